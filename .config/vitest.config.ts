@@ -1,0 +1,24 @@
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const root = new URL("..", import.meta.url);
+const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", root), "utf8")).compilerOptions;
+
+export default defineConfig({
+  root: fileURLToPath(root),
+  resolve: {
+    // Tests and stories import the entry points by name, and get the source.
+    alias: Object.entries<string[]>(paths).map(([name, [file]]) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: fileURLToPath(new URL(file as string, root)),
+    })),
+  },
+  test: {
+    include: ["test/**/*.test.{ts,tsx}"],
+    // No test measures time. This only ends one that hangs.
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+    coverage: { include: ["src", "machines"] },
+  },
+});

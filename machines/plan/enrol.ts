@@ -1,0 +1,121 @@
+import { type Ledger, rowAt, rowsAt, topicAt } from "./ledger.js";
+import { afterSettled, needSettled } from "./readiness.js";
+import {
+  holdsUpAfter,
+  isOver,
+  type Row,
+  type TaskRow,
+  type TopicRow,
+  UNWANTED,
+  type Wiring,
+} from "./rows.js";
+import type { TopicSpec } from "./spec.js";
+import type { Step } from "./step.js";
+import { append } from "./structures/list.js";
+import { createTable, setItem } from "./structures/table.js";
+
+export function enrolTask(ledger: Ledger, id: number, wiring: Wiring): TaskRow {
+  const { name, lazy, priority, needs, after, estimate, quorum = needs.length } = wiring.spec;
+  const task: TaskRow = {
+    kind: "task",
+    id,
+    name,
+    priority: lazy ? UNWANTED : priority,
+    rank: estimate,
+    needers: undefined,
+    followers: undefined,
+    watchers: undefined,
+    readers: undefined,
+    suspect: false,
+    wiring,
+    phase: "pending",
+    attempts: 0,
+    progress: 0,
+    startedAt: undefined,
+    endedAt: undefined,
+    retryAt: undefined,
+    ownPriority: priority,
+    eager: !lazy,
+    missing: quorum,
+    spare: needs.length - quorum,
+    quorum: undefined,
+    unmetAfter: after.length,
+    ticket: undefined,
+    overtaken: 0,
+    hasSlot: false,
+    reads: undefined,
+    openReads: 0,
+    lastRead: 0,
+    streams: undefined,
+    held: undefined,
+    fate: undefined,
+    outcome: undefined,
+    handled: false,
+  };
+  setItem(ledger.rows, id, task);
+  ledger.tasks++;
+  ledger.unsettled++;
+  if (lazy) ledger.dormant++;
+  return task;
+}
+
+export function enrolTopic(ledger: Ledger, id: number, name: string, spec?: TopicSpec): TopicRow {
+  const external = spec?.external ?? false;
+  const topic: TopicRow = {
+    kind: "topic",
+    id,
+    name,
+    priority: UNWANTED,
+    rank: 0,
+    needers: undefined,
+    followers: undefined,
+    watchers: undefined,
+    readers: undefined,
+    suspect: false,
+    external,
+    history: spec?.history ?? Infinity,
+    held: external,
+    closed: false,
+    count: 0,
+    events: createTable(),
+    publishers: undefined,
+    unsettledPublishers: 0,
+    streamers: undefined,
+    failure: undefined,
+    unmappedFailure: undefined,
+  };
+  setItem(ledger.rows, id, topic);
+  return topic;
+}
+
+/** Enters a task in the lists of the rows that it names. */
+export function link(ledger: Ledger, task: TaskRow): void {
+  const { id, wiring } = task;
+  const remembered = (other: number): boolean => rowAt(ledger, other) !== undefined;
+  const join = (ids: readonly number[], list: "needers" | "followers" | "watchers"): void => {
+    for (const row of rowsAt(ledger, ids)) row[list] = append(row[list], id, remembered);
+  };
+  join(wiring.needs, "needers");
+  join(wiring.after, "followers");
+  join(wiring.reads, "watchers");
+  for (const written of wiring.writes) {
+    const topic = topicAt(ledger, written);
+    topic.publishers = append(topic.publishers, id, remembered);
+    topic.unsettledPublishers++;
+  }
+  const mayBeDormant = (row: Row): boolean => row.kind === "topic" || row.wiring.spec.lazy;
+  if (wiring.spec.cleanup && rowsAt(ledger, wiring.after).some(mayBeDormant)) {
+    ledger.sweepers = append(ledger.sweepers, id, remembered);
+  }
+}
+
+/** Takes in what happened to a task's dependencies before the task was there. */
+export function catchUp(step: Step, task: TaskRow): void {
+  const { needs, after } = task.wiring;
+  for (const need of rowsAt<TaskRow>(step.ledger, needs)) {
+    if (isOver(need)) needSettled(step, task, need);
+  }
+  for (const source of rowsAt(step.ledger, after)) {
+    if (!holdsUpAfter(source)) afterSettled(step, task, source);
+  }
+}

@@ -1,0 +1,148 @@
+import type { Lane, ResourceRow, Row, TaskRow, Ticket, TopicRow, Use } from "./rows.js";
+import type { PlanSpec } from "./spec.js";
+import { Box } from "./structures/box.js";
+import type { Heap } from "./structures/heap.js";
+import type { List } from "./structures/list.js";
+import { createTable, getItem, itemsOf, setItem, type Table } from "./structures/table.js";
+
+/** The part of a ledger that is fixed once it is built. */
+export class Fixed {
+  /** The rows that the ledger was built with. */
+  readonly ids = new Map<string, number>();
+  readonly resourceIds = new Map<string, number>();
+
+  constructor(readonly plan: PlanSpec) {}
+
+  toJSON(): undefined {}
+}
+
+/** Units of a rate limit that come back at a time. */
+export interface Refill extends Use {
+  readonly at: number;
+}
+
+/** What decides the run's status: whichever came first. */
+export type Verdict =
+  | { readonly status: "cancelled"; readonly cause: unknown }
+  | { readonly status: "failed"; readonly cause: unknown; readonly task: string };
+
+/** Everything that the rules know about a run. It changes only inside a `Step`. */
+export interface Ledger {
+  readonly fixed: Fixed;
+  /** Tasks and topics by id. Ids rise in declaration order and are never used again. */
+  rows: Table<Row>;
+  nextId: number;
+  resources: Table<ResourceRow>;
+  /** Counts of tasks: all, not settled, lazy and not demanded, and blocked on a read. */
+  tasks: number;
+  unsettled: number;
+  dormant: number;
+  blocked: number;
+  /** Slots in use. */
+  slots: number;
+  queue: Heap<Lane>;
+  resumers: Heap<Ticket>;
+  /** Rate-limited units that were just spent. Their window starts once the bodies are called. */
+  spent: List<Use>;
+  refills: Heap<Refill>;
+  /** Whether there has been a dispatch, and whether one has started a body. */
+  begun: boolean;
+  started: boolean;
+  /** Whether anything changed since the last dispatch, and since the last check for stalls. */
+  stirred: boolean;
+  unchecked: boolean;
+  /** Rows whose waits changed in a way that could close a deadlock. */
+  suspects: List<number>;
+  /** Cleanup tasks whose `after` may be held up by a lazy task that they do not demand. */
+  sweepers: List<number>;
+  readCounter: number;
+  verdict: Box<Verdict> | undefined;
+  /** Whether a failure has asked the run to stop. */
+  mustStop: boolean;
+}
+
+export function createLedger(plan: PlanSpec): Ledger {
+  const fixed = new Fixed(plan);
+  const resources = createTable<ResourceRow>();
+  for (const [name, { limit, per }] of plan.resources) {
+    const id = fixed.resourceIds.size;
+    fixed.resourceIds.set(name, id);
+    setItem(resources, id, {
+      name,
+      limit,
+      per,
+      used: 0,
+      holders: createTable<Box<number>>(),
+      blockedHolders: 0,
+      parked: undefined,
+      reservedFor: undefined,
+    });
+  }
+  return {
+    fixed,
+    rows: createTable(),
+    nextId: 0,
+    resources,
+    tasks: 0,
+    unsettled: 0,
+    dormant: 0,
+    blocked: 0,
+    slots: 0,
+    queue: undefined,
+    resumers: undefined,
+    spent: undefined,
+    refills: undefined,
+    begun: false,
+    started: false,
+    stirred: true,
+    unchecked: false,
+    suspects: undefined,
+    sweepers: undefined,
+    readCounter: 0,
+    verdict: undefined,
+    mustStop: false,
+  };
+}
+
+export const rowAt = (ledger: Ledger, id: number): Row | undefined => getItem(ledger.rows, id);
+
+/** The row at an id that is known to have been a task's. */
+export const taskAt = (ledger: Ledger, id: number): TaskRow | undefined =>
+  rowAt(ledger, id) as TaskRow | undefined;
+
+/** A topic that a remembered task publishes to, which is therefore there. */
+export const topicAt = (ledger: Ledger, id: number): TopicRow => rowAt(ledger, id) as TopicRow;
+
+export const resourceAt = (ledger: Ledger, id: number): ResourceRow =>
+  getItem(ledger.resources, id) as ResourceRow;
+
+/** The rows that are still there, of the given ids. */
+export function rowsAt<R extends Row = Row>(ledger: Ledger, ids: readonly number[]): R[] {
+  const rows: R[] = [];
+  for (const id of ids) {
+    const row = rowAt(ledger, id);
+    if (row) rows.push(row as R);
+  }
+  return rows;
+}
+
+export function rowNamed(ledger: Ledger, name: string): Row | undefined {
+  const id = ledger.fixed.ids.get(name);
+  return id === undefined ? undefined : rowAt(ledger, id);
+}
+
+export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {
+  const row = rowNamed(ledger, name);
+  return row?.kind === "task" ? row : undefined;
+}
+
+export const allTasks = (ledger: Ledger): TaskRow[] =>
+  itemsOf(ledger.rows).filter((row) => row.kind === "task");
+
+export const allTopics = (ledger: Ledger): TopicRow[] =>
+  itemsOf(ledger.rows).filter((row) => row.kind === "topic");
+
+/** Records the verdict, unless there is one already. */
+export function pronounce(ledger: Ledger, verdict: Verdict): void {
+  ledger.verdict ??= new Box(verdict);
+}

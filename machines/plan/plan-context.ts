@@ -1,0 +1,62 @@
+import { Immer } from "immer";
+import type { Opening } from "./build.js";
+import { followThrough } from "./follow-through.js";
+import type { Ledger } from "./ledger.js";
+import { PlanError } from "./plan-error.js";
+import { type Order, Step } from "./step.js";
+import { Box } from "./structures/box.js";
+
+/** The most orders that one transition sends, so that no transition blocks the thread for long. */
+const BATCH = 256;
+
+type Batch = readonly Order[];
+
+export interface PlanContext {
+  readonly input: Box;
+  readonly ledger: Ledger;
+  /** The orders that the latest transition sends, then the batches that wait for a `flush`. */
+  readonly outbox: Box<readonly Batch[]>;
+}
+
+/** A rule changes the step's ledger. `before` is that ledger as it was. */
+export type Rule = (step: Step, before: Ledger) => void;
+
+// Our own instance, so that an application's immer settings and ours never meet. Freezing is off
+// because it would walk every new row.
+const immer = new Immer({ autoFreeze: false });
+
+function inBatches(orders: Batch): Batch[] {
+  if (orders.length <= BATCH) return orders.length > 0 ? [orders] : [];
+  const length = Math.ceil(orders.length / BATCH);
+  return Array.from({ length }, (_, at) => orders.slice(at * BATCH, (at + 1) * BATCH));
+}
+
+export const openContext = ({ ledger, orders }: Opening, input: unknown): PlanContext => ({
+  input: new Box(input),
+  ledger,
+  outbox: new Box([[], ...inBatches(orders)]),
+});
+
+export const ordersToSend = (context: PlanContext): Batch => context.outbox.value[0] ?? [];
+
+export const hasBacklog = (context: PlanContext): boolean => context.outbox.value.length > 1;
+
+/** The context after a rule and all that follows from it. A rule that refuses changes nothing. */
+export function applyRule(context: PlanContext, now: number, rule: Rule): PlanContext {
+  let { ledger } = context;
+  let orders: Batch = [];
+  try {
+    ledger = immer.produce(ledger, (draft: Ledger) => {
+      const step = new Step(draft, now);
+      draft.stirred = true;
+      rule(step, context.ledger);
+      followThrough(step);
+      orders = step.orders;
+    });
+  } catch (error) {
+    if (!(error instanceof PlanError)) throw error;
+    orders = [{ kind: "refuse", error }];
+  }
+  const outbox = new Box(context.outbox.value.slice(1).concat(inBatches(orders)));
+  return { input: context.input, ledger, outbox };
+}

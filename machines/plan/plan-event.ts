@@ -1,0 +1,46 @@
+import type { BodyEvent } from "../task/task-event.js";
+import type { Ending } from "./attempts.js";
+import type { PlanError } from "./plan-error.js";
+import type { Decision } from "./readiness.js";
+import type { RunStatus } from "./report-shape.js";
+
+/** What a user can ask of a run: each method of `Run` and of a task's handle, as an event. */
+export type PlanCommand =
+  | { type: "cancel"; reason?: unknown }
+  | { type: "pause" }
+  | { type: "resume" }
+  | { type: "publish"; topic: string; value: unknown }
+  | { type: "closeTopic"; topic: string }
+  | { type: "task.cancel"; name: string; reason?: unknown }
+  | { type: "task.resolve"; name: string; value: unknown }
+  | { type: "task.reject"; name: string; error: unknown }
+  | { type: "task.setPriority"; name: string; priority: number }
+  | { type: "task.demand"; name: string };
+
+/** What the run's host tells the plan. */
+export type HostEvent =
+  /** Hand out the free slots. */
+  | { type: "dispatch" }
+  /** Send the next batch of orders. */
+  | { type: "flush" }
+  /** The bodies have gone quiet: look for waits that cannot end. */
+  | { type: "check" }
+  | { type: "when.decided"; decisions: Decision[] }
+  | { type: "bodies.ended"; endings: Ending[] }
+  | {
+      type: "body.timedOut";
+      task: string;
+      error: unknown;
+      reason: Error;
+      retryIn?: number | undefined;
+    }
+  | { type: "backoff.over"; task: string }
+  | { type: "window.over"; at: number };
+
+export type PlanEvent = PlanCommand | HostEvent | BodyEvent;
+
+/** What the plan's actor emits, for `actor.on`. */
+export type PlanEmitted =
+  | { type: "plan"; status: RunStatus }
+  /** A command that came as an event was wrong. The run goes on unharmed. */
+  | { type: "refused"; error: PlanError };

@@ -1,0 +1,135 @@
+import { type ActionFunction, assign, emit, type StateMachine, setup } from "xstate";
+import type { Opening } from "./build.js";
+import { clockOf, timeOn } from "./clock.js";
+import type { Ledger } from "./ledger.js";
+import { applyRule, hasBacklog, openContext, type PlanContext } from "./plan-context.js";
+import type { PlanEmitted, PlanEvent } from "./plan-event.js";
+import { finalStatus, reportOf } from "./report.js";
+import type { FinalStatus, Report, RunStatus } from "./report-shape.js";
+import { rules } from "./rules.js";
+import type { Step } from "./step.js";
+
+/** The plan chart as XState logic. Its input is the plan's input, and its output the report. */
+export type PlanMachine<Input = unknown, Results = Record<string, unknown>> = StateMachine<
+  PlanContext,
+  PlanEvent,
+  Record<never, never>,
+  never,
+  { type: string; params: undefined },
+  { type: string; params: unknown },
+  never,
+  RunStatus,
+  string,
+  Input,
+  Report<Results, FinalStatus>,
+  PlanEmitted,
+  Record<string, unknown>,
+  { states: Record<RunStatus, Record<never, never>> }
+>;
+
+type RuleName = keyof typeof rules;
+type Action = ActionFunction<
+  PlanContext,
+  PlanEvent,
+  PlanEvent,
+  undefined,
+  never,
+  never,
+  never,
+  never,
+  never
+>;
+
+const ruleActions = Object.fromEntries(
+  Object.entries(rules).map(([name, rule]) => [
+    name,
+    assign<PlanContext, PlanEvent, undefined, PlanEvent, never>(({ context, event, self }) =>
+      applyRule(context, timeOn(clockOf(self)), (step, before) =>
+        (rule as (step: Step, event: PlanEvent, before: Ledger) => void)(step, event, before),
+      ),
+    ),
+  ]),
+) as Record<RuleName, Action>;
+
+const planSetup = setup({
+  types: {} as { context: PlanContext; events: PlanEvent; input: unknown; emitted: PlanEmitted },
+  actions: {
+    ...ruleActions,
+    // `src/run` provides this one, so that the bare chart can be explored.
+    sendOrders: (): void => {},
+    announce: emit((_, { status }: { status: RunStatus }) => ({ type: "plan", status }) as const),
+  },
+  guards: {
+    mustStop: ({ context }) => context.ledger.mustStop,
+    endsAs: ({ context }, { status }: { status: FinalStatus }) => {
+      const { ledger } = context;
+      const isOver = ledger.unsettled === 0 && (ledger.begun || ledger.verdict !== undefined);
+      return isOver && !hasBacklog(context) && finalStatus(ledger) === status;
+    },
+  },
+});
+
+/** Applies a rule to the ledger, then sends the orders that come of it to the tasks. */
+const apply = <Name extends RuleName>(rule: Name) => ({ actions: [rule, "sendOrders"] }) as const;
+
+const announce = (status: RunStatus) => ({ type: "announce", params: { status } }) as const;
+
+const endAs = (status: FinalStatus) =>
+  ({ guard: { type: "endsAs", params: { status } }, target: `.${status}` }) as const;
+
+/** The life of one run of a plan. */
+export function createPlanMachine(opening: Opening): PlanMachine {
+  const machine = planSetup.createMachine({
+    id: opening.ledger.fixed.plan.id,
+    context: ({ input }) => openContext(opening, input),
+    output: ({ context }) => reportOf(context.ledger, finalStatus(context.ledger)),
+    initial: "running",
+    always: [endAs("done"), endAs("failed"), endAs("cancelled")],
+    on: {
+      flush: apply("carryOn"),
+      check: apply("endStalls"),
+      "when.decided": apply("takeDecisions"),
+      "bodies.ended": apply("takeEndings"),
+      "body.timedOut": apply("timeOut"),
+      "body.read": apply("startRead"),
+      "body.publish": apply("routeFromBody"),
+      "body.progress": apply("noteProgress"),
+      "backoff.over": apply("endBackoff"),
+      "window.over": apply("refill"),
+      publish: apply("routeFromOutside"),
+      closeTopic: apply("closeTopic"),
+      "task.cancel": apply("cancelTask"),
+      "task.resolve": apply("resolveTask"),
+      "task.reject": apply("rejectTask"),
+      "task.setPriority": apply("setPriority"),
+      "task.demand": apply("demandTask"),
+    },
+    states: {
+      running: {
+        always: { guard: "mustStop", target: "stopping" },
+        on: {
+          dispatch: apply("startTasks"),
+          pause: "paused",
+          cancel: { target: "stopping", ...apply("noteCancel") },
+        },
+      },
+      paused: {
+        entry: announce("paused"),
+        always: { guard: "mustStop", target: "stopping" },
+        on: {
+          dispatch: apply("resumeReaders"),
+          resume: { target: "running", actions: [announce("running"), "carryOn", "sendOrders"] },
+          cancel: { target: "stopping", ...apply("noteCancel") },
+        },
+      },
+      stopping: {
+        entry: [announce("stopping"), "cancelTheRest", "sendOrders"],
+        on: { dispatch: apply("startTasks") },
+      },
+      done: { type: "final", entry: announce("done") },
+      failed: { type: "final", entry: announce("failed") },
+      cancelled: { type: "final", entry: announce("cancelled") },
+    },
+  });
+  return machine as unknown as PlanMachine;
+}

@@ -1,0 +1,98 @@
+import { type Ledger, type Refill, resourceAt, rowsAt } from "./ledger.js";
+import { laneBefore } from "./queue.js";
+import type { ResourceRow, TaskRow, Use } from "./rows.js";
+import { Box } from "./structures/box.js";
+import { type Before, insert, merge, withoutTop } from "./structures/heap.js";
+import { append, oldestFirst } from "./structures/list.js";
+import { deleteItem, itemsOf, setItem } from "./structures/table.js";
+
+const refillBefore: Before<Refill> = (a, b) => a.at < b.at;
+
+/** Keeps sums of fractions exact, so that ten times 0.1 fills a capacity of 1 and all returns. */
+export const tidy = (amount: number): number =>
+  Number.isInteger(amount) ? amount : Number(amount.toFixed(9));
+
+export const freeOf = (resource: ResourceRow): number => tidy(resource.limit - resource.used);
+
+export const lacks = (ledger: Ledger, use: Use): boolean =>
+  use.amount > freeOf(resourceAt(ledger, use.resource));
+
+export const amountOf = (task: TaskRow, resource: number): number =>
+  task.wiring.uses.find((use) => use.resource === resource)?.amount ?? 0;
+
+export const holdersOf = (ledger: Ledger, resource: ResourceRow): TaskRow[] =>
+  rowsAt(
+    ledger,
+    itemsOf(resource.holders).map((holder) => holder.value),
+  );
+
+export function takeSlot(ledger: Ledger, task: TaskRow): void {
+  task.hasSlot = true;
+  ledger.slots++;
+}
+
+export function returnSlot(ledger: Ledger, task: TaskRow): void {
+  if (!task.hasSlot) return;
+  task.hasSlot = false;
+  ledger.slots--;
+}
+
+export function takeResources(ledger: Ledger, task: TaskRow): void {
+  for (const use of task.wiring.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    resource.used = tidy(resource.used + use.amount);
+    if (resource.per === undefined) setItem(resource.holders, task.id, new Box(task.id));
+    else ledger.spent = append(ledger.spent, use);
+  }
+}
+
+function giveBack(ledger: Ledger, resource: ResourceRow, amount: number): void {
+  resource.used = tidy(resource.used - amount);
+  ledger.queue = merge(ledger.queue, resource.parked, laneBefore);
+  resource.parked = undefined;
+}
+
+/** Returns a task's capacities. Its rate-limited units come back by `refill`. */
+export function returnResources(ledger: Ledger, task: TaskRow): void {
+  for (const use of task.wiring.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    if (resource.per !== undefined) continue;
+    deleteItem(resource.holders, task.id);
+    giveBack(ledger, resource, use.amount);
+  }
+}
+
+/** Counts a task into (1) or out of (-1) the readers that are blocked. */
+export function countBlocked(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
+  ledger.blocked += change;
+  for (const use of task.wiring.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    if (resource.per === undefined) resource.blockedHolders += change;
+  }
+}
+
+export function expectRefill(ledger: Ledger, refill: Refill): void {
+  ledger.refills = insert(ledger.refills, refill, refillBefore);
+}
+
+/**
+ * Starts the window of the units that the last dispatch spent. Counting from now, when their bodies
+ * have been called, keeps the limit true as the bodies see it.
+ */
+export function startWindows(ledger: Ledger, now: number): void {
+  for (const use of oldestFirst(ledger.spent)) {
+    expectRefill(ledger, { ...use, at: now + (resourceAt(ledger, use.resource).per ?? 0) });
+  }
+  ledger.spent = undefined;
+}
+
+/** Returns the rate-limited units whose window has passed. */
+export function refill(ledger: Ledger, now: number): void {
+  for (let due = ledger.refills; due && due.top.at <= now; due = ledger.refills) {
+    ledger.refills = withoutTop(due, refillBefore);
+    giveBack(ledger, resourceAt(ledger, due.top.resource), due.top.amount);
+  }
+}
+
+/** When the next rate-limited unit returns, if a task could be waiting for it. */
+export const nextRefill = (ledger: Ledger): number | undefined => ledger.refills?.top.at;

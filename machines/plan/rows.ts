@@ -1,0 +1,196 @@
+import type { Answer } from "../task/task-event.js";
+import type { Outcome, TaskState } from "../task/task-state.js";
+import type { TaskSpec } from "./spec.js";
+import type { Box } from "./structures/box.js";
+import type { Heap } from "./structures/heap.js";
+import type { List } from "./structures/list.js";
+import type { Table } from "./structures/table.js";
+
+/** The top-level state that each phase belongs to. */
+export const STATE_OF = {
+  pending: "waiting",
+  deciding: "waiting",
+  backoff: "waiting",
+  ready: "ready",
+  working: "running",
+  blocked: "running",
+  /** Its last read has an answer, and it waits to get a slot back. */
+  resuming: "running",
+  stopping: "running",
+  done: "done",
+  failed: "failed",
+  cancelled: "cancelled",
+} as const satisfies Record<string, TaskState>;
+
+export type Phase = keyof typeof STATE_OF;
+
+/** The effective priority of a lazy task, or of a topic, that nothing asks for. */
+export const UNWANTED = -Infinity;
+
+export interface Use {
+  readonly resource: number;
+  readonly amount: number;
+}
+
+// What never changes is an instance of a class, because immer leaves those alone.
+
+/** A task's definition, with the ids of the rows that it names. */
+export class Wiring {
+  constructor(
+    readonly spec: TaskSpec,
+    readonly needs: readonly number[],
+    readonly after: readonly number[],
+    readonly reads: readonly number[],
+    readonly writes: readonly number[],
+    readonly uses: readonly Use[],
+    /** Equal for tasks that want the same amounts of the same resources. */
+    readonly lane: string,
+  ) {}
+
+  toJSON(): undefined {}
+}
+
+/** A `get`, or a stream's request for one event, that could not be answered at once. */
+export class Read {
+  constructor(
+    readonly task: number,
+    readonly attempt: number,
+    /** The body's own number for this read. */
+    readonly key: number,
+    readonly source: number,
+    /** The index of the event that it waits for. */
+    readonly from: number,
+    readonly stream: boolean,
+  ) {}
+}
+
+/** A place in a queue. It is void once its task's row holds another, or none. */
+export class Ticket {
+  constructor(
+    readonly task: number,
+    readonly priority: number,
+    readonly rank: number,
+  ) {}
+}
+
+/** The tickets of tasks with one `lane`: when the first does not fit, none does. */
+export type Lane = NonNullable<Heap<Ticket>>;
+
+/** What tasks and topics have in common: each can be waited for and read. */
+interface Source {
+  readonly id: number;
+  readonly name: string;
+  /** The highest priority among itself and whatever waits for it, or `UNWANTED`. */
+  priority: number;
+  /** The longest path, by estimates, from its start to the end of the plan. */
+  rank: number;
+  /** The tasks that name it in `needs`, in `after` and in `in`. */
+  needers: List<number>;
+  followers: List<number>;
+  watchers: List<number>;
+  readers: List<Read>;
+  /** Whether it is among the ledger's suspects. */
+  suspect: boolean;
+}
+
+/** A failed attempt, and how long to wait before the next one if there is to be one. */
+export interface Setback {
+  readonly state: "failed";
+  readonly error: unknown;
+  readonly retryIn?: number | undefined;
+}
+
+export interface TaskRow extends Source {
+  readonly kind: "task";
+  readonly wiring: Wiring;
+  phase: Phase;
+  attempts: number;
+  progress: number;
+  startedAt: number | undefined;
+  endedAt: number | undefined;
+  /** When its backoff ends. */
+  retryAt: number | undefined;
+  ownPriority: number;
+  /** False for a lazy task until it starts or its `result()` is called. */
+  eager: boolean;
+  /** How many more of its `needs` must be done, and how many more may end otherwise. */
+  missing: number;
+  spare: number;
+  /** The needs that made up its quorum. */
+  quorum: List<number>;
+  unmetAfter: number;
+  ticket: Ticket | undefined;
+  /** How often a task behind it took a resource that it wants. */
+  overtaken: number;
+  hasSlot: boolean;
+  reads: List<Read>;
+  openReads: number;
+  /** When it last made a read or had one answered, on the ledger's counter. */
+  lastRead: number;
+  /** The topics that this attempt streams. */
+  streams: List<number>;
+  /** The answer to its last read, held back until it has a slot. */
+  held: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
+  /** What becomes of it when its aborted body ends. */
+  fate: Box<Outcome | Setback> | undefined;
+  outcome: Box<Outcome> | undefined;
+  /** Whether its failure leaves the run's status alone. */
+  handled: boolean;
+}
+
+export interface TopicRow extends Source {
+  readonly kind: "topic";
+  readonly external: boolean;
+  readonly history: number;
+  /** Kept open for events from outside. */
+  held: boolean;
+  closed: boolean;
+  count: number;
+  /** The latest `history` events, by index. */
+  events: Table<Box<TopicEvent>>;
+  publishers: List<number>;
+  unsettledPublishers: number;
+  streamers: List<number>;
+  /** The first failure among its publishers, and the first that has no `error` topic. */
+  failure: Box | undefined;
+  unmappedFailure: Box | undefined;
+}
+
+export interface TopicEvent {
+  readonly value: unknown;
+  /** The publishing task. An event from outside has none. */
+  readonly by: string | undefined;
+}
+
+export type Row = TaskRow | TopicRow;
+
+export interface ResourceRow {
+  readonly name: string;
+  readonly limit: number;
+  readonly per: number | undefined;
+  used: number;
+  /** The tasks that hold some of a capacity, and how many of them are blocked on a read. */
+  holders: Table<Box<number>>;
+  blockedHolders: number;
+  /** Lanes that want only this resource, set aside while none of it is free. */
+  parked: Heap<Lane>;
+  /** The task that it was last held back for. */
+  reservedFor: number | undefined;
+}
+
+export const isSettled = (task: TaskRow): boolean => task.outcome !== undefined;
+
+/** Whether its body is running and has not been aborted. */
+export const isHeard = ({ phase }: TaskRow): boolean =>
+  phase === "working" || phase === "blocked" || phase === "resuming";
+
+/** Whether it is a lazy task that nothing has demanded. */
+export const isDormant = (row: Row): boolean =>
+  row.kind === "task" && row.phase === "pending" && row.priority === UNWANTED;
+
+/** Whether nothing more can come of it. */
+export const isOver = (row: Row): boolean => (row.kind === "task" ? isSettled(row) : row.closed);
+
+/** Whether an `after` that names it is still waiting. */
+export const holdsUpAfter = (row: Row): boolean =>
+  !isOver(row) && (row.kind === "task" || row.count === 0);

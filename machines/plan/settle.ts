@@ -1,0 +1,48 @@
+import type { CancelReason, Outcome } from "../task/task-state.js";
+import { isDormant, type TaskRow } from "./rows.js";
+import type { Step } from "./step.js";
+import { Box } from "./structures/box.js";
+
+/** Notes that a pending task no longer waits for what it names. */
+export function stopWaiting(step: Step, task: TaskRow): void {
+  const { needs, after } = task.wiring;
+  for (const id of needs) step.slack.add(id);
+  for (const id of after) step.slack.add(id);
+}
+
+/**
+ * Settles a task whose body is not running. What follows for other tasks is left to
+ * `followThrough`, so that a long chain of cancellations is a loop and not a recursion.
+ */
+export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
+  const { ledger } = step;
+  if (isDormant(task)) ledger.dormant--;
+  else if (task.phase === "pending") stopWaiting(step, task);
+  ledger.unsettled--;
+  task.phase = outcome.state;
+  task.outcome = new Box(outcome);
+  task.endedAt = step.now;
+  task.ticket = undefined;
+  step.settled.push(task);
+  if (outcome.state === "done") {
+    task.progress = 1;
+    step.tell(task, { type: "task.done", result: outcome.result });
+  } else if (outcome.state === "failed") {
+    step.tell(task, { type: "task.failed", error: outcome.error });
+  } else {
+    step.tell(task, { type: "task.cancelled", reason: outcome.reason });
+  }
+}
+
+export function cancel(
+  step: Step,
+  task: TaskRow,
+  code: CancelReason["code"],
+  message: string,
+): void {
+  settle(step, task, { state: "cancelled", reason: { code, message } });
+}
+
+export function cancelUndemanded(step: Step, task: TaskRow): void {
+  cancel(step, task, "not-needed", "it is lazy, and nothing is left to demand it");
+}

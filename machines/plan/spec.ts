@@ -1,0 +1,56 @@
+/** How a task tries again. */
+export interface RetrySpec {
+  readonly times: number;
+  readonly delay: number;
+  readonly factor: number;
+  readonly maxDelay: number;
+  readonly jitter: number;
+  readonly if: ((error: unknown, attempt: number) => unknown) | undefined;
+}
+
+/** A task's definition, checked and with every default and shorthand spelt out. */
+export interface TaskSpec {
+  readonly name: string;
+  /** The body. The rules never look at it. */
+  readonly run: object;
+  readonly needs: readonly string[];
+  readonly quorum: number | undefined;
+  readonly after: readonly string[];
+  /** Topics by their local names. */
+  readonly in: ReadonlyMap<string, string>;
+  readonly out: ReadonlyMap<string, string>;
+  readonly resultTo: readonly string[];
+  readonly errorTo: string | undefined;
+  readonly lazy: boolean;
+  readonly when: ((given: { input: unknown; results: object }) => unknown) | undefined;
+  /** Amounts by resource. */
+  readonly uses: ReadonlyMap<string, number>;
+  readonly priority: number;
+  readonly estimate: number;
+  readonly retry: RetrySpec;
+  readonly timeout: number;
+  readonly optional: boolean;
+  readonly cleanup: boolean;
+}
+
+export interface ResourceSpec {
+  readonly limit: number;
+  /** The window of a rate limit. A capacity has none. */
+  readonly per: number | undefined;
+}
+
+export interface TopicSpec {
+  readonly external: boolean;
+  readonly history: number;
+}
+
+/** A plan's options, checked and with every default spelt out. */
+export interface PlanSpec {
+  readonly id: string;
+  readonly concurrency: number;
+  readonly resources: ReadonlyMap<string, ResourceSpec>;
+  readonly onFailure: "stop" | "continue";
+  readonly grace: number;
+  readonly topics: ReadonlyMap<string, TopicSpec>;
+  readonly maxTasks: number;
+}

@@ -1,0 +1,66 @@
+const WIDTH = 32;
+
+type Page = unknown[];
+
+/**
+ * A sparse array in pages of 32. immer copies every container on the way to a change, so a change
+ * costs a few small copies here, however many items there are.
+ */
+export interface Table<T> {
+  /** How many keys one slot of the root page covers. */
+  span: number;
+  root: Page;
+  /** Carries the item type, and is never set. */
+  readonly item?: T;
+}
+
+const slot = (key: number, span: number): number => Math.floor(key / span) % WIDTH;
+
+export const createTable = <T>(): Table<T> => ({ span: 1, root: [] });
+
+export function getItem<T>(table: Table<T>, key: number): T | undefined {
+  let span = table.span;
+  if (key >= span * WIDTH) return undefined;
+  let found: unknown = table.root;
+  for (; found && span >= 1; span /= WIDTH) found = (found as Page)[slot(key, span)];
+  return found as T | undefined;
+}
+
+export function setItem<T>(table: Table<T>, key: number, item: T): void {
+  while (key >= table.span * WIDTH) {
+    table.root = table.root.some(Boolean) ? [table.root] : [];
+    table.span *= WIDTH;
+  }
+  let page = table.root;
+  for (let span = table.span; span > 1; span /= WIDTH) {
+    const index = slot(key, span);
+    page[index] ??= [];
+    page = page[index] as Page;
+  }
+  page[key % WIDTH] = item;
+}
+
+/** Drops the item and every page that this leaves empty. Items must be truthy. */
+export function deleteItem<T>(table: Table<T>, key: number): void {
+  const drop = (page: Page, span: number): boolean => {
+    const index = slot(key, span);
+    if (span > 1 && page[index] && !drop(page[index] as Page, span / WIDTH)) return false;
+    page[index] = undefined;
+    return !page.some(Boolean);
+  };
+  if (key < table.span * WIDTH) drop(table.root, table.span);
+}
+
+/** Every item, by ascending key. */
+export function itemsOf<T>(table: Table<T>): T[] {
+  const items: T[] = [];
+  const visit = (page: Page, span: number): void => {
+    for (const found of page) {
+      if (!found) continue;
+      if (span > 1) visit(found as Page, span / WIDTH);
+      else items.push(found as T);
+    }
+  };
+  visit(table.root, table.span);
+  return items;
+}

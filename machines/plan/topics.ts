@@ -1,0 +1,93 @@
+import { rowNamed, rowsAt, topicAt } from "./ledger.js";
+import { afterSettled } from "./readiness.js";
+import { answerReaders, oldestKept } from "./reads.js";
+import type { Row, TaskRow, TopicEvent, TopicRow } from "./rows.js";
+import type { Step } from "./step.js";
+import { Box } from "./structures/box.js";
+import { oldestFirst } from "./structures/list.js";
+import { deleteItem, itemsOf, setItem } from "./structures/table.js";
+
+/** Tells the tasks whose `after` names this row that it holds them up no longer. */
+export function releaseFollowers(step: Step, source: Row): void {
+  for (const task of rowsAt<TaskRow>(step.ledger, oldestFirst(source.followers))) {
+    afterSettled(step, task, source);
+  }
+}
+
+/** Adds an event to a topic's history. */
+export function record(topic: TopicRow, event: TopicEvent): void {
+  const index = topic.count++;
+  setItem(topic.events, index, new Box(event));
+  if (index >= topic.history) deleteItem(topic.events, index - topic.history);
+}
+
+export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
+  const { value } = event;
+  const index = topic.count;
+  record(topic, event);
+  step.orders.push({
+    kind: "route",
+    event: { type: "topic.event", topic: topic.name, index, value },
+  });
+  answerReaders(step, topic, { kind: "value", value });
+  if (index > 0) return;
+  releaseFollowers(step, topic);
+  step.slack.add(topic.id);
+}
+
+export function publishFrom(step: Step, task: TaskRow, name: string, value: unknown): void {
+  const topic = rowNamed(step.ledger, name);
+  if (topic?.kind === "topic") publish(step, topic, { value, by: task.name });
+}
+
+function closeIfSpent(step: Step, topic: TopicRow): void {
+  if (topic.held || topic.closed) return;
+  if (topic.unsettledPublishers > 0) {
+    step.suspect(topic);
+    return;
+  }
+  topic.closed = true;
+  answerReaders(step, topic);
+  if (topic.count === 0) releaseFollowers(step, topic);
+}
+
+/** Stops keeping a topic open for events from outside. */
+export function letGo(step: Step, topic: TopicRow): void {
+  topic.held = false;
+  step.ledger.unchecked = true;
+  closeIfSpent(step, topic);
+}
+
+/** Notes a publisher's failure, for the readers who find the topic closed. */
+export function noteFailure(topic: TopicRow, task: TaskRow, error: unknown): void {
+  topic.failure ??= new Box(error);
+  if (task.wiring.spec.errorTo === undefined) topic.unmappedFailure ??= new Box(error);
+}
+
+/** Sends a settled task's outcome to its `out`, and closes what it was the last to publish to. */
+export function publishOutcome(step: Step, task: TaskRow): void {
+  const { spec, writes } = task.wiring;
+  if (writes.length === 0) return;
+  const outcome = task.outcome?.value;
+  if (outcome?.state === "done") {
+    for (const name of spec.resultTo) publishFrom(step, task, name, outcome.result);
+  } else if (outcome?.state === "failed" && spec.errorTo !== undefined) {
+    publishFrom(step, task, spec.errorTo, outcome.error);
+  }
+  for (const id of writes) {
+    const topic = topicAt(step.ledger, id);
+    if (outcome?.state === "failed") noteFailure(topic, task, outcome.error);
+    topic.unsettledPublishers--;
+    closeIfSpent(step, topic);
+  }
+}
+
+/** The values that a late reader of a row gets, and the index of the first. */
+export function historyOf(source: Row): { from: number; values: unknown[] } {
+  if (source.kind === "topic") {
+    const values = itemsOf(source.events).map((event) => event.value.value);
+    return { from: oldestKept(source), values };
+  }
+  const outcome = source.outcome?.value;
+  return { from: 0, values: outcome?.state === "done" ? [outcome.result] : [] };
+}

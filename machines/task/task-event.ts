@@ -1,0 +1,31 @@
+import type { CancelReason } from "./task-state.js";
+
+/** What a read comes back with. `end` is a stream running out. */
+export type Answer =
+  | { readonly kind: "value"; readonly value: unknown }
+  | { readonly kind: "error"; readonly error: unknown }
+  | { readonly kind: "end" };
+
+/** What the plan tells a task. */
+export type TaskOrder =
+  | { type: "task.ask" }
+  | { type: "task.ready" }
+  | { type: "task.start" }
+  | { type: "task.block" }
+  | { type: "task.unblock" }
+  | { type: "task.abort"; reason: CancelReason | Error }
+  | { type: "task.retry"; delay: number }
+  | { type: "task.done"; result: unknown }
+  | { type: "task.failed"; error: unknown }
+  | { type: "task.cancelled"; reason: CancelReason }
+  | { type: "topic.event"; topic: string; index: number; value: unknown }
+  | { type: "topic.answer"; topic: string; read: number; answer: Answer };
+
+/** What a body does while it runs. Its task passes each on to the plan. */
+export type BodyEvent =
+  | { type: "body.publish"; task: string; topic: string; value: unknown }
+  | { type: "body.progress"; task: string; progress: number }
+  /** `from` is the index of the event that a stream wants next; a `get` has none. */
+  | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined };
+
+export type TaskEvent = TaskOrder | BodyEvent;

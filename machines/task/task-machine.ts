@@ -1,0 +1,101 @@
+import { assign, setup } from "xstate";
+import type { TaskEvent } from "./task-event.js";
+import type { CancelReason, TaskState } from "./task-state.js";
+
+export interface TaskInput {
+  name: string;
+  /** Attempts that were made before this actor existed. */
+  attempts?: number;
+}
+
+export interface TaskContext {
+  name: string;
+  attempts: number;
+  /** From 0 to 1. */
+  progress: number;
+  result?: unknown;
+  error?: unknown;
+  reason?: CancelReason;
+}
+
+/** Stands for an effect that `src/run` provides, so that the bare chart can be explored. */
+const effect = (): void => {};
+
+const announce = (state: TaskState) => ({ type: "announce", params: { state } }) as const;
+
+/** A body is heard only until it is aborted. */
+const hearBody = {
+  "body.read": { actions: "tellPlan" },
+  "body.publish": { actions: "tellPlan" },
+  "body.progress": { actions: ["keepProgress", "tellPlan"] },
+} as const;
+
+/**
+ * The life of one task. The plan decides when it moves; this chart decides what then happens to its
+ * body, its signal and its timers.
+ */
+export const taskMachine = setup({
+  types: {} as { context: TaskContext; events: TaskEvent; input: TaskInput },
+  actions: {
+    countAttempt: assign(({ context }) => ({ attempts: context.attempts + 1, progress: 0 })),
+    keepProgress: assign(({ event }) => ("progress" in event ? { progress: event.progress } : {})),
+    keepResult: assign(({ event }) =>
+      "result" in event ? { result: event.result, progress: 1 } : {},
+    ),
+    keepError: assign(({ event }) => ("error" in event ? { error: event.error } : {})),
+    keepReason: assign(({ event }) =>
+      event.type === "task.cancelled" ? { reason: event.reason } : {},
+    ),
+    announce: (_, _params: { state: TaskState }) => {},
+    askWhen: effect,
+    startBackoff: effect,
+    clearBackoff: effect,
+    startBody: effect,
+    abortBody: effect,
+    dropBody: effect,
+    tellBody: effect,
+    tellPlan: effect,
+  },
+}).createMachine({
+  id: "task",
+  context: ({ input }) => ({ name: input.name, attempts: input.attempts ?? 0, progress: 0 }),
+  initial: "waiting",
+  on: {
+    "task.done": { target: ".done", actions: "keepResult" },
+    "task.failed": { target: ".failed", actions: "keepError" },
+    "task.cancelled": { target: ".cancelled", actions: "keepReason" },
+  },
+  states: {
+    waiting: {
+      initial: "pending",
+      on: { "task.ready": "ready" },
+      states: {
+        pending: { on: { "task.ask": "deciding" } },
+        deciding: { entry: "askWhen" },
+        backoff: { entry: "startBackoff", exit: "clearBackoff" },
+      },
+    },
+    ready: {
+      entry: announce("ready"),
+      on: { "task.start": { target: "running", actions: "countAttempt" } },
+    },
+    running: {
+      initial: "working",
+      entry: [announce("running"), "startBody"],
+      exit: "dropBody",
+      on: {
+        "topic.event": { actions: "tellBody" },
+        "topic.answer": { actions: "tellBody" },
+        "task.retry": { target: "waiting.backoff", actions: announce("waiting") },
+      },
+      states: {
+        working: { on: { ...hearBody, "task.block": "blocked", "task.abort": "stopping" } },
+        blocked: { on: { ...hearBody, "task.unblock": "working", "task.abort": "stopping" } },
+        stopping: { entry: "abortBody" },
+      },
+    },
+    done: { type: "final", entry: announce("done") },
+    failed: { type: "final", entry: announce("failed") },
+    cancelled: { type: "final", entry: announce("cancelled") },
+  },
+});

@@ -1,0 +1,17 @@
+/** The six top-level states of a task. */
+export type TaskState = "waiting" | "ready" | "running" | "done" | "failed" | "cancelled";
+
+/** Why a task was cancelled. */
+export interface CancelReason {
+  readonly code: "dependency-failed" | "dependency-cancelled" | "not-needed" | "cancelled";
+  /** Completes the sentence "The task was cancelled: …". */
+  readonly message: string;
+  /** What was passed to `cancel`, or the error that stopped the run. */
+  readonly cause?: unknown;
+}
+
+/** How a task settles. */
+export type Outcome =
+  | { readonly state: "done"; readonly result: unknown }
+  | { readonly state: "failed"; readonly error: unknown }
+  | { readonly state: "cancelled"; readonly reason: CancelReason };

@@ -1,0 +1,72 @@
+import { checkSize } from "../../machines/plan/build.js";
+import type { PlanSpec, ResourceSpec, TaskSpec, TopicSpec } from "../../machines/plan/spec.js";
+import {
+  BOOLEAN,
+  COUNT,
+  type Expectation,
+  Fields,
+  isRecord,
+  NAME,
+  NOT_NEGATIVE,
+  POSITIVE,
+  POSITIVE_COUNT,
+  RECORD,
+  WINDOW,
+} from "./fields.js";
+import { parseTask } from "./parse-task.js";
+
+const PLAN_FIELDS = "id types tasks concurrency resources onFailure grace topics maxTasks".split(
+  " ",
+);
+
+const ON_FAILURE: Expectation<PlanSpec["onFailure"]> = [
+  '"stop" or "continue"',
+  (value) => value === "stop" || value === "continue",
+];
+
+const fields = new Fields("Plan");
+
+function parseResource(path: string, value: unknown): ResourceSpec {
+  if (!isRecord(value)) return { limit: fields.required(path, value, POSITIVE), per: undefined };
+  fields.only(value, ["limit", "per"], `${path}.`);
+  return {
+    limit: fields.required(`${path}.limit`, value.limit, POSITIVE),
+    per: fields.required(`${path}.per`, value.per, WINDOW),
+  };
+}
+
+function parseTopic(path: string, value: unknown): TopicSpec {
+  const topic = fields.required(path, value, RECORD);
+  fields.only(topic, ["external", "history"], `${path}.`);
+  return {
+    external: fields.optional(`${path}.external`, topic.external, BOOLEAN) ?? false,
+    history: fields.optional(`${path}.history`, topic.history, COUNT) ?? Infinity,
+  };
+}
+
+function parseEach<T>(
+  field: string,
+  record: unknown,
+  parse: (path: string, value: unknown) => T,
+): Map<string, T> {
+  return new Map(fields.entries(field, record).map(([name, it, path]) => [name, parse(path, it)]));
+}
+
+/** Checks a plan's options and each of its `tasks` by itself, and copies what they say. */
+export function parsePlan(given: unknown): { plan: PlanSpec; tasks: TaskSpec[] } {
+  const options = fields.optional("options", given, RECORD) ?? {};
+  fields.only(options, PLAN_FIELDS);
+  const plan: PlanSpec = {
+    id: fields.optional("id", options.id, NAME) ?? "plan",
+    concurrency: fields.optional("concurrency", options.concurrency, POSITIVE_COUNT) ?? Infinity,
+    resources: parseEach("resources", options.resources, parseResource),
+    onFailure: fields.optional("onFailure", options.onFailure, ON_FAILURE) ?? "stop",
+    grace: fields.optional("grace", options.grace, NOT_NEGATIVE) ?? 5000,
+    topics: parseEach("topics", options.topics, parseTopic),
+    maxTasks: fields.optional("maxTasks", options.maxTasks, POSITIVE_COUNT) ?? 250_000,
+  };
+  const definitions = fields.optional("tasks", options.tasks, RECORD) ?? {};
+  const names = Object.keys(definitions);
+  checkSize(plan, names.length);
+  return { plan, tasks: names.map((name) => parseTask(name, definitions[name])) };
+}

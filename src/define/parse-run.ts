@@ -1,0 +1,28 @@
+import type { RunSettings } from "../run/start-run.js";
+import { type Expectation, Fields, RECORD } from "./fields.js";
+
+const RUN_FIELDS = ["input", "signal", "inspect", "clock"];
+
+const hasMethods = (value: unknown, ...methods: string[]): boolean =>
+  methods.every((method) => typeof (value as Record<string, unknown>)?.[method] === "function");
+
+const SIGNAL: Expectation<unknown> = ["an AbortSignal", (it) => hasMethods(it, "addEventListener")];
+const OBSERVER: Expectation<unknown> = [
+  "a function or an observer",
+  (value) => typeof value === "function" || hasMethods(value, "next"),
+];
+const CLOCK: Expectation<unknown> = [
+  "an object with `setTimeout` and `clearTimeout`",
+  (value) => hasMethods(value, "setTimeout", "clearTimeout"),
+];
+
+/** Checks the options of `plan.start` and `plan.run`. */
+export function parseRun(given: unknown): RunSettings & { input?: unknown } {
+  const fields = new Fields("Run");
+  const options = fields.optional("options", given, RECORD) ?? {};
+  fields.only(options, RUN_FIELDS);
+  fields.optional("signal", options.signal, SIGNAL);
+  fields.optional("inspect", options.inspect, OBSERVER);
+  fields.optional("clock", options.clock, CLOCK);
+  return options;
+}

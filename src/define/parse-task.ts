@@ -1,0 +1,127 @@
+import type { RetrySpec, TaskSpec } from "../../machines/plan/spec.js";
+import {
+  AMOUNT,
+  BOOLEAN,
+  COUNT,
+  type Expectation,
+  FINITE,
+  Fields,
+  FUNCTION,
+  isName,
+  isRecord,
+  NAME,
+  NOT_NEGATIVE,
+  POSITIVE,
+  POSITIVE_COUNT,
+  WINDOW,
+} from "./fields.js";
+
+export const TASK_FIELDS: readonly string[] =
+  "run needs quorum after in out lazy when uses priority estimate retry timeout optional cleanup".split(
+    " ",
+  );
+
+const RETRY_FIELDS = ["times", "delay", "factor", "maxDelay", "jitter", "if"];
+
+const DEFINITION: Expectation<Record<string, unknown>> = ["a function or an object", isRecord];
+const NAMES: Expectation<unknown[]> = ["a name or a list of names", Array.isArray];
+const JITTER: Expectation<number | boolean> = [
+  "a number from 0 to 1, or a boolean",
+  (value) => typeof value === "boolean" || (typeof value === "number" && value >= 0 && value <= 1),
+];
+
+// Most tasks leave most fields out, and share these.
+const NO_NAMES: readonly string[] = [];
+const NOTHING: ReadonlyMap<string, never> = new Map<string, never>();
+const NO_RETRY: RetrySpec = {
+  times: 0,
+  delay: 0,
+  factor: 1,
+  maxDelay: Infinity,
+  jitter: 0,
+  if: undefined,
+};
+
+function parseNames(fields: Fields, field: string, value: unknown): readonly string[] {
+  if (value === undefined) return NO_NAMES;
+  if (isName(value)) return [value];
+  const names = new Set(fields.required(field, value, NAMES));
+  return [...names].map((name) => fields.required(`${field}[]`, name, NAME));
+}
+
+function parseTopics(fields: Fields, field: string, value: unknown): TaskSpec["in"] {
+  if (value === undefined) return NOTHING;
+  if (!isRecord(value)) return new Map(parseNames(fields, field, value).map((it) => [it, it]));
+  return new Map(
+    fields.entries(field, value).map(([key, it, path]) => [key, fields.required(path, it, NAME)]),
+  );
+}
+
+function parseUses(fields: Fields, value: unknown): TaskSpec["uses"] {
+  if (value === undefined) return NOTHING;
+  return new Map(
+    fields
+      .entries("uses", value)
+      .map(([key, it, path]) => [key, fields.required(path, it, AMOUNT)]),
+  );
+}
+
+function parseRetry(fields: Fields, value: unknown): RetrySpec {
+  if (value === undefined) return NO_RETRY;
+  if (!isRecord(value)) return { ...NO_RETRY, times: fields.required("retry", value, COUNT) };
+  fields.only(value, RETRY_FIELDS, "retry.");
+  return {
+    times: fields.required("retry.times", value.times, COUNT),
+    delay: fields.optional("retry.delay", value.delay, AMOUNT) ?? 0,
+    factor: fields.optional("retry.factor", value.factor, WINDOW) ?? 1,
+    maxDelay: fields.optional("retry.maxDelay", value.maxDelay, NOT_NEGATIVE) ?? Infinity,
+    jitter: Number(fields.optional("retry.jitter", value.jitter, JITTER) ?? 0),
+    if: fields.optional("retry.if", value.if, FUNCTION),
+  };
+}
+
+/** Checks one definition by itself, and copies what it says. Its names are looked up later. */
+export function parseTask(given: unknown, definition: unknown): TaskSpec {
+  const name = new Fields("A task").required("name", given, NAME);
+  const fields = new Fields("Task", name);
+  const task =
+    typeof definition === "function"
+      ? { run: definition }
+      : fields.required("definition", definition, DEFINITION);
+  fields.only(task, TASK_FIELDS);
+
+  const needs = parseNames(fields, "needs", task.needs);
+  const quorum = fields.optional("quorum", task.quorum, POSITIVE_COUNT);
+  if (quorum !== undefined && quorum > needs.length) {
+    fields.refuse("quorum", `must be at most its ${needs.length} \`needs\`, but got ${quorum}.`);
+  }
+  const out = parseTopics(fields, "out", task.out);
+  const mapped = isRecord(task.out);
+  // A task's result goes to the topic of its own name in any case.
+  const ownKey = mapped ? "result" : name;
+  if (out.get(ownKey) === name) (out as Map<string, string>).delete(ownKey);
+  const mappedResult = out.get("result");
+  let resultTo = mapped || out.size === 0 ? NO_NAMES : [...out.keys()];
+  if (mapped && mappedResult !== undefined) resultTo = [mappedResult];
+
+  return {
+    name,
+    run: fields.required("run", task.run, FUNCTION),
+    needs,
+    quorum,
+    after: parseNames(fields, "after", task.after),
+    in: parseTopics(fields, "in", task.in),
+    out,
+    resultTo,
+    errorTo: mapped ? out.get("error") : undefined,
+    lazy: fields.optional("lazy", task.lazy, BOOLEAN) ?? false,
+    when: fields.optional("when", task.when, FUNCTION),
+    uses: parseUses(fields, task.uses),
+    priority: fields.optional("priority", task.priority, FINITE) ?? 0,
+    estimate: fields.optional("estimate", task.estimate, AMOUNT) ?? 0,
+    retry: parseRetry(fields, task.retry),
+    timeout: fields.optional("timeout", task.timeout, POSITIVE) ?? Infinity,
+    optional: fields.optional("optional", task.optional, BOOLEAN) ?? false,
+    cleanup: fields.optional("cleanup", task.cleanup, BOOLEAN) ?? false,
+  };
+}

@@ -1,0 +1,18 @@
+export type { Clock } from "../machines/plan/clock.js";
+export type { Explanation, WaitKind } from "../machines/plan/explain.js";
+export { PlanError, type PlanErrorCode } from "../machines/plan/plan-error.js";
+export type { PlanCommand } from "../machines/plan/plan-event.js";
+export type { PlanMachine } from "../machines/plan/plan-machine.js";
+export type { FinalStatus, Report, RunStatus, TaskReport } from "../machines/plan/report-shape.js";
+export type { CancelReason, TaskState } from "../machines/task/task-state.js";
+export { createPlan } from "./define/create-plan.js";
+export type { TaskEntry } from "./define/inference.js";
+export type { Plan, PlanOptions, RunOptions, TopicOptions } from "./define/plan.js";
+export type { Body, RetryOptions, TaskDefinition } from "./define/task-definition.js";
+export type { BodyContext } from "./run/body-context.js";
+export type { Subscription } from "./run/listeners.js";
+export type { Run, RunTypes } from "./run/run.js";
+export type { PlanChange } from "./run/run-host.js";
+export { runOf } from "./run/run-of.js";
+export type { TaskHandle } from "./run/task-handle.js";
+export type { TaskActor, TaskChange } from "./run/task-port.js";

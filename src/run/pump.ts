@@ -1,0 +1,70 @@
+/** A run gives the thread back once it has both worked this long and sent this many orders. */
+const SLICE_MS = 12;
+const SLICE_ORDERS = 512;
+
+/** How many microtasks without news make a run quiet: enough for a woken body to act on its value. */
+const QUIET_MICROTASKS = 32;
+
+export interface Pumped {
+  now(): number;
+  /** Does what is due. Returns false when the run is over. */
+  turn(): boolean;
+  wantsQuiet(): boolean;
+  onQuiet(): void;
+}
+
+/** A message is used where there are any, since browsers slow timers down in a hidden tab. */
+const nextMacrotask = (): Promise<void> =>
+  new Promise((resolve) => {
+    if (typeof MessageChannel === "undefined") {
+      setTimeout(resolve);
+      return;
+    }
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = (): void => resolve(port1.close());
+    port2.postMessage(0);
+  });
+
+/**
+ * Takes a run's turns, each in a microtask of its own, so that what arrives together is taken in
+ * together. It is one async function, so every body is called in the async context that started
+ * the run, whoever woke it.
+ */
+export class Pump {
+  #due = true;
+  #wake: (() => void) | undefined;
+  #orders = 0;
+
+  /** Asks for a turn. `orders` is how much work led to this. */
+  wake(orders = 0): void {
+    this.#orders += orders;
+    this.#due = true;
+    this.#wake?.();
+    this.#wake = undefined;
+  }
+
+  async run(host: Pumped): Promise<void> {
+    let busy = 0;
+    await undefined;
+    for (;;) {
+      this.#due = false;
+      const began = host.now();
+      if (!host.turn()) return;
+      busy += host.now() - began;
+
+      if (busy >= SLICE_MS && this.#orders >= SLICE_ORDERS) {
+        busy = this.#orders = 0;
+        await nextMacrotask();
+        if (host.wantsQuiet()) host.onQuiet();
+      } else if (this.#due) await undefined;
+      else if (host.wantsQuiet()) {
+        for (let left = QUIET_MICROTASKS; left > 0 && !this.#due; left--) await undefined;
+        if (!this.#due) host.onQuiet();
+      } else {
+        await new Promise<void>((resolve) => {
+          this.#wake = resolve;
+        });
+      }
+    }
+  }
+}

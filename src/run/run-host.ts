@@ -1,0 +1,220 @@
+import type { Actor, AnyActorScope } from "xstate";
+import type { Ending } from "../../machines/plan/attempts.js";
+import { type Clock, clockOf, timeOn } from "../../machines/plan/clock.js";
+import { type Ledger, taskAt } from "../../machines/plan/ledger.js";
+import { applyRule, hasBacklog, type PlanContext } from "../../machines/plan/plan-context.js";
+import type { PlanEvent } from "../../machines/plan/plan-event.js";
+import type { PlanMachine } from "../../machines/plan/plan-machine.js";
+import type { Decision } from "../../machines/plan/readiness.js";
+import { reportOf } from "../../machines/plan/report.js";
+import type { FinalStatus, Report, RunStatus } from "../../machines/plan/report-shape.js";
+import { nextRefill } from "../../machines/plan/resources.js";
+import { wantsDispatch } from "../../machines/plan/start-order.js";
+import type { Order } from "../../machines/plan/step.js";
+import { halt } from "../../machines/plan/stopping.js";
+import type { TaskState } from "../../machines/task/task-state.js";
+import { askWhen } from "./decision.js";
+import { defer } from "./deferred.js";
+import { Listeners } from "./listeners.js";
+import { Pump, type Pumped } from "./pump.js";
+import { resultsFor } from "./results.js";
+import { type Send, TaskDirectory } from "./task-directory.js";
+import type { RunPort, TaskChange, TaskPort } from "./task-port.js";
+import { WindowTimer } from "./window-timer.js";
+
+/** A change of the run's status. */
+export interface PlanChange {
+  type: "plan";
+  status: RunStatus;
+  /** When, on the run's clock. */
+  at: number;
+}
+
+export type FinalReport = Report<Record<string, unknown>, FinalStatus>;
+
+/** Listeners to a topic are kept under this key, apart from those to `task` and `plan`. */
+export const topicKey = (topic: string): string => `topic ${topic}`;
+
+/**
+ * The live side of one run. It decides nothing: it carries out the plan's orders, and brings the
+ * plan the news from bodies and timers.
+ */
+export class RunHost implements RunPort, Pumped {
+  readonly clock: Clock;
+  readonly tasks: TaskDirectory;
+  readonly listeners = new Listeners();
+  readonly done = defer<FinalReport>();
+  readonly #pump = new Pump();
+  readonly #window: WindowTimer;
+  #scope: AnyActorScope | undefined;
+  /** Set from the moment that the plan's actor stops, and unset if it starts again in time. */
+  #stopped: { cause: unknown } | undefined;
+  /** The last context of a run whose actor was stopped, which the actor can no longer hold. */
+  #halted: PlanContext | undefined;
+  #endings: Ending[] = [];
+  #questions: TaskPort[] = [];
+  #calls: { call(): void }[] = [];
+
+  constructor(readonly actor: Actor<PlanMachine>) {
+    this.clock = clockOf(actor);
+    this.tasks = new TaskDirectory(this, actor);
+    this.#window = new WindowTimer(this.clock, (at) => this.send({ type: "window.over", at }));
+  }
+
+  get context(): PlanContext {
+    return this.#halted ?? this.actor.getSnapshot().context;
+  }
+
+  get ledger(): Ledger {
+    return this.context.ledger;
+  }
+
+  get input(): unknown {
+    return this.context.input.value;
+  }
+
+  get status(): RunStatus {
+    return this.#halted ? "cancelled" : this.actor.getSnapshot().value;
+  }
+
+  get isLive(): boolean {
+    return !this.#stopped && !this.#halted;
+  }
+
+  get isHalted(): boolean {
+    return this.#halted !== undefined;
+  }
+
+  /** Whether commands still have any effect. */
+  get isActive(): boolean {
+    return this.isLive && this.actor.getSnapshot().status === "active";
+  }
+
+  now(): number {
+    return timeOn(this.clock);
+  }
+
+  /** The plan's actor has started, or started again. */
+  onStart(scope: AnyActorScope): void {
+    if (!this.#scope) void this.#pump.run(this);
+    this.#scope = scope;
+    this.#stopped = undefined;
+    this.actor.on("plan", ({ status }) => this.#announceStatus(status));
+    this.actor.send({ type: "flush" });
+  }
+
+  /** The plan's actor has stopped. The run ends on the next turn, unless it starts again first. */
+  onStop(cause?: unknown): void {
+    this.#stopped = { cause };
+    this.#pump.wake();
+  }
+
+  send(event: PlanEvent): void {
+    if (this.isActive) this.actor.send(event);
+  }
+
+  carryOut(orders: readonly Order[], send: Send): void {
+    for (const order of orders) {
+      if (order.kind === "tell") send(this.tasks.get(order.task).actor, order.event);
+      else if (order.kind === "create") this.tasks.ensure(order.task, order.spec, order.attempts);
+      else if (order.kind === "route") {
+        const { event } = order;
+        for (const { actor } of this.tasks.streamersOf(event.topic)) send(actor, event);
+        this.listeners.post(topicKey(event.topic), event);
+      }
+    }
+    this.#pump.wake(orders.length);
+  }
+
+  postEnding(ending: Ending): void {
+    this.#endings.push(ending);
+    this.#pump.wake();
+  }
+
+  postQuestion(task: TaskPort): void {
+    this.#questions.push(task);
+  }
+
+  postCall(attempt: { call(): void }): void {
+    this.#calls.push(attempt);
+  }
+
+  announce({ spec: { name } }: TaskPort, state: TaskState, attempts: number, value: unknown): void {
+    const change: TaskChange = { type: "task", name, state, attempts, at: this.now() };
+    if (state === "done") this.listeners.post(topicKey(name), { index: 0, value });
+    this.listeners.post("task", change);
+  }
+
+  listen(task: TaskPort, topic: string, listening: boolean): void {
+    this.tasks.listen(task, topic, listening);
+  }
+
+  /** News first, then the listeners, and only when all that is in does anything new start. */
+  turn(): boolean {
+    if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
+    this.#sendEndings();
+    if (this.#questions.length > 0) this.#askWhens();
+    this.listeners.deliver();
+    if (hasBacklog(this.context)) this.send({ type: "flush" });
+    else if (this.#questions.length + this.#endings.length === 0 && wantsDispatch(this.ledger)) {
+      this.send({ type: "dispatch" });
+    }
+    this.listeners.deliver();
+    if (this.#calls.length > 0) for (const attempt of this.#calls.splice(0)) attempt.call();
+    if (this.isActive || (this.#stopped && !this.#halted)) {
+      this.#window.set(nextRefill(this.ledger));
+      return true;
+    }
+    this.#finish();
+    return false;
+  }
+
+  wantsQuiet(): boolean {
+    return this.ledger.unchecked;
+  }
+
+  onQuiet(): void {
+    this.#sendEndings();
+    this.send({ type: "check" });
+  }
+
+  #sendEndings(): void {
+    if (this.#endings.length === 0) return;
+    this.send({ type: "bodies.ended", endings: this.#endings.splice(0) });
+  }
+
+  #askWhens(): void {
+    const decisions: Decision[] = [];
+    for (const { id, spec } of this.#questions.splice(0)) {
+      const row = taskAt(this.ledger, id);
+      if (row?.phase !== "deciding") continue;
+      decisions.push(askWhen(spec, this.input, resultsFor(this.ledger, row)));
+    }
+    this.send({ type: "when.decided", decisions });
+  }
+
+  #announceStatus(status: RunStatus): void {
+    const change: PlanChange = { type: "plan", status, at: this.now() };
+    this.listeners.post("plan", change);
+    this.#pump.wake();
+  }
+
+  /** A stopped actor takes no events, so the last rule is applied and carried out here. */
+  #halt(cause: unknown): void {
+    const halted = applyRule(this.context, this.now(), (step) => halt(step, cause));
+    this.#halted = halted;
+    this.carryOut(halted.outbox.value.flat(), (actor, event) => actor.send(event));
+    for (const { actor } of this.tasks.all()) this.#scope?.stopChild(actor);
+    this.#announceStatus("cancelled");
+  }
+
+  #finish(): void {
+    this.#window.set(undefined);
+    this.listeners.deliver();
+    this.listeners.clear();
+    const report = this.#halted
+      ? reportOf(this.ledger, "cancelled")
+      : this.actor.getSnapshot().output;
+    this.done.resolve(report as FinalReport);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Actor } from "xstate";
+import type { Explanation } from "../../machines/plan/explain.js";
+import type { PlanMachine } from "../../machines/plan/plan-machine.js";
+import type { FinalStatus, Report, RunStatus } from "../../machines/plan/report-shape.js";
+import type { Subscription } from "./listeners.js";
+import type { PlanChange } from "./run-host.js";
+import type { TaskHandle } from "./task-handle.js";
+import type { TaskChange } from "./task-port.js";
+
+/** The types of a run. */
+export interface RunTypes {
+  input: unknown;
+  /** Each task's result, by name. */
+  results: object;
+  /** The values of the topics whose types were declared. */
+  topics: object;
+}
+
+/** The types of a run of any plan. */
+export interface AnyRunTypes extends RunTypes {
+  results: Record<string, unknown>;
+  topics: Record<string, unknown>;
+}
+
+/** The type under a key, or `unknown` for a name that the types do not know. */
+export type ValueAt<Values, Name> = Name extends keyof Values ? Values[Name] : unknown;
+
+/** Offers the known names, and takes any other too: tasks can be added while a plan runs. */
+type NameIn<Values> = (keyof Values & string) | (string & {});
+
+/** The handle of one run of a plan. Its methods may be destructured. */
+export interface Run<Types extends RunTypes = AnyRunTypes> {
+  /** The plan's XState actor. */
+  readonly actor: Actor<PlanMachine<Types["input"], Types["results"]>>;
+  /** The last report, once every task has settled. It never rejects. */
+  readonly done: Promise<Report<Types["results"], FinalStatus>>;
+  /** The same as `report().status`, without the cost of a report. */
+  readonly status: RunStatus;
+  report(): Report<Types["results"]>;
+  task<Name extends NameIn<Types["results"]>>(
+    name: Name,
+  ): TaskHandle<ValueAt<Types["results"], Name>>;
+  /** Says what a task is waiting for. */
+  explain(name: NameIn<Types["results"]>): Explanation;
+  /** Cancels all but the `cleanup` tasks, and returns `done`. */
+  cancel(reason?: unknown): Promise<Report<Types["results"], FinalStatus>>;
+  /** Starts nothing new until `resume`. Running bodies and their timeouts go on. */
+  pause(): void;
+  resume(): void;
+  /** Sends an event to an external topic. Throws `closed` once the topic is. */
+  publish<Name extends NameIn<Types["topics"]>>(
+    topic: Name,
+    value: ValueAt<Types["topics"], Name>,
+  ): void;
+  /** Says that no more events will come to an external topic from outside. */
+  closeTopic(topic: NameIn<Types["topics"]>): void;
+  /** Calls the listener with the topic's history at once, and later with each new value. */
+  subscribe<Name extends NameIn<Types["topics"] & Types["results"]>>(
+    topic: Name,
+    listener: (value: ValueAt<Types["topics"] & Types["results"], Name>) => void,
+  ): Subscription;
+  /** Listens to every change of a task's state, or of the run's status. */
+  on(type: "task", listener: (change: TaskChange) => void): Subscription;
+  on(type: "plan", listener: (change: PlanChange) => void): Subscription;
+}

@@ -1,0 +1,51 @@
+import type { ActorRefFromLogic } from "xstate";
+import type { Ending } from "../../machines/plan/attempts.js";
+import type { Clock } from "../../machines/plan/clock.js";
+import type { Ledger } from "../../machines/plan/ledger.js";
+import { PlanError } from "../../machines/plan/plan-error.js";
+import type { PlanEvent } from "../../machines/plan/plan-event.js";
+import type { TaskSpec } from "../../machines/plan/spec.js";
+import { quote } from "../../machines/plan/wording.js";
+import type { taskMachine } from "../../machines/task/task-machine.js";
+import type { CancelReason, TaskState } from "../../machines/task/task-state.js";
+
+// What the inner parts of a run see of the outer ones, so that imports run one way.
+
+export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
+
+/** A change of a task's state. */
+export interface TaskChange<Name extends string = string> {
+  type: "task";
+  name: Name;
+  state: TaskState;
+  attempts: number;
+  /** When, on the run's clock. */
+  at: number;
+}
+
+export interface RunPort {
+  readonly ledger: Ledger;
+  readonly input: unknown;
+  readonly clock: Clock;
+  /** Whether the plan's actor still takes events. */
+  readonly isLive: boolean;
+  send(event: PlanEvent): void;
+  postEnding(ending: Ending): void;
+  /** Has the `when` asked, or the body called, on the next turn: outside any transition. */
+  postQuestion(task: TaskPort): void;
+  postCall(attempt: { call(): void }): void;
+  announce(task: TaskPort, state: TaskState, attempts: number, result: unknown): void;
+  listen(task: TaskPort, topic: string, listening: boolean): void;
+}
+
+export interface TaskPort {
+  readonly run: RunPort;
+  readonly id: number;
+  readonly spec: TaskSpec;
+  readonly actor: TaskActor;
+}
+
+export function cancelledError(name: string, { message, cause }: CancelReason): PlanError {
+  const details = cause === undefined ? {} : { cause };
+  return new PlanError("cancelled", `Task ${quote(name)} was cancelled: ${message}.`, details);
+}

@@ -1,0 +1,27 @@
+// npm run bench [-- SECTION…]
+import { cpus } from "node:os";
+import { SHAPES } from "./graphs.js";
+import { inOwnProcess, judge } from "./measure.js";
+
+const sections = {
+  tasks() {
+    for (const shape of SHAPES) {
+      const cost = (library, size) => inOwnProcess("per-task.ts", library, shape, size);
+      const [small, medium, large] = [1000, 10_000, 100_000].map((size) => cost("planchart", size));
+      const peer = cost("p-graph", 10_000);
+      const [a, b, c, d] = [small, medium, large, peer].map((us) => us.toFixed(1));
+      console.log(`${shape}, µs per task: ${a} at 1,000, ${b} at 10,000, ${c} at 100,000`);
+      judge("100,000 against 1,000", large / small, 2);
+      judge(`10,000 against p-graph's ${d} µs`, medium / peer, 10);
+    }
+  },
+};
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(sections, name));
+if (unknown) {
+  console.error(`No section "${unknown}". There are: ${Object.keys(sections).join(", ")}.`);
+  process.exit(2);
+}
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+for (const name of asked.length > 0 ? asked : Object.keys(sections)) await sections[name]();
