@@ -1,0 +1,92 @@
+import { taskMachine } from "planchart/machines";
+import { expect, test } from "vitest";
+import { createActor, transition } from "xstate";
+import { createCoverage, stateOf } from "../coverage.js";
+import { getSimplePaths } from "../graph.js";
+import { after, events, initial, table } from "./expected.js";
+
+const input = { name: "a" };
+
+// A second attempt counts as a new state, so that a simple path can go round the retry loop once.
+const simplePaths = getSimplePaths(taskMachine, {
+  input,
+  events,
+  serializeState: (snapshot) => `${stateOf(snapshot)} ${Math.min(snapshot.context.attempts, 2)}`,
+  stopWhen: ({ status }) => status === "done",
+  limit: 10_000,
+});
+
+/** A simple path never comes back to a state, so each is also tried with every step that does. */
+function withStepsBack({ steps }) {
+  const last = steps.at(-1).state;
+  if (last.status === "done") return [steps];
+  const earlier = steps.map(({ state }) => stateOf(state)).filter((it) => it !== stateOf(last));
+  const stepsBack = events
+    .map((event) => ({ event, state: transition(taskMachine, last, event)[0] }))
+    .filter(({ state }) => earlier.includes(stateOf(state)));
+  return [steps, ...stepsBack.map((step) => [...steps, step])];
+}
+
+const paths = simplePaths.flatMap(withStepsBack);
+
+/** A real actor of the chart, whose effects are written down instead of carried out. */
+function startTask(inspect) {
+  const effects = [];
+  const note = (name) => (_, params) => effects.push(params ? `${name} ${params.state}` : name);
+  const actions = Object.entries(taskMachine.implementations.actions)
+    .filter(([, action]) => action.type !== "xstate.assign")
+    .map(([name]) => [name, note(name)]);
+  const logic = taskMachine.provide({ actions: Object.fromEntries(actions) });
+  const actor = createActor(logic, { input, inspect }).start();
+  const observe = () => {
+    const snapshot = actor.getSnapshot();
+    return { state: stateOf(snapshot), context: snapshot.context, effects: effects.splice(0) };
+  };
+  return { actor, observe };
+}
+
+function replay(steps, inspect?) {
+  const { actor, observe } = startTask(inspect);
+  const trail = [];
+  let expected = initial;
+  const send = (event) => {
+    actor.send(event);
+    expected = after(expected, event);
+    expect(observe(), `${event.type} after [${trail}]`).toEqual(expected);
+  };
+
+  expect(observe()).toEqual(expected);
+  for (const { event, state } of steps.slice(1)) {
+    // On the way, every event that should leave the state alone.
+    for (const other of events) if (after(expected, other).state === expected.state) send(other);
+    send(event);
+    trail.push(event.type);
+    expect(stateOf(state)).toBe(expected.state);
+  }
+  const isSettled = ["done", "failed", "cancelled"].includes(expected.state);
+  expect(actor.getSnapshot().status).toBe(isSettled ? "done" : "active");
+}
+
+test.each(Object.keys(table))("every simple path to %s has the expected effects", (state) => {
+  const ours = paths.filter((path) => stateOf(path.at(-1).state) === state);
+  expect(ours).not.toEqual([]);
+  for (const path of ours) replay(path);
+});
+
+test("the paths take every expected step from one state to another, and no other", () => {
+  const taken = paths.flatMap((steps) =>
+    steps.slice(1).map(({ event }, at) => `${stateOf(steps[at].state)}: ${event.type}`),
+  );
+  const expected = Object.keys(table).flatMap((state) =>
+    events
+      .filter((event) => after({ ...initial, state }, event).state !== state)
+      .map((event) => `${state}: ${event.type}`),
+  );
+  expect(new Set(taken)).toEqual(new Set(expected));
+});
+
+test("the paths cover every state and transition of the task chart", () => {
+  const { inspect, missedIn } = createCoverage();
+  for (const path of paths) replay(path, inspect);
+  expect(missedIn(taskMachine)).toEqual([]);
+});
