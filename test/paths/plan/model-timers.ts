@@ -1,0 +1,28 @@
+import { allTasks } from "../../../machines/plan/ledger.js";
+import { nextRefill } from "../../../machines/plan/resources.js";
+import { isHeard } from "../../../machines/plan/rows.js";
+import { graceOf } from "./scenario.js";
+
+/** The kind of timer that a task has in its present phase, and when one set now would fire. */
+function timerFor(scenario, row, now) {
+  if (isHeard(row)) return ["timeout", now + (scenario.tasks[row.name].timeout ?? Infinity)];
+  if (row.phase === "stopping") return ["grace", now + graceOf(scenario)];
+  return row.phase === "backoff" ? ["backoff", row.retryAt] : ["none", Infinity];
+}
+
+/** Starts afresh the record of each task that has a new attempt, or a new kind of timer. */
+export function trackTasks(scenario, world) {
+  for (const row of allTasks(world.snapshot.context.ledger)) {
+    const { name, attempts } = row;
+    const known = world.tasks[name];
+    const [timer, at] = timerFor(scenario, row, world.now);
+    if (known?.timer === timer && known.attempts === attempts) continue;
+    world.tasks = { ...world.tasks, [name]: { attempts, timer, at, acts: 0 } };
+  }
+}
+
+export const nextTimer = ({ tasks, snapshot }) =>
+  Math.min(
+    nextRefill(snapshot.context.ledger) ?? Infinity,
+    ...Object.values(tasks).map(({ at }) => at),
+  );

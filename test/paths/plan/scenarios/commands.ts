@@ -1,0 +1,50 @@
+import { cancel, pause, resume, sound } from "../scenario.js";
+
+export const commands = {
+  "a cleanup": {
+    options: { grace: 50 },
+    tasks: { work: {}, tidy: { after: "work", cleanup: true } },
+    commands: [cancel, pause, resume],
+    outcomes: [
+      "done: done done",
+      "failed: done failed",
+      "failed: failed done",
+      "failed: failed failed",
+      "cancelled: done done",
+      "cancelled: done failed",
+      "cancelled: cancelled done",
+      "cancelled: cancelled failed",
+      // Only when no body had started.
+      "cancelled: cancelled cancelled",
+    ],
+    starts: ["", "work tidy", "work tidy@50"],
+  },
+
+  "tasks that are settled from outside": {
+    tasks: { a: sound(), b: sound({ needs: "a" }) },
+    commands: [
+      { type: "task.cancel", name: "a" },
+      { type: "task.resolve", name: "a", value: "given" },
+      { type: "task.reject", name: "a", error: "refused" },
+      { type: "task.resolve", name: "b", value: "given" },
+    ],
+    outcomes: [
+      "done: done done",
+      "done: cancelled dependency-cancelled",
+      "done: cancelled done",
+      "failed: failed dependency-failed",
+      "failed: failed done",
+    ],
+  },
+
+  "a lazy chain that is demanded from outside": {
+    tasks: {
+      main: sound(),
+      base: sound({ lazy: true }),
+      top: sound({ lazy: true, needs: "base" }),
+    },
+    commands: [{ type: "task.demand", name: "top" }],
+    outcomes: ["done: done not-needed not-needed", "done: done done done"],
+    starts: ["main", "main base top"],
+  },
+};

@@ -1,0 +1,15 @@
+import type { Scenario } from "../scenario.js";
+import { commands } from "./commands.js";
+import { dependencies } from "./dependencies.js";
+import { limits } from "./limits.js";
+import { retries } from "./retries.js";
+import { topics } from "./topics.js";
+
+/** Work out what a scenario pins from the documented rules. Never paste it from a test's output. */
+export const scenarios: Record<string, Scenario> = {
+  ...dependencies,
+  ...topics,
+  ...limits,
+  ...retries,
+  ...commands,
+};

@@ -1,0 +1,38 @@
+import { sound } from "../scenario.js";
+
+const options = { resources: { db: 2 }, grace: 50 };
+const tasks = {
+  first: sound({ uses: { db: 1 }, priority: 2 }),
+  big: sound({ uses: { db: 2 }, priority: 1 }),
+  small: sound({ uses: { db: 1 } }),
+};
+
+export const limits = {
+  // `small` would fit beside `first`, but `big` has reserved what is left.
+  "a contended resource": {
+    options,
+    tasks: { ...tasks, other: sound({ priority: -1 }) },
+    commands: [{ type: "task.cancel", name: "first" }],
+    outcomes: ["done: done done done done", "done: cancelled done done done"],
+    starts: ["first other big small", "first other big@50 small@50", "big other small"],
+  },
+
+  "a contended resource, and a change of priority": {
+    options,
+    tasks,
+    commands: [{ type: "task.setPriority", name: "small", priority: 3 }],
+    outcomes: ["done: done done done"],
+    starts: ["first big small", "first small big", "small first big"],
+  },
+
+  "a rate limit that each attempt spends": {
+    options: { resources: { api: { limit: 2, per: 100 } } },
+    tasks: {
+      a: { uses: { api: 1 }, retry: 1, optional: true },
+      b: sound({ uses: { api: 1 } }),
+      c: sound({ uses: { api: 1 } }),
+    },
+    outcomes: ["done: done done done", "done: failed done done"],
+    starts: ["a b c@100", "a b a@100 c@100", "a b c@100 a@100", "a b c@100 a@200"],
+  },
+};

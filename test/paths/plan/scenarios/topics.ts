@@ -1,0 +1,98 @@
+import { gets, pause, publishes, reports, resume, sound, streams } from "../scenario.js";
+
+export const topics = {
+  "a cache with a fallback": {
+    tasks: {
+      cache: { out: { result: "page", error: "miss" } },
+      fetch: { after: "miss", out: "page" },
+      render: sound({ after: "page", does: [gets("page")] }),
+    },
+    outcomes: [
+      "done: done not-needed done",
+      "done: failed done done",
+      "failed: failed failed not-needed",
+    ],
+    starts: ["cache render", "cache fetch render", "cache fetch"],
+    answers: ['render gets page: "cache"', 'render gets page: "fetch"'],
+  },
+
+  "a lazy read with one slot": {
+    options: { concurrency: 1, onFailure: "continue" },
+    tasks: { reader: { in: "config", does: [gets("config")] }, config: { lazy: true } },
+    commands: [{ type: "task.cancel", name: "reader" }],
+    outcomes: [
+      "done: done not-needed",
+      "done: done done",
+      "done: cancelled not-needed",
+      "done: cancelled done",
+      "failed: failed not-needed",
+      "failed: failed done",
+      "failed: failed failed",
+      "failed: done failed",
+      "failed: cancelled failed",
+    ],
+    starts: ["", "reader", "reader config"],
+    answers: ['reader gets config: "config"', "reader gets config: throws config broke"],
+  },
+
+  "a reader that works on while it is blocked": {
+    options: { concurrency: 1 },
+    tasks: {
+      reader: sound({
+        in: ["x", "y"],
+        out: { log: "log" },
+        does: [gets("y"), reports(0.5), publishes("log", "waiting"), gets("x")],
+      }),
+      x: sound(),
+      y: sound(),
+    },
+    commands: [pause, resume],
+    outcomes: ["done: done done done"],
+    starts: ["reader x y"],
+    answers: ['reader gets x: "x"', 'reader gets y: "y"'],
+  },
+
+  "a stream": {
+    tasks: {
+      source: {
+        optional: true,
+        out: { rows: "rows" },
+        does: [publishes("rows", 1), reports(0.5), publishes("rows", 2)],
+      },
+      sink: sound({ in: "rows", does: [streams("rows")] }),
+    },
+    outcomes: ["done: done done", "done: failed done"],
+    answers: [
+      "sink streams rows: []",
+      "sink streams rows: [1]",
+      "sink streams rows: [1,2]",
+      "sink streams rows: throws source broke",
+    ],
+  },
+
+  "an external topic": {
+    options: { topics: { key: { external: true } } },
+    tasks: {
+      reader: sound({ in: "key", does: [gets("key")] }),
+      follower: sound({ after: "key" }),
+    },
+    commands: [
+      { type: "publish", topic: "key", value: 0 },
+      { type: "closeTopic", topic: "key" },
+    ],
+    outcomes: ["done: done done", "done: done not-needed"],
+    starts: ["reader", "reader follower"],
+    answers: ["reader gets key: 0", "reader gets key: throws no-value"],
+  },
+
+  "two tasks that read each other": {
+    tasks: { a: sound({ in: "b", does: [gets("b")] }), b: sound({ in: "a", does: [gets("a")] }) },
+    outcomes: ["done: done done"],
+    answers: [
+      'a gets b: "b"',
+      'b gets a: "a"',
+      "a gets b: throws deadlock",
+      "b gets a: throws deadlock",
+    ],
+  },
+};
