@@ -1,0 +1,62 @@
+import type { Folder } from "./choose-folder.js";
+import { showBars } from "./display/bars.js";
+import type { Display } from "./display/display.js";
+import { showLines } from "./display/lines.js";
+import { failureList, introduction, summary } from "./display/messages.js";
+import { count } from "./display/wording.js";
+import type { FileError } from "./files/file-error.js";
+import { type LocalFile, listFiles } from "./files/list-files.js";
+import { printable } from "./files/printable.js";
+import { createUploadPlan } from "./plan.js";
+import { paceFor } from "./server/pace.js";
+import { startServer } from "./server/start-server.js";
+
+/** Uploads a folder and says how it went. Returns whether every file made it. */
+export async function uploadFolder(
+  { path, ignored }: Folder,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const folderName = printable(Buffer.from(path));
+  const { files, skipped, failures } = await listFiles(path, ignored, signal);
+
+  if (!files.length) console.log(`Nothing to upload: found no files in ${folderName}`);
+  const failed = failures.concat(files.length ? await runPlan(files, folderName, signal) : []);
+
+  if (skipped)
+    console.log(`Skipped ${count(skipped, "link or special file", "links or special files")}.`);
+  if (failed.length) console.error(failureList(failed));
+  return !failed.length;
+}
+
+async function runPlan(
+  files: readonly LocalFile[],
+  folderName: string,
+  signal: AbortSignal,
+): Promise<FileError[]> {
+  const pace = paceFor(files.length);
+  const server = await startServer(pace);
+  try {
+    console.log(introduction(files, folderName, server.url, pace));
+    const start = performance.now();
+    const run = createUploadPlan(files).start({ input: { server: server.url }, signal });
+
+    const display = openDisplay(files.length);
+    run.subscribe("progress", display.onProgress);
+    run.subscribe("failures", display.onFailure);
+    const { results, errors } = await run.done;
+    display.close();
+
+    signal.throwIfAborted();
+    if (!results.manifest) throw errors.manifest;
+    console.log(summary(results.manifest.receipts, server.stats, performance.now() - start));
+    return results.manifest.failures;
+  } finally {
+    await server.close();
+  }
+}
+
+function openDisplay(fileCount: number): Display {
+  const { stdout, env } = process;
+  const canRedraw = stdout.isTTY && stdout.columns > 0 && stdout.rows > 0 && env.TERM !== "dumb";
+  return canRedraw ? showBars(stdout, fileCount) : showLines();
+}
