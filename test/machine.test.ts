@@ -1,0 +1,95 @@
+import { createPlan, runOf } from "planchart";
+import { expect, test, vi } from "vitest";
+import { createActor, SimulatedClock, toPromise } from "xstate";
+import { createStage, fates } from "./support/stage.js";
+import { quiet } from "./support/virtual-clock.js";
+
+const plan = createPlan({ id: "demo", topics: { go: { external: true } } })
+  .task("a", { after: "go", out: "t", run: ({ input, publish }) => publish("t", "hi") ?? input })
+  .task("b", { in: "t", run: ({ get }) => get("t") });
+
+test("plan.machine takes the input and commands, and its output is the report", async () => {
+  const actor = createActor(plan.machine, { input: 7 }).start();
+  actor.send({ type: "publish", topic: "go", value: true });
+  const report = await toPromise(actor);
+  expect(report).toMatchObject({ status: "done", results: { a: 7, b: "hi" } });
+  expect(await runOf(actor).done).toBe(report);
+});
+
+test("runOf gives an actor's one handle, before its start too", async () => {
+  const actor = createActor(plan.machine.provide({}));
+  const run = runOf(actor);
+  expect(run.task("b").actor.getSnapshot().matches("waiting")).toBe(true);
+  actor.start();
+  expect(runOf(actor)).toBe(run);
+  expect((await run.cancel()).status).toBe("cancelled");
+  expect(() => runOf(run.task("a").actor)).toThrow("an actor of a `plan.machine`");
+});
+
+test("a wrong command is refused, and leaves the run unharmed", async () => {
+  const actor = createActor(plan.machine).start();
+  const refused = [];
+  actor.on("refused", ({ error }) => refused.push(error.code));
+  actor.send({ type: "task.cancel", name: "nobody" });
+  actor.send({ type: "publish", topic: "t", value: 1 });
+  actor.send({ type: "task.setPriority", name: "a", priority: Number.NaN });
+  actor.send({ type: "task.resolve", name: "a", value: 1 });
+  expect((await toPromise(actor)).results).toEqual({ a: 1, b: 1 });
+  expect(refused).toEqual(["undeclared", "undeclared", "invalid-plan"]);
+});
+
+test("it uses its actor's clock", async () => {
+  const clock = new SimulatedClock();
+  const slow = createPlan({ grace: 0 }).task("a", {
+    timeout: 500,
+    run: () => new Promise(() => {}),
+  });
+  const actor = createActor(slow.machine, { clock }).start();
+  await quiet();
+  clock.increment(500);
+  expect(actor.getSnapshot().output.tasks.a).toMatchObject({ state: "failed", endedAt: 500 });
+});
+
+test("an inspector sees each task as a named actor, and events between them", async () => {
+  const events = [];
+  const run = plan.start({ inspect: (event) => events.push(event) });
+  run.publish("go", true);
+  await run.done;
+  const actors = events.filter(({ type }) => type === "@xstate.actor");
+  expect(actors.map(({ actorRef }) => actorRef.id)).toEqual(["demo", "a", "b"]);
+  const traffic = events
+    .filter(({ type, sourceRef }) => type === "@xstate.event" && sourceRef)
+    .map(({ sourceRef, event, actorRef }) => `${sourceRef.id} ${event.type} ${actorRef.id}`);
+  expect(traffic).toEqual(
+    expect.arrayContaining(["demo task.start a", "a body.publish demo", "demo topic.answer b"]),
+  );
+});
+
+/** What @xstate/react does to an actor when an effect is cleaned up, so that it can start again. */
+function stopRestartably(actor) {
+  const snapshot = actor.getSnapshot();
+  actor.stop();
+  Object.assign(actor, { _processingStatus: 0, _snapshot: snapshot });
+}
+
+test.each([0, 5])("a stop and a restart in one tick, %d ms in, is no stop", async (at) => {
+  const { takes, clock, log } = createStage();
+  const actor = createActor(createPlan().task("a", takes(10)).machine, { clock }).start();
+  if (at > 0) await clock.advance(at);
+  stopRestartably(actor);
+  actor.start();
+  await clock.runAll();
+  expect([(await runOf(actor).done).status, log]).toEqual(["done", ["a+0", "a-10"]]);
+});
+
+test("a later restart finds the run cancelled, and nothing is logged", async () => {
+  const warned = vi.spyOn(console, "warn");
+  const { takes, clock } = createStage();
+  const actor = createActor(createPlan().task("a", takes(10)).machine, { clock }).start();
+  await clock.advance(5);
+  stopRestartably(actor);
+  await clock.advance(1);
+  expect(fates(await toPromise(actor.start()))).toEqual({ a: "cancelled" });
+  expect(runOf(actor).task("a").actor.getSnapshot().status).toBe("stopped");
+  expect(warned).not.toHaveBeenCalled();
+});

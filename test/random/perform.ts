@@ -1,0 +1,120 @@
+import { createPlan } from "planchart";
+import { collect } from "../support/stage.js";
+import { createVirtualClock } from "../support/virtual-clock.js";
+import { CAPACITIES, RATE, wiringOf } from "./scripts.js";
+
+/** Runs a script on a real run, and notes each broken promise in `faults` as it happens. */
+export async function perform(script) {
+  const clock = createVirtualClock();
+  const faults = [];
+  const log = [];
+  const promises = [];
+  const bodies = new Set();
+  const spent = [];
+  const settled = (name) => /done|failed|cancelled/.test(run.task(name).state);
+
+  /** A body that has outlasted its grace no longer counts against any limit. */
+  const counted = () =>
+    [...bodies].filter(({ abortedAt }) => !(clock.now() >= abortedAt + (script.grace ?? 5000)));
+
+  function checkLimits() {
+    const live = counted();
+    const atWork = live.filter(({ reads, lent }) => reads === 0 && !lent);
+    if (atWork.length > script.concurrency) faults.push("too many bodies at work");
+    for (const [name, limit] of Object.entries(CAPACITIES)) {
+      const used = live.reduce((sum, { uses }) => sum + (uses?.[name] ?? 0), 0);
+      if (used > limit) faults.push(`too much of ${name}`);
+    }
+    const recent = spent.filter((at) => at > clock.now() - RATE.per);
+    if (recent.length > RATE.limit) faults.push("over the rate limit");
+  }
+
+  function checkStart({ needs, quorum, after }, { name, results }) {
+    const given = Object.keys(results);
+    if (given.length !== (quorum ?? needs.length)) faults.push(`${name} has the wrong results`);
+    if (given.some((need) => run.task(need).state !== "done")) faults.push(`${name} is early`);
+    const tasks = after.filter((other) => /^t\d/.test(other));
+    if (!tasks.every(settled)) faults.push(`${name} did not wait for its after`);
+  }
+
+  const bodyOf = (wiring, given) => async (context) => {
+    const body = { uses: wiring.uses, reads: 0, lent: false, abortedAt: undefined };
+    const read = (promise) => {
+      promises.push(promise);
+      body.reads++;
+      return promise.finally(() => body.reads--);
+    };
+    context.signal.addEventListener("abort", () => {
+      // The reads of an aborted body reject at once, without its slot.
+      Object.assign(body, { abortedAt: clock.now(), lent: body.reads > 0 });
+    });
+    log.push(`${context.name}#${context.attempt}@${clock.now()}`);
+    bodies.add(body);
+    spent.push(...Array(wiring.uses?.api ?? 0).fill(clock.now()));
+    checkStart(wiring, context);
+    try {
+      for (const act of given.acts) {
+        checkLimits();
+        const source = wiring.in[act.which % wiring.in.length];
+        const topic = wiring.out && Object.values(wiring.out)[0];
+        if (act.do === "sleep") await clock.sleep(act.ms, given.deaf ? undefined : context.signal);
+        else if (act.do === "publish") topic && context.publish(topic, context.name);
+        else if (wiring.in.length === 0) continue;
+        else if (act.do === "get") await read(context.get(source));
+        else if (act.do === "stream") await read(collect(context.stream(source)));
+        else await Promise[act.do](wiring.in.map((name) => read(context.get(name))));
+      }
+      checkLimits();
+      if (context.attempt <= given.failures) throw `${context.name} failed`;
+      return context.name;
+    } finally {
+      bodies.delete(body);
+    }
+  };
+
+  function command({ call, which }) {
+    const [target, method] = call.startsWith("task.")
+      ? [run.task(`t${which % script.tasks.length}`), call.slice(5)]
+      : [run, call];
+    try {
+      promises.push(target[method](/publish|closeTopic/.test(call) ? "ext" : which, which));
+    } catch (error) {
+      if (error.code !== "closed") throw error;
+    }
+  }
+
+  /** Between timers nothing is about to happen, so whatever is not at work must have a reason. */
+  function checkExplanations() {
+    for (const [name, { state }] of Object.entries(run.report().tasks)) {
+      const inner = run.task(name).actor.getSnapshot();
+      if (!inner.matches(state)) faults.push(`${name}'s actor is not ${state}`);
+      const idle = /waiting|ready/.test(state) || inner.matches("running.blocked");
+      if (idle && run.explain(name).waitingFor.length === 0) faults.push(run.explain(name).text);
+    }
+  }
+
+  const wirings = wiringOf(script);
+  const tasks = Object.fromEntries(
+    wirings.map((wiring, at) => [`t${at}`, { ...wiring, run: bodyOf(wiring, script.tasks[at]) }]),
+  );
+  const { concurrency, onFailure, grace, history } = script;
+  const run = createPlan({
+    ...{ concurrency, onFailure, grace, tasks },
+    resources: { ...CAPACITIES, api: RATE },
+    topics: { ext: { external: true, history } },
+  }).start({ clock });
+  const changes = [];
+  run.on("task", (change) => changes.push(change));
+
+  for (const next of script.commands) {
+    await clock.advance(next.wait);
+    checkExplanations();
+    command(next);
+  }
+  await clock.runAll();
+  checkExplanations();
+  run.resume();
+  run.closeTopic("ext");
+  await clock.runAll();
+  return { run, faults, log, changes, promises };
+}

@@ -1,0 +1,41 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { itemsOf } from "../../machines/plan/structures/table.js";
+import { quiet } from "../support/virtual-clock.js";
+import { perform } from "./perform.js";
+import { scripts } from "./scripts.js";
+import { settings, TIMEOUT } from "./settings.js";
+
+async function keepsItsPromises(script) {
+  const { run, faults, changes, promises } = await perform(script);
+  expect(faults).toEqual([]);
+
+  const names = Object.keys(run.report().tasks);
+  const explanations = names.map((name) => run.explain(name).text).join("\n");
+  expect(run.status, explanations).toMatch(/done|failed|cancelled/);
+  const endings = changes.filter(({ state }) => /done|failed|cancelled/.test(state));
+  expect(endings.map(({ name }) => name).sort()).toEqual(names);
+
+  const all = Promise.allSettled([run.done, ...promises]).then(() => "settled");
+  expect(await Promise.race([all, quiet()])).toBe("settled");
+
+  const { ledger } = run.actor.getSnapshot().context;
+  expect(ledger).toMatchObject({ slots: 0, blocked: 0, dormant: 0, unsettled: 0 });
+  for (const resource of itemsOf(ledger.resources).filter(({ per }) => !per)) {
+    expect(resource).toMatchObject({ used: 0, blockedHolders: 0 });
+  }
+}
+
+test("random runs end, keep every limit, and can always explain", { timeout: TIMEOUT }, () =>
+  fc.assert(fc.asyncProperty(scripts, keepsItsPromises), settings(1000)),
+);
+
+test("the same script gives the same run", { timeout: TIMEOUT }, () =>
+  fc.assert(
+    fc.asyncProperty(scripts, async (script) => {
+      const [first, second] = [await perform(script), await perform(script)];
+      expect([second.log, second.changes]).toEqual([first.log, first.changes]);
+    }),
+    settings(100),
+  ),
+);
