@@ -1,0 +1,51 @@
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { promisify } from "node:util";
+import { beforeAll, expect, test } from "vitest";
+
+const FOLDER = ".cache/docs";
+const node = (...args) =>
+  promisify(execFile)(process.execPath, args, { env: { ...process.env, FORCE_COLOR: "0" } });
+
+const docs = readdirSync("docs", { recursive: true }).filter((file) => file.endsWith(".md"));
+const pages = ["README.md", ...docs.map((file) => join("docs", file))];
+
+const examples = pages.flatMap((page) =>
+  [...readFileSync(page, "utf8").matchAll(/^```ts\n(import [\s\S]*?)^```/gm)].map(
+    ([, code], at) => ({
+      code,
+      file: `${page.replace(/\W/g, "-")}-${at + 1}.ts`,
+      output: [...code.matchAll(/\/\/ → (.*)/g)].map(([, line]) => `${line}\n`).join(""),
+    }),
+  ),
+);
+
+beforeAll(() => {
+  rmSync(FOLDER, { recursive: true, force: true });
+  mkdirSync(FOLDER, { recursive: true });
+  for (const { file, code } of examples) writeFileSync(join(FOLDER, file), code);
+  const config = { extends: "../../tsconfig.json", include: ["*.ts"] };
+  writeFileSync(join(FOLDER, "tsconfig.json"), JSON.stringify(config));
+});
+
+test("the README has an example", () => {
+  expect(examples[0].file).toMatch("README");
+});
+
+test("the examples compile", async () => {
+  const { stdout } = await node("node_modules/typescript/bin/tsc", "-p", FOLDER).catch((it) => it);
+  expect(stdout).toBe("");
+});
+
+test.each(examples)("$file prints what it says", async ({ file, output }) => {
+  expect(output).not.toBe("");
+  expect(await node("--import", "tsx", join(FOLDER, file))).toEqual({ stdout: output, stderr: "" });
+});
+
+test.each(pages)("the links of %s lead somewhere", (page) => {
+  const links = [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g)];
+  expect(
+    links.map(([, link]) => link).filter((it) => !existsSync(join(dirname(page), it))),
+  ).toEqual([]);
+});
