@@ -7,12 +7,11 @@ import { quote } from "../../machines/plan/wording.js";
 import { createPlanLogic } from "../run/plan-logic.js";
 import type { Run } from "../run/run.js";
 import { resultsOf, startRun } from "../run/start-run.js";
-import type { EntriesOf } from "./inference.js";
 import { parsePlan } from "./parse-plan.js";
 import { parseRun } from "./parse-run.js";
 import { parseTask } from "./parse-task.js";
-import type { Plan, PlanOptions, PlanTypes } from "./plan.js";
-import type { TaskDefinition } from "./task-definition.js";
+import type { InputOf, Plan, PlanOptions, PlanTypes, TopicsOf } from "./plan.js";
+import type { EntriesOf, TaskRecord } from "./record-inference.js";
 
 /** A `Plan`, without the types that only the compiler sees. */
 class UntypedPlan {
@@ -51,11 +50,6 @@ class UntypedPlan {
   }
 }
 
-type InputOf<Types> = "input" extends keyof Types ? Types["input"] : unknown;
-type TopicsOf<Types> = Types extends { topics: infer Topics extends object }
-  ? Topics
-  : Record<never, never>;
-
 /**
  * Makes a plan. Add its tasks with `.task()`, or pass them as `tasks`.
  *
@@ -67,9 +61,10 @@ type TopicsOf<Types> = Types extends { topics: infer Topics extends object }
  */
 export function createPlan<
   Types extends PlanTypes = Record<never, never>,
-  const Definitions extends Record<string, TaskDefinition<InputOf<Types>>> = Record<never, never>,
+  Name extends string = string,
+  Definitions extends TaskRecord<Definitions, InputOf<Types>, Name> = Record<never, never>,
 >(
-  options?: PlanOptions<Types, Definitions>,
+  options?: PlanOptions<Types> & { tasks?: Definitions | undefined },
 ): Plan<InputOf<Types>, TopicsOf<Types>, EntriesOf<Definitions>> {
   const { plan, tasks } = parsePlan(options);
   return new UntypedPlan(plan, listOf(tasks)) as never;

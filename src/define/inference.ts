@@ -1,4 +1,5 @@
 import type { ValueAt } from "../run/run.js";
+import type { Names } from "./task-definition.js";
 
 // A plan's tasks are a union of entries. A union stays flat however long the chain of `.task()`
 // calls is, where a record built by intersection would soon be too deep for the compiler.
@@ -15,11 +16,12 @@ export interface TaskEntry<
   absent: Absent;
 }
 
+/** Makes editors and declaration files show the properties, instead of an alias of this file. */
 type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 
-export type ResultsOf<Tasks extends TaskEntry> = {
+export type ResultsOf<Tasks extends TaskEntry> = Flat<{
   [Task in Tasks as Task["name"]]: Task["result"];
-} & {};
+}>;
 
 type AbsentNames<Tasks extends TaskEntry> = Tasks extends { absent: false } ? never : Tasks["name"];
 
@@ -29,14 +31,15 @@ export type RunResults<Tasks extends TaskEntry> = Flat<
     Partial<ResultsOf<Exclude<Tasks, { absent: false }>>>
 >;
 
-export type ResultOf<Run> = Run extends (context: never) => infer Result
+/** The result of a body, with a branch for each kind of body. */
+export type ResultOf<Body> = Body extends (context: never) => infer Result
   ? Awaited<Result>
   : unknown;
 
 /** The `results` of a body. */
 export type Needed<Tasks extends TaskEntry, Needs extends string, Quorum> = [Quorum] extends [never]
-  ? { [Name in Needs]: ValueAt<ResultsOf<Tasks>, Name> } & {}
-  : { [Name in Needs]?: ValueAt<ResultsOf<Tasks>, Name> } & {};
+  ? { [Name in Needs]: ValueAt<ResultsOf<Tasks>, Name> }
+  : { [Name in Needs]?: ValueAt<ResultsOf<Tasks>, Name> };
 
 /** The names in a name or a list. */
 export type NamesIn<Given> = Given extends string
@@ -45,17 +48,40 @@ export type NamesIn<Given> = Given extends string
     ? Name
     : never;
 
-/** The values of an `in` or an `out`, by local name. */
-export type Channels<Values, Given> = [Given] extends [string | readonly string[] | undefined]
-  ? { [Name in NamesIn<Given>]: ValueAt<Values, Name> }
-  : { [Local in keyof Given]: ValueAt<Values, Given[Local]> };
+type MapIn<Given> = Exclude<Given, Names>;
+type LocalsIn<Map> = Map extends unknown ? keyof Map & string : never;
+export type FieldOf<Fields, Key> = Fields extends unknown ? Fields[Key & keyof Fields] : never;
+
+/** The values of an `in` or an `out`. A topic goes by its local name, and by its own if that is free. */
+type Channels<Values, Given, Map = MapIn<Given>> = Flat<{
+  [Name in NamesIn<Given> | LocalsIn<Map> | (FieldOf<Map, string> & string)]: ValueAt<
+    Values,
+    Name extends LocalsIn<Map> ? FieldOf<Map, Name> : Name
+  >;
+}>;
+
+/** The types of a body in a chain, from those of its plan and what its task declares. */
+export type BodyTypesOf<
+  Plan extends { input: unknown; topics: object; tasks: TaskEntry },
+  Task extends { needs: string; quorum: unknown; reads: unknown; out: unknown },
+> = Flat<{
+  input: Plan["input"];
+  results: Needed<Plan["tasks"], Task["needs"], Task["quorum"]>;
+  reads: Channels<Plan["topics"] & ResultsOf<Plan["tasks"]>, Task["reads"]>;
+  writes: Channels<Plan["topics"], Task["out"]>;
+}>;
 
 /** The type that a result must have, given the topics that it goes to. */
 export type ResultFor<Topics, Out> = [Out] extends [never]
-  ? unknown
-  : Out extends { result: infer Topic }
-    ? ValueAt<Topics, Topic>
-    : AllOf<Topics, NamesIn<Out>>;
+  ? AnyResult<Topics[keyof Topics]>
+  : AllOf<Topics, Out extends { result: infer Topic } ? Topic : NamesIn<Out>>;
+
+/**
+ * As wide as `unknown`, which would swallow the hint. A body is typed before its `out` is inferred,
+ * and without the hint `() => "on"` would return a `string`, which no `"on" | "off"` topic takes.
+ */
+// biome-ignore lint/suspicious/noConfusingVoidType: a body may return nothing
+type AnyResult<Hint> = Hint | NonNullable<unknown> | null | undefined | void;
 
 type AllOf<Topics, Name> = (
   Name extends keyof Topics
@@ -69,44 +95,22 @@ type AllOf<Topics, Name> = (
       : never
   : never;
 
-type IsSome<T> = [T] extends [never] ? false : true;
+export type IsSome<T> = [T] extends [never] ? false : true;
 
 /** Whether a task's result may be absent from a run that ends as done. */
 export type MayBeAbsent<
   Tasks extends TaskEntry,
-  Needs extends string,
-  After extends string,
-  Out,
-  Flags,
+  Task extends { needs: string; after: string; out: unknown; flags: unknown },
 > = IsSome<
-  | Exclude<Flags, false | undefined>
-  | Extract<Out, { error: string }>
-  | Exclude<After, Tasks["name"]>
-  | (Needs & AbsentNames<Tasks>)
+  | Exclude<Task["flags"], false | undefined>
+  | Extract<Task["out"], { error: string }>
+  | Exclude<Task["after"], Tasks["name"]>
+  | (Task["needs"] & AbsentNames<Tasks>)
 >;
 
-type FieldOf<Definition, Key extends string> = Definition extends unknown
-  ? Definition[Key & keyof Definition]
-  : never;
-
-/** Whether a task of a record, or any that it needs, may be absent. */
-type AbsentIn<Definitions, Name extends keyof Definitions, Seen = never> = Name extends Seen
-  ? never
-  :
-      | Exclude<FieldOf<Definitions[Name], "lazy" | "optional" | "when">, false | undefined>
-      | Extract<FieldOf<Definitions[Name], "out">, { error: string }>
-      | Exclude<NamesIn<FieldOf<Definitions[Name], "after">>, keyof Definitions>
-      | AbsentIn<
-          Definitions,
-          NamesIn<FieldOf<Definitions[Name], "needs">> & keyof Definitions,
-          Seen | Name
-        >;
-
-/** The entries of the `tasks` option. */
-export type EntriesOf<Definitions> = {
-  [Name in keyof Definitions & string]: TaskEntry<
-    Name,
-    ResultOf<Definitions[Name] extends { run: infer Run } ? Run : Definitions[Name]>,
-    string extends Name ? false : IsSome<AbsentIn<Definitions, Name>>
-  >;
-}[keyof Definitions & string];
+/** The tasks once a quorum needs some of them, which may then fail without failing the run. */
+export type Spared<Tasks extends TaskEntry, Needs, Quorum> = [Quorum] extends [never]
+  ? Tasks
+  : Tasks extends { name: Needs }
+    ? TaskEntry<Tasks["name"], Tasks["result"], true>
+    : Tasks;

@@ -1,26 +1,34 @@
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
-import type { BodyContext } from "../run/body-context.js";
 import type { Run } from "../run/run.js";
 import type { RunSettings } from "../run/start-run.js";
 import type {
-  Channels,
+  BodyTypesOf,
+  IsSome,
   MayBeAbsent,
   Needed,
   ResultFor,
   ResultOf,
   ResultsOf,
   RunResults,
+  Spared,
   TaskEntry,
 } from "./inference.js";
-import type { Names, TaskFields, Topics as TopicNames, WhenContext } from "./task-definition.js";
+import type {
+  Body,
+  Names,
+  TaskDefinition,
+  TaskFields,
+  TopicNames,
+  WhenContext,
+} from "./task-definition.js";
 
-export interface PlanOptions<Types = PlanTypes, Definitions = unknown> {
+export interface PlanOptions<Types extends PlanTypes = PlanTypes> {
   /** A label, and the id of the plan's machine and actor. Default: `"plan"`. */
   id?: string | undefined;
   /** Types only: `{} as { input: …; topics: { name: … } }`. */
   types?: Types | undefined;
   /** Tasks as a record, for generated plans. They come before those of `.task()`. */
-  tasks?: Definitions | undefined;
+  tasks?: Readonly<Record<string, TaskDefinition<InputOf<Types>>>> | undefined;
   /** How many bodies may be at work at once. Default: no limit. */
   concurrency?: number | undefined;
   /** Capacities, as `{ upload: 3 }`, and rate limits, as `{ api: { limit: 10, per: 1000 } }`. */
@@ -42,10 +50,23 @@ export interface TopicOptions {
   history?: number | undefined;
 }
 
+/** The `types` option. */
 export interface PlanTypes {
+  /** What a run is started with, and every body gets. Default: `unknown`. */
   input?: unknown;
+  /** The values of topics, by name. Default: `unknown` for each. */
   topics?: object;
 }
+
+export type InputOf<Types extends PlanTypes> = "input" extends keyof Types
+  ? Types["input"]
+  : unknown;
+
+export type TopicsOf<Types extends PlanTypes> = Types extends {
+  topics: infer Topics extends object;
+}
+  ? Topics
+  : Record<never, never>;
 
 /** The options of `plan.run` and `plan.start`. */
 export type RunOptions<Input = unknown> = RunSettings &
@@ -55,26 +76,12 @@ type RunArguments<Input> = undefined extends Input
   ? [options?: RunOptions<Input>]
   : [options: RunOptions<Input>];
 
-/** The types of a body in a chain. */
-interface Given<
-  Input,
-  Topics,
-  Tasks extends TaskEntry,
-  Needs extends string,
-  Quorum,
-  Reads,
-  In,
-  Out,
-> {
-  input: Input;
-  results: Needed<Tasks, Needs, Quorum>;
-  reads: Channels<Topics & ResultsOf<Tasks>, In> & Channels<Topics & ResultsOf<Tasks>, Reads[]>;
-  writes: Channels<Topics, Out>;
-}
-
-type Returning<Value> = Value | PromiseLike<Value>;
-
-/** Tasks and their limits. A plan is immutable, and can run many times at once. */
+/**
+ * Tasks and their limits. A plan is immutable, and can run many times at once.
+ *
+ * Every plan is a plain `Plan`, which takes any name and any input, and has `unknown` results.
+ * `Plan<Input>` keeps the check of the input.
+ */
 export interface Plan<
   Input = unknown,
   Topics extends object = Record<never, never>,
@@ -85,9 +92,13 @@ export interface Plan<
   /** A new plan with one more task, in constant time. A bare function is short for `{ run }`. */
   task<
     Name extends string,
-    Body extends (
-      context: BodyContext<Given<Input, Topics, Tasks, Needs, Quorum, Needs | After, In, Out>>,
-    ) => Returning<ResultFor<Topics, Out>>,
+    TaskBody extends Body<
+      BodyTypesOf<
+        { input: Input; topics: Topics; tasks: Tasks },
+        { needs: Needs; quorum: Quorum; reads: Needs[] | After[] | In; out: Out }
+      >,
+      ResultFor<Topics, Out>
+    >,
     Needs extends Tasks["name"] = never,
     Quorum extends number = never,
     After extends string = never,
@@ -99,33 +110,28 @@ export interface Plan<
   >(
     name: Name,
     definition:
-      | Body
+      | TaskBody
       | TaskFields<{
-          run: Body;
+          run: TaskBody;
           needs: Names<Needs>;
           quorum: Quorum;
           after: Names<After>;
           in: In;
           out: Out;
           lazy: Lazy;
-          when: (
-            context: WhenContext<Given<Input, Topics, Tasks, Needs, Quorum, never, never, never>>,
-          ) => When;
+          when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
           optional: Optional;
         }>,
   ): Plan<
     Input,
     Topics,
-    | Tasks
+    | Spared<Tasks, Needs, Quorum>
     | TaskEntry<
         Name,
-        ResultOf<Body>,
+        ResultOf<TaskBody>,
         MayBeAbsent<
           Tasks,
-          Needs,
-          After,
-          Out,
-          Lazy | Optional | ([When] extends [never] ? never : true)
+          { needs: Needs; after: After; out: Out; flags: Lazy | Optional | IsSome<When> }
         >
       >
   >;

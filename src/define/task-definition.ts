@@ -4,10 +4,13 @@ import type { AnyBodyTypes, BodyContext, BodyTypes } from "../run/body-context.j
 export type Names<Name extends string = string> = Name | readonly Name[];
 
 /** A name, a list of names, or `{ localName: topic }`. */
-export type Topics = Names | { readonly [localName: string]: string };
+export type TopicNames<Name extends string = string> =
+  Names<Name> | { readonly [localName: string]: Name };
 
 /** A function whose return value, or what that resolves to, is the task's result. */
-export type Body<Types extends BodyTypes = AnyBodyTypes> = (context: BodyContext<Types>) => unknown;
+export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = (
+  context: BodyContext<Types>,
+) => Result | PromiseLike<Result>;
 
 export interface RetryOptions {
   /** How many further attempts to make. */
@@ -25,9 +28,9 @@ export interface RetryOptions {
 }
 
 /** The fields of a task that have no bearing on its types. */
-export interface TaskLimits<Resource extends string = string> {
+export interface TaskLimits {
   /** Amounts of the plan's resources, taken all at once and held until the body ends. */
-  uses?: { readonly [Name in Resource]?: number } | undefined;
+  uses?: Readonly<Record<string, number>> | undefined;
   /** Higher starts first, and what the task waits for inherits it. Default: 0. */
   priority?: number | undefined;
   /** How long it is expected to take, in ms. The longest path starts first. Default: 0. */
@@ -41,7 +44,11 @@ export interface TaskLimits<Resource extends string = string> {
 }
 
 /** What `when` is called with. */
-export type WhenContext<Types extends BodyTypes> = Pick<BodyContext<Types>, "input" | "results">;
+export interface WhenContext<Input = unknown, Results = Record<string, unknown>> {
+  readonly input: Input;
+  /** The values of the task's `needs`. */
+  readonly results: Results;
+}
 
 /** What a task says of its place in the plan, as the types that `.task()` infers. */
 export interface TaskShape {
@@ -60,34 +67,34 @@ export interface TaskFields<Shape extends TaskShape> extends TaskLimits {
   /** The body. Any throw, even of `undefined`, is a failure. */
   run: Shape["run"];
   /** Tasks that must be done first. Their values arrive in `results`. */
-  needs?: Shape["needs"];
+  needs?: Shape["needs"] | undefined;
   /** Start once this many of `needs` are done. Default: all of them. */
-  quorum?: Shape["quorum"];
+  quorum?: Shape["quorum"] | undefined;
   /** Tasks that must have settled in any way, or topics that must have had an event. */
-  after?: Shape["after"];
+  after?: Shape["after"] | undefined;
   /** Topics and tasks that the body may read, without waiting for them to start. */
-  in?: Shape["in"];
+  in?: Shape["in"] | undefined;
   /** Topics to publish to. The result goes to all of a list; a map has `result` and `error`. */
-  out?: Shape["out"];
+  out?: Shape["out"] | undefined;
   /** Start only when something reads, needs or asks for it. Default: false. */
-  lazy?: Shape["lazy"];
+  lazy?: Shape["lazy"] | undefined;
   /** Asked once its dependencies are met. False skips the task. */
-  when?: Shape["when"];
+  when?: Shape["when"] | undefined;
   /** Its failure stays in the report, but does not fail the run. Default: false. */
-  optional?: Shape["optional"];
+  optional?: Shape["optional"] | undefined;
 }
 
 /** A task whose types are not inferred from a chain. A bare function is short for `{ run }`. */
-export type TaskDefinition<Input = unknown> =
+export type TaskDefinition<Input = unknown, Name extends string = string> =
   | Body<AnyBodyTypes<Input>>
   | TaskFields<{
       run: Body<AnyBodyTypes<Input>>;
-      needs: Names | undefined;
-      quorum: number | undefined;
-      after: Names | undefined;
-      in: Topics | undefined;
-      out: Topics | undefined;
-      lazy: boolean | undefined;
-      when: ((context: WhenContext<AnyBodyTypes<Input>>) => boolean) | undefined;
-      optional: boolean | undefined;
+      needs: Names<Name>;
+      quorum: number;
+      after: Names<Name>;
+      in: TopicNames;
+      out: TopicNames;
+      lazy: boolean;
+      when: (context: WhenContext<Input>) => boolean;
+      optional: boolean;
     }>;

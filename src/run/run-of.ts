@@ -1,12 +1,16 @@
 import type { AnyActorRef, OutputFrom } from "xstate";
 import { PlanError } from "../../machines/plan/plan-error.js";
+import type { Report } from "../../machines/plan/report-shape.js";
 import { RUN_OF } from "./plan-logic.js";
 import type { AnyRunTypes, Run } from "./run.js";
 
+/** The results in an actor's output. An `AnyActorRef` has `any` there, which says nothing. */
 type ResultsOf<Ref> =
-  OutputFrom<Ref> extends { results: Partial<infer Results extends object> }
-    ? Results
-    : AnyRunTypes["results"];
+  unknown extends OutputFrom<Ref>
+    ? AnyRunTypes["results"]
+    : OutputFrom<Ref> extends Report<infer Results extends object>
+      ? Results
+      : AnyRunTypes["results"];
 
 /** The handle of the run that an actor of `plan.machine` is. An actor has one handle. */
 export function runOf<Ref extends AnyActorRef>(

@@ -1,0 +1,43 @@
+import type { FieldOf, IsSome, NamesIn, ResultOf, TaskEntry } from "./inference.js";
+import type { TaskDefinition, TaskFields, TaskShape } from "./task-definition.js";
+
+// The tasks of a `tasks` record are inferred all at once, so their bodies see no types of each other.
+
+type NamesAt<Definition, Field> = NamesIn<FieldOf<Definition, Field>>;
+
+/** Every reason why a task of a record, or any that it needs, may be absent. */
+type AbsentIn<Definitions, Name extends keyof Definitions, Seen = never> = Name extends Seen
+  ? never
+  :
+      | Exclude<FieldOf<Definitions[Name], "lazy" | "optional" | "when">, false | undefined>
+      | Extract<FieldOf<Definitions[Name], "out">, { error: string }>
+      | Exclude<NamesAt<Definitions[Name], "after">, keyof Definitions>
+      | AbsentIn<Definitions, NamesAt<Definitions[Name], "needs"> & keyof Definitions, Seen | Name>;
+
+/** The needs of all the quorums. */
+type SparedIn<Definitions> = NamesAt<
+  Extract<Definitions[keyof Definitions], { quorum: number }>,
+  "needs"
+>;
+
+/** The entries of the `tasks` option. */
+export type EntriesOf<Definitions> = {
+  [Name in keyof Definitions & string]: TaskEntry<
+    Name,
+    ResultOf<Definitions[Name] extends { run: infer Body } ? Body : Definitions[Name]>,
+    string extends Name
+      ? false
+      : IsSome<AbsentIn<Definitions, Name> | (Name & SparedIn<Definitions>)>
+  >;
+}[keyof Definitions & string];
+
+/** The fields of a record's tasks that no task has. An inferred type is not checked for them. */
+type UnknownFields<Definition> = Definition extends { run: unknown }
+  ? Exclude<keyof Definition, keyof TaskFields<TaskShape>>
+  : never;
+
+/** What a `tasks` record must be. `Name` keeps the names in `needs` and `after` from widening. */
+export type TaskRecord<Definitions, Input, Name extends string> = Record<
+  string,
+  TaskDefinition<Input, Name> & { [Field in UnknownFields<Definitions[keyof Definitions]>]?: never }
+>;
