@@ -1,4 +1,5 @@
 import type { CancelReason, Outcome } from "../task/task-state.js";
+import { topicAt } from "./ledger.js";
 import { makeReady } from "./readiness.js";
 import { dropReads } from "./reads.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "./resources.js";
@@ -20,9 +21,12 @@ export function startAttempt(step: Step, task: TaskRow): void {
   task.ticket = undefined;
   task.eager = true;
   task.overtaken = 0;
+  task.neverFree = undefined;
   task.progress = 0;
   task.attempts++;
   task.startedAt ??= step.now;
+  ledger.started = true;
+  for (const id of task.wiring.writes) topicAt(ledger, id).latest = task.id;
   takeSlot(ledger, task);
   takeResources(ledger, task);
   step.tell(task, { type: "task.start" });

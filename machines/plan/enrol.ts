@@ -1,4 +1,4 @@
-import { type Ledger, rowAt, rowsAt, topicAt } from "./ledger.js";
+import { type Ledger, rowAt, rowsAt, taskAt, topicAt } from "./ledger.js";
 import { afterSettled, needSettled } from "./readiness.js";
 import {
   holdsUpAfter,
@@ -11,7 +11,7 @@ import {
 } from "./rows.js";
 import type { TopicSpec } from "./spec.js";
 import type { Step } from "./step.js";
-import { append } from "./structures/list.js";
+import { append, oldestFirst } from "./structures/list.js";
 import { createTable, setItem } from "./structures/table.js";
 
 export function enrolTask(ledger: Ledger, id: number, wiring: Wiring): TaskRow {
@@ -42,12 +42,13 @@ export function enrolTask(ledger: Ledger, id: number, wiring: Wiring): TaskRow {
     unmetAfter: after.length,
     ticket: undefined,
     overtaken: 0,
+    neverFree: undefined,
     hasSlot: false,
     reads: undefined,
     openReads: 0,
     lastRead: 0,
     streams: undefined,
-    held: undefined,
+    withheld: undefined,
     fate: undefined,
     outcome: undefined,
     handled: false,
@@ -80,12 +81,24 @@ export function enrolTopic(ledger: Ledger, id: number, name: string, spec?: Topi
     events: createTable(),
     publishers: undefined,
     unsettledPublishers: 0,
+    latest: undefined,
+    swept: false,
     streamers: undefined,
     failure: undefined,
     unmappedFailure: undefined,
   };
   setItem(ledger.rows, id, topic);
   return topic;
+}
+
+function noteSwept(ledger: Ledger, row: Row): void {
+  if (row.kind === "task") {
+    if (!row.wiring.spec.lazy) return;
+    ledger.swept = append(ledger.swept, row.id, (id) => taskAt(ledger, id)?.phase === "pending");
+  } else if (!row.swept) {
+    row.swept = true;
+    for (const task of rowsAt(ledger, oldestFirst(row.publishers))) noteSwept(ledger, task);
+  }
 }
 
 /** Enters a task in the lists of the rows that it names. */
@@ -102,11 +115,9 @@ export function link(ledger: Ledger, task: TaskRow): void {
     const topic = topicAt(ledger, written);
     topic.publishers = append(topic.publishers, id, remembered);
     topic.unsettledPublishers++;
+    if (topic.swept) noteSwept(ledger, task);
   }
-  const mayBeDormant = (row: Row): boolean => row.kind === "topic" || row.wiring.spec.lazy;
-  if (wiring.spec.cleanup && rowsAt(ledger, wiring.after).some(mayBeDormant)) {
-    ledger.sweepers = append(ledger.sweepers, id, remembered);
-  }
+  if (wiring.spec.cleanup) for (const row of rowsAt(ledger, wiring.after)) noteSwept(ledger, row);
 }
 
 /** Takes in what happened to a task's dependencies before the task was there. */

@@ -44,7 +44,10 @@ function resourceCause(ledger: Ledger, task: TaskRow, use: Use): Cause[] {
   const claimant = reservedFor === undefined ? undefined : taskAt(ledger, reservedFor);
   const ahead = claimant?.phase === "ready" && claimant.ticket;
   const isBehind = ahead && task.ticket && ticketBefore(ahead, task.ticket);
-  return isBehind ? cause(`reserved for ${quote(claimant.name)}`) : [];
+  if (isBehind) return cause(`reserved for ${quote(claimant.name)}`);
+  const isQueued =
+    resource.parked && task.ticket && !ticketBefore(task.ticket, resource.parked.top.top);
+  return isQueued ? cause("other tasks are ahead of it") : [];
 }
 
 function causesOf(ledger: Ledger, task: TaskRow, paused: boolean, now: number): Cause[] {
@@ -79,7 +82,7 @@ function causesOf(ledger: Ledger, task: TaskRow, paused: boolean, now: number): 
   }
 }
 
-export function explainOutcome(name: string, outcome: Outcome): Explanation {
+function explainOutcome(name: string, outcome: Outcome): Explanation {
   let text = "is done";
   if (outcome.state === "failed") text = `failed: ${quote(describeError(outcome.error))}`;
   if (outcome.state === "cancelled") text = `was cancelled: ${outcome.reason.message}`;

@@ -3,6 +3,7 @@ import { slacken } from "./priority.js";
 import { needSettled } from "./readiness.js";
 import { answerReaders } from "./reads.js";
 import type { TaskRow } from "./rows.js";
+import { stopWaiting } from "./settle.js";
 import type { Step } from "./step.js";
 import { oldestFirst } from "./structures/list.js";
 import { publishOutcome, releaseFollowers } from "./topics.js";
@@ -26,6 +27,7 @@ function spreadOutcome(step: Step, task: TaskRow): void {
   if (task.followers) releaseFollowers(step, task);
   if (task.readers) answerReaders(step, task);
   publishOutcome(step, task);
+  if (task.quorum) stopWaiting(step, task);
   for (const id of task.wiring.reads) step.slack.add(id);
 }
 

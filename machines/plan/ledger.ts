@@ -41,6 +41,8 @@ export interface Ledger {
   /** Slots in use. */
   slots: number;
   queue: Heap<Lane>;
+  /** The resources that have both room and parked lanes. */
+  roused: List<number>;
   resumers: Heap<Ticket>;
   /** Rate-limited units that were just spent. Their window starts once the bodies are called. */
   spent: List<Use>;
@@ -53,8 +55,8 @@ export interface Ledger {
   unchecked: boolean;
   /** Rows whose waits changed in a way that could close a deadlock. */
   suspects: List<number>;
-  /** Cleanup tasks whose `after` may be held up by a lazy task that they do not demand. */
-  sweepers: List<number>;
+  /** Lazy tasks that hold up the `after` of a cleanup task, which does not demand them. */
+  swept: List<number>;
   readCounter: number;
   verdict: Box<Verdict> | undefined;
   /** Whether a failure has asked the run to stop. */
@@ -75,6 +77,7 @@ export function createLedger(plan: PlanSpec): Ledger {
       holders: createTable<Box<number>>(),
       blockedHolders: 0,
       parked: undefined,
+      roused: false,
       reservedFor: undefined,
     });
   }
@@ -89,6 +92,7 @@ export function createLedger(plan: PlanSpec): Ledger {
     blocked: 0,
     slots: 0,
     queue: undefined,
+    roused: undefined,
     resumers: undefined,
     spent: undefined,
     refills: undefined,
@@ -97,7 +101,7 @@ export function createLedger(plan: PlanSpec): Ledger {
     stirred: true,
     unchecked: false,
     suspects: undefined,
-    sweepers: undefined,
+    swept: undefined,
     readCounter: 0,
     verdict: undefined,
     mustStop: false,

@@ -7,7 +7,7 @@ import { type Order, Step } from "./step.js";
 import { Box } from "./structures/box.js";
 
 /** The most orders that one transition sends, so that no transition blocks the thread for long. */
-const BATCH = 256;
+const MOST_ORDERS = 256;
 
 type Batch = readonly Order[];
 
@@ -26,9 +26,9 @@ export type Rule = (step: Step, before: Ledger) => void;
 const immer = new Immer({ autoFreeze: false });
 
 function inBatches(orders: Batch): Batch[] {
-  if (orders.length <= BATCH) return orders.length > 0 ? [orders] : [];
-  const length = Math.ceil(orders.length / BATCH);
-  return Array.from({ length }, (_, at) => orders.slice(at * BATCH, (at + 1) * BATCH));
+  if (orders.length <= MOST_ORDERS) return orders.length > 0 ? [orders] : [];
+  const length = Math.ceil(orders.length / MOST_ORDERS);
+  return Array.from({ length }, (_, at) => orders.slice(at * MOST_ORDERS, (at + 1) * MOST_ORDERS));
 }
 
 export const openContext = ({ ledger, orders }: Opening, input: unknown): PlanContext => ({

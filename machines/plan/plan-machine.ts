@@ -92,6 +92,7 @@ export function createPlanMachine(opening: Opening): PlanMachine {
       "bodies.ended": apply("takeEndings"),
       "body.timedOut": apply("timeOut"),
       "body.read": apply("startRead"),
+      "body.withdraw": apply("withdrawRead"),
       "body.publish": apply("routeFromBody"),
       "body.progress": apply("noteProgress"),
       "backoff.over": apply("endBackoff"),

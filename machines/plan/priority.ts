@@ -1,15 +1,7 @@
 import { type Ledger, rowAt, rowsAt, taskAt } from "./ledger.js";
 import { enqueue } from "./queue.js";
 import { advance } from "./readiness.js";
-import {
-  holdsUpAfter,
-  isDormant,
-  isOver,
-  isSettled,
-  type Row,
-  type TaskRow,
-  UNWANTED,
-} from "./rows.js";
+import { holdsUpAfter, isDormant, isOver, type Row, type TaskRow, UNWANTED } from "./rows.js";
 import { cancelUndemanded } from "./settle.js";
 import type { Step } from "./step.js";
 import { newestFirst, oldestFirst } from "./structures/list.js";
@@ -105,7 +97,7 @@ export function slacken(step: Step, id: number): void {
   }
   // A lazy task cannot go back from the queue to waiting, but it need not run for nobody.
   if (row.kind === "task" && !row.eager && row.phase !== "pending" && strongest === UNWANTED) {
-    if (namersOf(ledger, row).every(isSettled)) cancelUndemanded(step, row);
+    if (rowsAt(ledger, [...namersOf(ledger, row)]).every(isOver)) cancelUndemanded(step, row);
   }
 }
 

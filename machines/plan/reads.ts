@@ -1,5 +1,5 @@
 import type { Answer, BodyEvent } from "../task/task-event.js";
-import { rowNamed, taskAt } from "./ledger.js";
+import { rowAt, rowNamed, taskAt } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
 import { pull } from "./priority.js";
 import { enqueue } from "./queue.js";
@@ -44,8 +44,8 @@ function tellAnswer(step: Step, task: TaskRow, topic: string, read: Read, answer
 }
 
 function tellHeldAnswer(step: Step, task: TaskRow): void {
-  const held = task.held?.value;
-  task.held = undefined;
+  const held = task.withheld?.value;
+  task.withheld = undefined;
   task.ticket = undefined;
   if (held) tellAnswer(step, task, held.topic, held.read, held.answer);
 }
@@ -102,7 +102,7 @@ function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
   }
   task.phase = "resuming";
   task.reads = undefined;
-  task.held = new Box({ read, topic: source.name, answer });
+  task.withheld = new Box({ read, topic: source.name, answer });
   countBlocked(ledger, task, -1);
   enqueue(ledger, task);
 }
@@ -116,12 +116,19 @@ export function answerReaders(step: Step, source: Row, answer?: Answer): void {
   }
 }
 
-/** Rejects one read that can never be answered. */
-export function rejectRead(step: Step, source: Row, read: Read, error: PlanError): void {
+/** Ends one read that its source has no answer for. */
+export function endRead(step: Step, read: Read, answer: Answer): void {
+  const source = rowAt(step.ledger, read.source) as Row;
   const task = taskAt(step.ledger, read.task) as TaskRow;
   task.reads = listOf(oldestFirst(task.reads).filter((other) => other !== read));
   source.readers = listOf(oldestFirst(source.readers).filter((other) => other !== read));
-  answerRead(step, source, read, { kind: "error", error });
+  answerRead(step, source, read, answer);
+}
+
+/** Ends the read of a stream that its body has left. */
+export function withdrawRead(step: Step, task: TaskRow, { read: key }: { read: number }): void {
+  const read = openReadsOf(step.ledger, task).find((open) => open.key === key);
+  if (read) endRead(step, read, { kind: "end" });
 }
 
 /** Gives a resuming body its slot back, and with it the answer to its last read. */
@@ -140,7 +147,7 @@ export function dropReads(step: Step, task: TaskRow): void {
     task.streams = undefined;
   }
   if (task.phase === "resuming") {
-    task.held = undefined;
+    task.withheld = undefined;
     task.ticket = undefined;
   } else if (task.phase === "blocked") {
     for (const read of openReadsOf(ledger, task)) step.slack.add(read.source);

@@ -5,7 +5,7 @@ import { setKey } from "./structures/record.js";
 
 export const finalStatus = (ledger: Ledger): FinalStatus => ledger.verdict?.value.status ?? "done";
 
-export function reportTask(task: TaskRow): TaskReport {
+function reportTask(task: TaskRow): TaskReport {
   const { phase, attempts, progress, startedAt, endedAt } = task;
   const outcome = task.outcome?.value;
   const reason = outcome?.state === "cancelled" ? outcome.reason : undefined;

@@ -1,12 +1,15 @@
 import { type Ledger, resourceAt } from "./ledger.js";
-import { freeOf, tidy } from "./resources.js";
-import type { TaskRow } from "./rows.js";
+import { freeOf, lacks, tidy } from "./resources.js";
+import type { TaskRow, Use } from "./rows.js";
+import { Box } from "./structures/box.js";
 
-/** How often a task may be overtaken before it reserves all it wants against everything behind it. */
-export const PATIENCE = 16;
+/** How often a task may be overtaken before its reservations bind its equals too. */
+const PATIENCE = 16;
 
 /** What the tasks that did not fit, in one pass over the queue, hold against those behind them. */
 export class Reservations {
+  /** One use of each resource that is claimed. */
+  readonly claimed: Use[] = [];
   readonly #ledger: Ledger;
   readonly #claims = new Map<number, { claimant: TaskRow; amount: number }[]>();
 
@@ -15,31 +18,38 @@ export class Reservations {
   }
 
   claim(claimant: TaskRow): void {
-    for (const { resource, amount } of claimant.wiring.uses) {
-      const claims = this.#claims.get(resource) ?? [];
-      claims.push({ claimant, amount });
-      this.#claims.set(resource, claims);
+    const { uses } = claimant.wiring;
+    for (const use of uses) {
+      const claims = this.#claims.get(use.resource) ?? [];
+      if (claims.push({ claimant, amount: use.amount }) === 1) this.claimed.push(use);
+      this.#claims.set(use.resource, claims);
     }
+    const before = claimant.neverFree?.value;
+    const still = (before ?? uses).filter((use) => lacks(this.#ledger, use));
+    if (still.length !== before?.length) claimant.neverFree = new Box(still);
   }
 
-  /** The tasks whose reservations keep out a task that would otherwise fit. */
-  against(task: TaskRow): TaskRow[] {
-    return task.wiring.uses.flatMap((use) => {
+  /** The use that a reservation denies to a task that would otherwise fit. */
+  deny(task: TaskRow): Use | undefined {
+    return task.wiring.uses.find((use) => {
       const resource = resourceAt(this.#ledger, use.resource);
       const free = freeOf(resource);
-      const binding = (this.#claims.get(use.resource) ?? []).filter(
-        ({ claimant, amount }) =>
-          claimant.overtaken >= PATIENCE || (claimant.priority > task.priority && amount > free),
-      );
+      const binding = (this.#claims.get(use.resource) ?? []).filter(({ claimant, amount }) => {
+        const impatient = claimant.overtaken >= PATIENCE;
+        if (amount > free) return impatient || claimant.priority > task.priority;
+        // Each of its resources has been free, but never all at once: it must hold on to some.
+        return impatient && claimant.neverFree?.value.length === 0;
+      });
       const reserved = binding.reduce((sum, { amount }) => sum + amount, 0);
-      if (use.amount <= tidy(free - reserved)) return [];
+      if (use.amount <= tidy(free - reserved)) return false;
       resource.reservedFor = binding[0]?.claimant.id;
-      return binding.map(({ claimant }) => claimant);
+      return true;
     });
   }
 
   /** Counts a start against each task ahead of it that wants one of the same resources. */
   overtake(task: TaskRow): void {
+    if (this.claimed.length === 0) return;
     const claims = task.wiring.uses.flatMap((use) => this.#claims.get(use.resource) ?? []);
     for (const passed of new Set(claims.map(({ claimant }) => claimant))) {
       if (passed.overtaken < PATIENCE) passed.overtaken++;

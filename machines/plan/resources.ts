@@ -1,8 +1,7 @@
 import { type Ledger, type Refill, resourceAt, rowsAt } from "./ledger.js";
-import { laneBefore } from "./queue.js";
 import type { ResourceRow, TaskRow, Use } from "./rows.js";
 import { Box } from "./structures/box.js";
-import { type Before, insert, merge, withoutTop } from "./structures/heap.js";
+import { type Before, insert, withoutTop } from "./structures/heap.js";
 import { append, oldestFirst } from "./structures/list.js";
 import { deleteItem, itemsOf, setItem } from "./structures/table.js";
 
@@ -46,10 +45,18 @@ export function takeResources(ledger: Ledger, task: TaskRow): void {
   }
 }
 
-function giveBack(ledger: Ledger, resource: ResourceRow, amount: number): void {
-  resource.used = tidy(resource.used - amount);
-  ledger.queue = merge(ledger.queue, resource.parked, laneBefore);
-  resource.parked = undefined;
+/** Has the next dispatch try a resource's parked lanes, if it has room for any. */
+export function rouse(ledger: Ledger, id: number): void {
+  const resource = resourceAt(ledger, id);
+  if (resource.roused || !resource.parked || freeOf(resource) <= 0) return;
+  resource.roused = true;
+  ledger.roused = append(ledger.roused, id);
+}
+
+function giveBack(ledger: Ledger, use: Use): void {
+  const resource = resourceAt(ledger, use.resource);
+  resource.used = tidy(resource.used - use.amount);
+  rouse(ledger, use.resource);
 }
 
 /** Returns a task's capacities. Its rate-limited units come back by `refill`. */
@@ -58,7 +65,7 @@ export function returnResources(ledger: Ledger, task: TaskRow): void {
     const resource = resourceAt(ledger, use.resource);
     if (resource.per !== undefined) continue;
     deleteItem(resource.holders, task.id);
-    giveBack(ledger, resource, use.amount);
+    giveBack(ledger, use);
   }
 }
 
@@ -90,9 +97,9 @@ export function startWindows(ledger: Ledger, now: number): void {
 export function refill(ledger: Ledger, now: number): void {
   for (let due = ledger.refills; due && due.top.at <= now; due = ledger.refills) {
     ledger.refills = withoutTop(due, refillBefore);
-    giveBack(ledger, resourceAt(ledger, due.top.resource), due.top.amount);
+    giveBack(ledger, due.top);
   }
 }
 
-/** When the next rate-limited unit returns, if a task could be waiting for it. */
+/** When the next rate-limited unit returns. */
 export const nextRefill = (ledger: Ledger): number | undefined => ledger.refills?.top.at;

@@ -122,6 +122,8 @@ export interface TaskRow extends Source {
   ticket: Ticket | undefined;
   /** How often a task behind it took a resource that it wants. */
   overtaken: number;
+  /** What it has lacked every time that it was tried, since it became ready. */
+  neverFree: Box<readonly Use[]> | undefined;
   hasSlot: boolean;
   reads: List<Read>;
   openReads: number;
@@ -130,7 +132,7 @@ export interface TaskRow extends Source {
   /** The topics that this attempt streams. */
   streams: List<number>;
   /** The answer to its last read, held back until it has a slot. */
-  held: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
+  withheld: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
   /** What becomes of it when its aborted body ends. */
   fate: Box<Outcome | Setback> | undefined;
   outcome: Box<Outcome> | undefined;
@@ -150,6 +152,10 @@ export interface TopicRow extends Source {
   events: Table<Box<TopicEvent>>;
   publishers: List<number>;
   unsettledPublishers: number;
+  /** The publisher that started last, which is the likeliest to be at work. */
+  latest: number | undefined;
+  /** Whether a cleanup task comes after it. */
+  swept: boolean;
   streamers: List<number>;
   /** The first failure among its publishers, and the first that has no `error` topic. */
   failure: Box | undefined;
@@ -172,8 +178,9 @@ export interface ResourceRow {
   /** The tasks that hold some of a capacity, and how many of them are blocked on a read. */
   holders: Table<Box<number>>;
   blockedHolders: number;
-  /** Lanes that want only this resource, set aside while none of it is free. */
+  /** Lanes that it stops, and whether it is among the ledger's `roused`. */
   parked: Heap<Lane>;
+  roused: boolean;
   /** The task that it was last held back for. */
   reservedFor: number | undefined;
 }

@@ -5,7 +5,7 @@ import { type Ledger, taskNamed } from "./ledger.js";
 import type { PlanEvent } from "./plan-event.js";
 import { changePriority, demand } from "./priority.js";
 import { decide, makeReady } from "./readiness.js";
-import { startRead } from "./reads.js";
+import { startRead, withdrawRead } from "./reads.js";
 import { checkPriority, requireExternal, requireHeld, requireTask } from "./refusals.js";
 import { refill } from "./resources.js";
 import { isHeard, type TaskRow } from "./rows.js";
@@ -54,6 +54,7 @@ export const rules = {
   refill: (step: Step, { at }: On<"window.over">): void => refill(step.ledger, at),
 
   startRead: aboutTask<On<"body.read">>(startRead),
+  withdrawRead: aboutTask<On<"body.withdraw">>(withdrawRead),
   routeFromBody: aboutTask<On<"body.publish">>((step, task, { topic, value }) => {
     if (isHeard(task)) publishFrom(step, task, topic, value);
   }),

@@ -3,7 +3,7 @@ import { isDormant, type TaskRow } from "./rows.js";
 import type { Step } from "./step.js";
 import { Box } from "./structures/box.js";
 
-/** Notes that a pending task no longer waits for what it names. */
+/** Notes that a task no longer waits for what it names. */
 export function stopWaiting(step: Step, task: TaskRow): void {
   const { needs, after } = task.wiring;
   for (const id of needs) step.slack.add(id);

@@ -1,11 +1,12 @@
 import { allTasks, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
-import { rejectRead } from "./reads.js";
+import { endRead } from "./reads.js";
 import { isDormant, type Read, type Row, type TaskRow } from "./rows.js";
 import { cancelUndemanded } from "./settle.js";
 import type { Step } from "./step.js";
 import { oldestFirst } from "./structures/list.js";
 import { findStuck } from "./stuck.js";
+import { waitingOn } from "./waiters.js";
 import type { Node, Wait } from "./waits.js";
 import { joinSome, quote } from "./wording.js";
 
@@ -55,7 +56,7 @@ function breakCycle(step: Step, cycle: Wait[]): void {
   );
   const message = `Deadlock: ${quote(nameOf(ledger, read.task))} ${joinSome(links, ", which ")}.`;
   const error = new PlanError("deadlock", message, { chain });
-  rejectRead(step, rowAt(ledger, read.source) as Row, read, error);
+  endRead(step, read, { kind: "error", error });
 }
 
 /**
@@ -73,19 +74,28 @@ export function endStalls(step: Step, before: Ledger): void {
     for (const task of allTasks(ledger).filter(isDormant)) cancelUndemanded(step, task);
     return;
   }
-  const sweepers = before.dormant > 0 ? oldestFirst(before.sweepers) : [];
-  const roots = rowsAt(before, suspects.concat(sweepers)).filter((row) => !isDormant(row));
-  const stuck = findStuck(
-    before,
-    roots.map(({ id }) => id),
-  );
-  const rows = rowsAt(
-    ledger,
-    [...stuck.keys()].filter((node) => typeof node === "number"),
-  );
   // Giving up on a lazy task may free a reader, so that comes first, and the rest is checked again.
-  const undemanded = rows.filter(isDormant) as TaskRow[];
-  for (const task of undemanded) cancelUndemanded(step, task);
-  if (undemanded.length === 0) for (const cycle of cyclesIn(stuck)) breakCycle(step, cycle);
-  for (const row of rows) step.suspect(row);
+  const swept = rowsAt(before, oldestFirst(before.swept)).filter(isDormant);
+  const stuckRows = (stuck: Map<Node, Wait[]>): Row[] =>
+    rowsAt(
+      ledger,
+      [...stuck.keys()].filter((node) => typeof node === "number"),
+    );
+  const undemanded = stuckRows(
+    findStuck(
+      before,
+      swept.map(({ id }) => id),
+    ),
+  ).filter(isDormant);
+  if (undemanded.length > 0) {
+    for (const task of undemanded) cancelUndemanded(step, task as TaskRow);
+    for (const row of rowsAt(ledger, suspects)) step.suspect(row);
+    return;
+  }
+  const affected = waitingOn(before, suspects);
+  const isKnownFree = (id: number): boolean =>
+    affected?.has(id) === false || rowsAt(before, [id]).some(isDormant);
+  const stuck = findStuck(before, suspects, isKnownFree);
+  for (const cycle of cyclesIn(stuck)) breakCycle(step, cycle);
+  for (const row of stuckRows(stuck)) step.suspect(row);
 }

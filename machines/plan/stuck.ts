@@ -1,6 +1,6 @@
 import type { Ledger } from "./ledger.js";
 import { tidy } from "./resources.js";
-import { gateOf, type Node, type Wait } from "./waits.js";
+import { FREE, gateOf, type Node, type Wait } from "./waits.js";
 
 interface Visit {
   need: number;
@@ -14,14 +14,19 @@ interface Visit {
  * others of them. The search leaves a node as soon as enough of its waits prove free, so a topic
  * with thousands of publishers costs one look while any of them works.
  */
-export function findStuck(ledger: Ledger, roots: readonly Node[]): Map<Node, Wait[]> {
+export function findStuck(
+  ledger: Ledger,
+  roots: readonly Node[],
+  isKnownFree?: (id: number) => boolean,
+): Map<Node, Wait[]> {
   const visits = new Map<Node, Visit>();
   const stack: Visit[] = [];
 
   const enter = (node: Node): Visit => {
     let visit = visits.get(node);
     if (!visit) {
-      const { need, waits } = gateOf(ledger, node);
+      const { need, waits } =
+        typeof node === "number" && isKnownFree?.(node) ? FREE : gateOf(ledger, node);
       visit = { need, rest: waits[Symbol.iterator](), waits: [], waiters: [] };
       visits.set(node, visit);
       stack.push(visit);

@@ -4,10 +4,10 @@ import {
   holdsUpAfter,
   isDormant,
   isOver,
-  isSettled,
   type Read,
   type Row,
   type TaskRow,
+  type TopicRow,
   type Use,
 } from "./rows.js";
 import { newestFirst, oldestFirst } from "./structures/list.js";
@@ -28,7 +28,7 @@ export interface Gate {
   readonly waits: Iterable<Wait>;
 }
 
-const FREE: Gate = { need: 0, waits: [] };
+export const FREE: Gate = { need: 0, waits: [] };
 
 /** Whether a read is still waiting for its answer. */
 export function isOpen(ledger: Ledger, read: Read): boolean {
@@ -42,13 +42,11 @@ export const openReadsOf = (ledger: Ledger, task: TaskRow): Read[] =>
   oldestFirst(task.reads).filter((read) => isOpen(ledger, read));
 
 /** The tasks that name this task, or one of its topics, and so could demand it. */
-export const namersOf = (ledger: Ledger, task: TaskRow): TaskRow[] =>
-  rowsAt(
-    ledger,
-    [task, ...rowsAt(ledger, task.wiring.writes)].flatMap((row) =>
-      [row.needers, row.followers, row.watchers].flatMap(oldestFirst),
-    ),
-  );
+export function* namersOf(ledger: Ledger, task: TaskRow): Generator<number> {
+  for (const row of [task, ...rowsAt(ledger, task.wiring.writes)]) {
+    for (const list of [row.watchers, row.needers, row.followers]) yield* newestFirst(list);
+  }
+}
 
 /** What a pending task's `needs` and `after` are still waiting for. */
 export const unmetNeeds = (ledger: Ledger, task: TaskRow): Row[] =>
@@ -57,7 +55,7 @@ export const unmetNeeds = (ledger: Ledger, task: TaskRow): Row[] =>
 export const unmetAfter = (ledger: Ledger, task: TaskRow): Row[] =>
   rowsAt(ledger, task.wiring.after).filter(holdsUpAfter);
 
-export const blockedHoldersOf = (ledger: Ledger, use: Use): TaskRow[] => {
+const blockedHoldersOf = (ledger: Ledger, use: Use): TaskRow[] => {
   const resource = resourceAt(ledger, use.resource);
   if (resource.blockedHolders === 0) return [];
   return holdersOf(ledger, resource).filter((holder) => holder.phase === "blocked");
@@ -73,28 +71,43 @@ function resourceGate(ledger: Ledger, use: Use): Gate {
   return { need: tidy(use.amount + stuck - resourceAt(ledger, use.resource).limit), waits };
 }
 
-function* anyUnsettled(ledger: Ledger, ids: Iterable<number>): Generator<Wait> {
-  for (const id of ids) {
-    const task = taskAt(ledger, id);
-    if (task && !isSettled(task)) yield { on: id, weight: 1 };
+// Waits are made one at a time, since a search mostly needs only the first.
+
+function* waitsOn(
+  ledger: Ledger,
+  ids: Iterable<number>,
+  weight = 1,
+  unmet = (row: Row): boolean => !isOver(row),
+): Generator<Wait> {
+  for (const on of ids) {
+    const row = rowAt(ledger, on);
+    if (row && unmet(row)) yield { on, weight };
+  }
+}
+
+function* publishersOf(topic: TopicRow): Generator<number> {
+  if (topic.latest !== undefined) yield topic.latest;
+  yield* newestFirst(topic.publishers);
+}
+
+function* readsOf(ledger: Ledger, task: TaskRow): Generator<Wait> {
+  for (const read of newestFirst(task.reads)) {
+    if (isOpen(ledger, read)) yield { on: read.source, weight: 1, read };
   }
 }
 
 function startGate(ledger: Ledger, task: TaskRow): Gate {
-  const pending = task.phase === "pending";
-  const needs = pending ? unmetNeeds(ledger, task) : [];
+  const { needs, after, spec } = task.wiring;
   // A task whose `when` is still to be asked may never want its resources.
-  const uses = pending && task.wiring.spec.when ? [] : task.wiring.uses;
-  const musts: Node[] = [...(pending ? unmetAfter(ledger, task) : []).map(({ id }) => id), ...uses];
+  const uses = task.phase === "pending" && spec.when ? [] : task.wiring.uses;
   // Heavier than all needs together, so that spare needs of a quorum cannot stand in for one.
   const weight = needs.length + 1;
-  return {
-    need: task.missing + musts.length * weight,
-    waits: [
-      ...needs.map(({ id }) => ({ on: id, weight: 1 })),
-      ...musts.map((on) => ({ on, weight })),
-    ],
-  };
+  function* waits(): Generator<Wait> {
+    if (task.missing > 0) yield* waitsOn(ledger, needs);
+    if (task.unmetAfter > 0) yield* waitsOn(ledger, after, weight, holdsUpAfter);
+    for (const on of uses) yield { on, weight };
+  }
+  return { need: task.missing + (task.unmetAfter + uses.length) * weight, waits: waits() };
 }
 
 /** What a node waits for. */
@@ -103,26 +116,15 @@ export function gateOf(ledger: Ledger, node: Node): Gate {
   const row = rowAt(ledger, node);
   if (!row || isOver(row)) return FREE;
   if (row.kind === "topic") {
-    return row.held ? FREE : { need: 1, waits: anyUnsettled(ledger, newestFirst(row.publishers)) };
+    return row.held ? FREE : { need: 1, waits: waitsOn(ledger, publishersOf(row)) };
   }
   if (isDormant(row)) {
-    const namers = namersOf(ledger, row).map(({ id }) => id);
-    return { need: 1, waits: anyUnsettled(ledger, namers) };
+    return { need: 1, waits: waitsOn(ledger, namersOf(ledger, row)) };
   }
-  switch (row.phase) {
-    case "blocked":
-      // One answer is enough, because the body may be racing its reads.
-      return {
-        need: 1,
-        waits: openReadsOf(ledger, row).map((read) => ({ on: read.source, weight: 1, read })),
-      };
-    case "pending":
-    case "backoff":
-    case "ready":
-      return startGate(ledger, row);
-    default:
-      return FREE;
-  }
+  // One answer is enough, because the body may be racing its reads.
+  if (row.phase === "blocked") return { need: 1, waits: readsOf(ledger, row) };
+  const toStart = row.phase === "pending" || row.phase === "backoff" || row.phase === "ready";
+  return toStart ? startGate(ledger, row) : FREE;
 }
 
 /** The ready tasks that the holders of these resources wait for, however indirectly. */

@@ -12,7 +12,7 @@ export interface Directory {
 
 const NONE: readonly never[] = [];
 
-export function refuseField(task: string, field: string, problem: string): never {
+function refuseField(task: string, field: string, problem: string): never {
   throw new PlanError("invalid-plan", `Task ${quote(task)}: \`${field}\` ${problem}`);
 }
 

@@ -26,6 +26,7 @@ export type BodyEvent =
   | { type: "body.publish"; task: string; topic: string; value: unknown }
   | { type: "body.progress"; task: string; progress: number }
   /** `from` is the index of the event that a stream wants next; a `get` has none. */
-  | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined };
+  | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined }
+  | { type: "body.withdraw"; task: string; read: number };
 
 export type TaskEvent = TaskOrder | BodyEvent;

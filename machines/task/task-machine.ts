@@ -90,7 +90,14 @@ export const taskMachine = setup({
       },
       states: {
         working: { on: { ...hearBody, "task.block": "blocked", "task.abort": "stopping" } },
-        blocked: { on: { ...hearBody, "task.unblock": "working", "task.abort": "stopping" } },
+        blocked: {
+          on: {
+            ...hearBody,
+            "body.withdraw": { actions: "tellPlan" },
+            "task.unblock": "working",
+            "task.abort": "stopping",
+          },
+        },
         stopping: { entry: "abortBody" },
       },
     },

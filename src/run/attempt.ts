@@ -5,10 +5,10 @@ import { describeValue, quote } from "../../machines/plan/wording.js";
 import type { BodyEvent } from "../../machines/task/task-event.js";
 import type { CancelReason } from "../../machines/task/task-state.js";
 import type { BodyContext } from "./body-context.js";
+import { askRetry } from "./decision.js";
 import { declaredTopic } from "./declared.js";
 import { Reader } from "./reader.js";
 import { resultsFor } from "./results.js";
-import { planRetry } from "./retry.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
 import { type StopTimer, startTimer } from "./timer.js";
 
@@ -46,6 +46,7 @@ export class Attempt {
       source: (topic) => rowNamed(task.run.ledger, topic),
       request: (topic, read, from) =>
         this.#send({ type: "body.read", task: task.spec.name, topic, read, from }),
+      withdraw: (read) => this.#send({ type: "body.withdraw", task: task.spec.name, read }),
       listen: (topic, listening) => task.run.listen(task, topic, listening),
     });
     if (this.#over || this.#abortReason) this.#reader.close(this.#whyOver());
@@ -98,7 +99,7 @@ export class Attempt {
     const { name } = this.#task.spec;
     const reason = this.#abortReason;
     if (!reason) return new PlanError("cancelled", `Task ${quote(name)} ended during a read.`);
-    this.#abortReason = "stack" in reason ? reason : cancelledError(name, reason as CancelReason);
+    this.#abortReason = reason instanceof Error ? reason : cancelledError(name, reason);
     return this.#abortReason;
   }
 
@@ -146,16 +147,16 @@ export class Attempt {
   }
 
   #fail(error: unknown): void {
-    const { name, retry } = this.#task.spec;
+    const { spec } = this.#task;
     const ignored = this.#over || this.#abortReason;
-    const setback = ignored ? { error } : planRetry(retry, error, this.#number);
-    this.#end({ task: name, state: "failed", ...setback });
+    const setback = ignored ? { error } : askRetry(spec, error, this.#number);
+    this.#end({ task: spec.name, state: "failed", ...setback });
   }
 
   #timeOut(): void {
-    const { name, retry, timeout } = this.#task.spec;
+    const { name, timeout } = this.#task.spec;
     const reason = new PlanError("timeout", `Task ${quote(name)} timed out after ${timeout} ms.`);
-    const setback = planRetry(retry, reason, this.#number);
+    const setback = askRetry(this.#task.spec, reason, this.#number);
     this.#task.run.send({ type: "body.timedOut", task: name, reason, ...setback });
   }
 

@@ -10,6 +10,8 @@ import { RunHost } from "./run-host.js";
 /** A plan's logic holds the way to its runs under this key, which both builds of the package know. */
 export const RUN_OF = Symbol.for("planchart.runOf");
 
+const OVERRULING = new Set(["cancel", "task.cancel", "task.resolve", "task.reject"]);
+
 const hosts = new WeakMap<AnyActorRef, RunHost>();
 const runs = new WeakMap<AnyActorRef, Run>();
 
@@ -45,7 +47,10 @@ function withHost(machine: PlanMachine): PlanMachine {
         return machine.resolveState({ value: "cancelled", context, output });
       }
       try {
-        return transition(snapshot, event, scope);
+        // A body that ended before a command overrules it has the last word.
+        const news = OVERRULING.has(type) && host?.takeEndings();
+        const latest = news ? transition(snapshot, news, scope) : snapshot;
+        return news && latest.status !== "active" ? latest : transition(latest, event, scope);
       } catch (error) {
         host?.onStop(error);
         throw error;

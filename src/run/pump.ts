@@ -3,7 +3,7 @@ const SLICE_MS = 12;
 const SLICE_ORDERS = 512;
 
 /** How many microtasks without news make a run quiet: enough for a woken body to act on its value. */
-const QUIET_MICROTASKS = 32;
+const QUIET_MICROTASKS = 200;
 
 export interface Pumped {
   now(): number;

@@ -9,6 +9,7 @@ import type { Decision } from "../../machines/plan/readiness.js";
 import { reportOf } from "../../machines/plan/report.js";
 import type { FinalStatus, Report, RunStatus } from "../../machines/plan/report-shape.js";
 import { nextRefill } from "../../machines/plan/resources.js";
+import { rules } from "../../machines/plan/rules.js";
 import { wantsDispatch } from "../../machines/plan/start-order.js";
 import type { Order } from "../../machines/plan/step.js";
 import { halt } from "../../machines/plan/stopping.js";
@@ -131,6 +132,12 @@ export class RunHost implements RunPort, Pumped {
     this.#pump.wake();
   }
 
+  /** The endings that have arrived and that the plan has not been told of. */
+  takeEndings(): Extract<PlanEvent, { type: "bodies.ended" }> | undefined {
+    if (this.#endings.length === 0) return undefined;
+    return { type: "bodies.ended", endings: this.#endings.splice(0) };
+  }
+
   postQuestion(task: TaskPort): void {
     this.#questions.push(task);
   }
@@ -159,8 +166,8 @@ export class RunHost implements RunPort, Pumped {
     else if (this.#questions.length + this.#endings.length === 0 && wantsDispatch(this.ledger)) {
       this.send({ type: "dispatch" });
     }
-    this.listeners.deliver();
     if (this.#calls.length > 0) for (const attempt of this.#calls.splice(0)) attempt.call();
+    this.listeners.deliver();
     if (this.isActive || (this.#stopped && !this.#halted)) {
       this.#window.set(nextRefill(this.ledger));
       return true;
@@ -170,7 +177,7 @@ export class RunHost implements RunPort, Pumped {
   }
 
   wantsQuiet(): boolean {
-    return this.ledger.unchecked;
+    return this.ledger.unchecked && !hasBacklog(this.context);
   }
 
   onQuiet(): void {
@@ -179,8 +186,8 @@ export class RunHost implements RunPort, Pumped {
   }
 
   #sendEndings(): void {
-    if (this.#endings.length === 0) return;
-    this.send({ type: "bodies.ended", endings: this.#endings.splice(0) });
+    const news = this.takeEndings();
+    if (news) this.send(news);
   }
 
   #askWhens(): void {
@@ -201,7 +208,11 @@ export class RunHost implements RunPort, Pumped {
 
   /** A stopped actor takes no events, so the last rule is applied and carried out here. */
   #halt(cause: unknown): void {
-    const halted = applyRule(this.context, this.now(), (step) => halt(step, cause));
+    const halted = applyRule(this.context, this.now(), (step) => {
+      const news = this.takeEndings();
+      if (news) rules.takeEndings(step, news);
+      halt(step, cause);
+    });
     this.#halted = halted;
     this.carryOut(halted.outbox.value.flat(), (actor, event) => actor.send(event));
     for (const { actor } of this.tasks.all()) this.#scope?.stopChild(actor);

@@ -51,6 +51,12 @@ describe("retry", () => {
     expect(report.tasks.a.attempts).toBe(1);
   });
 
+  test("a promise from if is not taken for a yes", async () => {
+    const retry = { times: 3, if: () => Promise.reject(boom) };
+    const plan = createPlan().task("a", { retry, run: () => Promise.reject(boom) });
+    await expect(plan.run()).rejects.toThrow("`retry.if` must return a boolean");
+  });
+
   test("a backoff holds no slot, and the report counts the attempts", async () => {
     const { takes, run, log } = createStage();
     const flaky = takes(1, ({ attempt }) => (attempt > 1 ? "ok" : Promise.reject(boom)));

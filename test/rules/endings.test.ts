@@ -116,6 +116,16 @@ describe("cancellation", () => {
     expect(body).not.toHaveBeenCalled();
   });
 
+  test.each([
+    ["cancel", (run) => run.cancel()],
+    ["a task's cancel", (run) => run.task("paid").cancel()],
+    ["a stop of the actor", (run) => run.actor.stop()],
+  ])("what a body ended with just before %s is kept", async (_, stop) => {
+    const bad = () => JSON.parse("{");
+    const run = createPlan({ tasks: { paid: () => 1, bad, last: () => void stop(run) } }).start();
+    expect(await run.done).toMatchObject({ results: { paid: 1 }, errors: { bad: {} } });
+  });
+
   test("1,000 runs share one listener on a signal, and leave none", async () => {
     const { signal } = new AbortController();
     const plan = createPlan().task("a", () => 1);

@@ -136,6 +136,58 @@ describe("capacities", () => {
     expect(report.tasks.both.startedAt).toBeLessThan(200);
   });
 
+  test("a task that waits for a long holder holds up no other resource", async () => {
+    const { takes, run } = createStage();
+    const tasks = {
+      long: { uses: { gpu: 1 }, run: takes(1000) },
+      both: { uses: { gpu: 1, net: 1 }, run: takes(1) },
+      ...many(50, () => ({ uses: { net: 1 }, run: takes(1) })),
+    };
+    const report = await run(createPlan({ resources: { gpu: 1, net: 1 }, tasks }));
+    expect(report.tasks.t49.endedAt).toBe(50);
+  });
+
+  test("reservations that lean on each other let through what the first holder waits for", async () => {
+    const { takes, run } = createStage();
+    const later = { after: "gate", run: takes(1) };
+    const tasks = {
+      gate: takes(1),
+      holder: { uses: { a: 1 }, in: "source", run: ({ get }) => get("source") },
+      first: { ...later, priority: 2, uses: { a: 2, b: 2 } },
+      share: { uses: { b: 1, c: 1 }, in: "source", run: ({ get }) => get("source") },
+      second: { ...later, priority: 1, uses: { b: 1, c: 2 } },
+      source: { ...later, uses: { c: 1 } },
+    };
+    const report = await run(createPlan({ resources: { a: 2, b: 2, c: 2 }, tasks }));
+    expect(report.status).toBe("done");
+  });
+
+  test("hundreds of different amounts all get their turn, in order of priority", async () => {
+    const stage = createStage();
+    const tasks = many(300, (i) => ({
+      priority: i,
+      uses: { mem: 1 + ((i * 37) % 300), [`host${i % 50}`]: 1 },
+      run: stage.takes(1),
+    }));
+    const resources = { mem: 400, ...many(50, () => 1, "host") };
+    await stage.run(createPlan({ resources, tasks }));
+    expect(stage.starts).toEqual(Object.keys(tasks).reverse());
+  });
+
+  test("a holder's wait is met even from behind hundreds of tasks that do not fit", async () => {
+    const { takes, run } = createStage();
+    const later = { after: "gate", run: takes(1) };
+    const tasks = {
+      gate: takes(1),
+      holder: { uses: { mem: 500 }, in: "source", run: takes(5, ({ get }) => get("source")) },
+      busy: { uses: { mem: 500 }, run: takes(3) },
+      ...many(200, (i) => ({ ...later, uses: { mem: 600 + i } })),
+      source: { ...later, uses: { mem: 1 } },
+    };
+    const report = await run(createPlan({ resources: { mem: 1000 }, tasks }));
+    expect(report.tasks.source.startedAt).toBe(5);
+  });
+
   test("a reservation lets through what a holder waits for, and nothing else", async () => {
     const { takes, run, starts } = createStage();
     const uses = { r: 1 };

@@ -196,6 +196,29 @@ describe("reading", () => {
     expect(report.results.reader).toEqual(["a", ["a", "b"]]);
   });
 
+  test("a stream can be left while it waits, or left waiting", async () => {
+    const { run, clock } = createStage();
+    async function body({ stream }) {
+      const [left, abandoned] = [stream("t"), stream("t")];
+      const next = left.next();
+      await clock.sleep(5);
+      await left.return();
+      abandoned.next();
+      return next;
+    }
+    const plan = createPlan({ concurrency: 1, topics: { t: { external: true } } });
+    expect((await run(plan.task("a", { in: "t", run: body }))).results.a.done).toBe(true);
+  });
+
+  test("a stream gives a promise as it was published", async () => {
+    const promise = Promise.resolve(1);
+    const results = await createPlan()
+      .task("reader", tries("t", "stream"))
+      .task("source", { out: { t: "t" }, run: ({ publish }) => publish("t", promise) })
+      .run();
+    expect(results.reader[0]).toBe(promise);
+  });
+
   test("a read that its body left behind is rejected", async () => {
     const { takes, run } = createStage();
     const leave = ({ get }) => ({ read: get("slow") });

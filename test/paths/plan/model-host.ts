@@ -3,6 +3,8 @@ import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import { reportOf } from "../../../machines/plan/report.js";
 import { wantsDispatch } from "../../../machines/plan/start-order.js";
 
+export const STREAM_READ = 0;
+
 function decide(scenario, ledger, task) {
   try {
     return { task, run: scenario.tasks[task].when(reportOf(ledger, "running")) };
@@ -17,7 +19,7 @@ function nextRead(world, ledger) {
     const { stream: topic } = world.tasks[task];
     const source = phase === "working" && topic && rowNamed(ledger, topic);
     if (source && !source.closed) {
-      return { type: "body.read", task, topic, read: 0, from: source.count };
+      return { type: "body.read", task, topic, read: STREAM_READ, from: source.count };
     }
   }
 }

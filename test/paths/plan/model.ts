@@ -2,7 +2,7 @@ import { createEmptyActor } from "xstate";
 import { taskAt } from "../../../machines/plan/ledger.js";
 import { ordersToSend } from "../../../machines/plan/plan-context.js";
 import { nextRefill } from "../../../machines/plan/resources.js";
-import { nextHostEvent } from "./model-host.js";
+import { nextHostEvent, STREAM_READ } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
 import { planOf, retryOf, startOf } from "./scenario.js";
 
@@ -29,6 +29,10 @@ function eventsOfAct(world, { task, act, topic, value, progress }) {
   const stream = act === "streams" ? topic : known.stream;
   world.tasks = { ...world.tasks, [task]: { ...known, acts: known.acts + 1, stream } };
   if (act === "gets") return [{ type: "body.read", task, topic, read: known.acts }];
+  if (act === "leaves") {
+    world.tasks[task].stream = undefined;
+    return [{ type: "body.withdraw", task, read: STREAM_READ }];
+  }
   if (act === "publishes") return [{ type: "body.publish", task, topic, value }];
   return act === "reports" ? [{ type: "body.progress", task, progress }] : [];
 }

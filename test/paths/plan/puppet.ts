@@ -4,6 +4,7 @@ import { collect } from "../../support/stage.js";
 export function createPuppet(context, startedAt, onAnswer) {
   const { name, attempt, signal, results } = context;
   let settle;
+  let stream;
   const promise = new Promise((resolve, reject) => {
     settle = ({ state, result, error }) => (state === "done" ? resolve(result) : reject(error));
   });
@@ -31,7 +32,10 @@ export function createPuppet(context, startedAt, onAnswer) {
     lostRead: false,
     act({ act, topic, value, progress }) {
       if (act === "gets") read(`gets ${topic}`, context.get(topic));
-      else if (act === "streams") read(`streams ${topic}`, collect(context.stream(topic)));
+      else if (act === "streams") {
+        stream = context.stream(topic);
+        read(`streams ${topic}`, collect(stream));
+      } else if (act === "leaves") stream.return();
       else if (act === "publishes") context.publish(topic, value);
       else context.progress(progress);
     },

@@ -20,6 +20,7 @@ export interface Scenario {
 
 export const gets = (topic) => ({ act: "gets", topic });
 export const streams = (topic) => ({ act: "streams", topic });
+export const leaves = { act: "leaves" };
 export const publishes = (topic, value) => ({ act: "publishes", topic, value });
 export const reports = (progress) => ({ act: "reports", progress });
 

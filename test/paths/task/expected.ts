@@ -17,6 +17,7 @@ export const events = [
   { type: "topic.event", topic: "news", index: 0, value: 1 },
   { type: "topic.answer", topic: "news", read: 1, answer: { kind: "end" } },
   { type: "body.read", task: "a", topic: "news", read: 1 },
+  { type: "body.withdraw", task: "a", read: 1 },
   { type: "body.publish", task: "a", topic: "log", value: 2 },
   { type: "body.progress", task: "a", progress: 0.5 },
 ];
@@ -56,7 +57,11 @@ export const table = {
   "waiting.backoff": waits("clearBackoff"),
   ready: { ...settles(), "task.start": ["running.working", "announce running", "startBody"] },
   "running.working": { ...isHeard, "task.block": ["running.blocked"] },
-  "running.blocked": { ...isHeard, "task.unblock": ["running.working"] },
+  "running.blocked": {
+    ...isHeard,
+    "task.unblock": ["running.working"],
+    "body.withdraw": [HERE, "tellPlan"],
+  },
   "running.stopping": runs,
   done: {},
   failed: {},

@@ -1,4 +1,4 @@
-import { gets, pause, publishes, reports, resume, sound, streams } from "../scenario.js";
+import { gets, leaves, pause, publishes, reports, resume, sound, streams } from "../scenario.js";
 
 export const topics = {
   "a cache with a fallback": {
@@ -68,6 +68,14 @@ export const topics = {
       "sink streams rows: [1,2]",
       "sink streams rows: throws source broke",
     ],
+  },
+
+  "a stream that is left while it waits": {
+    options: { topics: { key: { external: true } } },
+    tasks: { reader: sound({ in: "key", does: [streams("key"), leaves] }) },
+    commands: [{ type: "publish", topic: "key", value: 0 }],
+    outcomes: ["done: done"],
+    answers: ["reader streams key: []", "reader streams key: [0]"],
   },
 
   "an external topic": {
