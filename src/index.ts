@@ -5,15 +5,25 @@ export { PlanError, type PlanErrorCode } from "../machines/plan/plan-error.js";
 export type { PlanCommand, PlanEmitted, PlanEvent } from "../machines/plan/plan-event.js";
 export type { PlanMachine } from "../machines/plan/plan-machine.js";
 export type { FinalStatus, Report, RunStatus, TaskReport } from "../machines/plan/report-shape.js";
+export type { SavedRun } from "../machines/plan/saving/format.js";
 export type { CancelReason, TaskState } from "../machines/task/task-state.js";
 export { createPlan } from "./define/create-plan.js";
 export type { TaskEntry } from "./define/inference.js";
 export type { Plan, PlanOptions, PlanTypes, RunOptions, TopicOptions } from "./define/plan.js";
-export type { Body, RetryOptions, TaskDefinition, WhenContext } from "./define/task-definition.js";
-export type { AnyBodyTypes, BodyContext, BodyTypes } from "./run/body-context.js";
 export type { Subscription } from "./run/listeners.js";
 export type { AnyRunTypes, Run, RunTypes } from "./run/run.js";
 export type { PlanChange } from "./run/run-host.js";
 export { runOf } from "./run/run-of.js";
+export type {
+  AddTask,
+  AnyBodyTypes,
+  Body,
+  BodyContext,
+  BodyFunction,
+  BodyTypes,
+  RetryOptions,
+  TaskDefinition,
+  WhenContext,
+} from "./run/task-definition.js";
 export type { TaskHandle } from "./run/task-handle.js";
 export type { TaskActor, TaskChange } from "./run/task-port.js";

@@ -1,6 +1,6 @@
 import type { CancelReason, Outcome } from "../task/task-state.js";
 import { topicAt } from "./ledger.js";
-import { makeReady } from "./readiness.js";
+import { backOff } from "./readiness.js";
 import { dropReads } from "./reads.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "./resources.js";
 import { isHeard, isSettled, type Setback, STATE_OF, type TaskRow } from "./rows.js";
@@ -28,20 +28,13 @@ export function startAttempt(step: Step, task: TaskRow): void {
   ledger.started = true;
   for (const id of task.wiring.writes) topicAt(ledger, id).latest = task.id;
   takeSlot(ledger, task);
-  takeResources(ledger, task);
+  takeResources(ledger, task, step.now);
   step.tell(task, { type: "task.start" });
 }
 
 /** How long until the task is tried again, or `undefined` if this is its end. */
 const retryDelay = (task: TaskRow, fate: Outcome | Setback): number | undefined =>
   "retryIn" in fate && task.attempts <= task.wiring.spec.retry.times ? fate.retryIn : undefined;
-
-export function backOff(step: Step, task: TaskRow, delay: number): void {
-  task.phase = "backoff";
-  task.retryAt = step.now + delay;
-  step.tell(task, { type: "task.retry", delay });
-  if (delay <= 0) makeReady(step, task);
-}
 
 function conclude(step: Step, task: TaskRow, fate: Outcome | Setback): void {
   dropReads(step, task);
@@ -50,7 +43,7 @@ function conclude(step: Step, task: TaskRow, fate: Outcome | Setback): void {
   task.fate = undefined;
   const delay = retryDelay(task, fate);
   if (delay === undefined) settle(step, task, fate);
-  else backOff(step, task, delay);
+  else backOff(step, task, step.now + delay);
 }
 
 /** Takes in that a body has ended. What an aborted body returned or threw is ignored. */

@@ -1,10 +1,10 @@
 import { prerequisitesOf, sortRows } from "./cycles.js";
 import { enrolTask, enrolTopic, link } from "./enrol.js";
-import { createLedger, type Ledger } from "./ledger.js";
+import { createLedger, type Ledger, reprioritise } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
 import { priorityUnder, pulledBy } from "./priority.js";
 import { advance } from "./readiness.js";
-import { isDormant, type Row, type TaskRow } from "./rows.js";
+import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import { type Order, Step } from "./step.js";
 import { itemsOf } from "./structures/table.js";
@@ -27,17 +27,27 @@ export function duplicateError(name: string): PlanError {
 }
 
 /** Gives every task and topic its id, tasks first, and enrols the topics. */
-function enterNames(ledger: Ledger, specs: readonly TaskSpec[]): Directory {
+export function enterNames(
+  ledger: Ledger,
+  specs: readonly TaskSpec[],
+  savedTopics: readonly { name: string; external: boolean }[] = [],
+): Directory {
   const { ids, plan } = ledger.fixed;
   for (const { name } of specs) {
     if (ids.has(name)) throw duplicateError(name);
     ids.set(name, ledger.nextId++);
   }
-  const enterTopic = (name: string): void => {
+  const enterTopic = (name: string, external = false): void => {
     if (ids.has(name)) return;
     ids.set(name, ledger.nextId);
-    enrolTopic(ledger, ledger.nextId++, name, plan.topics.get(name));
+    enrolTopic(
+      ledger,
+      ledger.nextId++,
+      name,
+      plan.topics.get(name) ?? { external, history: Infinity },
+    );
   };
+  for (const { name, external } of savedTopics) enterTopic(name, plan.open && external);
   for (const { out } of specs) if (out.size > 0) for (const name of out.values()) enterTopic(name);
   const kindOf = (id: number): Row["kind"] => (id < specs.length ? "task" : "topic");
   const directory: Directory = {
@@ -68,10 +78,22 @@ function inherit(ledger: Ledger, sorted: Row[]): void {
       earlier.rank = Math.max(earlier.rank, own + row.rank);
     }
     for (const earlier of pulledBy(ledger, row)) {
-      const wasDormant = isDormant(earlier);
-      earlier.priority = Math.max(earlier.priority, priorityUnder(earlier, row.priority));
-      if (wasDormant && !isDormant(earlier)) ledger.dormant--;
+      const priority = priorityUnder(earlier, row.priority);
+      if (priority > earlier.priority) reprioritise(ledger, earlier, priority);
     }
+  }
+}
+
+/** Links the enrolled tasks, refuses a cycle, and gives the first orders. */
+export function bringToLife(step: Step, tasks: readonly TaskRow[]): void {
+  const { ledger } = step;
+  for (const task of tasks) link(ledger, task);
+  inherit(ledger, sortRows(ledger, itemsOf(ledger.rows)));
+  ledger.unchecked = ledger.dormant > 0;
+  for (const task of tasks) {
+    const { id, wiring, attempts } = task;
+    step.orders.push({ kind: "create", task: id, spec: wiring.spec, attempts });
+    if (!task.restored) advance(step, task);
   }
 }
 
@@ -81,19 +103,12 @@ function inherit(ledger: Ledger, sorted: Row[]): void {
  */
 export function openLedger(plan: PlanSpec, specs: readonly TaskSpec[]): Opening {
   checkSize(plan, specs.length);
-  const ledger = createLedger(plan);
+  const ledger = createLedger(plan, specs);
   const directory = enterNames(ledger, specs);
   const tasks: TaskRow[] = specs.map((spec, id) =>
     enrolTask(ledger, id, wire(ledger, spec, directory)),
   );
-  for (const task of tasks) link(ledger, task);
-  inherit(ledger, sortRows(ledger, itemsOf(ledger.rows)));
-  ledger.unchecked = ledger.dormant > 0;
-
   const step = new Step(ledger, 0);
-  for (const task of tasks) {
-    step.orders.push({ kind: "create", task: task.id, spec: task.wiring.spec, attempts: 0 });
-    advance(step, task);
-  }
+  bringToLife(step, tasks);
   return { ledger, orders: step.orders };
 }

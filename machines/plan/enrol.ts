@@ -1,8 +1,9 @@
-import { type Ledger, rowAt, rowsAt, taskAt, topicAt } from "./ledger.js";
+import { countUnsettled, type Ledger, rowAt, rowsAt, taskAt, topicAt } from "./ledger.js";
 import { afterSettled, needSettled } from "./readiness.js";
 import {
   holdsUpAfter,
   isOver,
+  type Origin,
   type Row,
   type TaskRow,
   type TopicRow,
@@ -14,7 +15,7 @@ import type { Step } from "./step.js";
 import { append, oldestFirst } from "./structures/list.js";
 import { createTable, setItem } from "./structures/table.js";
 
-export function enrolTask(ledger: Ledger, id: number, wiring: Wiring): TaskRow {
+export function enrolTask(ledger: Ledger, id: number, wiring: Wiring, origin?: Origin): TaskRow {
   const { name, lazy, priority, needs, after, estimate, quorum = needs.length } = wiring.spec;
   const task: TaskRow = {
     kind: "task",
@@ -27,6 +28,7 @@ export function enrolTask(ledger: Ledger, id: number, wiring: Wiring): TaskRow {
     watchers: undefined,
     readers: undefined,
     suspect: false,
+    pins: 0,
     wiring,
     phase: "pending",
     attempts: 0,
@@ -52,16 +54,23 @@ export function enrolTask(ledger: Ledger, id: number, wiring: Wiring): TaskRow {
     fate: undefined,
     outcome: undefined,
     handled: false,
+    neededBy: undefined,
+    origin,
+    restored: false,
+    expired: false,
   };
   setItem(ledger.rows, id, task);
   ledger.tasks++;
-  ledger.unsettled++;
-  if (lazy) ledger.dormant++;
+  countUnsettled(ledger, task, 1);
   return task;
 }
 
-export function enrolTopic(ledger: Ledger, id: number, name: string, spec?: TopicSpec): TopicRow {
-  const external = spec?.external ?? false;
+export function enrolTopic(
+  ledger: Ledger,
+  id: number,
+  name: string,
+  { external, history }: TopicSpec,
+): TopicRow {
   const topic: TopicRow = {
     kind: "topic",
     id,
@@ -73,10 +82,14 @@ export function enrolTopic(ledger: Ledger, id: number, name: string, spec?: Topi
     watchers: undefined,
     readers: undefined,
     suspect: false,
+    pins: 0,
     external,
-    history: spec?.history ?? Infinity,
+    history,
     held: external,
+    shut: false,
     closed: false,
+    reopens: false,
+    first: 0,
     count: 0,
     events: createTable(),
     publishers: undefined,
@@ -106,7 +119,12 @@ export function link(ledger: Ledger, task: TaskRow): void {
   const { id, wiring } = task;
   const remembered = (other: number): boolean => rowAt(ledger, other) !== undefined;
   const join = (ids: readonly number[], list: "needers" | "followers" | "watchers"): void => {
-    for (const row of rowsAt(ledger, ids)) row[list] = append(row[list], id, remembered);
+    for (const row of rowsAt(ledger, ids)) {
+      row[list] = append(row[list], id, remembered);
+      row.pins++;
+      if (list !== "needers" || row.kind !== "task" || row.neededBy === "task") continue;
+      row.neededBy = wiring.spec.quorum === undefined ? "task" : "quorum";
+    }
   };
   join(wiring.needs, "needers");
   join(wiring.after, "followers");
@@ -115,6 +133,7 @@ export function link(ledger: Ledger, task: TaskRow): void {
     const topic = topicAt(ledger, written);
     topic.publishers = append(topic.publishers, id, remembered);
     topic.unsettledPublishers++;
+    topic.pins++;
     if (topic.swept) noteSwept(ledger, task);
   }
   if (wiring.spec.cleanup) for (const row of rowsAt(ledger, wiring.after)) noteSwept(ledger, row);

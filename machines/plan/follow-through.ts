@@ -1,4 +1,5 @@
 import { pronounce, rowsAt } from "./ledger.js";
+import { remember } from "./memory.js";
 import { slacken } from "./priority.js";
 import { needSettled } from "./readiness.js";
 import { answerReaders } from "./reads.js";
@@ -10,9 +11,8 @@ import { publishOutcome, releaseFollowers } from "./topics.js";
 
 function judgeFailure(step: Step, task: TaskRow, needers: TaskRow[], error: unknown): void {
   const { optional, errorTo } = task.wiring.spec;
-  // Only a quorum task ever has a need to spare.
-  const spared = needers.length > 0 && needers.every((needer) => needer.spare > 0);
-  task.handled = optional || errorTo !== undefined || spared;
+  const spared = task.neededBy === "quorum" && needers.every((needer) => needer.spare > 0);
+  if (!task.restored) task.handled = optional || errorTo !== undefined || spared;
   if (task.handled) return;
   pronounce(step.ledger, { status: "failed", cause: error, task: task.name });
   if (step.plan.onFailure === "stop") step.ledger.mustStop = true;
@@ -29,6 +29,7 @@ function spreadOutcome(step: Step, task: TaskRow): void {
   publishOutcome(step, task);
   if (task.quorum) stopWaiting(step, task);
   for (const id of task.wiring.reads) step.slack.add(id);
+  remember(step, task);
 }
 
 /** Works out all that follows from the tasks that have settled, until nothing more does. */

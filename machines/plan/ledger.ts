@@ -1,8 +1,19 @@
-import type { Lane, ResourceRow, Row, TaskRow, Ticket, TopicRow, Use } from "./rows.js";
-import type { PlanSpec } from "./spec.js";
+import {
+  isDormant,
+  type Lane,
+  type ResourceRow,
+  type Row,
+  type TaskRow,
+  type Ticket,
+  type TopicRow,
+  UNWANTED,
+  type Use,
+} from "./rows.js";
+import type { PlanSpec, TaskSpec } from "./spec.js";
 import { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
+import { idOf, type NameIndex } from "./structures/name-index.js";
 import { createTable, getItem, itemsOf, setItem, type Table } from "./structures/table.js";
 
 /** The part of a ledger that is fixed once it is built. */
@@ -11,7 +22,10 @@ export class Fixed {
   readonly ids = new Map<string, number>();
   readonly resourceIds = new Map<string, number>();
 
-  constructor(readonly plan: PlanSpec) {}
+  constructor(
+    readonly plan: PlanSpec,
+    readonly declared: readonly TaskSpec[],
+  ) {}
 
   toJSON(): undefined {}
 }
@@ -32,12 +46,18 @@ export interface Ledger {
   /** Tasks and topics by id. Ids rise in declaration order and are never used again. */
   rows: Table<Row>;
   nextId: number;
+  addedIds: NameIndex;
   resources: Table<ResourceRow>;
   /** Counts of tasks: all, not settled, lazy and not demanded, and blocked on a read. */
   tasks: number;
   unsettled: number;
   dormant: number;
   blocked: number;
+  /** Added tasks that are neither settled nor dormant: what `idle` and `room` wait on. */
+  workload: number;
+  /** The ids of the latest `keep` tasks to settle, by their place in `everSettled`. */
+  remembered: Table<Box<number>>;
+  everSettled: number;
   /** Slots in use. */
   slots: number;
   queue: Heap<Lane>;
@@ -46,6 +66,7 @@ export interface Ledger {
   resumers: Heap<Ticket>;
   /** Rate-limited units that were just spent. Their window starts once the bodies are called. */
   spent: List<Use>;
+  spentAt: number;
   refills: Heap<Refill>;
   /** Whether there has been a dispatch, and whether one has started a body. */
   begun: boolean;
@@ -61,10 +82,13 @@ export interface Ledger {
   verdict: Box<Verdict> | undefined;
   /** Whether a failure has asked the run to stop. */
   mustStop: boolean;
+  /** Whether `close` was called, and whether the run has begun to stop. */
+  closed: boolean;
+  stopped: boolean;
 }
 
-export function createLedger(plan: PlanSpec): Ledger {
-  const fixed = new Fixed(plan);
+export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Ledger {
+  const fixed = new Fixed(plan, declared);
   const resources = createTable<ResourceRow>();
   for (const [name, { limit, per }] of plan.resources) {
     const id = fixed.resourceIds.size;
@@ -85,16 +109,21 @@ export function createLedger(plan: PlanSpec): Ledger {
     fixed,
     rows: createTable(),
     nextId: 0,
+    addedIds: createTable(),
     resources,
     tasks: 0,
     unsettled: 0,
     dormant: 0,
     blocked: 0,
+    workload: 0,
+    remembered: createTable(),
+    everSettled: 0,
     slots: 0,
     queue: undefined,
     roused: undefined,
     resumers: undefined,
     spent: undefined,
+    spentAt: 0,
     refills: undefined,
     begun: false,
     started: false,
@@ -105,6 +134,8 @@ export function createLedger(plan: PlanSpec): Ledger {
     readCounter: 0,
     verdict: undefined,
     mustStop: false,
+    closed: false,
+    stopped: false,
   };
 }
 
@@ -131,8 +162,10 @@ export function rowsAt<R extends Row = Row>(ledger: Ledger, ids: readonly number
 }
 
 export function rowNamed(ledger: Ledger, name: string): Row | undefined {
-  const id = ledger.fixed.ids.get(name);
-  return id === undefined ? undefined : rowAt(ledger, id);
+  const at = (id: number | undefined): Row | undefined =>
+    id === undefined ? id : rowAt(ledger, id);
+  if (typeof name !== "string") return undefined;
+  return at(ledger.fixed.ids.get(name)) ?? at(idOf(ledger.addedIds, name));
 }
 
 export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {
@@ -145,6 +178,27 @@ export const allTasks = (ledger: Ledger): TaskRow[] =>
 
 export const allTopics = (ledger: Ledger): TopicRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "topic");
+
+/** Whether the run stays alive, with nothing to do, for tasks that may yet be added. */
+export const isAccepting = (ledger: Ledger): boolean =>
+  ledger.fixed.plan.open && !ledger.closed && !ledger.stopped;
+
+/** Counts an unsettled task, as it is now, into (1) or out of (-1) the ledger's totals. */
+export function countUnsettled(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
+  ledger.unsettled += change;
+  if (isDormant(task)) ledger.dormant += change;
+  else if (task.origin) ledger.workload += change;
+}
+
+/** Changes a row's effective priority, and says if that woke a lazy task or put it to sleep. */
+export function reprioritise(ledger: Ledger, row: Row, priority: number): boolean {
+  const flips =
+    row.kind === "task" && row.phase === "pending" && isDormant(row) !== (priority === UNWANTED);
+  if (flips) countUnsettled(ledger, row, -1);
+  row.priority = priority;
+  if (flips) countUnsettled(ledger, row, 1);
+  return flips;
+}
 
 /** Records the verdict, unless there is one already. */
 export function pronounce(ledger: Ledger, verdict: Verdict): void {

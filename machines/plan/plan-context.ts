@@ -16,6 +16,8 @@ export interface PlanContext {
   readonly ledger: Ledger;
   /** The orders that the latest transition sends, then the batches that wait for a `flush`. */
   readonly outbox: Box<readonly Batch[]>;
+  /** Why the latest rule changed nothing, if it refused. */
+  readonly refusal: Box<PlanError> | undefined;
 }
 
 /** A rule changes the step's ledger. `before` is that ledger as it was. */
@@ -35,6 +37,7 @@ export const openContext = ({ ledger, orders }: Opening, input: unknown): PlanCo
   input: new Box(input),
   ledger,
   outbox: new Box([[], ...inBatches(orders)]),
+  refusal: undefined,
 });
 
 export const ordersToSend = (context: PlanContext): Batch => context.outbox.value[0] ?? [];
@@ -45,6 +48,7 @@ export const hasBacklog = (context: PlanContext): boolean => context.outbox.valu
 export function applyRule(context: PlanContext, now: number, rule: Rule): PlanContext {
   let { ledger } = context;
   let orders: Batch = [];
+  let refusal: Box<PlanError> | undefined;
   try {
     ledger = immer.produce(ledger, (draft: Ledger) => {
       const step = new Step(draft, now);
@@ -55,8 +59,8 @@ export function applyRule(context: PlanContext, now: number, rule: Rule): PlanCo
     });
   } catch (error) {
     if (!(error instanceof PlanError)) throw error;
-    orders = [{ kind: "refuse", error }];
+    refusal = new Box(error);
   }
   const outbox = new Box(context.outbox.value.slice(1).concat(inBatches(orders)));
-  return { input: context.input, ledger, outbox };
+  return { input: context.input, ledger, outbox, refusal };
 }

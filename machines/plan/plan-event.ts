@@ -3,6 +3,9 @@ import type { Ending } from "./attempts.js";
 import type { PlanError } from "./plan-error.js";
 import type { Decision } from "./readiness.js";
 import type { RunStatus } from "./report-shape.js";
+import type { Origin } from "./rows.js";
+import type { TaskSpec } from "./spec.js";
+import type { Box } from "./structures/box.js";
 
 /** What a user can ask of a run: each method of `Run` and of a task's handle, as an event. */
 export type PlanCommand =
@@ -11,6 +14,9 @@ export type PlanCommand =
   | { type: "resume" }
   | { type: "publish"; topic: string; value: unknown }
   | { type: "closeTopic"; topic: string }
+  /** `definition` is what `plan.task` takes. */
+  | { type: "add"; name?: string; definition: unknown }
+  | { type: "close" }
   | { type: "task.cancel"; name: string; reason?: unknown }
   | { type: "task.resolve"; name: string; value: unknown }
   | { type: "task.reject"; name: string; error: unknown }
@@ -34,6 +40,8 @@ export type HostEvent =
       reason: Error;
       retryIn?: number | undefined;
     }
+  /** An `add` whose definition has been checked. */
+  | { type: "task.added"; spec: Box<TaskSpec>; origin: Origin }
   | { type: "backoff.over"; task: string }
   | { type: "window.over"; at: number };
 

@@ -1,7 +1,7 @@
 import { type ActionFunction, assign, emit, type StateMachine, setup } from "xstate";
 import type { Opening } from "./build.js";
 import { clockOf, timeOn } from "./clock.js";
-import type { Ledger } from "./ledger.js";
+import { isAccepting, type Ledger } from "./ledger.js";
 import { applyRule, hasBacklog, openContext, type PlanContext } from "./plan-context.js";
 import type { PlanEmitted, PlanEvent } from "./plan-event.js";
 import { finalStatus, reportOf } from "./report.js";
@@ -15,7 +15,7 @@ export type PlanMachine<Input = unknown, Results = Record<string, unknown>> = St
   PlanEvent,
   Record<never, never>,
   never,
-  { type: string; params: undefined },
+  { type: string; params: unknown },
   { type: string; params: unknown },
   never,
   RunStatus,
@@ -64,7 +64,9 @@ const planSetup = setup({
     endsAs: ({ context }, { status }: { status: FinalStatus }) => {
       const { ledger } = context;
       const isOver = ledger.unsettled === 0 && (ledger.begun || ledger.verdict !== undefined);
-      return isOver && !hasBacklog(context) && finalStatus(ledger) === status;
+      return (
+        isOver && !isAccepting(ledger) && !hasBacklog(context) && finalStatus(ledger) === status
+      );
     },
   },
 });
@@ -99,6 +101,9 @@ export function createPlanMachine(opening: Opening): PlanMachine {
       "window.over": apply("refill"),
       publish: apply("routeFromOutside"),
       closeTopic: apply("closeTopic"),
+      add: apply("defineTask"),
+      "task.added": apply("addTask"),
+      close: apply("close"),
       "task.cancel": apply("cancelTask"),
       "task.resolve": apply("resolveTask"),
       "task.reject": apply("rejectTask"),

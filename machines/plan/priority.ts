@@ -1,4 +1,4 @@
-import { type Ledger, rowAt, rowsAt, taskAt } from "./ledger.js";
+import { type Ledger, reprioritise, rowAt, rowsAt, taskAt } from "./ledger.js";
 import { enqueue } from "./queue.js";
 import { advance } from "./readiness.js";
 import { holdsUpAfter, isDormant, isOver, type Row, type TaskRow, UNWANTED } from "./rows.js";
@@ -57,12 +57,10 @@ export function priorityUnder(row: Row, pull: number): number {
 
 function setPriority(step: Step, row: Row, priority: number): void {
   const { ledger } = step;
-  const wasDormant = isDormant(row);
-  row.priority = priority;
+  const flipped = reprioritise(ledger, row, priority);
   if (row.kind === "topic") return;
   if (row.ticket) enqueue(ledger, row);
-  if (wasDormant === isDormant(row)) return;
-  ledger.dormant += wasDormant ? -1 : 1;
+  if (!flipped) return;
   ledger.unchecked = true;
   step.suspect(row);
   advance(step, row);

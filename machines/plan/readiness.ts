@@ -12,11 +12,19 @@ export function makeReady(step: Step, task: TaskRow): void {
   if (task.wiring.uses.length > 0) step.suspect(task);
 }
 
+export function backOff(step: Step, task: TaskRow, until: number): void {
+  task.phase = "backoff";
+  task.retryAt = until;
+  step.tell(task, { type: "task.retry", delay: Math.max(0, until - step.now) });
+  if (until <= step.now) makeReady(step, task);
+}
+
 /** Moves a pending task on, if it is wanted and its dependencies are met. */
 export function advance(step: Step, task: TaskRow): void {
   if (task.missing > 0 || task.unmetAfter > 0 || task.phase !== "pending" || isDormant(task))
     return;
-  if (task.wiring.spec.when) {
+  if (task.retryAt !== undefined) backOff(step, task, task.retryAt);
+  else if (task.wiring.spec.when) {
     task.phase = "deciding";
     step.tell(task, { type: "task.ask" });
   } else makeReady(step, task);

@@ -4,16 +4,13 @@ import { PlanError } from "./plan-error.js";
 import { pull } from "./priority.js";
 import { enqueue } from "./queue.js";
 import { countBlocked, returnSlot, takeSlot } from "./resources.js";
-import { isHeard, Read, type Row, type TaskRow, type TopicRow } from "./rows.js";
+import { isHeard, Read, type Row, type TaskRow } from "./rows.js";
 import type { Step } from "./step.js";
 import { Box } from "./structures/box.js";
 import { append, listOf, oldestFirst } from "./structures/list.js";
 import { getItem } from "./structures/table.js";
 import { isOpen, openReadsOf } from "./waits.js";
 import { quote } from "./wording.js";
-
-/** The index of the oldest event that a late reader gets. */
-export const oldestKept = (topic: TopicRow): number => Math.max(0, topic.count - topic.history);
 
 function nothingFrom(source: Row, read: Read, failure: Box | undefined): Answer {
   if (failure) return { kind: "error", error: failure.value };
@@ -81,8 +78,13 @@ export function startRead(
   { topic, read: key, from }: Extract<BodyEvent, { type: "body.read" }>,
 ): void {
   const source = rowNamed(step.ledger, topic);
-  if (!source || !isHeard(task)) return;
-  const index = from ?? (source.kind === "topic" ? oldestKept(source) : 0);
+  if (!isHeard(task)) return;
+  if (!source) {
+    // An added task that has settled and been forgotten. Its handle has the outcome.
+    step.tell(task, { type: "topic.answer", topic, read: key, answer: { kind: "end" } });
+    return;
+  }
+  const index = from ?? (source.kind === "topic" ? source.first : 0);
   const read = new Read(task.id, task.attempts, key, source.id, index, from !== undefined);
   const answer = answerFrom(source, read);
   if (answer) tellAnswer(step, task, topic, read, answer);

@@ -36,12 +36,15 @@ export function returnSlot(ledger: Ledger, task: TaskRow): void {
   ledger.slots--;
 }
 
-export function takeResources(ledger: Ledger, task: TaskRow): void {
+export function takeResources(ledger: Ledger, task: TaskRow, now: number): void {
   for (const use of task.wiring.uses) {
     const resource = resourceAt(ledger, use.resource);
     resource.used = tidy(resource.used + use.amount);
     if (resource.per === undefined) setItem(resource.holders, task.id, new Box(task.id));
-    else ledger.spent = append(ledger.spent, use);
+    else {
+      ledger.spent = append(ledger.spent, use);
+      ledger.spentAt = now;
+    }
   }
 }
 
@@ -82,14 +85,19 @@ export function expectRefill(ledger: Ledger, refill: Refill): void {
   ledger.refills = insert(ledger.refills, refill, refillBefore);
 }
 
+/** The refills of the units that the last dispatch spent, if their window starts now. */
+export const pendingRefills = (ledger: Ledger, now: number): Refill[] =>
+  oldestFirst(ledger.spent).map((use) => ({
+    ...use,
+    at: now + (resourceAt(ledger, use.resource).per ?? 0),
+  }));
+
 /**
  * Starts the window of the units that the last dispatch spent. Counting from now, when their bodies
  * have been called, keeps the limit true as the bodies see it.
  */
 export function startWindows(ledger: Ledger, now: number): void {
-  for (const use of oldestFirst(ledger.spent)) {
-    expectRefill(ledger, { ...use, at: now + (resourceAt(ledger, use.resource).per ?? 0) });
-  }
+  for (const pending of pendingRefills(ledger, now)) expectRefill(ledger, pending);
   ledger.spent = undefined;
 }
 

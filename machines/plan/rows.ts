@@ -91,6 +91,14 @@ interface Source {
   readers: List<Read>;
   /** Whether it is among the ledger's suspects. */
   suspect: boolean;
+  /** How many tasks keep it from being forgotten. */
+  pins: number;
+}
+
+/** Where an added task came from: a body and its attempt, or outside. A restored one has attempt 0. */
+export interface Origin {
+  readonly by?: string | undefined;
+  readonly attempt?: number | undefined;
 }
 
 /** A failed attempt, and how long to wait before the next one if there is to be one. */
@@ -138,6 +146,13 @@ export interface TaskRow extends Source {
   outcome: Box<Outcome> | undefined;
   /** Whether its failure leaves the run's status alone. */
   handled: boolean;
+  /** The strictest kind of task that has ever needed it. */
+  neededBy: "quorum" | "task" | undefined;
+  readonly origin: Origin | undefined;
+  /** Whether its outcome came from a save, along with the events that it sent. */
+  restored: boolean;
+  /** Whether `keep` later tasks have settled since it did. */
+  expired: boolean;
 }
 
 export interface TopicRow extends Source {
@@ -146,7 +161,13 @@ export interface TopicRow extends Source {
   readonly history: number;
   /** Kept open for events from outside. */
   held: boolean;
+  /** Whether it was `closeTopic` or `close` that let it go, and not the run's stopping. */
+  shut: boolean;
   closed: boolean;
+  /** Whether a restored run is still to add its publishers again, even if it has closed. */
+  reopens: boolean;
+  /** The index of the oldest event that is kept, and of the next one. */
+  first: number;
   count: number;
   /** The latest `history` events, by index. */
   events: Table<Box<TopicEvent>>;

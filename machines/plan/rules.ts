@@ -1,6 +1,7 @@
 import type { CancelReason } from "../task/task-state.js";
 import { abort, endAttempt, overrule } from "./attempts.js";
 import { followThrough } from "./follow-through.js";
+import { addTask, close, freeName, openTopic } from "./growth.js";
 import { type Ledger, taskNamed } from "./ledger.js";
 import type { PlanEvent } from "./plan-event.js";
 import { changePriority, demand } from "./priority.js";
@@ -63,11 +64,19 @@ export const rules = {
   }),
 
   routeFromOutside(step: Step, { topic, value }: On<"publish">): void {
+    openTopic(step.ledger, topic);
     publish(step, requireHeld(step.ledger, topic), { value, by: undefined });
   },
   closeTopic(step: Step, { topic }: On<"closeTopic">): void {
-    letGo(step, requireExternal(step.ledger, topic));
+    letGo(step, requireExternal(step.ledger, topic), true);
   },
+  defineTask(step: Step, { name, definition }: On<"add">): void {
+    const { ledger, plan } = step;
+    addTask(step, plan.define(name ?? freeName(ledger, ledger.nextId)[0], definition), {});
+  },
+  addTask: (step: Step, { spec, origin }: On<"task.added">): void =>
+    addTask(step, spec.value, origin),
+  close: (step: Step): void => close(step),
   cancelTask(step: Step, { name, reason: cause }: On<"task.cancel">): void {
     const reason: CancelReason = { code: "cancelled", message: "its `cancel` was called", cause };
     overrule(step, requireTask(step.ledger, name), { state: "cancelled", reason });

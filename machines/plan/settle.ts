@@ -1,4 +1,5 @@
 import type { CancelReason, Outcome } from "../task/task-state.js";
+import { countUnsettled } from "./ledger.js";
 import { isDormant, type TaskRow } from "./rows.js";
 import type { Step } from "./step.js";
 import { Box } from "./structures/box.js";
@@ -15,10 +16,8 @@ export function stopWaiting(step: Step, task: TaskRow): void {
  * `followThrough`, so that a long chain of cancellations is a loop and not a recursion.
  */
 export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
-  const { ledger } = step;
-  if (isDormant(task)) ledger.dormant--;
-  else if (task.phase === "pending") stopWaiting(step, task);
-  ledger.unsettled--;
+  if (task.phase === "pending" && !isDormant(task)) stopWaiting(step, task);
+  countUnsettled(step.ledger, task, -1);
   task.phase = outcome.state;
   task.outcome = new Box(outcome);
   task.endedAt = step.now;

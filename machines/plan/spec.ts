@@ -53,4 +53,9 @@ export interface PlanSpec {
   readonly grace: number;
   readonly topics: ReadonlyMap<string, TopicSpec>;
   readonly maxTasks: number;
+  readonly open: boolean;
+  readonly keep: number;
+  readonly load: ((name: string) => unknown) | undefined;
+  /** Checks a definition that arrives while the plan runs, or from `load`. */
+  define(name: unknown, definition: unknown): TaskSpec;
 }

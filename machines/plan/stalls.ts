@@ -1,4 +1,4 @@
-import { allTasks, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "./ledger.js";
+import { allTasks, isAccepting, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
 import { endRead } from "./reads.js";
 import { isDormant, type Read, type Row, type TaskRow } from "./rows.js";
@@ -70,7 +70,7 @@ export function endStalls(step: Step, before: Ledger): void {
   ledger.suspects = undefined;
   ledger.unchecked = false;
 
-  if (before.dormant > 0 && before.dormant === before.unsettled) {
+  if (before.dormant > 0 && before.dormant === before.unsettled && !isAccepting(before)) {
     for (const task of allTasks(ledger).filter(isDormant)) cancelUndemanded(step, task);
     return;
   }

@@ -1,6 +1,5 @@
 import type { TaskOrder } from "../task/task-event.js";
 import type { Ledger } from "./ledger.js";
-import type { PlanError } from "./plan-error.js";
 import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import { append } from "./structures/list.js";
@@ -10,7 +9,7 @@ export type Order =
   | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
   | { kind: "tell"; task: number; event: TaskOrder }
   | { kind: "route"; event: Extract<TaskOrder, { type: "topic.event" }> }
-  | { kind: "refuse"; error: PlanError };
+  | { kind: "forget"; task: number };
 
 /** One application of the rules: the ledger that they change, and what they have to say about it. */
 export class Step {

@@ -11,8 +11,8 @@ const cancelled = (message: string, cause: unknown): Outcome => ({
   reason: { code: "cancelled", message, cause },
 });
 
-export function closeHeldTopics(step: Step): void {
-  for (const topic of allTopics(step.ledger)) if (topic.held) letGo(step, topic);
+export function closeHeldTopics(step: Step, shut: boolean): void {
+  for (const topic of allTopics(step.ledger)) if (topic.held) letGo(step, topic, shut);
 }
 
 /** Cancels all but the cleanup tasks, and those too if the run was cancelled before it did anything. */
@@ -28,7 +28,8 @@ export function stop(step: Step): void {
   for (const task of allTasks(ledger)) {
     if (!spareCleanup || !task.wiring.spec.cleanup) overrule(step, task, outcome);
   }
-  closeHeldTopics(step);
+  ledger.stopped = true;
+  closeHeldTopics(step, false);
 }
 
 export function cancelRun(step: Step, cause: unknown): void {
@@ -44,5 +45,6 @@ export function halt(step: Step, cause: unknown): void {
     overrule(step, task, outcome);
     endAttempt(step, task, { task: task.name, state: "abandoned" });
   }
-  closeHeldTopics(step);
+  ledger.stopped = true;
+  closeHeldTopics(step, false);
 }

@@ -1,6 +1,6 @@
 import { rowNamed, rowsAt, topicAt } from "./ledger.js";
 import { afterSettled } from "./readiness.js";
-import { answerReaders, oldestKept } from "./reads.js";
+import { answerReaders } from "./reads.js";
 import type { Row, TaskRow, TopicEvent, TopicRow } from "./rows.js";
 import type { Step } from "./step.js";
 import { Box } from "./structures/box.js";
@@ -16,9 +16,8 @@ export function releaseFollowers(step: Step, source: Row): void {
 
 /** Adds an event to a topic's history. */
 export function record(topic: TopicRow, event: TopicEvent): void {
-  const index = topic.count++;
-  setItem(topic.events, index, new Box(event));
-  if (index >= topic.history) deleteItem(topic.events, index - topic.history);
+  setItem(topic.events, topic.count++, new Box(event));
+  if (topic.count - topic.first > topic.history) deleteItem(topic.events, topic.first++);
 }
 
 export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
@@ -40,7 +39,7 @@ export function publishFrom(step: Step, task: TaskRow, name: string, value: unkn
   if (topic?.kind === "topic") publish(step, topic, { value, by: task.name });
 }
 
-function closeIfSpent(step: Step, topic: TopicRow): void {
+export function closeIfSpent(step: Step, topic: TopicRow): void {
   if (topic.held || topic.closed) return;
   if (topic.unsettledPublishers > 0) {
     step.suspect(topic);
@@ -51,15 +50,16 @@ function closeIfSpent(step: Step, topic: TopicRow): void {
   if (topic.count === 0) releaseFollowers(step, topic);
 }
 
-/** Stops keeping a topic open for events from outside. */
-export function letGo(step: Step, topic: TopicRow): void {
+/** Stops keeping a topic open for events from outside. `shut` makes that last through a save. */
+export function letGo(step: Step, topic: TopicRow, shut: boolean): void {
   topic.held = false;
+  if (shut) topic.shut = true;
   step.ledger.unchecked = true;
   closeIfSpent(step, topic);
 }
 
 /** Notes a publisher's failure, for the readers who find the topic closed. */
-export function noteFailure(topic: TopicRow, task: TaskRow, error: unknown): void {
+function noteFailure(topic: TopicRow, task: TaskRow, error: unknown): void {
   topic.failure ??= new Box(error);
   if (task.wiring.spec.errorTo === undefined) topic.unmappedFailure ??= new Box(error);
 }
@@ -69,10 +69,11 @@ export function publishOutcome(step: Step, task: TaskRow): void {
   const { spec, writes } = task.wiring;
   if (writes.length === 0) return;
   const outcome = task.outcome?.value;
-  if (outcome?.state === "done") {
-    for (const name of spec.resultTo) publishFrom(step, task, name, outcome.result);
-  } else if (outcome?.state === "failed" && spec.errorTo !== undefined) {
-    publishFrom(step, task, spec.errorTo, outcome.error);
+  const unsent = task.restored ? undefined : outcome;
+  if (unsent?.state === "done") {
+    for (const name of spec.resultTo) publishFrom(step, task, name, unsent.result);
+  } else if (unsent?.state === "failed" && spec.errorTo !== undefined) {
+    publishFrom(step, task, spec.errorTo, unsent.error);
   }
   for (const id of writes) {
     const topic = topicAt(step.ledger, id);
@@ -86,7 +87,7 @@ export function publishOutcome(step: Step, task: TaskRow): void {
 export function historyOf(source: Row): { from: number; values: unknown[] } {
   if (source.kind === "topic") {
     const values = itemsOf(source.events).map((event) => event.value.value);
-    return { from: oldestKept(source), values };
+    return { from: source.first, values };
   }
   const outcome = source.outcome?.value;
   return { from: 0, values: outcome?.state === "done" ? [outcome.result] : [] };

@@ -1,4 +1,4 @@
-import { type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "./ledger.js";
+import { isAccepting, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "./ledger.js";
 import { amountOf, holdersOf, tidy } from "./resources.js";
 import {
   holdsUpAfter,
@@ -119,7 +119,7 @@ export function gateOf(ledger: Ledger, node: Node): Gate {
     return row.held ? FREE : { need: 1, waits: waitsOn(ledger, publishersOf(row)) };
   }
   if (isDormant(row)) {
-    return { need: 1, waits: waitsOn(ledger, namersOf(ledger, row)) };
+    return isAccepting(ledger) ? FREE : { need: 1, waits: waitsOn(ledger, namersOf(ledger, row)) };
   }
   // One answer is enough, because the body may be racing its reads.
   if (row.phase === "blocked") return { need: 1, waits: readsOf(ledger, row) };

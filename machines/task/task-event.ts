@@ -1,3 +1,4 @@
+import type { AnyActorLogic } from "xstate";
 import type { CancelReason } from "./task-state.js";
 
 /** What a read comes back with. `end` is a stream running out. */
@@ -29,4 +30,10 @@ export type BodyEvent =
   | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined }
   | { type: "body.withdraw"; task: string; read: number };
 
-export type TaskEvent = TaskOrder | BodyEvent;
+/** The life of a body that is an actor, and so a child of its task. */
+export type ActorBodyEvent =
+  | { type: "body.spawn"; logic: AnyActorLogic; input: unknown }
+  | { type: "xstate.done.actor.body"; output: unknown }
+  | { type: "xstate.error.actor.body"; error: unknown };
+
+export type TaskEvent = TaskOrder | BodyEvent | ActorBodyEvent;

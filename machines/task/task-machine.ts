@@ -1,4 +1,4 @@
-import { assign, setup } from "xstate";
+import { assign, setup, stopChild } from "xstate";
 import type { TaskEvent } from "./task-event.js";
 import type { CancelReason, TaskState } from "./task-state.js";
 
@@ -53,6 +53,8 @@ export const taskMachine = setup({
     startBody: effect,
     abortBody: effect,
     dropBody: effect,
+    spawnBody: effect,
+    stopActor: stopChild("body"),
     tellBody: effect,
     tellPlan: effect,
   },
@@ -64,13 +66,15 @@ export const taskMachine = setup({
     "task.done": { target: ".done", actions: "keepResult" },
     "task.failed": { target: ".failed", actions: "keepError" },
     "task.cancelled": { target: ".cancelled", actions: "keepReason" },
+    // In any state, since an actor can fail as it is stopped, and an unheard error would end this one.
+    "xstate.error.actor.body": { actions: "tellBody" },
   },
   states: {
     waiting: {
       initial: "pending",
       on: { "task.ready": "ready" },
       states: {
-        pending: { on: { "task.ask": "deciding" } },
+        pending: { on: { "task.ask": "deciding", "task.retry": "backoff" } },
         deciding: { entry: "askWhen" },
         backoff: { entry: "startBackoff", exit: "clearBackoff" },
       },
@@ -86,10 +90,18 @@ export const taskMachine = setup({
       on: {
         "topic.event": { actions: "tellBody" },
         "topic.answer": { actions: "tellBody" },
-        "task.retry": { target: "waiting.backoff", actions: announce("waiting") },
+        "task.retry": { target: "waiting.backoff", actions: ["stopActor", announce("waiting")] },
+        "xstate.done.actor.body": { actions: "tellBody" },
       },
       states: {
-        working: { on: { ...hearBody, "task.block": "blocked", "task.abort": "stopping" } },
+        working: {
+          on: {
+            ...hearBody,
+            "body.spawn": { actions: "spawnBody" },
+            "task.block": "blocked",
+            "task.abort": "stopping",
+          },
+        },
         blocked: {
           on: {
             ...hearBody,

@@ -1,12 +1,22 @@
+import type { AnyActorRef } from "xstate";
 import { openLedger } from "../../machines/plan/build.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { PlanSpec, TaskSpec } from "../../machines/plan/spec.js";
-import { append, type List, listOf, oldestFirst } from "../../machines/plan/structures/list.js";
+import {
+  append,
+  type List,
+  listOf,
+  newestFirst,
+  oldestFirst,
+} from "../../machines/plan/structures/list.js";
 import { quote } from "../../machines/plan/wording.js";
+import type { ActorBody } from "../run/nesting.js";
 import { createPlanLogic } from "../run/plan-logic.js";
 import type { Run } from "../run/run.js";
+import { runOf } from "../run/run-of.js";
 import { resultsOf, startRun } from "../run/start-run.js";
+import { AS_BODY } from "./parse-body.js";
 import { parsePlan } from "./parse-plan.js";
 import { parseRun } from "./parse-run.js";
 import { parseTask } from "./parse-task.js";
@@ -41,12 +51,32 @@ class UntypedPlan {
   }
 
   async run(options?: unknown): Promise<Record<string, unknown>> {
-    for (const [name, { external }] of this.#spec.topics) {
-      if (!external) continue;
-      const message = `\`run\` cannot feed the external topic ${quote(name)}: use \`start\`.`;
-      throw new PlanError("invalid-plan", message);
+    this.#checkNeedsNoHandle("`run`");
+    const run = this.start(options);
+    return resultsOf(run.actor, await run.done);
+  }
+
+  [AS_BODY](): ActorBody {
+    this.#checkNeedsNoHandle("A task");
+    let depth = 1;
+    for (const { run } of newestFirst(this.#tasks)) {
+      if (typeof run !== "function") depth = Math.max(depth, (run as ActorBody).depth + 1);
     }
-    return resultsOf(this.start(options));
+    const cancel = (actor: AnyActorRef, reason: unknown): unknown => runOf(actor).cancel(reason);
+    return { logic: this.machine, depth, plan: { cancel, resultsOf } };
+  }
+
+  #checkNeedsNoHandle(who: string): void {
+    const { open, topics } = this.#spec;
+    const [external] = [...topics].find(([, topic]) => topic.external) ?? [];
+    if (!open && external === undefined) return;
+    const problem = open
+      ? "close an open plan"
+      : `feed the external topic ${quote(external as string)}`;
+    throw new PlanError(
+      "invalid-plan",
+      `${who} cannot ${problem}: that takes the handle from \`start\`.`,
+    );
   }
 }
 

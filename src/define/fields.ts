@@ -17,6 +17,9 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
 export const isName = (value: unknown): value is string =>
   typeof value === "string" && value !== "";
 
+export const hasMethods = (value: unknown, ...methods: (string | symbol)[]): boolean =>
+  methods.every((key) => typeof (value as Record<typeof key, unknown>)?.[key] === "function");
+
 export const FINITE = numbers("a finite number", Number.isFinite);
 export const AMOUNT = numbers("a finite number, 0 or more", (n) => n >= 0 && n < Infinity);
 export const WINDOW = numbers("a finite number above 0", (n) => n > 0 && n < Infinity);

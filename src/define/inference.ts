@@ -1,5 +1,5 @@
 import type { ValueAt } from "../run/run.js";
-import type { Names } from "./task-definition.js";
+import type { Names } from "../run/task-definition.js";
 
 // A plan's tasks are a union of entries. A union stays flat however long the chain of `.task()`
 // calls is, where a record built by intersection would soon be too deep for the compiler.
@@ -32,10 +32,6 @@ export type RunResults<Tasks extends TaskEntry> = Flat<
 >;
 
 /** The result of a body, with a branch for each kind of body. */
-export type ResultOf<Body> = Body extends (context: never) => infer Result
-  ? Awaited<Result>
-  : unknown;
-
 /** The `results` of a body. */
 export type Needed<Tasks extends TaskEntry, Needs extends string, Quorum> = [Quorum] extends [never]
   ? { [Name in Needs]: ValueAt<ResultsOf<Tasks>, Name> }

@@ -5,6 +5,7 @@ import {
   COUNT,
   type Expectation,
   Fields,
+  FUNCTION,
   isRecord,
   NAME,
   NOT_NEGATIVE,
@@ -15,9 +16,8 @@ import {
 } from "./fields.js";
 import { parseTask } from "./parse-task.js";
 
-const PLAN_FIELDS = "id types tasks concurrency resources onFailure grace topics maxTasks".split(
-  " ",
-);
+const PLAN_FIELDS =
+  "id types tasks concurrency resources onFailure grace topics maxTasks open keep load".split(" ");
 
 const ON_FAILURE: Expectation<PlanSpec["onFailure"]> = [
   '"stop" or "continue"',
@@ -35,11 +35,11 @@ function parseResource(path: string, value: unknown): ResourceSpec {
   };
 }
 
-function parseTopic(path: string, value: unknown): TopicSpec {
+function parseTopic(path: string, value: unknown, open: boolean): TopicSpec {
   const topic = fields.required(path, value, RECORD);
   fields.only(topic, ["external", "history"], `${path}.`);
   return {
-    external: fields.optional(`${path}.external`, topic.external, BOOLEAN) ?? false,
+    external: fields.optional(`${path}.external`, topic.external, BOOLEAN) || open,
     history: fields.optional(`${path}.history`, topic.history, COUNT) ?? Infinity,
   };
 }
@@ -56,14 +56,20 @@ function parseEach<T>(
 export function parsePlan(given: unknown): { plan: PlanSpec; tasks: TaskSpec[] } {
   const options = fields.optional("options", given, RECORD) ?? {};
   fields.only(options, PLAN_FIELDS);
+  const open = fields.optional("open", options.open, BOOLEAN) ?? false;
   const plan: PlanSpec = {
     id: fields.optional("id", options.id, NAME) ?? "plan",
     concurrency: fields.optional("concurrency", options.concurrency, POSITIVE_COUNT) ?? Infinity,
     resources: parseEach("resources", options.resources, parseResource),
-    onFailure: fields.optional("onFailure", options.onFailure, ON_FAILURE) ?? "stop",
+    onFailure:
+      fields.optional("onFailure", options.onFailure, ON_FAILURE) ?? (open ? "continue" : "stop"),
     grace: fields.optional("grace", options.grace, NOT_NEGATIVE) ?? 5000,
-    topics: parseEach("topics", options.topics, parseTopic),
+    topics: parseEach("topics", options.topics, (path, topic) => parseTopic(path, topic, open)),
     maxTasks: fields.optional("maxTasks", options.maxTasks, POSITIVE_COUNT) ?? 250_000,
+    open,
+    keep: fields.optional("keep", options.keep, COUNT) ?? Infinity,
+    load: fields.optional("load", options.load, FUNCTION),
+    define: parseTask,
   };
   const definitions = fields.optional("tasks", options.tasks, RECORD) ?? {};
   const names = Object.keys(definitions);

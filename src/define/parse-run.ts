@@ -1,10 +1,7 @@
 import type { RunSettings } from "../run/start-run.js";
-import { type Expectation, Fields, RECORD } from "./fields.js";
+import { type Expectation, Fields, hasMethods, RECORD } from "./fields.js";
 
-const RUN_FIELDS = ["input", "signal", "inspect", "clock"];
-
-const hasMethods = (value: unknown, ...methods: string[]): boolean =>
-  methods.every((method) => typeof (value as Record<string, unknown>)?.[method] === "function");
+const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore"];
 
 const SIGNAL: Expectation<unknown> = ["an AbortSignal", (it) => hasMethods(it, "addEventListener")];
 const OBSERVER: Expectation<unknown> = [

@@ -15,6 +15,7 @@ import {
   POSITIVE_COUNT,
   WINDOW,
 } from "./fields.js";
+import { isBody, parseBody } from "./parse-body.js";
 
 export const TASK_FIELDS: readonly string[] =
   "run needs quorum after in out lazy when uses priority estimate retry timeout optional cleanup".split(
@@ -84,10 +85,9 @@ function parseRetry(fields: Fields, value: unknown): RetrySpec {
 export function parseTask(given: unknown, definition: unknown): TaskSpec {
   const name = new Fields("A task").required("name", given, NAME);
   const fields = new Fields("Task", name);
-  const task =
-    typeof definition === "function"
-      ? { run: definition }
-      : fields.required("definition", definition, DEFINITION);
+  const task = isBody(definition)
+    ? { run: definition }
+    : fields.required("definition", definition, DEFINITION);
   fields.only(task, TASK_FIELDS);
 
   const needs = parseNames(fields, "needs", task.needs);
@@ -106,7 +106,7 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
 
   return {
     name,
-    run: fields.required("run", task.run, FUNCTION),
+    run: parseBody(fields, name, task.run),
     needs,
     quorum,
     after: parseNames(fields, "after", task.after),

@@ -2,25 +2,25 @@ import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { Run } from "../run/run.js";
 import type { RunSettings } from "../run/start-run.js";
 import type {
+  Body,
+  Names,
+  ResultOf,
+  TaskDefinition,
+  TaskFields,
+  TopicNames,
+  WhenContext,
+} from "../run/task-definition.js";
+import type {
   BodyTypesOf,
   IsSome,
   MayBeAbsent,
   Needed,
   ResultFor,
-  ResultOf,
   ResultsOf,
   RunResults,
   Spared,
   TaskEntry,
 } from "./inference.js";
-import type {
-  Body,
-  Names,
-  TaskDefinition,
-  TaskFields,
-  TopicNames,
-  WhenContext,
-} from "./task-definition.js";
 
 export interface PlanOptions<Types extends PlanTypes = PlanTypes> {
   /** A label, and the id of the plan's machine and actor. Default: `"plan"`. */
@@ -33,7 +33,7 @@ export interface PlanOptions<Types extends PlanTypes = PlanTypes> {
   concurrency?: number | undefined;
   /** Capacities, as `{ upload: 3 }`, and rate limits, as `{ api: { limit: 10, per: 1000 } }`. */
   resources?: Readonly<Record<string, number | { limit: number; per: number }>> | undefined;
-  /** At an unhandled failure, cancel the rest or run all that still can. Default: `"stop"`. */
+  /** At an unhandled failure, cancel the rest or run all that still can. Default: `"stop"`, unless open. */
   onFailure?: "stop" | "continue" | undefined;
   /** How long an aborted body may take to end, in ms, before the run goes on. Default: 5000. */
   grace?: number | undefined;
@@ -41,6 +41,12 @@ export interface PlanOptions<Types extends PlanTypes = PlanTypes> {
   topics?: Readonly<Record<string, TopicOptions>> | undefined;
   /** More tasks than this at once are refused. Default: 250,000. */
   maxTasks?: number | undefined;
+  /** Stays alive for added tasks until `close()`, and keeps its `topics` open. Default: false. */
+  open?: boolean | undefined;
+  /** How many settled tasks it remembers, beside those that it still needs. Default: all. */
+  keep?: number | undefined;
+  /** The definition of an added task that a save has as unfinished, or `undefined`. */
+  load?: ((name: string) => TaskDefinition<InputOf<Types>> | undefined) | undefined;
 }
 
 export interface TopicOptions {
@@ -70,7 +76,9 @@ export type TopicsOf<Types extends PlanTypes> = Types extends {
 
 /** The options of `plan.run` and `plan.start`. */
 export type RunOptions<Input = unknown> = RunSettings &
-  (undefined extends Input ? { input?: Input } : { input: Input });
+  (undefined extends Input
+    ? { input?: Input }
+    : { input: Input } | { input?: Input; restore: object });
 
 type RunArguments<Input> = undefined extends Input
   ? [options?: RunOptions<Input>]

@@ -1,5 +1,10 @@
-import type { FieldOf, IsSome, NamesIn, ResultOf, TaskEntry } from "./inference.js";
-import type { TaskDefinition, TaskFields, TaskShape } from "./task-definition.js";
+import type {
+  ResultOfDefinition,
+  TaskDefinition,
+  TaskFields,
+  TaskShape,
+} from "../run/task-definition.js";
+import type { FieldOf, IsSome, NamesIn, TaskEntry } from "./inference.js";
 
 // The tasks of a `tasks` record are inferred all at once, so their bodies see no types of each other.
 
@@ -24,7 +29,7 @@ type SparedIn<Definitions> = NamesAt<
 export type EntriesOf<Definitions> = {
   [Name in keyof Definitions & string]: TaskEntry<
     Name,
-    ResultOf<Definitions[Name] extends { run: infer Body } ? Body : Definitions[Name]>,
+    ResultOfDefinition<Definitions[Name]>,
     string extends Name
       ? false
       : IsSome<AbsentIn<Definitions, Name> | (Name & SparedIn<Definitions>)>
@@ -32,7 +37,7 @@ export type EntriesOf<Definitions> = {
 }[keyof Definitions & string];
 
 /** The fields of a record's tasks that no task has. An inferred type is not checked for them. */
-type UnknownFields<Definition> = Definition extends { run: unknown }
+type UnknownFields<Definition> = Definition extends { run: unknown; machine?: never }
   ? Exclude<keyof Definition, keyof TaskFields<TaskShape>>
   : never;
 

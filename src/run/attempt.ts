@@ -1,21 +1,21 @@
+import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../machines/plan/attempts.js";
 import { rowNamed, taskAt } from "../../machines/plan/ledger.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
-import { describeValue, quote } from "../../machines/plan/wording.js";
-import type { BodyEvent } from "../../machines/task/task-event.js";
+import { quote } from "../../machines/plan/wording.js";
+import type { BodyEvent, TaskEvent } from "../../machines/task/task-event.js";
 import type { CancelReason } from "../../machines/task/task-state.js";
-import type { BodyContext } from "./body-context.js";
 import { askRetry } from "./decision.js";
-import { declaredTopic } from "./declared.js";
+import { type AttemptPort, makeContext } from "./make-context.js";
+import { type ActorBody, checkDepth, depthOf } from "./nesting.js";
 import { Reader } from "./reader.js";
 import { resultsFor } from "./results.js";
+import type { BodyContext } from "./task-definition.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
 import { type StopTimer, startTimer } from "./timer.js";
 
 /** One call of a body, with its signal, its reads and its timer. */
-export class Attempt {
-  readonly #task: TaskPort;
-  readonly #number: number;
+export class Attempt implements AttemptPort {
   #controller: AbortController | undefined;
   #reader: Reader | undefined;
   /** Stops the timeout, or after an abort the grace. */
@@ -24,9 +24,17 @@ export class Attempt {
   #called = false;
   #over = false;
 
-  constructor(task: TaskPort, number: number) {
-    this.#task = task;
-    this.#number = number;
+  constructor(
+    readonly task: TaskPort,
+    readonly number: number,
+  ) {}
+
+  get isAborted(): boolean {
+    return this.#abortReason !== undefined;
+  }
+
+  get isOver(): boolean {
+    return this.#over;
   }
 
   // The controller and the reader are made on first use: most bodies need neither, and together
@@ -41,12 +49,12 @@ export class Attempt {
   }
 
   get reader(): Reader {
-    const task = this.#task;
+    const task = this.task;
     this.#reader ??= new Reader({
       source: (topic) => rowNamed(task.run.ledger, topic),
       request: (topic, read, from) =>
-        this.#send({ type: "body.read", task: task.spec.name, topic, read, from }),
-      withdraw: (read) => this.#send({ type: "body.withdraw", task: task.spec.name, read }),
+        this.send({ type: "body.read", task: task.spec.name, topic, read, from }),
+      withdraw: (read) => this.send({ type: "body.withdraw", task: task.spec.name, read }),
       listen: (topic, listening) => task.run.listen(task, topic, listening),
     });
     if (this.#over || this.#abortReason) this.#reader.close(this.#whyOver());
@@ -55,14 +63,20 @@ export class Attempt {
 
   /** Calls the body, unless the plan has changed its mind since it gave the order. */
   call(): void {
-    const { run, spec, id } = this.#task;
+    const { run, spec, id, actor } = this.task;
     const row = taskAt(run.ledger, id);
     if (row?.phase !== "working" || this.#abortReason || !run.isLive) return;
     this.#called = true;
     this.#stopTimer = startTimer(run.clock, spec.timeout, () => this.#timeOut());
-    const body = spec.run as (context: BodyContext) => unknown;
+    const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
+    const results = resultsFor(run.ledger, row);
     try {
-      const returned = body(this.#context(resultsFor(run.ledger, row)));
+      if (typeof body !== "function") {
+        checkDepth(spec.name, depthOf(actor));
+        actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
+        return;
+      }
+      const returned = body(makeContext(this, results));
       if (typeof (returned as PromiseLike<unknown>)?.then !== "function") this.#succeed(returned);
       else {
         Promise.resolve(returned).then(
@@ -76,15 +90,31 @@ export class Attempt {
   }
 
   abort(reason: CancelReason | Error): void {
-    const { run, spec } = this.#task;
+    const { run, spec } = this.task;
     const abandon = (): void => this.#end({ task: spec.name, state: "abandoned" });
     this.#abortReason = reason;
-    if (!this.#called) abandon();
+    const isActor = typeof spec.run !== "function";
+    // An actor is stopped as its task leaves `running`, and nothing more can be known of it.
+    if (!this.#called || (isActor && !this.#nestedPlan)) abandon();
     if (this.#over) return;
     this.#stopTimer?.();
     this.#stopTimer = startTimer(run.clock, run.ledger.fixed.plan.grace, abandon);
     this.#reader?.close(this.#whyOver());
     this.#controller?.abort(this.#whyOver());
+    this.#nestedPlan?.cancel(this.#child, this.#whyOver());
+  }
+
+  /** Takes in what the task's chart passes on: a read's answer, or the end of a body that is an actor. */
+  hear(event: TaskEvent): void {
+    if (event.type === "topic.event" || event.type === "topic.answer") this.reader.hear(event);
+    else if (event.type === "xstate.error.actor.body") this.#fail(event.error);
+    else if (event.type === "xstate.done.actor.body") {
+      try {
+        this.#succeed(this.#nestedPlan ? this.#nestedPlan.resultsOf(this.#child) : event.output);
+      } catch (error) {
+        this.#fail(error);
+      }
+    }
   }
 
   /** Stops listening to the body. */
@@ -95,74 +125,48 @@ export class Attempt {
     this.#reader?.close(this.#whyOver());
   }
 
+  get #nestedPlan(): ActorBody["plan"] {
+    const { run } = this.task.spec;
+    return typeof run === "function" ? undefined : (run as ActorBody).plan;
+  }
+
+  get #child(): AnyActorRef {
+    return (this.task.actor.getSnapshot().children as { body: AnyActorRef }).body;
+  }
+
   #whyOver(): Error {
-    const { name } = this.#task.spec;
+    const { name } = this.task.spec;
     const reason = this.#abortReason;
     if (!reason) return new PlanError("cancelled", `Task ${quote(name)} ended during a read.`);
     this.#abortReason = reason instanceof Error ? reason : cancelledError(name, reason);
     return this.#abortReason;
   }
 
-  #context(results: Record<string, unknown>): BodyContext {
-    const { run, spec } = this.#task;
-    const { name } = spec;
-    const attempt = this;
-    return {
-      name,
-      input: run.input,
-      results,
-      get signal(): AbortSignal {
-        return attempt.signal;
-      },
-      attempt: this.#number,
-      get: (local) => {
-        try {
-          return this.reader.get(declaredTopic(spec, "read", local));
-        } catch (error) {
-          return Promise.reject(error);
-        }
-      },
-      stream: (local) => this.reader.stream(declaredTopic(spec, "read", local)),
-      publish: (local, value) => {
-        const topic = declaredTopic(spec, "publish", local);
-        this.#send({ type: "body.publish", task: name, topic, value });
-      },
-      progress: (fraction) => {
-        if (typeof fraction !== "number" || Number.isNaN(fraction)) {
-          const problem = `takes a number from 0 to 1, but got ${describeValue(fraction)}`;
-          throw new PlanError("invalid-plan", `Task ${quote(name)}: \`progress\` ${problem}.`);
-        }
-        const progress = Math.min(1, Math.max(0, fraction));
-        this.#send({ type: "body.progress", task: name, progress });
-      },
-    };
-  }
-
-  #send(event: BodyEvent): void {
-    if (!this.#over && !this.#abortReason && this.#task.run.isLive) this.#task.actor.send(event);
+  send(event: BodyEvent): void {
+    if (!this.#over && !this.#abortReason && this.task.run.isLive) this.task.actor.send(event);
   }
 
   #succeed(result: unknown): void {
-    this.#end({ task: this.#task.spec.name, state: "done", result });
+    this.#end({ task: this.task.spec.name, state: "done", result });
   }
 
   #fail(error: unknown): void {
-    const { spec } = this.#task;
+    const { spec } = this.task;
     const ignored = this.#over || this.#abortReason;
-    const setback = ignored ? { error } : askRetry(spec, error, this.#number);
+    const setback = ignored ? { error } : askRetry(spec, error, this.number);
     this.#end({ task: spec.name, state: "failed", ...setback });
   }
 
   #timeOut(): void {
-    const { name, timeout } = this.#task.spec;
+    const { name, timeout } = this.task.spec;
     const reason = new PlanError("timeout", `Task ${quote(name)} timed out after ${timeout} ms.`);
-    const setback = askRetry(this.#task.spec, reason, this.#number);
-    this.#task.run.send({ type: "body.timedOut", task: name, reason, ...setback });
+    const setback = askRetry(this.task.spec, reason, this.number);
+    this.task.run.send({ type: "body.timedOut", task: name, reason, ...setback });
   }
 
   #end(ending: Ending): void {
     if (this.#over) return;
     this.drop();
-    this.#task.run.postEnding(ending);
+    this.task.run.postEnding(ending);
   }
 }

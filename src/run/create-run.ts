@@ -1,4 +1,5 @@
 import { explain } from "../../machines/plan/explain.js";
+import { checkAccepting, mayNameTopic } from "../../machines/plan/growth.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import {
   requireExternal,
@@ -7,13 +8,14 @@ import {
   requireTask,
 } from "../../machines/plan/refusals.js";
 import { reportOf } from "../../machines/plan/report.js";
+import { saveRun } from "../../machines/plan/saving/save.js";
 import { historyOf } from "../../machines/plan/topics.js";
 import { describeValue, quote } from "../../machines/plan/wording.js";
 import { callSafely, type Subscription } from "./listeners.js";
 import type { Run } from "./run.js";
 import { type RunHost, topicKey } from "./run-host.js";
 import { createTaskHandle, type TaskHandle } from "./task-handle.js";
-import type { TaskHost } from "./task-host.js";
+import type { TaskPort } from "./task-port.js";
 
 function checkListener(listener: unknown): void {
   if (typeof listener === "function") return;
@@ -23,7 +25,9 @@ function checkListener(listener: unknown): void {
 
 function subscribe(host: RunHost, topic: string, listener: (value: never) => void): Subscription {
   checkListener(listener);
-  const { from, values } = historyOf(requireRow(host.ledger, topic));
+  const { from, values } = mayNameTopic(host.ledger, topic)
+    ? { from: 0, values: [] }
+    : historyOf(requireRow(host.ledger, topic));
   // Notices of events that are in the history may still be on their way.
   const next = from + values.length;
   const subscription = host.listeners.add<{ index: number; value: never }>(
@@ -36,7 +40,17 @@ function subscribe(host: RunHost, topic: string, listener: (value: never) => voi
 
 /** The public face of a run's host. It checks each command, so that a wrong one throws. */
 export function createRun(host: RunHost): Run {
-  const handles = new WeakMap<TaskHost, TaskHandle>();
+  const handles = new WeakMap<TaskPort, TaskHandle>();
+  const handleOf = (task: TaskPort): TaskHandle<never> => {
+    if (!handles.has(task)) handles.set(task, createTaskHandle(task));
+    return handles.get(task) as TaskHandle<never>;
+  };
+  const room = (limit: number): Promise<void> => {
+    if (typeof limit === "number" && limit >= 1)
+      return host.vacancies.below(limit, host.ledger.workload);
+    const message = `\`room\` takes a number, 1 or more, but got ${describeValue(limit)}.`;
+    return Promise.reject(new PlanError("invalid-plan", message));
+  };
   const done = host.done.promise;
   return {
     actor: host.actor,
@@ -45,12 +59,12 @@ export function createRun(host: RunHost): Run {
       return host.status;
     },
     report: () => reportOf(host.ledger, host.status),
-    task(name) {
-      const row = requireTask(host.ledger, name);
-      const task = host.tasks.ensure(row.id, row.wiring.spec, row.attempts);
-      if (!handles.has(task)) handles.set(task, createTaskHandle(task));
-      return handles.get(task) as TaskHandle<never>;
-    },
+    task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
+    add: (...given: [unknown, unknown?]) => handleOf(host.add(given)),
+    close: () => host.send({ type: "close" }),
+    idle: () => room(1),
+    room,
+    save: () => saveRun(host.ledger, host.input),
     explain(name) {
       const { ledger } = host;
       return explain(ledger, requireTask(ledger, name), host.status === "paused", host.now());
@@ -62,7 +76,8 @@ export function createRun(host: RunHost): Run {
     pause: () => host.send({ type: "pause" }),
     resume: () => host.send({ type: "resume" }),
     publish(topic, value) {
-      requireHeld(host.ledger, topic);
+      if (mayNameTopic(host.ledger, topic)) checkAccepting(host.ledger, topic);
+      else requireHeld(host.ledger, topic);
       if (!host.isActive)
         throw new PlanError("closed", `Topic ${quote(topic)} ended with its run.`);
       host.send({ type: "publish", topic, value });

@@ -1,14 +1,29 @@
-import { type Actor, type AnyActorRef, type AnyActorScope, enqueueActions } from "xstate";
+import {
+  type Actor,
+  type AnyActorRef,
+  type AnyActorScope,
+  emit,
+  enqueueActions,
+  type SnapshotFrom,
+  sendTo,
+} from "xstate";
 import type { Opening } from "../../machines/plan/build.js";
+import { clockOf, timeOn } from "../../machines/plan/clock.js";
+import type { Fixed } from "../../machines/plan/ledger.js";
 import { ordersToSend } from "../../machines/plan/plan-context.js";
+import type { PlanError } from "../../machines/plan/plan-error.js";
 import { createPlanMachine, type PlanMachine } from "../../machines/plan/plan-machine.js";
 import { reportOf } from "../../machines/plan/report.js";
+import type { TaskOrder } from "../../machines/task/task-event.js";
 import { createRun } from "./create-run.js";
+import { persist, revive } from "./persisted.js";
 import type { Run } from "./run.js";
 import { RunHost } from "./run-host.js";
 
 /** A plan's logic holds the way to its runs under this key, which both builds of the package know. */
 export const RUN_OF = Symbol.for("planchart.runOf");
+
+type Delivery = { actor: AnyActorRef; order: TaskOrder };
 
 const OVERRULING = new Set(["cancel", "task.cancel", "task.resolve", "task.reject"]);
 
@@ -26,7 +41,7 @@ function findRun(actor: AnyActorRef): Run {
 }
 
 /** Ties a run's host to the start and the stop of its actor, of which a chart's actions hear nothing. */
-function withHost(machine: PlanMachine): PlanMachine {
+function withHost(machine: PlanMachine, fixed: Fixed): PlanMachine {
   const { transition, provide } = machine;
   return Object.assign(machine, {
     [RUN_OF]: findRun,
@@ -56,7 +71,10 @@ function withHost(machine: PlanMachine): PlanMachine {
         throw error;
       }
     }) satisfies typeof transition,
-    provide: ((given) => withHost(provide.call(machine, given))) satisfies typeof provide,
+    getPersistedSnapshot: (snapshot: SnapshotFrom<PlanMachine>) => persist(snapshot),
+    restoreSnapshot: (persisted: object, { self }: AnyActorScope) =>
+      revive(machine, fixed, persisted, timeOn(clockOf(self))),
+    provide: ((given) => withHost(provide.call(machine, given), fixed)) satisfies typeof provide,
   });
 }
 
@@ -64,14 +82,24 @@ function withHost(machine: PlanMachine): PlanMachine {
 export function createPlanLogic(opening: Opening): PlanMachine {
   const machine = createPlanMachine(opening).provide({
     actions: {
-      sendOrders: enqueueActions(({ context, self, enqueue }) => {
-        const orders = ordersToSend(context);
-        hosts.get(self)?.carryOut(orders, enqueue.sendTo);
-        for (const order of orders) {
-          if (order.kind === "refuse") enqueue.emit({ type: "refused", error: order.error });
-        }
+      // Made once, because XState warns of an action that is made while any custom one runs, as
+      // when an application's action calls `run.cancel()`.
+      sendOrder: sendTo(
+        (_, given) => (given as Delivery).actor,
+        (_, given) => (given as Delivery).order,
+      ),
+      refuse: emit((_, error) => ({ type: "refused", error: error as PlanError })),
+      sendOrders: enqueueActions(({ context, event, self, enqueue }) => {
+        const host = hosts.get(self);
+        host?.carryOut(ordersToSend(context), (actor, order) =>
+          enqueue({ type: "sendOrder", params: { actor, order } }),
+        );
+        const error = context.refusal?.value;
+        if (!error) return;
+        if (event.type === "task.added") host?.tasks.refuse(event.spec.value, error);
+        enqueue({ type: "refuse", params: error });
       }),
     },
   });
-  return withHost(machine);
+  return withHost(machine, opening.ledger.fixed);
 }

@@ -13,14 +13,17 @@ import { rules } from "../../machines/plan/rules.js";
 import { wantsDispatch } from "../../machines/plan/start-order.js";
 import type { Order } from "../../machines/plan/step.js";
 import { halt } from "../../machines/plan/stopping.js";
+import type { TaskOrder } from "../../machines/task/task-event.js";
 import type { TaskState } from "../../machines/task/task-state.js";
+import { Adder } from "./adding.js";
 import { askWhen } from "./decision.js";
 import { defer } from "./deferred.js";
 import { Listeners } from "./listeners.js";
 import { Pump, type Pumped } from "./pump.js";
 import { resultsFor } from "./results.js";
-import { type Send, TaskDirectory } from "./task-directory.js";
-import type { RunPort, TaskChange, TaskPort } from "./task-port.js";
+import { TaskDirectory } from "./task-directory.js";
+import type { RunPort, TaskActor, TaskChange, TaskPort } from "./task-port.js";
+import { Vacancies } from "./vacancies.js";
 import { WindowTimer } from "./window-timer.js";
 
 /** A change of the run's status. */
@@ -44,8 +47,10 @@ export class RunHost implements RunPort, Pumped {
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
   readonly listeners = new Listeners();
+  readonly vacancies = new Vacancies();
   readonly done = defer<FinalReport>();
   readonly #pump = new Pump();
+  readonly #adder: Adder;
   readonly #window: WindowTimer;
   #scope: AnyActorScope | undefined;
   /** Set from the moment that the plan's actor stops, and unset if it starts again in time. */
@@ -59,7 +64,14 @@ export class RunHost implements RunPort, Pumped {
   constructor(readonly actor: Actor<PlanMachine>) {
     this.clock = clockOf(actor);
     this.tasks = new TaskDirectory(this, actor);
+    this.#adder = new Adder(this, this.tasks);
     this.#window = new WindowTimer(this.clock, (at) => this.send({ type: "window.over", at }));
+    if (actor.getSnapshot().status === "done") {
+      // Restored as ended: its actor never starts, so its tasks are brought to their ends here.
+      this.#stopped = { cause: undefined };
+      this.#settleTasks(this.context);
+      this.#finish();
+    }
   }
 
   get context(): PlanContext {
@@ -86,7 +98,6 @@ export class RunHost implements RunPort, Pumped {
     return this.#halted !== undefined;
   }
 
-  /** Whether commands still have any effect. */
   get isActive(): boolean {
     return this.isLive && this.actor.getSnapshot().status === "active";
   }
@@ -114,11 +125,16 @@ export class RunHost implements RunPort, Pumped {
     if (this.isActive) this.actor.send(event);
   }
 
-  carryOut(orders: readonly Order[], send: Send): void {
+  add(...given: Parameters<RunPort["add"]>): TaskPort {
+    return this.#adder.add(...given);
+  }
+
+  carryOut(orders: readonly Order[], send: (actor: TaskActor, event: TaskOrder) => void): void {
     for (const order of orders) {
       if (order.kind === "tell") send(this.tasks.get(order.task).actor, order.event);
       else if (order.kind === "create") this.tasks.ensure(order.task, order.spec, order.attempts);
-      else if (order.kind === "route") {
+      else if (order.kind === "forget") this.tasks.forget(order.task);
+      else {
         const { event } = order;
         for (const { actor } of this.tasks.streamersOf(event.topic)) send(actor, event);
         this.listeners.post(topicKey(event.topic), event);
@@ -170,6 +186,7 @@ export class RunHost implements RunPort, Pumped {
     this.listeners.deliver();
     if (this.isActive || (this.#stopped && !this.#halted)) {
       this.#window.set(nextRefill(this.ledger));
+      if (!hasBacklog(this.context)) this.vacancies.update(this.ledger.workload);
       return true;
     }
     this.#finish();
@@ -214,13 +231,19 @@ export class RunHost implements RunPort, Pumped {
       halt(step, cause);
     });
     this.#halted = halted;
-    this.carryOut(halted.outbox.value.flat(), (actor, event) => actor.send(event));
-    for (const { actor } of this.tasks.all()) this.#scope?.stopChild(actor);
+    this.#settleTasks(halted);
     this.#announceStatus("cancelled");
+  }
+
+  #settleTasks({ outbox }: PlanContext): void {
+    this.carryOut(outbox.value.flat(), (actor, event) => actor.send(event));
+    for (const { actor } of this.tasks.all()) this.#scope?.stopChild(actor);
   }
 
   #finish(): void {
     this.#window.set(undefined);
+    this.tasks.refuseExpected();
+    this.vacancies.update(0);
     this.listeners.deliver();
     this.listeners.clear();
     const report = this.#halted

@@ -18,5 +18,7 @@ export function runOf<Ref extends AnyActorRef>(
 ): Run<{ input: unknown; results: ResultsOf<Ref>; topics: AnyRunTypes["topics"] }> {
   const find = (actor as { logic?: { [RUN_OF]?: (actor: AnyActorRef) => never } })?.logic?.[RUN_OF];
   if (!find) throw new PlanError("invalid-plan", "`runOf` takes an actor of a `plan.machine`.");
+  const { status, error } = actor.getSnapshot();
+  if (status === "error") throw error;
   return find(actor);
 }

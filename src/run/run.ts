@@ -2,8 +2,10 @@ import type { Actor } from "xstate";
 import type { Explanation } from "../../machines/plan/explain.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { FinalStatus, Report, RunStatus } from "../../machines/plan/report-shape.js";
+import type { SavedRun } from "../../machines/plan/saving/format.js";
 import type { Subscription } from "./listeners.js";
 import type { PlanChange } from "./run-host.js";
+import type { AddTask } from "./task-definition.js";
 import type { TaskHandle } from "./task-handle.js";
 import type { TaskChange } from "./task-port.js";
 
@@ -59,6 +61,16 @@ export interface Run<Types extends RunTypes = AnyRunTypes> {
     topic: Name,
     listener: (value: ValueAt<Types["topics"] & Types["results"], Name>) => void,
   ): Subscription;
+  /** Adds a task, and returns its handle. A bad one is refused by a throw, and harms nothing. */
+  add: AddTask<Types["input"]>;
+  /** Takes no more tasks or events from outside, so that an open run can end. */
+  close(): void;
+  /** Resolves when all added tasks have settled, or the run has ended. */
+  idle(): Promise<void>;
+  /** Resolves when fewer than `limit` added tasks have not settled, or the run has ended. */
+  room(limit: number): Promise<void>;
+  /** What `plan.start({ restore })` needs to go on from here. It holds values by reference. */
+  save(): SavedRun;
   /** Listens to every change of a task's state, or of the run's status. */
   on(type: "task", listener: (change: TaskChange) => void): Subscription;
   on(type: "plan", listener: (change: PlanChange) => void): Subscription;

@@ -1,7 +1,8 @@
-import { createActor, type InspectionEvent, type Observer } from "xstate";
+import { type AnyActorRef, createActor, type InspectionEvent, type Observer } from "xstate";
 import type { Clock } from "../../machines/plan/clock.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
+import type { Report } from "../../machines/plan/report-shape.js";
 import { describeError, quote } from "../../machines/plan/wording.js";
 import { watchAbort } from "./abort-watch.js";
 import { callSafely } from "./listeners.js";
@@ -17,21 +18,25 @@ export interface RunSettings {
   inspect?: Observer<InspectionEvent> | ((event: InspectionEvent) => void) | undefined;
   /** The time for timeouts, backoffs, rate limits, grace and the report. Default: real time. */
   clock?: Clock | undefined;
+  /** What `run.save()` gave, to go on from. Its input takes the place of `input`. */
+  restore?: unknown;
 }
 
 export function startRun(
   machine: PlanMachine,
   id: string,
-  { input, signal, inspect, clock }: RunSettings & { input?: unknown },
+  { input, signal, inspect, clock, restore }: RunSettings & { input?: unknown },
 ): Run {
   const observe = (event: InspectionEvent): unknown =>
     typeof inspect === "function" ? inspect(event) : inspect?.next?.(event);
   const actor = createActor(machine, {
     id,
     input,
+    ...(restore !== undefined && { snapshot: { save: restore } as never }),
     ...(clock && { clock }),
     ...(inspect && { inspect: (event: InspectionEvent) => callSafely(observe, event) }),
   });
+  if (actor.getSnapshot().status === "error") throw actor.getSnapshot().error;
   const run: Run = runOf(actor.start());
   const cancel = (): unknown => run.cancel(signal?.reason);
   if (signal?.aborted) cancel();
@@ -39,10 +44,12 @@ export function startRun(
   return run;
 }
 
-/** The results of a run that ends as done. Any other ending is thrown. */
-export async function resultsOf(run: Run): Promise<Record<string, unknown>> {
-  const report = await run.done;
-  const verdict = hostOf(run.actor).ledger.verdict?.value;
+/** The results of a plan's actor that has ended as done. Any other ending is thrown. */
+export function resultsOf(
+  actor: AnyActorRef,
+  report: Report = actor.getSnapshot().output,
+): Record<string, unknown> {
+  const verdict = hostOf(actor).ledger.verdict?.value;
   if (!verdict) return report.results;
   const { status, cause } = verdict;
   const message =

@@ -3,8 +3,7 @@ import type { PlanCommand } from "../../machines/plan/plan-event.js";
 import { checkPriority } from "../../machines/plan/refusals.js";
 import { isSettled, STATE_OF } from "../../machines/plan/rows.js";
 import type { TaskState } from "../../machines/task/task-state.js";
-import type { TaskHost } from "./task-host.js";
-import type { TaskActor } from "./task-port.js";
+import { NO_ROW, type TaskActor, type TaskPort } from "./task-port.js";
 
 /** One task of one run. Commands to a task that has settled do nothing. */
 export interface TaskHandle<Result = unknown> {
@@ -23,18 +22,18 @@ export interface TaskHandle<Result = unknown> {
   setPriority(priority: number): void;
 }
 
-export function createTaskHandle(task: TaskHost): TaskHandle {
-  const { run, id, actor } = task;
+export function createTaskHandle(task: TaskPort): TaskHandle {
+  const { run, actor } = task;
   const { name, lazy } = task.spec;
   const command = (event: PlanCommand): void => {
-    const row = taskAt(run.ledger, id);
-    if (row && !isSettled(row)) run.send(event);
+    const row = taskAt(run.ledger, task.id);
+    if (row ? !isSettled(row) : task.id === NO_ROW && !task.outcome) run.send(event);
   };
   return {
     name,
     actor,
     get state(): TaskState {
-      return STATE_OF[taskAt(run.ledger, id)?.phase ?? task.outcome?.state ?? "pending"];
+      return STATE_OF[taskAt(run.ledger, task.id)?.phase ?? task.outcome?.state ?? "pending"];
     },
     result() {
       if (lazy) command({ type: "task.demand", name });

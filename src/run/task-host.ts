@@ -6,13 +6,19 @@ import type { CancelReason, Outcome, TaskState } from "../../machines/task/task-
 import { Attempt } from "./attempt.js";
 import { type Deferred, defer } from "./deferred.js";
 import { EFFECTS, type TaskEffects, taskLogic } from "./task-logic.js";
-import { cancelledError, type RunPort, type TaskActor, type TaskPort } from "./task-port.js";
+import {
+  cancelledError,
+  NO_ROW,
+  type RunPort,
+  type TaskActor,
+  type TaskPort,
+} from "./task-port.js";
 import { type StopTimer, startTimer } from "./timer.js";
 
 /** The live side of one task: its actor, and the effects of its chart. */
 export class TaskHost implements TaskPort, TaskEffects {
   readonly actor: TaskActor;
-  /** Set once its actor has settled. */
+  id = NO_ROW;
   outcome: Outcome | undefined;
   #attempt: Attempt | undefined;
   #stopBackoff: StopTimer | undefined;
@@ -21,7 +27,6 @@ export class TaskHost implements TaskPort, TaskEffects {
   constructor(
     readonly run: RunPort,
     parent: AnyActorRef,
-    readonly id: number,
     readonly spec: TaskSpec,
     attempts: number,
   ) {
@@ -79,9 +84,7 @@ export class TaskHost implements TaskPort, TaskEffects {
   }
 
   tellBody(event: TaskEvent): void {
-    if (event.type === "topic.event" || event.type === "topic.answer") {
-      this.#attempt?.reader.hear(event);
-    }
+    this.#attempt?.hear(event);
   }
 
   #settleResult(): void {

@@ -1,4 +1,4 @@
-import { type AnyActorRef, sendParent } from "xstate";
+import { type AnyActorRef, enqueueActions, sendParent } from "xstate";
 import type { TaskEvent } from "../../machines/task/task-event.js";
 import { type TaskContext, taskMachine } from "../../machines/task/task-machine.js";
 import type { TaskState } from "../../machines/task/task-state.js";
@@ -34,6 +34,10 @@ export const taskLogic: typeof taskMachine = taskMachine.provide({
     abortBody: ({ self, event }) => effectsOf(self).abortBody(event),
     dropBody: ({ self }) => effectsOf(self).dropBody(),
     tellBody: ({ self, event }) => effectsOf(self).tellBody(event),
+    spawnBody: enqueueActions(({ event, enqueue }) => {
+      if (event.type !== "body.spawn") return;
+      enqueue.spawnChild(event.logic, { id: "body" as never, input: event.input });
+    }),
     tellPlan: sendParent(({ event }) => event),
   },
 });

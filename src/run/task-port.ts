@@ -4,10 +4,11 @@ import type { Clock } from "../../machines/plan/clock.js";
 import type { Ledger } from "../../machines/plan/ledger.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import type { PlanEvent } from "../../machines/plan/plan-event.js";
+import type { Origin } from "../../machines/plan/rows.js";
 import type { TaskSpec } from "../../machines/plan/spec.js";
 import { quote } from "../../machines/plan/wording.js";
 import type { taskMachine } from "../../machines/task/task-machine.js";
-import type { CancelReason, TaskState } from "../../machines/task/task-state.js";
+import type { CancelReason, Outcome, TaskState } from "../../machines/task/task-state.js";
 
 // What the inner parts of a run see of the outer ones, so that imports run one way.
 
@@ -29,7 +30,10 @@ export interface RunPort {
   readonly clock: Clock;
   /** Whether the plan's actor still takes events. */
   readonly isLive: boolean;
+  /** Whether commands still have any effect. */
+  readonly isActive: boolean;
   send(event: PlanEvent): void;
+  add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
   postEnding(ending: Ending): void;
   /** Has the `when` asked, or the body called, on the next turn: outside any transition. */
   postQuestion(task: TaskPort): void;
@@ -40,10 +44,16 @@ export interface RunPort {
 
 export interface TaskPort {
   readonly run: RunPort;
+  /** Its row. A task that is made ahead of the plan's answer has `NO_ROW` until then. */
   readonly id: number;
   readonly spec: TaskSpec;
   readonly actor: TaskActor;
+  /** Set once its actor has settled. */
+  readonly outcome: Outcome | undefined;
+  result(): Promise<unknown>;
 }
+
+export const NO_ROW = Infinity;
 
 export function cancelledError(name: string, { message, cause }: CancelReason): PlanError {
   const details = cause === undefined ? {} : { cause };

@@ -1,4 +1,50 @@
-import type { AnyBodyTypes, BodyContext, BodyTypes } from "../run/body-context.js";
+import type { OutputFrom, UnknownActorLogic } from "xstate";
+import type { TaskHandle } from "./task-handle.js";
+
+/** The types of what a body is given. */
+export interface BodyTypes {
+  input: unknown;
+  /** The results of its `needs`, by name. */
+  results: object;
+  /** The values that it may read and publish, by the names that it uses for them. */
+  reads: object;
+  writes: object;
+}
+
+/** The types for a body that belongs to no particular plan. */
+export interface AnyBodyTypes<Input = unknown> extends BodyTypes {
+  input: Input;
+  results: Record<string, unknown>;
+  reads: Record<string, unknown>;
+  writes: Record<string, unknown>;
+}
+
+/** What a body is called with. Its functions may be destructured. */
+export interface BodyContext<Types extends BodyTypes = AnyBodyTypes> {
+  readonly name: string;
+  readonly input: Types["input"];
+  /** The values of its `needs`. With a `quorum`, only of those that made it up. */
+  readonly results: Types["results"];
+  /** Aborted on a timeout or a cancellation, with a `PlanError` as its `reason`. */
+  readonly signal: AbortSignal;
+  /** Counts from 1. */
+  readonly attempt: number;
+  /** The first value of a name in `in`, `after` or `needs`. The body lends its slot while it waits. */
+  get<Name extends keyof Types["reads"] & string>(name: Name): Promise<Types["reads"][Name]>;
+  /** Every value of such a name in order, its history first, until the topic closes. */
+  stream<Name extends keyof Types["reads"] & string>(
+    name: Name,
+  ): AsyncIterableIterator<Types["reads"][Name]>;
+  /** Sends an event to a topic in `out`. */
+  publish<Name extends keyof Types["writes"] & string>(
+    name: Name,
+    value: Types["writes"][Name],
+  ): void;
+  /** Reports how far this attempt is, from 0 to 1. A number outside that range is clamped. */
+  progress(fraction: number): void;
+  /** Adds a task to the run. Awaiting its `result()` is a read, so the body lends its slot. */
+  add: AddTask<Types["input"]>;
+}
 
 /** A name, or a list of names. */
 export type Names<Name extends string = string> = Name | readonly Name[];
@@ -8,9 +54,24 @@ export type TopicNames<Name extends string = string> =
   Names<Name> | { readonly [localName: string]: Name };
 
 /** A function whose return value, or what that resolves to, is the task's result. */
-export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = (
+export type BodyFunction<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = (
   context: BodyContext<Types>,
 ) => Result | PromiseLike<Result>;
+
+/** A function, a plan or XState actor logic. The last two get `{ input, results }` as their input. */
+export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> =
+  BodyFunction<Types, Result> | { readonly machine: UnknownActorLogic } | UnknownActorLogic;
+
+/** What a body's task has as its result. */
+export type ResultOf<Given> = Given extends (context: never) => infer Result
+  ? Awaited<Result>
+  : Given extends { machine: unknown; run(...options: never): Promise<infer Results> }
+    ? Results
+    : Given extends UnknownActorLogic
+      ? unknown extends OutputFrom<Given>
+        ? unknown
+        : OutputFrom<Given>
+      : unknown;
 
 export interface RetryOptions {
   /** How many further attempts to make. */
@@ -98,3 +159,16 @@ export type TaskDefinition<Input = unknown, Name extends string = string> =
       when: (context: WhenContext<Input>) => boolean;
       optional: boolean;
     }>;
+
+export type ResultOfDefinition<Given> = ResultOf<
+  Given extends { machine: unknown } ? Given : Given extends { run: infer Run } ? Run : Given
+>;
+
+/** The `add` of a run or of a body. A task without a name is given one. */
+export interface AddTask<Input = unknown> {
+  <Given extends TaskDefinition<Input>>(definition: Given): TaskHandle<ResultOfDefinition<Given>>;
+  <Given extends TaskDefinition<Input>>(
+    name: string,
+    definition: Given,
+  ): TaskHandle<ResultOfDefinition<Given>>;
+}

@@ -1,0 +1,49 @@
+import { rowsAt } from "./ledger.js";
+import type { Row, TaskRow } from "./rows.js";
+import type { Step } from "./step.js";
+import { Box } from "./structures/box.js";
+import { setId } from "./structures/name-index.js";
+import { deleteItem, getItem, setItem } from "./structures/table.js";
+
+// What a plan with `keep` forgets. A row is pinned by each unsettled task that names it, and a topic
+// by each remembered task that publishes to it too.
+
+function unpin(step: Step, ids: readonly number[]): void {
+  for (const row of rowsAt(step.ledger, ids)) {
+    row.pins--;
+    forgetIfFree(step, row);
+  }
+}
+
+function forgetIfFree(step: Step, row: Row): void {
+  const { ledger } = step;
+  if (row.pins > 0) return;
+  if (row.kind === "topic") {
+    if (row.external || ledger.fixed.ids.has(row.name)) return;
+  } else {
+    const verdict = ledger.verdict?.value;
+    if (!row.expired || (verdict?.status === "failed" && verdict.task === row.name)) return;
+    ledger.tasks--;
+    step.orders.push({ kind: "forget", task: row.id });
+    unpin(step, row.wiring.writes);
+  }
+  deleteItem(ledger.rows, row.id);
+  setId(ledger.addedIds, row.name);
+}
+
+/** Remembers a settled task as the latest, in place of the earliest once there are `keep`. */
+export function remember(step: Step, task: TaskRow): void {
+  const { ledger, plan } = step;
+  if (plan.keep === Infinity) return;
+  const { needs, after, reads } = task.wiring;
+  unpin(step, needs.concat(after, reads));
+  setItem(ledger.remembered, ledger.everSettled, new Box(task.id));
+  const earliest = ledger.everSettled++ - plan.keep;
+  if (earliest < 0) return;
+  const id = (getItem(ledger.remembered, earliest) as Box<number>).value;
+  deleteItem(ledger.remembered, earliest);
+  for (const expired of rowsAt<TaskRow>(ledger, [id])) {
+    expired.expired = true;
+    forgetIfFree(step, expired);
+  }
+}

@@ -1,0 +1,114 @@
+import type { TaskSpec } from "../spec.js";
+import { hash } from "../structures/hash.js";
+
+// Format 1. What is written here must stay readable by every later version: `test/fixtures/saves`.
+
+/** A user's value in a save. */
+export interface SavedValue {
+  value?: unknown;
+  /** Set for a string, a finite number, a boolean or `null`, which the checksum then covers. */
+  plain?: true;
+  /** Set for an `Error`, of which JSON keeps nothing and a structured clone not the code. */
+  error?: { name: string; message: string; code?: string };
+}
+
+/** A task's edges, each list sorted. */
+export interface SavedEdges {
+  needs: string[];
+  after: string[];
+  in: string[];
+  out: string[];
+  resultTo: string[];
+  errorTo: string[];
+  /** 0 for none. */
+  quorum: number;
+}
+
+export interface SavedTask {
+  name: string;
+  edges: SavedEdges;
+  /** `todo` and `backoff` run again. */
+  state: "todo" | "backoff" | "done" | "failed" | "cancelled" | "forgotten";
+  /** Set if it was added while running. `by` is the task whose body added it. */
+  added?: { by?: string };
+  /** Its result, its error, or the reason for its cancellation. */
+  outcome?: SavedValue;
+  /** Set for a failure that did not fail the run. */
+  handled?: true;
+  attempts?: number;
+  startedAt?: number;
+  endedAt?: number;
+  retryAt?: number;
+}
+
+export interface SavedTopic {
+  name: string;
+  external: boolean;
+  /** Whether `closeTopic` or `close` closed it. */
+  shut: boolean;
+  /** How many events had left its history. */
+  trimmed: number;
+  events: (SavedValue & { by?: string })[];
+}
+
+/** What `run.save()` returns: plain data, which holds the run's values by reference. */
+export interface SavedRun {
+  format: 1;
+  /** The plan's id, as a label. */
+  plan: string;
+  input: SavedValue;
+  /** Whether `close` was called. */
+  closed: boolean;
+  tasks: SavedTask[];
+  topics: SavedTopic[];
+  /** Rate-limited units in use, and when they return. */
+  windows: { resource: string; amount: number; at: number }[];
+  checksum: number;
+}
+
+export function edgesOf(spec: TaskSpec): SavedEdges {
+  const sorted = (names: Iterable<string>): string[] => [...new Set(names)].sort();
+  return {
+    needs: sorted(spec.needs),
+    after: sorted(spec.after),
+    in: sorted(spec.in.values()),
+    out: sorted(spec.out.values()),
+    resultTo: sorted(spec.resultTo),
+    errorTo: spec.errorTo === undefined ? [] : [spec.errorTo],
+    quorum: spec.quorum ?? 0,
+  };
+}
+
+export function packValue(value: unknown): SavedValue {
+  if (value === undefined) return {};
+  if (value instanceof Error) {
+    const { code } = value as { code?: unknown };
+    const error = { name: String(value.name), message: String(value.message) };
+    return { value, error: typeof code === "string" ? { ...error, code } : error };
+  }
+  const plain = ["string", "boolean"].includes(typeof value) || Number.isFinite(value);
+  return plain || value === null ? { value, plain: true } : { value };
+}
+
+export function unpackValue({ value, error }: SavedValue): unknown {
+  if (!error) return value;
+  const whole = value instanceof Error ? value : Object.assign(new Error(error.message), value);
+  for (const [key, kept] of Object.entries(error)) {
+    if (Reflect.get(whole, key) !== kept) Reflect.set(whole, key, kept);
+  }
+  return whole;
+}
+
+/** Covers all but the insides of users' objects, and does not depend on the order of keys. */
+export function checksumOf(save: Omit<SavedRun, "checksum">): number {
+  const canonical = (part: unknown): unknown => {
+    if (typeof part !== "object" || part === null) return part;
+    if (Array.isArray(part)) return part.map(canonical);
+    const record = part as Record<string, unknown>;
+    const covered = (key: string): boolean =>
+      key !== "checksum" && (key !== "value" || !!record.plain) && record[key] !== undefined;
+    const keys = Object.keys(record).filter(covered).sort();
+    return { keys, values: keys.map((key) => canonical(record[key])) };
+  };
+  return hash(JSON.stringify(canonical(save)));
+}

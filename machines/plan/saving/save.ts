@@ -1,0 +1,92 @@
+import { allTasks, allTopics, type Ledger, resourceAt, rowAt, rowsAt } from "../ledger.js";
+import { pendingRefills } from "../resources.js";
+import type { Row, TaskRow, TopicRow } from "../rows.js";
+import { heapItems } from "../structures/heap.js";
+import { oldestFirst } from "../structures/list.js";
+import { itemsOf } from "../structures/table.js";
+import {
+  checksumOf,
+  edgesOf,
+  packValue,
+  type SavedRun,
+  type SavedTask,
+  type SavedTopic,
+} from "./format.js";
+
+/** A task cannot run again once `keep` has let go of something that it names. */
+const canRunAgain = (ledger: Ledger, { wiring, restored }: TaskRow): boolean =>
+  !restored && wiring.needs.concat(wiring.after, wiring.reads).every((id) => rowAt(ledger, id));
+
+/** The tasks that a restored run has to run: all but those done or failed and handled. */
+function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
+  const again = new Set(
+    tasks.filter((task) => task.phase !== "done" && !task.handled && canRunAgain(ledger, task)),
+  );
+  const topicsSeen = new Set<Row>();
+  for (const task of again) {
+    for (const source of [task, ...rowsAt(ledger, task.wiring.writes)]) {
+      if (topicsSeen.has(source)) continue;
+      topicsSeen.add(source);
+      for (const follower of rowsAt<TaskRow>(ledger, oldestFirst(source.followers))) {
+        if (follower.wiring.spec.cleanup && canRunAgain(ledger, follower)) again.add(follower);
+      }
+    }
+  }
+  return again;
+}
+
+const isBackingOff = ({ phase, retryAt }: TaskRow): boolean =>
+  phase === "backoff" || (phase === "pending" && retryAt !== undefined);
+
+function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
+  const { name, origin, attempts, startedAt, endedAt, retryAt } = task;
+  const saved: SavedTask = { name, edges: edgesOf(task.wiring.spec), state: "todo" };
+  if (origin) saved.added = origin.by === undefined ? {} : { by: origin.by };
+  const outcome = runsAgain ? undefined : task.outcome?.value;
+  if (outcome) {
+    const { state } = outcome;
+    const value =
+      state === "done" ? outcome.result : state === "failed" ? outcome.error : outcome.reason;
+    Object.assign(saved, { state, outcome: packValue(value), endedAt });
+    if (task.handled) saved.handled = true;
+  } else if (isBackingOff(task)) Object.assign(saved, { state: "backoff", retryAt });
+  else return saved;
+  return { ...saved, attempts, ...(startedAt !== undefined && { startedAt }) };
+}
+
+function saveTopic(topic: TopicRow, rerun: Set<string | undefined>): SavedTopic {
+  const { name, external, shut, first } = topic;
+  const events = itemsOf(topic.events).flatMap(({ value: { value, by } }) =>
+    rerun.has(by) ? [] : [{ ...packValue(value), ...(by !== undefined && { by }) }],
+  );
+  return { name, external, shut, trimmed: first, events };
+}
+
+/** What a later run needs in order to go on from here. With `asEnded`, nothing is to run again. */
+export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedRun {
+  const { plan, declared } = ledger.fixed;
+  const rows = allTasks(ledger);
+  const unfinished = asEnded ? new Set() : unfinishedIn(ledger, rows);
+  const tasks = rows.map((task) => saveTask(task, unfinished.has(task)));
+  const rerun = new Set(tasks.flatMap(({ name, state }) => (state === "todo" ? [name] : [])));
+  const remembered = new Set(rows.map(({ wiring }) => wiring.spec));
+  for (const spec of declared) {
+    if (remembered.has(spec)) continue;
+    tasks.push({ name: spec.name, edges: edgesOf(spec), state: "forgotten" });
+  }
+  const refills = [...heapItems(ledger.refills), ...pendingRefills(ledger, ledger.spentAt)];
+  const save = {
+    format: 1 as const,
+    plan: plan.id,
+    input: packValue(input),
+    closed: ledger.closed,
+    tasks,
+    topics: allTopics(ledger).map((topic) => saveTopic(topic, rerun)),
+    windows: refills.map(({ resource, amount, at }) => ({
+      resource: resourceAt(ledger, resource).name,
+      amount,
+      at,
+    })),
+  };
+  return { ...save, checksum: checksumOf(save) };
+}

@@ -1,0 +1,27 @@
+import type { AnyActorLogic } from "xstate";
+import type { ActorBody } from "../run/nesting.js";
+import { checkDepth } from "../run/nesting.js";
+import { type Expectation, type Fields, hasMethods } from "./fields.js";
+
+/** A plan gives itself as a body by the method of this key, which both builds of the package know. */
+export const AS_BODY = Symbol.for("planchart.asBody");
+
+const isPlan = (value: unknown): value is { [AS_BODY](): ActorBody } => hasMethods(value, AS_BODY);
+
+export const isBody = (value: unknown): boolean =>
+  typeof value === "function" ||
+  isPlan(value) ||
+  hasMethods(value, "transition", "getInitialSnapshot");
+
+const BODY: Expectation<object> = ["a function, a plan or XState actor logic", isBody];
+
+/** A function as it is, and anything else as an `ActorBody`. A nested plan is checked as a whole. */
+export function parseBody(fields: Fields, task: string, given: unknown): object {
+  const body = fields.required("run", given, BODY);
+  if (typeof body === "function") return body;
+  const actor: ActorBody = isPlan(body)
+    ? body[AS_BODY]()
+    : { logic: body as AnyActorLogic, depth: 1 };
+  checkDepth(task, actor.depth);
+  return actor;
+}

@@ -1,0 +1,294 @@
+import { createPlan, runOf } from "planchart";
+import { describe, expect, test, vi } from "vitest";
+import { createActor } from "xstate";
+import { collect, createStage, fates, thrownBy } from "./support/stage.js";
+
+const boom = new Error("boom");
+const viaJson = (value) => JSON.parse(JSON.stringify(value));
+
+/** Runs a plan for `ms`, and returns its save as a reload would find it. */
+async function saveAfter({ start, clock }, plan, ms, options = {}) {
+  const run = start(plan, options);
+  await clock.advance(ms);
+  const saved = viaJson(run.save());
+  run.actor.stop();
+  await run.done;
+  return saved;
+}
+
+describe("a restored run", () => {
+  test("keeps the input and what is done, through a second save too", async () => {
+    const stage = createStage();
+    const { takes } = stage;
+    const plan = createPlan()
+      .task(
+        "a",
+        takes(10, () => undefined),
+      )
+      .task("b", { needs: "a", run: takes(10) })
+      .task("c", { needs: "b", run: takes(10, ({ input, results }) => [input, results.b]) });
+    const first = await saveAfter(stage, plan, 15, { input: "saved" });
+    const second = await saveAfter(stage, plan, 15, { restore: first });
+    const run = stage.start(plan, { restore: second, input: "ignored" });
+    expect(run.task("b").actor.getSnapshot().context).toMatchObject({ result: "b", attempts: 1 });
+    const report = await stage.finish(run);
+    expect(report.results).toStrictEqual({ a: undefined, b: "b", c: ["saved", "b"] });
+    expect(report.tasks.b).toMatchObject({ attempts: 1, startedAt: 15, endedAt: 25, progress: 1 });
+    expect(stage.starts).toEqual(["a", "b", "b", "c", "c"]);
+  });
+
+  test.each([structuredClone, viaJson])(
+    "keeps a handled failure and its events, by %o",
+    async (copy) => {
+      const { takes, run, start, clock, starts } = createStage();
+      const plan = createPlan()
+        .task("cache", { timeout: 1, out: { error: "miss" }, run: takes(5) })
+        .task("fetch", { after: "miss", run: takes(10, ({ get }) => get("miss")) });
+      const first = start(plan);
+      await clock.advance(5);
+      const report = await run(plan, { restore: copy(first.save()) });
+      for (const error of [report.errors.cache, report.results.fetch]) {
+        expect(error).toBeInstanceOf(Error);
+        expect(error).toMatchObject({
+          name: "PlanError",
+          code: "timeout",
+          message: expect.stringMatching("timed out"),
+        });
+      }
+      expect([report.status, starts]).toEqual(["done", ["cache", "fetch", "fetch"]]);
+    },
+  );
+
+  test("retries a failed run, and the cleanup that comes after what runs again", async () => {
+    const { takes, run, start, finish, starts } = createStage();
+    const plan = createPlan()
+      .task("open", takes(1))
+      .task("work", { needs: "open", run: takes(1, vi.fn().mockRejectedValueOnce(boom)) })
+      .task("early", { cleanup: true, after: "open", run: takes(1) })
+      .task("close", { cleanup: true, after: "work", run: takes(1) })
+      .task("last", { cleanup: true, after: "close", run: takes(1) });
+    const failed = start(plan);
+    expect((await finish(failed)).status).toBe("failed");
+    starts.length = 0;
+    expect((await run(plan, { restore: failed.save() })).status).toBe("done");
+    expect(starts).toEqual(["work", "close", "last"]);
+  });
+
+  test("keeps outside events and closures, and drops those of tasks that run again", async () => {
+    const { run, start, clock } = createStage();
+    const say = (ms) => ({
+      out: { t: "t" },
+      run: ({ publish, name }) => publish("t", name) ?? clock.sleep(ms),
+    });
+    const all = { in: "t", run: ({ stream }) => collect(stream("t")) };
+    const plan = createPlan({
+      topics: { t: { external: true } },
+      tasks: { slow: say(9), fast: say(1), all },
+    });
+    const first = start(plan);
+    await clock.advance(5);
+    first.publish("t", "outside");
+    const open = first.save();
+    first.closeTopic("t");
+    expect((await run(plan, { restore: first.save() })).results.all).toEqual([
+      "fast",
+      "outside",
+      "slow",
+    ]);
+    expect(() => start(plan, { restore: open }).publish("t", 1)).not.toThrow();
+  });
+
+  test("of a cancelled run has its external topics open again", async () => {
+    const plan = createPlan({ topics: { t: { external: true } } }).task("a", {
+      after: "t",
+      run: () => 1,
+    });
+    const first = plan.start();
+    await first.cancel();
+    const second = plan.start({ restore: first.save() });
+    second.publish("t", 1);
+    expect((await second.done).results).toEqual({ a: 1 });
+  });
+
+  test.each([
+    [20, 101],
+    [500, 530],
+  ])("retries at its deadline, %d ms after the save", async (away, at) => {
+    const stage = createStage();
+    const flaky = stage.takes(1, ({ attempt }) => (attempt > 1 ? attempt : Promise.reject(boom)));
+    const plan = createPlan().task("a", { retry: { times: 1, delay: 100 }, run: flaky });
+    const again = await saveAfter(stage, plan, 0, { restore: await saveAfter(stage, plan, 30) });
+    await stage.clock.advance(away);
+    expect((await stage.run(plan, { restore: again })).results.a).toBe(2);
+    expect(stage.log.at(-2)).toBe(`a+${at}`);
+  });
+
+  test("keeps to the rate window", async () => {
+    const stage = createStage();
+    const task = { uses: { api: 1 }, run: stage.takes(1) };
+    const plan = createPlan({
+      resources: { api: { limit: 1, per: 100 } },
+      tasks: { a: task, b: task },
+    });
+    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 10) });
+    expect(report.tasks.b.startedAt).toBe(100);
+  });
+
+  test("holds circular values by reference", async () => {
+    const value = {};
+    value.self = value;
+    const plan = createPlan().task("a", () => value);
+    const run = plan.start({ input: value });
+    await run.done;
+    expect((await plan.run({ restore: run.save() })).a).toBe(value);
+    expect(() => structuredClone(run.actor.getPersistedSnapshot())).not.toThrow();
+  });
+});
+
+describe("added tasks", () => {
+  test("are found again by the body that adds them, and can share a topic", async () => {
+    const stage = createStage();
+    function fan({ add }) {
+      const parts = [1, 20].map((ms) => add({ out: "parts", run: stage.takes(ms) }));
+      const all = add("all", { in: "parts", run: ({ stream }) => collect(stream("parts")) });
+      return Promise.all([...parts, all].map((task) => task.result()));
+    }
+    const plan = createPlan().task("fan", fan);
+    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    expect(report.results.fan).toEqual(["fan/1", "fan/2", ["fan/1", "fan/2"]]);
+    expect(stage.starts).toEqual(["fan/1", "fan/2", "fan/2"]);
+  });
+
+  test("are otherwise given by load, if they are unfinished", async () => {
+    const { takes, start, clock, run } = createStage();
+    const jobs = {
+      quick: takes(1),
+      slow: { needs: "quick", run: takes(9, ({ results }) => results) },
+    };
+    const first = start(createPlan({ open: true }));
+    for (const name of ["quick", "slow"]) first.add(name, jobs[name]);
+    first.close();
+    await clock.advance(5);
+    const restore = viaJson(first.save());
+    const load = vi.fn((name) => jobs[name]);
+    const report = await run(createPlan({ open: true, load }), { restore });
+    expect([report.results.slow, load.mock.calls]).toEqual([{ quick: "quick" }, [["slow"]]]);
+
+    const refusal = (load) => thrownBy(() => createPlan({ open: true, load }).start({ restore }));
+    expect(refusal(undefined).message).toMatch('"slow" is unfinished, and `load` does not know it');
+    expect(refusal(() => takes(1)).message).toMatch('the `needs` of task "slow" has changed');
+    expect(refusal(() => JSON.parse("{"))).toMatchObject({
+      code: "invalid-save",
+      cause: expect.any(SyntaxError),
+    });
+  });
+
+  test("and declared ones that keep has forgotten do not run again", async () => {
+    const stage = createStage();
+    const { takes, fails } = stage;
+    const tasks = {
+      gone: { out: "t", run: takes(1) },
+      bad: { needs: "gone", run: fails(1, "no") },
+      slow: { in: "t", run: takes(9, ({ get }) => get("t")) },
+    };
+    const plan = createPlan({ keep: 0, onFailure: "continue", tasks });
+    const run = stage.start(plan, { restore: await saveAfter(stage, plan, 5) });
+    const slow = run.task("slow").result();
+    expect(await stage.finish(run)).toMatchObject({ status: "failed", errors: { bad: "no" } });
+    expect([await slow, stage.starts]).toEqual(["gone", ["gone", "slow", "bad", "slow"]]);
+  });
+});
+
+describe("XState's persisted snapshot", () => {
+  const planWith = ({ takes, fails }) =>
+    createPlan({ tasks: { a: takes(1), b: fails(9, "no"), c: { needs: "b", run: takes(1) } } });
+
+  test("of an ended actor stays ended", async () => {
+    const stage = createStage();
+    const plan = planWith(stage);
+    const run = stage.start(plan);
+    const report = await stage.finish(run);
+    const actor = createActor(plan.machine, {
+      snapshot: viaJson(run.actor.getPersistedSnapshot()),
+    }).start();
+    expect(actor.getSnapshot()).toMatchObject({ status: "done", output: report });
+    expect(fates(await runOf(actor).done)).toEqual({
+      a: "done",
+      b: "failed",
+      c: "dependency-failed",
+    });
+    expect(await runOf(actor).task("a").result()).toBe("a");
+  });
+
+  test("of a paused actor stays paused", async () => {
+    const stage = createStage();
+    const { clock } = stage;
+    const run = stage.start(planWith(stage));
+    run.pause();
+    const snapshot = run.actor.getPersistedSnapshot();
+    const restored = runOf(createActor(planWith(stage).machine, { snapshot, clock }).start());
+    await clock.runAll();
+    expect(stage.starts).toEqual([]);
+    restored.resume();
+    expect((await stage.finish(restored)).results).toEqual({ a: "a" });
+  });
+});
+
+describe("invalid-save", () => {
+  const run = () => "value";
+  const tasks = { a: { out: "t", run }, b: { needs: "a", run } };
+  const save = async () => {
+    const started = createPlan({ tasks }).start({ input: 1 });
+    await started.done;
+    return viaJson(started.save());
+  };
+  const expectRefused = (given, restore, message) =>
+    expect(thrownBy(() => createPlan({ tasks: given }).start({ restore }))).toMatchObject({
+      code: "invalid-save",
+      message: expect.stringContaining(message),
+    });
+
+  test.each([null, 42, "{}", [], {}])("is given for %j", (junk) => {
+    expectRefused(tasks, junk, "expected what `run.save()` returns");
+  });
+
+  test("is given for a newer format", async () => {
+    expectRefused(tasks, { ...(await save()), format: 2 }, "its format is 2");
+  });
+
+  test.each([
+    [{ a: tasks.a }, 'the plan has no task "b"'],
+    [{ ...tasks, c: run }, 'it has no task "c"'],
+    [{ ...tasks, b: { after: "a", run } }, 'the `needs` of task "b" has changed'],
+    [{ ...tasks, a: { out: { error: "t" }, run } }, 'the `out` of task "a" has changed'],
+  ])("is given for another plan: %j", async (other, message) => {
+    expectRefused(other, await save(), message);
+  });
+
+  test("is not given for other limits, another order of tasks, or of keys", async () => {
+    const reversed = (_, it) =>
+      it?.constructor === Object ? Object.fromEntries(Object.entries(it).reverse()) : it;
+    const restore = JSON.parse(JSON.stringify(await save(), reversed));
+    const plan = createPlan({ concurrency: 1, tasks: { b: { ...tasks.b, retry: 2 }, a: tasks.a } });
+    expect(await plan.run({ restore })).toEqual({ a: "value", b: "value" });
+  });
+
+  test("is given when any one part is changed or taken out", async () => {
+    const saved = await save();
+    let edits = 0;
+    (function editEach(part) {
+      for (const [key, value] of Object.entries(part)) {
+        for (const other of [undefined, "edited", -1]) {
+          part[key] = other;
+          expectRefused(tasks, saved, "");
+          edits++;
+        }
+        part[key] = value;
+        if (typeof value === "object") editEach(value);
+      }
+    })(saved);
+    expect(edits).toBeGreaterThan(100);
+    saved.tasks.push(saved);
+    expectRefused(tasks, saved, "");
+  });
+});
