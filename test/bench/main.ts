@@ -15,6 +15,18 @@ const sections = {
       judge(`10,000 against p-graph's ${d} µs`, medium / peer, 10);
     }
   },
+  queue() {
+    for (const keep of [0, Infinity]) {
+      const tenths = inOwnProcess("queue.ts", keep);
+      // The first tenth is the warm-up.
+      const [early, late] = [tenths[1], tenths[9]];
+      const show = ({ micros, heap }) =>
+        `${micros.toFixed(1)} µs each, ${(heap / 1e6).toFixed(1)} MB`;
+      console.log(`queue, keep ${keep}: ${show(early)} at 40,000; ${show(late)} at 200,000`);
+      judge("cost of an added task, late against early", late.micros / early.micros, 1.5);
+      if (keep === 0) judge("heap, late against early", late.heap / early.heap, 1.1);
+    }
+  },
 };
 
 const asked = process.argv.slice(2);
