@@ -1,0 +1,101 @@
+import { type Clock, PlanError, type Run, type RunTypes, type Subscription } from "../index.js";
+import { Pacer } from "./pacer.js";
+import { SaveWriter } from "./save-writer.js";
+
+/** The part of Web Storage that `autosave` uses. `setItem` may return a promise. */
+export interface SaveStorage {
+  setItem(key: string, text: string): unknown;
+}
+
+export interface AutosaveOptions {
+  /** The least time between two writes. It grows with the cost of a save. Default: 100. */
+  coolDown?: number | undefined;
+  /**
+   * Hears of a store that fails, and of a value that cannot be stored: once of each, until a write
+   * succeeds again. Default: `console.error`.
+   */
+  onError?: ((error: unknown) => unknown) | undefined;
+}
+
+export interface Autosave {
+  /** Writes now, and resolves to whether the store then holds the run's state. It never rejects. */
+  flush(): Promise<boolean>;
+  /** Stops following the run, with no further write. The end of the run does this by itself. */
+  unsubscribe(): void;
+}
+
+function check(holds: boolean, what: string, expected: string, given: unknown): void {
+  if (holds) return;
+  const isShown = typeof given === "number" || given === undefined || given === null;
+  const got = isShown ? given : `a value of type ${typeof given}`;
+  throw new PlanError("invalid-plan", `autosave: ${what} must be ${expected}, but got ${got}.`);
+}
+
+function checkOptions(options: AutosaveOptions): void {
+  check(typeof options === "object" && options !== null, "`options`", "an object", options);
+  const { coolDown = 0, onError = () => {}, ...others } = options;
+  check(Number.isFinite(coolDown) && coolDown >= 0, "`coolDown`", "a number, 0 or more", coolDown);
+  check(typeof onError === "function", "`onError`", "a function", onError);
+  for (const name of Object.keys(others)) {
+    const message = `autosave: unknown option ${JSON.stringify(name)}. It takes \`coolDown\` and \`onError\`.`;
+    throw new PlanError("invalid-plan", message);
+  }
+}
+
+/**
+ * Keeps the text of `run.save()` in a store, from now until the run ends.
+ *
+ * @example
+ * const text = localStorage.getItem("upload");
+ * const run = plan.start({ restore: text === null ? undefined : parse(text) });
+ * autosave(run, localStorage, "upload");
+ */
+export function autosave<Types extends RunTypes>(
+  run: Run<Types>,
+  storage: SaveStorage,
+  key: string,
+  options: AutosaveOptions = {},
+): Autosave {
+  check(typeof run?.save === "function", "`run`", "what `plan.start` or `runOf` returns", run);
+  check(typeof storage?.setItem === "function", "`storage`", "an object with `setItem`", storage);
+  check(typeof key === "string", "`key`", "a string", key);
+  checkOptions(options);
+
+  const log = (error: unknown): void =>
+    console.error("planchart: autosave failed for the key", JSON.stringify(key), error);
+  const { coolDown = 100, onError = log } = options;
+  const report = (error: unknown): void =>
+    void new Promise((resolve) => resolve(onError(error))).catch((thrown) =>
+      console.error("planchart: autosave's `onError` threw", thrown),
+    );
+
+  const writer = new SaveWriter((text) => storage.setItem(key, text), report);
+  const pacer = new Pacer(run.actor.clock as Clock, coolDown, (thorough) =>
+    writer.write(run.save, thorough),
+  );
+
+  const changed = (): void => pacer.noteChange();
+  const watch = (): Subscription => run.actor.subscribe({ next: changed, error: changed });
+  let snapshots: Subscription | undefined = watch();
+  // An actor that is stopped and started again, as in StrictMode, drops its subscribers unannounced.
+  const tasks = run.on("task", () => {
+    snapshots?.unsubscribe();
+    snapshots = watch();
+    changed();
+  });
+
+  function unsubscribe(): void {
+    snapshots?.unsubscribe();
+    snapshots = undefined;
+    tasks.unsubscribe();
+    pacer.drop();
+  }
+
+  changed();
+  void run.done.then(() => {
+    if (!snapshots) return;
+    unsubscribe();
+    void pacer.flush();
+  });
+  return { flush: () => pacer.flush(), unsubscribe };
+}

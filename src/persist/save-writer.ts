@@ -1,0 +1,57 @@
+import type { SavedRun } from "../index.js";
+import { stringify } from "./codec.js";
+
+/** Whether the store holds the save, or a promise of that if the store is asynchronous. */
+export type Written = boolean | Promise<boolean>;
+
+type Stage = "encoding" | "storing";
+
+const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+
+/** Puts saves into a store, one call at a time. It never throws, and reports a streak of failures once. */
+export class SaveWriter {
+  /** What the store is known to hold. */
+  #held: { checksum: number; text: string } | undefined;
+  readonly #reported = new Set<Stage>();
+
+  constructor(
+    private readonly store: (text: string) => unknown,
+    private readonly report: (error: unknown) => void,
+  ) {}
+
+  /**
+   * Gives `undefined` if the store has this save already. The checksum tells that cheaply, but is
+   * blind to the insides of objects, so a `thorough` write compares the text.
+   */
+  write(take: () => SavedRun, thorough: boolean): Written | undefined {
+    let stage: Stage = "encoding";
+    try {
+      const save = take();
+      if (!thorough && save.checksum === this.#held?.checksum) return undefined;
+      const text = stringify(save);
+      if (text === this.#held?.text) return undefined;
+
+      stage = "storing";
+      this.#held = undefined;
+      const succeed = (): true => {
+        this.#held = { checksum: save.checksum, text };
+        this.#reported.clear();
+        return true;
+      };
+      const stored = this.store(text);
+      if (!isThenable(stored)) return succeed();
+      return Promise.resolve(stored).then(succeed, (error) => this.#fail(stage, error));
+    } catch (error) {
+      return this.#fail(stage, error);
+    }
+  }
+
+  #fail(stage: Stage, error: unknown): false {
+    if (!this.#reported.has(stage)) {
+      this.#reported.add(stage);
+      this.report(error);
+    }
+    return false;
+  }
+}
