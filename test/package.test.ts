@@ -25,11 +25,16 @@ const installed = join(consumer, "node_modules", manifest.name);
 const exec = (cwd: string, command: string, ...args: string[]): string =>
   execFileSync(command, args, { cwd, encoding: "utf8", env: { ...process.env, NODE_PATH: "" } });
 
+// Node before 20.17 has neither the flag nor the feature.
+const flags = ["--no-experimental-require-module"].filter((flag) =>
+  process.allowedNodeEnvironmentFlags.has(flag),
+);
+
 /** Runs the body of an async function in the consumer, for what it returns. It may `require`. */
 function evaluate(body: string): unknown {
   const script = `(async () => { ${body} })().then((value) => console.log(JSON.stringify(value)))`;
   writeFileSync(join(consumer, "script.cjs"), script);
-  return JSON.parse(exec(consumer, process.execPath, "script.cjs"));
+  return JSON.parse(exec(consumer, process.execPath, ...flags, "script.cjs"));
 }
 
 beforeAll(() => {
@@ -63,6 +68,19 @@ test.each(entries)("%s has the same exports by import and by require", (entry) =
 
 test("package.json can be loaded", () => {
   expect(evaluate(`return require("planchart/package.json").version`)).toBe(manifest.version);
+});
+
+test("schema.json can be loaded", () => {
+  const schema = JSON.parse(readFileSync(join(root, "src/define/config.schema.json"), "utf8"));
+  expect(evaluate(`return require("planchart/schema.json")`)).toEqual(schema);
+});
+
+test("`require` cannot load ES modules in these tests, and so needs devalue bundled", () => {
+  const code = evaluate(`try { require("devalue"); } catch (error) { return error.code; }`);
+  expect(code).toBe("ERR_REQUIRE_ESM");
+  expect(readFileSync(join(installed, "dist/cjs/src/persist/devalue.js"), "utf8")).toContain(
+    readFileSync(join(root, "node_modules/devalue/LICENSE"), "utf8"),
+  );
 });
 
 describe.each([
@@ -106,6 +124,23 @@ describe.each([
       other: true,
       cause: false,
     });
+  });
+
+  test("is saved by one build and restored by the other", () => {
+    const facts = evaluate(`${prelude}
+      const writer = ${load}("planchart/persist"), reader = ${loadOther}("planchart/persist");
+      let calls = 0, text;
+      const tasks = {
+        sizes: () => new Map([["calls", ++calls]]),
+        late: { optional: true, run() { throw new own.PlanError("timeout", "late"); } },
+      };
+      const run = own.createPlan({ tasks }).start();
+      writer.autosave(run, { setItem(_, given) { text = given; } }, "key");
+      await run.done;
+      const { results, errors } = await other.createPlan({ tasks }).start({ restore: reader.parse(text) }).done;
+      return { sizes: [...results.sizes], isOwnClass: errors.late.constructor === other.PlanError };
+    `);
+    expect(facts).toEqual({ sizes: [["calls", 1]], isOwnClass: true });
   });
 
   test.each([load, loadOther])("has one handle in both builds, with xstate by %s", (loadXState) => {
