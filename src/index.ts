@@ -1,5 +1,11 @@
 export type { Clock } from "../machines/plan/clock.js";
 export type { Explanation, WaitKind } from "../machines/plan/explain.js";
+export type {
+  Outline,
+  ResourceOutline,
+  TaskOutline,
+  TopicOutline,
+} from "../machines/plan/outline.js";
 export type { PlanContext } from "../machines/plan/plan-context.js";
 export { PlanError, type PlanErrorCode } from "../machines/plan/plan-error.js";
 export type { PlanCommand, PlanEmitted, PlanEvent } from "../machines/plan/plan-event.js";
@@ -14,6 +20,7 @@ export type { Subscription } from "./run/listeners.js";
 export type { AnyRunTypes, Run, RunTypes } from "./run/run.js";
 export type { PlanChange } from "./run/run-host.js";
 export { runOf } from "./run/run-of.js";
+export type { RunProgress } from "./run/tally.js";
 export type {
   AddTask,
   AnyBodyTypes,

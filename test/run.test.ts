@@ -156,7 +156,7 @@ describe("listeners", () => {
   test("must be functions, for a known type", () => {
     const run = createPlan().start();
     expect(() => run.on("tasks", () => {})).toThrow(
-      '`on` takes "task" or "plan", but got "tasks".',
+      '`on` takes "task", "plan" or "change", but got "tasks".',
     );
     expect(() => run.on("task")).toThrow("must be a function");
   });

@@ -58,6 +58,7 @@ export interface Ledger {
   /** The ids of the latest `keep` tasks to settle, by their place in `everSettled`. */
   remembered: Table<Box<number>>;
   everSettled: number;
+  forgotten: number;
   /** Slots in use. */
   slots: number;
   queue: Heap<Lane>;
@@ -118,6 +119,7 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     workload: 0,
     remembered: createTable(),
     everSettled: 0,
+    forgotten: 0,
     slots: 0,
     queue: undefined,
     roused: undefined,

@@ -24,6 +24,7 @@ function forgetIfFree(step: Step, row: Row): void {
     const verdict = ledger.verdict?.value;
     if (!row.expired || (verdict?.status === "failed" && verdict.task === row.name)) return;
     ledger.tasks--;
+    ledger.forgotten++;
     step.orders.push({ kind: "forget", task: row.id });
     unpin(step, row.wiring.writes);
   }

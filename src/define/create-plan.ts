@@ -1,5 +1,6 @@
 import type { AnyActorRef } from "xstate";
-import { openLedger } from "../../machines/plan/build.js";
+import { type Opening, openLedger } from "../../machines/plan/build.js";
+import { type Outline, outlineOf } from "../../machines/plan/outline.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { PlanSpec, TaskSpec } from "../../machines/plan/spec.js";
@@ -28,6 +29,7 @@ class UntypedPlan {
   readonly id: string;
   readonly #spec: PlanSpec;
   readonly #tasks: List<TaskSpec>;
+  #opening: Opening | undefined;
   #machine: PlanMachine | undefined;
 
   constructor(spec: PlanSpec, tasks: List<TaskSpec>) {
@@ -36,10 +38,13 @@ class UntypedPlan {
     this.#tasks = tasks;
   }
 
-  /** The plan is checked as a whole on first use, since a task may name a later one. */
   get machine(): PlanMachine {
-    this.#machine ??= createPlanLogic(openLedger(this.#spec, oldestFirst(this.#tasks)));
+    this.#machine ??= createPlanLogic(this.#open());
     return this.#machine;
+  }
+
+  outline(): Outline {
+    return outlineOf(this.#open().ledger);
   }
 
   task(name: unknown, definition: unknown): UntypedPlan {
@@ -64,6 +69,12 @@ class UntypedPlan {
     }
     const cancel = (actor: AnyActorRef, reason: unknown): unknown => runOf(actor).cancel(reason);
     return { logic: this.machine, depth, plan: { cancel, resultsOf } };
+  }
+
+  /** The plan is checked as a whole on first use, since a task may name a later one. */
+  #open(): Opening {
+    this.#opening ??= openLedger(this.#spec, oldestFirst(this.#tasks));
+    return this.#opening;
   }
 
   #checkNeedsNoHandle(who: string): void {

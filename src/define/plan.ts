@@ -1,3 +1,4 @@
+import type { Outline } from "../../machines/plan/outline.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { Run } from "../run/run.js";
 import type { RunSettings } from "../run/start-run.js";
@@ -151,6 +152,9 @@ export interface Plan<
   start(
     ...options: RunArguments<Input>
   ): Run<{ input: Input; results: ResultsOf<Tasks>; topics: Topics }>;
+
+  /** Its tasks, topics and resources, and how they are linked. */
+  outline(): Outline;
 
   /** The plan as XState logic, for `invoke`, `spawn`, `createActor` and `useMachine`. */
   readonly machine: PlanMachine<Input, ResultsOf<Tasks>>;

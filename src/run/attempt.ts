@@ -143,7 +143,10 @@ export class Attempt implements AttemptPort {
   }
 
   send(event: BodyEvent): void {
-    if (!this.#over && !this.#abortReason && this.task.run.isLive) this.task.actor.send(event);
+    const { task } = this;
+    if (this.#over || this.#abortReason || !task.run.isLive) return;
+    if (event.type === "body.progress") task.run.tally.report(task, event.progress);
+    task.actor.send(event);
   }
 
   #succeed(result: unknown): void {

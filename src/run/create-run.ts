@@ -1,5 +1,6 @@
 import { explain } from "../../machines/plan/explain.js";
 import { checkAccepting, mayNameTopic } from "../../machines/plan/growth.js";
+import { outlineOf } from "../../machines/plan/outline.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import {
   requireExternal,
@@ -59,6 +60,12 @@ export function createRun(host: RunHost): Run {
       return host.status;
     },
     report: () => reportOf(host.ledger, host.status),
+    progress() {
+      const { tasks, forgotten } = host.ledger;
+      return host.tally.read(tasks + forgotten, !host.isActive);
+    },
+    outline: () => outlineOf(host.ledger),
+    now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
     add: (...given: [unknown, unknown?]) => handleOf(host.add(given)),
     close: () => host.send({ type: "close" }),
@@ -88,8 +95,8 @@ export function createRun(host: RunHost): Run {
     },
     subscribe: (topic, listener) => subscribe(host, topic, listener),
     on(type: string, listener: (change: never) => void) {
-      if (type !== "task" && type !== "plan") {
-        const message = `\`on\` takes "task" or "plan", but got ${describeValue(type)}.`;
+      if (!["task", "plan", "change"].includes(type)) {
+        const message = `\`on\` takes "task", "plan" or "change", but got ${describeValue(type)}.`;
         throw new PlanError("undeclared", message);
       }
       checkListener(listener);

@@ -14,13 +14,13 @@ import { wantsDispatch } from "../../machines/plan/start-order.js";
 import type { Order } from "../../machines/plan/step.js";
 import { halt } from "../../machines/plan/stopping.js";
 import type { TaskOrder } from "../../machines/task/task-event.js";
-import type { TaskState } from "../../machines/task/task-state.js";
 import { Adder } from "./adding.js";
 import { askWhen } from "./decision.js";
 import { defer } from "./deferred.js";
 import { Listeners } from "./listeners.js";
 import { Pump, type Pumped } from "./pump.js";
 import { resultsFor } from "./results.js";
+import { Tally } from "./tally.js";
 import { TaskDirectory } from "./task-directory.js";
 import type { RunPort, TaskActor, TaskChange, TaskPort } from "./task-port.js";
 import { Vacancies } from "./vacancies.js";
@@ -47,6 +47,7 @@ export class RunHost implements RunPort, Pumped {
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
   readonly listeners = new Listeners();
+  readonly tally = new Tally();
   readonly vacancies = new Vacancies();
   readonly done = defer<FinalReport>();
   readonly #pump = new Pump();
@@ -162,9 +163,8 @@ export class RunHost implements RunPort, Pumped {
     this.#calls.push(attempt);
   }
 
-  announce({ spec: { name } }: TaskPort, state: TaskState, attempts: number, value: unknown): void {
-    const change: TaskChange = { type: "task", name, state, attempts, at: this.now() };
-    if (state === "done") this.listeners.post(topicKey(name), { index: 0, value });
+  announce(change: TaskChange, value: unknown): void {
+    if (change.state === "done") this.listeners.post(topicKey(change.name), { index: 0, value });
     this.listeners.post("task", change);
   }
 
@@ -183,7 +183,7 @@ export class RunHost implements RunPort, Pumped {
       this.send({ type: "dispatch" });
     }
     if (this.#calls.length > 0) for (const attempt of this.#calls.splice(0)) attempt.call();
-    this.listeners.deliver();
+    this.#announceChange();
     if (this.isActive || (this.#stopped && !this.#halted)) {
       this.#window.set(nextRefill(this.ledger));
       if (!hasBacklog(this.context)) this.vacancies.update(this.ledger.workload);
@@ -217,6 +217,12 @@ export class RunHost implements RunPort, Pumped {
     this.send({ type: "when.decided", decisions });
   }
 
+  /** Delivers all notices, the last of which says, once for the turn, that something has changed. */
+  #announceChange(): void {
+    this.listeners.post("change", { type: "change" });
+    this.listeners.deliver();
+  }
+
   #announceStatus(status: RunStatus): void {
     const change: PlanChange = { type: "plan", status, at: this.now() };
     this.listeners.post("plan", change);
@@ -244,7 +250,7 @@ export class RunHost implements RunPort, Pumped {
     this.#window.set(undefined);
     this.tasks.refuseExpected();
     this.vacancies.update(0);
-    this.listeners.deliver();
+    this.#announceChange();
     this.listeners.clear();
     const report = this.#halted
       ? reportOf(this.ledger, "cancelled")

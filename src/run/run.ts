@@ -1,10 +1,12 @@
 import type { Actor } from "xstate";
 import type { Explanation } from "../../machines/plan/explain.js";
+import type { Outline } from "../../machines/plan/outline.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { FinalStatus, Report, RunStatus } from "../../machines/plan/report-shape.js";
 import type { SavedRun } from "../../machines/plan/saving/format.js";
 import type { Subscription } from "./listeners.js";
 import type { PlanChange } from "./run-host.js";
+import type { RunProgress } from "./tally.js";
 import type { AddTask } from "./task-definition.js";
 import type { TaskHandle } from "./task-handle.js";
 import type { TaskChange } from "./task-port.js";
@@ -39,6 +41,12 @@ export interface Run<Types extends RunTypes = AnyRunTypes> {
   /** The same as `report().status`, without the cost of a report. */
   readonly status: RunStatus;
   report(): Report<Types["results"]>;
+  /** How many tasks are in each state, and how far the run is, without the cost of a report. */
+  progress(): RunProgress;
+  /** Its tasks, topics and resources, and how they are linked and used now. */
+  outline(): Outline;
+  /** The time on the run's clock. */
+  now(): number;
   task<Name extends NameIn<Types["results"]>>(
     name: Name,
   ): TaskHandle<ValueAt<Types["results"], Name>>;
@@ -74,4 +82,6 @@ export interface Run<Types extends RunTypes = AnyRunTypes> {
   /** Listens to every change of a task's state, or of the run's status. */
   on(type: "task", listener: (change: TaskChange) => void): Subscription;
   on(type: "plan", listener: (change: PlanChange) => void): Subscription;
+  /** Listens to all else too, such as progress and added tasks: called once after each turn of work. */
+  on(type: "change", listener: () => void): Subscription;
 }

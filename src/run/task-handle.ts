@@ -3,7 +3,7 @@ import type { PlanCommand } from "../../machines/plan/plan-event.js";
 import { checkPriority } from "../../machines/plan/refusals.js";
 import { isSettled, STATE_OF } from "../../machines/plan/rows.js";
 import type { TaskState } from "../../machines/task/task-state.js";
-import { NO_ROW, type TaskActor, type TaskPort } from "./task-port.js";
+import { NO_ROW, type TaskActor, type TaskChange, type TaskPort } from "./task-port.js";
 
 /** One task of one run. Commands to a task that has settled do nothing. */
 export interface TaskHandle<Result = unknown> {
@@ -11,6 +11,8 @@ export interface TaskHandle<Result = unknown> {
   /** The task's XState actor, to watch. Its context has `attempts`, `progress` and its outcome. */
   readonly actor: TaskActor;
   readonly state: TaskState;
+  /** Its states so far with their times, from `waiting` on, for its latest 100 attempts. */
+  readonly history: readonly TaskChange[];
   /** Rejects with what the task threw, or with a `cancelled` error. It demands a lazy task. */
   result(): Promise<Result>;
   /** Cancels this task, and so those that need it. The run goes on. */
@@ -32,6 +34,9 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
   return {
     name,
     actor,
+    get history(): readonly TaskChange[] {
+      return [...task.history];
+    },
     get state(): TaskState {
       return STATE_OF[taskAt(run.ledger, task.id)?.phase ?? task.outcome?.state ?? "pending"];
     },

@@ -11,13 +11,19 @@ import {
   NO_ROW,
   type RunPort,
   type TaskActor,
+  type TaskChange,
   type TaskPort,
 } from "./task-port.js";
 import { type StopTimer, startTimer } from "./timer.js";
 
+/** A task that retries for ever drops its earliest attempts from its history. */
+const CHANGES_PER_ATTEMPT = 3;
+const LONGEST_HISTORY = 100 * CHANGES_PER_ATTEMPT + 1;
+
 /** The live side of one task: its actor, and the effects of its chart. */
 export class TaskHost implements TaskPort, TaskEffects {
   readonly actor: TaskActor;
+  readonly history: TaskChange[];
   id = NO_ROW;
   outcome: Outcome | undefined;
   #attempt: Attempt | undefined;
@@ -32,6 +38,7 @@ export class TaskHost implements TaskPort, TaskEffects {
   ) {
     // `spawnChild` would copy the parent's whole `children` map for every task.
     const { name } = spec;
+    this.history = [this.#change("waiting", attempts)];
     const actor = createActor(taskLogic, { id: name, parent, input: { name, attempts } });
     this.actor = Object.assign(actor, { [EFFECTS]: this }).start();
   }
@@ -50,7 +57,11 @@ export class TaskHost implements TaskPort, TaskEffects {
     if (state === "done") this.outcome = { state, result };
     else if (state === "failed") this.outcome = { state, error };
     else if (state === "cancelled") this.outcome = { state, reason: reason as CancelReason };
-    this.run.announce(this, state, attempts, result);
+    const { history } = this;
+    const change = this.#change(state, attempts);
+    this.run.tally.move(this, (history.at(-1) as TaskChange).state, state);
+    if (history.push(change) > LONGEST_HISTORY) history.splice(1, CHANGES_PER_ATTEMPT);
+    this.run.announce(change, result);
     this.#settleResult();
   }
 
@@ -85,6 +96,10 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   tellBody(event: TaskEvent): void {
     this.#attempt?.hear(event);
+  }
+
+  #change(state: TaskState, attempts: number): TaskChange {
+    return { type: "task", name: this.spec.name, state, attempts, at: this.run.now() };
   }
 
   #settleResult(): void {

@@ -10,6 +10,8 @@ import { quote } from "../../machines/plan/wording.js";
 import type { taskMachine } from "../../machines/task/task-machine.js";
 import type { CancelReason, Outcome, TaskState } from "../../machines/task/task-state.js";
 
+import type { Tally } from "./tally.js";
+
 // What the inner parts of a run see of the outer ones, so that imports run one way.
 
 export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
@@ -28,17 +30,19 @@ export interface RunPort {
   readonly ledger: Ledger;
   readonly input: unknown;
   readonly clock: Clock;
+  readonly tally: Tally;
   /** Whether the plan's actor still takes events. */
   readonly isLive: boolean;
   /** Whether commands still have any effect. */
   readonly isActive: boolean;
+  now(): number;
   send(event: PlanEvent): void;
   add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
   postEnding(ending: Ending): void;
   /** Has the `when` asked, or the body called, on the next turn: outside any transition. */
   postQuestion(task: TaskPort): void;
   postCall(attempt: { call(): void }): void;
-  announce(task: TaskPort, state: TaskState, attempts: number, result: unknown): void;
+  announce(change: TaskChange, result: unknown): void;
   listen(task: TaskPort, topic: string, listening: boolean): void;
 }
 
@@ -50,6 +54,7 @@ export interface TaskPort {
   readonly actor: TaskActor;
   /** Set once its actor has settled. */
   readonly outcome: Outcome | undefined;
+  readonly history: readonly TaskChange[];
   result(): Promise<unknown>;
 }
 
