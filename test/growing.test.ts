@@ -60,7 +60,7 @@ describe("a body's add", () => {
       if (attempt === 1) throw boom;
     }
     const results = await createPlan().task("fan", { retry: 1, run }).run();
-    expect(Object.keys(results)).toEqual(["fan", "named", "fan/1", "fan/2.1"]);
+    expect(Object.keys(results)).toEqual(["fan", "named", "fan/1", "fan/2"]);
     expect(child).toHaveBeenCalledTimes(3);
   });
 
@@ -260,6 +260,19 @@ describe("keep", () => {
       const handle = run.add("same", { out: "private", run: fan });
       expect([await handle.result(), handle.state, remembered(run)]).toEqual([round, "done", []]);
     }
+  });
+
+  test("0 forgets a closed topic that publish named, and the places of cancelled tasks", async () => {
+    const run = createPlan({ open: true, keep: 0 }).start();
+    run.pause();
+    const kept = run.add(() => "kept");
+    run.publish("once", 1);
+    run.closeTopic("once");
+    for (let left = 3000; left > 0; left--) run.add(() => {}).cancel();
+    expect(run.outline().topics).toEqual([]);
+    expect(run.actor.getSnapshot().context.ledger.queue.toJSON().length).toBeLessThan(1100);
+    run.resume();
+    expect(await kept.result()).toBe("kept");
   });
 
   test("does not make a straggler's failure count once its quorum is forgotten", async () => {

@@ -167,7 +167,7 @@ describe("plan.machine in an application's machine", () => {
     ]) {
       app.send({ type: "tell", command });
     }
-    expect((await toPromise(app)).results).toEqual({ a: 7, b: 8, "task-2": 0 });
+    expect((await toPromise(app)).results).toEqual({ a: 7, b: 8, "task-1": 0 });
   });
 
   test("a failed run is a report, and no error of the application's", async () => {
@@ -196,6 +196,15 @@ describe("plan.machine in an application's machine", () => {
     const context = ({ spawn }) => ({ jobs: [1, 2].map((input) => spawn(machine, { input })) });
     const { jobs } = createActor(createMachine({ context })).start().getSnapshot().context;
     expect(await Promise.all(jobs.map((job) => runOf(job).task("a").result()))).toEqual([1, 2]);
+  });
+
+  test("tells it of a save that is refused", async () => {
+    const first = createActor(appWith(createPlan().task("a", () => 1))).start();
+    const snapshot = first.getPersistedSnapshot();
+    const second = createActor(appWith(createPlan().task("b", () => 1)), { snapshot });
+    const ending = toPromise(second);
+    second.start();
+    await expect(ending).rejects.toMatchObject({ code: "invalid-save" });
   });
 
   test("is persisted and restored with it", async () => {

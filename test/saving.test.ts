@@ -123,6 +123,30 @@ describe("a restored run", () => {
     expect(stage.log.at(-2)).toBe(`a+${at}`);
   });
 
+  test("keeps demands and priorities that came from outside", async () => {
+    const { takes, start, run, starts } = createStage();
+    const plan = createPlan({
+      concurrency: 1,
+      tasks: { a: takes(1), lazy: { lazy: true, run: takes(1) } },
+    });
+    const first = start(plan);
+    first.pause();
+    first.task("lazy").result();
+    first.task("lazy").setPriority(1);
+    await run(plan, { restore: first.save() });
+    expect(starts).toEqual(["lazy", "a"]);
+  });
+
+  test("waits again for an event that will be sent again, however short the history", async () => {
+    const stage = createStage();
+    const twice = ({ publish }) => [1, 2].map((n) => publish("t", n)) && stage.clock.sleep(9);
+    const plan = createPlan({ topics: { t: { history: 1 } } })
+      .task("source", { out: "t", run: stage.takes(3, twice) })
+      .task("next", { after: "t", run: stage.takes(9) });
+    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    expect(report.tasks.next.startedAt).toBe(8);
+  });
+
   test("keeps to the rate window", async () => {
     const stage = createStage();
     const task = { uses: { api: 1 }, run: stage.takes(1) };
@@ -149,14 +173,74 @@ describe("added tasks", () => {
   test("are found again by the body that adds them, and can share a topic", async () => {
     const stage = createStage();
     function fan({ add }) {
-      const parts = [1, 20].map((ms) => add({ out: "parts", run: stage.takes(ms) }));
+      const parts = [1, 20].map((ms) => add(`part ${ms}`, { out: "parts", run: stage.takes(ms) }));
       const all = add("all", { in: "parts", run: ({ stream }) => collect(stream("parts")) });
       return Promise.all([...parts, all].map((task) => task.result()));
     }
     const plan = createPlan().task("fan", fan);
     const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
-    expect(report.results.fan).toEqual(["fan/1", "fan/2", ["fan/1", "fan/2"]]);
-    expect(stage.starts).toEqual(["fan/1", "fan/2", "fan/2"]);
+    expect(report.results.fan).toEqual(["part 1", "part 20", ["part 1", "part 20"]]);
+    expect(stage.starts).toEqual(["part 1", "part 20", "part 20"]);
+  });
+
+  test("with no name are made afresh, so that none gets another's result", async () => {
+    const stage = createStage();
+    const delays = [1, 2, 2, 1];
+    const upper = async (add, text) => {
+      await stage.clock.sleep(delays.shift());
+      return add(() => text.toUpperCase()).result();
+    };
+    async function fan({ add }) {
+      const texts = await Promise.all([upper(add, "a"), upper(add, "b")]);
+      return stage.clock.sleep(9).then(() => texts);
+    }
+    const plan = createPlan().task("fan", fan);
+    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    expect(report.results.fan).toEqual(["A", "B"]);
+  });
+
+  test("that are still to be added keep their backoff, and their topic open", async () => {
+    const stage = createStage();
+    const flaky = stage.takes(1, ({ attempt }) => (attempt > 1 ? attempt : Promise.reject(boom)));
+    const late = { out: "t", retry: { times: 1, delay: 100 }, run: flaky };
+    const plan = createPlan()
+      .task("seed", { out: "t", run: stage.takes(3) })
+      .task(
+        "adder",
+        stage.takes(1, ({ add }) => add("late", late).result()),
+      )
+      .task("all", { in: "t", run: ({ stream }) => collect(stream("t")) });
+    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    expect([report.results.all, report.tasks.late.endedAt]).toEqual([["seed", 2], 103]);
+  });
+
+  test("that were skipped or cancelled need no load, and their numbers are not used again", async () => {
+    const plan = createPlan({ open: true, keep: 2 });
+    const first = plan.start();
+    await first.add(() => 1).result();
+    first.add("skipped", { when: () => false, run() {} });
+    first.add("unwanted", () => {}).cancel();
+    await first.idle();
+    const second = plan.start({ restore: viaJson(first.save()) });
+    expect(fates(second.report())).toEqual({ skipped: "not-needed", unwanted: "cancelled" });
+    expect(second.add(() => {}).name).toBe("task-2");
+  });
+
+  test("that a cancel cut short are not forgotten, and neither are the events of those that are", async () => {
+    const { takes, start, clock, finish } = createStage();
+    const job = { after: "t", out: "t", run: takes(5) };
+    const plan = createPlan({ open: true, keep: 0, topics: { t: {} }, load: () => job });
+    const first = start(plan);
+    await first.add("job", { out: "t", run: () => "earlier" }).result();
+    first.add("job", job);
+    await clock.advance(1);
+    await first.cancel();
+    const second = start(plan, { restore: viaJson(first.save()) });
+    const events = [];
+    second.subscribe("t", (value) => events.push(value));
+    second.close();
+    await finish(second);
+    expect(events).toEqual(["earlier", "job"]);
   });
 
   test("are otherwise given by load, if they are unfinished", async () => {
@@ -195,7 +279,7 @@ describe("added tasks", () => {
     const run = stage.start(plan, { restore: await saveAfter(stage, plan, 5) });
     const slow = run.task("slow").result();
     expect(await stage.finish(run)).toMatchObject({ status: "failed", errors: { bad: "no" } });
-    expect([await slow, stage.starts]).toEqual(["gone", ["gone", "slow", "bad", "slow"]]);
+    expect([await slow, stage.starts]).toEqual(["gone", ["gone", "slow", "bad", "bad", "slow"]]);
   });
 });
 
@@ -218,6 +302,20 @@ describe("XState's persisted snapshot", () => {
       c: "dependency-failed",
     });
     expect(await runOf(actor).task("a").result()).toBe("a");
+  });
+
+  test("of a cancelled actor has only its cleanup left", async () => {
+    const { takes, start, clock, finish, starts } = createStage();
+    const plan = createPlan({
+      tasks: { charge: takes(9), tidy: { cleanup: true, after: "charge", run: takes(9) } },
+    });
+    const run = start(plan);
+    await clock.advance(1);
+    run.cancel();
+    const snapshot = viaJson(run.actor.getPersistedSnapshot());
+    run.actor.stop();
+    const report = await finish(runOf(createActor(plan.machine, { snapshot, clock }).start()));
+    expect([report.status, starts]).toEqual(["cancelled", ["charge", "tidy"]]);
   });
 
   test("of a paused actor stays paused", async () => {

@@ -32,23 +32,21 @@ export function enterNames(
   specs: readonly TaskSpec[],
   savedTopics: readonly { name: string; external: boolean }[] = [],
 ): Directory {
-  const { ids, plan } = ledger.fixed;
+  const { ids, plan, declared } = ledger.fixed;
   for (const { name } of specs) {
     if (ids.has(name)) throw duplicateError(name);
     ids.set(name, ledger.nextId++);
   }
-  const enterTopic = (name: string, external = false): void => {
+  const enterTopic = (name: string, saved?: { external: boolean }): void => {
     if (ids.has(name)) return;
     ids.set(name, ledger.nextId);
-    enrolTopic(
-      ledger,
-      ledger.nextId++,
-      name,
-      plan.topics.get(name) ?? { external, history: Infinity },
-    );
+    const listed = plan.topics.get(name);
+    const spec = listed ?? { external: !!saved?.external && plan.open, history: Infinity };
+    enrolTopic(ledger, ledger.nextId++, name, spec).added = !!saved && !listed;
   };
-  for (const { name, external } of savedTopics) enterTopic(name, plan.open && external);
-  for (const { out } of specs) if (out.size > 0) for (const name of out.values()) enterTopic(name);
+  for (const { out } of declared)
+    if (out.size > 0) for (const name of out.values()) enterTopic(name);
+  for (const saved of savedTopics) enterTopic(saved.name, saved);
   const kindOf = (id: number): Row["kind"] => (id < specs.length ? "task" : "topic");
   const directory: Directory = {
     find(name) {

@@ -8,7 +8,8 @@ import { joinSome, quote } from "./wording.js";
 export function prerequisitesOf(ledger: Ledger, row: Row): Row[] {
   if (row.kind === "topic") return rowsAt(ledger, oldestFirst(row.publishers));
   const { needs, after } = row.wiring;
-  return rowsAt(ledger, after.length > 0 ? needs.concat(after) : needs);
+  if (after.length === 0) return rowsAt(ledger, needs);
+  return rowsAt(ledger, needs.concat(after)).filter((it) => it.kind === "task" || it.count === 0);
 }
 
 export function cycleError(chain: string[]): PlanError {

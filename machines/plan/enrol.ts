@@ -57,6 +57,7 @@ export function enrolTask(ledger: Ledger, id: number, wiring: Wiring, origin?: O
     neededBy: undefined,
     origin,
     restored: false,
+    cutShort: false,
     expired: false,
   };
   setItem(ledger.rows, id, task);
@@ -88,7 +89,7 @@ export function enrolTopic(
     held: external,
     shut: false,
     closed: false,
-    reopens: false,
+    added: false,
     first: 0,
     count: 0,
     events: createTable(),
@@ -118,6 +119,8 @@ function noteSwept(ledger: Ledger, row: Row): void {
 export function link(ledger: Ledger, task: TaskRow): void {
   const { id, wiring } = task;
   const remembered = (other: number): boolean => rowAt(ledger, other) !== undefined;
+  const unsettled = (other: number): boolean =>
+    remembered(other) && !taskAt(ledger, other)?.outcome;
   const join = (ids: readonly number[], list: "needers" | "followers" | "watchers"): void => {
     for (const row of rowsAt(ledger, ids)) {
       row[list] = append(row[list], id, remembered);
@@ -131,7 +134,7 @@ export function link(ledger: Ledger, task: TaskRow): void {
   join(wiring.reads, "watchers");
   for (const written of wiring.writes) {
     const topic = topicAt(ledger, written);
-    topic.publishers = append(topic.publishers, id, remembered);
+    topic.publishers = append(topic.publishers, id, unsettled);
     topic.unsettledPublishers++;
     topic.pins++;
     if (topic.swept) noteSwept(ledger, task);

@@ -1,6 +1,8 @@
 import { pronounce, rowsAt } from "./ledger.js";
 import { remember } from "./memory.js";
 import { slacken } from "./priority.js";
+import { endPromises } from "./promised-topics.js";
+import { sweepQueue } from "./queue.js";
 import { needSettled } from "./readiness.js";
 import { answerReaders } from "./reads.js";
 import type { TaskRow } from "./rows.js";
@@ -29,6 +31,7 @@ function spreadOutcome(step: Step, task: TaskRow): void {
   publishOutcome(step, task);
   if (task.quorum) stopWaiting(step, task);
   for (const id of task.wiring.reads) step.slack.add(id);
+  endPromises(step, task);
   remember(step, task);
 }
 
@@ -45,4 +48,5 @@ export function followThrough(step: Step): void {
       slacken(step, id);
     }
   }
+  sweepQueue(ledger);
 }

@@ -4,6 +4,7 @@ import { catchUp, enrolTask, enrolTopic, link } from "./enrol.js";
 import { isAccepting, type Ledger, rowNamed, rowsAt } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
 import { pull, pulledBy } from "./priority.js";
+import { endPromises } from "./promised-topics.js";
 import { enqueue } from "./queue.js";
 import { advance } from "./readiness.js";
 import {
@@ -33,12 +34,14 @@ function enterName(ledger: Ledger, name: string): number {
 }
 
 function addTopic(ledger: Ledger, name: string, external: boolean): TopicRow {
-  return enrolTopic(ledger, enterName(ledger, name), name, { external, history: Infinity });
+  const topic = enrolTopic(ledger, enterName(ledger, name), name, { external, history: Infinity });
+  topic.added = true;
+  return topic;
 }
 
-/** The first name from `task-<from>` on that is not taken, and its number. */
-export function freeName(ledger: Ledger, from: number): [name: string, number: number] {
-  let number = from;
+/** A name of the form `task-7` that no added task has had, and its number, which is above `last`. */
+export function freeName(ledger: Ledger, last = 0): [name: string, number: number] {
+  let number = Math.max(last, ledger.lastNumber) + 1;
   while (rowNamed(ledger, `task-${number}`)) number++;
   return [`task-${number}`, number];
 }
@@ -86,12 +89,9 @@ function openTopicsFor(ledger: Ledger, { name, out }: TaskSpec): void {
   for (const key of out.values()) {
     const topic = rowNamed(ledger, key) ?? addTopic(ledger, key, false);
     if (topic.kind === "task" || !topic.closed) continue;
-    if (topic.reopens) topic.closed = false;
-    else {
-      const hint = topic.external ? "" : " An open plan keeps those in its `topics` open.";
-      const message = `Task ${quote(name)}: \`out\` names the closed topic ${quote(key)}.${hint}`;
-      throw new PlanError("closed", message);
-    }
+    const hint = topic.external ? "" : " An open plan keeps those in its `topics` open.";
+    const message = `Task ${quote(name)}: \`out\` names the closed topic ${quote(key)}.${hint}`;
+    throw new PlanError("closed", message);
   }
 }
 
@@ -114,7 +114,12 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   link(ledger, task);
   checkForCycle(ledger, task);
 
-  step.orders.push({ kind: "create", task: id, spec, attempts: 0 });
+  const number = Number(/^task-(\d{1,15})$/.exec(spec.name)?.[1] ?? 0);
+  if (number > ledger.lastNumber) ledger.lastNumber = number;
+  if (origin.by !== undefined) Object.assign(task, ledger.fixed.backoffs.get(spec.name));
+  endPromises(step, task);
+
+  step.orders.push({ kind: "create", task: id, spec, attempts: task.attempts });
   let demand = UNWANTED;
   for (const topic of rowsAt(ledger, task.wiring.writes)) {
     task.rank = Math.max(task.rank, spec.estimate + topic.rank);

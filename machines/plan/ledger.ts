@@ -20,6 +20,8 @@ import { createTable, getItem, itemsOf, setItem, type Table } from "./structures
 export class Fixed {
   /** The rows that the ledger was built with. */
   readonly ids = new Map<string, number>();
+  /** Backoffs that a save had, of tasks that a body is still to add again. */
+  readonly backoffs = new Map<string, { attempts: number; retryAt: number | undefined }>();
   readonly resourceIds = new Map<string, number>();
 
   constructor(
@@ -47,6 +49,9 @@ export interface Ledger {
   rows: Table<Row>;
   nextId: number;
   addedIds: NameIndex;
+  /** The highest number in a name of the form `task-7`. */
+  lastNumber: number;
+  promised: List<{ readonly adder: number; readonly topic: number }>;
   resources: Table<ResourceRow>;
   /** Counts of tasks: all, not settled, lazy and not demanded, and blocked on a read. */
   tasks: number;
@@ -62,6 +67,8 @@ export interface Ledger {
   /** Slots in use. */
   slots: number;
   queue: Heap<Lane>;
+  /** How many tickets have become void since the queue was last swept. */
+  voidTickets: number;
   /** The resources that have both room and parked lanes. */
   roused: List<number>;
   resumers: Heap<Ticket>;
@@ -111,6 +118,8 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     rows: createTable(),
     nextId: 0,
     addedIds: createTable(),
+    lastNumber: 0,
+    promised: undefined,
     resources,
     tasks: 0,
     unsettled: 0,
@@ -122,6 +131,7 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     forgotten: 0,
     slots: 0,
     queue: undefined,
+    voidTickets: 0,
     roused: undefined,
     resumers: undefined,
     spent: undefined,

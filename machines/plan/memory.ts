@@ -15,11 +15,11 @@ function unpin(step: Step, ids: readonly number[]): void {
   }
 }
 
-function forgetIfFree(step: Step, row: Row): void {
+export function forgetIfFree(step: Step, row: Row): void {
   const { ledger } = step;
-  if (row.pins > 0) return;
+  if (row.pins > 0 || step.plan.keep === Infinity) return;
   if (row.kind === "topic") {
-    if (row.external || ledger.fixed.ids.has(row.name)) return;
+    if (!row.added || row.held || (row.external && !row.shut)) return;
   } else {
     const verdict = ledger.verdict?.value;
     if (!row.expired || (verdict?.status === "failed" && verdict.task === row.name)) return;
@@ -32,10 +32,20 @@ function forgetIfFree(step: Step, row: Row): void {
   setId(ledger.addedIds, row.name);
 }
 
+/**
+ * Work that a restored run should take up is not forgotten, as long as there is only so much of it:
+ * the declared tasks, and those that a stop cut short.
+ */
+function isLeftUndone(task: TaskRow): boolean {
+  const outcome = task.outcome?.value;
+  if (task.phase === "done" || task.handled || (task.origin && !task.cutShort)) return false;
+  return outcome?.state !== "cancelled" || outcome.reason.code !== "not-needed";
+}
+
 /** Remembers a settled task as the latest, in place of the earliest once there are `keep`. */
 export function remember(step: Step, task: TaskRow): void {
   const { ledger, plan } = step;
-  if (plan.keep === Infinity) return;
+  if (plan.keep === Infinity || isLeftUndone(task)) return;
   const { needs, after, reads } = task.wiring;
   unpin(step, needs.concat(after, reads));
   setItem(ledger.remembered, ledger.everSettled, new Box(task.id));

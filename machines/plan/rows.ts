@@ -151,6 +151,8 @@ export interface TaskRow extends Source {
   readonly origin: Origin | undefined;
   /** Whether its outcome came from a save, along with the events that it sent. */
   restored: boolean;
+  /** Whether it settled after the run began to stop, or after the failure that stops it. */
+  cutShort: boolean;
   /** Whether `keep` later tasks have settled since it did. */
   expired: boolean;
 }
@@ -164,8 +166,8 @@ export interface TopicRow extends Source {
   /** Whether it was `closeTopic` or `close` that let it go, and not the run's stopping. */
   shut: boolean;
   closed: boolean;
-  /** Whether a restored run is still to add its publishers again, even if it has closed. */
-  reopens: boolean;
+  /** Whether it came into being while the plan ran, so that `keep` may forget it. */
+  added: boolean;
   /** The index of the oldest event that is kept, and of the next one. */
   first: number;
   count: number;
@@ -185,8 +187,8 @@ export interface TopicRow extends Source {
 
 export interface TopicEvent {
   readonly value: unknown;
-  /** The publishing task. An event from outside has none. */
-  readonly by: string | undefined;
+  /** The publishing task's id. An event from outside has none. */
+  readonly by: number | undefined;
 }
 
 export type Row = TaskRow | TopicRow;

@@ -3,6 +3,7 @@ import { abort, endAttempt, overrule } from "./attempts.js";
 import { followThrough } from "./follow-through.js";
 import { addTask, close, freeName, openTopic } from "./growth.js";
 import { type Ledger, taskNamed } from "./ledger.js";
+import { forgetIfFree } from "./memory.js";
 import type { PlanEvent } from "./plan-event.js";
 import { changePriority, demand } from "./priority.js";
 import { decide, makeReady } from "./readiness.js";
@@ -68,11 +69,13 @@ export const rules = {
     publish(step, requireHeld(step.ledger, topic), { value, by: undefined });
   },
   closeTopic(step: Step, { topic }: On<"closeTopic">): void {
-    letGo(step, requireExternal(step.ledger, topic), true);
+    const row = requireExternal(step.ledger, topic);
+    letGo(step, row, true);
+    forgetIfFree(step, row);
   },
   defineTask(step: Step, { name, definition }: On<"add">): void {
     const { ledger, plan } = step;
-    addTask(step, plan.define(name ?? freeName(ledger, ledger.nextId)[0], definition), {});
+    addTask(step, plan.define(name ?? freeName(ledger)[0], definition), {});
   },
   addTask: (step: Step, { spec, origin }: On<"task.added">): void =>
     addTask(step, spec.value, origin),

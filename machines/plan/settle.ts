@@ -21,6 +21,8 @@ export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   task.phase = outcome.state;
   task.outcome = new Box(outcome);
   task.endedAt = step.now;
+  task.cutShort = step.ledger.stopped || step.ledger.mustStop;
+  if (task.ticket) step.ledger.voidTickets++;
   task.ticket = undefined;
   step.settled.push(task);
   if (outcome.state === "done") {

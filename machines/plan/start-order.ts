@@ -1,7 +1,7 @@
 import { startAttempt } from "./attempts.js";
 import { Lanes } from "./lanes.js";
-import { type Ledger, taskAt } from "./ledger.js";
-import { ticketBefore } from "./queue.js";
+import type { Ledger } from "./ledger.js";
+import { ownerOf, ticketBefore } from "./queue.js";
 import { resume } from "./reads.js";
 import { Reservations } from "./reservations.js";
 import { lacks, refill, startWindows } from "./resources.js";
@@ -12,11 +12,6 @@ import { awaitedByHolders } from "./waits.js";
 
 /** The most bodies that one dispatch starts, so that a large plan leaves room for other work. */
 const MOST_STARTS = 128;
-
-function ownerOf(ledger: Ledger, ticket: Ticket): TaskRow | undefined {
-  const task = taskAt(ledger, ticket.task);
-  return task?.ticket === ticket ? task : undefined;
-}
 
 const shortage = (ledger: Ledger, task: TaskRow): Use | undefined =>
   task.wiring.uses.find((use) => lacks(ledger, use));

@@ -36,7 +36,7 @@ export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
 
 export function publishFrom(step: Step, task: TaskRow, name: string, value: unknown): void {
   const topic = rowNamed(step.ledger, name);
-  if (topic?.kind === "topic") publish(step, topic, { value, by: task.name });
+  if (topic?.kind === "topic") publish(step, topic, { value, by: task.id });
 }
 
 export function closeIfSpent(step: Step, topic: TopicRow): void {

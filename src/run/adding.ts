@@ -8,7 +8,7 @@ import type { RunPort } from "./task-port.js";
 
 /** Adds tasks to one run, for its handle and for its bodies. */
 export class Adder {
-  #nextNumber = 1;
+  #lastNumber = 0;
 
   constructor(
     private readonly run: RunPort,
@@ -37,8 +37,8 @@ export class Adder {
   }
 
   #freeName(): string {
-    const [name, number] = freeName(this.run.ledger, this.#nextNumber);
-    this.#nextNumber = number + 1;
+    const [name, number] = freeName(this.run.ledger, this.#lastNumber);
+    this.#lastNumber = number;
     return name;
   }
 }

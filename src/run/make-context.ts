@@ -1,3 +1,4 @@
+import { rowNamed } from "../../machines/plan/ledger.js";
 import { PlanError } from "../../machines/plan/plan-error.js";
 import { describeValue, quote } from "../../machines/plan/wording.js";
 import type { BodyEvent } from "../../machines/task/task-event.js";
@@ -69,8 +70,11 @@ export function makeContext(attempt: AttemptPort, results: Record<string, unknow
     },
     add(...given: [unknown, unknown?]) {
       if (attempt.isAborted) throw attempt.signal.reason;
-      // Named by position, so that the same body finds the same tasks after a restore.
-      const nextName = (): string => `${name}/${number > 1 ? `${number}.` : ""}${++unnamed}`;
+      // Never a name from before: nothing says that a body adds in the same order each time it runs.
+      const nextName = (): string => {
+        while (rowNamed(run.ledger, `${name}/${++unnamed}`));
+        return `${name}/${unnamed}`;
+      };
       const added = run.add(given, { by: name, attempt: number }, nextName);
       return handleForBody(attempt, added) as TaskHandle<never>;
     },

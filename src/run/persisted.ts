@@ -2,7 +2,7 @@ import type { SnapshotFrom } from "xstate";
 import type { Fixed } from "../../machines/plan/ledger.js";
 import { openContext } from "../../machines/plan/plan-context.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
-import { reportOf } from "../../machines/plan/report.js";
+import { finalStatus, reportOf } from "../../machines/plan/report.js";
 import type { FinalStatus, RunStatus } from "../../machines/plan/report-shape.js";
 import type { SavedRun } from "../../machines/plan/saving/format.js";
 import { restoreLedger } from "../../machines/plan/saving/restore.js";
@@ -13,6 +13,7 @@ type PlanSnapshot = SnapshotFrom<PlanMachine>;
 /** What XState's `getPersistedSnapshot` gives for a plan's actor: a save, and where the chart was. */
 export interface PersistedPlan {
   status: "active" | "done";
+  /** `stopping` only after a cancel. A run that a failure was stopping is tried again. */
   value: RunStatus;
   save: SavedRun;
 }
@@ -22,25 +23,24 @@ const ENDED: readonly unknown[] = ["done", "failed", "cancelled"] satisfies Fina
 export function persist({ status, value, context }: PlanSnapshot): PersistedPlan {
   const ended = status === "done";
   const save = saveRun(context.ledger, context.input.value, ended);
-  return { status: ended ? "done" : "active", value, save };
+  const failing = value === "stopping" && finalStatus(context.ledger) === "failed";
+  return { status: ended ? "done" : "active", value: failing ? "running" : value, save };
 }
 
-/** An ended actor stays ended and a paused one paused, as XState would have it. Any other runs. */
+/** The actor is in the state that it was in, as XState would have it. */
 export function revive(
   machine: PlanMachine,
   fixed: Fixed,
   persisted: Partial<PersistedPlan>,
   now: number,
 ): PlanSnapshot {
-  const { input, ...opening } = restoreLedger(fixed, persisted.save, now);
+  const { value = "running", save } = persisted;
+  const { input, ...opening } = restoreLedger(fixed, save, now, value === "stopping");
   const context = openContext(opening, input);
-  const value = persisted.value as FinalStatus | "paused";
-  if (!ENDED.includes(value) || context.ledger.unsettled > 0) {
-    return machine.resolveState({ value: value === "paused" ? value : "running", context });
+  if (ENDED.includes(value) && context.ledger.unsettled === 0) {
+    const output = reportOf(context.ledger, value as FinalStatus);
+    return machine.resolveState({ value, context, output });
   }
-  return machine.resolveState({
-    value,
-    context,
-    output: reportOf(context.ledger, value as FinalStatus),
-  });
+  const isKnown = value === "paused" || value === "stopping";
+  return machine.resolveState({ value: isKnown ? value : "running", context });
 }

@@ -9,8 +9,7 @@ import {
 } from "xstate";
 import type { Opening } from "../../machines/plan/build.js";
 import { clockOf, timeOn } from "../../machines/plan/clock.js";
-import type { Fixed } from "../../machines/plan/ledger.js";
-import { ordersToSend } from "../../machines/plan/plan-context.js";
+import { openContext, ordersToSend } from "../../machines/plan/plan-context.js";
 import type { PlanError } from "../../machines/plan/plan-error.js";
 import { createPlanMachine, type PlanMachine } from "../../machines/plan/plan-machine.js";
 import { reportOf } from "../../machines/plan/report.js";
@@ -28,6 +27,7 @@ type Delivery = { actor: AnyActorRef; order: TaskOrder };
 const OVERRULING = new Set(["cancel", "task.cancel", "task.resolve", "task.reject"]);
 
 const hosts = new WeakMap<AnyActorRef, RunHost>();
+const refusedSaves = new WeakMap<AnyActorRef, unknown>();
 const runs = new WeakMap<AnyActorRef, Run>();
 
 export function hostOf(actor: AnyActorRef): RunHost {
@@ -41,12 +41,17 @@ function findRun(actor: AnyActorRef): Run {
 }
 
 /** Ties a run's host to the start and the stop of its actor, of which a chart's actions hear nothing. */
-function withHost(machine: PlanMachine, fixed: Fixed): PlanMachine {
+function withHost(machine: PlanMachine, opening: Opening): PlanMachine {
   const { transition, provide } = machine;
   return Object.assign(machine, {
     [RUN_OF]: findRun,
     start(_: unknown, scope?: AnyActorScope): void {
-      if (scope) hostOf(scope.self).onStart(scope);
+      if (!scope) return;
+      const host = hostOf(scope.self);
+      host.onStart(scope);
+      if (!refusedSaves.has(scope.self)) return;
+      host.onStop(refusedSaves.get(scope.self));
+      throw refusedSaves.get(scope.self);
     },
     transition: ((snapshot, event, scope) => {
       const type: string = event.type;
@@ -72,9 +77,17 @@ function withHost(machine: PlanMachine, fixed: Fixed): PlanMachine {
       }
     }) satisfies typeof transition,
     getPersistedSnapshot: (snapshot: SnapshotFrom<PlanMachine>) => persist(snapshot),
-    restoreSnapshot: (persisted: object, { self }: AnyActorScope) =>
-      revive(machine, fixed, persisted, timeOn(clockOf(self))),
-    provide: ((given) => withHost(provide.call(machine, given), fixed)) satisfies typeof provide,
+    restoreSnapshot(persisted: object, { self }: AnyActorScope) {
+      try {
+        return revive(machine, opening.ledger.fixed, persisted, timeOn(clockOf(self)));
+      } catch (error) {
+        if (!(self as Actor<PlanMachine>).options.parent) throw error;
+        // A parent starts only its active children, and would never hear of this one's error.
+        refusedSaves.set(self, error);
+        return machine.resolveState({ value: "running", context: openContext(opening, undefined) });
+      }
+    },
+    provide: ((given) => withHost(provide.call(machine, given), opening)) satisfies typeof provide,
   });
 }
 
@@ -101,5 +114,5 @@ export function createPlanLogic(opening: Opening): PlanMachine {
       }),
     },
   });
-  return withHost(machine, opening.ledger.fixed);
+  return withHost(machine, opening);
 }

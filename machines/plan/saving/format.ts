@@ -35,6 +35,12 @@ export interface SavedTask {
   outcome?: SavedValue;
   /** Set for a failure that did not fail the run. */
   handled?: true;
+  /** Set for an added `todo` that was skipped or cancelled: how it stays if it cannot run again. */
+  dropped?: { code: string; message: string };
+  /** Set for a lazy task that was started, or demanded from outside. */
+  demanded?: true;
+  /** Set if `setPriority` changed it. */
+  priority?: number;
   attempts?: number;
   startedAt?: number;
   endedAt?: number;
@@ -59,6 +65,8 @@ export interface SavedRun {
   input: SavedValue;
   /** Whether `close` was called. */
   closed: boolean;
+  /** The highest number that a name of the form `task-7` has had, if any has. */
+  lastNumber?: number;
   tasks: SavedTask[];
   topics: SavedTopic[];
   /** Rate-limited units in use, and when they return. */

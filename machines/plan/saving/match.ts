@@ -47,7 +47,7 @@ export function matchTasks(
   plan: PlanSpec,
   declared: readonly TaskSpec[],
   save: SavedRun,
-): { matches: Match[]; leftOut: SavedTask[] } {
+): { matches: Match[]; leftOut: Map<string, SavedTask> } {
   const byName = new Map(save.tasks.filter(({ added }) => !added).map((it) => [it.name, it]));
   const matches: Match[] = [];
   for (const spec of declared) {
@@ -58,21 +58,34 @@ export function matchTasks(
   }
   for (const name of byName.keys()) refuseSave(`the plan has no task ${quote(name)}.`);
 
-  const unfinished = save.tasks.filter(({ state }) => state === "todo" || state === "backoff");
-  const toRun = new Set<string | undefined>(unfinished.map(({ name }) => name));
-  const leftOut: SavedTask[] = [];
+  const toRun = new Set<string | undefined>();
+  for (const { saved } of matches) if (!saved.outcome) toRun.add(saved.name);
+  const leftOut = new Map<string, SavedTask>();
   for (const saved of save.tasks) {
-    const { name, added, edges, outcome } = saved;
+    const { name, added, edges, dropped } = saved;
     if (!added) continue;
-    const definition = outcome ? undefined : plan.load?.(name);
-    if (outcome) matches.push({ spec: standIn(plan, name, edges), saved });
-    else if (definition !== undefined) {
+    const namesLeftOut = [...edges.needs, ...edges.after, ...edges.in].some((it) =>
+      leftOut.has(it),
+    );
+    const definition = saved.outcome || namesLeftOut ? undefined : plan.load?.(name);
+    if (definition !== undefined) {
       const spec = plan.define(name, definition);
       checkEdges(saved, spec);
       matches.push({ spec, saved });
-    } else if (toRun.has(added.by)) leftOut.push(saved);
-    else refuseSave(`the added task ${quote(name)} is unfinished, and \`load\` does not know it.`);
+      toRun.add(name);
+    } else if (saved.outcome) matches.push({ spec: standIn(plan, name, edges), saved });
+    else if (toRun.has(added.by)) {
+      leftOut.set(name, saved);
+      toRun.add(name);
+    } else if (dropped && !edges.needs.some((need) => toRun.has(need))) {
+      const ended = { ...saved, state: "cancelled", outcome: { value: dropped } } as const;
+      matches.push({ spec: standIn(plan, name, edges), saved: ended });
+    } else {
+      const which = namesLeftOut ? "a task that it names" : "it";
+      refuseSave(
+        `the added task ${quote(name)} is unfinished, and \`load\` does not know ${which}.`,
+      );
+    }
   }
-
   return { matches, leftOut };
 }

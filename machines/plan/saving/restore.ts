@@ -2,12 +2,22 @@ import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { bringToLife, checkSize, enterNames, type Opening } from "../build.js";
 import { enrolTask } from "../enrol.js";
 import { followThrough } from "../follow-through.js";
-import { allTopics, createLedger, type Fixed, type Ledger, resourceAt } from "../ledger.js";
+import {
+  allTopics,
+  createLedger,
+  type Fixed,
+  type Ledger,
+  reprioritise,
+  resourceAt,
+} from "../ledger.js";
 import { PlanError } from "../plan-error.js";
+import { priorityUnder } from "../priority.js";
+import { promiseTopic } from "../promised-topics.js";
 import { expectRefill, tidy } from "../resources.js";
-import { type TaskRow, Wiring } from "../rows.js";
+import { type TaskRow, UNWANTED, Wiring } from "../rows.js";
 import { settle } from "../settle.js";
 import { Step } from "../step.js";
+import { cancelRun, stop } from "../stopping.js";
 import { closeIfSpent, record, releaseFollowers } from "../topics.js";
 import { type Directory, wire } from "../wire.js";
 import { describeError } from "../wording.js";
@@ -31,6 +41,9 @@ function enrolSaved(
   task.attempts = saved.attempts ?? 0;
   task.startedAt = saved.startedAt;
   task.retryAt = saved.retryAt;
+  task.ownPriority = saved.priority ?? spec.priority;
+  task.eager ||= !!saved.demanded;
+  reprioritise(ledger, task, priorityUnder(task, UNWANTED));
   return task;
 }
 
@@ -41,18 +54,34 @@ function outcomeOf({ state, outcome = {} }: SavedTask): Outcome {
   return { state: "cancelled", reason: value as CancelReason };
 }
 
-function restoreTopics(step: Step, save: SavedRun, leftOut: SavedTask[]): void {
+function restoreTopics(ledger: Ledger, save: SavedRun): void {
   const savedTopics = new Map(save.topics.map((topic) => [topic.name, topic]));
-  const awaited = new Set(leftOut.flatMap(({ edges }) => edges.out));
-  for (const topic of allTopics(step.ledger)) {
+  for (const topic of allTopics(ledger)) {
     const { shut = false, trimmed = 0, events = [] } = savedTopics.get(topic.name) ?? {};
     topic.shut = shut || save.closed;
     topic.held &&= !topic.shut;
-    topic.reopens = awaited.has(topic.name);
     topic.first = topic.count = trimmed;
-    for (const event of events) record(topic, { value: unpackValue(event), by: event.by });
-    if (topic.count > 0) releaseFollowers(step, topic);
-    closeIfSpent(step, topic);
+    for (const event of events) {
+      const by = event.by === undefined ? undefined : ledger.fixed.ids.get(event.by);
+      record(topic, { value: unpackValue(event), by });
+    }
+  }
+}
+
+/** Keeps, for the tasks that bodies are to add again, their backoffs and their topics. */
+function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
+  const { ids, backoffs } = ledger.fixed;
+  const adders = new Map<string | undefined, number>();
+  const promised = new Set<string>();
+  for (const { name, added, edges, attempts = 0, retryAt } of leftOut.values()) {
+    const adder = adders.get(added?.by) ?? (ids.get(added?.by as string) as number);
+    adders.set(name, adder);
+    if (retryAt !== undefined) backoffs.set(name, { attempts, retryAt });
+    for (const topic of edges.out) {
+      const key = `${adder} ${topic}`;
+      if (!promised.has(key)) promiseTopic(ledger, adder, ids.get(topic) as number);
+      promised.add(key);
+    }
   }
 }
 
@@ -66,7 +95,12 @@ function restoreWindows(ledger: Ledger, { windows }: SavedRun): void {
   }
 }
 
-function rebuild({ plan, declared }: Fixed, save: SavedRun, now: number): Opening {
+function rebuild(
+  { plan, declared }: Fixed,
+  save: SavedRun,
+  now: number,
+  cancelled: boolean,
+): Opening {
   const { matches, leftOut } = matchTasks(plan, declared, save);
   checkSize(plan, matches.length);
   const ledger = createLedger(plan, declared);
@@ -75,7 +109,10 @@ function rebuild({ plan, declared }: Fixed, save: SavedRun, now: number): Openin
   const tasks = matches.map((match, id) => enrolSaved(ledger, directory, match, id));
   const step = new Step(ledger, now);
   ledger.closed = save.closed;
+  ledger.lastNumber = save.lastNumber ?? 0;
+  restoreTopics(ledger, save);
   bringToLife(step, tasks);
+  expectLeftOut(ledger, leftOut);
   restoreWindows(ledger, save);
 
   // In the order of their endings, which decides who makes up a quorum and who is forgotten first.
@@ -87,20 +124,33 @@ function rebuild({ plan, declared }: Fixed, save: SavedRun, now: number): Openin
     settle(step, task, outcomeOf(saved));
     task.endedAt = saved.endedAt;
   }
-  restoreTopics(step, save, leftOut);
+  for (const topic of allTopics(ledger)) {
+    if (topic.count > 0) releaseFollowers(step, topic);
+    closeIfSpent(step, topic);
+  }
   followThrough(step);
+  if (cancelled) {
+    ledger.started = true;
+    cancelRun(step, undefined);
+    stop(step);
+    followThrough(step);
+  }
   return { ledger, orders: step.orders };
 }
 
-/** The ledger that goes on from a save, and the saved input. Whatever goes wrong is `invalid-save`. */
+/**
+ * The ledger that goes on from a save, and the saved input. Whatever goes wrong is `invalid-save`.
+ * A run that was `cancelled` has only its cleanup left.
+ */
 export function restoreLedger(
   fixed: Fixed,
   given: unknown,
   now: number,
+  cancelled = false,
 ): Opening & { input: unknown } {
   try {
     const save = checkSave(given);
-    return { ...rebuild(fixed, save, now), input: unpackValue(save.input) };
+    return { ...rebuild(fixed, save, now, cancelled), input: unpackValue(save.input) };
   } catch (cause) {
     if (cause instanceof PlanError && cause.code === "invalid-save") throw cause;
     return refuseSave(describeError(cause), { cause });

@@ -1,4 +1,4 @@
-import { allTasks, allTopics, type Ledger, resourceAt, rowAt, rowsAt } from "../ledger.js";
+import { allTasks, allTopics, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "../ledger.js";
 import { pendingRefills } from "../resources.js";
 import type { Row, TaskRow, TopicRow } from "../rows.js";
 import { heapItems } from "../structures/heap.js";
@@ -42,7 +42,14 @@ function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
   const { name, origin, attempts, startedAt, endedAt, retryAt } = task;
   const saved: SavedTask = { name, edges: edgesOf(task.wiring.spec), state: "todo" };
   if (origin) saved.added = origin.by === undefined ? {} : { by: origin.by };
-  const outcome = runsAgain ? undefined : task.outcome?.value;
+  const { lazy, priority } = task.wiring.spec;
+  if (lazy && task.eager) saved.demanded = true;
+  if (task.ownPriority !== priority) saved.priority = task.ownPriority;
+  const ended = task.outcome?.value;
+  if (runsAgain && origin && ended?.state === "cancelled" && !task.cutShort) {
+    saved.dropped = { code: ended.reason.code, message: ended.reason.message };
+  }
+  const outcome = runsAgain ? undefined : ended;
   if (outcome) {
     const { state } = outcome;
     const value =
@@ -54,12 +61,20 @@ function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
   return { ...saved, attempts, ...(startedAt !== undefined && { startedAt }) };
 }
 
-function saveTopic(topic: TopicRow, rerun: Set<string | undefined>): SavedTopic {
-  const { name, external, shut, first } = topic;
-  const events = itemsOf(topic.events).flatMap(({ value: { value, by } }) =>
-    rerun.has(by) ? [] : [{ ...packValue(value), ...(by !== undefined && { by }) }],
-  );
-  return { name, external, shut, trimmed: first, events };
+function saveTopic(
+  ledger: Ledger,
+  topic: TopicRow,
+  rerun: Set<TaskRow>,
+  rewritten: Set<number>,
+): SavedTopic {
+  const { id, name, external, shut, first } = topic;
+  const events = itemsOf(topic.events).flatMap(({ value: { value, by } }) => {
+    const task = by === undefined ? undefined : taskAt(ledger, by);
+    return task && rerun.has(task) ? [] : [{ ...packValue(value), ...(task && { by: task.name }) }];
+  });
+  // Who sent the trimmed events is not known. They are taken to be sent again if all the others are.
+  const sentAgain = events.length === 0 && !external && rewritten.has(id);
+  return { name, external, shut, trimmed: sentAgain ? 0 : first, events };
 }
 
 /** What a later run needs in order to go on from here. With `asEnded`, nothing is to run again. */
@@ -68,7 +83,8 @@ export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedR
   const rows = allTasks(ledger);
   const unfinished = asEnded ? new Set() : unfinishedIn(ledger, rows);
   const tasks = rows.map((task) => saveTask(task, unfinished.has(task)));
-  const rerun = new Set(tasks.flatMap(({ name, state }) => (state === "todo" ? [name] : [])));
+  const rerun = new Set(rows.filter((_, at) => tasks[at]?.state === "todo"));
+  const rewritten = new Set([...rerun].flatMap(({ wiring }) => wiring.writes));
   const remembered = new Set(rows.map(({ wiring }) => wiring.spec));
   for (const spec of declared) {
     if (remembered.has(spec)) continue;
@@ -80,8 +96,9 @@ export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedR
     plan: plan.id,
     input: packValue(input),
     closed: ledger.closed,
+    ...(ledger.lastNumber > 0 && { lastNumber: ledger.lastNumber }),
     tasks,
-    topics: allTopics(ledger).map((topic) => saveTopic(topic, rerun)),
+    topics: allTopics(ledger).map((topic) => saveTopic(ledger, topic, rerun, rewritten)),
     windows: refills.map(({ resource, amount, at }) => ({
       resource: resourceAt(ledger, resource).name,
       amount,
