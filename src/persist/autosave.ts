@@ -8,7 +8,7 @@ export interface SaveStorage {
 }
 
 export interface AutosaveOptions {
-  /** The least time between two writes. It grows with the cost of a save. Default: 100. */
+  /** The least time between two writes. It grows with the cost of a save. Default: 10. */
   coolDown?: number | undefined;
   /**
    * Hears of a store that fails, and of a value that cannot be stored: once of each, until a write
@@ -63,7 +63,7 @@ export function autosave<Types extends RunTypes>(
 
   const log = (error: unknown): void =>
     console.error("planchart: autosave failed for the key", JSON.stringify(key), error);
-  const { coolDown = 100, onError = log } = options;
+  const { coolDown = 10, onError = log } = options;
   const report = (error: unknown): void =>
     void new Promise((resolve) => resolve(onError(error))).catch((thrown) =>
       console.error("planchart: autosave's `onError` threw", thrown),

@@ -20,7 +20,12 @@ function setUp(times, { put = () => {}, ...options } = {}, bodies = {}) {
       return put(stage.clock)?.then(note) ?? note();
     },
   };
-  return { ...stage, run, writes, saver: autosave(run, storage, "key", options) };
+  return {
+    ...stage,
+    run,
+    writes,
+    saver: autosave(run, storage, "key", { coolDown: 100, ...options }),
+  };
 }
 
 /** An open run with the topic `t`, and the saves that reach its store. */

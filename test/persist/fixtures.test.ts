@@ -37,8 +37,8 @@ const expected = {
     ({ tasks }) => expect(tasks.first).toMatchObject({ attempts: 1, startedAt: 0, endedAt: 10 }),
   ],
   added: [
-    ["job+50", "fan/2+50"],
-    ({ results }) => expect(results).toMatchObject({ fan: ["fan/1", "fan/2"], job: "job" }),
+    ["job+50", "part 90+50"],
+    ({ results }) => expect(results).toMatchObject({ fan: ["part 10", "part 90"], job: "job" }),
   ],
   forgotten: [["last+50"], ({ results }) => expect(results).toEqual({ last: "last" })],
   rich: [

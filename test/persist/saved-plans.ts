@@ -78,7 +78,7 @@ export const plans = {
   added: ({ takes }) =>
     createPlan({ open: true, load: (name) => (name === "job" ? takes(90) : undefined) }).task(
       "fan",
-      ({ add }) => Promise.all([10, 90].map((ms) => add(takes(ms)).result())),
+      ({ add }) => Promise.all([10, 90].map((ms) => add(`part ${ms}`, takes(ms)).result())),
     ),
 
   forgotten: ({ takes }) =>
