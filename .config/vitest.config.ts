@@ -16,6 +16,7 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.{ts,tsx}"],
+    globalSetup: ["test/support/global-setup.ts"],
     setupFiles: ["test/support/silence.ts"],
     // No test measures time. This only ends one that hangs.
     testTimeout: 120_000,

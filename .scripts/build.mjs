@@ -1,8 +1,9 @@
 // Builds ES modules and CommonJS, each with its declarations, into dist/ or the given folder.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
+import { licenceBanner, scriptTag } from "./script-tags.mjs";
 
 const out = process.argv[2] ?? "dist";
 const tsc = (...args) =>
@@ -25,14 +26,15 @@ tsc(
 writeFileSync(join(out, "cjs/package.json"), '{ "type": "commonjs" }\n');
 
 // devalue is an ES module only, which `require` cannot load on every Node 20.
-const licence = readFileSync("node_modules/devalue/LICENSE", "utf8");
 buildSync({
   entryPoints: ["src/persist/devalue.ts"],
   outfile: join(out, "cjs/src/persist/devalue.js"),
   bundle: true,
   format: "cjs",
   target: "es2022",
-  banner: { js: `/*! This file bundles devalue, under its MIT licence:\n\n${licence}*/` },
+  banner: licenceBanner("devalue"),
 });
+
+buildSync({ ...scriptTag("src/index.ts", "planchart"), outfile: join(out, "planchart.min.js") });
 
 copyFileSync("src/define/config.schema.json", join(out, "schema.json"));

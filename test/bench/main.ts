@@ -1,5 +1,8 @@
 // npm run bench [-- SECTION…]
 import { cpus } from "node:os";
+import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
+import { scriptTag } from "../../.scripts/script-tags.mjs";
 import { SHAPES } from "./graphs.js";
 import { inOwnProcess, judge } from "./measure.js";
 
@@ -14,6 +17,19 @@ const sections = {
       judge("100,000 against 1,000", large / small, 2);
       judge(`10,000 against p-graph's ${d} µs`, medium / peer, 10);
     }
+  },
+  size() {
+    const gzipped = (options) => {
+      const bundle = {
+        ...scriptTag("src/index.ts", "planchart"),
+        banner: {},
+        write: false,
+        ...options,
+      };
+      return gzipSync(buildSync(bundle).outputFiles[0].contents, { level: 9 }).length / 1000;
+    };
+    console.log(`script-tag bundle: ${gzipped({}).toFixed(1)} kB gzipped`);
+    judge("kB of it on top of xstate and immer", gzipped({ external: ["xstate", "immer"] }), 14);
   },
   queue() {
     for (const keep of [0, Infinity]) {

@@ -1,0 +1,80 @@
+import { createServer } from "node:http";
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+import { afterAll, afterEach, describe, expect } from "vitest";
+import { findProgram } from "./programs.js";
+
+const FLAGS = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+  "--no-first-run",
+];
+
+export const launchChromium = () =>
+  chromium.launch({ executablePath: findProgram("chromium"), args: FLAGS });
+
+/** Serves on a free loopback port. */
+export async function serve(handler) {
+  const server = createServer(handler);
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
+  return { url: `http://127.0.0.1:${server.address().port}`, close };
+}
+
+/** Bundles a script in development mode, and serves a page that runs it, with an element `#root`. */
+export async function serveScript(entry, options = {}) {
+  const { outputFiles } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    write: false,
+    format: "esm",
+    conditions: ["development", "module"],
+    define: { "process.env.NODE_ENV": '"development"' },
+    ...options,
+  });
+  const html = `<!doctype html><html lang="en"><meta charset="utf-8"><title>Test</title>
+    <link rel="icon" href="data:,"><main id="root"></main><script type="module" src="/main.js"></script>`;
+  return serve((request, response) => {
+    const isScript = request.url === "/main.js";
+    response.setHeader("content-type", isScript ? "text/javascript" : "text/html");
+    response.end(isScript ? outputFiles[0].text : html);
+  });
+}
+
+/**
+ * A suite in real Chromium. `open(url, contextOptions)` gives a page, which lasts for one test. The
+ * test fails if a page logs an error or a warning, throws, or asks for anything off this machine.
+ */
+export function describeInBrowser(name, define) {
+  describe.skipIf(!findProgram("chromium"))(name, () => {
+    let launching;
+    const contexts = [];
+    const problems = [];
+
+    async function open(url, contextOptions = {}) {
+      launching ??= launchChromium();
+      const context = await (await launching).newContext(contextOptions);
+      contexts.push(context);
+      context.on("weberror", (thrown) => problems.push(String(thrown.error())));
+      context.on("console", (message) => {
+        if (/error|warning/.test(message.type())) problems.push(message.text());
+      });
+      await context.route(
+        ({ hostname }) => hostname !== "127.0.0.1",
+        (route) => problems.push(`a request for ${route.request().url()}`) && route.abort(),
+      );
+      const page = await context.newPage();
+      await page.goto(url);
+      return page;
+    }
+
+    afterEach(async () => {
+      await Promise.all(contexts.splice(0).map((context) => context.close()));
+      expect(problems.splice(0), "the browser's console").toEqual([]);
+    });
+    afterAll(async () => (await launching)?.close());
+    define({ open, problems });
+  });
+}
