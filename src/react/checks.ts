@@ -1,0 +1,38 @@
+import { PlanError } from "../index.js";
+
+function describe(value: unknown): string {
+  if (typeof value === "function") return "a function";
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value === "object" && value) return "another kind of object";
+  return String(value);
+}
+
+function refuse(hook: string, expected: string, given: unknown): never {
+  throw new PlanError("invalid-plan", `\`${hook}\` takes ${expected}, but got ${describe(given)}.`);
+}
+
+const hasMethod = (value: unknown, name: string): boolean =>
+  typeof (value as Record<string, unknown> | undefined)?.[name] === "function";
+
+export function checkPlan(plan: unknown, options: unknown): void {
+  if (!hasMethod(plan, "outline") || !hasMethod(plan, "start")) refuse("usePlan", "a plan", plan);
+  checkOptions("usePlan", options);
+  const { manual = false } = (options ?? {}) as { manual?: unknown };
+  if (typeof manual !== "boolean") refuse("usePlan", "true or false as `manual`", manual);
+}
+
+export function checkOptions(hook: string, options: unknown): void {
+  if (options === undefined || (typeof options === "object" && options)) return;
+  refuse(hook, "an object of options", options);
+}
+
+export function checkRun(hook: string, run: unknown): void {
+  if (run !== undefined && !hasMethod(run, "report")) refuse(hook, "a run or undefined", run);
+}
+
+export function checkName(hook: string, name: unknown): void {
+  if (typeof name !== "string") refuse(hook, "a string as the name", name);
+}
+
+/** Whether a function was called as an event handler, by React or by the DOM. */
+export const isEvent = (value: unknown): boolean => hasMethod(value, "preventDefault");

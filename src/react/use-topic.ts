@@ -1,0 +1,64 @@
+import { useMemo } from "react";
+import type { AnyRunTypes, Run, RunTypes, Subscription } from "../index.js";
+import { checkName, checkRun } from "./checks.js";
+import { ifDeclared, type NameIn, type ValueAt } from "./names.js";
+import { ADDED, watcherOf } from "./task-watcher.js";
+import { type Store, useStore } from "./use-store.js";
+
+function createTopicStore(run: Run, topic: string): Store<unknown> {
+  let latest: unknown;
+  let hasLooked = false;
+
+  /** Takes in the history silently, so that React sees only the last of it. */
+  function follow(notify?: () => void): Subscription | undefined {
+    hasLooked = true;
+    let isLive = false;
+    const subscription = ifDeclared(() =>
+      run.subscribe(topic, (value) => {
+        latest = value;
+        if (isLive) notify?.();
+      }),
+    );
+    isLive = true;
+    notify?.();
+    return subscription;
+  }
+
+  return {
+    subscribe(notify) {
+      let subscription = follow(notify);
+      // A task that is added may bring the topic with it.
+      const retry = (): void => {
+        subscription ??= follow(notify);
+      };
+      const unwatch = subscription ? undefined : watcherOf(run).watch(ADDED, retry);
+      return () => {
+        unwatch?.();
+        subscription?.unsubscribe();
+      };
+    },
+    read() {
+      if (!hasLooked) follow()?.unsubscribe();
+      return latest;
+    },
+  };
+}
+
+/**
+ * A topic's latest value, or a task's result. It is `undefined` until there is one.
+ *
+ * @example
+ * const line = useTopic(run, "log");
+ */
+export function useTopic<
+  Types extends RunTypes = AnyRunTypes,
+  Name extends NameIn<Types["topics"] & Types["results"]> = string,
+>(
+  run: Run<Types> | undefined,
+  topic: Name,
+): ValueAt<Types["topics"] & Types["results"], Name> | undefined {
+  checkRun("useTopic", run);
+  checkName("useTopic", topic);
+  const store = useMemo(() => run && createTopicStore(run as unknown as Run, topic), [run, topic]);
+  return useStore(store, undefined) as never;
+}
