@@ -1,8 +1,8 @@
 import { createPlan, runOf } from "planchart";
 import { expect, test, vi } from "vitest";
 import { createActor, SimulatedClock, toPromise } from "xstate";
+import { quiet } from "../src/testing/quiet.js";
 import { createStage, fates } from "./support/stage.js";
-import { quiet } from "./support/virtual-clock.js";
 
 const plan = createPlan({ id: "demo", topics: { go: { external: true } } })
   .task("a", { after: "go", out: "t", run: ({ input, publish }) => publish("t", "hi") ?? input })

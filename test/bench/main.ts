@@ -31,6 +31,13 @@ const sections = {
     console.log(`script-tag bundle: ${gzipped({}).toFixed(1)} kB gzipped`);
     judge("kB of it on top of xstate and immer", gzipped({ external: ["xstate", "immer"] }), 14);
   },
+  explore() {
+    const [ours, bare] = ["planchart", "bare"].map((which) => inOwnProcess("explore.ts", which));
+    if (ours.states !== bare.states)
+      throw new Error(`${ours.states} states against ${bare.states}`);
+    console.log(`exploring ${ours.states} states: ${ours.ms.toFixed(0)} ms`);
+    judge(`against a bare machine's ${bare.ms.toFixed(0)} ms`, ours.ms / bare.ms, 10);
+  },
   queue() {
     for (const keep of [0, Infinity]) {
       const tenths = inOwnProcess("queue.ts", keep);

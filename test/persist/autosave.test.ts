@@ -2,8 +2,8 @@ import { createPlan, runOf } from "planchart";
 import { autosave, parse } from "planchart/persist";
 import { describe, expect, test, vi } from "vitest";
 import { createActor } from "xstate";
+import { quiet } from "../../src/testing/quiet.js";
 import { createStage, thrownBy } from "../support/stage.js";
-import { quiet } from "../support/virtual-clock.js";
 
 const full = new Error("full");
 const doneIn = (text) => parse(text).tasks.filter(({ state }) => state === "done").length;

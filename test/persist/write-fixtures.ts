@@ -2,8 +2,8 @@
 //   node --import tsx test/persist/write-fixtures.ts
 import { existsSync, writeFileSync } from "node:fs";
 import { stringify } from "planchart/persist";
+import { createVirtualClock } from "planchart/testing";
 import { createActor } from "xstate";
-import { createVirtualClock } from "../support/virtual-clock.js";
 import { commands, parentMachine, plans } from "./saved-plans.js";
 
 // Stacks would hold the paths of whoever runs this.

@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
+import { createVirtualClock } from "planchart/testing";
 import { collect } from "../support/stage.js";
-import { createVirtualClock } from "../support/virtual-clock.js";
 import { CAPACITIES, RATE, wiringOf } from "./scripts.js";
 
 /** Runs a script on a real run, and notes each broken promise in `faults` as it happens. */

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { itemsOf } from "../../machines/plan/structures/table.js";
-import { quiet } from "../support/virtual-clock.js";
+import { quiet } from "../../src/testing/quiet.js";
 import { perform } from "./perform.js";
 import { scripts } from "./scripts.js";
 import { settings, TIMEOUT } from "./settings.js";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { createPlan } from "planchart";
+import { createVirtualClock } from "planchart/testing";
 import { expect, test } from "vitest";
 import { collect } from "../support/stage.js";
-import { createVirtualClock } from "../support/virtual-clock.js";
 import { CAPACITIES, RATE, scripts, wiringOf } from "./scripts.js";
 import { settings, TIMEOUT } from "./settings.js";
 

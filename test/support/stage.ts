@@ -1,5 +1,5 @@
+import { createVirtualClock } from "planchart/testing";
 import { expect } from "vitest";
-import { createVirtualClock } from "./virtual-clock.js";
 
 /** A virtual clock, and bodies that take time on it and log when they start and end. */
 export function createStage() {

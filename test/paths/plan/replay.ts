@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { allTasks } from "../../../machines/plan/ledger.js";
 import { reportOf } from "../../../machines/plan/report.js";
-import { quiet } from "../../support/virtual-clock.js";
+import { quiet } from "../../../src/testing/quiet.js";
 import { stateOf } from "../coverage.js";
 import { invariants } from "./invariants.js";
 import { startOf } from "./scenario.js";

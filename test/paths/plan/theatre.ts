@@ -1,4 +1,5 @@
-import { createVirtualClock, quiet } from "../../support/virtual-clock.js";
+import { createVirtualClock } from "planchart/testing";
+import { quiet } from "../../../src/testing/quiet.js";
 import { createPuppet } from "./puppet.js";
 import { graceOf, planOf, retryOf } from "./scenario.js";
 

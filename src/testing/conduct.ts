@@ -1,0 +1,25 @@
+import type { TaskSpec } from "../../machines/plan/spec.js";
+
+/** What a body has done in its present attempt, as far as the plan can tell. */
+export interface Conduct {
+  readonly asked: readonly string[];
+  /** The reads that have no last answer yet, and the streams among them that are to ask again. */
+  readonly open: readonly string[];
+  readonly again: readonly string[];
+  readonly published: readonly string[];
+  /** Set once a read has been rejected. */
+  readonly thrown: { readonly error: unknown } | undefined;
+}
+
+export const FRESH: Conduct = { asked: [], open: [], again: [], published: [], thrown: undefined };
+
+export const readsOf = (spec: TaskSpec): string[] => [...new Set(spec.in.values())];
+
+export const outsOf = (spec: TaskSpec): string[] => [...new Set(spec.out.values())];
+
+/** The topics that a task has declared only so as to `publish` to them. */
+export const eventTopicsOf = (spec: TaskSpec): string[] =>
+  outsOf(spec).filter((topic) => !spec.resultTo.includes(topic) && topic !== spec.errorTo);
+
+export const without = (names: readonly string[], gone: readonly string[]): string[] =>
+  names.filter((name) => !gone.includes(name));

@@ -1,0 +1,13 @@
+export {
+  type Counterexample,
+  type Exploration,
+  type ExploreOptions,
+  explorePlan,
+  type Finding,
+  type Path,
+} from "./explore-plan.js";
+export type { ReplayedStep, ReplayOptions } from "./replay.js";
+export { ReplayError } from "./replay-error.js";
+export { type ScheduledTask, type Simulation, simulate } from "./simulate.js";
+export type { PathStep } from "./step.js";
+export { createVirtualClock, type VirtualClock } from "./virtual-clock.js";

@@ -1,0 +1,76 @@
+import { allTasks, allTopics, type Ledger, resourceAt } from "../../machines/plan/ledger.js";
+import { isHeard, type TaskRow } from "../../machines/plan/rows.js";
+import { type Conduct, eventTopicsOf, FRESH, outsOf, readsOf, without } from "./conduct.js";
+import type { World } from "./model.js";
+import type { Move, TaskStepKind } from "./step.js";
+
+/** What the model lets happen. */
+export interface Freedoms {
+  readonly failures: boolean;
+  readonly cancellation: boolean;
+  readonly bodies: "declared" | "any";
+}
+
+/** A body reads all of its `in`, then publishes to each of its event topics, and then is done. */
+function declaredActs({ name: task, wiring: { spec } }: TaskRow, conduct: Conduct): Move[] {
+  if (conduct.thrown) return [];
+  if (conduct.asked.length === 0 && spec.in.size > 0)
+    return [{ kind: "reads", task, topics: readsOf(spec) }];
+  const [topic] = spec.out.size > 0 ? without(eventTopicsOf(spec), conduct.published) : [];
+  return [
+    topic === undefined ? { kind: "done", task } : { kind: "publishes", task, topics: [topic] },
+  ];
+}
+
+/** A body reads and publishes in any order or not at all, and may catch what a read throws. */
+function anyActs({ name: task, wiring: { spec } }: TaskRow, { asked, published }: Conduct): Move[] {
+  const each = (kind: "reads" | "publishes", topics: string[]): Move[] =>
+    topics.map((topic) => ({ kind, task, topics: [topic] }));
+  const mayPublish = outsOf(spec).filter((topic) => topic !== spec.errorTo);
+  return [
+    { kind: "done", task },
+    ...each("reads", without(readsOf(spec), asked)),
+    ...each("publishes", without(mayPublish, published)),
+  ];
+}
+
+function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies }: Freedoms): Move[] {
+  const { name: task, attempts, wiring } = row;
+  if (row.phase === "backoff") return [{ kind: "retried", task }];
+  if (!isHeard(row)) return [];
+  const { retry, timeout } = wiring.spec;
+  const isFree = conduct.open.length === 0;
+  const kinds: TaskStepKind[] = [];
+  if (conduct.thrown || (failures && isFree)) {
+    kinds.push("failed");
+    if (retry.if && attempts <= retry.times) kinds.push("gave-up");
+  }
+  if (timeout < Infinity) kinds.push("timed-out");
+  const acts = isFree ? (bodies === "any" ? anyActs : declaredActs)(row, conduct) : [];
+  return acts.concat(kinds.map((kind) => ({ kind, task })));
+}
+
+const waitsForRate = (ledger: Ledger, { phase, wiring }: TaskRow): boolean =>
+  phase === "ready" &&
+  wiring.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined);
+
+/** All that can happen next. */
+export function movesFrom({ snapshot, conduct }: World, freedoms: Freedoms): Move[] {
+  if (snapshot.status !== "active") return [];
+  const { ledger } = snapshot.context;
+  const tasks = allTasks(ledger);
+  // A `when` is asked before anything else can happen.
+  const task = tasks.find(({ phase }) => phase === "deciding")?.name;
+  if (task !== undefined) return (["wanted", "skipped"] as const).map((kind) => ({ kind, task }));
+
+  const moves = tasks.flatMap((row) => movesOf(row, conduct.get(row.id) ?? FRESH, freedoms));
+  for (const { name: topic, held, count } of allTopics(ledger)) {
+    if (!held) continue;
+    if (count === 0) moves.push({ kind: "fed", topic });
+    moves.push({ kind: "closed", topic });
+  }
+  if (ledger.refills && tasks.some((row) => waitsForRate(ledger, row)))
+    moves.push({ kind: "refilled" });
+  if (freedoms.cancellation && snapshot.value === "running") moves.push({ kind: "cancelled" });
+  return moves;
+}

@@ -1,0 +1,44 @@
+import type { Fixed } from "../../machines/plan/ledger.js";
+import type { TaskSpec } from "../../machines/plan/spec.js";
+import { type BodyContext, createPlan, type Plan, type TaskDefinition } from "../index.js";
+
+/** What takes the place of a plan's own code. */
+export interface Cast {
+  run(spec: TaskSpec, context: BodyContext): unknown;
+  when(task: string): boolean;
+  retries(task: string): boolean;
+}
+
+function definitionOf(spec: TaskSpec, cast: Cast): TaskDefinition {
+  const { name, needs, quorum, after, lazy, priority, estimate, timeout, optional, cleanup } = spec;
+  const isList =
+    spec.errorTo === undefined &&
+    [...spec.out].every(([key, topic]) => key === topic && spec.resultTo.includes(topic));
+  return {
+    ...{ needs, quorum, after, lazy, priority, estimate, timeout, optional, cleanup },
+    in: Object.fromEntries(spec.in),
+    out: isList ? spec.resultTo : Object.fromEntries(spec.out),
+    uses: Object.fromEntries(spec.uses),
+    retry: { times: spec.retry.times, delay: spec.retry.delay, if: () => cast.retries(name) },
+    when: spec.when && ((): boolean => cast.when(name)),
+    run: (context) => cast.run(spec, context),
+  };
+}
+
+/** The same plan, with other bodies, and other answers to `when` and `retry.if`. */
+export function recast({ plan, declared }: Fixed, cast: Cast): Plan {
+  const { id, concurrency, onFailure, grace, maxTasks, open, keep } = plan;
+  const resources = [...plan.resources].map(([name, { limit, per }]) => [
+    name,
+    per === undefined ? limit : { limit, per },
+  ]);
+  const empty: Plan = createPlan({
+    ...{ id, concurrency, onFailure, grace, maxTasks, open, keep },
+    resources: Object.fromEntries(resources),
+    topics: Object.fromEntries(plan.topics),
+  });
+  return declared.reduce(
+    (built: Plan, spec) => built.task(spec.name, definitionOf(spec, cast)),
+    empty,
+  );
+}

@@ -1,0 +1,95 @@
+import { type Before, type Heap, insert, withoutTop } from "../../machines/plan/structures/heap.js";
+import { PlanError } from "../index.js";
+import { checkValue, SPAN } from "./options.js";
+import { quiet } from "./quiet.js";
+
+/** More moments than this in one call mean timers that set timers for ever. */
+const MOST_MOMENTS = 1_000_000;
+
+/** A clock that moves only when it is told to. Pass it to `plan.start({ clock })`. */
+export interface VirtualClock {
+  now(): number;
+  setTimeout(callback: () => void, ms: number): number;
+  clearTimeout(id: number): void;
+  /** How many timers are set. */
+  readonly pending: number;
+  /** Resolves `ms` later on this clock, or rejects with the signal's reason when that aborts. */
+  sleep(ms: number, signal?: AbortSignal): Promise<void>;
+  /** Moves on by `ms`, and lets promises settle before and after each timer on the way. */
+  advance(ms: number): Promise<void>;
+  /** Moves on until no timer is left. */
+  runAll(): Promise<void>;
+}
+
+interface Timer {
+  readonly id: number;
+  readonly at: number;
+}
+
+const timerBefore: Before<Timer> = (a, b) => (a.at === b.at ? a.id < b.id : a.at < b.at);
+
+/** Timers that are due at the same time fire together, so their tasks' endings arrive together. */
+export function createVirtualClock(start = 0): VirtualClock {
+  checkValue("createVirtualClock", "its start", start, ["a finite number", Number.isFinite]);
+  const callbacks = new Map<number, () => void>();
+  let timers: Heap<Timer>;
+  let time = start;
+  let lastId = 0;
+
+  function nextTimer(): Timer | undefined {
+    while (timers && !callbacks.has(timers.top.id)) timers = withoutTop(timers, timerBefore);
+    return timers?.top;
+  }
+
+  function fireAllAt(at: number): void {
+    const lastSet = lastId;
+    time = Math.max(time, at);
+    for (let timer = nextTimer(); timer?.at === at && timer.id <= lastSet; timer = nextTimer()) {
+      const callback = callbacks.get(timer.id);
+      callbacks.delete(timer.id);
+      callback?.();
+    }
+  }
+
+  async function fireUntil(end: number): Promise<void> {
+    for (let moments = 0; moments < MOST_MOMENTS; moments++) {
+      await quiet();
+      const at = nextTimer()?.at ?? Infinity;
+      if (at > end || at === Infinity) return;
+      fireAllAt(at);
+    }
+    throw new PlanError("limit", `Timers are still being set after ${MOST_MOMENTS} have fired.`);
+  }
+
+  const clock: VirtualClock = {
+    now: () => time,
+    get pending() {
+      return callbacks.size;
+    },
+    setTimeout(callback, ms) {
+      callbacks.set(++lastId, callback);
+      timers = insert(timers, { id: lastId, at: time + Math.max(0, ms || 0) }, timerBefore);
+      return lastId;
+    },
+    clearTimeout: (id) => void callbacks.delete(id),
+    sleep: (ms, signal) =>
+      new Promise((resolve, reject) => {
+        checkValue("sleep", "its time", ms, SPAN);
+        signal?.throwIfAborted();
+        const abort = (): void => {
+          clock.clearTimeout(id);
+          reject(signal?.reason);
+        };
+        const id = clock.setTimeout(() => resolve(signal?.removeEventListener("abort", abort)), ms);
+        signal?.addEventListener("abort", abort, { once: true });
+      }),
+    async advance(ms) {
+      checkValue("advance", "its time", ms, SPAN);
+      const end = time + ms;
+      await fireUntil(end);
+      if (end < Infinity) time = Math.max(time, end);
+    },
+    runAll: () => fireUntil(Infinity),
+  };
+  return clock;
+}
