@@ -39,7 +39,7 @@ export class Driver {
     };
     const effects = { actionExecutor, defer: ignore, emit: ignore };
     this.#scope = { self, system, ...effects } as unknown as AnyActorScope;
-    this.snapshot = machine.getInitialSnapshot(this.#scope, undefined);
+    this.snapshot = this.#machine.getInitialSnapshot(this.#scope, undefined);
   }
 
   get ledger(): Ledger {

@@ -77,6 +77,7 @@ export function simulate(plan: Plan): Simulation {
     else if (!driver.dispatch() && !driver.check() && !driver.close()) {
       const refillAt = nextRefill(driver.ledger) ?? Infinity;
       driver.now = Math.min(working?.top.entry.end ?? Infinity, refillAt);
+      if (driver.now === Infinity) throw new PlanError("limit", "The simulated run never ends.");
       const endings: Ending[] = [];
       for (; working?.top.entry.end === driver.now; working = withoutTop(working, workBefore)) {
         const { spec } = working.top;
