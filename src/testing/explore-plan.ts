@@ -1,27 +1,13 @@
-import { reportOf } from "../../machines/plan/report.js";
-import { quote } from "../../machines/plan/wording.js";
-import { type Plan, PlanError, type Report } from "../index.js";
+import type { Plan, Report } from "../index.js";
 import { coverEdges } from "./cover.js";
 import { machineOf } from "./driver.js";
+import type { Exploration, Path } from "./exploration.js";
+import { findingsIn, findViolation } from "./findings.js";
 import { Model } from "./model.js";
-import {
-  ANYTHING,
-  CALLBACK,
-  checkOptions,
-  checkValue,
-  type Expected,
-  FLAG,
-  SPAN,
-} from "./options.js";
-import { Replay, type ReplayOptions } from "./replay.js";
-import {
-  buildGraph,
-  type Edge,
-  type State,
-  type StateGraph,
-  shortestWayTo,
-} from "./state-graph.js";
-import { describeMove, type PathStep } from "./step.js";
+import { ANYTHING, CALLBACK, checkOptions, type Expected, FLAG, SPAN } from "./options.js";
+import { Replay } from "./replay.js";
+import { buildGraph, type Edge, shortestWayTo } from "./state-graph.js";
+import { describeMove } from "./step.js";
 
 export interface ExploreOptions<Input = unknown> {
   /** The input for replays. The model runs none of the plan's code, and so never reads it. */
@@ -41,53 +27,6 @@ export interface ExploreOptions<Input = unknown> {
   bodies?: "declared" | "any" | undefined;
 }
 
-/** One order of events. */
-export interface Path<Input = unknown, Results = Record<string, unknown>> {
-  /** Such as "user done, orders failed, run cancelled". */
-  readonly description: string;
-  readonly steps: readonly PathStep[];
-  /** Takes the steps on a real run with the real bodies, and resolves to the report after the last. */
-  replay(options?: ReplayOptions<Input>): Promise<Report<Results>>;
-}
-
-/** A shortest path to a state where an invariant does not hold. */
-export interface Counterexample<Input = unknown, Results = Record<string, unknown>>
-  extends Path<Input, Results> {
-  readonly report: Report<Results>;
-  /** What the invariant threw, if it did. */
-  readonly error?: unknown;
-}
-
-export type Finding<Input = unknown, Results = Record<string, unknown>> = {
-  readonly description: string;
-} & (
-  | {
-      readonly kind: "deadlock";
-      readonly chain: readonly string[];
-      readonly path: Path<Input, Results>;
-    }
-  | { readonly kind: "never-runs"; readonly task: string }
-  | { readonly kind: "incomplete" }
-);
-
-export interface Exploration<Input = unknown, Results = Record<string, unknown>> {
-  readonly states: number;
-  readonly transitions: number;
-  /** Whether every state was reached within `limit`. */
-  readonly complete: boolean;
-  /** Paths from the start to an end, which together take every transition. */
-  readonly paths: readonly Path<Input, Results>[];
-  /** Orders that deadlock and tasks that can never run. It is never empty when `complete` is false. */
-  readonly findings: readonly Finding<Input, Results>[];
-  /**
-   * Calls the invariant in every state. It fails by returning false or by throwing. If it never does
-   * but the exploration is not complete, this throws `limit`.
-   */
-  check(
-    invariant: (report: Report<Results>) => unknown,
-  ): Counterexample<Input, Results> | undefined;
-}
-
 const EXPLORE_OPTIONS: Record<string, Expected> = {
   input: ANYTHING,
   failures: FLAG,
@@ -105,70 +44,6 @@ const REPLAY_OPTIONS: Record<string, Expected> = {
   timeout: SPAN,
   inspect: ANYTHING,
 };
-
-const incomplete = (states: number): string =>
-  `Only ${states} states were explored, and there are more: raise \`limit\`, or explore a smaller plan.`;
-
-function findingsIn(
-  { states, complete }: StateGraph,
-  model: Model,
-  pathOf: (edges: Edge[]) => Path,
-): Finding[] {
-  const deadlocks = new Map<string, Finding>();
-  for (const state of states) {
-    for (const edge of state.edges) {
-      for (const { chain = [], message } of edge.deadlocks) {
-        const key = JSON.stringify([...new Set(chain)].sort());
-        if (deadlocks.has(key)) continue;
-        const path = pathOf([...shortestWayTo(state), edge]);
-        deadlocks.set(key, {
-          kind: "deadlock",
-          chain,
-          path,
-          description: `After ${path.description}: ${message}`,
-        });
-      }
-    }
-  }
-  if (!complete)
-    return [...deadlocks.values(), { kind: "incomplete", description: incomplete(states.length) }];
-  const { declared } = model.initial.snapshot.context.ledger.fixed;
-  const idle = declared.filter((_, id) => !model.started.has(id));
-  return [
-    ...deadlocks.values(),
-    ...idle.map(
-      ({ name }): Finding => ({
-        kind: "never-runs",
-        task: name,
-        description: `Task ${quote(name)} runs in no order of events.`,
-      }),
-    ),
-  ];
-}
-
-function findViolation(
-  { states, complete }: StateGraph,
-  invariant: (report: Report) => unknown,
-): { state: State; report: Report; error?: unknown } | undefined {
-  checkValue("check", "the invariant", invariant, CALLBACK);
-  for (const state of states) {
-    const { context, value } = state.world.snapshot;
-    const report = reportOf(context.ledger, value);
-    let answer: unknown;
-    try {
-      answer = invariant(report);
-    } catch (error) {
-      return { state, report, error };
-    }
-    if (answer === false) return { state, report };
-    if (answer instanceof Promise) {
-      answer.catch(() => {});
-      throw new PlanError("invalid-plan", "check: the invariant must not be async.");
-    }
-  }
-  if (!complete) throw new PlanError("limit", `check cannot pass. ${incomplete(states.length)}`);
-  return undefined;
-}
 
 type InputOf<Given> =
   Given extends Plan<infer Input, infer _Topics, infer _Tasks> ? Input : unknown;

@@ -1,11 +1,5 @@
-export {
-  type Counterexample,
-  type Exploration,
-  type ExploreOptions,
-  explorePlan,
-  type Finding,
-  type Path,
-} from "./explore-plan.js";
+export type { Counterexample, Exploration, Finding, Path } from "./exploration.js";
+export { type ExploreOptions, explorePlan } from "./explore-plan.js";
 export type { ReplayedStep, ReplayOptions } from "./replay.js";
 export { ReplayError } from "./replay-error.js";
 export { type ScheduledTask, type Simulation, simulate } from "./simulate.js";

@@ -119,7 +119,10 @@ describe("the orders", () => {
       tasks: { a: task, b: task },
     });
     expect(orders(plan, QUIET)).toContain("go closed");
-    expect(orders(plan, QUIET).join("\n")).toMatch(/go fed, a done, rate window passed, b done/);
+    const fed = orders(plan, QUIET).filter((order) => order.startsWith("go fed"));
+    for (const order of fed) expect(order).toMatch(/rate window passed.*b done/);
+    expect(fed.join("\n")).toMatch(/a done, rate window passed/);
+    expect(fed.join("\n")).toMatch(/rate window passed, a done/);
   });
 
   test("quote a name that could mislead", () => {
