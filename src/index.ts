@@ -22,6 +22,7 @@ export type { Subscription } from "./run/listeners.js";
 export type { AnyRunTypes, Run, RunTypes } from "./run/run.js";
 export type { PlanChange } from "./run/run-host.js";
 export { runOf } from "./run/run-of.js";
+export type { Executor } from "./run/start-run.js";
 export type { RunProgress } from "./run/tally.js";
 export type {
   AddTask,
@@ -36,3 +37,4 @@ export type {
 } from "./run/task-definition.js";
 export type { TaskHandle } from "./run/task-handle.js";
 export type { TaskActor, TaskChange } from "./run/task-port.js";
+export type { Execute, Work } from "./run/work.js";

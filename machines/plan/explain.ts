@@ -18,6 +18,13 @@ export interface Explanation {
   text: string;
 }
 
+/** What the ledger does not know. `worker` is what an executor says that the body waits for. */
+export interface Circumstances {
+  readonly paused: boolean;
+  readonly now: number;
+  readonly worker?: string | undefined;
+}
+
 interface Cause {
   kind: WaitKind;
   name: string;
@@ -50,7 +57,7 @@ function resourceCause(ledger: Ledger, task: TaskRow, use: Use): Cause[] {
   return isQueued ? cause("other tasks are ahead of it") : [];
 }
 
-function causesOf(ledger: Ledger, task: TaskRow, paused: boolean, now: number): Cause[] {
+function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circumstances): Cause[] {
   const own = (applies: boolean, kind: WaitKind, phrase: string): Cause[] =>
     applies ? [{ kind, name: task.name, phrase }] : [];
   const { slots, fixed } = ledger;
@@ -71,6 +78,8 @@ function causesOf(ledger: Ledger, task: TaskRow, paused: boolean, now: number): 
         ...slot,
         ...task.wiring.uses.flatMap((use) => resourceCause(ledger, task, use)),
       ];
+    case "working":
+      return own(worker !== undefined, "worker", worker ?? "");
     case "blocked": {
       const sources = new Set(openReadsOf(ledger, task).map((read) => read.source));
       return rowsAt(ledger, [...sources]).map(rowCause);
@@ -89,10 +98,10 @@ function explainOutcome(name: string, outcome: Outcome): Explanation {
   return { state: outcome.state, waitingFor: [], text: `${quote(name)} ${text}.` };
 }
 
-export function explain(ledger: Ledger, task: TaskRow, paused: boolean, now: number): Explanation {
+export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Explanation {
   if (task.outcome) return explainOutcome(task.name, task.outcome.value);
   const state = STATE_OF[task.phase];
-  const causes = causesOf(ledger, task, paused, now);
+  const causes = causesOf(ledger, task, given);
   let text = state === "running" ? `is running attempt ${task.attempts}` : "is about to start";
   if (task.phase === "deciding") text = "is about to have its `when` asked";
   if (task.phase === "stopping") text = "was aborted, and its body has not ended yet";

@@ -107,6 +107,7 @@ export function demand(step: Step, task: TaskRow): void {
 
 export function changePriority(step: Step, task: TaskRow, priority: number): void {
   task.ownPriority = priority;
+  if (task.ticket && step.plan.order === "plain") enqueue(step.ledger, task);
   if (!isDormant(task)) pull(step, task, priority);
   step.slack.add(task.id);
 }

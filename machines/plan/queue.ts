@@ -40,7 +40,10 @@ export function sweepQueue(ledger: Ledger): void {
 
 /** Gives a ready or resuming task a place at its present priority. Any earlier place is void. */
 export function enqueue(ledger: Ledger, task: TaskRow): void {
-  const ticket = new Ticket(task.id, task.priority, task.rank);
+  const ticket =
+    ledger.fixed.plan.order === "plain"
+      ? new Ticket(task.id, task.ownPriority, 0)
+      : new Ticket(task.id, task.priority, task.rank);
   if (task.ticket) ledger.voidTickets++;
   task.ticket = ticket;
   if (task.phase === "resuming") ledger.resumers = insert(ledger.resumers, ticket, ticketBefore);

@@ -18,6 +18,7 @@ export class Reservations {
   }
 
   claim(claimant: TaskRow): void {
+    if (this.#ledger.fixed.plan.order === "plain") return;
     const { uses } = claimant.wiring;
     for (const use of uses) {
       const claims = this.#claims.get(use.resource) ?? [];

@@ -49,6 +49,7 @@ export interface PlanSpec {
   readonly id: string;
   readonly concurrency: number;
   readonly resources: ReadonlyMap<string, ResourceSpec>;
+  readonly order: "planned" | "plain";
   readonly onFailure: "stop" | "continue";
   readonly grace: number;
   readonly topics: ReadonlyMap<string, TopicSpec>;

@@ -17,11 +17,18 @@ import {
 import { parseTask } from "./parse-task.js";
 
 const PLAN_FIELDS =
-  "id types tasks concurrency resources onFailure grace topics maxTasks open keep load".split(" ");
+  "id types tasks concurrency resources order onFailure grace topics maxTasks open keep load".split(
+    " ",
+  );
 
 const ON_FAILURE: Expectation<PlanSpec["onFailure"]> = [
   '"stop" or "continue"',
   (value) => value === "stop" || value === "continue",
+];
+
+const ORDER: Expectation<PlanSpec["order"]> = [
+  '"planned" or "plain"',
+  (value) => value === "planned" || value === "plain",
 ];
 
 const fields = new Fields("Plan");
@@ -61,6 +68,7 @@ export function parsePlan(given: unknown): { plan: PlanSpec; tasks: TaskSpec[] }
     id: fields.optional("id", options.id, NAME) ?? "plan",
     concurrency: fields.optional("concurrency", options.concurrency, POSITIVE_COUNT) ?? Infinity,
     resources: parseEach("resources", options.resources, parseResource),
+    order: fields.optional("order", options.order, ORDER) ?? "planned",
     onFailure:
       fields.optional("onFailure", options.onFailure, ON_FAILURE) ?? (open ? "continue" : "stop"),
     grace: fields.optional("grace", options.grace, NOT_NEGATIVE) ?? 5000,

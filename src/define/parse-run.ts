@@ -1,7 +1,7 @@
 import type { RunSettings } from "../run/start-run.js";
 import { type Expectation, Fields, hasMethods, RECORD } from "./fields.js";
 
-const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore"];
+const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore", "executor"];
 
 const SIGNAL: Expectation<unknown> = ["an AbortSignal", (it) => hasMethods(it, "addEventListener")];
 const OBSERVER: Expectation<unknown> = [
@@ -12,6 +12,7 @@ const CLOCK: Expectation<unknown> = [
   "an object with `setTimeout` and `clearTimeout`",
   (value) => hasMethods(value, "setTimeout", "clearTimeout"),
 ];
+const EXECUTOR: Expectation<unknown> = ["an object with `join`", (it) => hasMethods(it, "join")];
 
 /** Checks the options of `plan.start` and `plan.run`. */
 export function parseRun(given: unknown): RunSettings & { input?: unknown } {
@@ -21,5 +22,6 @@ export function parseRun(given: unknown): RunSettings & { input?: unknown } {
   fields.optional("signal", options.signal, SIGNAL);
   fields.optional("inspect", options.inspect, OBSERVER);
   fields.optional("clock", options.clock, CLOCK);
+  fields.optional("executor", options.executor, EXECUTOR);
   return options;
 }

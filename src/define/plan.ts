@@ -34,6 +34,11 @@ export interface PlanOptions<Types extends PlanTypes = PlanTypes> {
   concurrency?: number | undefined;
   /** Capacities, as `{ upload: 3 }`, and rate limits, as `{ api: { limit: 10, per: 1000 } }`. */
   resources?: Readonly<Record<string, number | { limit: number; per: number }>> | undefined;
+  /**
+   * With `"plain"`, tasks start by their own priority and then as declared: none inherits a priority,
+   * estimates do not count, and one that does not fit reserves nothing. Default: `"planned"`.
+   */
+  order?: "planned" | "plain" | undefined;
   /** At an unhandled failure, cancel the rest or run all that still can. Default: `"stop"`, unless open. */
   onFailure?: "stop" | "continue" | undefined;
   /** How long an aborted body may take to end, in ms, before the run goes on. Default: 5000. */

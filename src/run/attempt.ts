@@ -13,9 +13,12 @@ import { resultsFor } from "./results.js";
 import type { BodyContext } from "./task-definition.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
 import { type StopTimer, startTimer } from "./timer.js";
+import type { Work } from "./work.js";
 
 /** One call of a body, with its signal, its reads and its timer. */
 export class Attempt implements AttemptPort {
+  /** What an executor says that the body waits for. */
+  waitsFor: string | undefined;
   #controller: AbortController | undefined;
   #reader: Reader | undefined;
   /** Stops the timeout, or after an abort the grace. */
@@ -67,16 +70,19 @@ export class Attempt implements AttemptPort {
     const row = taskAt(run.ledger, id);
     if (row?.phase !== "working" || this.#abortReason || !run.isLive) return;
     this.#called = true;
-    this.#stopTimer = startTimer(run.clock, spec.timeout, () => this.#timeOut());
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
     const results = resultsFor(run.ledger, row);
     try {
       if (typeof body !== "function") {
+        this.#begin();
         checkDepth(spec.name, depthOf(actor));
         actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
         return;
       }
-      const returned = body(makeContext(this, results));
+      const context = makeContext(this, results);
+      if (run.execute?.(this.#asWork(context, row.priority))) return;
+      this.#begin();
+      const returned = body(context);
       if (typeof (returned as PromiseLike<unknown>)?.then !== "function") this.#succeed(returned);
       else {
         Promise.resolve(returned).then(
@@ -123,6 +129,32 @@ export class Attempt implements AttemptPort {
     this.#over = true;
     this.#stopTimer?.();
     this.#reader?.close(this.#whyOver());
+  }
+
+  #begin(): void {
+    const { run, spec } = this.task;
+    this.#stopTimer ??= startTimer(run.clock, spec.timeout, () => this.#timeOut());
+  }
+
+  #asWork(context: BodyContext, priority: number): Work {
+    const setWait = (what: string | undefined): void => {
+      if (this.#over || this.#abortReason) return;
+      if (what === undefined) this.#begin();
+      else {
+        this.#stopTimer?.();
+        this.#stopTimer = undefined;
+      }
+      if (what !== this.waitsFor) this.task.run.wake();
+      this.waitsFor = what;
+    };
+    return {
+      context,
+      priority,
+      waitFor: setWait,
+      begin: () => setWait(undefined),
+      succeed: (result) => this.#succeed(result),
+      fail: (error) => this.#fail(error),
+    };
   }
 
   get #nestedPlan(): ActorBody["plan"] {

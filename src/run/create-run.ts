@@ -74,12 +74,19 @@ export function createRun(host: RunHost): Run {
     save: () => saveRun(host.ledger, host.input),
     explain(name) {
       const { ledger } = host;
-      return explain(ledger, requireTask(ledger, name), host.status === "paused", host.now());
+      const row = requireTask(ledger, name);
+      const paused = host.status === "paused";
+      return explain(ledger, row, {
+        paused,
+        now: host.now(),
+        worker: host.tasks.ofRow(row).waitsFor,
+      });
     },
     cancel(reason) {
       host.send({ type: "cancel", reason });
       return done;
     },
+    flush: () => host.flush(),
     pause: () => host.send({ type: "pause" }),
     resume: () => host.send({ type: "resume" }),
     publish(topic, value) {

@@ -32,6 +32,7 @@ const nextMacrotask = (): Promise<void> =>
  */
 export class Pump {
   #due = true;
+  #state: "idle" | "turning" | "over" = "idle";
   #wake: (() => void) | undefined;
   #orders = 0;
 
@@ -43,13 +44,17 @@ export class Pump {
     this.#wake = undefined;
   }
 
+  /** Takes turns until none is due. Within a turn it does nothing, since the next one follows. */
+  flush(host: Pumped): void {
+    while (this.#due && this.#state === "idle") this.#turn(host);
+  }
+
   async run(host: Pumped): Promise<void> {
     let busy = 0;
     await undefined;
     for (;;) {
-      this.#due = false;
       const began = host.now();
-      if (!host.turn()) return;
+      if (!this.#turn(host)) return;
       busy += host.now() - began;
 
       if (busy >= SLICE_MS && this.#orders >= SLICE_ORDERS) {
@@ -66,5 +71,14 @@ export class Pump {
         });
       }
     }
+  }
+
+  #turn(host: Pumped): boolean {
+    if (this.#state === "over") return false;
+    this.#due = false;
+    this.#state = "turning";
+    const goesOn = host.turn();
+    this.#state = goesOn ? "idle" : "over";
+    return goesOn;
   }
 }

@@ -25,6 +25,7 @@ import { TaskDirectory } from "./task-directory.js";
 import type { RunPort, TaskActor, TaskChange, TaskPort } from "./task-port.js";
 import { Vacancies } from "./vacancies.js";
 import { WindowTimer } from "./window-timer.js";
+import type { Execute } from "./work.js";
 
 /** A change of the run's status. */
 export interface PlanChange {
@@ -50,6 +51,7 @@ export class RunHost implements RunPort, Pumped {
   readonly tally = new Tally();
   readonly vacancies = new Vacancies();
   readonly done = defer<FinalReport>();
+  execute: Execute | undefined;
   readonly #pump = new Pump();
   readonly #adder: Adder;
   readonly #window: WindowTimer;
@@ -142,6 +144,15 @@ export class RunHost implements RunPort, Pumped {
       }
     }
     this.#pump.wake(orders.length);
+  }
+
+  wake(): void {
+    this.#pump.wake();
+  }
+
+  /** Takes the turns that are due now. */
+  flush(): void {
+    if (this.#scope) this.#pump.flush(this);
   }
 
   postEnding(ending: Ending): void {

@@ -57,6 +57,11 @@ export interface Run<Types extends RunTypes = AnyRunTypes> {
   /** Starts nothing new until `resume`. Running bodies and their timeouts go on. */
   pause(): void;
   resume(): void;
+  /**
+   * Does at once what the run would do in the next microtasks: takes in endings, calls listeners and
+   * calls bodies, until it has to wait. Within a body's call or a listener, it does nothing.
+   */
+  flush(): void;
   /** Sends an event to an external topic. Throws `closed` once the topic is. */
   publish<Name extends NameIn<Types["topics"]>>(
     topic: Name,

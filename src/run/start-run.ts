@@ -9,6 +9,13 @@ import { callSafely } from "./listeners.js";
 import { hostOf } from "./plan-logic.js";
 import type { Run } from "./run.js";
 import { runOf } from "./run-of.js";
+import type { Execute } from "./work.js";
+
+/** Carries out a run's bodies in its place. */
+export interface Executor {
+  /** Called as a run is about to start. What it throws, `start` throws. */
+  join(run: Run, facts: { restored: boolean }): Execute;
+}
 
 /** The options of a run, beside its input. */
 export interface RunSettings {
@@ -20,12 +27,14 @@ export interface RunSettings {
   clock?: Clock | undefined;
   /** What `run.save()` gave, to go on from. Its input takes the place of `input`. */
   restore?: unknown;
+  /** Carries out bodies elsewhere, as that of `planchart/bullmq` does. Default: the run calls them. */
+  executor?: Executor | undefined;
 }
 
 export function startRun(
   machine: PlanMachine,
   id: string,
-  { input, signal, inspect, clock, restore }: RunSettings & { input?: unknown },
+  { input, signal, inspect, clock, restore, executor }: RunSettings & { input?: unknown },
 ): Run {
   const observe = (event: InspectionEvent): unknown =>
     typeof inspect === "function" ? inspect(event) : inspect?.next?.(event);
@@ -37,7 +46,9 @@ export function startRun(
     ...(inspect && { inspect: (event: InspectionEvent) => callSafely(observe, event) }),
   });
   if (actor.getSnapshot().status === "error") throw actor.getSnapshot().error;
-  const run: Run = runOf(actor.start());
+  const run: Run = runOf(actor);
+  hostOf(actor).execute = executor?.join(run, { restored: restore !== undefined });
+  actor.start();
   const cancel = (): unknown => run.cancel(signal?.reason);
   if (signal?.aborted) cancel();
   else if (signal) void run.done.then(watchAbort(signal, cancel));

@@ -47,6 +47,11 @@ export class TaskHost implements TaskPort, TaskEffects {
     return !this.run.isLive;
   }
 
+  /** What an executor says that its body waits for. */
+  get waitsFor(): string | undefined {
+    return this.#attempt?.waitsFor;
+  }
+
   result(): Promise<unknown> {
     this.#result ??= defer();
     this.#settleResult();

@@ -9,8 +9,8 @@ import type { TaskSpec } from "../../machines/plan/spec.js";
 import { quote } from "../../machines/plan/wording.js";
 import type { taskMachine } from "../../machines/task/task-machine.js";
 import type { CancelReason, Outcome, TaskState } from "../../machines/task/task-state.js";
-
 import type { Tally } from "./tally.js";
+import type { Execute } from "./work.js";
 
 // What the inner parts of a run see of the outer ones, so that imports run one way.
 
@@ -31,6 +31,7 @@ export interface RunPort {
   readonly input: unknown;
   readonly clock: Clock;
   readonly tally: Tally;
+  readonly execute: Execute | undefined;
   /** Whether the plan's actor still takes events. */
   readonly isLive: boolean;
   /** Whether commands still have any effect. */
@@ -38,6 +39,8 @@ export interface RunPort {
   now(): number;
   send(event: PlanEvent): void;
   add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
+  /** Asks for a turn, so that `change` listeners hear of something that the plan does not know. */
+  wake(): void;
   postEnding(ending: Ending): void;
   /** Has the `when` asked, or the body called, on the next turn: outside any transition. */
   postQuestion(task: TaskPort): void;

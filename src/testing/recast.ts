@@ -27,13 +27,13 @@ function definitionOf(spec: TaskSpec, cast: Cast): TaskDefinition {
 
 /** The same plan, with other bodies, and other answers to `when` and `retry.if`. */
 export function recast({ plan, declared }: Fixed, cast: Cast): Plan {
-  const { id, concurrency, onFailure, grace, maxTasks, open, keep } = plan;
+  const { id, concurrency, order, onFailure, grace, maxTasks, open, keep } = plan;
   const resources = [...plan.resources].map(([name, { limit, per }]) => [
     name,
     per === undefined ? limit : { limit, per },
   ]);
   const empty: Plan = createPlan({
-    ...{ id, concurrency, onFailure, grace, maxTasks, open, keep },
+    ...{ id, concurrency, order, onFailure, grace, maxTasks, open, keep },
     resources: Object.fromEntries(resources),
     topics: Object.fromEntries(plan.topics),
   });

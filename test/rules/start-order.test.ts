@@ -275,3 +275,31 @@ describe("slots", () => {
     expect((await finish(run)).results.reader).toBe(50);
   });
 });
+
+describe("the plain order", () => {
+  test("is by a task's own priority, then declaration", async () => {
+    const { takes, start, finish, starts } = createStage();
+    const run = start(
+      createPlan({ order: "plain", concurrency: 1 })
+        .task("low", takes(1))
+        .task("long", { estimate: 9, run: takes(1) })
+        .task("mid", { priority: 5, run: takes(1) })
+        .task("raised", takes(1))
+        .task("high", { priority: 10, needs: ["low", "raised"], run: takes(1) }),
+    );
+    run.task("raised").setPriority(6);
+    await finish(run);
+    expect(starts.join(" ")).toBe("raised mid low high long");
+  });
+
+  test("lets whatever fits overtake", async () => {
+    const { takes, run, log } = createStage();
+    await run(
+      createPlan({ order: "plain", resources: { r: 2 } })
+        .task("holder", { priority: 9, uses: { r: 1 }, run: takes(10) })
+        .task("big", { priority: 5, uses: { r: 2 }, run: takes(1) })
+        .task("small", { uses: { r: 1 }, run: takes(20) }),
+    );
+    expect(log.filter((it) => it.includes("+"))).toEqual(["holder+0", "small+0", "big+20"]);
+  });
+});
