@@ -1,7 +1,7 @@
 // Builds ES modules and CommonJS, each with its declarations, into dist/ or the given folder.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { buildSync } from "esbuild";
 import { licenceBanner, scriptTag } from "./script-tags.mjs";
 
@@ -24,6 +24,15 @@ tsc(
   "bundler",
 );
 writeFileSync(join(out, "cjs/package.json"), '{ "type": "commonjs" }\n');
+
+// `require` of an older library's API returns its default export, as the original's did.
+const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
+for (const entry of Object.keys(exports).filter((path) => path.startsWith("./compat/"))) {
+  const file = join(out, "cjs/src", entry, "required");
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(`${file}.js`, 'module.exports = require("./index.js").default;\n');
+  writeFileSync(`${file}.d.ts`, 'import main from "./index.js";\nexport = main;\n');
+}
 
 // devalue is an ES module only, which `require` cannot load on every Node 20.
 buildSync({

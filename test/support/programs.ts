@@ -10,6 +10,12 @@ export const PROGRAMS = {
     commands: ["chromium", "chromium-browser", "google-chrome"],
     aptPackage: "chromium",
   },
+  redis: {
+    suite: "workers",
+    setting: "REDIS_SERVER_PATH",
+    commands: ["redis-server"],
+    aptPackage: "redis-server",
+  },
 };
 
 function canRun(file) {
