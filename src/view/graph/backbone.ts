@@ -1,0 +1,38 @@
+import type { Link } from "../model/structure.js";
+
+/** Dagre makes a node for every rank that a link crosses, and its time grows faster than their number. */
+const MAX_CROSSED_RANKS = 600;
+
+/**
+ * The links to lay a graph out by: all of them if dagre can afford that, and otherwise only the link
+ * from each node's deepest source, which keeps every node in its rank.
+ */
+export function backboneOf(names: readonly string[], all: readonly Link[]): Link[] {
+  const links = all.filter(({ from, to }) => from !== to);
+  const incoming = new Map(names.map((name): [string, Link[]] => [name, []]));
+  for (const link of links) incoming.get(link.to)?.push(link);
+  const depths = new Map<string, number>();
+  const deepest: Link[] = [];
+
+  function depthOf(name: string): number {
+    const known = depths.get(name);
+    if (known !== undefined) return known;
+    // Reads may form a cycle. The link that closes it meets this mark, and is passed over.
+    depths.set(name, -1);
+    let depth = 0;
+    let chosen: Link | undefined;
+    for (const link of incoming.get(name) ?? []) {
+      const through = depthOf(link.from) + 1;
+      if (through > depth) [depth, chosen] = [through, link];
+    }
+    if (chosen) deepest.push(chosen);
+    depths.set(name, depth);
+    return depth;
+  }
+
+  const crossed = links.reduce(
+    (sum, { from, to }) => sum + Math.abs(depthOf(to) - depthOf(from)),
+    0,
+  );
+  return crossed <= MAX_CROSSED_RANKS ? links : deepest;
+}

@@ -1,0 +1,73 @@
+import {
+  type FocusEvent,
+  type KeyboardEvent,
+  type ReactElement,
+  useCallback,
+  useEffect,
+  useMemo,
+  useRef,
+  useState,
+} from "react";
+import type { Picture } from "../model/picture.js";
+import type { Selection } from "../selection.js";
+import { useSize } from "../use-size.js";
+import { Canvas } from "./canvas.js";
+import { neighbour } from "./geometry.js";
+import { SceneContext } from "./nodes.js";
+import { useLayout } from "./use-layout.js";
+
+/** In a pane narrower than this, the graph flows downward. */
+const NARROW = 520;
+
+export function Graph({
+  picture,
+  selected,
+  select,
+}: Selection & { picture: Picture }): ReactElement {
+  const { tasks, topics, structure, critical } = picture;
+  const ref = useRef<HTMLDivElement>(null);
+  const pane = useSize(ref);
+  const layout = useLayout(structure, pane && pane.width < NARROW);
+  const names = useMemo(() => [...(layout?.boxes.keys() ?? [])], [layout]);
+  const [wanted, setWanted] = useState({ name: selected });
+  useEffect(() => setWanted({ name: selected }), [selected]);
+
+  const present = names.filter((name) => tasks.has(name) || topics.has(name));
+  const tabStop = present.find((name) => name === selected) ?? present[0];
+  const scene = useMemo(
+    () => ({ tasks, topics, selected, select, tabStop }),
+    [tasks, topics, selected, select, tabStop],
+  );
+
+  const onKeyDown = useCallback(
+    (event: KeyboardEvent): void => {
+      const from = names[Number((event.target as HTMLElement).dataset.index)];
+      if (from === undefined || !layout || event.altKey || event.ctrlKey || event.metaKey) return;
+      const end = event.key === "Home" ? names[0] : event.key === "End" ? names.at(-1) : undefined;
+      const to = end ?? neighbour(layout.boxes, from, event.key);
+      if (to === undefined) return;
+      event.preventDefault();
+      select(to);
+      ref.current
+        ?.querySelector<HTMLElement>(`[data-index="${names.indexOf(to)}"]`)
+        ?.focus({ preventScroll: true });
+    },
+    [layout, names, select],
+  );
+
+  function onFocus({ target }: FocusEvent<HTMLElement>): void {
+    if (target.matches(".pc-node:focus-visible"))
+      setWanted({ name: names[Number(target.dataset.index)] });
+  }
+
+  return (
+    <div className="pc-graph" ref={ref} onFocusCapture={onFocus}>
+      {names.length > 0 && layout && pane && (
+        <SceneContext.Provider value={scene}>
+          <Canvas {...{ layout, pane, critical, selected, wanted, onKeyDown }} />
+        </SceneContext.Provider>
+      )}
+      {tasks.size + topics.size === 0 && <p className="pc-empty">No tasks to show.</p>}
+    </div>
+  );
+}

@@ -1,0 +1,34 @@
+import { memo, type ReactElement } from "react";
+import type { LinkKind, Structure } from "../model/structure.js";
+import { Line } from "./links.js";
+
+const MEANINGS: [LinkKind, string][] = [
+  ["needs", "needs"],
+  ["after", "after"],
+  ["in", "lazy read"],
+  ["out", "publishes"],
+  ["error", "on error"],
+  ["adds", "added"],
+];
+
+/** Explains the kinds of link that this graph has. */
+export const Legend = memo(function Legend({
+  structure,
+}: {
+  structure: Structure;
+}): ReactElement | null {
+  const kinds = new Set(structure.links.map(({ kind }) => kind));
+  if (kinds.size === 0) return null;
+  return (
+    <ul className="pc-legend pc-keys" aria-label="Legend of links">
+      {MEANINGS.filter(([kind]) => kinds.has(kind)).map(([kind, meaning]) => (
+        <li key={kind}>
+          <svg width="32" height="12" aria-hidden="true">
+            <Line link={{ kind, path: "M1 6H24", tip: { x: 24, y: 6 } }} />
+          </svg>
+          {meaning}
+        </li>
+      ))}
+    </ul>
+  );
+});

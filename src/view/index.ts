@@ -1,0 +1,1 @@
+export { RunView, type RunViewProps } from "./run-view.js";

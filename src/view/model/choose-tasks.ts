@@ -1,0 +1,40 @@
+import type { TaskState } from "../../index.js";
+
+export const MAX_TASKS = 500;
+
+/**
+ * The names to show of a run's tasks. A former choice stands while it holds the tasks at work, the
+ * failures and the selection, since each new one costs a layout and moves what the user looks at.
+ */
+export function chooseTasks(
+  states: ReadonlyMap<string, TaskState>,
+  before: Iterable<string>,
+  selected: string | undefined,
+): Set<string> {
+  if (states.size <= MAX_TASKS) return new Set(states.keys());
+  const names = [...states.keys()];
+  const inState = (state: TaskState): string[] => names.filter((it) => states.get(it) === state);
+  const running = inState("running");
+  const failed = inState("failed");
+  const urgent = [
+    ...(selected !== undefined && states.has(selected) ? [selected] : []),
+    ...running.slice(0, MAX_TASKS / 2),
+    ...failed.slice(0, MAX_TASKS / 5),
+  ];
+  const kept = new Set([...before].filter((name) => states.has(name)));
+  const stands = kept.size > 0 && urgent.every((name) => kept.has(name));
+  const chosen = stands ? kept : new Set(urgent);
+  for (const group of [
+    running,
+    inState("ready"),
+    inState("waiting"),
+    failed,
+    names.slice().reverse(),
+  ]) {
+    for (const name of group) {
+      if (chosen.size >= MAX_TASKS) return chosen;
+      chosen.add(name);
+    }
+  }
+  return chosen;
+}

@@ -1,0 +1,79 @@
+import { linksOf } from "./structure.js";
+import { isSettled, type TaskPicture } from "./task-picture.js";
+
+interface Timing {
+  task: TaskPicture;
+  ready: number;
+  start: number;
+  /** Infinity until it has settled. */
+  end: number;
+}
+
+function timingOf(task: TaskPicture): Timing | undefined {
+  const first = (state: string): number | undefined =>
+    task.history.find((it) => it.state === state)?.at;
+  const start = first("running");
+  const last = task.history.at(-1);
+  if (start === undefined || !last) return undefined;
+  return {
+    task,
+    ready: first("ready") ?? start,
+    start,
+    end: isSettled(last.state) ? last.at : Infinity,
+  };
+}
+
+/** When a source let a task go on, if it can have held it up at all. */
+function releaseTime(
+  kind: string,
+  viaTopic: boolean,
+  source: Timing,
+  task: Timing,
+): number | undefined {
+  if (kind === "in")
+    return source.end > task.start && source.end <= task.end ? source.end : undefined;
+  if (source.end <= task.ready) return source.end;
+  // A body publishes and adds while it runs. Any other source that ended later was spare in a quorum.
+  return (viaTopic || kind === "adds") && source.start <= task.ready ? source.start : undefined;
+}
+
+/**
+ * The chain of dependencies that set the run's length so far, first task first. It ends at the task
+ * that ended last or is still at work, and each step back is to the source that was waited for last.
+ */
+export function criticalPath(tasks: readonly TaskPicture[]): string[] {
+  const timings = new Map<string, Timing>();
+  const publishers = new Map<string, Timing[]>();
+  for (const task of tasks) {
+    const timing = timingOf(task);
+    if (!timing) continue;
+    timings.set(task.name, timing);
+    for (const topic of task.outline.out) {
+      if (!publishers.get(topic)?.push(timing)) publishers.set(topic, [timing]);
+    }
+  }
+
+  function gateOf(timing: Timing, seen?: ReadonlySet<Timing>): Timing | undefined {
+    let gate: Timing | undefined;
+    let latest = -Infinity;
+    for (const { from, to, kind } of linksOf(timing.task.outline)) {
+      if (to !== timing.task.name) continue;
+      const direct = timings.get(from);
+      for (const source of direct ? [direct] : (publishers.get(from) ?? [])) {
+        const at = releaseTime(kind, !direct, source, timing);
+        if (at === undefined || at <= latest || source === timing || seen?.has(source)) continue;
+        [gate, latest] = [source, at];
+      }
+    }
+    return gate;
+  }
+
+  const all = [...timings.values()];
+  const end = Math.max(...all.map((it) => it.end));
+  const last = all.filter((it) => it.end === end).sort((a, b) => a.start - b.start);
+  const gates = new Set(last.map((it) => gateOf(it)));
+  const path = new Set<Timing>();
+  for (let at = last.find((it) => !gates.has(it)) ?? last[0]; at; at = gateOf(at, path))
+    path.add(at);
+  return [...path].reverse().map(({ task }) => task.name);
+}

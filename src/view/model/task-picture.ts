@@ -1,0 +1,104 @@
+import type {
+  Report,
+  TaskChange,
+  TaskHandle,
+  TaskOutline,
+  TaskReport,
+  TaskState,
+} from "../../index.js";
+import { duration, nameText, percent } from "./wording.js";
+
+export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
+
+export const isSettled = (state: string): boolean =>
+  state === "done" || state === "failed" || state === "cancelled";
+
+/** One task at one moment. It is the same object for as long as nothing in it changes. */
+export interface TaskPicture extends TaskReport {
+  name: string;
+  outline: TaskOutline;
+  handle: TaskHandle;
+  history: readonly TaskChange[];
+  /** A sub-state that is worth a word. */
+  phase: "backoff" | "reading" | "stopping" | undefined;
+  /** Its result, or what it threw. */
+  value: unknown;
+}
+
+/** A stretch of time in one state. The last one of an unsettled task has no end. */
+export interface Span {
+  state: TaskState;
+  from: number;
+  to: number | undefined;
+}
+
+function phaseOf({ actor }: TaskHandle): TaskPicture["phase"] {
+  const snapshot = actor.getSnapshot();
+  if (snapshot.matches({ waiting: "backoff" })) return "backoff";
+  if (snapshot.matches({ running: "blocked" })) return "reading";
+  return snapshot.matches({ running: "stopping" }) ? "stopping" : undefined;
+}
+
+export function pictureTask(
+  outline: TaskOutline,
+  handle: TaskHandle,
+  report: Report,
+  before: TaskPicture | undefined,
+): TaskPicture {
+  const { name } = outline;
+  const now = report.tasks[name] as TaskReport;
+  const { history } = handle;
+  const phase = isSettled(now.state) ? undefined : phaseOf(handle);
+  const isSame =
+    before?.handle === handle &&
+    before.state === now.state &&
+    before.progress === now.progress &&
+    before.phase === phase &&
+    before.history.at(-1) === history.at(-1) &&
+    before.outline.priority === outline.priority;
+  if (isSame) return before;
+  const values = now.state === "failed" ? report.errors : report.results;
+  const value = Object.hasOwn(values, name) ? values[name] : undefined;
+  return { ...now, name, outline, handle, history, phase, value };
+}
+
+export function spansOf({ history }: Pick<TaskPicture, "history">): Span[] {
+  return history.flatMap(({ state, at }, index) =>
+    isSettled(state) ? [] : [{ state, from: at, to: history[index + 1]?.at }],
+  );
+}
+
+export function timeIn(task: TaskPicture, state: TaskState, now: number): number {
+  return spansOf(task)
+    .filter((span) => span.state === state)
+    .reduce((sum, { from, to = now }) => sum + Math.max(0, to - from), 0);
+}
+
+/** Whether it ran before the save that this run goes on from, and so has no time in this one. */
+export const isRestored = ({ state, attempts, history }: TaskPicture): boolean =>
+  state === "done" || state === "failed"
+    ? attempts > 0 && !history.some((change) => change.state === "running")
+    : false;
+
+/** Its state in a few words, such as "running · 40%". */
+export function stateText(task: TaskPicture): string {
+  const { state, phase, progress, reason, outline } = task;
+  if (reason?.code === "not-needed") return "not needed";
+  if (phase) return `${state} · ${phase}`;
+  if (isRestored(task)) return `${state} · restored`;
+  if (state === "waiting" && outline.lazy) return "waiting · lazy";
+  if (state === "running" && progress > 0) return `running · ${percent(progress)}`;
+  if (state === "done" && task.attempts > 0)
+    return `done · ${duration(timeIn(task, "running", 0))}`;
+  return state;
+}
+
+export function attemptText({ attempts, outline: { retries } }: TaskPicture): string {
+  return Number.isFinite(retries) && retries > 0 ? `${attempts} of ${retries + 1}` : `${attempts}`;
+}
+
+/** What a screen reader says for it. */
+export function taskLabel(task: TaskPicture): string {
+  const attempt = task.attempts > 1 ? `, attempt ${attemptText(task)}` : "";
+  return `${nameText(task.name)}, ${stateText(task)}${attempt}`;
+}

@@ -1,0 +1,88 @@
+import { memo, type ReactElement } from "react";
+import type { Run } from "../../index.js";
+import { linksOf } from "../model/structure.js";
+import { attemptText, isRestored, type TaskPicture, timeIn } from "../model/task-picture.js";
+import { stackText, valueText } from "../model/value-text.js";
+import { clip, duration } from "../model/wording.js";
+import { Controls } from "./controls.js";
+import { type Fact, Facts, LINK_TERMS, listText } from "./facts.js";
+
+const Value = memo(function Value({
+  title,
+  value,
+}: {
+  title: string;
+  value: unknown;
+}): ReactElement {
+  const stack = stackText(value);
+  return (
+    <div className="pc-value" data-value={title}>
+      <span className="pc-heading">{title}</span>
+      <pre>{valueText(value)}</pre>
+      {stack && (
+        <details>
+          <summary>Stack</summary>
+          <pre>{stack}</pre>
+        </details>
+      )}
+    </div>
+  );
+});
+
+function explanation(run: Run, name: string): string {
+  try {
+    return clip(run.explain(name).text, 1000);
+  } catch (error) {
+    // The run may have forgotten the task since its picture was taken.
+    if ((error as { code?: unknown } | undefined)?.code === "undeclared")
+      return "The run has forgotten it.";
+    throw error;
+  }
+}
+
+function factsOf(task: TaskPicture, now: number): Fact[] {
+  const { outline, name } = task;
+  const links = linksOf(outline);
+  const times = (["waiting", "ready", "running"] as const).flatMap((state) => {
+    const time = timeIn(task, state, now);
+    return time >= 0.5 ? [`${duration(time)} ${state}`] : [];
+  });
+  const traits = (["lazy", "optional", "cleanup", "conditional"] as const).filter(
+    (it) => outline[it],
+  );
+  return [
+    ["Attempt", task.attempts > 0 && attemptText(task)],
+    ["Time", isRestored(task) ? "ran before the save" : times.join(", ")],
+    ...LINK_TERMS.map(([kind, term]): Fact => {
+      const own = links.filter((link) => link.kind === kind);
+      return [term, listText(own.map(({ from, to }) => (to === name ? from : to)))];
+    }),
+    ["Quorum", outline.quorum !== undefined && `${outline.quorum} of ${outline.needs.length}`],
+    ["Uses", listText(outline.uses.map(({ resource, amount }) => `${amount} ${resource}`))],
+    ["Kind", traits.join(", ")],
+  ];
+}
+
+export function TaskDetails({
+  run,
+  task,
+  now,
+}: {
+  run: Run;
+  task: TaskPicture;
+  now: number;
+}): ReactElement {
+  const { name, state, value, reason } = task;
+  return (
+    <>
+      <p className="pc-explain" data-state={state}>
+        {explanation(run, name)}
+      </p>
+      {state === "done" && <Value title="Result" value={value} />}
+      {state === "failed" && <Value title="Error" value={value} />}
+      {reason?.cause !== undefined && <Value title="Cause" value={reason.cause} />}
+      <Facts facts={factsOf(task, now)} />
+      <Controls task={task} />
+    </>
+  );
+}

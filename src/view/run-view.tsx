@@ -1,0 +1,63 @@
+"use client";
+
+import { type ReactElement, useState } from "react";
+import { type AnyRunTypes, PlanError, type Run, type RunTypes } from "../index.js";
+import { LiveView } from "./live-view.js";
+import { valueText } from "./model/value-text.js";
+import { clip } from "./model/wording.js";
+import { STYLES } from "./styles/index.js";
+
+export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
+  /** The run to show, live or ended. Without one, the view says that there is none yet. */
+  run?: Run<Types> | null | undefined;
+  /** `"auto"` follows the system's preference. Default: `"auto"`. */
+  theme?: "light" | "dark" | "auto" | undefined;
+  /** Pixels, or a CSS length. Default: 720, or what the content needs where the view is narrow. */
+  height?: number | string | undefined;
+  /** Added to the outermost element. */
+  className?: string | undefined;
+}
+
+function refuse(prop: string, expected: string, given: unknown): never {
+  const got = clip(valueText(given).replace(/\s+/g, " "), 80);
+  throw new PlanError("invalid-plan", `RunView's \`${prop}\` must be ${expected}, but got ${got}.`);
+}
+
+/**
+ * A live picture of a run: its graph, its limits, its timeline, and the details of the selected task.
+ *
+ * @example
+ * <RunView run={run} theme="dark" height={600} />
+ */
+export function RunView<Types extends RunTypes = AnyRunTypes>(
+  props: RunViewProps<Types>,
+): ReactElement {
+  const { theme = "auto", height, className } = props;
+  const run = (props.run ?? undefined) as Run | undefined;
+  if (run !== undefined && (typeof run.outline !== "function" || typeof run.on !== "function")) {
+    refuse("run", "a run, from `plan.start()` or `runOf(actor)`", run);
+  }
+  if (!["light", "dark", "auto"].includes(theme))
+    refuse("theme", '"light", "dark" or "auto"', theme);
+
+  // Another run starts afresh, with no selection and no zoom.
+  const [shown, setShown] = useState({ run, key: 0 });
+  if (shown.run !== run) setShown({ run, key: shown.key + 1 });
+
+  return (
+    <div
+      className={className ? `planchart-view ${className}` : "planchart-view"}
+      style={{ height }}
+      data-pc-theme={theme}
+      data-sized={height !== undefined}
+    >
+      {/* biome-ignore lint/security/noDangerouslySetInnerHtml: a constant, which React 18 would escape on a server */}
+      <style dangerouslySetInnerHTML={{ __html: STYLES }} />
+      {shown.run ? (
+        <LiveView key={shown.key} run={shown.run} />
+      ) : (
+        <p className="pc-frame pc-empty">No run yet.</p>
+      )}
+    </div>
+  );
+}

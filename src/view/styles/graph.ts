@@ -1,0 +1,63 @@
+/** The rules that React Flow needs in order to work, in place of its style sheet. */
+const REACT_FLOW = `
+.react-flow { color-scheme: inherit; background: none; }
+.react-flow__container, .react-flow__renderer, .react-flow__viewport-portal { position: absolute; inset: 0; }
+.react-flow__renderer { z-index: 4; }
+.react-flow__pane { z-index: 1; cursor: grab; touch-action: none; }
+.react-flow__pane.dragging { cursor: grabbing; }
+.react-flow__viewport { z-index: 2; transform-origin: 0 0; pointer-events: none; }
+.react-flow__viewport-portal { z-index: -1; }
+.react-flow__node { position: absolute; transform-origin: 0 0; user-select: none; }
+.react-flow__attribution { position: absolute; right: 0; bottom: 0; z-index: 5; margin: 0; padding: 2px 8px; border-top-left-radius: 6px; background: var(--pc-canvas); font-size: 10px; }
+.react-flow__attribution a { color: var(--pc-muted); text-decoration: none; }
+`;
+
+export const GRAPH: string = `${REACT_FLOW}
+.pc-stage { display: flex; flex-direction: column; min-width: 0; background: var(--pc-canvas); }
+.pc-graph { position: relative; flex: 1; min-height: 0; background: radial-gradient(var(--pc-border) 1px, transparent 1.2px) 0 0 / 18px 18px; }
+.pc-graph > .react-flow { position: absolute !important; }
+.pc-graph > .pc-empty { height: 100%; }
+.pc-tools { position: absolute; bottom: 6px; left: 16px; display: flex; gap: 4px; }
+.pc-legend { padding: 4px 16px 8px; }
+
+.pc-node { position: relative; display: grid; grid-template-columns: auto minmax(0, 1fr); align-content: center; align-items: center; gap: 0 8px; width: 100%; height: 100%; padding: 0 8px 0 10px; border: 1px solid color-mix(in srgb, var(--pc-tone) 45%, var(--pc-surface)); border-radius: 9px; background: var(--pc-surface); pointer-events: all; }
+.pc-node > .pc-icon { grid-row: span 2; width: 18px; height: 18px; color: var(--pc-tone); }
+.pc-node .pc-name { font-size: 13.5px; font-weight: 600; line-height: 1.3; }
+.pc-node .pc-note { overflow: hidden; font-size: 11.5px; text-overflow: ellipsis; }
+.pc-node:hover { border-color: var(--pc-tone); }
+.pc-node[aria-pressed=true] { outline: 2px solid var(--pc-text); outline-offset: 2px; }
+.pc-node:focus-visible { outline: 3px solid var(--pc-running); outline-offset: 2px; }
+.pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) { border-color: var(--pc-tone); background: color-mix(in srgb, var(--pc-tone) 7%, var(--pc-surface)); }
+.pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) .pc-note { color: var(--pc-tone); }
+.pc-task[data-state=running] { box-shadow: 0 0 0 3px color-mix(in srgb, var(--pc-tone) 14%, transparent); }
+.pc-task[data-state=cancelled] { border-style: dashed; background: var(--pc-canvas); color: var(--pc-muted); }
+.pc-progress { position: absolute; bottom: 0; left: 0; height: 9px; border-bottom: 3px solid var(--pc-tone); border-bottom-left-radius: 8px; }
+.pc-attempts { position: absolute; top: -10px; right: 8px; display: flex; align-items: center; gap: 3px; padding: 0 6px 0 4px; border: 1px solid var(--pc-ready); border-radius: 99px; background: var(--pc-surface); color: var(--pc-ready); font-size: 11px; font-weight: 600; }
+.pc-attempts .pc-icon { width: 11px; height: 11px; stroke-width: 2; }
+.pc-topic { --pc-tone: var(--pc-topic); gap: 0 5px; border-radius: 99px; background: color-mix(in srgb, var(--pc-tone) 7%, var(--pc-surface)); }
+.pc-topic .pc-name { font-size: 12.5px; line-height: 1.15; }
+.pc-topic[data-closed=true] { background: var(--pc-surface); }
+
+[data-far=true] .pc-node { grid-template-columns: auto; justify-content: center; border-width: 2px; background: color-mix(in srgb, var(--pc-tone) 22%, var(--pc-surface)); }
+[data-far=true] .pc-node[data-state=waiting] { background: var(--pc-surface); }
+[data-far=true] .pc-node > .pc-icon { width: 38px; height: 38px; stroke-width: 2; }
+[data-far=true] .pc-node:is([data-state=running], [data-state=failed]) { background: var(--pc-tone); }
+[data-far=true] .pc-node:is([data-state=running], [data-state=failed]) > .pc-icon { color: var(--pc-surface); }
+[data-far=true] .pc-node[data-state=failed] .pc-pen-cut { stroke: var(--pc-tone); }
+[data-far=true] .pc-node[aria-pressed=true] { outline-width: 8px; }
+[data-far=true] .pc-node > span { display: none; }
+
+.pc-links { position: absolute; width: 1px; height: 1px; overflow: visible; }
+.pc-link { color: var(--pc-line); fill: none; stroke: currentColor; stroke-width: 1.4; stroke-linecap: round; stroke-linejoin: round; }
+.pc-link:is([data-kind=needs], [data-kind=out]) .pc-link-head { fill: currentColor; }
+.pc-link[data-kind=after] .pc-link-head { fill: var(--pc-canvas); }
+.pc-link:is([data-kind=in], [data-kind=out]) { color: var(--pc-topic); }
+.pc-link[data-kind=error] { color: var(--pc-failed); }
+.pc-link[data-kind=in] .pc-link-line { stroke-dasharray: 5 5; }
+.pc-link[data-kind=adds] .pc-link-line { stroke-dasharray: 0.5 4; }
+.pc-link[data-mark=selected] { stroke-width: 1.9; }
+.pc-link[data-mark=selected]:is([data-kind=needs], [data-kind=after], [data-kind=adds]) { color: var(--pc-text); }
+.pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: 2.4; }
+[data-packed=true] .pc-link:not([data-mark]) { stroke-opacity: 0.35; fill-opacity: 0.35; }
+[data-far=true] .pc-link[data-mark] { stroke-width: 7; }
+`;

@@ -1,0 +1,39 @@
+export const PANEL: string = `
+.pc-panel { grid-area: 1 / 2 / 3; overflow: hidden auto; border-left: 1px solid var(--pc-border); }
+.pc-section { display: grid; grid-template-columns: minmax(0, 1fr); gap: 10px; padding: 14px 16px; }
+.pc-section + .pc-section { border-top: 1px solid var(--pc-border); }
+.pc-hint { color: var(--pc-muted); font-size: 12px; }
+
+.pc-meters { display: grid; grid-template-columns: fit-content(35%) minmax(40px, 1fr) auto; gap: 7px 10px; }
+.pc-meter { --pc-tone: var(--pc-running); grid-column: 1 / -1; display: grid; grid-template-columns: subgrid; align-items: center; }
+.pc-meter .pc-note { grid-column: 3; text-align: right; }
+.pc-meter[data-full=true] { --pc-tone: var(--pc-ready); }
+.pc-meter[data-full=true] .pc-note { color: var(--pc-tone); font-weight: 650; }
+.pc-cells { display: flex; height: 8px; border-radius: 3px; overflow: hidden; background: var(--pc-border); mask-image: linear-gradient(to left, transparent 2px, #000 2px); }
+.pc-cells > span { background: var(--pc-tone); }
+
+.pc-shortcuts { margin: -4px -8px 0; }
+.pc-shortcuts button { display: flex; align-items: center; gap: 7px; width: 100%; padding: 4px 8px; border-radius: 6px; }
+.pc-shortcuts button:hover { background: var(--pc-canvas); }
+.pc-shortcuts .pc-note { margin-left: auto; }
+
+.pc-details { gap: 12px; overflow-wrap: anywhere; }
+.pc-details-head { display: flex; align-items: flex-start; gap: 8px; }
+.pc-details-head .pc-title { min-width: 0; }
+.pc-details-head .pc-button { margin: -2px -6px -2px auto; border-color: transparent; color: var(--pc-muted); }
+.pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-tone) 9%, var(--pc-surface)); }
+.pc-value pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }
+.pc-value[data-value=Error] > pre { color: var(--pc-failed); }
+.pc-value summary { padding: 4px 0; color: var(--pc-muted); font-size: 12px; }
+.pc-facts { display: grid; gap: 5px; font-size: 12px; }
+.pc-facts > div { display: grid; grid-template-columns: 72px minmax(0, 1fr); }
+.pc-facts dt { color: var(--pc-muted); font-weight: 400; }
+
+.pc-controls { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+.pc-stepper { display: flex; gap: 2px; }
+.pc-stepper input { width: 40px; border: 1px solid var(--pc-border); border-radius: 6px; text-align: center; appearance: textfield; }
+.pc-stepper input::-webkit-inner-spin-button { display: none; }
+.pc-stepper input:read-only { color: var(--pc-muted); }
+.pc-stepper input[aria-invalid=true] { border: 1px dashed var(--pc-failed); }
+.pc-cancel { margin-left: auto; padding: 0 10px; color: var(--pc-failed); font-weight: 600; }
+`;

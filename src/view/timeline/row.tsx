@@ -1,0 +1,75 @@
+import { memo, type ReactElement } from "react";
+import { Icon } from "../icon.js";
+import { isRestored, spansOf, type TaskPicture, taskLabel, timeIn } from "../model/task-picture.js";
+import { duration, nameText } from "../model/wording.js";
+
+export const ROW_HEIGHT = 22;
+
+interface RowProps {
+  id: string;
+  task: TaskPicture;
+  index: number;
+  total: number;
+  origin: number;
+  /** The time that the whole track stands for. */
+  length: number;
+  now: number;
+  isCritical: boolean;
+  isSelected: boolean;
+  select(name: string): void;
+}
+
+export const Row = memo(function Row(props: RowProps): ReactElement {
+  const { id, task, index, total, origin, length, now, isCritical, isSelected, select } = props;
+  const share = (ms: number): string => `${(Math.max(0, ms) / length) * 100}%`;
+  const spans = isRestored(task) ? [] : spansOf(task);
+  const times = (["waiting", "ready", "running"] as const)
+    .map((state) => `${state} ${duration(timeIn(task, state, now))}`)
+    .join(", ");
+  return (
+    // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list box has the focus and the keys
+    <div
+      id={id}
+      role="option"
+      className="pc-row"
+      style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
+      data-state={task.state}
+      data-critical={isCritical}
+      aria-label={`${taskLabel(task)}; ${times}${isCritical ? "; on the critical path" : ""}`}
+      aria-selected={isSelected}
+      aria-posinset={index + 1}
+      aria-setsize={total}
+      title={`${nameText(task.name)}: ${times}`}
+      onClick={() => select(task.name)}
+    >
+      <span className="pc-row-label">
+        <Icon name={task.state} />
+        <span className="pc-name">{nameText(task.name)}</span>
+        {isCritical && <Icon name="critical" />}
+      </span>
+      <span className="pc-track">
+        {spans.map(({ state, from, to = now }, at) => {
+          const isRetried = state === "running" && at < spans.length - 1;
+          const isLast = state === "running" && at === spans.length - 1;
+          return (
+            (to > from || state === "running") && (
+              <span
+                // biome-ignore lint/suspicious/noArrayIndexKey: spans have no identity but their order
+                key={at}
+                className="pc-span"
+                data-span={state}
+                data-ending={isRetried ? "failed" : isLast ? task.state : undefined}
+                style={{ left: share(from - origin), width: share(to - from) }}
+              />
+            )
+          );
+        })}
+      </span>
+      <span className="pc-row-time">
+        {isRestored(task)
+          ? "restored"
+          : task.attempts > 0 && duration(timeIn(task, "running", now))}
+      </span>
+    </div>
+  );
+});

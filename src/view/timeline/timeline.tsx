@@ -1,0 +1,129 @@
+import { type KeyboardEvent, type ReactElement, useEffect, useId, useRef, useState } from "react";
+import { Icon } from "../icon.js";
+import type { Picture } from "../model/picture.js";
+import { isSettled } from "../model/task-picture.js";
+import { duration } from "../model/wording.js";
+import type { Selection } from "../selection.js";
+import { useSize } from "../use-size.js";
+import { ticksFor } from "./axis.js";
+import { ROW_HEIGHT, Row } from "./row.js";
+
+/** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
+const SPARE_ROWS = 12;
+
+export function Timeline({
+  picture,
+  selected,
+  select,
+}: Selection & { picture: Picture }): ReactElement {
+  const { tasks, critical, origin, now, status } = picture;
+  const id = useId();
+  const ref = useRef<HTMLDivElement>(null);
+  const { width = 0, height = 0 } = useSize(ref) ?? {};
+  const [scrolled, setScrolled] = useState(0);
+  const [onlyCritical, setOnlyCritical] = useState(false);
+  const rows = onlyCritical
+    ? critical.flatMap((name) => tasks.get(name) ?? [])
+    : [...tasks.values()];
+  const active = rows.findIndex(({ name }) => name === selected);
+  const onPath = new Set(critical);
+  const ticks = ticksFor(now - origin, Math.max(2, Math.floor((width - 200) / 80)));
+  const length = ticks.at(-1) as number;
+  const page = Math.ceil(height / ROW_HEIGHT);
+  const first = Math.min(scrolled, Math.max(0, rows.length - page));
+  const isDrawn = (at: number): boolean =>
+    at === active || (at >= first - SPARE_ROWS && at <= first + page + SPARE_ROWS);
+
+  useEffect(() => {
+    const list = ref.current;
+    if (!list || active < 0) return;
+    const top = active * ROW_HEIGHT;
+    list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
+  }, [active]);
+
+  function onKeyDown(event: KeyboardEvent): void {
+    const steps = {
+      ArrowDown: 1,
+      ArrowUp: -1,
+      PageDown: page,
+      PageUp: -page,
+      End: Infinity,
+      Home: -Infinity,
+    };
+    const step = steps[event.key as keyof typeof steps];
+    if (step === undefined) return;
+    event.preventDefault();
+    select(rows[Math.max(0, Math.min(rows.length - 1, active + step))]?.name);
+  }
+
+  return (
+    <div className="pc-timeline">
+      <div className="pc-timeline-head">
+        <span className="pc-heading">Timeline</span>
+        <ul className="pc-keys" aria-label="Legend of the timeline">
+          {["waiting", "ready", "running"].map((state) => (
+            <li key={state}>
+              <span className="pc-swatch">
+                <span className="pc-span" data-span={state} />
+              </span>
+              {state}
+            </li>
+          ))}
+          <li>
+            <Icon name="critical" />
+            critical path{isSettled(status) ? "" : " so far"}
+          </li>
+        </ul>
+        <label className="pc-check">
+          <input
+            type="checkbox"
+            checked={onlyCritical}
+            onChange={(event) => setOnlyCritical(event.target.checked)}
+          />
+          Critical path only
+        </label>
+      </div>
+      <div className="pc-axis" aria-hidden="true">
+        <span className="pc-track">
+          {ticks.map((tick) => (
+            <span key={tick} style={{ left: `${(tick / length) * 100}%` }}>
+              {tick === 0 ? 0 : duration(tick)}
+            </span>
+          ))}
+        </span>
+      </div>
+      <div
+        ref={ref}
+        className="pc-rows"
+        role="listbox"
+        tabIndex={0}
+        aria-label="Timeline of tasks"
+        aria-activedescendant={active < 0 ? undefined : `${id}-${active}`}
+        onKeyDown={onKeyDown}
+        onScroll={(event) => setScrolled(Math.floor(event.currentTarget.scrollTop / ROW_HEIGHT))}
+      >
+        <div className="pc-grid" style={{ height: rows.length * ROW_HEIGHT }} aria-hidden="true">
+          <span className="pc-track" style={{ backgroundSize: `${100 / (ticks.length - 1)}%` }}>
+            {!isSettled(status) && (
+              <span className="pc-now" style={{ left: `${((now - origin) / length) * 100}%` }} />
+            )}
+          </span>
+        </div>
+        {rows.map(
+          (task, index) =>
+            isDrawn(index) && (
+              <Row
+                key={task.name}
+                id={`${id}-${index}`}
+                {...{ task, index, origin, length, select }}
+                total={rows.length}
+                now={isSettled(task.history.at(-1)?.state ?? "") ? origin : now}
+                isCritical={onPath.has(task.name)}
+                isSelected={index === active}
+              />
+            ),
+        )}
+      </div>
+    </div>
+  );
+}
