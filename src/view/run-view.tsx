@@ -51,7 +51,7 @@ export function RunView<Types extends RunTypes = AnyRunTypes>(
       data-pc-theme={theme}
       data-sized={height !== undefined}
     >
-      {/* biome-ignore lint/security/noDangerouslySetInnerHtml: a constant, which React 18 would escape on a server */}
+      {/* As a child, this constant would be escaped by React 18 on a server. */}
       <style dangerouslySetInnerHTML={{ __html: STYLES }} />
       {shown.run ? (
         <LiveView key={shown.key} run={shown.run} />

@@ -66,3 +66,47 @@ export function layers(clock, size = 500) {
   });
   return createPlan({ id: "layers", concurrency: 12, tasks: Object.fromEntries(tasks) });
 }
+
+export const HOSTILE = [
+  '<img src=x onerror="window.hacked=1">',
+  "</style><script>window.hacked=1</script>",
+  "__proto__",
+  "constructor",
+  '"] , * { color: red }',
+  "report\u202egpj.exe\n",
+  "W".repeat(5000),
+  "数据 🚀 שלום",
+];
+
+/** Markup and awkward text wherever a user's text can go. The first task fails with markup. */
+export function hostile(clock) {
+  const [markup, ...names] = HOSTILE;
+  const topic = `<b>${"topic ".repeat(50)}</b>`;
+  const resource = `<i>${"resource ".repeat(50)}</i>`;
+  let plan = createPlan({ id: HOSTILE[1].repeat(9), resources: { [resource]: 2 } }).task(markup, {
+    optional: true,
+    run: () => Promise.reject(new Error(markup + "x".repeat(300))),
+  });
+  for (const name of names) {
+    const run = worker(clock)(1000, () => ({ [markup]: name }));
+    plan = plan.task(name, { after: markup, out: topic, uses: { [resource]: 1 }, run });
+  }
+  return plan;
+}
+
+/** A page that reads a cache first, and demands its lazy fallback only on a miss. */
+export function pageLoad(clock) {
+  const work = worker(clock);
+  const miss = () => Promise.reject(new Error("Not in the cache"));
+  return createPlan({ id: "page load", topics: { clicks: { external: true } } })
+    .task("session", work(300))
+    .task("cache", { out: { result: "article", error: "miss" }, run: work(200, miss) })
+    .task("network", { after: "miss", out: "article", run: work(900) })
+    .task("avatar", { lazy: true, needs: "session", run: work(400) })
+    .task("comments", { lazy: true, run: work(400) })
+    .task("render", {
+      needs: "session",
+      in: ["article", "avatar", "comments", "clicks"],
+      run: async ({ get }) => [await get("avatar"), await get("article")],
+    });
+}

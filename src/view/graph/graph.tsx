@@ -1,7 +1,9 @@
 import {
   type FocusEvent,
   type KeyboardEvent,
+  lazy,
   type ReactElement,
+  Suspense,
   useCallback,
   useEffect,
   useMemo,
@@ -11,10 +13,13 @@ import {
 import type { Picture } from "../model/picture.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
-import { Canvas } from "./canvas.js";
 import { neighbour } from "./geometry.js";
 import { SceneContext } from "./nodes.js";
 import { useLayout } from "./use-layout.js";
+
+// React Flow is an ES module only, which `require` cannot load on every Node 20. A server never
+// draws the canvas, and so never asks for it.
+const Canvas = lazy(async () => ({ default: (await import("./canvas.js")).Canvas }));
 
 /** In a pane narrower than this, the graph flows downward. */
 const NARROW = 520;
@@ -64,7 +69,9 @@ export function Graph({
     <div className="pc-graph" ref={ref} onFocusCapture={onFocus}>
       {names.length > 0 && layout && pane && (
         <SceneContext.Provider value={scene}>
-          <Canvas {...{ layout, pane, critical, selected, wanted, onKeyDown }} />
+          <Suspense>
+            <Canvas {...{ layout, pane, critical, selected, wanted, onKeyDown }} />
+          </Suspense>
         </SceneContext.Provider>
       )}
       {tasks.size + topics.size === 0 && <p className="pc-empty">No tasks to show.</p>}

@@ -54,7 +54,6 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
           return (
             (to > from || state === "running") && (
               <span
-                // biome-ignore lint/suspicious/noArrayIndexKey: spans have no identity but their order
                 key={at}
                 className="pc-span"
                 data-span={state}
