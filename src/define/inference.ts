@@ -31,7 +31,6 @@ export type RunResults<Tasks extends TaskEntry> = Flat<
     Partial<ResultsOf<Exclude<Tasks, { absent: false }>>>
 >;
 
-/** The result of a body, with a branch for each kind of body. */
 /** The `results` of a body. */
 export type Needed<Tasks extends TaskEntry, Needs extends string, Quorum> = [Quorum] extends [never]
   ? { [Name in Needs]: ValueAt<ResultsOf<Tasks>, Name> }
