@@ -7,9 +7,9 @@ import { movesFrom } from "./moves.js";
 const HISTORY = new Set(["startedAt", "endedAt", "retryAt", "stirred"]);
 
 /** Equal for worlds with the same future. The order of starts counts only where it is pinned. */
-function keyOf(scenario, { snapshot, now, tasks, published, starts }) {
+function keyOf(scenario, { snapshot, now, tasks, published, hasReloaded, starts }) {
   const past = scenario.starts && [now, starts];
-  const parts = [snapshot.value, snapshot.context.ledger, tasks, published, past];
+  const parts = [snapshot.value, snapshot.context.ledger, tasks, published, hasReloaded, past];
   return JSON.stringify(parts, (field, value) => {
     if (HISTORY.has(field)) return undefined;
     if (field === "at") return value - now;

@@ -32,11 +32,11 @@ function retriesWaitTheirTurn({ scenario, puppets }) {
   for (const puppet of puppets) {
     const { times, delay } = retryOf(scenario.tasks[puppet.name]);
     const last = previous.get(puppet.name);
-    previous.set(puppet.name, puppet);
+    previous.set(puppet.name, puppet.isForgotten ? undefined : puppet);
     expect(puppet.attempt).toBe((last?.attempt ?? 0) + 1);
     if (!last) continue;
     const { endedAt = Infinity, abortDueAt = Infinity } = last;
-    const overAt = Math.min(endedAt, abortDueAt + graceOf(scenario));
+    const overAt = Math.min(endedAt, abortDueAt + graceOf(scenario, puppet.name));
     expect(puppet.startedAt, `retry of ${puppet.name}`).toBeGreaterThanOrEqual(overAt + delay);
     expect(last.attempt).toBeLessThanOrEqual(times);
   }
@@ -72,8 +72,9 @@ function everyViewAgrees({ run, live, announced, words }, report) {
 }
 
 function isTrueCause(theatre, report, task, { kind, name }) {
-  const { needs, after, in: reads, uses, lazy } = theatre.scenario.tasks[task];
-  const isNamed = [needs, after, reads].flatMap(listOf).includes(name);
+  const { needs, after, in: reads, uses, lazy, does = [] } = theatre.scenario.tasks[task];
+  const added = does.map((act) => act.name);
+  const isNamed = [needs, after, reads, added].flatMap(listOf).includes(name);
   if (kind === "task") return isNamed && !isSettled(report.tasks[name].state);
   if (kind === "topic") return isNamed && !theatre.closed.has(name);
   if (kind === "slot") return slotsInUse(theatre) === concurrencyOf(theatre);
@@ -96,8 +97,8 @@ function everyWaitIsExplained(theatre, report) {
   }
 }
 
-function nothingHangs({ scenario, live, clock, closed, finalReport }, report) {
-  const isOver = Object.values(report.tasks).every(({ state }) => isSettled(state));
+function nothingHangs({ scenario, live, clock, closed, isAccepting, finalReport }, report) {
+  const isOver = !isAccepting && Object.values(report.tasks).every(({ state }) => isSettled(state));
   expect(isSettled(report.status), "the run has ended").toBe(isOver);
   expect(finalReport).toEqual(isOver ? report : undefined);
   if (isOver) return expect(clock.pending, "timers left behind").toBe(0);
@@ -105,7 +106,8 @@ function nothingHangs({ scenario, live, clock, closed, finalReport }, report) {
     ([topic, { external }]) => external && !closed.has(topic),
   );
   const isWorking = live().some(({ reads }) => reads === 0);
-  const canMove = isWorking || clock.pending > 0 || report.status === "paused" || isFed;
+  const canMove =
+    isWorking || clock.pending > 0 || report.status === "paused" || isFed || isAccepting;
   expect(canMove, "something can still move the run on").toBe(true);
 }
 

@@ -30,6 +30,10 @@ export function nextHostEvent(scenario, world) {
   const { ledger } = context;
   if (status !== "active") return undefined;
   if (hasBacklog(context)) return { type: "flush" };
+  const endings = allTasks(ledger)
+    .filter(({ name, phase }) => phase === "stopping" && scenario.tasks[name].body === "actor")
+    .map(({ name }) => ({ task: name, state: "abandoned" }));
+  if (endings.length > 0) return { type: "bodies.ended", endings };
   const decisions = allTasks(ledger)
     .filter(({ phase }) => phase === "deciding")
     .map(({ name }) => decide(scenario, ledger, name));

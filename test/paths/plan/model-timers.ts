@@ -6,7 +6,7 @@ import { graceOf } from "./scenario.js";
 /** The kind of timer that a task has in its present phase, and when one set now would fire. */
 function timerFor(scenario, row, now) {
   if (isHeard(row)) return ["timeout", now + (scenario.tasks[row.name].timeout ?? Infinity)];
-  if (row.phase === "stopping") return ["grace", now + graceOf(scenario)];
+  if (row.phase === "stopping") return ["grace", now + graceOf(scenario, row.name)];
   return row.phase === "backoff" ? ["backoff", row.retryAt] : ["none", Infinity];
 }
 

@@ -1,10 +1,13 @@
 import { createEmptyActor } from "xstate";
-import { taskAt } from "../../../machines/plan/ledger.js";
+import { taskAt, taskNamed } from "../../../machines/plan/ledger.js";
 import { ordersToSend } from "../../../machines/plan/plan-context.js";
 import { nextRefill } from "../../../machines/plan/resources.js";
+import { saveRun } from "../../../machines/plan/saving/save.js";
+import { Box } from "../../../machines/plan/structures/box.js";
+import { asSeenOutside, definitionOf, planOf } from "./definitions.js";
 import { nextHostEvent, STREAM_READ } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
-import { planOf, retryOf, startOf } from "./scenario.js";
+import { retryOf, startOf } from "./scenario.js";
 
 const MOST_HOST_EVENTS = 50;
 const { system } = createEmptyActor();
@@ -24,10 +27,27 @@ const startsOrdered = ({ snapshot: { context }, now }) =>
     .filter(({ event }) => event?.type === "task.start")
     .map(({ task }) => startOf(taskAt(context.ledger, task).name, now));
 
-function eventsOfAct(world, { task, act, topic, value, progress }) {
+function added(scenario, { snapshot }, name, origin) {
+  const { ledger } = snapshot.context;
+  // A body that runs again is given the task that it added before.
+  if (taskNamed(ledger, name)) return [];
+  const spec = ledger.fixed.plan.define(name, definitionOf(scenario, name, ignore));
+  return [{ type: "task.added", spec: new Box(spec), origin }];
+}
+
+function eventsOfCommand(scenario, world, command) {
+  const { type, task: name, value, asEvent } = command;
+  if (type === "publish") world.published = [...world.published, value];
+  if (type !== "add") return [command];
+  if (!asEvent) return added(scenario, world, name, {});
+  return [{ type, name, definition: definitionOf(scenario, name, ignore) }];
+}
+
+function eventsOfAct(scenario, world, { task, act, name, topic, value, progress }) {
   const known = world.tasks[task];
   const stream = act === "streams" ? topic : known.stream;
   world.tasks = { ...world.tasks, [task]: { ...known, acts: known.acts + 1, stream } };
+  if (act === "adds") return added(scenario, world, name, { by: task, attempt: known.attempts });
   if (act === "gets") return [{ type: "body.read", task, topic, read: known.acts }];
   if (act === "leaves") {
     world.tasks[task].stream = undefined;
@@ -41,16 +61,12 @@ function eventsOfAct(world, { task, act, topic, value, progress }) {
 function eventsOf(scenario, world, move) {
   const retryIn = (task) => retryOf(scenario.tasks[task]).delay;
   if (move.type === "begin") return [];
-  if (move.type === "act") return eventsOfAct(world, move);
-  if (move.type === "command") {
-    const { type, value } = move.command;
-    if (type === "publish") world.published = [...world.published, value];
-    return [move.command];
-  }
+  if (move.type === "act") return eventsOfAct(scenario, world, move);
+  if (move.type === "command") return eventsOfCommand(scenario, world, move.command);
   if (move.type === "end") {
-    const endings = move.endings.map((it) =>
-      it.state === "failed" ? { ...it, retryIn: retryIn(it.task) } : it,
-    );
+    const endings = move.endings
+      .map((it) => asSeenOutside(scenario, it))
+      .map((it) => (it.state === "failed" ? { ...it, retryIn: retryIn(it.task) } : it));
     return [{ type: "bodies.ended", endings }];
   }
   world.now += move.ms;
@@ -80,6 +96,13 @@ export function createModel(scenario) {
     if (event.type === "dispatch") world.starts = [...world.starts, ...startsOrdered(world)];
   }
 
+  function reload(world) {
+    const save = saveRun(world.snapshot.context.ledger, undefined);
+    const snapshot = machine.restoreSnapshot({ save }, scopeAt(world.now));
+    Object.assign(world, { snapshot, tasks: {}, hasReloaded: true });
+    send(world, { type: "flush" });
+  }
+
   return {
     getInitialSnapshot() {
       const snapshot = machine.getInitialSnapshot(scopeAt(0));
@@ -89,7 +112,8 @@ export function createModel(scenario) {
     },
     transition(before, move) {
       const world = { ...before };
-      for (const event of eventsOf(scenario, world, move)) send(world, event);
+      if (move.command?.type === "reload") reload(world);
+      else for (const event of eventsOf(scenario, world, move)) send(world, event);
       for (let left = MOST_HOST_EVENTS; left > 0; left--) {
         const event = nextHostEvent(scenario, world);
         if (!event) return world;

@@ -20,15 +20,17 @@ export function movesFrom(scenario, world) {
   const row = (name) => rowNamed(context.ledger, name);
 
   const commands = (scenario.commands ?? [])
-    .filter(({ type, name, topic, value }) => {
+    .filter(({ type, name, task, topic, value }) => {
       if (type === "publish") return row(topic).held && !world.published.includes(value);
-      return name === undefined || !isSettled(row(name));
+      if (type === "reload") return !world.hasReloaded;
+      if (type === "add") return !row(task);
+      return name === undefined || (row(name) && !isSettled(row(name)));
     })
     .map((command) => ({ type: "command", command }));
   if (!context.ledger.begun) return [{ type: "begin" }, ...commands];
 
   const running = Object.entries(scenario.tasks).filter(
-    ([task]) => STATE_OF[row(task).phase] === "running",
+    ([task]) => STATE_OF[row(task)?.phase] === "running",
   );
   const acts = running.flatMap(([task, { does = [] }]) => {
     const act = does[world.tasks[task].acts];

@@ -21,7 +21,7 @@ function once(work) {
 
 const graphOf = once(explore);
 
-/** Resolves to the answers that reads got. */
+/** Resolves to the answers that reads got, and the refusals. */
 const replayAll = once(async (scenario) => {
   const { model, nodes } = graphOf(scenario);
   const answers = [];
@@ -32,13 +32,17 @@ const replayAll = once(async (scenario) => {
 
 const distinct = (items) => [...new Set(items)].sort();
 
-function outcomeOf(world) {
+function outcomeOf({ tasks }, world) {
   const report = reportOfWorld(world);
-  return `${report.status}: ${Object.values(fates(report)).join(" ")}`;
+  const known = fates(report);
+  return `${report.status}: ${Object.keys(tasks)
+    .map((name) => known[name] ?? "absent")
+    .join(" ")}`;
 }
 
-/** A user owes a run no more than to lift a pause and to close the topics that they feed. */
-const isOwed = ({ command }) => !command || ["resume", "closeTopic"].includes(command.type);
+/** A user owes a run no more than to lift a pause, and to close it and the topics that they feed. */
+const isOwed = ({ command }) =>
+  !command || ["resume", "close", "closeTopic"].includes(command.type);
 
 describe.each(Object.entries(scenarios))("%s", (_, scenario) => {
   const finals = () =>
@@ -47,16 +51,17 @@ describe.each(Object.entries(scenarios))("%s", (_, scenario) => {
       .map(({ world }) => world);
 
   test("ends in the expected ways and no other", () => {
-    expect(distinct(finals().map(outcomeOf))).toEqual(distinct(scenario.outcomes));
+    expect(distinct(finals().map((world) => outcomeOf(scenario, world)))).toEqual(
+      distinct(scenario.outcomes),
+    );
     if (!scenario.starts) return;
     const orders = finals().map(({ starts }) => starts.join(" "));
     expect(distinct(orders)).toEqual(distinct(scenario.starts));
   });
 
   test("can end from every state, with nothing cancelled or settled from outside", () => {
-    expect(deadEnds(graphOf(scenario).nodes, isOwed).map(({ world }) => outcomeOf(world))).toEqual(
-      [],
-    );
+    const stuck = deadEnds(graphOf(scenario).nodes, isOwed);
+    expect(stuck.map(({ world }) => outcomeOf(scenario, world))).toEqual([]);
   });
 
   test("takes every transition on a real run as the model does", async () => {

@@ -1,10 +1,11 @@
 import { collect } from "../../support/stage.js";
 
 /** One call of a body. It does nothing until it is told to, not even when it is aborted. */
-export function createPuppet(context, startedAt, onAnswer) {
+export function createPuppet(context, { startedAt, define, onAnswer }) {
   const { name, attempt, signal, results } = context;
   let settle;
   let stream;
+  const handles = new Map();
   const promise = new Promise((resolve, reject) => {
     settle = ({ state, result, error }) => (state === "done" ? resolve(result) : reject(error));
   });
@@ -30,8 +31,12 @@ export function createPuppet(context, startedAt, onAnswer) {
     /** How many reads it has outstanding, and whether an abort cut one short. */
     reads: 0,
     lostRead: false,
-    act({ act, topic, value, progress }) {
-      if (act === "gets") read(`gets ${topic}`, context.get(topic));
+    /** Whether a reload has its task count from the first attempt again. */
+    isForgotten: false,
+    act({ act, name: added, topic, value, progress }) {
+      if (act === "adds") handles.set(added, context.add(added, define(added)));
+      else if (act === "gets")
+        read(`gets ${topic}`, handles.get(topic)?.result() ?? context.get(topic));
       else if (act === "streams") {
         stream = context.stream(topic);
         read(`streams ${topic}`, collect(stream));

@@ -9,9 +9,11 @@ import { openTheatre } from "./theatre.js";
 
 export const reportOfWorld = ({ snapshot }) => reportOf(snapshot.context.ledger, snapshot.value);
 
-/** The model's timeout is not the very error that the run makes, so errors go by their codes. */
-const plain = (report) =>
-  JSON.parse(JSON.stringify(report, (_, value) => (value?.code === "timeout" ? "timeout" : value)));
+/** The model's errors are not the very ones that the run makes, so they go by code and cause. */
+const byCode = (_, value) =>
+  ["timeout", "failed"].includes(value?.code) ? [value.code, value.cause] : value;
+
+const plain = (report) => JSON.parse(JSON.stringify(report, byCode));
 
 function expectToMatch({ run, puppets }, report, world) {
   expect(plain(report)).toEqual(plain(reportOfWorld(world)));

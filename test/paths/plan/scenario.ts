@@ -1,20 +1,27 @@
-import { createPlan } from "planchart";
+/** A task's definition, with these fields in place of `run`. */
+interface Part {
+  /** What each attempt may do, in order. */
+  does?: object[];
+  /** How an attempt may end, at any point. Default: it returns its name, or throws. */
+  ends?: object[];
+  /** What its body is. Default: a function. */
+  body?: "actor" | "plan";
+  /** It is left out of the plan, for an `add` or an `adds` to bring in. */
+  added?: boolean;
+  [field: string]: unknown;
+}
 
 /** A small plan, all that may happen to it, and what must come of that. */
 export interface Scenario {
   options?: object;
-  /**
-   * Task definitions, with two fields in place of `run`. `does` is what each attempt may do, in
-   * order. `ends` is how it may end, at any point: by default it returns its name, or throws.
-   */
-  tasks: Record<string, { does?: object[]; ends?: object[]; [field: string]: unknown }>;
-  /** What the user may ask at any point, as often as they like. A `publish` is made once. */
+  tasks: Record<string, Part>;
+  /** What the user may ask at any point, as often as they like. A `publish` or a `reload` is made once. */
   commands?: object[];
-  /** Every way that the run can end: its status, then each task's state or reason code. */
+  /** Every way that the run can end: its status, then each task's state, reason code or "absent". */
   outcomes: string[];
   /** Every order in which bodies can start. "a@10" is a start at 10 ms, and "a" one at 0. */
   starts?: string[];
-  /** Every answer that a body's read can get. Default: none. */
+  /** Every answer that a body's read can get, and every refusal of an `add`. Default: none. */
   answers?: string[];
 }
 
@@ -22,6 +29,7 @@ export const gets = (topic) => ({ act: "gets", topic });
 export const streams = (topic) => ({ act: "streams", topic });
 export const leaves = { act: "leaves" };
 export const publishes = (topic, value) => ({ act: "publishes", topic, value });
+export const adds = (name) => ({ act: "adds", name });
 export const reports = (progress) => ({ act: "reports", progress });
 
 /** With no value, a body returns its own name. */
@@ -34,19 +42,18 @@ export const sound = (fields = {}) => ({ ends: [returns()], ...fields });
 export const cancel = { type: "cancel" };
 export const pause = { type: "pause" };
 export const resume = { type: "resume" };
+export const close = { type: "close" };
+/** `run.add`, and the same as an event to the plan's actor. */
+export const add = (task) => ({ type: "add", task });
+export const sendAdd = (task) => ({ type: "add", task, asEvent: true });
+/** Saves the run, stops its actor, and starts another run from the save. */
+export const reload = { type: "reload" };
 
 export const startOf = (name, at) => (at > 0 ? `${name}@${at}` : name);
 
-export const graceOf = (scenario) => scenario.options?.grace ?? 5000;
+/** Nothing can be known of an actor once it is stopped, so none is waited for. */
+export const graceOf = ({ tasks, options }, task) =>
+  tasks[task].body === "actor" ? 0 : (options?.grace ?? 5000);
 
 export const retryOf = ({ retry = 0 }) =>
   typeof retry === "number" ? { times: retry, delay: 0 } : retry;
-
-/** The scenario's plan, with one body for all of its tasks. */
-export function planOf({ options, tasks }, run) {
-  const definitions = Object.entries(tasks).map(([name, { does, ends, ...fields }]) => [
-    name,
-    { ...fields, run },
-  ]);
-  return createPlan({ ...options, tasks: Object.fromEntries(definitions) });
-}

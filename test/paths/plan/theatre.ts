@@ -1,12 +1,14 @@
 import { createVirtualClock } from "planchart/testing";
 import { quiet } from "../../../src/testing/quiet.js";
+import { definitionOf, planOf } from "./definitions.js";
 import { createPuppet } from "./puppet.js";
-import { graceOf, planOf, retryOf } from "./scenario.js";
+import { graceOf, retryOf } from "./scenario.js";
 
 const commands = {
   cancel: (run) => run.cancel(),
   pause: (run) => run.pause(),
   resume: (run) => run.resume(),
+  close: (run) => run.close(),
   publish: (run, { topic, value }) => run.publish(topic, value),
   closeTopic: (run, { topic }) => run.closeTopic(topic),
   "task.cancel": (run, { name }) => run.task(name).cancel(),
@@ -26,29 +28,75 @@ const WORDS = { "task.cancel": "cancelled", "task.resolve": "done", "task.reject
 export function openTheatre(scenario, { inspect, onAnswer }) {
   const clock = createVirtualClock();
   const puppets = [];
-  const run = planOf(scenario, (context) => {
-    const puppet = createPuppet(context, clock.now(), onAnswer);
-    puppets.push(Object.assign(puppet, { reportAtStart: run.report() }));
+  const define = (name) => definitionOf(scenario, name, act);
+  const plan = planOf(scenario, act);
+
+  function act(given) {
+    const reportAtStart = theatre.run.report();
+    // Only a function is told which attempt it is.
+    const context = { attempt: reportAtStart.tasks[given.name].attempts, ...given };
+    const puppet = createPuppet(context, { startedAt: clock.now(), define, onAnswer });
+    puppets.push(Object.assign(puppet, { reportAtStart }));
     return puppet.promise;
-  }).start({ clock, inspect });
+  }
+
+  function start(restore?) {
+    const run = plan.start({ clock, inspect, restore });
+    const announced = new Map();
+    Object.assign(theatre, { run, announced, words: new Map() });
+    run.on("task", ({ name, state }) => announced.set(name, state));
+    run.actor.on("refused", ({ error }) => onAnswer(`refused: ${error.code}`));
+    run.done.then((report) => {
+      if (theatre.run === run) theatre.finalReport = report;
+    });
+  }
 
   const latest = (task) => puppets.findLast(({ name }) => name === task);
-  const isLive = ({ endedAt, abortDueAt = Infinity }) =>
-    endedAt === undefined && clock.now() < abortDueAt + graceOf(scenario);
+  const isLive = ({ name, endedAt, abortDueAt = Infinity }) =>
+    endedAt === undefined && clock.now() < abortDueAt + graceOf(scenario, name);
 
   function say(task, state) {
     if (!theatre.words.has(task)) theatre.words.set(task, state);
   }
 
+  function add({ task: name, asEvent }) {
+    const { run } = theatre;
+    if (asEvent) return run.actor.send({ type: "add", name, definition: define(name) });
+    try {
+      run.add(name, define(name));
+    } catch (error) {
+      onAnswer(`add ${name}: throws ${error.code}`);
+    }
+  }
+
+  function reload() {
+    const { run } = theatre;
+    for (const [name, { state }] of Object.entries(run.report().tasks)) {
+      const isHandled = state === "failed" && scenario.tasks[name].optional;
+      const isKept = isHandled || state === "done" || state === "waiting";
+      if (!isKept && latest(name)) latest(name).isForgotten = true;
+    }
+    for (const puppet of theatre.live()) {
+      puppet.abortDueAt ??= clock.now();
+      puppet.endedAt = clock.now();
+    }
+    const save = structuredClone(run.save());
+    run.actor.stop();
+    start(save);
+  }
+
   function command(event) {
     const { type, name, topic } = event;
     if (type === "closeTopic") theatre.closed.add(topic);
+    if (type === "close" || type === "cancel") theatre.isAccepting = false;
     if (type in WORDS) say(name, WORDS[type]);
-    commands[type](run, event);
+    if (type === "add") add(event);
+    else if (type === "reload") reload();
+    else commands[type](theatre.run, event);
   }
 
   function noteDueAborts() {
-    const hasStopped = !["running", "paused"].includes(run.status);
+    const hasStopped = !["running", "paused"].includes(theatre.run.status);
     for (const puppet of theatre.live()) {
       const definition = scenario.tasks[puppet.name];
       const { cleanup, timeout = Infinity } = definition;
@@ -62,13 +110,15 @@ export function openTheatre(scenario, { inspect, onAnswer }) {
 
   const theatre = {
     scenario,
-    run,
+    run: undefined,
     clock,
     puppets,
     /** The first final word on each task, which stands: a command, or its last attempt's timeout. */
     words: new Map(),
     /** The topics that were closed from outside. */
     closed: new Set(),
+    /** Whether the plan is open, and has been neither closed nor cancelled. */
+    isAccepting: !!scenario.options?.open,
     /** The states that `on("task")` told of, and the report that `done` gave. */
     announced: new Map(),
     finalReport: undefined,
@@ -83,7 +133,6 @@ export function openTheatre(scenario, { inspect, onAnswer }) {
       noteDueAborts();
     },
   };
-  run.on("task", ({ name, state }) => theatre.announced.set(name, state));
-  run.done.then((report) => Object.assign(theatre, { finalReport: report }));
+  start();
   return theatre;
 }

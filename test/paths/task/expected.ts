@@ -20,11 +20,15 @@ export const events = [
   { type: "body.withdraw", task: "a", read: 1 },
   { type: "body.publish", task: "a", topic: "log", value: 2 },
   { type: "body.progress", task: "a", progress: 0.5 },
+  { type: "body.spawn", logic: {}, input: 3 },
+  { type: "xstate.done.actor.body", output: 4 },
+  { type: "xstate.error.actor.body", error: "crashed" },
 ];
 
 const HERE = Symbol();
 
 const settles = (...first) => ({
+  "xstate.error.actor.body": [HERE, "tellBody"],
   "task.done": ["done", ...first, "announce done"],
   "task.failed": ["failed", ...first, "announce failed"],
   "task.cancelled": ["cancelled", ...first, "announce cancelled"],
@@ -37,9 +41,10 @@ const waits = (...first) => ({
 
 const runs = {
   ...settles("dropBody"),
-  "task.retry": ["waiting.backoff", "dropBody", "announce waiting", "startBackoff"],
+  "task.retry": ["waiting.backoff", "dropBody", "stopActor", "announce waiting", "startBackoff"],
   "topic.event": [HERE, "tellBody"],
   "topic.answer": [HERE, "tellBody"],
+  "xstate.done.actor.body": [HERE, "tellBody"],
 };
 
 const isHeard = {
@@ -52,11 +57,19 @@ const isHeard = {
 
 /** By state and event: the next state, then the effects in order. Any other event is ignored. */
 export const table = {
-  "waiting.pending": { ...waits(), "task.ask": ["waiting.deciding", "askWhen"] },
+  "waiting.pending": {
+    ...waits(),
+    "task.ask": ["waiting.deciding", "askWhen"],
+    "task.retry": ["waiting.backoff", "startBackoff"],
+  },
   "waiting.deciding": waits(),
   "waiting.backoff": waits("clearBackoff"),
   ready: { ...settles(), "task.start": ["running.working", "announce running", "startBody"] },
-  "running.working": { ...isHeard, "task.block": ["running.blocked"] },
+  "running.working": {
+    ...isHeard,
+    "task.block": ["running.blocked"],
+    "body.spawn": [HERE, "spawnBody"],
+  },
   "running.blocked": {
     ...isHeard,
     "task.unblock": ["running.working"],

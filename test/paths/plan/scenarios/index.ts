@@ -1,7 +1,10 @@
 import type { Scenario } from "../scenario.js";
 import { commands } from "./commands.js";
 import { dependencies } from "./dependencies.js";
+import { growth } from "./growth.js";
 import { limits } from "./limits.js";
+import { nesting } from "./nesting.js";
+import { reloads } from "./reloads.js";
 import { retries } from "./retries.js";
 import { topics } from "./topics.js";
 
@@ -12,4 +15,7 @@ export const scenarios: Record<string, Scenario> = {
   ...limits,
   ...retries,
   ...commands,
+  ...growth,
+  ...nesting,
+  ...reloads,
 };

@@ -1,0 +1,26 @@
+import { add, close, reload, sound } from "../scenario.js";
+
+export const reloads = {
+  "a chain that is reloaded": {
+    tasks: { a: sound(), b: { after: "a", optional: true }, c: sound({ after: "b" }) },
+    commands: [reload],
+    outcomes: ["done: done done done", "done: done failed done"],
+    starts: ["a b c", "a a b c", "a b b c", "a b c c"],
+  },
+
+  // A backoff keeps its deadline and its count. A reload in an attempt starts again from the first.
+  "a backoff that is reloaded": {
+    tasks: { a: { retry: { times: 1, delay: 10 } } },
+    commands: [reload],
+    outcomes: ["done: done", "failed: failed"],
+    starts: ["a", "a a", "a a@10", "a a a@10", "a a@10 a@10", "a a@10 a@10 a@20"],
+  },
+
+  "an open plan with a rate limit that is reloaded": {
+    options: { open: true, resources: { api: { limit: 1, per: 100 } } },
+    tasks: { a: sound({ uses: { api: 1 } }), b: sound({ added: true, uses: { api: 1 } }) },
+    commands: [add("b"), close, reload],
+    outcomes: ["done: done absent", "done: done done"],
+    answers: ["add b: throws closed", "refused: closed"],
+  },
+};
