@@ -1,0 +1,1 @@
+export { type InspectorOptions, inspectorOptions } from "./inspector-options.js";
