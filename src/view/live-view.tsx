@@ -1,4 +1,4 @@
-import { type ReactElement, useEffect, useState, useSyncExternalStore } from "react";
+import { type ReactElement, useCallback, useState, useSyncExternalStore } from "react";
 import type { Run } from "../index.js";
 import { Graph } from "./graph/graph.js";
 import { Legend } from "./graph/legend.js";
@@ -14,8 +14,14 @@ const onServer = (): undefined => undefined;
 export function LiveView({ run }: { run: Run }): ReactElement {
   const [watch] = useState(() => watchRun(run));
   const picture = useSyncExternalStore(watch.subscribe, watch.getPicture, onServer);
-  const [selected, select] = useState<string>();
-  useEffect(() => watch.pin(selected), [watch, selected]);
+  const [selected, setSelected] = useState<string>();
+  const select = useCallback(
+    (name: string | undefined): void => {
+      watch.pin(name);
+      setSelected(name);
+    },
+    [watch],
+  );
   if (!picture) return <p className="pc-frame pc-empty">Loading the run…</p>;
   const shared = { picture, selected, select };
   return (
@@ -33,7 +39,7 @@ export function LiveView({ run }: { run: Run }): ReactElement {
           <Legend structure={picture.structure} />
         </div>
         <Panel run={run} {...shared} />
-        <Timeline {...shared} />
+        {picture.tasks.size > 0 && <Timeline {...shared} />}
       </div>
     </div>
   );

@@ -16,6 +16,8 @@ export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
   height?: number | string | undefined;
   /** Added to the outermost element. */
   className?: string | undefined;
+  /** For the view's `<style>` element, on a page with a content security policy. */
+  nonce?: string | undefined;
 }
 
 function refuse(prop: string, expected: string, given: unknown): never {
@@ -32,7 +34,7 @@ function refuse(prop: string, expected: string, given: unknown): never {
 export function RunView<Types extends RunTypes = AnyRunTypes>(
   props: RunViewProps<Types>,
 ): ReactElement {
-  const { theme = "auto", height, className } = props;
+  const { theme = "auto", height, className, nonce } = props;
   const run = (props.run ?? undefined) as Run | undefined;
   if (run !== undefined && (typeof run.outline !== "function" || typeof run.on !== "function")) {
     refuse("run", "a run, from `plan.start()` or `runOf(actor)`", run);
@@ -52,7 +54,7 @@ export function RunView<Types extends RunTypes = AnyRunTypes>(
       data-sized={height !== undefined}
     >
       {/* As a child, this constant would be escaped by React 18 on a server. */}
-      <style dangerouslySetInnerHTML={{ __html: STYLES }} />
+      <style nonce={nonce} dangerouslySetInnerHTML={{ __html: STYLES }} />
       {shown.run ? (
         <LiveView key={shown.key} run={shown.run} />
       ) : (

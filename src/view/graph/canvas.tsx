@@ -71,6 +71,7 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         id={useId()}
         aria-label="Graph of tasks and topics. Arrow keys move between them."
         data-far={viewport.zoom < ZOOM.legible}
+        data-brief={viewport.zoom < ZOOM.detailed}
         nodes={nodes}
         nodeTypes={NODE_TYPES}
         minZoom={ZOOM.min}

@@ -35,7 +35,9 @@ export function Graph({
   const layout = useLayout(structure, pane && pane.width < NARROW);
   const names = useMemo(() => [...(layout?.boxes.keys() ?? [])], [layout]);
   const [wanted, setWanted] = useState({ name: selected });
-  useEffect(() => setWanted({ name: selected }), [selected]);
+  // A task that was left out has no place until the next layout.
+  const placed = selected !== undefined && layout?.boxes.has(selected) ? selected : undefined;
+  useEffect(() => setWanted({ name: placed }), [placed]);
 
   const present = names.filter((name) => tasks.has(name) || topics.has(name));
   const tabStop = present.find((name) => name === selected) ?? present[0];

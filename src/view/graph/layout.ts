@@ -2,6 +2,7 @@ import { layout as dagre, Graph } from "@dagrejs/dagre";
 import type { Link, Structure } from "../model/structure.js";
 import { backboneOf } from "./backbone.js";
 import { type Box, type Point, route, type Size, transpose } from "./geometry.js";
+import { portsOf, type Way } from "./ports.js";
 
 const TASK: Size = { width: 148, height: 50 };
 const TOPIC: Size = { width: 112, height: 40 };
@@ -71,7 +72,9 @@ export function layOut({ tasks, topics, links }: Structure, downward: boolean): 
   const ranker = isLarge ? "tight-tree" : "network-simplex";
   graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep: GAP.node, edgesep: 12, ranker });
   for (const [name, box] of boxes) graph.setNode(id(name), box);
-  for (const { from, to } of backboneOf(names, links)) graph.setEdge(id(from), id(to), {});
+  // Dagre puts the later of two siblings first.
+  for (const { from, to } of backboneOf(names, links).reverse())
+    graph.setEdge(id(from), id(to), {});
   if (names.length > 0) dagre(graph);
 
   const ranks = ranksOf(boxes.values());
@@ -88,18 +91,22 @@ export function layOut({ tasks, topics, links }: Structure, downward: boolean): 
     size.height = Math.max(size.height, box.y + box.height / 2);
   };
   boxes.forEach(cover);
-  const placed = links.map((link): PlacedLink => {
+  const ways = links.map((link): Way => {
     const points: Point[] = (!packed && graph.edge(id(link.from), id(link.to))?.points) || [];
     const gaps = points.slice(1, -1).flatMap(({ x, y }) => {
       const width = depths.get(x);
       return width ? [{ x, y, width, height: 0 }] : [];
     });
     gaps.forEach(cover);
-    return {
-      ...link,
-      ...route(boxes.get(link.from) as Box, boxes.get(link.to) as Box, gaps, downward),
-    };
+    return { link, gaps, from: boxes.get(link.from) as Box, to: boxes.get(link.to) as Box };
   });
+  const portOf = portsOf(ways);
+  const placed = ways.map(
+    ({ link, gaps, from, to }): PlacedLink => ({
+      ...link,
+      ...route(from, { ...to, y: to.y + portOf(link) }, gaps, downward),
+    }),
+  );
   const { width, height } = turn(size);
   const turned = new Map([...boxes].map(([name, box]) => [name, turn(box)]));
   return { width, height, boxes: turned, topics: new Set(topics), links: placed, downward, packed };

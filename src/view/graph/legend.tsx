@@ -12,13 +12,8 @@ const MEANINGS: [LinkKind, string][] = [
 ];
 
 /** Explains the kinds of link that this graph has. */
-export const Legend = memo(function Legend({
-  structure,
-}: {
-  structure: Structure;
-}): ReactElement | null {
+export const Legend = memo(function Legend({ structure }: { structure: Structure }): ReactElement {
   const kinds = new Set(structure.links.map(({ kind }) => kind));
-  if (kinds.size === 0) return null;
   return (
     <ul className="pc-legend pc-keys" aria-label="Legend of links">
       {MEANINGS.filter(([kind]) => kinds.has(kind)).map(([kind, meaning]) => (

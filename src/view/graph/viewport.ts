@@ -1,8 +1,8 @@
 import { getViewportForBounds, type Viewport } from "@xyflow/react";
 import type { Box, Size } from "./geometry.js";
 
-/** Below `legible`, a node has room for its state's sign alone. */
-export const ZOOM = { min: 0.1, legible: 0.42, close: 0.8, max: 2 };
+/** Below `detailed`, a node has room for its sign and its name. Below `legible`, for its sign alone. */
+export const ZOOM = { min: 0.1, legible: 0.4, detailed: 0.65, close: 0.8, max: 2 };
 
 export function fit(graph: Size, pane: Size): Viewport {
   const bounds = { x: 0, y: 0, width: graph.width || 1, height: graph.height || 1 };

@@ -1,4 +1,4 @@
-import { linksOf } from "./structure.js";
+import { type Link, linksOf } from "./structure.js";
 import { isSettled, type TaskPicture } from "./task-picture.js";
 
 interface Timing {
@@ -24,14 +24,13 @@ function timingOf(task: TaskPicture): Timing | undefined {
 }
 
 /** When a source let a task go on, if it can have held it up at all. */
-function releaseTime(
-  kind: string,
-  viaTopic: boolean,
-  source: Timing,
-  task: Timing,
-): number | undefined {
-  if (kind === "in")
+function releaseTime({ kind, from }: Link, source: Timing, task: Timing): number | undefined {
+  if (kind === "in") {
+    if (source.end === Infinity) return task.task.reading.includes(from) ? Infinity : undefined;
+    // A history does not tell when a read was answered, so the source's ending stands for that.
     return source.end > task.start && source.end <= task.end ? source.end : undefined;
+  }
+  const viaTopic = from !== source.task.name;
   if (source.end <= task.ready) return source.end;
   // A body publishes and adds while it runs. Any other source that ended later was spare in a quorum.
   return (viaTopic || kind === "adds") && source.start <= task.ready ? source.start : undefined;
@@ -56,11 +55,12 @@ export function criticalPath(tasks: readonly TaskPicture[]): string[] {
   function gateOf(timing: Timing, seen?: ReadonlySet<Timing>): Timing | undefined {
     let gate: Timing | undefined;
     let latest = -Infinity;
-    for (const { from, to, kind } of linksOf(timing.task.outline)) {
+    for (const link of linksOf(timing.task.outline)) {
+      const { from, to } = link;
       if (to !== timing.task.name) continue;
       const direct = timings.get(from);
       for (const source of direct ? [direct] : (publishers.get(from) ?? [])) {
-        const at = releaseTime(kind, !direct, source, timing);
+        const at = releaseTime(link, source, timing);
         if (at === undefined || at <= latest || source === timing || seen?.has(source)) continue;
         [gate, latest] = [source, at];
       }
@@ -70,7 +70,11 @@ export function criticalPath(tasks: readonly TaskPicture[]): string[] {
 
   const all = [...timings.values()];
   const end = Math.max(...all.map((it) => it.end));
-  const last = all.filter((it) => it.end === end).sort((a, b) => a.start - b.start);
+  // Of those that end together, a failure is what stopped the others.
+  const isFailed = (it: Timing): number => Number(it.task.state === "failed");
+  const last = all
+    .filter((it) => it.end === end)
+    .sort((a, b) => isFailed(b) - isFailed(a) || a.start - b.start);
   const gates = new Set(last.map((it) => gateOf(it)));
   const path = new Set<Timing>();
   for (let at = last.find((it) => !gates.has(it)) ?? last[0]; at; at = gateOf(at, path))

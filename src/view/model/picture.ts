@@ -9,6 +9,7 @@ import type {
 } from "../../index.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { criticalPath } from "./critical-path.js";
+import { sameItems } from "./same-items.js";
 import { type Structure, structureOf } from "./structure.js";
 import { isSettled, pictureTask, STATES, type TaskPicture } from "./task-picture.js";
 import { count, plural } from "./wording.js";
@@ -18,6 +19,8 @@ export interface Picture {
   status: RunStatus;
   outline: Outline;
   progress: RunProgress;
+  /** Of every task that the run remembers. */
+  states: ReadonlyMap<string, TaskState>;
   /** The tasks that are shown, in declaration order. */
   tasks: ReadonlyMap<string, TaskPicture>;
   topics: ReadonlyMap<string, TopicOutline>;
@@ -29,9 +32,6 @@ export interface Picture {
   origin: number;
   now: number;
 }
-
-const sameItems = <T>(a: readonly T[], b: readonly T[]): boolean =>
-  a.length === b.length && a.every((item, at) => item === b[at]);
 
 function omissionsOf(
   hidden: TaskState[],
@@ -46,7 +46,7 @@ function omissionsOf(
   const forgotten = total - shown - hidden.length;
   return [
     hidden.length > 0 &&
-      `Showing ${count(shown)} of ${count(shown + hidden.length)} tasks, running and failed ones first. Left out, with their links: ${byState.join(", ")}.`,
+      `Showing ${count(shown)} of ${count(shown + hidden.length)} tasks, running and failed ones first. Left out, with their links: ${byState.join(", ")}. The critical path covers only the tasks shown.`,
     forgotten > 0 && `The run has forgotten ${plural(forgotten, "settled task")}.`,
     omitted.topics > 0 && `The graph leaves out ${plural(omitted.topics, "topic")}.`,
     omitted.links > 0 && `The graph leaves out ${plural(omitted.links, "link")}.`,
@@ -62,9 +62,7 @@ export function takePicture(run: Run, before?: Picture, selected?: string): Pict
   );
   const chosen = chooseTasks(states, before?.tasks.keys() ?? [], selected);
   const shown = outline.tasks.filter(({ name }) => chosen.has(name));
-  const list = shown.map((it) =>
-    pictureTask(it, run.task(it.name), report, before?.tasks.get(it.name)),
-  );
+  const list = shown.map((it) => pictureTask(it, run, report, before?.tasks.get(it.name)));
   const topics = new Map(outline.topics.map((topic) => [topic.name, topic]));
 
   const former = [...(before?.tasks.values() ?? [])];
@@ -84,6 +82,7 @@ export function takePicture(run: Run, before?: Picture, selected?: string): Pict
     status: report.status,
     outline,
     progress,
+    states,
     tasks:
       before && sameItems(former, list) ? before.tasks : new Map(list.map((it) => [it.name, it])),
     topics,

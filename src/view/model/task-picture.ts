@@ -1,11 +1,13 @@
 import type {
   Report,
+  Run,
   TaskChange,
   TaskHandle,
   TaskOutline,
   TaskReport,
   TaskState,
 } from "../../index.js";
+import { sameItems } from "./same-items.js";
 import { duration, nameText, percent } from "./wording.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
@@ -21,6 +23,8 @@ export interface TaskPicture extends TaskReport {
   history: readonly TaskChange[];
   /** A sub-state that is worth a word. */
   phase: "backoff" | "reading" | "stopping" | undefined;
+  /** The tasks and topics that its body is waiting to read. */
+  reading: readonly string[];
   /** Its result, or what it threw. */
   value: unknown;
 }
@@ -39,27 +43,35 @@ function phaseOf({ actor }: TaskHandle): TaskPicture["phase"] {
   return snapshot.matches({ running: "stopping" }) ? "stopping" : undefined;
 }
 
+const readsOf = (run: Run, name: string): string[] =>
+  run
+    .explain(name)
+    .waitingFor.flatMap((it) => (it.kind === "task" || it.kind === "topic" ? [it.name] : []));
+
 export function pictureTask(
   outline: TaskOutline,
-  handle: TaskHandle,
+  run: Run,
   report: Report,
   before: TaskPicture | undefined,
 ): TaskPicture {
   const { name } = outline;
   const now = report.tasks[name] as TaskReport;
+  const handle = run.task(name);
   const { history } = handle;
   const phase = isSettled(now.state) ? undefined : phaseOf(handle);
+  const reading = phase === "reading" ? readsOf(run, name) : [];
   const isSame =
     before?.handle === handle &&
     before.state === now.state &&
     before.progress === now.progress &&
     before.phase === phase &&
+    sameItems(before.reading, reading) &&
     before.history.at(-1) === history.at(-1) &&
     before.outline.priority === outline.priority;
   if (isSame) return before;
   const values = now.state === "failed" ? report.errors : report.results;
   const value = Object.hasOwn(values, name) ? values[name] : undefined;
-  return { ...now, name, outline, handle, history, phase, value };
+  return { ...now, name, outline, handle, history, phase, reading, value };
 }
 
 export function spansOf({ history }: Pick<TaskPicture, "history">): Span[] {

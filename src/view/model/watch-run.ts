@@ -11,7 +11,7 @@ const REST = 3;
 export interface RunWatch {
   subscribe(notify: () => void): () => void;
   getPicture(): Picture;
-  /** Keeps this task among those that are shown. */
+  /** Keeps this task among those that are shown, from the next `getPicture` on. */
   pin(name: string | undefined): void;
 }
 
@@ -63,6 +63,8 @@ export function watchRun(run: Run): RunWatch {
     getPicture: () => (picture ??= takePicture(run)),
     pin(name) {
       pinned = name;
+      if (name !== undefined && !picture?.tasks.has(name))
+        picture = takePicture(run, picture, name);
     },
   };
 }

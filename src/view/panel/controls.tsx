@@ -7,6 +7,14 @@ export function Controls({ task }: { task: TaskPicture }): ReactElement {
   const { handle, outline, state } = task;
   const [draft, setDraft] = useState<string>();
   const isOver = isSettled(state);
+  // A second press may come before the picture that shows the first.
+  const [asked, setAsked] = useState({ outline, priority: outline.priority });
+  const { priority } = asked.outline === outline ? asked : outline;
+  const setPriority = (next: number): void => {
+    if (isOver) return;
+    handle.setPriority(next);
+    setAsked({ outline, priority: next });
+  };
   const isWrong = (text: string): boolean => text.trim() === "" || !Number.isFinite(Number(text));
   const step = (by: number, icon: "plus" | "minus", label: string): ReactElement => (
     <button
@@ -14,7 +22,7 @@ export function Controls({ task }: { task: TaskPicture }): ReactElement {
       className="pc-button"
       aria-label={label}
       aria-disabled={isOver}
-      onClick={() => handle.setPriority(outline.priority + by)}
+      onClick={() => setPriority(priority + by)}
     >
       <Icon name={icon} />
     </button>
@@ -32,12 +40,12 @@ export function Controls({ task }: { task: TaskPicture }): ReactElement {
           aria-label="Priority"
           aria-invalid={draft !== undefined && isWrong(draft)}
           readOnly={isOver}
-          value={draft ?? outline.priority}
+          value={draft ?? priority}
           onBlur={() => setDraft(undefined)}
           onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
           onChange={({ target: { value } }) => {
             setDraft(value);
-            if (!isWrong(value)) handle.setPriority(Number(value));
+            if (!isWrong(value)) setPriority(Number(value));
           }}
         />
         {step(1, "plus", "Raise priority")}

@@ -17,7 +17,7 @@ function Meter({ name, used, limit, per }: MeterProps): ReactElement {
   const window = per === undefined ? "" : ` per ${duration(per)}`;
   const text = isLimited
     ? `${count(used)} of ${count(limit)}${window}`
-    : `${count(used)}, no limit`;
+    : `${count(used)} in use, no limit`;
   const cells = Number.isInteger(limit) && limit <= MAX_CELLS ? limit : 1;
   return (
     <li className="pc-meter" data-full={used >= limit}>

@@ -2,14 +2,12 @@ import { type ReactElement, useRef } from "react";
 import type { Run, TopicOutline } from "../../index.js";
 import { Icon } from "../icon.js";
 import type { Picture } from "../model/picture.js";
-import { stateText } from "../model/task-picture.js";
 import { count, nameText } from "../model/wording.js";
 import type { Selection } from "../selection.js";
 import { type Fact, Facts, listText } from "./facts.js";
 import { Meters } from "./meters.js";
 import { TaskDetails } from "./task-details.js";
-
-const MAX_SHORTCUTS = 8;
+import { TaskFinder } from "./task-finder.js";
 
 function topicFacts(
   { name, events, external }: TopicOutline,
@@ -22,35 +20,6 @@ function topicFacts(
     ["Readers", names(tasks.filter((task) => task.in.includes(name) || task.after.includes(name)))],
     ["Kind", external && "fed from outside"],
   ];
-}
-
-/** With nothing selected: the tasks that most deserve a look. */
-function Shortcuts({
-  picture,
-  select,
-}: Pick<Selection, "select"> & { picture: Picture }): ReactElement {
-  const tasks = [...picture.tasks.values()];
-  const notable = ["failed", "running"].flatMap((state) =>
-    tasks.filter((it) => it.state === state),
-  );
-  return (
-    <>
-      {notable.length > 0 && (
-        <ul className="pc-shortcuts" aria-label="Failed and running tasks">
-          {notable.slice(0, MAX_SHORTCUTS).map((task) => (
-            <li key={task.name}>
-              <button type="button" data-state={task.state} onClick={() => select(task.name)}>
-                <Icon name={task.state} />
-                <span className="pc-name">{nameText(task.name)}</span>
-                <span className="pc-note">{stateText(task)}</span>
-              </button>
-            </li>
-          ))}
-        </ul>
-      )}
-      <p className="pc-hint">Select a task to see what it waits for, or how it ended.</p>
-    </>
-  );
 }
 
 export function Panel({
@@ -72,14 +41,13 @@ export function Panel({
     <div className="pc-panel" ref={ref} role="group" aria-label="Details" tabIndex={0}>
       <Meters outline={picture.outline} />
       {selected === undefined ? (
-        <div className="pc-section">
-          <span className="pc-heading">Tasks</span>
-          <Shortcuts picture={picture} select={choose} />
-        </div>
+        picture.states.size > 0 && <TaskFinder picture={picture} select={choose} />
       ) : (
         <div className="pc-section pc-details" key={selected}>
           <div className="pc-details-head">
-            <span className="pc-title">{nameText(selected)}</span>
+            <span className="pc-title" title={nameText(selected)}>
+              {nameText(selected)}
+            </span>
             {task && (
               <span className="pc-pill" data-state={task.state}>
                 <Icon name={task.state} />

@@ -45,7 +45,7 @@ function factsOf(task: TaskPicture, now: number): Fact[] {
   const links = linksOf(outline);
   const times = (["waiting", "ready", "running"] as const).flatMap((state) => {
     const time = timeIn(task, state, now);
-    return time >= 0.5 ? [`${duration(time)} ${state}`] : [];
+    return time >= 0.5 ? [`${duration(time)} ${state}`.replaceAll(" ", "\u00a0")] : [];
   });
   const traits = (["lazy", "optional", "cleanup", "conditional"] as const).filter(
     (it) => outline[it],
@@ -75,6 +75,8 @@ export function TaskDetails({
   const { name, state, value, reason } = task;
   return (
     <>
+      {/* First, so that they do not move under the pointer as the text changes. */}
+      <Controls task={task} />
       <p className="pc-explain" data-state={state}>
         {explanation(run, name)}
       </p>
@@ -82,7 +84,6 @@ export function TaskDetails({
       {state === "failed" && <Value title="Error" value={value} />}
       {reason?.cause !== undefined && <Value title="Cause" value={reason.cause} />}
       <Facts facts={factsOf(task, now)} />
-      <Controls task={task} />
     </>
   );
 }

@@ -2,7 +2,7 @@
 export const FRAME: string = `
 .pc-frame { display: flex; flex-direction: column; height: 720px; overflow: hidden; border: 1px solid var(--pc-border); border-radius: 12px; background: var(--pc-surface); }
 &[data-sized=true] .pc-frame { height: 100%; }
-.pc-main { flex: 1; min-height: 0; display: grid; grid-template: minmax(0, 1fr) fit-content(40%) / minmax(0, 1fr) 292px; }
+.pc-main { flex: 1; min-height: 0; display: grid; grid-template: minmax(0, 1fr) fit-content(42%) / minmax(0, 1fr) 292px; }
 .pc-empty { display: flex; align-items: center; justify-content: center; min-height: 120px; color: var(--pc-muted); }
 .pc-notice { padding: 6px 16px; border-bottom: 1px solid var(--pc-border); background: color-mix(in srgb, var(--pc-ready) 9%, var(--pc-surface)); font-size: 12px; }
 

@@ -17,15 +17,15 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-graph { position: relative; flex: 1; min-height: 0; background: radial-gradient(var(--pc-border) 1px, transparent 1.2px) 0 0 / 18px 18px; }
 .pc-graph > .react-flow { position: absolute !important; }
 .pc-graph > .pc-empty { height: 100%; }
-.pc-tools { position: absolute; bottom: 6px; left: 16px; display: flex; gap: 4px; }
-.pc-legend { padding: 4px 16px 8px; }
+.pc-tools { position: absolute; top: calc(100% + 5px); right: 12px; display: flex; gap: 4px; }
+.pc-legend { flex: none; align-content: center; min-height: 38px; padding: 4px 112px 6px 16px; }
 
 .pc-node { position: relative; display: grid; grid-template-columns: auto minmax(0, 1fr); align-content: center; align-items: center; gap: 0 8px; width: 100%; height: 100%; padding: 0 8px 0 10px; border: 1px solid color-mix(in srgb, var(--pc-tone) 45%, var(--pc-surface)); border-radius: 9px; background: var(--pc-surface); pointer-events: all; }
 .pc-node > .pc-icon { grid-row: span 2; width: 18px; height: 18px; color: var(--pc-tone); }
 .pc-node .pc-name { font-size: 13.5px; font-weight: 600; line-height: 1.3; }
 .pc-node .pc-note { overflow: hidden; font-size: 11.5px; text-overflow: ellipsis; }
 .pc-node:hover { border-color: var(--pc-tone); }
-.pc-node[aria-pressed=true] { outline: 2px solid var(--pc-text); outline-offset: 2px; }
+.pc-node[aria-pressed=true] { outline: 2px solid var(--pc-text); outline-offset: -1px; }
 .pc-node:focus-visible { outline: 3px solid var(--pc-running); outline-offset: 2px; }
 .pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) { border-color: var(--pc-tone); background: color-mix(in srgb, var(--pc-tone) 7%, var(--pc-surface)); }
 .pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) .pc-note { color: var(--pc-tone); }
@@ -38,7 +38,15 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-topic .pc-name { font-size: 12.5px; line-height: 1.15; }
 .pc-topic[data-closed=true] { background: var(--pc-surface); }
 
-[data-far=true] .pc-node { grid-template-columns: auto; justify-content: center; border-width: 2px; background: color-mix(in srgb, var(--pc-tone) 22%, var(--pc-surface)); }
+[data-brief=true] .pc-node { column-gap: 5px; padding: 0 4px 0 7px; border-width: 1.5px; }
+[data-brief=true] .pc-node > .pc-icon { grid-row: auto; }
+[data-brief=true] .pc-node .pc-name { font-size: 19px; letter-spacing: -0.02em; }
+[data-brief=true] .pc-topic .pc-name { font-size: 17px; }
+[data-brief=true] .pc-node .pc-note { display: none; }
+[data-brief=true] .pc-attempts { top: -14px; font-size: 15px; line-height: 1.2; }
+[data-brief=true] .pc-progress { border-bottom-width: 5px; }
+
+[data-far=true] .pc-node { grid-template-columns: auto; justify-content: center; padding: 0; border-width: 2px; background: color-mix(in srgb, var(--pc-tone) 22%, var(--pc-surface)); }
 [data-far=true] .pc-node[data-state=waiting] { background: var(--pc-surface); }
 [data-far=true] .pc-node > .pc-icon { width: 38px; height: 38px; stroke-width: 2; }
 [data-far=true] .pc-node:is([data-state=running], [data-state=failed]) { background: var(--pc-tone); }

@@ -4,7 +4,7 @@ export const NARROW: string = `
   .pc-frame { height: auto; }
   .pc-main { display: block; overflow: hidden auto; }
   .pc-counts { margin-left: 0; }
-  .pc-graph { flex: none; height: 440px; }
+  .pc-graph { flex: none; height: 400px; }
   .pc-panel { border-top: 1px solid var(--pc-border); border-left: 0; }
   .pc-timeline { --pc-label: 128px; --pc-time: 60px; max-height: 380px; }
   .pc-check { margin-left: 0; }

@@ -12,14 +12,16 @@ export const PANEL: string = `
 .pc-cells { display: flex; height: 8px; border-radius: 3px; overflow: hidden; background: var(--pc-border); mask-image: linear-gradient(to left, transparent 2px, #000 2px); }
 .pc-cells > span { background: var(--pc-tone); }
 
-.pc-shortcuts { margin: -4px -8px 0; }
+.pc-search { height: 28px; padding: 0 9px; border: 1px solid var(--pc-border); border-radius: 6px; background: var(--pc-canvas); appearance: none; }
+.pc-search::placeholder { color: var(--pc-muted); }
+.pc-shortcuts { margin: -2px -8px 0; }
 .pc-shortcuts button { display: flex; align-items: center; gap: 7px; width: 100%; padding: 4px 8px; border-radius: 6px; }
 .pc-shortcuts button:hover { background: var(--pc-canvas); }
 .pc-shortcuts .pc-note { margin-left: auto; }
 
 .pc-details { gap: 12px; overflow-wrap: anywhere; }
 .pc-details-head { display: flex; align-items: flex-start; gap: 8px; }
-.pc-details-head .pc-title { min-width: 0; }
+.pc-details-head .pc-title { display: -webkit-box; min-width: 0; overflow: hidden; -webkit-box-orient: vertical; -webkit-line-clamp: 3; }
 .pc-details-head .pc-button { margin: -2px -6px -2px auto; border-color: transparent; color: var(--pc-muted); }
 .pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-tone) 9%, var(--pc-surface)); }
 .pc-value pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }

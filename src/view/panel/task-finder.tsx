@@ -1,0 +1,65 @@
+import { type KeyboardEvent, type ReactElement, useState } from "react";
+import { Icon } from "../icon.js";
+import { findTasks } from "../model/find-tasks.js";
+import type { Picture } from "../model/picture.js";
+import { stateText } from "../model/task-picture.js";
+import { count, nameText } from "../model/wording.js";
+import type { Selection } from "../selection.js";
+
+const MAX_LISTED = 10;
+
+/** Lists the tasks that most deserve a look, or finds any by its name, shown or not. */
+export function TaskFinder({
+  picture: { states, tasks },
+  select,
+}: Pick<Selection, "select"> & { picture: Picture }): ReactElement {
+  const [query, setQuery] = useState("");
+  const found = findTasks(states, query);
+
+  function onKeyDown(event: KeyboardEvent): void {
+    if (event.key !== "Enter" || event.nativeEvent.isComposing) return;
+    // The view may stand in a form, which this key would submit.
+    event.preventDefault();
+    if (found[0]) select(found[0][0]);
+  }
+
+  return (
+    <div className="pc-section">
+      <span className="pc-heading">Tasks</span>
+      <input
+        type="search"
+        className="pc-search"
+        aria-label="Find a task"
+        placeholder="Find a task"
+        value={query}
+        onChange={(event) => setQuery(event.target.value)}
+        onKeyDown={onKeyDown}
+      />
+      {found.length > 0 && (
+        <ul
+          className="pc-shortcuts"
+          aria-label={query ? "Matching tasks" : "Failed and running tasks"}
+        >
+          {found.slice(0, MAX_LISTED).map(([name, state]) => {
+            const task = tasks.get(name);
+            return (
+              <li key={name}>
+                <button type="button" data-state={state} onClick={() => select(name)}>
+                  <Icon name={state} />
+                  <span className="pc-name">{nameText(name)}</span>
+                  <span className="pc-note">{task ? stateText(task) : state}</span>
+                </button>
+              </li>
+            );
+          })}
+        </ul>
+      )}
+      <p className="pc-hint">
+        {found.length > MAX_LISTED && `And ${count(found.length - MAX_LISTED)} more. `}
+        {query && found.length === 0
+          ? "No task has that in its name."
+          : "Select a task to see what it waits for, or how it ended."}
+      </p>
+    </div>
+  );
+}
