@@ -1,0 +1,7 @@
+export type { InspectOptions } from "../common/inspect.js";
+export {
+  OperationQueue,
+  OperationQueue as default,
+  type OperationQueueConstructor,
+} from "./operation-queue.js";
+export { CANCELLED, type Callback, type Operation } from "./queue-run.js";

@@ -1,0 +1,106 @@
+import type { Inspect, InspectOptions } from "../common/inspect.js";
+import { callNested } from "../common/nesting.js";
+import { type Ids, type TaskFunction, TaskList } from "./task-list.js";
+import { TaskmanRun } from "./taskman-run.js";
+
+// Written as a method, so that a callback may declare the types of the values that it expects.
+type Callback = { call(...values: unknown[]): unknown }["call"];
+
+/** Tasks with dependencies, which can be run any number of times. */
+export interface Taskman {
+  /** Adds a task and returns its id: `@1`, `@2` and so on if none is given. */
+  add(task: TaskFunction): string;
+  add(idOrDependencies: number | Ids, task: TaskFunction): string;
+  add(id: string | number, dependencies: Ids | null | undefined, task: TaskFunction): string;
+  /** Makes each target wait for `count` of the dependencies. Default: all. `null` is none. */
+  createDependency(targets: Ids, dependencies: Ids, count?: number | null): void;
+  /** Makes the targets wait for nothing. Default: all tasks. */
+  clearDependencies(targets?: Ids): void;
+  /** Replaces all dependencies with one chain, in the order added. */
+  serializeTasks(): void;
+  /** Starts the tasks before it returns. Throws if they have a cycle. */
+  run(completion?: Callback, cancel?: Callback): void;
+  run(serialize: boolean, completion?: Callback | null, cancel?: Callback | null): void;
+  /** Cancels what is in progress, and passes `data` to the cancel callback. */
+  cancel(data?: unknown): void;
+  /** Drops all tasks and ends what is in progress, with no callback. */
+  reset(): void;
+}
+
+export interface TaskmanConstructor {
+  new (options?: InspectOptions): Taskman;
+  readonly prototype: Taskman;
+  /** Shows the runs of every instance that has no `inspect` of its own. */
+  inspect?: Inspect;
+}
+
+const STATE = Symbol("taskman");
+
+interface Instance extends Taskman {
+  readonly [STATE]: { list: TaskList; readonly runs: Set<TaskmanRun>; readonly inspect: Inspect };
+}
+
+// Not a class, so that an old-style subclass can call it on its own `this`.
+export const Taskman = function Taskman(this: unknown, options?: InspectOptions): void {
+  if (!(this instanceof Taskman)) throw new TypeError("Taskman must be called with `new`.");
+  const value = { list: new TaskList(), runs: new Set(), inspect: options?.inspect };
+  Object.defineProperty(this, STATE, { value, configurable: true });
+} as unknown as TaskmanConstructor;
+
+function idOf(given: unknown): string {
+  if (given !== undefined && given !== null) return String(given);
+  throw new TypeError(`A task ID must be a string, but got ${given}.`);
+}
+
+const methods: Taskman & ThisType<Instance> = {
+  add(...given: unknown[]): string {
+    const { list } = this[STATE];
+    const [first, second, third] = given;
+    if (typeof first === "function" || given.length < 2) return list.add(undefined, [], first);
+    if (typeof third === "function") return list.add(idOf(first), second, third);
+    if (Array.isArray(first)) return list.add(undefined, first, second);
+    return list.add(idOf(first), [], second);
+  },
+
+  createDependency(targets, dependencies, count): void {
+    this[STATE].list.link(targets, dependencies, count);
+  },
+
+  clearDependencies(targets): void {
+    this[STATE].list.unlink(targets ?? undefined);
+  },
+
+  serializeTasks(): void {
+    this[STATE].list.serialize();
+  },
+
+  run(...given: unknown[]): void {
+    const [flag, completion, cancel] = typeof given[0] === "function" ? [false, ...given] : given;
+    if (flag) this.serializeTasks();
+    const { list, runs, inspect = Taskman.inspect } = this[STATE];
+    const end = (callback: unknown, values: unknown[]): void => {
+      runs.delete(run);
+      if (typeof callback === "function") callNested([() => callback(...values)]);
+    };
+    const run = new TaskmanRun(list.snapshot(), inspect, {
+      onDone: (values) => end(completion, values),
+      onCancel: (data) => end(cancel, [data]),
+    });
+    runs.add(run);
+    run.start();
+  },
+
+  cancel(data): void {
+    // A copy, since a cancel callback may start the next run.
+    for (const run of [...this[STATE].runs]) run.cancel(data);
+  },
+
+  reset(): void {
+    const state = this[STATE];
+    for (const run of state.runs) run.abandon();
+    state.runs.clear();
+    state.list = new TaskList();
+  },
+};
+
+Object.assign(Taskman.prototype, methods);
