@@ -1,0 +1,66 @@
+import { checkFunction } from "./checks.js";
+import { afterHops, MOST_HOPS } from "./delivery.js";
+import type { Execution } from "./execution.js";
+import { eventOf, type Subscriber } from "./topic-event.js";
+import type { Wiring } from "./wiring.js";
+
+/** Called once a stop has been delivered, or with an error if there had been one already. */
+export type StopCallback = (err?: Error) => unknown;
+
+/** A plan that has been started. */
+export interface Control {
+  /** Subscribes to a topic for good. Its history comes first. */
+  get<Data = unknown>(topic: string, subscriber: Subscriber<Data>): Control;
+  /** The same as `get`. */
+  on<Data = unknown>(topic: string, subscriber: Subscriber<Data>): Control;
+  /** Publishes to a topic from outside. */
+  set(topic: string, value: unknown): Control;
+  /** One task of the plan, whose `stop` closes the topic of its name. */
+  task(name: string): { stop(value?: unknown, callback?: StopCallback): Control };
+  /** Closes every topic, with `value` as the last event. No task is interrupted. */
+  stop(value?: unknown, callback?: StopCallback): Control;
+}
+
+/** Stops one task or all. Returns false if that had been done. */
+export type Stop = (value: unknown, task?: Wiring) => boolean;
+
+/** The error for an event on a stopped topic. A stop of all is told as the topic `*`. */
+export function afterCompleteError(topic: string): Error {
+  const error = new Error(`tried to publish after complete event, topic: ${topic}`);
+  return Object.assign(error, { type: "pubsub:publish:after-complete" });
+}
+
+export function wiringOf({ tasks }: Execution, name: string): Wiring {
+  const task = tasks.get(name);
+  if (!task) throw new Error(`task does not exists in orchestrator, name: ${name}`);
+  return task.wiring;
+}
+
+export function createControl(execution: Execution, stop: Stop): Control {
+  const stopperOf =
+    (task?: Wiring): Control["stop"] =>
+    (value, callback) => {
+      if (callback) checkFunction("The callback of stop", callback);
+      const topic = task?.name ?? "*";
+      const isFirst = stop(value, task);
+      if (callback) {
+        afterHops(MOST_HOPS, () => (isFirst ? callback() : callback(afterCompleteError(topic))));
+      } else if (!isFirst) execution.settings.onDrop?.(topic);
+      return control;
+    };
+  const get = (topic: string, subscriber: Subscriber<never>): Control => {
+    execution.topics.subscribe(String(topic), subscriber);
+    return control;
+  };
+  const control: Control = {
+    get,
+    on: get,
+    set(topic, value) {
+      execution.publish(new Map([[String(topic), false]]), eventOf(value));
+      return control;
+    },
+    task: (name) => ({ stop: stopperOf(wiringOf(execution, name)) }),
+    stop: stopperOf(),
+  };
+  return control;
+}

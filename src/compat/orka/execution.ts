@@ -1,0 +1,117 @@
+import type { Run, Work } from "../../index.js";
+import type { Inspect } from "../common/inspect.js";
+import { SynchronousRun } from "../common/synchronous-run.js";
+import { callTask } from "./call-task.js";
+import { toCorePlan, topicKeysFor } from "./core-plan.js";
+import { afterHops } from "./delivery.js";
+import type { Route } from "./routes.js";
+import type { Task } from "./task.js";
+import type { TopicEvent } from "./topic-event.js";
+import { Topics } from "./topics.js";
+import type { Wiring } from "./wiring.js";
+
+export interface LoadedTask {
+  readonly wiring: Wiring;
+  readonly body: Task;
+}
+
+export interface Settings {
+  readonly ctx: unknown;
+  readonly inspect: Inspect;
+  /** As under the module's `start`: what a task sets is its result, which a stop leaves alone. */
+  readonly keepsResults?: boolean;
+  /** Hears that an event was dropped, because this topic was stopped. */
+  readonly onDrop?: (topic: string) => void;
+  readonly onThrow?: (error: Error) => void;
+}
+
+/** One start of a plan. To the core, a task is running until it first publishes. */
+export class Execution {
+  readonly run: Run;
+  readonly topics: Topics;
+  readonly tasks: ReadonlyMap<string, LoadedTask>;
+  readonly #driver: SynchronousRun;
+  readonly #works = new Map<string, Work>();
+  /** The tasks that were given their outcome from outside, and have no more say. */
+  readonly #overruled = new Set<string>();
+
+  constructor(
+    tasks: readonly LoadedTask[],
+    readonly settings: Settings,
+  ) {
+    const wirings = tasks.map(({ wiring }) => wiring);
+    const keys = topicKeysFor(wirings);
+    this.tasks = new Map(tasks.map((task) => [task.wiring.name, task]));
+    this.#driver = new SynchronousRun(toCorePlan(wirings, keys), settings.inspect, (works) =>
+      this.#begin(works),
+    );
+    this.run = this.#driver.run;
+    this.topics = new Topics(this.run, keys, wirings, settings.keepsResults ?? false);
+  }
+
+  /** Has the run act on what it was told. The first call starts the tasks without `@after`. */
+  advance(): void {
+    this.#driver.advance();
+  }
+
+  publish(route: Route, event: TopicEvent): void {
+    const dropped = [...route].filter(
+      ([to, isMapped]) => !this.topics.publish(to, event, isMapped),
+    );
+    this.advance();
+    if (dropped[0]) this.settings.onDrop?.(dropped[0][0]);
+  }
+
+  publishFrom({ name }: Wiring, route: Route, event: TopicEvent): void {
+    if (this.#overruled.has(name)) return;
+    this.#endWork(name, event);
+    this.publish(route, event);
+  }
+
+  isUnfinished(name: string): boolean {
+    const { state } = this.run.task(name);
+    return state === "waiting" || this.#works.has(name);
+  }
+
+  /** Settles an unfinished task. If its function has not been called, it never is. */
+  overrule(name: string, event: TopicEvent): void {
+    this.#overruled.add(name);
+    if (this.#works.has(name)) this.#endWork(name, event);
+    else if (event.err) this.run.task(name).reject(event.err);
+    else this.run.task(name).resolve(event.data);
+  }
+
+  /** Ends the run with a last event for every topic. Returns false if it had ended. */
+  stop(event: TopicEvent): boolean {
+    if (!this.topics.stop(event)) return false;
+    this.advance();
+    if (this.settings.keepsResults) this.run.close();
+    else this.run.cancel(event.err ?? event.data);
+    // A function cannot be told to end, so the run is not left to wait for it.
+    for (const name of this.#works.keys()) this.#endWork(name, event);
+    this.advance();
+    return true;
+  }
+
+  #begin(works: readonly Work[]): void {
+    for (const work of works) this.#works.set(work.context.name, work);
+    for (const work of works) {
+      const { wiring, body } = this.tasks.get(work.context.name) as LoadedTask;
+      const call = (): void => {
+        if (this.#overruled.has(wiring.name)) return;
+        work.begin();
+        callTask(this, wiring, body);
+      };
+      // An event releases the task, and events are never delivered on the publisher's stack.
+      if (wiring.after.size > 0) afterHops(1, call);
+      else call();
+    }
+  }
+
+  #endWork(name: string, { err, data }: TopicEvent): void {
+    const work = this.#works.get(name);
+    this.#works.delete(name);
+    if (err) work?.fail(err);
+    else work?.succeed(data);
+  }
+}

@@ -1,0 +1,14 @@
+export type { Control, StopCallback } from "./control.js";
+export { type Load, type Options, registerResolver, reset } from "./loader.js";
+export {
+  create,
+  Orchestrator,
+  Orchestrator as default,
+  type SingleRun,
+  start,
+} from "./orchestrator.js";
+export type { Results, TaskResult } from "./results.js";
+export type { StartCallback, StartOptions } from "./start.js";
+export type { Input, Output, Task } from "./task.js";
+export type { Subscriber } from "./topic-event.js";
+export type { Definition, ExecutionPlan, Mapping, Names } from "./wiring.js";

@@ -1,0 +1,50 @@
+import { afterHops } from "./delivery.js";
+import type { Execution } from "./execution.js";
+import type { Subscriber } from "./topic-event.js";
+import { targetsOf } from "./wiring.js";
+
+/** What a task published first. A task that never started has neither `err` nor `output`. */
+export interface TaskResult {
+  name: string;
+  err: unknown;
+  output: unknown;
+}
+
+/** Each task's result by name, beside `get`, which subscribes to a topic. */
+export type Results = { readonly [name: string]: TaskResult } & {
+  get<Data = unknown>(topic: string, subscriber: Subscriber<Data>): Results;
+};
+
+function resultsOf({ run, tasks, topics }: Execution): Results {
+  const entries = [...tasks.keys()].map((name) => {
+    const { error, result } = run.task(name).actor.getSnapshot().context;
+    return [name, { name, err: error, output: result }];
+  });
+  const get = (topic: string, subscriber: Subscriber): Results => {
+    topics.subscribe(String(topic), subscriber);
+    return results;
+  };
+  const results: Results = Object.fromEntries(entries);
+  return Object.defineProperty(results, "get", { value: get, enumerable: false });
+}
+
+/**
+ * Calls back once no task is at work. A task that still waits for what settled tasks did not
+ * publish is not needed, but one that waits for a topic from outside is.
+ */
+export function whenSettled(execution: Execution, callback: (results: Results) => void): void {
+  const { run } = execution;
+  const tasks = [...execution.tasks.values()].map(({ wiring }) => wiring);
+  const published = new Set(tasks.flatMap(targetsOf));
+  const fedFromOutside = tasks.filter(({ after }) => [...after].some((it) => !published.has(it)));
+  const watch = run.on("change", () => {
+    const { ready, running } = run.progress();
+    if (ready + running > 0) return;
+    for (let task = fedFromOutside.at(-1); task; task = fedFromOutside.at(-1)) {
+      if (execution.isUnfinished(task.name)) return;
+      fedFromOutside.pop();
+    }
+    watch.unsubscribe();
+    afterHops(1, () => callback(resultsOf(execution)));
+  });
+}

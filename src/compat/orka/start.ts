@@ -1,0 +1,56 @@
+import type { Inspect } from "../common/inspect.js";
+import { checkFunction } from "./checks.js";
+import { type Control, createControl } from "./control.js";
+import { checkCycles } from "./cycles.js";
+import { Execution, type LoadedTask } from "./execution.js";
+import { Loader, type Options } from "./loader.js";
+import { isMissingModule } from "./require-task.js";
+import { type Results, whenSettled } from "./results.js";
+import { settlingTasks } from "./stops.js";
+import { parsePlan, sourcesOf, targetsOf, unwired, type Wiring } from "./wiring.js";
+
+export interface StartOptions<Context = unknown> extends Options<Context> {
+  /** What every task gets as `input.ctx`. Default: `{}`. */
+  ctx?: Context;
+}
+
+/** Called once, when all tasks have settled. Their failures are in `results`, not in `err`. */
+export type StartCallback = (err: null, results: Results) => unknown;
+
+/** The tasks that the plan names only as topics to read or wait for. */
+function loadUnlisted(tasks: readonly Wiring[], loader: Loader): LoadedTask[] {
+  const published = new Set(tasks.flatMap(targetsOf));
+  const names = new Set(tasks.flatMap(sourcesOf).filter((name) => !published.has(name)));
+  return [...names].flatMap((name) => {
+    try {
+      const body = loader.find(name);
+      return body ? [{ wiring: unwired(name), body }] : [];
+    } catch (error) {
+      // This is how a `load` that calls `require` says that the name is only a topic.
+      if (isMissingModule(error)) return [];
+      throw error;
+    }
+  });
+}
+
+export function startPlan(
+  plan: unknown,
+  options: StartOptions<never>,
+  callback: StartCallback | undefined,
+  defaultInspect: Inspect,
+): Control {
+  if (callback) checkFunction("The callback of start", callback);
+  const loader = new Loader(options);
+  const wirings = parsePlan(plan);
+  checkCycles(wirings);
+  const listed = wirings.map((wiring) => ({ wiring, body: loader.load(wiring.name) }));
+  const { ctx = {}, inspect = defaultInspect } = options;
+  const execution = new Execution([...listed, ...loadUnlisted(wirings, loader)], {
+    ctx,
+    inspect,
+    keepsResults: true,
+  });
+  if (callback) whenSettled(execution, (results) => callback(null, results));
+  execution.advance();
+  return createControl(execution, settlingTasks(execution));
+}

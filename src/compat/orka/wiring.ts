@@ -1,0 +1,97 @@
+import { quote } from "../../../machines/plan/wording.js";
+import { isObject, refuse } from "./checks.js";
+
+/** One name, or several. */
+export type Names = string | readonly string[];
+
+/** Topics under their own names, or by the names that the task uses for them. */
+export type Mapping = Names | { readonly [localName: string]: Names };
+
+/** A task's entry in a plan. A name or a list is short for `@in`. */
+export type Definition =
+  | {
+      /** The topics that it may read. */
+      readonly "@in"?: Mapping;
+      /** The topics that it publishes to. */
+      readonly "@out"?: Mapping;
+      /** The topics that must each have had an event before it starts. */
+      readonly "@after"?: Names;
+      readonly [key: string]: unknown;
+    }
+  | Names
+  | null
+  | undefined;
+
+/** A list of task names, or definitions by task name. */
+export type ExecutionPlan = readonly string[] | { readonly [name: string]: Definition };
+
+/** A definition with its shorthands written out. */
+export interface Wiring {
+  readonly name: string;
+  /** Topics by local name. */
+  readonly inputs: Map<string, string>;
+  readonly outputs: Map<string, string>;
+  readonly after: Set<string>;
+  /** What keys without an `@` name. Only the cycle check follows these. */
+  readonly mentions: Set<string>;
+}
+
+export const unwired = (name: string): Wiring => ({
+  name,
+  inputs: new Map(),
+  outputs: new Map(),
+  after: new Set(),
+  mentions: new Set(),
+});
+
+function parseName(what: string, name: unknown): string {
+  return typeof name === "string" && name !== "" ? name : refuse(what, "a name", name);
+}
+
+function parseMapping(what: string, value: unknown): [localName: string, topic: unknown][] {
+  if (value === undefined || value === null || value === "") return [];
+  if (typeof value === "string") return [[value, value]];
+  if (Array.isArray(value)) return Array.from(value, (it) => [parseName(`${what}[]`, it), it]);
+  return isObject(value) ? Object.entries(value) : refuse(what, "a name, a list or a map", value);
+}
+
+function addField(wiring: Wiring, key: string, value: unknown): void {
+  const [, field, inline] = /^@(in|out|after)(?::(.+))?$/s.exec(key) ?? [];
+  if (!field) {
+    if (key.startsWith("@")) return;
+    for (const it of [value].flat()) if (typeof it === "string") wiring.mentions.add(it);
+    return;
+  }
+  const what = `Task ${quote(wiring.name)}: @${field}`;
+  for (const [local, target] of parseMapping(what, inline ? { [inline]: value } : value)) {
+    if (field === "after") wiring.after.add(local);
+    else {
+      const topic = parseName(`${what}.${local}`, Array.isArray(target) ? target.join() : target);
+      (field === "in" ? wiring.inputs : wiring.outputs).set(local, topic);
+    }
+  }
+}
+
+function parseDefinition(name: unknown, definition: unknown): Wiring {
+  const wiring = unwired(parseName("A task of the plan", name));
+  const isShorthand = !isObject(definition) || Array.isArray(definition);
+  const fields = isShorthand ? { "@in": definition } : definition;
+  for (const [key, value] of Object.entries(fields)) addField(wiring, key, value);
+  return wiring;
+}
+
+/** Checks a plan's notation, and gives its tasks in order. */
+export function parsePlan(plan: unknown): Wiring[] {
+  if (Array.isArray(plan)) return Array.from(new Set(plan), (name) => parseDefinition(name, null));
+  if (!isObject(plan)) refuse("The plan", "a list of names or an object of tasks", plan);
+  return Object.entries(plan).map(([name, definition]) => parseDefinition(name, definition));
+}
+
+/** The topics that a task reads or waits for. */
+export const sourcesOf = ({ inputs, after }: Wiring): string[] => [...inputs.values(), ...after];
+
+/** The topics that a task is declared to publish to, its own first. */
+export const targetsOf = ({ name, outputs }: Wiring): string[] => [name, ...outputs.values()];
+
+/** The topic that stands for one of a task's local names. */
+export const localTopic = ({ name }: Wiring, localName: string): string => `${name}:${localName}`;
