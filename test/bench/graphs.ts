@@ -12,10 +12,15 @@ const shapes = {
       ? []
       : [0, 7, 31].map((shift) => layerBefore + ((index + shift) % LAYER));
   },
+  "fan-in": (index, size) => (index === size - 1 ? [...Array(index).keys()] : []),
 };
 
-export const SHAPES = Object.keys(shapes);
+export const SHAPES = ["wide", "chain", "layered"];
 
 /** A graph as `[name, needs]` pairs. */
 export const makeGraph = (shape, size) =>
-  Array.from({ length: size }, (_, index) => [name(index), shapes[shape](index).map(name)]);
+  Array.from({ length: size }, (_, index) => [name(index), shapes[shape](index, size).map(name)]);
+
+/** A graph as the `tasks` of a plan. `fields` gives the rest of the definition at an index. */
+export const tasksOf = (graph, fields) =>
+  Object.fromEntries(graph.map(([task, needs], index) => [task, { needs, ...fields(index) }]));

@@ -3,20 +3,35 @@ import { fileURLToPath } from "node:url";
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+
 /** Benchmarks measure the built package, not the source under a loader. */
 export const loadBuilt = (file) => import(new URL(`../../dist/esm/${file}`, import.meta.url).href);
 
-/** Runs a script of this folder in a fresh process, and returns the JSON that it prints. */
+/** Runs a script of `probes/` in a fresh process, and returns the JSON that it prints. */
 export function inOwnProcess(script, ...args) {
-  const file = fileURLToPath(new URL(script, import.meta.url));
+  const file = fileURLToPath(new URL(`probes/${script}`, import.meta.url));
   const flags = ["--expose-gc", "--import", "tsx", file, ...args.map(String)];
   const output = execFileSync(process.execPath, flags, { stdio: ["ignore", "pipe", "inherit"] });
   return JSON.parse(String(output));
 }
 
-/** Prints a ratio beside its target. A miss makes the benchmark fail. */
-export function judge(label, value, most) {
-  const met = value <= most;
+/** The median of some rounds. It stops early, after three or more, once they have taken 10 s. */
+export async function medianOf(rounds, measure) {
+  const began = performance.now();
+  const values = [];
+  while (values.length < rounds && (values.length < 3 || performance.now() - began < 10_000)) {
+    values.push(await measure());
+  }
+  return median(values);
+}
+
+/** Prints a figure beside its target. A miss makes the benchmark fail. */
+export function judge(label, value, target, bound = "at most") {
+  const met = { "at most": value <= target, "at least": value >= target, under: value < target }[
+    bound
+  ];
   if (!met) process.exitCode = 1;
-  console.log(`  ${label}: ${value.toFixed(2)} (at most ${most}) ${met ? "ok" : "MISSED"}`);
+  const figure = Number(value.toPrecision(4));
+  console.log(`  ${label}: ${figure} (${bound} ${target}) ${met ? "ok" : "MISSED"}`);
 }

@@ -1,19 +1,8 @@
 import { createServer } from "node:http";
 import { build } from "esbuild";
-import { chromium } from "playwright-core";
 import { afterAll, afterEach, describe, expect } from "vitest";
+import { launchChromium } from "./chromium.js";
 import { findProgram } from "./programs.js";
-
-const FLAGS = [
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--disable-quic",
-  "--no-first-run",
-];
-
-export const launchChromium = () =>
-  chromium.launch({ executablePath: findProgram("chromium"), args: FLAGS });
 
 /** Serves on a free loopback port. */
 export async function serve(handler) {

@@ -1,7 +1,7 @@
 // Explores eight free tasks with failures and cancellation: explore.ts planchart|bare
 import { getAdjacencyMap } from "@xstate/graph";
 import { assign, createMachine } from "xstate";
-import { loadBuilt, median } from "./measure.js";
+import { loadBuilt, median } from "../measure.js";
 
 const { createPlan } = await loadBuilt("src/index.js");
 const { explorePlan } = await loadBuilt("src/testing/index.js");
