@@ -1,0 +1,38 @@
+import { expect } from "vitest";
+
+/** How long a loaded machine may take to show something. It only ends a wait that would hang. */
+export const PATIENCE = 60_000;
+
+export const eventually = (read) => expect.poll(read, { timeout: PATIENCE });
+
+/** Stops timers and dates, so that no test races a story. Frames go on, since the view draws in them. */
+export async function stopTime(context) {
+  await context.addInitScript("realFrames = { requestAnimationFrame, cancelAnimationFrame }");
+  await context.clock.install({ time: "2030-01-01" });
+  await context.clock.pauseAt("2030-01-02");
+  await context.addInitScript("Object.assign(window, realFrames)");
+}
+
+/** What a user sees of a story and does to it, in a page or in one of its frames. */
+export function screenOf(page, root = page) {
+  const cards = root.locator(".card");
+  const view = root.locator(".planchart-view");
+  const nodes = view.locator(".pc-task");
+  const states = () =>
+    nodes.evaluateAll((all) =>
+      Object.fromEntries(all.map(({ title, dataset }) => [title, dataset.state])),
+    );
+  return {
+    page,
+    cards,
+    view,
+    pass: (ms) => page.clock.runFor(ms),
+    button: (name) => cards.getByRole("button", { name, exact: true }),
+    choose: (name) => cards.getByRole("radio", { name }).check(),
+    node: (name) => nodes.and(view.getByTitle(name, { exact: true })),
+    /** Waits for the story's own outputs to read so. */
+    says: (...texts) => eventually(() => cards.locator("output").allTextContents()).toEqual(texts),
+    /** Waits for the graph to show these tasks in these states. */
+    shows: (expected) => eventually(states).toMatchObject(expected),
+  };
+}

@@ -1,0 +1,74 @@
+import { readFileSync } from "node:fs";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { describeInBrowser } from "../support/browser.js";
+import { PATIENCE, screenOf, stopTime } from "./screen.js";
+import { checkoutMachine } from "./scripts/checkout-machine.js";
+import { counterexample } from "./scripts/counterexample.js";
+import { fileUploader } from "./scripts/file-uploader.js";
+import { inspector } from "./scripts/inspector.js";
+import { largeGraph } from "./scripts/large-graph.js";
+import { pageLoad } from "./scripts/page-load.js";
+import { resumeAfterReload } from "./scripts/resume-after-reload.js";
+import { retryAndCancel } from "./scripts/retry-and-cancel.js";
+import { serveStorybook } from "./storybook.js";
+
+/** The tests of each story, by its name. They are all run from here, so as to share one build. */
+const SCRIPTS = {
+  "Page load": pageLoad,
+  "File uploader": fileUploader,
+  "Retry and cancel": retryAndCancel,
+  "Checkout machine": checkoutMachine,
+  "Resume after reload": resumeAfterReload,
+  "Large graph": largeGraph,
+  Inspector: inspector,
+  Counterexample: counterexample,
+};
+
+describeInBrowser("Storybook", ({ open }) => {
+  let storybook;
+  beforeAll(async () => {
+    storybook = await serveStorybook();
+  });
+  afterAll(() => storybook?.close());
+
+  async function blankPage() {
+    const page = await open("about:blank", { viewport: { width: 1400, height: 1100 } });
+    page.context().setDefaultTimeout(PATIENCE);
+    return page;
+  }
+
+  test("every story has tests", () => {
+    expect(storybook.entries.map(({ name }) => name)).toEqual(Object.keys(SCRIPTS));
+  });
+
+  describe.each(Object.keys(SCRIPTS))("%s", (name) => {
+    const entry = () => storybook.entries.find((it) => it.name === name);
+
+    /** The story by itself, with time stopped. */
+    async function openStory() {
+      const page = await blankPage();
+      await stopTime(page.context());
+      await page.goto(`${storybook.url}/iframe.html?id=${entry().id}`);
+      await page.locator(".planchart-view").waitFor();
+      return screenOf(page);
+    }
+
+    /** The story inside Storybook's own interface, in real time. */
+    async function openManager() {
+      const page = await blankPage();
+      await page.goto(`${storybook.url}/index.html?path=/story/${entry().id}`);
+      return screenOf(page, page.frameLocator("#storybook-preview-iframe"));
+    }
+
+    test("says what to try, and shows its source", async () => {
+      const { page } = await openStory();
+      const source = readFileSync(entry().importPath, "utf8");
+      expect(await page.locator(".page h1").textContent()).toBe(name);
+      expect(source).toContain(`hint: "${await page.locator(".page > header p").textContent()}"`);
+      await page.getByText("Source: stories/").click();
+      expect(await page.locator(".source pre:visible").textContent()).toBe(source);
+    });
+
+    SCRIPTS[name]({ openStory, openManager });
+  });
+});
