@@ -1,0 +1,22 @@
+import { printable, shorten } from "./text.js";
+
+const LONGEST_LINE = 80;
+
+/**
+ * Even inside quotes, Mermaid reads directives, HTML, Markdown, formulas and icons, and it takes any
+ * line with "direction LR" for a statement. So only what is known to be plain is left as it is.
+ */
+const NOT_PLAIN = /[^\p{L}\p{M}\p{N} ,./-]|^[ -]| $|(?<= |direction) |(?<=^\d+|www)\./giu;
+
+/** Mermaid's own stand-ins for `&` and `;`. It replaces them in the finished picture, escaped or not. */
+const STAND_IN = /ﬂ(?=°)|¶(?=ß)/g;
+const WORD_JOINER = "\u2060";
+
+const escapeLine = (line: string): string =>
+  printable(shorten(line, LONGEST_LINE))
+    .replace(STAND_IN, `$&${WORD_JOINER}`)
+    .replace(NOT_PLAIN, (it) => `#${it.codePointAt(0)};`);
+
+/** A quoted label that shows each line as the text that it is. */
+export const mermaidLabel = (...lines: string[]): string =>
+  `"${lines.filter(Boolean).map(escapeLine).join("<br>")}"`;

@@ -1,0 +1,61 @@
+import type { Outline, TaskOutline, TaskState } from "../index.js";
+import { hasMethod, isRun, refuse } from "./checks.js";
+import { mermaidLabel } from "./mermaid-label.js";
+
+/** Each has its own text colour, so that it reads the same in light and dark themes. */
+const STYLES: Record<TaskState, string> = {
+  waiting: "fill:#f1f5f9,stroke:#64748b,color:#0f172a",
+  ready: "fill:#fef3c7,stroke:#b45309,color:#451a03",
+  running: "fill:#dbeafe,stroke:#1d4ed8,color:#172554",
+  done: "fill:#dcfce7,stroke:#15803d,color:#052e16",
+  failed: "fill:#fee2e2,stroke:#b91c1c,color:#450a0a",
+  cancelled: "fill:#e5e5e5,stroke:#737373,color:#262626,stroke-dasharray:4 3",
+};
+
+type Edge = [from: string, arrow: string, to: string];
+
+function traitsOf(task: TaskOutline): string {
+  const flags = (["lazy", "optional", "cleanup", "conditional"] as const).filter((it) => task[it]);
+  const uses = task.uses.map(({ resource, amount }) => `uses ${amount} ${resource}`);
+  return [...flags, ...uses].join(", ");
+}
+
+function edgesOf(task: TaskOutline): Edge[] {
+  const { name, needs, quorum, addedBy } = task;
+  const into = (arrow: string, sources: readonly string[]): Edge[] =>
+    sources.map((source) => [source, arrow, name]);
+  return [
+    ...into(quorum === undefined ? "-->" : `-->|${quorum} of ${needs.length}|`, needs),
+    ...into("-->|after|", task.after),
+    ...into("-.->", task.in),
+    ...into("-.->|adds|", addedBy === undefined ? [] : [addedBy]),
+    ...task.out.map((topic): Edge => [name, topic === task.errorTo ? "-->|error|" : "-->", topic]),
+  ];
+}
+
+/** A Mermaid flowchart of a plan's tasks and topics. That of a run has each task's state now. */
+export function toMermaid(source: { outline(): Outline }): string {
+  if (!hasMethod(source, "outline")) refuse("toMermaid", "a plan or a run", source);
+  const { tasks, topics } = source.outline();
+  // A name may be a keyword, or hold anything, so it is never a node's id.
+  const ids = new Map([...tasks, ...topics].map(({ name }, at) => [name, `n${at}`]));
+  const states = tasks.map(({ name }) => (isRun(source) ? source.task(name).state : undefined));
+  const lines = [
+    ...tasks.map((task, at) => {
+      const state = states[at];
+      const label = mermaidLabel(task.name, traitsOf(task), state ?? "");
+      return `${ids.get(task.name)}[${label}]${state ? `:::${state}` : ""}`;
+    }),
+    ...topics.map(
+      ({ name, external }) =>
+        `${ids.get(name)}([${mermaidLabel(name, external ? "external" : "")}])`,
+    ),
+    ...tasks
+      .flatMap(edgesOf)
+      // A run with `keep` forgets tasks that others still name.
+      .filter(([from, , to]) => ids.has(from) && ids.has(to))
+      .map(([from, arrow, to]) => `${ids.get(from)} ${arrow} ${ids.get(to)}`),
+    ...[...new Set(states)].flatMap((it) => (it ? [`classDef ${it} ${STYLES[it]}`] : [])),
+  ];
+  return ["flowchart LR", ...lines].join("\n  ");
+}

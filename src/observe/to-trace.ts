@@ -1,0 +1,99 @@
+import type { TaskChange, TaskHandle } from "../index.js";
+import { isRun, type ObservedRun, refuse } from "./checks.js";
+import { whyEnded } from "./why-ended.js";
+
+/** An event in Chrome's trace event format. Times are whole microseconds from the trace's start. */
+export interface TraceEvent {
+  name: string;
+  /** `X` is a slice of time, and `M` names or orders a track. */
+  ph: "X" | "M";
+  pid: number;
+  tid: number;
+  ts: number;
+  dur?: number;
+  cat?: string;
+  args?: Record<string, string | number>;
+}
+
+/** As JSON, a file for Perfetto or `chrome://tracing`. */
+export interface Trace {
+  traceEvents: TraceEvent[];
+  displayTimeUnit: "ms";
+}
+
+/** A stretch of a task's life, on the run's clock. */
+type Span = Pick<TraceEvent, "name" | "cat" | "args"> & { from: number; to: number };
+
+const PID = 1;
+const UNSETTLED: readonly string[] = ["waiting", "ready", "running"];
+
+function nameOf({ state, attempts }: TaskChange, next: TaskChange | undefined): string {
+  if (state === "running") return `attempt ${attempts}`;
+  if (state === "ready") return state;
+  // A history drops the earliest attempts of a task that makes very many.
+  if (next && next.attempts > attempts) return "earlier attempts";
+  return attempts > 0 ? "backoff" : state;
+}
+
+/** The task's whole life, then the parts that it is made of. */
+function spansOf(task: TaskHandle, now: number): Span[] {
+  const { name, history } = task;
+  // The time of day can step back, and a slice must not.
+  let latest = -Infinity;
+  const times = [...history.map(({ at }) => at), now].map((at) => {
+    latest = Math.max(latest, at);
+    return latest;
+  });
+  const parts = history
+    .filter(({ state }) => UNSETTLED.includes(state))
+    .map((change, at) => ({
+      name: nameOf(change, history[at + 1]),
+      cat: change.state,
+      from: times[at] as number,
+      to: times[at + 1] as number,
+    }));
+  const { state, attempts } = history.at(-1) as TaskChange;
+  const why = whyEnded(task);
+  const args = { state, attempts, ...(why !== undefined && { why }) };
+  return [
+    { name, cat: "task", args, from: times[0] as number, to: times[parts.length] as number },
+    ...parts.filter(({ cat, from, to }) => cat === "running" || to > from),
+  ];
+}
+
+function metadata(name: string, tid: number, args: Record<string, string | number>): TraceEvent {
+  return { name, ph: "M", pid: PID, tid, ts: 0, args };
+}
+
+/** A run so far as Chrome trace events: a track for each task, with its waits and its attempts. */
+export function toTrace(run: ObservedRun): Trace {
+  if (!isRun(run)) refuse("toTrace", "a run", run);
+  const { id, tasks } = run.outline();
+  const handles = tasks.map(({ name }) => run.task(name));
+  const now = run.now();
+  const began = handles.reduce((least, { history }) => Math.min(least, history[0]?.at ?? now), now);
+  // Both ends are rounded, not the length, so that slices that meet never overlap.
+  const micros = (time: number): number => Math.round((time - began) * 1000);
+  const tracks = handles.flatMap((task, at): TraceEvent[] => {
+    // Viewers take a thread with the id of its process for the main one.
+    const tid = PID + 1 + at;
+    return [
+      metadata("thread_name", tid, { name: task.name }),
+      metadata("thread_sort_index", tid, { sort_index: at }),
+      ...spansOf(task, now).map(({ from, to, ...span }): TraceEvent => {
+        return {
+          ...span,
+          ph: "X",
+          pid: PID,
+          tid,
+          ts: micros(from),
+          dur: micros(to) - micros(from),
+        };
+      }),
+    ];
+  });
+  return {
+    traceEvents: [metadata("process_name", PID, { name: id }), ...tracks],
+    displayTimeUnit: "ms",
+  };
+}
