@@ -34,6 +34,8 @@ export function toCorePlan(tasks: readonly Wiring[], keys: TopicKeys): Plan {
   for (const task of tasks) {
     plan = plan.task(task.name, {
       run: oldStyle,
+      // An error is an event like any other, and does not fail the run.
+      optional: true,
       after: [...task.after].map(keys.events),
       in: [...task.inputs.values()].map(keys.events),
       // As a map with no `result`, so that the core does not publish the outcome once more.

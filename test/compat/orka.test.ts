@@ -1,0 +1,486 @@
+import { parallel } from "async";
+import orka, * as named from "planchart/compat/orka";
+import { beforeEach, describe, expect, test, vi } from "vitest";
+import { from, heard, idle, launch, relays, sets, turns } from "./orka-support.js";
+
+const boom = new Error("boom");
+
+beforeEach(() => orka.reset());
+
+describe("the module", () => {
+  test("is the constructor, with statics that work detached and as named exports", async () => {
+    const { create } = orka;
+    expect(create(["A"])).toBeInstanceOf(orka);
+    for (const name of ["create", "start", "reset", "registerResolver"]) {
+      expect(named[name]).toBe(orka[name]);
+    }
+    const control = new named.Orchestrator(["A"], from({ A: sets("a") })).start();
+    expect(await heard(control, "A")).toEqual({ A: ["a"] });
+  });
+
+  test("on and tolerant chain, any number of times", () => {
+    const it = orka.create(["A"]);
+    expect(it.on("error", idle).tolerant(false).tolerant(true).addListener("error", idle)).toBe(it);
+  });
+
+  test("without a plan only start fails", async () => {
+    const it = orka.create(undefined, from({ A: sets(1) }));
+    expect(() => it.start()).toThrow(TypeError);
+    expect(await heard(it.run(it.loadTask("A")), "A")).toEqual({ A: [1] });
+  });
+
+  test("a second argument of start is ignored", async () => {
+    const callback = vi.fn();
+    orka.create(["A"], from({ A: sets(1) })).start({}, callback);
+    await turns();
+    expect(callback).not.toHaveBeenCalled();
+  });
+
+  test("run calls one task at once, under a given name, its id or its own name", async () => {
+    const it = orka.create();
+    const seen = [];
+    function own(input, output) {
+      seen.push(input.ctx);
+      output.set("v");
+    }
+    const given = it.run("given", own, "first");
+    const byName = it.run(own, "second");
+    const byId = it.run(Object.assign(own, { id: "id" }));
+    expect(seen).toEqual(["first", "second", undefined]);
+    expect(Object.keys(given)).toEqual(["get"]);
+    expect(await heard(given, "given", "own")).toEqual({ given: ["v"], own: [] });
+    expect(await heard(byName, "own")).toEqual({ own: ["v"] });
+    expect(await heard(byId, "id", "own")).toEqual({ id: ["v"], own: [] });
+    expect(await heard(it.run(sets(1)), "anonymous")).toEqual({ anonymous: [1] });
+  });
+
+  test.each([
+    [() => orka.create(3), "The plan must be a list of names or an object of tasks, but got 3."],
+    [() => orka.create([""]), "A task of the plan must be a name"],
+    [() => orka.create({ A: 3 }), 'Task "A": @in must be a name, a list or a map, but got 3.'],
+    [() => orka.create({ A: { "@out": [1] } }), 'Task "A": @out[] must be a name'],
+    [() => orka.create({ A: { "@in": { x: 1 } } }), 'Task "A": @in.x must be a name'],
+    [() => orka.create([], "load"), "The options must be an object"],
+    [() => orka.create([], { load: {} }), "The option load must be a function"],
+    [() => orka.create().run("A"), "The task to run must be a function"],
+    [() => orka.create().loadTask(), "The name of a task must be a string"],
+    [() => orka.create().on("error"), "The listener must be a function"],
+    [() => orka.registerResolver("db"), 'The resolver of "db" must be a function'],
+    [() => launch([], {}).get("A"), 'The subscriber to "A" must be a function'],
+    [() => launch([], {}).stop(1, 2), "The callback of stop must be a function"],
+    [() => orka.start([], {}, 2), "The callback of start must be a function"],
+  ])("refuses bad input: %#", (call, message) => {
+    expect(call).toThrow(TypeError);
+    expect(call).toThrow(message);
+  });
+});
+
+describe("plans", () => {
+  test.each([
+    [null, undefined, undefined],
+    [undefined, undefined, undefined],
+    ["", undefined, undefined],
+    [[], undefined, undefined],
+    [{}, undefined, undefined],
+    [{ data: "B" }, undefined, undefined],
+    ["DATA", ["DATA"], undefined],
+    [["Y", "X"], ["Y", "X"], undefined],
+    [{ "@in": "X", "@out": "Y" }, ["X"], ["Y"]],
+    [{ "@in": ["X", "W"], "@out": ["Z", "Y"] }, ["X", "W"], ["Z", "Y"]],
+    [{ "@in": { b: "X", a: "W" }, "@out": { d: "Z", c: "Y" } }, ["b", "a"], ["d", "c"]],
+    [{ "@in:i": "X", "@out": "Y", "@out:r": "Z" }, ["i"], ["Y", "r"]],
+  ])("the local names of %j", (definition, inputs, outputs) => {
+    const A = vi.fn((input, output) => [input.getInputNames(), output.getOutputNames()]);
+    launch({ A: definition }, { A });
+    expect(A).toHaveReturnedWith([inputs, outputs]);
+  });
+
+  test("inline keys wire, and a list as a target is one topic", async () => {
+    const plan = { A: { "@in:i": "X", "@out:r": "Y", "@out": { l: ["T", "U"] } } };
+    const control = launch(plan, { A: relays("i") }).set("X", 1);
+    expect(await heard(control, "Y", "T,U", "T")).toEqual({ Y: [1], "T,U": [1], T: [] });
+  });
+
+  test("only the plan's keys are loaded and run", async () => {
+    const load = vi.fn(() => relays("B"));
+    const control = orka.create({ A: "B" }, { load }).start();
+    expect(await heard(control, "A", "B")).toEqual({ A: [], B: [] });
+    expect(load.mock.calls).toEqual([["A"]]);
+  });
+
+  test("any name will do", async () => {
+    const names = ["2", "1", "__proto__", "#stop", "#topic 1", "##topic 1"];
+    const order = [];
+    const load = (name) => (_, output) => output.set(order.push(name));
+    const control = orka.create(names, { load }).start();
+    expect(order).toEqual(names);
+    const events = await heard(control, ...names);
+    expect(names.map((name) => events[name])).toEqual([[1], [2], [3], [4], [5], [6]]);
+  });
+});
+
+describe("loading", () => {
+  test("a resolver gets the rest of the name, and load the whole if it has nothing", async () => {
+    orka.registerResolver("db", (rest) => (rest === "a:b" ? sets(rest) : undefined));
+    const control = orka.create(["db:a:b", "db:c", "x:y"], { load: (name) => sets(name) }).start();
+    expect(await heard(control, "db:a:b", "db:c", "x:y")).toEqual({
+      "db:a:b": ["a:b"],
+      "db:c": ["db:c"],
+      "x:y": ["x:y"],
+    });
+  });
+
+  test("an unknown task publishes an error, to its outputs too", async () => {
+    const missing = [new Error("Task A cannot be found")];
+    const control = launch({ A: { "@out": { o: "T" } } }, {});
+    expect(await heard(control, "A", "T")).toEqual({ A: missing, T: missing });
+    const it = orka.create();
+    expect(await heard(it.run(it.loadTask("A")), "A")).toEqual({ A: missing });
+  });
+
+  test("each orchestrator has its own cache, which refresh and reset get round", () => {
+    const load = vi.fn((name) => Object.assign(() => {}, { refresh: name === "fresh" }));
+    const it = orka.create(undefined, { load });
+    const first = it.loadTask("A");
+    expect(first).toBe(load.mock.results[0].value);
+    expect(it.loadTask("A")).toBe(first);
+    expect(orka.create(undefined, from({ A: idle })).loadTask("A")).toBe(idle);
+    expect(it.loadTask("fresh")).not.toBe(it.loadTask("fresh"));
+
+    orka.registerResolver("db", () => idle);
+    expect(it.loadTask("db:a")).toBe(idle);
+    orka.reset();
+    expect(it.loadTask("A")).not.toBe(first);
+    expect(it.loadTask("db:a")).not.toBe(idle);
+  });
+
+  test("tasks that share a function keep their own names, and leave it unchanged", async () => {
+    const shared = (input, output) => setImmediate(() => output.set(input.getInputNames()));
+    const control = launch({ A: "X", B: "Y" }, { A: shared, B: shared });
+    expect(await heard(control, "A", "B")).toEqual({ A: [["X"]], B: [["Y"]] });
+    expect(Object.keys(shared)).toEqual([]);
+  });
+});
+
+describe("tasks", () => {
+  test("are called within start, in order, with two arguments, no this and one ctx", async () => {
+    const calls = [];
+    const ctx = {};
+    const load = (name) =>
+      function (...given) {
+        calls.push([name, this, given.length, given[0].ctx === ctx]);
+        return "ignored";
+      };
+    const control = orka.create({ B: "A", W: { "@after": "A" }, A: {} }, { load }).start(ctx);
+    expect(calls).toEqual([
+      ["B", undefined, 2, true],
+      ["A", undefined, 2, true],
+    ]);
+    expect(await heard(control, "A", "B")).toEqual({ A: [], B: [] });
+  });
+
+  test("a throw is the task's error, and the others start", async () => {
+    const errors = [];
+    const throws = (value) => () => {
+      throw value;
+    };
+    const tasks = { A: throws(boom), B: throws("text"), C: throws(undefined), D: sets(1) };
+    const control = orka
+      .create({ A: { "@out": "T" }, B: {}, C: {}, D: {} }, from(tasks))
+      .on("error", (error) => errors.push(error.message))
+      .start();
+    expect(errors).toEqual(["boom", "text", "Task C threw"]);
+    expect(await heard(control, "A", "T", "D")).toEqual({ A: [boom], T: [boom], D: [1] });
+  });
+
+  test("get takes a declared name, or any topic after true", async () => {
+    const [declared, undeclared, direct] = [vi.fn(), vi.fn(), vi.fn()];
+    const A = (input) => {
+      input.get("x", declared);
+      input.get("T", undeclared);
+      input.get("U", true, direct);
+    };
+    launch({ A: { "@in": { x: "T" } } }, { A })
+      .set("T", 1)
+      .set("U", 2)
+      .stop(3);
+    await turns();
+    expect(declared.mock.calls.map(([, data]) => data)).toEqual([1, 3]);
+    expect(direct.mock.calls.map(([, data]) => data)).toEqual([2, 3]);
+    expect(undeclared).not.toHaveBeenCalled();
+  });
+
+  test.each([
+    [[null, "v"], { A: ["v"], T: ["v"], E: [] }],
+    [[boom], { A: [boom], T: [], E: [boom] }],
+    [["text", "v"], { A: ["text"], T: [], E: ["text"] }],
+  ])("output is a callback whose first call counts: %j", async (given, expected) => {
+    const A = (_, callback) => {
+      callback(...given);
+      callback(null, "again");
+    };
+    const control = launch({ A: { "@out": { result: "T", error: "E" } } }, { A });
+    expect(await heard(control, "A", "T", "E")).toEqual(expected);
+  });
+});
+
+describe("output.set", () => {
+  const mapped = { result: "T", error: "E" };
+
+  test.each([
+    [undefined, ["v"], "A"],
+    [undefined, ["result", "v"], "result"],
+    [undefined, ["T", undefined], "T"],
+    [mapped, ["A", "v"], "A"],
+    ["T", ["A", "v"], "A"],
+    ["A", ["v"], "A"],
+    [{ o1: "T", o2: "U" }, ["v"], "A T U"],
+    [{ o1: "T", o2: "T" }, [boom], "A T"],
+    [mapped, ["v"], "A T"],
+    [mapped, [boom], "A T E"],
+    [mapped, ["result", "v"], "T"],
+    [mapped, ["error", "v"], "E"],
+    [mapped, ["U", "v"], "U"],
+    ["T", ["v"], "A T"],
+    [["T", "U"], ["v"], "A T U"],
+    ["T", ["T", "v"], "T"],
+    ["T", ["result", "v"], "result"],
+  ])("with @out %j, %j goes to %s", async (out, given, topics) => {
+    const control = launch({ A: { "@out": out } }, { A: sets(...given) });
+    const events = await heard(control, "A", "T", "U", "E", "result", "error");
+    expect(Object.entries(events).filter(([, list]) => list.length > 0)).toEqual(
+      topics.split(" ").map((topic) => [topic, [given.at(-1)]]),
+    );
+  });
+
+  test("each local name is a topic, so a task that sets what it reads hears itself, once", async () => {
+    const got = [];
+    const A = (input, output) => {
+      for (const name of ["x", "U"]) {
+        input.get(name, (_, data) => got.push(data));
+        expect(output.set(name, `own ${name}`)).toBeUndefined();
+      }
+      output.set("result");
+    };
+    const plan = { A: { "@in": { x: "T", U: "U" }, "@out": { r: "V", x: "W" } } };
+    const control = launch(plan, { A }).set("T", "fed");
+    expect(await heard(control, "A:x", "A:r")).toEqual({
+      "A:x": ["own x", "fed"],
+      "A:r": ["result"],
+    });
+    expect(got.sort()).toEqual(["fed", "own U", "own x"]);
+  });
+});
+
+describe("topics", () => {
+  test("subscribers get three arguments and no this, and an error closes nothing", async () => {
+    const subscriber = vi.fn();
+    launch([], {}).get("error", subscriber).set("error", boom).set("error", "text");
+    await turns();
+    expect(subscriber.mock.calls).toStrictEqual([
+      [boom, undefined, false],
+      [undefined, "text", false],
+    ]);
+    expect(subscriber.mock.contexts).toEqual([undefined, undefined]);
+  });
+
+  test("get can be fed to async.parallel", async () => {
+    const control = launch(["A"], { A: sets("a") });
+    expect(await parallel([(next) => control.get("A", next)])).toEqual([["a", false]]);
+  });
+
+  test("a delivery takes a turn, and each mapping one more", async () => {
+    const log = [];
+    const note = (label) => () => log.push(label);
+    const plan = { B: { "@in": { x: "T" } }, A: { "@out": { o: "T" } } };
+    const control = launch(plan, { A: sets(1), B: (input) => input.get("x", note("input")) });
+    control.get("T", note("mapped")).get("A", note("direct"));
+    for (const expected of [[], ["direct"], ["mapped"], ["input"]]) {
+      expect(log.splice(0)).toEqual(expected);
+      await turns(1);
+    }
+    control.get("T", note("replay"));
+    expect(log).toEqual([]);
+    await turns(1);
+    expect(log).toEqual(["replay"]);
+  });
+
+  test("events keep their order, whichever way they came", async () => {
+    const control = launch({ A: { "@out": { o: "T" } } }, { A: sets(1) });
+    expect(await heard(control.set("T", 2).stop(3), "T")).toEqual({ T: [1, 2, 3] });
+  });
+
+  test("any value passes, by reference, unchanged and as often as it is set", async () => {
+    const plain = {};
+    const values = [0, false, null, undefined, "", Object.freeze({}), plain, plain, "a", "a"];
+    const control = launch([], {});
+    for (const value of values) control.set("T", value);
+    const { T } = await heard(control, "T");
+    expect(T.map((value, at) => value === values[at])).toEqual(values.map(() => true));
+    expect(Reflect.ownKeys(plain)).toEqual([]);
+  });
+
+  test("the input itself can be published", async () => {
+    const control = launch(["A"], { A: (input, output) => output.set({ input }) }, { foo: 1 });
+    expect((await heard(control, "A")).A[0].input.ctx.foo).toBe(1);
+  });
+
+  test("tasks may share a local name, a value and a topic", async () => {
+    const out = (topic) => ({ "@out": { result: topic } });
+    const task = sets("result", "ok");
+    const control = launch(
+      { A: out("T"), B: out("U"), C: out("U") },
+      { A: task, B: task, C: task },
+    );
+    expect(await heard(control, "T", "U")).toEqual({ T: ["ok"], U: ["ok", "ok"] });
+  });
+
+  test("each start has its own", async () => {
+    const it = orka.create(["A"], from({ A: (input, output) => output.set(input.ctx) }));
+    it.start(1).stop("stop");
+    expect(await heard(it.start(2), "A")).toEqual({ A: [2] });
+  });
+});
+
+describe("@after", () => {
+  test("waits for a first event on every topic, an error too, and runs once", async () => {
+    const A = vi.fn();
+    const control = launch({ A: { "@after": ["D", "B"] } }, { A });
+    control.set("0", 1).set("D", 1).set("D", 2);
+    await turns();
+    control.set("B", boom);
+    expect(A).not.toHaveBeenCalled();
+    await turns(1);
+    expect(A).toHaveBeenCalledOnce();
+    control.set("B", 2).set("D", 3);
+    await turns();
+    expect(A).toHaveBeenCalledOnce();
+  });
+
+  test("may be empty, or inline", async () => {
+    const [A, B] = [vi.fn(sets(1)), vi.fn()];
+    launch({ B: { "@after:A": true }, A: { "@after": [] } }, { A, B });
+    expect([A.mock.calls.length, B.mock.calls.length]).toEqual([1, 0]);
+    await turns();
+    expect(B).toHaveBeenCalledOnce();
+  });
+
+  test.each([
+    ["all", (control) => control.stop(1)],
+    ["the task", (control) => control.task("A").stop(1)],
+  ])("a stop of %s keeps the task from running, unless an event came first", async (_, stop) => {
+    const [early, late] = [vi.fn(), vi.fn()];
+    const plan = { A: {}, B: { "@after": "A" } };
+    stop(launch(plan, { A: idle, B: early })).set("A", 2);
+    stop(launch(plan, { A: sets(1), B: late }));
+    await turns();
+    expect([early.mock.calls.length, late.mock.calls.length]).toEqual([0, 1]);
+  });
+});
+
+describe("the control", () => {
+  test("has five methods, which chain", () => {
+    const control = launch(["A"], { A: idle });
+    expect(Object.keys(control)).toEqual(["get", "on", "set", "task", "stop"]);
+    expect(control.on).toBe(control.get);
+    expect(control.get("A", idle).set("T", 1).task("A").stop(1).stop(2)).toBe(control);
+    expect(() => control.task("Z")).toThrow("task does not exists in orchestrator, name: Z");
+  });
+
+  test.each([[boom], ["a"], [{ tasks: { A: {} } }]])(
+    "stop(%j) is the last event of every topic, old or new",
+    async (value) => {
+      const [star, reader, late] = [vi.fn(), vi.fn(), vi.fn()];
+      const control = launch({ A: {}, B: "A" }, { A: sets("a"), B: (it) => it.get("A", reader) });
+      control.get("*", star).stop(value).get("new", late);
+      expect(await heard(control, "A")).toEqual({ A: ["a", value] });
+      const last = value === boom ? [boom, undefined, true] : [undefined, value, true];
+      expect(star.mock.calls).toEqual([last]);
+      expect(late.mock.calls).toEqual([last]);
+      expect(reader.mock.calls).toEqual([[undefined, "a", false], last]);
+    },
+  );
+
+  test("stop calls back after delivery, and a second time with an error", async () => {
+    const log = [];
+    const B = (input) => input.get("T", (_, data) => log.push(data));
+    launch({ A: { "@out": { o: "T" } }, B: "T" }, { A: sets("a"), B })
+      .stop("first", (...given) => log.push(given))
+      .stop("second", (error) => log.push(error.type));
+    await turns();
+    expect(log).toEqual(["a", "first", [], "pubsub:publish:after-complete"]);
+  });
+
+  test("stop needs an argument", () => {
+    const control = launch(["A"], { A: idle });
+    expect(() => control.stop()).toThrow("The argument of stop must be");
+    expect(() => control.task("A").stop()).toThrow("The argument of stop must be");
+  });
+
+  test("a task's stop closes its own topic alone, and the task goes on", async () => {
+    const [first, second] = [vi.fn(), vi.fn()];
+    const A = (_, output) => setImmediate(() => output.set("late"));
+    const control = launch({ A: { "@out": "T" }, B: "A" }, { A, B: relays("A") });
+    control.task("A").stop({ result: "x" }, first).task("A").stop("again", second);
+    await turns();
+    expect(await heard(control.stop("all"), "A", "B", "T")).toEqual({
+      A: [{ result: "x" }],
+      B: [{ result: "x" }, "all"],
+      T: ["late", "all"],
+    });
+    expect(first.mock.calls).toEqual([[]]);
+    expect(second.mock.calls[0][0].message).toContain("after complete");
+  });
+
+  test("a publish after a stop is dropped and told, and throws only if not tolerant", async () => {
+    const A = vi.fn();
+    const listener = vi.fn();
+    const it = orka.create(["A"], from({ A }));
+    const control = it.start().stop("stop");
+    const [, output] = A.mock.calls[0];
+    output.set(1);
+    it.on("error", listener);
+    output.set(2);
+    expect(listener.mock.calls).toEqual([
+      [
+        expect.objectContaining({
+          message: expect.stringContaining("tried to publish after complete event"),
+          type: "pubsub:publish:after-complete",
+        }),
+      ],
+    ]);
+    it.tolerant(false);
+    expect(() => output.set(3)).toThrow("tried to publish after complete event");
+    expect(() => control.set("new", 4)).toThrow("tried to publish after complete event");
+    expect(() => control.stop(5)).toThrow("tried to publish after complete event");
+    expect(await heard(control, "A", "new")).toEqual({ A: ["stop"], new: ["stop"] });
+  });
+});
+
+describe("cycles", () => {
+  test.each([
+    [{ A: { "@in": "T1", "@out": "T1" } }, "A->T1->A"],
+    [{ A: "A" }, "A->A"],
+    [{ one: "two", two: "one" }, "one->two->one"],
+    [{ A: ["X", "B"], B: { "@in": { a: "A" } } }, "A->B->A"],
+    [{ A: { "@after": "T" }, B: { "@after": "A", "@out": { o: "T" } } }, "A->T->B->A"],
+    [{ F: {}, X: "A", A: "B", B: "A" }, "X->A->B->A"],
+    [{ A: { data: "B" }, B: { data: "A" } }, "A->B->A"],
+  ])("%j is refused", (plan, path) => {
+    const error = new Error(
+      `Circular dependency found for "${path.split("->")[0]}", path: ${path}`,
+    );
+    expect(() => new orka(plan)).toThrow(error);
+    expect(() => orka.start(plan)).toThrow(error);
+  });
+
+  test.each([
+    [{ A: { "@out": "A" } }],
+    [{ A: "DATA" }],
+    [{ A: { "@out": "B" }, B: { "@in": "X" } }],
+    [{ A: { "@after": "T", "@out": "B" }, B: { "@out": "T" } }],
+    [{ A: ["B", "C"], B: "D", C: "D", D: {} }],
+  ])("%j has none", (plan) => {
+    expect(() => orka.create(plan, { load: () => idle }).start()).not.toThrow();
+  });
+});
