@@ -14,6 +14,7 @@ import type { PlanError } from "../../machines/plan/plan-error.js";
 import { createPlanMachine, type PlanMachine } from "../../machines/plan/plan-machine.js";
 import { reportOf } from "../../machines/plan/report.js";
 import type { TaskOrder } from "../../machines/task/task-event.js";
+import { briefPlan } from "./brief-json.js";
 import { createRun } from "./create-run.js";
 import { persist, revive } from "./persisted.js";
 import type { Run } from "./run.js";
@@ -64,13 +65,14 @@ function withHost(machine: PlanMachine, opening: Opening): PlanMachine {
         // Started again too late: the bodies are gone, so the actor ends as its run did.
         const { context } = host;
         const output = reportOf(context.ledger, "cancelled");
-        return machine.resolveState({ value: "cancelled", context, output });
+        return briefPlan(machine.resolveState({ value: "cancelled", context, output }));
       }
       try {
         // A body that ended before a command overrules it has the last word.
         const news = OVERRULING.has(type) && host?.takeEndings();
         const latest = news ? transition(snapshot, news, scope) : snapshot;
-        return news && latest.status !== "active" ? latest : transition(latest, event, scope);
+        const isOver = news && latest.status !== "active";
+        return briefPlan(isOver ? latest : transition(latest, event, scope));
       } catch (error) {
         host?.onStop(error);
         throw error;

@@ -2,6 +2,7 @@ import { type AnyActorRef, enqueueActions, sendParent } from "xstate";
 import type { TaskEvent } from "../../machines/task/task-event.js";
 import { type TaskContext, taskMachine } from "../../machines/task/task-machine.js";
 import type { TaskState } from "../../machines/task/task-state.js";
+import { briefTask } from "./brief-json.js";
 
 /** What the task chart's actions do in the world. */
 export interface TaskEffects {
@@ -55,6 +56,7 @@ taskLogic.getInitialSnapshot = (scope, input) => {
 // stays active in its last state, and is then stopped as any child of a stopped actor is.
 taskLogic.transition = (snapshot, event, scope) => {
   const next = transition(snapshot, event, scope);
-  if (next.status !== "done" || !effectsOf(scope.self).isOrphan) return next;
-  return { ...next, status: "active", output: undefined };
+  if (next.status === "active") return next;
+  if (next.status !== "done" || !effectsOf(scope.self).isOrphan) return briefTask(next);
+  return briefTask({ ...next, status: "active", output: undefined });
 };

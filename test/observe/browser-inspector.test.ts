@@ -39,7 +39,7 @@ describeInBrowser("createBrowserInspector", ({ open }) => {
       "1180591620717411303424n",
       { self: "[Circular]" },
       "[DOM main#root]",
-      "[ArrayBuffer, 10000000 bytes]",
+      "[Uint8Array, 10000000 bytes]",
     ]);
     expect(last("bad").context.error).toMatchObject({ name: "RangeError", message: "too far" });
   });

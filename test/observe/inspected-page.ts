@@ -32,7 +32,7 @@ Object.assign(window, {
     const circle = {};
     circle.self = circle;
     const node = document.querySelector("#root");
-    const values = { big: 2n ** 70n, circle, node, buffer: new ArrayBuffer(1e7) };
+    const values = { big: 2n ** 70n, circle, node, buffer: new Uint8Array(1e7) };
     const tasks = Object.fromEntries(Object.entries(values).map(([name, it]) => [name, () => it]));
     const plan = createPlan({ id: "awkward", tasks })
       .task("bad", { optional: true, run: () => Promise.reject(new RangeError("too far")) })

@@ -109,7 +109,7 @@ test("errors are readable, in events and in the task's context", async () => {
 test("awkward results are summarised, and dependents get the real ones", async () => {
   const circle = { name: "circle", self: {} };
   circle.self = circle;
-  const values = { big: 2n ** 70n, circle, buffer: new ArrayBuffer(1e7), map: new Map([[1, 2]]) };
+  const values = { big: 2n ** 70n, circle, buffer: new Uint8Array(1e7), map: new Map([[1, 2]]) };
   const tasks = Object.fromEntries(Object.entries(values).map(([name, it]) => [name, () => it]));
   const same = ({ results }) => Object.keys(values).every((it) => results[it] === values[it]);
   const { last, events } = await inspected(
@@ -118,7 +118,7 @@ test("awkward results are summarised, and dependents get the real ones", async (
   expect([...Object.keys(values), "same"].map((name) => last(name).context.result)).toEqual([
     "1180591620717411303424n",
     { name: "circle", self: "[Circular]" },
-    "[ArrayBuffer, 10000000 bytes]",
+    "[Uint8Array, 10000000 bytes]",
     { Map: [[1, 2]] },
     true,
   ]);
@@ -132,6 +132,19 @@ test("what is sent for an event does not grow with the plan", async () => {
     return Math.max(...texts.map((text) => text.replace(/\d+/g, "0").length));
   };
   expect(await largest(200)).toBe(await largest(12));
+});
+
+test("nor does what the inspector walks, after the first snapshot", async () => {
+  const largest = async (count) => {
+    const sizes = [];
+    const inspect = ({ type, event, snapshot }) => {
+      if (type !== "@xstate.snapshot" || event.type === "xstate.init") return;
+      sizes.push(JSON.stringify(snapshot).replace(/\d+/g, "0").length);
+    };
+    await createPlan({ tasks: { ...manyTasks(count), list: () => Array(count) } }).run({ inspect });
+    return Math.max(...sizes);
+  };
+  expect(await largest(300)).toBe(await largest(3));
 });
 
 test("an application's machine keeps its chart, its state and its data", async () => {
