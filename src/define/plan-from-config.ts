@@ -43,8 +43,9 @@ export function planFromConfig<Types extends PlanTypes = Record<never, never>>(
   config: PlanConfig<InputOf<Types>>,
   options: ConfigOptions<Types>,
 ): Plan<InputOf<Types>, TopicsOf<Types>> {
-  const entries = parseConfig(config);
   const { plan: settings, tasks } = parsePlan(options);
+  if (Array.isArray(config) || isRecord(config)) checkSize(settings, Object.keys(config).length);
+  const entries = parseConfig(config);
   const given = new Fields("Plan").required("load", settings.load, FUNCTION);
   const load = (name: string): object | undefined => loadDefinition(given, name);
   let plan: Plan = createPlan({ ...options, load } as PlanOptions);

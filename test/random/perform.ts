@@ -1,3 +1,4 @@
+import { getEventListeners } from "node:events";
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { collect } from "../support/stage.js";
@@ -59,7 +60,10 @@ export async function perform(script) {
         const topic = wiring.out && Object.values(wiring.out)[0];
         if (act.do === "sleep") await clock.sleep(act.ms, given.deaf ? undefined : context.signal);
         else if (act.do === "publish") topic && context.publish(topic, context.name);
-        else if (wiring.in.length === 0) continue;
+        else if (act.do === "add") {
+          const added = context.add(lateTask(act.which));
+          if (act.awaited) await read(added.result());
+        } else if (wiring.in.length === 0) continue;
         else if (act.do === "get") await read(context.get(source));
         else if (act.do === "stream") await read(collect(context.stream(source)));
         else await Promise[act.do](wiring.in.map((name) => read(context.get(name))));
@@ -72,12 +76,21 @@ export async function perform(script) {
     }
   };
 
+  /** A task to add, which has the links and limits of a declared one, and only sleeps. */
+  function lateTask(which) {
+    const wiring = { ...wirings[which % wirings.length], out: undefined };
+    return { ...wiring, run: bodyOf(wiring, { acts: [{ do: "sleep", ms: which }] }) };
+  }
+
   function command({ call, which }) {
+    if (call === "abort") return controller.abort();
+    if (call === "stop") return run.actor.stop();
     const [target, method] = call.startsWith("task.")
       ? [run.task(`t${which % script.tasks.length}`), call.slice(5)]
       : [run, call];
     try {
-      promises.push(target[method](/publish|closeTopic/.test(call) ? "ext" : which, which));
+      const given = /publish|closeTopic/.test(call) ? ["ext", which] : [which];
+      promises.push(call === "add" ? run.add(lateTask(which)).result() : target[method](...given));
     } catch (error) {
       if (error.code !== "closed") throw error;
     }
@@ -97,12 +110,24 @@ export async function perform(script) {
   const tasks = Object.fromEntries(
     wirings.map((wiring, at) => [`t${at}`, { ...wiring, run: bodyOf(wiring, script.tasks[at]) }]),
   );
-  const { concurrency, onFailure, grace, history } = script;
+  const { concurrency, order, open, onFailure, grace, history } = script;
+  const controller = new AbortController();
+  const timers = new Set();
+  const runsClock = {
+    now: clock.now,
+    setTimeout(callback, ms) {
+      const id = clock.setTimeout(() => timers.delete(id) && callback(), ms);
+      timers.add(id);
+      return id;
+    },
+    clearTimeout: (id) => timers.delete(id) && clock.clearTimeout(id),
+  };
   const run = createPlan({
-    ...{ concurrency, onFailure, grace, tasks },
+    ...{ concurrency, order, open, onFailure, grace, tasks },
     resources: { ...CAPACITIES, api: RATE },
     topics: { ext: { external: true, history } },
-  }).start({ clock });
+  }).start({ clock: runsClock, signal: controller.signal });
+  run.done.then(() => timers.size > 0 && faults.push("a timer outlived the run"));
   const changes = [];
   run.on("task", (change) => changes.push(change));
 
@@ -116,5 +141,8 @@ export async function perform(script) {
   run.resume();
   run.closeTopic("ext");
   await clock.runAll();
+  run.close();
+  await clock.runAll();
+  if (getEventListeners(controller.signal, "abort").length > 0) faults.push("a listener is left");
   return { run, faults, log, changes, promises };
 }

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { itemsOf } from "../../machines/plan/structures/table.js";
+import { hostOf } from "../../src/run/plan-logic.js";
 import { quiet } from "../../src/testing/quiet.js";
 import { perform } from "./perform.js";
 import { scripts } from "./scripts.js";
@@ -14,12 +15,13 @@ async function keepsItsPromises(script) {
   const explanations = names.map((name) => run.explain(name).text).join("\n");
   expect(run.status, explanations).toMatch(/done|failed|cancelled/);
   const endings = changes.filter(({ state }) => /done|failed|cancelled/.test(state));
-  expect(endings.map(({ name }) => name).sort()).toEqual(names);
+  expect(endings.map(({ name }) => name).sort()).toEqual(names.sort());
 
   const all = Promise.allSettled([run.done, ...promises]).then(() => "settled");
   expect(await Promise.race([all, quiet()])).toBe("settled");
 
-  const { ledger } = run.actor.getSnapshot().context;
+  // A stopped actor keeps its last snapshot, so its run's last ledger is with the host.
+  const { ledger } = hostOf(run.actor);
   expect(ledger).toMatchObject({ slots: 0, blocked: 0, dormant: 0, unsettled: 0 });
   for (const resource of itemsOf(ledger.resources).filter(({ per }) => !per)) {
     expect(resource).toMatchObject({ used: 0, blockedHolders: 0 });

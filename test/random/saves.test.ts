@@ -60,6 +60,7 @@ function steadyPlan(script, clock, onCall) {
 
   return createPlan({
     concurrency: script.concurrency,
+    order: script.order,
     resources: { ...CAPACITIES, api: RATE },
     topics: { ext: { external: true } },
     tasks: Object.fromEntries(tasks),

@@ -14,6 +14,7 @@ const act = fc.oneof(
   fc.record({ do: fc.constant("sleep"), ms }),
   fc.record({ do: fc.constantFrom("get", "get", "stream", "publish"), which: index }),
   fc.record({ do: fc.constantFrom("all", "race") }),
+  fc.record({ do: fc.constant("add"), which: index, awaited: fc.boolean() }),
 );
 
 const task = fc.record({
@@ -38,7 +39,18 @@ const task = fc.record({
   deaf: fc.boolean(),
 });
 
-const commands = ["pause", "resume", "publish", "closeTopic", "cancel"];
+const commands = [
+  "pause",
+  "resume",
+  "publish",
+  "closeTopic",
+  "cancel",
+  "add",
+  "close",
+  "flush",
+  "abort",
+  "stop",
+];
 const taskCommands = ["result", "cancel", "resolve", "reject", "setPriority"];
 const command = fc.record({
   wait: ms,
@@ -50,6 +62,8 @@ const command = fc.record({
 export const scripts = fc.record({
   concurrency: sometimes(fc.integer({ min: 1, max: 3 }), 2),
   onFailure: fc.constantFrom("stop", "continue", "continue"),
+  order: sometimes(fc.constant("plain"), 8),
+  open: sometimes(fc.constant(true)),
   grace: sometimes(fc.constantFrom(0, 2), 5),
   history: sometimes(fc.nat(1)),
   tasks: fc.array(task, { minLength: 1, maxLength: MOST_TASKS, size: "max" }),
