@@ -71,6 +71,15 @@ function everyViewAgrees({ run, live, announced, words }, report) {
   }
 }
 
+function subscribersMissNothing({ scenario, run, feeds }) {
+  for (const [topic, { sent, heard }] of feeds) {
+    const { history = Infinity } = scenario.options.topics[topic];
+    const late = [];
+    run.subscribe(topic, (value) => late.push(value)).unsubscribe();
+    expect({ heard, late }, topic).toEqual({ heard: sent, late: sent.slice(-history) });
+  }
+}
+
 function isTrueCause(theatre, report, task, { kind, name }) {
   const { needs, after, in: reads, uses, lazy, does = [] } = theatre.scenario.tasks[task];
   const added = does.map((act) => act.name);
@@ -118,6 +127,7 @@ export const invariants = [
   retriesWaitTheirTurn,
   signalsAbortWhenDue,
   everyViewAgrees,
+  subscribersMissNothing,
   everyWaitIsExplained,
   nothingHangs,
 ];

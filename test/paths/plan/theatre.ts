@@ -45,6 +45,11 @@ export function openTheatre(scenario, { inspect, onAnswer }) {
     const announced = new Map();
     Object.assign(theatre, { run, announced, words: new Map() });
     run.on("task", ({ name, state }) => announced.set(name, state));
+    for (const topic of Object.keys(scenario.options?.topics ?? {})) {
+      const feed = { sent: [], heard: [] };
+      theatre.feeds.set(topic, feed);
+      run.subscribe(topic, (value) => feed.heard.push(value));
+    }
     run.actor.on("refused", ({ error }) => onAnswer(`refused: ${error.code}`));
     run.done.then((report) => {
       if (theatre.run === run) theatre.finalReport = report;
@@ -86,7 +91,8 @@ export function openTheatre(scenario, { inspect, onAnswer }) {
   }
 
   function command(event) {
-    const { type, name, topic } = event;
+    const { type, name, topic, value } = event;
+    if (type === "publish") theatre.feeds.get(topic).sent.push(value);
     if (type === "closeTopic") theatre.closed.add(topic);
     if (type === "close" || type === "cancel") theatre.isAccepting = false;
     if (type in WORDS) say(name, WORDS[type]);
@@ -117,6 +123,8 @@ export function openTheatre(scenario, { inspect, onAnswer }) {
     words: new Map(),
     /** The topics that were closed from outside. */
     closed: new Set(),
+    /** By listed topic: what was published from outside, and what a subscriber has heard. */
+    feeds: new Map(),
     /** Whether the plan is open, and has been neither closed nor cancelled. */
     isAccepting: !!scenario.options?.open,
     /** The states that `on("task")` told of, and the report that `done` gave. */

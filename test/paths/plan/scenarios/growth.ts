@@ -53,6 +53,13 @@ export const growth = {
     ],
   },
 
+  "a body that adds a task to a run that may be closed": {
+    options: { open: true },
+    tasks: { whole: sound({ does: [adds("part")] }), part: sound({ added: true }) },
+    commands: [close],
+    outcomes: ["done: done absent", "done: done done"],
+  },
+
   // A retry finds the task that the first attempt added, so `part` never starts twice.
   "a body that adds a task and awaits it, with one slot": {
     options: { concurrency: 1 },

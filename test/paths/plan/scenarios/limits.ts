@@ -1,4 +1,4 @@
-import { sound } from "../scenario.js";
+import { gets, sound } from "../scenario.js";
 
 const options = { resources: { db: 2 }, grace: 50 };
 const tasks = {
@@ -23,6 +23,19 @@ export const limits = {
     commands: [{ type: "task.setPriority", name: "small", priority: 3 }],
     outcomes: ["done: done done done"],
     starts: ["first big small", "first small big", "small first big"],
+  },
+
+  "a priority that is inherited through a need and through a read": {
+    options: { concurrency: 1 },
+    tasks: {
+      other: sound({ priority: 1 }),
+      base: sound(),
+      source: sound(),
+      urgent: sound({ needs: "base", in: "source", priority: 2, does: [gets("source")] }),
+    },
+    outcomes: ["done: done done done done"],
+    starts: ["base urgent other source", "base urgent source other"],
+    answers: ['urgent gets source: "source"'],
   },
 
   "a rate limit that each attempt spends": {

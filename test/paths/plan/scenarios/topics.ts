@@ -93,6 +93,18 @@ export const topics = {
     answers: ["reader gets key: 0", "reader gets key: throws no-value"],
   },
 
+  "an external topic that keeps only its latest event": {
+    options: { topics: { key: { external: true, history: 1 } } },
+    tasks: { reader: sound({ after: "key", does: [gets("key")] }) },
+    commands: [
+      { type: "publish", topic: "key", value: 1 },
+      { type: "publish", topic: "key", value: 2 },
+      { type: "closeTopic", topic: "key" },
+    ],
+    outcomes: ["done: done", "done: not-needed"],
+    answers: ["reader gets key: 1", "reader gets key: 2"],
+  },
+
   "two tasks that read each other": {
     tasks: { a: sound({ in: "b", does: [gets("b")] }), b: sound({ in: "a", does: [gets("a")] }) },
     outcomes: ["done: done done"],
