@@ -2,7 +2,7 @@ import axe from "axe-core";
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { RunView } from "planchart/view";
-import { StrictMode } from "react";
+import { StrictMode, version } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import * as scenes from "./scenes.js";
@@ -30,5 +30,6 @@ Object.assign(window, {
   root,
   scenes,
   show,
+  version,
   work: scenes.worker(clock),
 });

@@ -1,0 +1,56 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { valueText } from "../../src/view/model/value-text.js";
+import { duration, percent } from "../../src/view/model/wording.js";
+import { ticksFor } from "../../src/view/timeline/axis.js";
+
+const circular = { self: undefined };
+circular.self = circular;
+const revoked = Proxy.revocable({}, {});
+revoked.revoke();
+const getter = Object.defineProperty({}, "a", {
+  enumerable: true,
+  get: () => expect.unreachable(),
+});
+
+test.each([
+  ["undefined", undefined],
+  ['[1n, null, "a"]', [1n, null, "a"]],
+  ['Map { "a" => Set { 1 } }', new Map([["a", new Set([1])]])],
+  ["Blob(3 bytes)", new Blob(["abc"])],
+  ["Invalid Date", new Date(Number.NaN)],
+  ["{ self: [circular] }", circular],
+  ["{ a: [getter] }", getter],
+  ["[[unreadable]]", [revoked.proxy]],
+  ["[[[[[Array]]]]]", [[[[[1]]]]]],
+  ["TypeError: no\ncause: 1", new TypeError("no", { cause: 1 })],
+])("a value is written as %j", (text, value) => {
+  expect(valueText(value)).toBe(text);
+});
+
+test("a large value is cut, and says by how much", () => {
+  expect(valueText(new Uint8Array(1e6))).toContain("… 999,950 more");
+  expect(valueText("x".repeat(10_007))).toMatch(/^"x{10000}… 7 more characters"$/);
+});
+
+test("durations and shares are short, and only what is complete is 100%", () => {
+  expect([0, 999.6, 1250, 59_990, 90_000, 3_660_000].map(duration)).toEqual([
+    "0 ms",
+    "1 s",
+    "1.25 s",
+    "1 min",
+    "1 min 30 s",
+    "1 h 1 min",
+  ]);
+  expect([0.29, 0.999, 1].map(percent)).toEqual(["29%", "99%", "100%"]);
+});
+
+test("an axis covers the time in no more steps than fit", () => {
+  fc.assert(
+    fc.property(fc.nat(1e9), fc.integer({ min: 2, max: 30 }), (elapsed, most) => {
+      const ticks = ticksFor(elapsed, most);
+      expect(ticks.at(-1)).toBeGreaterThanOrEqual(Math.max(1, elapsed));
+      expect(ticks.length - 1).toBeLessThanOrEqual(most);
+    }),
+  );
+});
