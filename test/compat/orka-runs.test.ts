@@ -32,7 +32,8 @@ describe("the inspector", () => {
     control.set("T", 1);
     await turns();
     expect(seen.states).toEqual({ ...settled, C: "done", D: "running", E: "waiting" });
-    vi.useFakeTimers();
+    // The stop is still to be delivered by `setImmediate`, but no grace is left to wait for.
+    vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
     control.stop("stop");
     expect(seen.states).toEqual({ ...settled, C: "done", D: "cancelled", E: "cancelled" });
     expect(runOf(seen.actor).status).toBe("cancelled");
