@@ -9,6 +9,7 @@ const inFile = (file: string, text: string, mutant = ""): Mutation => ({ file, t
 const inRule = (name: string, text: string, mutant = ""): Mutation =>
   inFile(`machines/plan/${name}.ts`, text, mutant);
 
+/** A mutant must not spin for ever: a test cannot fail while its thread is held. */
 export const mutations: Record<string, Mutation> = {
   "ignore a capacity": inRule(
     "resources",
@@ -83,10 +84,7 @@ export const mutations: Record<string, Mutation> = {
     "if (isHeard(task)) publishFrom",
     "if (isHeard(task) && value !== 2) publishFrom",
   ),
-  "drop an event on its way to a stream": inFile(
-    "src/run/run-host.ts",
-    "for (const { actor } of this.tasks.streamersOf(event.topic)) send(actor, event);",
-  ),
+  "drop an event on its way to a stream": inFile("src/run/stream.ts", "this.#buffer.push(value);"),
   "drop an event on its way to a subscriber": inFile(
     "src/run/run-host.ts",
     "this.listeners.post(topicKey(event.topic), event);",
