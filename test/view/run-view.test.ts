@@ -15,9 +15,9 @@ for (const { major, alias } of VERSIONS) {
       test("follows state, progress, attempts and topics to the end", async () => {
         const page = await view(MID_RUN);
         expect(await page.evaluate(() => version)).toMatch(new RegExp(`^${major}\\.`));
-        await eventually(() => label(page, "test")).toBe("test, running · 20%, attempt 2 of 3");
+        await eventually(() => label(page, "test")).toBe("test, running · 20%, 2 of 3 attempts");
         expect(await node(page, "test").innerText()).toBe("test\nrunning · 20%\n2 of 3");
-        expect(await label(page, "bundles")).toBe("bundles, topic, 1 event, open");
+        expect(await label(page, "bundles")).toBe("bundles, 1 event, topic");
         expect(await textOf(page, ".pc-counts li")()).toEqual([
           "1 waiting",
           "1 ready",
@@ -28,7 +28,7 @@ for (const { major, alias } of VERSIONS) {
         ]);
         await page.evaluate(() => clock.runAll());
         await eventually(() => page.getByRole("status").textContent()).toBe("done");
-        expect(await label(page, "bundles")).toBe("bundles, topic, 3 events, closed");
+        expect(await label(page, "bundles")).toBe("bundles, closed, 3 events, topic");
       });
 
       test("works by keyboard alone", async () => {
@@ -242,7 +242,7 @@ describeView("RunView's panel", (view) => {
 describeView("RunView's timeline", (view) => {
   test("draws waiting, ready and running time to scale", async () => {
     const page = await view(() => play(scenes.release(clock), 20_000));
-    const row = page.getByRole("option", { name: /^build docs, done/ });
+    const row = page.getByRole("option", { name: /^build docs, 3 s; done/ });
     await eventually(() => row.getAttribute("title")).toBe(
       "build docs: waiting 2 s, ready 1.6 s, running 3 s",
     );

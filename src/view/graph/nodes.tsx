@@ -3,8 +3,14 @@ import { createContext, memo, type ReactElement, useContext } from "react";
 import type { TopicOutline } from "../../index.js";
 import { Icon } from "../icon.js";
 import type { Picture } from "../model/picture.js";
-import { attemptText, stateText, type TaskPicture, taskLabel } from "../model/task-picture.js";
-import { nameText, percent, plural } from "../model/wording.js";
+import {
+  attemptText,
+  isRetrying,
+  stateText,
+  type TaskPicture,
+  taskLabel,
+} from "../model/task-picture.js";
+import { count, nameText, percent, plural } from "../model/wording.js";
 import type { Selection } from "../selection.js";
 
 export type GraphNode = Node<{ name: string; index: number }>;
@@ -32,7 +38,7 @@ const buttonProps = (name: string, { index, isSelected, isTabStop, select }: Car
 });
 
 const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: TaskPicture }) {
-  const { name, state, attempts, progress } = task;
+  const { name, state, progress } = task;
   return (
     <button
       type="button"
@@ -42,9 +48,9 @@ const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: T
       {...buttonProps(name, card)}
     >
       <Icon name={state} />
-      <span className="pc-name">{nameText(name)}</span>
-      <span className="pc-note">{stateText(task)}</span>
-      {(attempts > 1 || task.phase === "backoff") && (
+      <span className="pc-name">{nameText(name)}</span>{" "}
+      <span className="pc-note">{stateText(task)}</span>{" "}
+      {isRetrying(task) && (
         <span className="pc-attempts">
           <Icon name="retry" />
           {attemptText(task)}
@@ -59,7 +65,7 @@ const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: T
 
 function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): ReactElement {
   const { name, events, closed } = topic;
-  const label = `${nameText(name)}, topic, ${plural(events, "event")}, ${closed ? "closed" : "open"}`;
+  const label = `${nameText(name)}, ${closed ? "closed, " : ""}${plural(events, "event")}, topic`;
   return (
     <button
       type="button"
@@ -69,8 +75,10 @@ function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): Rea
       {...buttonProps(name, card)}
     >
       <Icon name="topic" />
-      <span className="pc-name">{nameText(name)}</span>
-      <span className="pc-note">{closed ? `closed · ${events}` : plural(events, "event")}</span>
+      <span className="pc-name">{nameText(name)}</span>{" "}
+      <span className="pc-note">
+        {closed ? `closed · ${count(events)}` : plural(events, "event")}
+      </span>
     </button>
   );
 }

@@ -109,8 +109,11 @@ export function attemptText({ attempts, outline: { retries } }: TaskPicture): st
   return Number.isFinite(retries) && retries > 0 ? `${attempts} of ${retries + 1}` : `${attempts}`;
 }
 
-/** What a screen reader says for it. */
+export const isRetrying = ({ attempts, phase }: TaskPicture): boolean =>
+  attempts > 1 || phase === "backoff";
+
+/** What a screen reader says for it. It has the card's words in their order, for voice control. */
 export function taskLabel(task: TaskPicture): string {
-  const attempt = task.attempts > 1 ? `, attempt ${attemptText(task)}` : "";
+  const attempt = isRetrying(task) ? `, ${attemptText(task)} attempts` : "";
   return `${nameText(task.name)}, ${stateText(task)}${attempt}`;
 }

@@ -1,6 +1,6 @@
 import { memo, type ReactElement } from "react";
 import { Icon } from "../icon.js";
-import { isRestored, spansOf, type TaskPicture, taskLabel, timeIn } from "../model/task-picture.js";
+import { isRestored, spansOf, stateText, type TaskPicture, timeIn } from "../model/task-picture.js";
 import { duration, nameText } from "../model/wording.js";
 
 export const ROW_HEIGHT = 22;
@@ -26,6 +26,10 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
   const times = (["waiting", "ready", "running"] as const)
     .map((state) => `${state} ${duration(timeIn(task, state, now))}`)
     .join(", ");
+  const worked = isRestored(task)
+    ? "restored"
+    : task.attempts > 0 && duration(timeIn(task, "running", now));
+  const summary = [worked, stateText(task), times].filter(Boolean).join("; ");
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list box has the focus and the keys
     <div
@@ -35,7 +39,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
       style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
       data-state={task.state}
       data-critical={isCritical}
-      aria-label={`${taskLabel(task)}; ${times}${isCritical ? "; on the critical path" : ""}`}
+      aria-label={`${nameText(task.name)}, ${summary}${isCritical ? "; on the critical path" : ""}`}
       aria-selected={isSelected}
       aria-posinset={index + 1}
       aria-setsize={total}
@@ -46,7 +50,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
         <Icon name={task.state} />
         <span className="pc-name">{nameText(task.name)}</span>
         {isCritical && <Icon name="critical" />}
-      </span>
+      </span>{" "}
       <span className="pc-track">
         {spans.map(({ state, from, to = now }, at) => {
           const isRetried = state === "running" && at < spans.length - 1;
@@ -64,11 +68,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
           );
         })}
       </span>
-      <span className="pc-row-time">
-        {isRestored(task)
-          ? "restored"
-          : task.attempts > 0 && duration(timeIn(task, "running", now))}
-      </span>
+      <span className="pc-row-time">{worked}</span>
     </div>
   );
 });
