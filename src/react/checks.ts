@@ -3,6 +3,7 @@ import { PlanError } from "../index.js";
 function describe(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value === "string") return JSON.stringify(value);
+  if (Array.isArray(value)) return "a list";
   if (typeof value === "object" && value) return "another kind of object";
   return String(value);
 }
@@ -22,12 +23,14 @@ export function checkPlan(plan: unknown, options: unknown): void {
 }
 
 export function checkOptions(hook: string, options: unknown): void {
-  if (options === undefined || (typeof options === "object" && options)) return;
+  if (options === undefined || (typeof options === "object" && options && !Array.isArray(options)))
+    return;
   refuse(hook, "an object of options", options);
 }
 
 export function checkRun(hook: string, run: unknown): void {
-  if (run !== undefined && !hasMethod(run, "report")) refuse(hook, "a run or undefined", run);
+  if (run === undefined || run === null || hasMethod(run, "report")) return;
+  refuse(hook, "a run, undefined or null", run);
 }
 
 export function checkName(hook: string, name: unknown): void {

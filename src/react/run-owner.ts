@@ -16,7 +16,11 @@ export class RunOwner implements Store<PlanState> {
   readonly #unfinished = new Set<Run>();
   #state = IDLE;
   #unfollow: (() => void) | undefined;
+  /** From the component's first commit to its removal. It may be hidden meanwhile. */
+  #isAttached = false;
+  /** While the component's effects are set up. */
   #isMounted = false;
+  #areOutcomesRead = false;
   #needsStart = true;
 
   constructor(public recipe: Recipe) {}
@@ -28,14 +32,27 @@ export class RunOwner implements Store<PlanState> {
 
   readonly read = (): PlanState => this.#state;
 
+  /**
+   * The results and errors of the run in `shown`. Until this is first called, a change of them alone
+   * renders nothing, so a list's owner does not render every row again for each task that ends.
+   */
+  readOutcomes(shown: PlanState): PlanState {
+    // This may be a render, in which React must not be told of what it has missed.
+    if (!this.#areOutcomesRead && shown !== this.#state) queueMicrotask(() => this.#notify());
+    this.#areOutcomesRead = true;
+    return shown.run === this.#state.run ? this.#state : shown;
+  }
+
   readonly start = (given?: unknown): Run => {
-    const overrides = isEvent(given) ? undefined : given;
+    const overrides = (isEvent(given) ? undefined : given) as RunOptions | undefined;
     checkOptions("start", overrides);
     // Queued ahead of the run's first turn, so that a start after an unmount calls no body.
-    if (!this.#isMounted) this.#stopUnlessMounted();
+    if (!this.#isAttached) this.#stopUnlessMounted();
     const { plan, options } = this.recipe;
+    // The input of the hook's save would take the place of the one that is asked for here.
+    const restore = overrides && "input" in overrides ? undefined : options.restore;
     // If this throws, the previous run goes on.
-    const run = plan.start({ ...options, ...(overrides as RunOptions | undefined) });
+    const run = plan.start({ ...options, restore, ...overrides });
     const previous = this.#state.run;
     this.#needsStart = false;
     this.#unfinished.add(run);
@@ -48,6 +65,15 @@ export class RunOwner implements Store<PlanState> {
 
   readonly cancel = async (reason?: unknown): Promise<Awaited<Run["done"]> | undefined> =>
     this.#state.run?.cancel(isEvent(reason) ? undefined : reason);
+
+  /** The component's insertion effect, ahead of any effect that calls `start`. Returns its clean-up. */
+  attach(): () => void {
+    this.#isAttached = true;
+    return () => {
+      this.#isAttached = false;
+      this.#stopUnlessMounted();
+    };
+  }
 
   /** The component's effect. Returns its clean-up. */
   mount(manual: boolean): () => void {
@@ -72,8 +98,14 @@ export class RunOwner implements Store<PlanState> {
   }
 
   #show(state: PlanState): void {
-    if (state === this.#state) return;
+    const previous = this.#state;
+    if (state === previous) return;
     this.#state = state;
+    const hasMoved = state.run !== previous.run || state.status !== previous.status;
+    if (hasMoved || this.#areOutcomesRead) this.#notify();
+  }
+
+  #notify(): void {
     for (const notify of [...this.#listeners]) notify();
   }
 }

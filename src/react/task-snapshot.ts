@@ -1,4 +1,4 @@
-import type { TaskChange, TaskHandle, TaskReport, TaskState } from "../index.js";
+import type { Report, TaskChange, TaskHandle, TaskReport, TaskState } from "../index.js";
 
 /** A task's entry in the report, with its outcome. A `state` of `"done"` narrows `result`. */
 export type TaskSnapshot<Result = unknown> = Omit<TaskReport, "state"> &
@@ -15,6 +15,15 @@ export const isSettled = (state: TaskState): boolean =>
 export function hasWholeHistory({ history }: TaskHandle): boolean {
   const first = history.find(({ attempts }) => attempts > 0);
   return !first || (first.state === "running" && first.attempts === 1);
+}
+
+/** One task of a report, if it has that task. */
+export function snapshotIn(report: Report, name: string): TaskSnapshot | undefined {
+  const entry = Object.hasOwn(report.tasks, name) ? report.tasks[name] : undefined;
+  if (!entry) return undefined;
+  const result = entry.state === "done" ? report.results[name] : undefined;
+  const error = entry.state === "failed" ? report.errors[name] : undefined;
+  return { ...entry, result, error } as TaskSnapshot;
 }
 
 /** Reads one task without the cost of a report. The times in `known` come before its history's. */

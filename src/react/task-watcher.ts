@@ -16,6 +16,7 @@ class TaskWatcher {
   readonly #changed = new Set<Subject>();
   #subscriptions: Subscription[] = [];
   #census: { total: number; tasks: Report["tasks"] } | undefined;
+  #preview: { of: unknown; report: Report } | undefined;
 
   constructor(private readonly run: Run) {}
 
@@ -44,6 +45,18 @@ class TaskWatcher {
   recall(name: string): TaskReport | undefined {
     const tasks = this.#currentCensus() ?? this.#takeCensus();
     return Object.hasOwn(tasks, name) ? tasks[name] : undefined;
+  }
+
+  /**
+   * A report that all hooks share, for a run that may not have started. Asking such a run for a
+   * task makes the task's actor, which an inspector would show even if React throws the run away.
+   */
+  preview(): Report | undefined {
+    const { waiting, total } = this.run.progress();
+    const of = this.run.actor.getSnapshot();
+    if (waiting < total) this.#preview = undefined;
+    else if (this.#preview?.of !== of) this.#preview = { of, report: this.run.report() };
+    return this.#preview?.report;
   }
 
   /** A census holds until a task is added. */

@@ -36,7 +36,8 @@ type OptionsArgument<Input> = undefined extends Input
 
 /**
  * Owns a run of a plan: starts it on mount, unless `manual`, and stops it on unmount. A new plan or
- * new options restart nothing, and are used by the next `start`.
+ * new options restart nothing, and are used by the next `start`. The component renders when the
+ * status changes, and when tasks end only if it has read `results` or `errors`.
  *
  * @example
  * const { status, results, start } = usePlan(plan, { input: { id } });
@@ -59,7 +60,28 @@ export function usePlan(plan: unknown, given?: UsePlanOptions): unknown {
   useInsertionEffect(() => {
     owner.recipe = recipe;
   });
+  useInsertionEffect(() => owner.attach(), [owner]);
   useEffect(() => owner.mount(manual), [owner, manual]);
   const state = useStore(owner, IDLE);
-  return useMemo(() => ({ ...state, start: owner.start, cancel: owner.cancel }), [state, owner]);
+  return useMemo(() => resultOf(owner, state), [owner, state]);
+}
+
+function resultOf(owner: RunOwner, state: PlanState): object {
+  let outcomes: PlanState | undefined;
+  const read = (): PlanState => {
+    outcomes ??= owner.readOutcomes(state);
+    return outcomes;
+  };
+  return {
+    run: state.run,
+    status: state.status,
+    get results() {
+      return read().results;
+    },
+    get errors() {
+      return read().errors;
+    },
+    start: owner.start,
+    cancel: owner.cancel,
+  };
 }

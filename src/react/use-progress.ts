@@ -32,7 +32,9 @@ function createProgressStore(run: Pick<Run, "on" | "progress">): Store<RunProgre
  * @example
  * const { done, total, fraction } = useProgress(run);
  */
-export function useProgress<Types extends RunTypes>(run: Run<Types> | undefined): RunProgress {
+export function useProgress<Types extends RunTypes>(
+  run: Run<Types> | null | undefined,
+): RunProgress {
   checkRun("useProgress", run);
   const store = useMemo(() => run && createProgressStore(run), [run]);
   return useStore(store, NO_PROGRESS);

@@ -9,7 +9,7 @@ export interface Store<Value> {
 const subscribeToNothing = () => (): void => {};
 
 /** The store's value, or `empty` without one. A server and a hydrating page both get `empty`. */
-export function useStore<Value>(store: Store<Value> | undefined, empty: Value): Value {
+export function useStore<Value>(store: Store<Value> | null | undefined, empty: Value): Value {
   const readEmpty = (): Value => empty;
   return useSyncExternalStore(
     store?.subscribe ?? subscribeToNothing,

@@ -3,7 +3,7 @@ import type { AnyRunTypes, Run, RunTypes, TaskHandle } from "../index.js";
 import { checkName, checkRun } from "./checks.js";
 import type { NameIn, ValueAt } from "./names.js";
 import { reuse } from "./reuse.js";
-import { hasWholeHistory, snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
+import { hasWholeHistory, snapshotIn, snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
 import { watcherOf } from "./task-watcher.js";
 import { type Store, useStore } from "./use-store.js";
 
@@ -15,11 +15,18 @@ function createTaskStore(run: Run, name: string): Store<TaskSnapshot | undefined
 
   /** A forgotten task's handle is kept, until another task takes its name. */
   function look(): void {
-    hasLooked = true;
     const found = watcher.find(name);
     if (!found || found === task) return;
     task = found;
-    snapshot = snapshotOf(task, hasWholeHistory(task) ? undefined : watcher.recall(name));
+    const known = hasWholeHistory(task) ? undefined : watcher.recall(name);
+    snapshot = reuse(snapshot, snapshotOf(task, known));
+  }
+
+  function lookInRender(): void {
+    hasLooked = true;
+    const preview = watcher.preview();
+    if (preview) snapshot = snapshotIn(preview, name);
+    else look();
   }
 
   return {
@@ -33,7 +40,7 @@ function createTaskStore(run: Run, name: string): Store<TaskSnapshot | undefined
       return unwatch;
     },
     read() {
-      if (!hasLooked) look();
+      if (!hasLooked) lookInRender();
       if (task) snapshot = reuse(snapshot, snapshotOf(task, snapshot));
       return snapshot;
     },
@@ -52,7 +59,7 @@ export function useTask<
   Types extends RunTypes = AnyRunTypes,
   Name extends NameIn<Types["results"]> = string,
 >(
-  run: Run<Types> | undefined,
+  run: Run<Types> | null | undefined,
   name: Name,
 ): TaskSnapshot<ValueAt<Types["results"], Name>> | undefined {
   checkRun("useTask", run);

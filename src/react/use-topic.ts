@@ -31,9 +31,16 @@ function createTopicStore(run: Run, topic: string): Store<unknown> {
       const retry = (): void => {
         subscription ??= follow(notify);
       };
-      const unwatch = subscription ? undefined : watcherOf(run).watch(ADDED, retry);
+      // A subscription that has replayed a task's result ignores that of a later task of its name.
+      const renew = (): void => {
+        subscription?.unsubscribe();
+        subscription = follow(notify);
+      };
+      const watcher = watcherOf(run);
+      const unwatchers = [watcher.watch(topic, renew)];
+      if (!subscription) unwatchers.push(watcher.watch(ADDED, retry));
       return () => {
-        unwatch?.();
+        for (const unwatch of unwatchers) unwatch();
         subscription?.unsubscribe();
       };
     },
@@ -54,7 +61,7 @@ export function useTopic<
   Types extends RunTypes = AnyRunTypes,
   Name extends NameIn<Types["topics"] & Types["results"]> = string,
 >(
-  run: Run<Types> | undefined,
+  run: Run<Types> | null | undefined,
   topic: Name,
 ): ValueAt<Types["topics"] & Types["results"], Name> | undefined {
   checkRun("useTopic", run);
