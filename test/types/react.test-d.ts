@@ -1,0 +1,76 @@
+import {
+  createPlan,
+  type FinalStatus,
+  type Plan,
+  type Run,
+  type RunProgress,
+  type RunStatus,
+} from "planchart";
+import { type TaskSnapshot, usePlan, useProgress, useTask, useTopic } from "planchart/react";
+import type { MouseEventHandler } from "react";
+import { expectTypeOf, test } from "vitest";
+
+const plan = createPlan({ types: {} as { input: { id: string }; topics: { tick: number } } })
+  .task("a", () => 1)
+  .task("b", { needs: "a", run: async () => "b" });
+const input = { id: "42" };
+
+test("usePlan takes its types from the plan", async () => {
+  const { run, status, results, errors, start, cancel } = usePlan(plan, { input });
+  expectTypeOf(run).toEqualTypeOf<ReturnType<typeof plan.start> | undefined>();
+  expectTypeOf(status).toEqualTypeOf<RunStatus | "idle">();
+  expectTypeOf(results).toEqualTypeOf<{ a?: number; b?: string }>();
+  expectTypeOf(errors).toEqualTypeOf<{ a?: unknown; b?: unknown }>();
+  expectTypeOf(start()).toEqualTypeOf<ReturnType<typeof plan.start>>();
+  expectTypeOf((await cancel())?.status).toEqualTypeOf<FinalStatus | undefined>();
+  if (status !== "idle") expectTypeOf(run).toEqualTypeOf<ReturnType<typeof plan.start>>();
+});
+
+test("the input is checked, and required from the hook or from start", () => {
+  // @ts-expect-error the input is missing
+  usePlan(plan);
+  // @ts-expect-error the input is wrong
+  usePlan(plan, { input: { id: 42 } });
+  // @ts-expect-error there is no such option
+  usePlan(plan, { input, manuel: true });
+  // @ts-expect-error the input is wrong
+  usePlan(plan, { input }).start({ input: 42 });
+  usePlan(plan, { restore: {} });
+  usePlan(plan, { input, manual: true }).start();
+  usePlan(createPlan().task("a", () => 1)).start();
+
+  const { start } = usePlan(plan, { manual: true });
+  start({ input });
+  // @ts-expect-error nothing has given the input
+  start();
+});
+
+test("start and cancel are event handlers", () => {
+  const { start, cancel } = usePlan(plan, { input });
+  expectTypeOf(start).toExtend<MouseEventHandler>();
+  expectTypeOf(cancel).toExtend<MouseEventHandler>();
+});
+
+test("a task's state narrows its result", () => {
+  const { run } = usePlan(plan, { input });
+  const task = useTask(run, "b");
+  expectTypeOf(task?.result).toEqualTypeOf<string | undefined>();
+  if (task?.state === "done") expectTypeOf(task.result).toEqualTypeOf<string>();
+  expectTypeOf(useTask(run, "added")).toEqualTypeOf<TaskSnapshot | undefined>();
+});
+
+test("a topic has its declared type, or its task's", () => {
+  const { run } = usePlan(plan, { input });
+  expectTypeOf(useTopic(run, "tick")).toEqualTypeOf<number | undefined>();
+  expectTypeOf(useTopic(run, "b")).toEqualTypeOf<string | undefined>();
+  expectTypeOf(useTopic(run, "other")).toBeUnknown();
+  expectTypeOf(useProgress(run)).toEqualTypeOf<RunProgress>();
+});
+
+test("plain plans and runs, and no run, will do", () => {
+  const run: Run | undefined = usePlan(plan as Plan).run;
+  expectTypeOf(useTask(run, "any")).toEqualTypeOf<TaskSnapshot | undefined>();
+  expectTypeOf(useTask(undefined, "any")).toEqualTypeOf<TaskSnapshot | undefined>();
+  expectTypeOf(useTopic(null, "any")).toBeUnknown();
+  expectTypeOf(useProgress(undefined)).toEqualTypeOf<RunProgress>();
+});
