@@ -281,3 +281,18 @@ describe("keep", () => {
     expect((await run(createPlan({ keep: 0, tasks }))).status).toBe("done");
   });
 });
+
+test("a subscriber hears a task that takes the name of a forgotten one", () => {
+  const run = createPlan({ open: true, keep: 1 }).start();
+  const heard = [];
+  for (const [name, value] of [
+    ["job", 1],
+    ["other", 2],
+    ["job", 3],
+  ]) {
+    run.add(name, () => value);
+    run.flush();
+    if (value === 1) run.subscribe("job", (it) => heard.push(it));
+  }
+  expect(heard).toEqual([1, 3]);
+});

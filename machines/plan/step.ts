@@ -8,7 +8,7 @@ import { append } from "./structures/list.js";
 export type Order =
   | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
   | { kind: "tell"; task: number; event: TaskOrder }
-  | { kind: "route"; event: Extract<TaskOrder, { type: "topic.event" }> }
+  | { kind: "route"; topic: number; event: Extract<TaskOrder, { type: "topic.event" }> }
   | { kind: "forget"; task: number };
 
 /** One application of the rules: the ledger that they change, and what they have to say about it. */

@@ -26,6 +26,7 @@ export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
   record(topic, event);
   step.orders.push({
     kind: "route",
+    topic: topic.id,
     event: { type: "topic.event", topic: topic.name, index, value },
   });
   answerReaders(step, topic, { kind: "value", value });

@@ -14,7 +14,7 @@ import { historyOf } from "../../machines/plan/topics.js";
 import { describeValue, quote } from "../../machines/plan/wording.js";
 import { callSafely, type Subscription } from "./listeners.js";
 import type { Run } from "./run.js";
-import { type RunHost, topicKey } from "./run-host.js";
+import { type RunHost, topicKey, type ValueNotice } from "./run-host.js";
 import { createTaskHandle, type TaskHandle } from "./task-handle.js";
 import type { TaskPort } from "./task-port.js";
 
@@ -26,14 +26,12 @@ function checkListener(listener: unknown): void {
 
 function subscribe(host: RunHost, topic: string, listener: (value: never) => void): Subscription {
   checkListener(listener);
-  const { from, values } = mayNameTopic(host.ledger, topic)
-    ? { from: 0, values: [] }
-    : historyOf(requireRow(host.ledger, topic));
+  const source = mayNameTopic(host.ledger, topic) ? undefined : requireRow(host.ledger, topic);
+  const { from, values } = source ? historyOf(source) : { from: 0, values: [] };
   // Notices of events that are in the history may still be on their way.
-  const next = from + values.length;
-  const subscription = host.listeners.add<{ index: number; value: never }>(
-    topicKey(topic),
-    ({ index, value }) => (index >= next ? listener(value) : undefined),
+  const [replayed, next] = [source?.id, from + values.length];
+  const subscription = host.listeners.add<ValueNotice>(topicKey(topic), ({ row, index, value }) =>
+    row !== replayed || index >= next ? listener(value as never) : undefined,
   );
   for (const value of values) callSafely(listener, value as never);
   return subscription;

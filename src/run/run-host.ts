@@ -37,6 +37,13 @@ export interface PlanChange {
 
 export type FinalReport = Report<Record<string, unknown>, FinalStatus>;
 
+/** A value for a topic's listeners. A name that is forgotten and used again has another `row`. */
+export interface ValueNotice {
+  row: number;
+  index: number;
+  value: unknown;
+}
+
 /** Listeners to a topic are kept under this key, apart from those to `task` and `plan`. */
 export const topicKey = (topic: string): string => `topic ${topic}`;
 
@@ -140,7 +147,7 @@ export class RunHost implements RunPort, Pumped {
       else {
         const { event } = order;
         for (const { actor } of this.tasks.streamersOf(event.topic)) send(actor, event);
-        this.listeners.post(topicKey(event.topic), event);
+        this.#postValue(event.topic, { row: order.topic, index: event.index, value: event.value });
       }
     }
     this.#pump.wake(orders.length);
@@ -174,8 +181,8 @@ export class RunHost implements RunPort, Pumped {
     this.#calls.push(attempt);
   }
 
-  announce(change: TaskChange, value: unknown): void {
-    if (change.state === "done") this.listeners.post(topicKey(change.name), { index: 0, value });
+  announce(row: number, change: TaskChange, value: unknown): void {
+    if (change.state === "done") this.#postValue(change.name, { row, index: 0, value });
     this.listeners.post("task", change);
   }
 
@@ -211,6 +218,10 @@ export class RunHost implements RunPort, Pumped {
   onQuiet(): void {
     this.#sendEndings();
     this.send({ type: "check" });
+  }
+
+  #postValue(topic: string, notice: ValueNotice): void {
+    this.listeners.post(topicKey(topic), notice);
   }
 
   #sendEndings(): void {

@@ -66,7 +66,7 @@ export class TaskHost implements TaskPort, TaskEffects {
     const change = this.#change(state, attempts);
     this.run.tally.move(this, (history.at(-1) as TaskChange).state, state);
     if (history.push(change) > LONGEST_HISTORY) history.splice(1, CHANGES_PER_ATTEMPT);
-    this.run.announce(change, result);
+    this.run.announce(this.id, change, result);
     this.#settleResult();
   }
 

@@ -45,7 +45,7 @@ export interface RunPort {
   /** Has the `when` asked, or the body called, on the next turn: outside any transition. */
   postQuestion(task: TaskPort): void;
   postCall(attempt: { call(): void }): void;
-  announce(change: TaskChange, result: unknown): void;
+  announce(row: number, change: TaskChange, result: unknown): void;
   listen(task: TaskPort, topic: string, listening: boolean): void;
 }
 
