@@ -45,5 +45,9 @@ buildSync({
 });
 
 buildSync({ ...scriptTag("src/index.ts", "planchart"), outfile: join(out, "planchart.min.js") });
+buildSync({
+  ...scriptTag("src/compat/operations/index.ts", "op"),
+  outfile: join(out, "operations.min.js"),
+});
 
 copyFileSync("src/define/config.schema.json", join(out, "schema.json"));

@@ -1,0 +1,32 @@
+import { refuse } from "./checks.js";
+import { BareOperation, isOperation } from "./construct.js";
+import type { Operation } from "./operation-shape.js";
+import { stateOf } from "./state.js";
+
+export const isComposite = ({ work }: Operation): boolean =>
+  Array.isArray(work) || isOperation(work);
+
+/** A composite's children. A function among them gets one operation, and `work` stays as given. */
+export function childrenOf(operation: Operation): Operation[] {
+  const { work } = operation;
+  if (isOperation(work)) return [work];
+  if (!Array.isArray(work)) return [];
+  const state = stateOf(operation);
+  return Array.from(work, (child, at) => {
+    if (isOperation(child)) return child;
+    if (typeof child !== "function") {
+      refuse(`Child ${at} of a composite`, "an Operation or a function", child);
+    }
+    state.wrappers ??= [];
+    if (state.wrappers[at]?.work !== child) state.wrappers[at] = new BareOperation(child);
+    return state.wrappers[at] as Operation;
+  });
+}
+
+/** The children's errors and results by position, each `null` if no child has one. */
+export function gather(children: Operation[]): [errors: unknown, results: unknown] {
+  const errors = children.map(({ error }) => error);
+  const results = children.map(({ result }) => result);
+  const hasResult = results.some((result) => result !== undefined && result !== null);
+  return [errors.some(Boolean) ? errors : null, hasResult ? results : null];
+}

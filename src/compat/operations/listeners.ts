@@ -1,0 +1,31 @@
+import { callNested } from "../common/nesting.js";
+import type { Operation } from "./operation-shape.js";
+
+// Users, queues and dependents share one list for each operation, and so hear in the order in
+// which they asked. An operation has no entry here before its first listener or after its last.
+const lists = new WeakMap<Operation, Set<() => void>>();
+
+/** Calls `listener` on completion, or now if all the others have heard. Returns how to withdraw it. */
+export function listen(operation: Operation, listener: () => void): () => void {
+  if (operation.completed && !lists.has(operation)) {
+    callNested([listener]);
+    return () => {};
+  }
+  const list = lists.get(operation) ?? new Set();
+  lists.set(operation, list.add(listener));
+  return () => void list.delete(listener);
+}
+
+/** Makes the `first` calls, then calls the listeners, and then any that those have added. */
+export function notify(operation: Operation, first: (() => void)[]): void {
+  const list = lists.get(operation) ?? new Set();
+  lists.set(operation, list);
+  const calls = [...list].map((listener) => (): void => {
+    if (list.delete(listener)) listener();
+  });
+  const goOn = (): void => {
+    if (list.size > 0) notify(operation, []);
+    else lists.delete(operation);
+  };
+  callNested([...first, ...calls, goOn]);
+}

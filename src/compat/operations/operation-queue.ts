@@ -1,0 +1,91 @@
+import type { Inspect, InspectOptions } from "../common/inspect.js";
+import { isAbsent, takeInspect } from "./checks.js";
+import { levelProperty } from "./logger.js";
+import { Operation } from "./operation.js";
+import { QueueControl } from "./queue-control.js";
+
+/** Starts operations in the order in which they were added, so many at a time. */
+export interface OperationQueue {
+  name: string | undefined;
+  /** Overrides `OperationQueue.logLevel`. Default: `null`. */
+  logLevel: number | null | undefined;
+  /** A new value takes effect at once. Default: no limit. */
+  maxConcurrentOperations: number | undefined;
+  /** How many hold a slot. One that waits for a dependency holds none. */
+  readonly numRunningOperations: number;
+  addOperation(...operations: (Operation | readonly Operation[])[]): void;
+  /** A new queue is stopped. */
+  start(): void;
+  /** Starts no more work. With `true` it also cancels the operations that have started. */
+  stop(cancel?: boolean): void;
+  onStart(listener: (this: OperationQueue) => void): void;
+  onStop(listener: (this: OperationQueue) => void): void;
+}
+
+type LimitArguments = [maximum?: number, options?: InspectOptions] | [options: InspectOptions];
+type QueueArguments = LimitArguments | [name: string, ...LimitArguments];
+
+export interface OperationQueueConstructor {
+  new (...given: QueueArguments): OperationQueue;
+  (...given: QueueArguments): OperationQueue;
+  readonly prototype: OperationQueue;
+  /** The level of the `OperationQueue` logger. Default: `warn`, which is quiet. */
+  logLevel: number;
+  /** The inspector of every queue that is given none. Default: `Operation.inspect`. */
+  inspect?: Inspect;
+}
+
+const controls = new WeakMap<OperationQueue, QueueControl>();
+
+function controlOf(queue: OperationQueue, inspect?: Inspect): QueueControl {
+  const control =
+    controls.get(queue) ??
+    new QueueControl(queue, () => inspect ?? OperationQueue.inspect ?? Operation.inspect);
+  controls.set(queue, control);
+  return control;
+}
+
+function construct(this: unknown, ...given: unknown[]): OperationQueue {
+  const queue: OperationQueue =
+    this instanceof OperationQueue ? this : Object.create(construct.prototype);
+  controlOf(queue, takeInspect(given));
+  const [first] = given;
+  const [name, maxConcurrentOperations] =
+    typeof first === "string" || isAbsent(first) ? given : [undefined, first];
+  return Object.assign(queue, { name, logLevel: null, maxConcurrentOperations });
+}
+
+const members: Partial<OperationQueue> & ThisType<OperationQueue> = {
+  get maxConcurrentOperations(): number | undefined {
+    return controlOf(this).maximum;
+  },
+  set maxConcurrentOperations(maximum: number | undefined) {
+    controlOf(this).maximum = maximum;
+  },
+  get numRunningOperations(): number {
+    return controlOf(this).line.running;
+  },
+  addOperation(...given: unknown[]): void {
+    controlOf(this).add(given);
+  },
+  start(): void {
+    controlOf(this).start();
+  },
+  stop(cancel?: boolean): void {
+    controlOf(this).stop(!!cancel);
+  },
+  onStart(listener: () => void): void {
+    controlOf(this).on("start", listener);
+  },
+  onStop(listener: () => void): void {
+    controlOf(this).on("stop", listener);
+  },
+};
+
+Object.defineProperties(construct.prototype, Object.getOwnPropertyDescriptors(members));
+
+/** Makes a queue from `([name], [maximum], [{ inspect }])`. */
+export const OperationQueue = Object.defineProperties(construct, {
+  name: { value: "OperationQueue" },
+  logLevel: levelProperty("OperationQueue"),
+}) as unknown as OperationQueueConstructor;

@@ -1,0 +1,77 @@
+import { callNested } from "../common/nesting.js";
+import { checkFunction, isAbsent } from "./checks.js";
+import { childrenOf, isComposite } from "./children.js";
+import { asOperation, BareOperation } from "./construct.js";
+import { isAtFault, requiredWhere, requireSuccess, spreadFault } from "./faults.js";
+import { listen } from "./listeners.js";
+import { levelProperty } from "./logger.js";
+import type { Completion, OperationConstructor, Operation as Shape } from "./operation-shape.js";
+import { start, unfinished } from "./start.js";
+import { stateOf } from "./state.js";
+
+export type Operation = Shape;
+
+function cancel(operation: Operation): void {
+  const calls = childrenOf(operation).map((child) => () => child.cancel());
+  operation.cancelled = true;
+  spreadFault(operation);
+  // One that has not started may never complete, so those who require it give up now.
+  for (const dependent of operation.running ? [] : (stateOf(operation).requiredBy ?? [])) {
+    calls.push(() => stateOf(dependent).booking?.hear(operation));
+  }
+  callNested(calls);
+}
+
+const members: Partial<Operation> & ThisType<Operation> = {
+  get failed(): boolean | Operation[] {
+    return !!this.error || this.failedDueToDependency;
+  },
+  get failedDueToDependency(): false | Operation[] {
+    return requiredWhere(this, isAtFault);
+  },
+  get failedDueToCancellationOfDependency(): false | Operation[] {
+    return requiredWhere(this, ({ cancelled }) => cancelled);
+  },
+  get canRun(): boolean {
+    return this.dependencies.every(({ completed }) => completed) && !this.failedDueToDependency;
+  },
+  get composite(): boolean {
+    return isComposite(this);
+  },
+  get isComposite(): boolean {
+    return isComposite(this);
+  },
+  get numOperationsRemaining(): number | null {
+    return isComposite(this) ? unfinished(childrenOf(this)).length : null;
+  },
+
+  start(): void {
+    start(this);
+  },
+  cancel(callback?: Completion): void {
+    if (callback) this.onCompletion(callback);
+    if (!this.completed && !this.cancelled) cancel(this);
+  },
+  addDependency(...given: unknown[]): void {
+    const last = given.at(-1);
+    const hasFlag = typeof last === "boolean" || (given.length > 1 && isAbsent(last));
+    const mustSucceed = hasFlag && given.pop();
+    for (const dependency of given.map((it) => asOperation("A dependency", it))) {
+      this.dependencies.push(dependency);
+      if (mustSucceed) requireSuccess(this, dependency);
+    }
+  },
+  onCompletion(listener: Completion): void {
+    checkFunction("A completion listener", listener);
+    listen(this, () => listener.call(this));
+  },
+};
+
+Object.defineProperties(BareOperation.prototype, Object.getOwnPropertyDescriptors(members));
+BareOperation.running = [];
+
+/** Makes an operation from `([name], [work], [completion], [{ inspect }])`. */
+export const Operation: OperationConstructor = Object.defineProperties(BareOperation, {
+  numOperationsRunning: { get: () => BareOperation.running.length, enumerable: true },
+  logLevel: levelProperty("Operation"),
+});

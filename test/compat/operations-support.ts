@@ -1,0 +1,22 @@
+import { Operation } from "planchart/compat/operations";
+import { afterEach, expect } from "vitest";
+
+afterEach(() => expect(Operation.running.splice(0).map(({ name }) => name)).toEqual([]));
+
+/** Makes operations that note their names as their work is called. */
+export function logged() {
+  const log = [];
+  const done = {};
+  const make = (name, work) =>
+    new Operation(name, (end) => {
+      log.push(name);
+      work(end);
+    });
+  return {
+    log,
+    done,
+    /** Ends when `done[name]` is called. */
+    held: (name) => make(name, (end) => Object.assign(done, { [name]: end })),
+    instant: (name, ...outcome) => make(name, (end) => end(...outcome)),
+  };
+}
