@@ -1,9 +1,7 @@
 import {
   type FocusEvent,
   type KeyboardEvent,
-  lazy,
   type ReactElement,
-  Suspense,
   useCallback,
   useEffect,
   useMemo,
@@ -15,11 +13,8 @@ import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
 import { neighbour } from "./geometry.js";
 import { SceneContext } from "./nodes.js";
+import { useCanvas } from "./use-canvas.js";
 import { useLayout } from "./use-layout.js";
-
-// React Flow is an ES module only, which `require` cannot load on every Node 20. A server never
-// draws the canvas, and so never asks for it.
-const Canvas = lazy(async () => ({ default: (await import("./canvas.js")).Canvas }));
 
 /** In a pane narrower than this, the graph flows downward. */
 const NARROW = 520;
@@ -31,6 +26,7 @@ export function Graph({
 }: Selection & { picture: Picture }): ReactElement {
   const { tasks, topics, structure, critical } = picture;
   const ref = useRef<HTMLDivElement>(null);
+  const Canvas = useCanvas();
   const pane = useSize(ref);
   const layout = useLayout(structure, pane && pane.width < NARROW);
   const names = useMemo(() => [...(layout?.boxes.keys() ?? [])], [layout]);
@@ -69,11 +65,9 @@ export function Graph({
 
   return (
     <div className="pc-graph" ref={ref} onFocusCapture={onFocus}>
-      {names.length > 0 && layout && pane && (
+      {Canvas && names.length > 0 && layout && pane && (
         <SceneContext.Provider value={scene}>
-          <Suspense>
-            <Canvas {...{ layout, pane, critical, selected, wanted, onKeyDown }} />
-          </Suspense>
+          <Canvas {...{ layout, pane, critical, selected, wanted, onKeyDown }} />
         </SceneContext.Provider>
       )}
       {tasks.size + topics.size === 0 && <p className="pc-empty">No tasks to show.</p>}
