@@ -77,15 +77,17 @@ function Uploader(): ReactElement {
       >
         <div className="row drop">
           Drop files here, or
-          <input
-            type="file"
-            multiple
-            aria-label="Choose files"
-            onChange={({ target }) => {
-              add(target.files ?? []);
-              target.value = "";
-            }}
-          />
+          <label>
+            Choose files
+            <input
+              type="file"
+              multiple
+              onChange={({ target }) => {
+                add(target.files ?? []);
+                target.value = "";
+              }}
+            />
+          </label>
           <button type="button" className="primary" onClick={() => add(samples())}>
             Add samples
           </button>
@@ -103,7 +105,7 @@ export default {
   title: "File uploader",
   component: Uploader,
   parameters: {
-    hint: "Add some files, add more while they go, and cancel one. Web Crypto takes each file's SHA-256, and two are sent at a time. The sending is pretended: nothing leaves this page.",
+    hint: "Add some files, add more while they go, and cancel one. Each is hashed by Web Crypto, and two are sent at a time. The sending is simulated: nothing leaves this page.",
   },
 } satisfies Meta;
 

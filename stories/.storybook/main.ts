@@ -1,4 +1,5 @@
 import type { StorybookConfig } from "@storybook/react-vite";
+import { mergeConfig } from "vite";
 
 export default {
   framework: { name: "@storybook/react-vite", options: { strictMode: true } },
@@ -12,5 +13,10 @@ export default {
   },
   // It needs a compiler API that TypeScript 7 does not have.
   typescript: { reactDocgen: false },
-  viteFinal: (config) => ({ ...config, resolve: { ...config.resolve, tsconfigPaths: true } }),
+  viteFinal: (config) =>
+    mergeConfig(config, {
+      resolve: { tsconfigPaths: true },
+      // Finds every dependency at the start. One that is found later breaks the page that is loading.
+      optimizeDeps: { entries: ["*.stories.tsx"] },
+    }),
 } satisfies StorybookConfig;

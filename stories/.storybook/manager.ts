@@ -3,4 +3,11 @@ import { create } from "storybook/theming";
 
 const base = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 
-addons.setConfig({ theme: create({ base, brandTitle: "planchart" }), navSize: 230 });
+addons.setConfig({
+  theme: create({ base, brandTitle: "planchart" }),
+  layout: { navSize: 260, bottomPanelHeight: 150 },
+  layoutCustomisations: {
+    // No other story has a control.
+    showPanel: ({ storyId }, isOpen) => isOpen && storyId === "inspector--inspector",
+  },
+});

@@ -13,10 +13,10 @@ export async function stopTime(context) {
   await context.addInitScript("Object.assign(window, realFrames)");
 }
 
-/** What a user sees of a story and does to it, in a page or in one of its frames. */
-export function screenOf(page, root = page) {
-  const cards = root.locator(".card");
-  const view = root.locator(".planchart-view");
+/** What a user sees of a story and does to it. */
+export function screenOf(page) {
+  const cards = page.locator(".card");
+  const view = page.locator(".planchart-view");
   const nodes = view.locator(".pc-task");
   const states = () =>
     nodes.evaluateAll((all) =>

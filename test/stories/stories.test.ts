@@ -31,12 +31,6 @@ describeInBrowser("Storybook", ({ open }) => {
   });
   afterAll(() => storybook?.close());
 
-  async function blankPage() {
-    const page = await open("about:blank", { viewport: { width: 1400, height: 1100 } });
-    page.context().setDefaultTimeout(PATIENCE);
-    return page;
-  }
-
   test("every story has tests", () => {
     expect(storybook.entries.map(({ name }) => name)).toEqual(Object.keys(SCRIPTS));
   });
@@ -44,20 +38,13 @@ describeInBrowser("Storybook", ({ open }) => {
   describe.each(Object.keys(SCRIPTS))("%s", (name) => {
     const entry = () => storybook.entries.find((it) => it.name === name);
 
-    /** The story by itself, with time stopped. */
-    async function openStory() {
-      const page = await blankPage();
-      await stopTime(page.context());
+    async function openStory({ inRealTime = false } = {}) {
+      const page = await open("about:blank", { viewport: { width: 1280, height: 1100 } });
+      page.context().setDefaultTimeout(PATIENCE);
+      if (!inRealTime) await stopTime(page.context());
       await page.goto(`${storybook.url}/iframe.html?id=${entry().id}`);
       await page.locator(".planchart-view").waitFor();
       return screenOf(page);
-    }
-
-    /** The story inside Storybook's own interface, in real time. */
-    async function openManager() {
-      const page = await blankPage();
-      await page.goto(`${storybook.url}/index.html?path=/story/${entry().id}`);
-      return screenOf(page, page.frameLocator("#storybook-preview-iframe"));
     }
 
     test("says what to try, and shows its source", async () => {
@@ -69,6 +56,6 @@ describeInBrowser("Storybook", ({ open }) => {
       expect(await page.locator(".source pre:visible").textContent()).toBe(source);
     });
 
-    SCRIPTS[name]({ openStory, openManager });
+    SCRIPTS[name](openStory);
   });
 });

@@ -3,7 +3,7 @@ import { eventually } from "../screen.js";
 
 const state = (cards) => eventually(() => cards.locator("[aria-current=true]").textContent());
 
-export function checkoutMachine({ openStory }) {
+export function checkoutMachine(openStory) {
   test("declines an expired card, and then takes a valid one", async () => {
     const { cards, button, choose, pass, says, shows } = await openStory();
     await choose("expired");

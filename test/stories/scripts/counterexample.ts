@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 const FOUND = expect.stringMatching(/^\d+ states explored: the rule breaks in 3 steps$/);
 const NONE = expect.stringMatching(/^\d+ states explored: the rule holds in all$/);
 
-export function counterexample({ openStory }) {
+export function counterexample(openStory) {
   test("takes one step of the shortest path for each click", async () => {
     const { cards, button, says, shows } = await openStory();
     const steps = await cards.getByRole("listitem").allTextContents();

@@ -9,7 +9,7 @@ const sha256 = (content) => createHash("sha256").update(content).digest("hex");
 const hashes = (cards) => eventually(() => cards.locator("code").allTextContents());
 const states = (cards) => eventually(() => cards.locator("progress + span").allTextContents());
 
-export function fileUploader({ openStory }) {
+export function fileUploader(openStory) {
   test("hashes real files, and sends two at a time", async () => {
     const files = {
       "photo.bin": randomBytes(2_000_000),

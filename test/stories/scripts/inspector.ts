@@ -2,13 +2,21 @@ import { expect, onTestFinished, test } from "vitest";
 import { serveScript } from "../../support/browser.js";
 import { eventually } from "../screen.js";
 
-export function inspector({ openManager }) {
+export function inspector(openStory) {
   test("opens the page in its `url` control on a click, and sends it the run", async () => {
     const receiver = await serveScript("test/stories/receiver.ts");
     onTestFinished(receiver.close);
-    const { page, cards, button, says } = await openManager();
+    const { page, cards, button, says } = await openStory({ inRealTime: true });
     await says("Warmest: 24 °C");
-    await page.locator("#control-url").fill(receiver.url);
+    // What the control sends. Storybook refuses an arg with a colon in the page's address.
+    await page.evaluate(
+      (url) =>
+        globalThis.__STORYBOOK_ADDONS_CHANNEL__.emit("updateStoryArgs", {
+          storyId: "inspector--inspector",
+          updatedArgs: { url },
+        }),
+      receiver.url,
+    );
     // No click until the story has the local address.
     await eventually(() => cards.locator("code").textContent()).toBe(receiver.url);
     expect(page.context().pages()).toHaveLength(1);

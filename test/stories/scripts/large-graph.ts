@@ -5,7 +5,7 @@ const LONGEST_BUILD = 1000;
 /** 500 tasks on 16 cores, and 20 layers in which cores may stand idle. */
 const MOST_WAVES = 32 + 20;
 
-export function largeGraph({ openStory }) {
+export function largeGraph(openStory) {
   test("pauses, cancels one chain from the view, and builds the rest", async () => {
     const { page, view, button, says } = await openStory();
     await says("0 of 500 built, 16 running");

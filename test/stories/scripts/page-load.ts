@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 
-export function pageLoad({ openStory }) {
+export function pageLoad(openStory) {
   test("leaves the cache alone when the network answers", async () => {
     const { pass, says, shows, cards, node } = await openStory();
     await shows({ session: "running", cache: "waiting" });

@@ -10,7 +10,7 @@ async function reload({ page, button, view }) {
   await view.waitFor();
 }
 
-export function resumeAfterReload({ openStory }) {
+export function resumeAfterReload(openStory) {
   test("keeps the finished scenes over a real reload", async () => {
     const screen = await openStory();
     const { cards, button, pass, says, shows } = screen;

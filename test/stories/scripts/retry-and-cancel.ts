@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 
-export function retryAndCancel({ openStory }) {
+export function retryAndCancel(openStory) {
   test("recovers when the registry comes back during a backoff", async () => {
     const { cards, pass, says, shows } = await openStory();
     await pass(4000);
