@@ -1,0 +1,12 @@
+import { edgesOf } from "../../machines/plan/saving/format.js";
+import type { TaskSpec } from "../../machines/plan/spec.js";
+import { digestOf } from "./ids.js";
+
+let last = { text: "", digest: "" };
+
+/** The same for two definitions of a task exactly when a save of one would fit the other. */
+export function digestEdges(spec: TaskSpec): string {
+  const text = JSON.stringify(edgesOf(spec));
+  if (text !== last.text) last = { text, digest: digestOf(text) };
+  return last.digest;
+}

@@ -1,0 +1,60 @@
+import { taskNamed } from "../../../machines/plan/ledger.js";
+import { quote } from "../../../machines/plan/wording.js";
+import { type Executor, PlanError } from "../../index.js";
+import { chooseTasks } from "./choose-tasks.js";
+import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
+import { Hub } from "./hub.js";
+import { ledgerOf, RemoteRun } from "./remote-run.js";
+
+/** Sends the bodies of runs to workers. Give it to `plan.start` or `plan.run` as `executor`. */
+export interface QueueExecutor extends Executor {
+  /**
+   * Deletes its runs from Redis and disconnects. Remote tasks that are unfinished are aborted, and
+   * fail with `closed`.
+   */
+  close(): Promise<void>;
+}
+
+/** Makes an executor. It connects to Redis when its first run starts, and until it is closed. */
+export function createExecutor(options: ExecutorOptions): QueueExecutor {
+  const settings = parseExecutorOptions(options);
+  const { runId } = settings;
+  /** The runs that may still have something in Redis. */
+  const remotes = new Set<RemoteRun>();
+  let named: { isOver(): boolean; remote: RemoteRun } | undefined;
+  let hub: Hub | undefined;
+  let closed: Promise<void> | undefined;
+
+  async function close(): Promise<void> {
+    const error = new PlanError("closed", "The executor was closed before the task had ended.");
+    for (const remote of remotes) remote.lose(error);
+    await hub?.close(Promise.all([...remotes].map((remote) => remote.end())));
+  }
+
+  return {
+    join(run, { restored }) {
+      if (closed) throw new PlanError("closed", "The executor is closed, and takes no more runs.");
+      if (runId !== undefined && named && !named.isOver()) {
+        const problem = `serves one run at a time, and that of ${quote(runId)} has not ended`;
+        throw new PlanError("invalid-plan", `An executor with a \`runId\` ${problem}.`);
+      }
+      const isRemote = chooseTasks(ledgerOf(run).fixed, settings.tasks);
+      hub ??= new Hub(settings);
+      const remote = new RemoteRun(hub, run, { restored, after: named?.remote.end() });
+      const isOver = (): boolean => ["done", "failed", "cancelled"].includes(run.status);
+      if (runId !== undefined) named = { isOver, remote };
+      remotes.add(remote);
+      void run.done.then(() => remote.end()).then(() => remotes.delete(remote));
+      return (work) => {
+        const task = taskNamed(ledgerOf(run), work.context.name);
+        if (!task || !isRemote(task.name, task.origin !== undefined)) return false;
+        remote.take(work, task.wiring.spec);
+        return true;
+      };
+    },
+    close(): Promise<void> {
+      closed ??= close();
+      return closed;
+    },
+  };
+}

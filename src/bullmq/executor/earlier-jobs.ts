@@ -1,0 +1,63 @@
+import { type Entry, isEnding, type News } from "../messages.js";
+
+/** A job that a coordinator before this one added. */
+export interface EarlierJob {
+  readonly id: string;
+  readonly task: string;
+  readonly attempt: number;
+  /** Of what its body was given. */
+  readonly digest: string;
+  readonly news: News[];
+  ended: boolean;
+  aborted: boolean;
+}
+
+/** What the log says of the jobs that the restored run has not come to yet. */
+export class EarlierJobs {
+  readonly #byId = new Map<string, EarlierJob>();
+  readonly #byTask = new Map<string, EarlierJob[]>();
+
+  hear(entry: Entry): void {
+    if (entry.type === "added") {
+      const { job: id, task, attempt, digest } = entry;
+      const job = { id, task, attempt, digest, news: [], ended: false, aborted: false };
+      this.#byId.set(id, job);
+      if (!this.#byTask.get(task)?.push(job)) this.#byTask.set(task, [job]);
+      return;
+    }
+    const job = this.#byId.get(entry.job);
+    if (!job || job.aborted) return;
+    if (entry.type !== "aborted") {
+      job.news.push(entry);
+      job.ended ||= isEnding(entry);
+    } else if (entry.timeout === undefined) this.#forget(job);
+    else {
+      // The run had counted the timeout, even if the body's ending was on its way by then.
+      if (job.ended) job.news.pop();
+      job.news.push({ type: "failed", value: entry.timeout });
+      job.ended = job.aborted = true;
+    }
+  }
+
+  /** The job of an attempt. Those of its task that were given other values go to `discard`. */
+  take(
+    { task, attempt, digest }: Pick<EarlierJob, "task" | "attempt" | "digest">,
+    discard: (id: string) => void,
+  ): EarlierJob | undefined {
+    let found: EarlierJob | undefined;
+    for (const job of this.#byTask.get(task) ?? []) {
+      if (job.digest === digest && job.attempt !== attempt) continue;
+      this.#forget(job);
+      if (job.digest === digest) found = job;
+      else if (!job.ended) discard(job.id);
+    }
+    return found;
+  }
+
+  #forget(job: EarlierJob): void {
+    this.#byId.delete(job.id);
+    const rest = this.#byTask.get(job.task)?.filter((other) => other !== job) ?? [];
+    if (rest.length > 0) this.#byTask.set(job.task, rest);
+    else this.#byTask.delete(job.task);
+  }
+}

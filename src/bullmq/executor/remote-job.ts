@@ -1,0 +1,132 @@
+import { quote } from "../../../machines/plan/wording.js";
+import type { Work } from "../../index.js";
+import { parse } from "../../persist/index.js";
+import { packThrown } from "../cargo.js";
+import { isEnding, type News, type Request, workerOf } from "../messages.js";
+import type { Hub } from "./hub.js";
+import type { Journal } from "./journal.js";
+import { ReadRelay } from "./read-relay.js";
+import { Repeats } from "./repeats.js";
+
+/** What a job needs of its run. */
+export interface JobPort {
+  readonly hub: Hub;
+  readonly journal: Journal;
+  firstIndex(task: string, name: string): number;
+  forget(job: RemoteJob): void;
+}
+
+interface Execution {
+  readonly name: string;
+  /** The latest roll call as it began. */
+  readonly since: number;
+  relay?: ReadRelay;
+}
+
+/** One attempt that workers carry out. It does to the attempt's context what the body does there. */
+export class RemoteJob {
+  #execution: Execution | undefined;
+  #repeats: Repeats | undefined;
+  #withdrawn: Promise<void> | undefined;
+  #over = false;
+
+  /** With `isReplay`, the job has ended already, and all that it will hear is in the past. */
+  constructor(
+    readonly id: string,
+    readonly work: Work,
+    private readonly port: JobPort,
+    private readonly isReplay = false,
+  ) {
+    const { signal } = work.context;
+    signal.addEventListener("abort", () => this.abort(signal.reason));
+  }
+
+  get isAtWork(): boolean {
+    return this.#execution !== undefined;
+  }
+
+  hear(news: News): void {
+    if (this.#over) return;
+    try {
+      this.#apply(news);
+    } catch (error) {
+      this.abort(error);
+      this.#end();
+      this.work.fail(error);
+    }
+  }
+
+  /** Tells the run what the body waits for, or that it is at work. */
+  explain(): void {
+    const { hub } = this.port;
+    const execution = this.#execution;
+    if (this.#over) return;
+    const wait = hub.outage ?? (execution ? undefined : hub.queued);
+    if (wait !== undefined) this.work.waitFor(wait);
+    else if (execution && hub.isMissing(workerOf(execution.name), execution.since)) {
+      this.work.waitFor(`${hub.queued}, since its own has stopped answering`);
+    } else this.work.begin();
+  }
+
+  abort(reason: unknown): void {
+    if (this.#over) return;
+    const { hub, journal } = this.port;
+    const what = `The reason for aborting task ${quote(this.work.context.name)}`;
+    const isTimeout = (reason as { code?: unknown } | undefined)?.code === "timeout";
+    const text = packThrown(reason, what, hub.settings.maxPayload);
+    this.#withdrawn ??= journal.abort(this.id, text, isTimeout);
+  }
+
+  #apply(news: News): void {
+    const { work } = this;
+    const { context } = work;
+    if (isEnding(news)) {
+      if (news.type === "dropped") void this.#drop();
+      else if (news.type === "done") work.succeed(parse(news.value));
+      else work.fail(parse(news.value));
+      this.#end();
+    } else if (news.type === "began" || news.type === "returned") {
+      this.#execution?.relay?.close();
+      this.#repeats?.rewind();
+      // This stops the timeout, so that a body that is called again has all of it.
+      if (this.#execution) work.waitFor(this.port.hub.queued);
+      const since = this.port.hub.calls;
+      this.#execution = news.type === "began" ? { name: news.execution, since } : undefined;
+      this.explain();
+    } else if (news.type === "publish") {
+      this.#repeats ??= new Repeats();
+      if (!this.#repeats.has(news.name, news.value)) context.publish(news.name, parse(news.value));
+    } else if (news.type === "progress") context.progress(news.fraction);
+    else if ("owner" in news) {
+      if (news.owner === this.port.journal.owner && !this.isReplay) this.#relay(news);
+      // The body has had its answer. The read is made only because it demands a lazy task.
+      else if (this.isReplay && "name" in news) context.get(news.name).catch(() => {});
+    }
+  }
+
+  /** A cancelled task settles only when its job has left the queue. */
+  async #drop(): Promise<void> {
+    await this.#withdrawn;
+    this.work.fail(this.work.context.signal.reason);
+  }
+
+  #relay(request: Request): void {
+    const { port } = this;
+    const { context } = this.work;
+    const execution = this.#execution;
+    if (!execution) return;
+    execution.relay ??= new ReadRelay({
+      context,
+      maxPayload: port.hub.settings.maxPayload,
+      firstIndex: (name) => port.firstIndex(context.name, name),
+      reply: (read, reply) => port.journal.tell(execution.name, { type: "reply", read, reply }),
+    });
+    execution.relay.hear(request);
+  }
+
+  #end(): void {
+    this.#over = true;
+    this.#execution?.relay?.close();
+    this.port.forget(this);
+  }
+}

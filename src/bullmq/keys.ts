@@ -1,0 +1,38 @@
+/** Makes any string fit for a key or a queue's name, with no two strings alike. */
+const escapeName = (name: string): string =>
+  name.replace(/[^\w.-]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
+/** What Redis holds of one run: its owner and input, its unfinished jobs, and its log. */
+export type RunKeys = readonly [head: string, jobs: string, log: string];
+
+/** The names of what planchart keeps in Redis beside one BullMQ queue. */
+export class Keys {
+  /** The name that BullMQ knows the queue by. */
+  readonly queue: string;
+  /** The workers, each scored by when it will count as gone. */
+  readonly workers: string;
+  /** Followed by the id of a worker or an executor. */
+  readonly inbox: string;
+  /** Followed by the id of a run. */
+  readonly runs: string;
+  readonly #names: string;
+
+  constructor(queue: string) {
+    this.queue = escapeName(queue);
+    const prefix = `planchart:${this.queue}:`;
+    this.workers = `${prefix}workers`;
+    this.inbox = `${prefix}inbox:`;
+    this.runs = `${prefix}run:`;
+    this.#names = `${prefix}name:`;
+  }
+
+  ofRun(id: string): RunKeys {
+    const head = this.runs + id;
+    return [head, `${head}:jobs`, `${head}:log`];
+  }
+
+  /** Holds the id of the run that now goes by a `runId`. */
+  ofName(runId: string): string {
+    return this.#names + escapeName(runId);
+  }
+}

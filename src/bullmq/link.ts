@@ -1,0 +1,148 @@
+import { Redis, type RedisOptions } from "ioredis";
+import { describeError } from "../../machines/plan/wording.js";
+import { defer } from "../run/deferred.js";
+import type { ConnectionOptions } from "./queue-options.js";
+import { SCRIPTS, type ScriptReplies } from "./scripts.js";
+import { within } from "./within.js";
+
+const RETRY_MS = 250;
+const STEP_MS = 100;
+
+/** What a user's options may change. */
+const DEFAULTS: RedisOptions = {
+  // Well above the longest blocking read, so that only a dead connection is silent for so long.
+  socketTimeout: 20_000,
+  disconnectTimeout: 200,
+};
+
+/** What they may not: a command waits for Redis, however long that takes. */
+const FIXED: RedisOptions = {
+  maxRetriesPerRequest: null,
+  enableOfflineQueue: true,
+  autoResendUnfulfilledCommands: true,
+  lazyConnect: false,
+  retryStrategy: (times) => Math.min(times * 50, 1000),
+};
+
+type Script = (...parts: (string | number | readonly (string | number)[])[]) => Promise<never>;
+
+/** One connection to Redis, which outlasts any outage until it is closed. */
+export class Link {
+  readonly redis: Redis;
+  /** Hears that `trouble` may have changed. */
+  onChange = (): void => {};
+  #error: unknown;
+  #failing = 0;
+  #closed = false;
+  #ready = defer<void>();
+  readonly #sleepers = new Set<() => void>();
+
+  constructor({ url, ...given }: ConnectionOptions) {
+    const options = { ...DEFAULTS, ...given, ...FIXED };
+    this.redis = url === undefined ? new Redis(options as never) : new Redis(url, options as never);
+    for (const [name, lua] of Object.entries(SCRIPTS)) this.redis.defineCommand(name, { lua });
+    this.redis.on("error", (error) => {
+      this.#error = error;
+      this.onChange();
+    });
+    this.redis.on("ready", () => {
+      this.#error = undefined;
+      this.#ready.resolve();
+      this.redis.once("close", () => {
+        this.#ready = defer();
+        this.onChange();
+      });
+      this.onChange();
+    });
+  }
+
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
+  get isUp(): boolean {
+    return this.redis.status === "ready" && this.#failing === 0;
+  }
+
+  /** Resolves when there is a connection. */
+  get ready(): Promise<void> {
+    return this.#ready.promise;
+  }
+
+  /** Names the server, and the latest error if there is one. It never holds a password. */
+  get description(): string {
+    const { path, host, port, sentinels, name } = this.redis.options;
+    const address = sentinels ? `the master ${name}` : (path ?? `${host}:${port}`);
+    if (this.#error === undefined) return `Redis at ${address}`;
+    const cause = describeError(this.#error) || (this.#error as { code?: string }).code;
+    return `Redis at ${address} (${cause})`;
+  }
+
+  /** Why Redis cannot be used now, if it is known that it cannot. */
+  get trouble(): unknown {
+    return this.isUp ? undefined : this.#error;
+  }
+
+  /** Runs a script until it works. Resolves to nothing if the link is closed first. */
+  run<Name extends keyof ScriptReplies>(
+    name: Name,
+    keys: readonly string[],
+    values: readonly (string | number)[] = [],
+  ): Promise<ScriptReplies[Name] | undefined> {
+    const scripts = this.redis as unknown as Record<Name, Script>;
+    return this.insist(() => scripts[name](keys.length, keys, values));
+  }
+
+  /** Repeats an act that Redis refuses, as when it is out of memory or has become a replica. */
+  async insist<T>(act: () => Promise<T>): Promise<T | undefined> {
+    let failed = false;
+    try {
+      while (!this.#closed) {
+        try {
+          return await act();
+        } catch (error) {
+          if (!failed) this.#failing++;
+          failed = true;
+          this.#error = error;
+          if (!this.#closed) this.onChange();
+          await this.sleep(RETRY_MS);
+        }
+      }
+      return undefined;
+    } finally {
+      if (failed && --this.#failing === 0 && !this.#closed) this.onChange();
+    }
+  }
+
+  /**
+   * Whether a promise resolves before `ms` are over and the link is closed. The time is counted in
+   * steps, so that a body that blocks the thread is not taken for a silent server.
+   */
+  async isInTime(ms: number, promise: Promise<unknown>): Promise<boolean> {
+    for (let left = ms; left > 0 && !this.#closed; left -= STEP_MS) {
+      if (await within(Math.min(left, STEP_MS), promise)) return !this.#closed;
+    }
+    return false;
+  }
+
+  /** Ends early when the link is closed. */
+  sleep(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.#closed) return resolve();
+      const wake = (): void => {
+        clearTimeout(timer);
+        this.#sleepers.delete(wake);
+        resolve();
+      };
+      const timer = setTimeout(wake, ms);
+      this.#sleepers.add(wake);
+    });
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.onChange = (): void => {};
+    for (const wake of this.#sleepers) wake();
+    this.redis.disconnect();
+  }
+}

@@ -1,0 +1,85 @@
+import type { Keys } from "../keys.js";
+import type { Link } from "../link.js";
+import type { News } from "../messages.js";
+import { Outbox } from "../outbox.js";
+
+/** A job's state after a step: see the scripts. It is empty once the job has ended. */
+export interface Standing {
+  state: string;
+  input: string;
+}
+
+export interface Step {
+  readonly size: number;
+  readonly values: [verb: Verb, job: string, execution: string, entry: string];
+  readonly resolve: ((standing: Standing) => void) | undefined;
+}
+
+type Verb = "claim" | "say" | "end" | "return";
+
+/** What a channel needs of an execution. */
+export interface Speaker {
+  readonly job: string;
+  readonly name: string;
+  onNewOwner(): void;
+  onRunGone(): void;
+}
+
+/** What a channel needs of its worker. */
+export interface ChannelPort {
+  readonly id: string;
+  readonly link: Link;
+  readonly keys: Keys;
+  nextBatch(): number;
+}
+
+/** What one worker writes to the log of one run. */
+export class Channel {
+  readonly speakers = new Set<Speaker>();
+  /** The run's coordinator. */
+  owner = "";
+  readonly #outbox = new Outbox<Step>((batch) => this.#send(batch));
+
+  constructor(
+    private readonly run: string,
+    private readonly port: ChannelPort,
+  ) {}
+
+  /** Resolves when Redis has it, and all that was said before. */
+  ask(verb: Exclude<Verb, "say">, speaker: Speaker, news: News): Promise<Standing> {
+    return new Promise((resolve) => this.#outbox.post(stepOf(verb, speaker, news, resolve)));
+  }
+
+  /** Takes the place of `outdated`, if nothing has been said since and it is not yet sent. */
+  say(speaker: Speaker, news: News, outdated?: Step): Step {
+    const step = stepOf("say", speaker, news);
+    this.#outbox.replace(outdated, step);
+    return step;
+  }
+
+  /** Finds out whether the run is still there, and whose it is. */
+  check(): void {
+    void this.#outbox.flush();
+  }
+
+  async #send(batch: Step[]): Promise<void> {
+    const { port } = this;
+    const { link, keys } = port;
+    const given = [port.id, port.nextBatch(), keys.inbox, ...batch.flatMap((it) => it.values)];
+    const reply = await link.run("REPORT", keys.ofRun(this.run), given);
+    const [owner, input, states] = reply ?? ["", "", []];
+    const isNew = owner !== this.owner;
+    this.owner = owner;
+    for (const speaker of this.speakers) {
+      if (!reply) speaker.onRunGone();
+      else if (isNew) speaker.onNewOwner();
+      else break;
+    }
+    for (const [at, { resolve }] of batch.entries()) resolve?.({ state: states[at] ?? "", input });
+  }
+}
+
+function stepOf(verb: Verb, { job, name }: Speaker, news: News, resolve?: Step["resolve"]): Step {
+  const entry = JSON.stringify({ ...news, job });
+  return { size: entry.length, values: [verb, job, name, entry], resolve };
+}

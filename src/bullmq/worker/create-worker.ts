@@ -1,0 +1,69 @@
+import { type Expectation, Fields, hasMethods, NOT_NEGATIVE, RECORD } from "../../define/fields.js";
+import { type Plan, PlanError } from "../../index.js";
+import { handled } from "../../run/deferred.js";
+import { callSafely } from "../../run/listeners.js";
+import { Catalogue } from "./catalogue.js";
+import { Station } from "./station.js";
+import { parseWorkerOptions, type WorkerOptions } from "./worker-options.js";
+
+/** Serves the bodies of one plan. */
+export interface PlanWorker {
+  /**
+   * Resolves when the worker is serving. Rejects with `closed` if Redis has not answered within
+   * `connectTimeout`; the worker goes on trying.
+   */
+  readonly ready: Promise<void>;
+  /**
+   * Takes no more jobs, and disconnects when its bodies have ended. Those that take longer than
+   * `wait` are aborted, and their jobs go back to the queue. Default: the plan's `grace`.
+   */
+  close(options?: { wait?: number | undefined }): Promise<void>;
+}
+
+const PLAN: Expectation<Plan> = [
+  "a plan",
+  (value) => hasMethods(value, "outline", "start") && "machine" in (value as object),
+];
+
+/** Starts a worker, which calls the plan's bodies for the runs that executors put on its queue. */
+export function createWorker(plan: Plan, options: WorkerOptions): PlanWorker {
+  const catalogue = new Catalogue(new Fields("createWorker").required("plan", plan, PLAN));
+  const settings = parseWorkerOptions(options);
+  const station = new Station(catalogue, settings);
+  const { link } = station;
+  let closed: Promise<void> | undefined;
+  let isReported = false;
+
+  function report(problem: string): PlanError {
+    const error = new PlanError("closed", `${link.description} ${problem}.`, {
+      cause: link.trouble,
+    });
+    if (!isReported && !closed) callSafely(settings.onError, error);
+    isReported = true;
+    return error;
+  }
+
+  void station.started.then(() => {
+    isReported = false;
+    link.onChange = (): void => {
+      if (link.isUp) isReported = false;
+      else if (link.trouble) report("cannot be used. The worker waits for it");
+    };
+  });
+
+  const ready = link.isInTime(settings.connectTimeout, station.started).then((isInTime) => {
+    if (link.isClosed) throw new PlanError("closed", "The worker was closed before it was ready.");
+    if (!isInTime) throw report(`could not be reached within ${settings.connectTimeout} ms`);
+  });
+
+  return {
+    ready: handled(ready),
+    async close(given = {}): Promise<void> {
+      const fields = new Fields("A worker's close");
+      fields.only(fields.required("options", given, RECORD), ["wait"]);
+      const wait = fields.optional("wait", given.wait, NOT_NEGATIVE) ?? catalogue.plan.grace;
+      closed ??= station.close(wait);
+      await closed;
+    },
+  };
+}

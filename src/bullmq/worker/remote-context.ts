@@ -1,0 +1,62 @@
+import type { TaskSpec } from "../../../machines/plan/spec.js";
+import { describeValue, quote } from "../../../machines/plan/wording.js";
+import { type BodyContext, PlanError } from "../../index.js";
+import { parse } from "../../persist/index.js";
+import { declaredTopic } from "../../run/declared.js";
+import { pack } from "../cargo.js";
+import type { JobData, News } from "../messages.js";
+import type { RemoteReader } from "./remote-reader.js";
+
+/** What a body's context needs of its execution. */
+export interface ExecutionPort {
+  readonly data: JobData;
+  readonly signal: AbortSignal;
+  readonly reader: RemoteReader;
+  readonly isHeard: boolean;
+  say(news: News): void;
+}
+
+/** What a body gets on a worker. Names are checked here, so that a wrong one throws in the body. */
+export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string): BodyContext {
+  const { task: name, attempt, results, maxPayload } = port.data;
+  const subject = `Task ${quote(name)}`;
+  return {
+    name,
+    input: parse(input),
+    results: parse(results) as Record<string, unknown>,
+    get signal(): AbortSignal {
+      return port.signal;
+    },
+    attempt,
+    get(local) {
+      try {
+        declaredTopic(spec, "read", local);
+        return port.reader.get(local);
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    },
+    stream(local) {
+      declaredTopic(spec, "read", local);
+      return port.reader.stream(local);
+    },
+    publish(local, value) {
+      const topic = declaredTopic(spec, "publish", local);
+      if (!port.isHeard) return;
+      const what = `What task ${quote(name)} publishes to ${quote(topic)}`;
+      port.say({ type: "publish", name: local, value: pack(value, what, maxPayload) });
+    },
+    progress(fraction) {
+      if (typeof fraction !== "number" || Number.isNaN(fraction)) {
+        const problem = `takes a number from 0 to 1, but got ${describeValue(fraction)}`;
+        throw new PlanError("invalid-plan", `${subject}: \`progress\` ${problem}.`);
+      }
+      port.say({ type: "progress", fraction: Math.min(1, Math.max(0, fraction)) });
+    },
+    add() {
+      const problem = "cannot `add` on a worker, since a body cannot be sent to the coordinator";
+      const advice = "Leave it out of the executor's `tasks`.";
+      throw new PlanError("invalid-plan", `${subject} ${problem}. ${advice}`);
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import type { Slots } from "./slots.js";
+
+/** A read that is answered from history is back sooner, and would only lose its slot to a new job. */
+const LEND_AFTER_MS = 10;
+
+/** One body's hold on a slot of its worker, which it lends while it has a read outstanding. */
+export class Seat {
+  #held = false;
+  #reads = 0;
+  /** Set once the body may go on without a slot. */
+  #waived = false;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #waiting = new Set<() => void>();
+
+  constructor(private readonly slots: Slots) {}
+
+  take(): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.#held || this.#waived) return resolve();
+      this.#waiting.add(resolve);
+      void this.slots.take().then(() => {
+        if (this.#held || this.#waived || this.#reads > 0) this.slots.give();
+        else this.#held = true;
+        this.#waiting.delete(resolve);
+        resolve();
+      });
+    });
+  }
+
+  /** Waits for a read, which never rejects. The last one returns only when it has a slot again. */
+  async lendDuring<T>(read: Promise<T>): Promise<T> {
+    if (this.#reads++ === 0) this.#timer = setTimeout(() => this.#give(), LEND_AFTER_MS);
+    const answer = await read;
+    if (--this.#reads === 0) {
+      clearTimeout(this.#timer);
+      await this.take();
+    }
+    return answer;
+  }
+
+  /** The reads of an aborted body reject at once. A slot that it has, it keeps. */
+  waive(): void {
+    this.#waived = true;
+    for (const resolve of this.#waiting) resolve();
+  }
+
+  leave(): void {
+    this.waive();
+    this.#give();
+  }
+
+  #give(): void {
+    if (!this.#held) return;
+    this.#held = false;
+    this.slots.give();
+  }
+}

@@ -1,0 +1,29 @@
+/** A worker's concurrency. Whoever waits for a slot comes before any job that is yet to be fetched. */
+export class Slots {
+  readonly #waiting: (() => void)[] = [];
+  #onFree: (() => void) | undefined;
+
+  constructor(public free: number) {}
+
+  take(): Promise<void> {
+    if (this.free === 0) return new Promise((resolve) => this.#waiting.push(resolve));
+    this.free--;
+    return Promise.resolve();
+  }
+
+  give(): void {
+    const next = this.#waiting.shift();
+    if (next) next();
+    else {
+      this.free++;
+      this.#onFree?.();
+    }
+  }
+
+  /** Resolves, for one caller, when a slot comes free. It does not take it. */
+  vacancy(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onFree = resolve;
+    });
+  }
+}
