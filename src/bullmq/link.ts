@@ -18,6 +18,7 @@ const DEFAULTS: RedisOptions = {
 /** What they may not: a command waits for Redis, however long that takes. */
 const FIXED: RedisOptions = {
   maxRetriesPerRequest: null,
+  commandTimeout: undefined,
   enableOfflineQueue: true,
   autoResendUnfulfilledCommands: true,
   lazyConnect: false,
@@ -123,6 +124,14 @@ export class Link {
       if (await within(Math.min(left, STEP_MS), promise)) return !this.#closed;
     }
     return false;
+  }
+
+  /** Waits for a promise for `ms` at most, and only for as long as Redis is not known to be down. */
+  async whileUp(ms: number, promise: Promise<unknown>): Promise<void> {
+    const isDown = (): boolean => this.redis.status === "reconnecting" || this.#failing > 0;
+    for (let left = ms; left > 0 && !isDown(); left -= STEP_MS) {
+      if (await within(Math.min(left, STEP_MS), promise)) return;
+    }
   }
 
   /** Ends early when the link is closed. */

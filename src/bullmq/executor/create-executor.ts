@@ -4,7 +4,8 @@ import { type Executor, PlanError } from "../../index.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
 import { Hub } from "./hub.js";
-import { ledgerOf, RemoteRun } from "./remote-run.js";
+import { RemoteRun } from "./remote-run.js";
+import { ledgerOf } from "./sources.js";
 
 /** Sends the bodies of runs to workers. Give it to `plan.start` or `plan.run` as `executor`. */
 export interface QueueExecutor extends Executor {

@@ -5,7 +5,6 @@ import { randomId } from "../ids.js";
 import { Keys } from "../keys.js";
 import { Link } from "../link.js";
 import type { Entry, JobData } from "../messages.js";
-import { within } from "../within.js";
 import type { ExecutorSettings } from "./executor-options.js";
 
 const ROLL_CALL_MS = 500;
@@ -79,10 +78,8 @@ export class Hub {
   /** Gives what is under way a while to get through, if Redis is there. */
   async close(underWay: Promise<unknown>): Promise<void> {
     const { link } = this;
-    if (link.redis.status !== "reconnecting" && link.trouble === undefined) {
-      const tidy = underWay.then(() => link.redis.del(this.#bell));
-      await within(this.settings.connectTimeout, tidy);
-    }
+    const tidy = underWay.then(() => link.redis.del(this.#bell));
+    await link.whileUp(this.settings.connectTimeout, tidy.catch(ignore));
     this.#follower.link.close();
     link.close();
     await this.queue.close().catch(ignore);

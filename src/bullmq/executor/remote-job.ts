@@ -7,12 +7,13 @@ import type { Hub } from "./hub.js";
 import type { Journal } from "./journal.js";
 import { ReadRelay } from "./read-relay.js";
 import { Repeats } from "./repeats.js";
+import type { Sources } from "./sources.js";
 
 /** What a job needs of its run. */
 export interface JobPort {
   readonly hub: Hub;
   readonly journal: Journal;
-  firstIndex(task: string, name: string): number;
+  readonly sources: Sources;
   forget(job: RemoteJob): void;
 }
 
@@ -30,12 +31,10 @@ export class RemoteJob {
   #withdrawn: Promise<void> | undefined;
   #over = false;
 
-  /** With `isReplay`, the job has ended already, and all that it will hear is in the past. */
   constructor(
     readonly id: string,
     readonly work: Work,
     private readonly port: JobPort,
-    private readonly isReplay = false,
   ) {
     const { signal } = work.context;
     signal.addEventListener("abort", () => this.abort(signal.reason));
@@ -98,9 +97,9 @@ export class RemoteJob {
       if (!this.#repeats.has(news.name, news.value)) context.publish(news.name, parse(news.value));
     } else if (news.type === "progress") context.progress(news.fraction);
     else if ("owner" in news) {
-      if (news.owner === this.port.journal.owner && !this.isReplay) this.#relay(news);
-      // The body has had its answer. The read is made only because it demands a lazy task.
-      else if (this.isReplay && "name" in news) context.get(news.name).catch(() => {});
+      if (news.owner === this.port.journal.owner) this.#relay(news);
+      // An earlier coordinator had this read, and the worker asks again if it is still open.
+      else if ("name" in news) this.port.sources.demand(context.name, news.name);
     }
   }
 
@@ -118,7 +117,7 @@ export class RemoteJob {
     execution.relay ??= new ReadRelay({
       context,
       maxPayload: port.hub.settings.maxPayload,
-      firstIndex: (name) => port.firstIndex(context.name, name),
+      firstIndex: (name) => port.sources.firstIndex(context.name, name),
       reply: (read, reply) => port.journal.tell(execution.name, { type: "reply", read, reply }),
     });
     execution.relay.hear(request);

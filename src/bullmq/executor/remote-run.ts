@@ -1,10 +1,8 @@
-import { type Ledger, rowNamed, taskNamed } from "../../../machines/plan/ledger.js";
+import { taskNamed } from "../../../machines/plan/ledger.js";
 import type { TaskSpec } from "../../../machines/plan/spec.js";
-import { historyOf } from "../../../machines/plan/topics.js";
 import { quote } from "../../../machines/plan/wording.js";
 import { PlanError, type Run, type Work } from "../../index.js";
 import { stringify } from "../../persist/index.js";
-import { declaredTopic } from "../../run/declared.js";
 import { pack } from "../cargo.js";
 import { digestEdges } from "../edges.js";
 import { digestOf } from "../ids.js";
@@ -14,6 +12,7 @@ import type { Hub } from "./hub.js";
 import { Journal, type JournalListener, type QueueJob } from "./journal.js";
 import { toQueuePriority } from "./priority.js";
 import { type JobPort, RemoteJob } from "./remote-job.js";
+import { ledgerOf, Sources } from "./sources.js";
 
 interface Offer {
   readonly work: Work;
@@ -21,11 +20,10 @@ interface Offer {
   readonly results: string;
 }
 
-export const ledgerOf = (run: Run): Ledger => run.actor.getSnapshot().context.ledger;
-
 /** The jobs of one run. */
 export class RemoteRun implements JobPort, JournalListener {
   readonly journal: Journal;
+  readonly sources: Sources;
   readonly #jobs = new Map<string, RemoteJob>();
   readonly #earlier = new EarlierJobs();
   /** Attempts that wait for the journal to open, since they may have jobs already. */
@@ -43,6 +41,7 @@ export class RemoteRun implements JobPort, JournalListener {
     { restored, after }: { restored: boolean; after: unknown },
   ) {
     this.journal = new Journal(hub, this);
+    this.sources = new Sources(run);
     hub.watchers.add(this.#explain);
     this.#opened = this.journal.open(this.#packInput(), restored, after).then(() => {
       const offers = this.#early ?? [];
@@ -83,13 +82,6 @@ export class RemoteRun implements JobPort, JournalListener {
 
   forget(job: RemoteJob): void {
     this.#jobs.delete(job.id);
-  }
-
-  firstIndex(task: string, name: string): number {
-    const ledger = ledgerOf(this.run);
-    const spec = taskNamed(ledger, task)?.wiring.spec;
-    const source = spec && rowNamed(ledger, declaredTopic(spec, "read", name));
-    return source?.kind === "topic" ? historyOf(source).from : 0;
   }
 
   end(): Promise<void> {
@@ -142,7 +134,7 @@ export class RemoteRun implements JobPort, JournalListener {
       void journal.abort(id, stringify(new PlanError("cancelled", message)), false);
     });
     const id = earlier?.id ?? `${journal.owner}-${++this.#counter}`;
-    const job = new RemoteJob(id, work, this, earlier?.ended);
+    const job = new RemoteJob(id, work, this);
     this.#jobs.set(id, job);
     for (const news of earlier?.news ?? []) job.hear(news);
     job.explain();

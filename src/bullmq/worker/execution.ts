@@ -34,6 +34,7 @@ export class Execution implements Speaker, ExecutionPort {
   #progress: Step | undefined;
   /** With `returns`, the job is to go back to the queue. */
   #abort: { reason: unknown; returns: boolean } | undefined;
+  #called = false;
   #over = false;
 
   constructor(parts: ExecutionParts) {
@@ -45,6 +46,11 @@ export class Execution implements Speaker, ExecutionPort {
 
   get isHeard(): boolean {
     return !this.#over && !this.#abort;
+  }
+
+  /** Resolves when the body has ended, or after an abort when the grace has. */
+  get bodyEnded(): Promise<unknown> {
+    return this.#ending.promise;
   }
 
   get signal(): AbortSignal {
@@ -73,8 +79,7 @@ export class Execution implements Speaker, ExecutionPort {
       seat.leave();
       return claim?.state === "";
     }
-    if (this.#abort) this.#ending.resolve({ type: "dropped" });
-    else void this.#call(claim.input).then(this.#ending.resolve);
+    if (!this.#abort) void this.#call(claim.input).then(this.#ending.resolve);
     const ending = await this.#ending.promise;
     this.#over = true;
     seat.leave();
@@ -122,7 +127,9 @@ export class Execution implements Speaker, ExecutionPort {
     seat.waive();
     this.#closeReader();
     this.#controller?.abort(reason);
-    void within(grace, this.#ending.promise).then(() => this.#ending.resolve({ type: "dropped" }));
+    const drop = (): void => this.#ending.resolve({ type: "dropped" });
+    if (this.#called) void within(grace, this.#ending.promise).then(drop);
+    else drop();
   }
 
   #closeReader(): void {
@@ -134,6 +141,7 @@ export class Execution implements Speaker, ExecutionPort {
 
   async #call(input: string): Promise<Ending> {
     const { task, maxPayload } = this.data;
+    this.#called = true;
     try {
       const spec = this.#parts.findTask();
       const body = spec.run as (context: BodyContext) => unknown;

@@ -61,15 +61,15 @@ export class Station implements ChannelPort {
     const idle = this.#intake.stop();
     if (!(await within(patience, idle))) {
       for (const execution of this.#executions.values()) execution.giveUp("its worker is closing");
-      await within(this.catalogue.plan.grace + (link.isUp ? connectTimeout : 0), idle);
+      const bodies = [...this.#executions.values()].map((execution) => execution.bodyEnded);
+      await Promise.all(bodies);
+      await link.whileUp(connectTimeout, idle);
     }
     this.#leaving = true;
     this.#follower.link.close();
     await this.#intake.close();
-    if (link.isUp) {
-      const tidy = [link.redis.zrem(keys.workers, this.id), link.redis.del(this.#inbox)];
-      await within(connectTimeout, Promise.all(tidy));
-    }
+    const tidy = [link.redis.zrem(keys.workers, this.id), link.redis.del(this.#inbox)];
+    await link.whileUp(connectTimeout, Promise.allSettled(tidy));
     link.close();
   }
 

@@ -1,0 +1,34 @@
+import { type Ledger, rowNamed, rowsAt, taskNamed } from "../../../machines/plan/ledger.js";
+import { isDormant, type Row } from "../../../machines/plan/rows.js";
+import { oldestFirst } from "../../../machines/plan/structures/list.js";
+import type { Run } from "../../index.js";
+import { declaredTopic } from "../../run/declared.js";
+
+export const ledgerOf = (run: Run): Ledger => run.actor.getSnapshot().context.ledger;
+
+/** The tasks and topics of a run, by the names under which a task reads them. */
+export class Sources {
+  constructor(private readonly run: Run) {}
+
+  /** The index of the first event that a stream gives, if it is opened now. */
+  firstIndex(task: string, name: string): number {
+    const source = this.#find(task, name);
+    return source?.kind === "topic" ? source.first : 0;
+  }
+
+  /** Starts the lazy tasks that a read would start, without making anything wait for them. */
+  demand(task: string, name: string): void {
+    const { run } = this;
+    const source = this.#find(task, name);
+    if (!source) return;
+    const tasks =
+      source.kind === "task" ? [source] : rowsAt(ledgerOf(run), oldestFirst(source.publishers));
+    for (const { name } of tasks.filter(isDormant)) run.actor.send({ type: "task.demand", name });
+  }
+
+  #find(task: string, name: string): Row | undefined {
+    const ledger = ledgerOf(this.run);
+    const spec = taskNamed(ledger, task)?.wiring.spec;
+    return spec && rowNamed(ledger, declaredTopic(spec, "read", name));
+  }
+}

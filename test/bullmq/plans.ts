@@ -1,0 +1,111 @@
+import { createPlan } from "planchart";
+
+async function collect(stream) {
+  const values = [];
+  for await (const value of stream) values.push(value);
+  return values;
+}
+
+/** Plans that several processes build alike. A body tells `note` of itself, and awaits its answer. */
+export const plans = {
+  diamond(note) {
+    const part = { needs: "a", run: ({ name, results }) => results.a + name };
+    return createPlan({
+      tasks: {
+        a: () => note("a").then(() => "a"),
+        ...{ b: part, c: part, d: part },
+        e: { needs: ["b", "c", "d"], run: ({ results }) => results },
+      },
+    });
+  },
+
+  relay: (note) =>
+    createPlan()
+      .task("count", {
+        out: { n: "numbers" },
+        async run({ publish, attempt }) {
+          publish("n", 1);
+          publish("n", 2);
+          await note("count");
+          publish("n", 3);
+          return attempt;
+        },
+      })
+      .task("list", { in: "numbers", run: ({ stream }) => collect(stream("numbers")) }),
+
+  /** Has a job in every state at some moment. */
+  resumable: (note) =>
+    createPlan({ grace: 60_000 })
+      .task("saved", () => note("saved").then(() => new Date(1)))
+      .task("unsaved", {
+        needs: "saved",
+        out: { n: "numbers" },
+        async run({ publish, results }) {
+          await note("unsaved");
+          publish("n", "u1");
+          publish("n", "u2");
+          return results.saved;
+        },
+      })
+      .task("flaky", {
+        needs: "saved",
+        retry: 2,
+        out: { n: "numbers" },
+        async run({ attempt, publish }) {
+          publish("n", `f${attempt}`);
+          await note(`flaky ${attempt}`);
+          if (attempt < 3) throw new Error("not yet");
+          return attempt;
+        },
+      })
+      .task("active", {
+        needs: "saved",
+        out: { n: "numbers" },
+        run: ({ publish }) => note("active").then(() => publish("n", "a1")),
+      })
+      .task("reader", {
+        needs: "saved",
+        in: "numbers",
+        async run({ stream }) {
+          const values = [];
+          await note("reader");
+          for await (const value of stream("numbers")) await note(`read ${values.push(value)}`);
+          return values.sort();
+        },
+      }),
+
+  pair: (note) =>
+    createPlan()
+      .task("first", () => note("first"))
+      .task("second", { needs: "first", run: () => note("second") }),
+
+  /** Its report does not depend on timing: links point backwards, and a topic has one publisher. */
+  random(_, { concurrency, tasks }) {
+    const definitions = tasks.map((task, at) => {
+      const earlier = (picks) => (at === 0 ? [] : [...new Set(picks.map((pick) => pick % at))]);
+      const eager = (picks) => (task.lazy ? [] : earlier(picks).filter((it) => !tasks[it].lazy));
+      const reads = earlier(task.reads).map((it) => (it % 2 ? `t${it}` : `topic:${it}`));
+      const run = async ({ name, input, results, attempt, get, stream, publish, progress }) => {
+        const read = [];
+        for (const source of reads) {
+          const value = task.streams ? collect(stream(source)) : get(source);
+          read.push(await value.catch((error) => error.code ?? error.message));
+        }
+        for (let event = 0; event < task.events; event++) publish("e", [name, attempt, event]);
+        progress(0.5);
+        if (attempt <= task.failures) throw new RangeError(`${name} failed`);
+        return { input, results, read, value: task.value };
+      };
+      const { lazy, retry, optional, priority } = task;
+      return {
+        ...{ run, lazy, retry, optional, priority, in: reads, out: { e: `topic:${at}` } },
+        needs: eager(task.needs).map((it) => `t${it}`),
+        after: eager(task.after).map((it) => `t${it}`),
+        when: () => !task.skipped,
+        uses: reads.length === 0 ? { disk: 1 } : {},
+      };
+    });
+    const named = Object.fromEntries(definitions.map((it, at) => [`t${at}`, it]));
+    return createPlan({ concurrency, resources: { disk: 2 }, onFailure: "continue", tasks: named });
+  },
+};
