@@ -2,7 +2,7 @@ import { prerequisitesOf, sortRows } from "./cycles.js";
 import { enrolTask, enrolTopic, link } from "./enrol.js";
 import { createLedger, type Ledger, reprioritise } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
-import { priorityUnder, pulledBy } from "./priority.js";
+import { passedOn, priorityUnder, pulledBy } from "./priority.js";
 import { advance } from "./readiness.js";
 import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
@@ -76,7 +76,7 @@ function inherit(ledger: Ledger, sorted: Row[]): void {
       earlier.rank = Math.max(earlier.rank, own + row.rank);
     }
     for (const earlier of pulledBy(ledger, row)) {
-      const priority = priorityUnder(earlier, row.priority);
+      const priority = priorityUnder(earlier, passedOn(ledger, row.priority));
       if (priority > earlier.priority) reprioritise(ledger, earlier, priority);
     }
   }

@@ -56,7 +56,8 @@ export class Lanes {
 
   passOver({ wiring }: TaskRow, lane: Lane, use: Use): void {
     this.#passedOver.set(wiring.lane, { lane, use, alone: wiring.uses.length === 1 });
-    if (this.#origin !== use.resource) return;
+    // The plain order starts whatever fits, so it tries every lane.
+    if (this.#origin !== use.resource || this.#ledger.fixed.plan.order === "plain") return;
     this.#misses.set(use.resource, (this.#misses.get(use.resource) ?? 0) + 1);
   }
 

@@ -48,6 +48,10 @@ function* pullersOf(ledger: Ledger, row: Row): Generator<Row | undefined> {
   }
 }
 
+/** What a waiter of this priority passes on. In the plain order that is demand, and no urgency. */
+export const passedOn = (ledger: Ledger, priority: number): number =>
+  ledger.fixed.plan.order === "plain" ? Math.min(priority, -Number.MAX_VALUE) : priority;
+
 /** What a row's priority is when the most urgent thing that waits for it has priority `pull`. */
 export function priorityUnder(row: Row, pull: number): number {
   if (row.kind === "topic") return pull;
@@ -70,7 +74,7 @@ function setPriority(step: Step, row: Row, priority: number): void {
 export function pull(step: Step, first: Row, priority: number): void {
   const pulls: [Row, number][] = [[first, priority]];
   for (const [row, given] of pulls) {
-    const raised = priorityUnder(row, given);
+    const raised = priorityUnder(row, passedOn(step.ledger, given));
     if (isOver(row) || raised <= row.priority) continue;
     setPriority(step, row, raised);
     for (const next of pulledBy(step.ledger, row)) pulls.push([next, raised]);
@@ -85,7 +89,7 @@ export function slacken(step: Step, id: number): void {
   if (row.kind === "task" && row.eager && row.priority === row.ownPriority) return;
   let strongest = UNWANTED;
   for (const puller of pullersOf(ledger, row)) {
-    strongest = Math.max(strongest, puller?.priority ?? UNWANTED);
+    strongest = Math.max(strongest, passedOn(ledger, puller?.priority ?? UNWANTED));
     if (strongest >= row.priority) return;
   }
   const lowered = priorityUnder(row, strongest);
@@ -107,7 +111,6 @@ export function demand(step: Step, task: TaskRow): void {
 
 export function changePriority(step: Step, task: TaskRow, priority: number): void {
   task.ownPriority = priority;
-  if (task.ticket && step.plan.order === "plain") enqueue(step.ledger, task);
   if (!isDormant(task)) pull(step, task, priority);
   step.slack.add(task.id);
 }

@@ -40,10 +40,8 @@ export function sweepQueue(ledger: Ledger): void {
 
 /** Gives a ready or resuming task a place at its present priority. Any earlier place is void. */
 export function enqueue(ledger: Ledger, task: TaskRow): void {
-  const ticket =
-    ledger.fixed.plan.order === "plain"
-      ? new Ticket(task.id, task.ownPriority, 0)
-      : new Ticket(task.id, task.priority, task.rank);
+  const rank = ledger.fixed.plan.order === "plain" ? 0 : task.rank;
+  const ticket = new Ticket(task.id, task.priority, rank);
   if (task.ticket) ledger.voidTickets++;
   task.ticket = ticket;
   if (task.phase === "resuming") ledger.resumers = insert(ledger.resumers, ticket, ticketBefore);

@@ -292,6 +292,29 @@ describe("the plain order", () => {
     expect(starts.join(" ")).toBe("raised mid low high long");
   });
 
+  test("passes on demand, and no priority", () => {
+    const run = createPlan({ order: "plain" })
+      .task("low", { lazy: true, priority: 3, run: () => {} })
+      .task("high", { priority: 10, needs: "low", run: () => {} })
+      .start({ executor: { join: () => (work) => priorities.push(work.priority) > 0 } });
+    const priorities = [];
+    run.task("low").setPriority(1);
+    run.flush();
+    expect(priorities).toEqual([1]);
+  });
+
+  test("finds what fits behind any number of different demands", async () => {
+    const { takes, run, log } = createStage();
+    const tasks = {
+      long: { uses: { r: 90 }, run: takes(9) },
+      brief: { uses: { r: 10 }, run: takes(1) },
+      ...many(60, (i) => ({ uses: { r: 20 + i }, run: takes(1) })),
+      small: { uses: { r: 5 }, run: takes(1) },
+    };
+    await run(createPlan({ order: "plain", resources: { r: 100 }, tasks }));
+    expect(log).toContain("small+1");
+  });
+
   test("lets whatever fits overtake", async () => {
     const { takes, run, log } = createStage();
     await run(
