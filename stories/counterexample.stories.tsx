@@ -21,15 +21,19 @@ const isFair = ({ tasks }: Report): boolean =>
 /** A replay awaits `onStart` and `onStep`, so a promise that a click resolves holds it at each step. */
 function Stepper({ path, onReset }: { path: Path; onReset(): void }): ReactElement {
   const [held, setHeld] = useState<{ run: Run; taken: number; next(): void }>();
+  const [problem, setProblem] = useState<string>();
 
   useEffect(() => {
     let isShown = true;
     const hold = (run: Run, taken: number) =>
       isShown && new Promise<void>((next) => setHeld({ run, taken, next }));
-    void path.replay({
-      onStart: (run) => hold(run, 0),
-      onStep: ({ run, index }) => hold(run, index + 1),
-    });
+    path
+      .replay({
+        onStart: (run) => hold(run, 0),
+        onStep: ({ run, index }) => hold(run, index + 1),
+      })
+      // A task that is cancelled in the view takes the run off its path.
+      .catch((error: Error) => setProblem(error.message));
     return () => {
       isShown = false;
     };
@@ -46,7 +50,7 @@ function Stepper({ path, onReset }: { path: Path; onReset(): void }): ReactEleme
           <button
             type="button"
             className="primary"
-            disabled={!held || taken === path.steps.length}
+            disabled={!held || !!problem || taken === path.steps.length}
             onClick={held?.next}
           >
             Next step
@@ -65,6 +69,11 @@ function Stepper({ path, onReset }: { path: Path; onReset(): void }): ReactEleme
             {isBroken ? "The rule is broken" : "The rule holds"}
           </output>
         </div>
+        {problem && (
+          <p role="alert" className="bad">
+            {problem}
+          </p>
+        )}
       </section>
       <RunView run={held?.run} height={560} />
     </>
@@ -100,7 +109,7 @@ export default {
   title: "Counterexample",
   component: Explorer,
   parameters: {
-    hint: "The rule: nobody is charged for an order that fails validation. Step through the shortest order of events that breaks it, then make “charge” need “validate” and try again.",
+    hint: "The rule: nobody is charged for an order that fails validation. Step through the shortest order of events that breaks it, then make “charge” need “validate”.",
   },
 } satisfies Meta;
 

@@ -105,7 +105,7 @@ export default {
   title: "File uploader",
   component: Uploader,
   parameters: {
-    hint: "Add some files, add more while they go, and cancel one. Each is hashed by Web Crypto, and two are sent at a time. The sending is simulated: nothing leaves this page.",
+    hint: "Add files, add more meanwhile, and cancel one. Each is hashed by Web Crypto, and two are sent at a time. Sending is simulated: no file leaves the page.",
   },
 } satisfies Meta;
 

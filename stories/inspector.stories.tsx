@@ -57,7 +57,7 @@ function Weather({ url }: { url: string }): ReactElement {
             Run again
           </button>
           <output>
-            {results.warmest === undefined ? "Measuring…" : `Warmest: ${results.warmest} °C`}
+            {results.warmest === undefined ? "No result yet" : `Warmest: ${results.warmest} °C`}
           </output>
         </div>
         <small>

@@ -43,7 +43,7 @@ const plan = createPlan({ id: "page", types: {} as { input: Network } })
 
 function NewsPage(): ReactElement {
   const [network, setNetwork] = useState<Network>("fast");
-  const { run, results, start } = usePlan(plan, { input: network });
+  const { run, status, results, start } = usePlan(plan, { input: network });
 
   function change(input: Network): void {
     setNetwork(input);
@@ -58,7 +58,7 @@ function NewsPage(): ReactElement {
             Load again
           </button>
           <Choice label="Network" options={NETWORKS} value={network} onChange={change} />
-          <output>{results.page ?? "Loading…"}</output>
+          <output>{results.page ?? (status === "running" ? "Loading…" : "No news")}</output>
         </div>
         <ul className="tiles" aria-label="Headlines">
           {[0, 1, 2].map((at) => (

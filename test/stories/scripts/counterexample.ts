@@ -24,6 +24,15 @@ export function counterexample(openStory) {
     await says(FOUND, "The rule holds");
   });
 
+  test("says so when a cancel in the view takes the run off its path", async () => {
+    const { cards, view, node, button } = await openStory();
+    await node("ship").click();
+    await view.getByRole("button", { name: "Cancel task" }).click();
+    await button("Next step").click();
+    expect(await cards.getByRole("alert").textContent()).toContain("ship");
+    expect(await button("Next step").isDisabled()).toBe(true);
+  });
+
   test("finds none in the mended plan, where the same failure charges nobody", async () => {
     const { button, choose, says, shows } = await openStory();
     await button("Next step").click();

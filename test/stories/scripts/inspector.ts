@@ -28,7 +28,7 @@ export function inspector(openStory) {
     await popup.waitForURL(receiver.url);
     const received = () => popup.evaluate(() => globalThis.received ?? []);
     await eventually(async () =>
-      (await received()).some((it) => it.snapshot?.output?.results?.warmest === 24),
+      (await received()).some((it) => it.snapshot?.output?.status === "done"),
     ).toBe(true);
 
     const events = await received();
@@ -37,6 +37,9 @@ export function inspector(openStory) {
     expect(plan.name).toBe("weather");
     expect(children.map(({ name }) => name)).toEqual(
       expect.arrayContaining(["connect", "sensor", "warmest"]),
+    );
+    expect(events.map(({ snapshot }) => snapshot?.context)).toContainEqual(
+      expect.objectContaining({ name: "warmest", result: 24 }),
     );
     const messages = JSON.stringify(events.filter(({ type }) => type === "@xstate.event"));
     expect(messages).toContain("The station is busy");

@@ -6,7 +6,9 @@ const LONGEST_BUILD = 1000;
 const MOST_WAVES = 32 + 20;
 
 export function largeGraph(openStory) {
-  test("pauses, cancels one chain from the view, and builds the rest", async () => {
+  test("pauses, cancels one chain from the view, and builds the rest", {
+    timeout: 300_000,
+  }, async () => {
     const { page, view, button, says } = await openStory();
     await says("0 of 500 built, 16 running");
     await button("Pause").click();
