@@ -87,7 +87,7 @@ export const mutations: Record<string, Mutation> = {
   "drop an event on its way to a stream": inFile("src/run/stream.ts", "this.#buffer.push(value);"),
   "drop an event on its way to a subscriber": inFile(
     "src/run/run-host.ts",
-    "this.listeners.post(topicKey(event.topic), event);",
+    "this.listeners.post(topicKey(topic), notice);",
   ),
   "keep too much history": inRule("topics", "topic.count - topic.first > topic.history", "false"),
   "do not lend a slot": inRule("reads", "returnSlot(ledger, task);"),
