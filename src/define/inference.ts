@@ -66,14 +66,17 @@ export type BodyTypesOf<
   writes: Channels<Plan["topics"], Task["out"]>;
 }>;
 
-/** The type that a result must have, given the topics that it goes to. */
-export type ResultFor<Topics, Out> = [Out] extends [never]
+/** What a body must return, given the topics that its result goes to. */
+export type ReturnFor<Topics, Out> = [Out] extends [never]
   ? AnyResult<Topics[keyof Topics]>
-  : AllOf<Topics, Out extends { result: infer Topic } ? Topic : NamesIn<Out>>;
+  : Eventually<AllOf<Topics, Out extends { result: infer Topic } ? Topic : NamesIn<Out>>>;
+
+type Eventually<Value> = Value | PromiseLike<Value>;
 
 /**
  * As wide as `unknown`, which would swallow the hint. A body is typed before its `out` is inferred,
  * and without the hint `() => "on"` would return a `string`, which no `"on" | "off"` topic takes.
+ * It names no promise, since `then` would infer from that a result which the body never has.
  */
 // biome-ignore lint/suspicious/noConfusingVoidType: a body may return nothing
 type AnyResult<Hint> = Hint | NonNullable<unknown> | null | undefined | void;

@@ -3,7 +3,7 @@ import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { Run } from "../run/run.js";
 import type { RunSettings } from "../run/start-run.js";
 import type {
-  Body,
+  BodyReturning,
   Names,
   ResultOf,
   TaskDefinition,
@@ -16,8 +16,8 @@ import type {
   IsSome,
   MayBeAbsent,
   Needed,
-  ResultFor,
   ResultsOf,
+  ReturnFor,
   RunResults,
   Spared,
   TaskEntry,
@@ -106,12 +106,12 @@ export interface Plan<
   /** A new plan with one more task, in constant time. A bare function is short for `{ run }`. */
   task<
     Name extends string,
-    TaskBody extends Body<
+    TaskBody extends BodyReturning<
       BodyTypesOf<
         { input: Input; topics: Topics; tasks: Tasks },
         { needs: Needs; quorum: Quorum; reads: Needs[] | After[] | In; out: Out }
       >,
-      ResultFor<Topics, Out>
+      ReturnFor<Topics, Out>
     >,
     Needs extends Tasks["name"] = never,
     Quorum extends number = never,

@@ -59,8 +59,15 @@ export type BodyFunction<Types extends BodyTypes = AnyBodyTypes, Result = unknow
 ) => Result | PromiseLike<Result>;
 
 /** A function, a plan or XState actor logic. The last two get `{ input, results }` as their input. */
-export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> =
-  BodyFunction<Types, Result> | { readonly machine: UnknownActorLogic } | UnknownActorLogic;
+export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = BodyReturning<
+  Types,
+  Result | PromiseLike<Result>
+>;
+
+export type BodyReturning<Types extends BodyTypes, Returned> =
+  | ((context: BodyContext<Types>) => Returned)
+  | { readonly machine: UnknownActorLogic }
+  | UnknownActorLogic;
 
 /** What a body's task has as its result. */
 export type ResultOf<Given> = Given extends (context: never) => infer Result
@@ -164,11 +171,20 @@ export type ResultOfDefinition<Given> = ResultOf<
   Given extends { machine: unknown } ? Given : Given extends { run: infer Run } ? Run : Given
 >;
 
+/** Refuses a misspelt field, which inference from a definition would let through. */
+type KnownFields<Given> = Given extends { run: unknown }
+  ? Given extends Body
+    ? unknown
+    : Record<Exclude<keyof Given, keyof Extract<TaskDefinition, { needs?: unknown }>>, never>
+  : unknown;
+
 /** The `add` of a run or of a body. A task without a name is given one. */
 export interface AddTask<Input = unknown> {
-  <Given extends TaskDefinition<Input>>(definition: Given): TaskHandle<ResultOfDefinition<Given>>;
+  <Given extends TaskDefinition<Input>>(
+    definition: Given & KnownFields<Given>,
+  ): TaskHandle<ResultOfDefinition<Given>>;
   <Given extends TaskDefinition<Input>>(
     name: string,
-    definition: Given,
+    definition: Given & KnownFields<Given>,
   ): TaskHandle<ResultOfDefinition<Given>>;
 }

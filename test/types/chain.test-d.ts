@@ -183,3 +183,28 @@ test("an input that is optional or undeclared may be left out", () => {
   base.task("c", ({ input }) => expectTypeOf(input).toBeUnknown());
   base.run({ input: "anything", signal: AbortSignal.abort() });
 });
+
+test("a result is inferred through `then` and `catch`, with typed topics or without", async () => {
+  const size = () => Promise.resolve("text").then((text) => text.length);
+  const untyped = createPlan({ tasks: { listed: () => size().then((n) => [n]) } })
+    .task("a", () => size().then((n) => ({ n })))
+    .task("b", { needs: "a", run: ({ results }) => size().then((n) => n + results.a.n) })
+    .task("c", { out: "t", run: () => size().catch(() => "none") });
+  const results = await untyped.run();
+  expectTypeOf(results.listed).toEqualTypeOf<number[]>();
+  expectTypeOf(results.a).toEqualTypeOf<{ n: number }>();
+  expectTypeOf(results.b).toEqualTypeOf<number>();
+  expectTypeOf(results.c).toEqualTypeOf<number | string>();
+  expectTypeOf(
+    await untyped
+      .start()
+      .add(() => size().then((n) => n))
+      .result(),
+  ).toEqualTypeOf<number>();
+
+  const typed = createPlan({ types: {} as { topics: { size: number; label: string } } })
+    .task("a", () => size().then((n) => ({ n })))
+    .task("b", { out: "size", run: () => size().then((n) => n + 1) });
+  expectTypeOf((await typed.run()).a).toEqualTypeOf<{ n: number }>();
+  expectTypeOf((await typed.run()).b).toEqualTypeOf<number>();
+});

@@ -33,6 +33,8 @@ test("an added body knows the input, and no other task's type", () => {
 test("a wrong definition is refused", () => {
   // @ts-expect-error no definition
   run.add("b");
+  // @ts-expect-error a misspelt field
+  run.add({ retries: 2, run: () => 1 });
   // @ts-expect-error no body
   run.add("b", { needs: "a" });
   // @ts-expect-error a field of the wrong type
