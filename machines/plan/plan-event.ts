@@ -25,8 +25,8 @@ export type PlanCommand =
 
 /** What the run's host tells the plan. */
 export type HostEvent =
-  /** Hand out the free slots. */
-  | { type: "dispatch" }
+  /** Hand out the free slots. With `endings`, it does the work of a `bodies.ended` first. */
+  | { type: "dispatch"; endings?: Ending[] }
   /** Send the next batch of orders. */
   | { type: "flush" }
   /** The bodies have gone quiet: look for waits that cannot end. */

@@ -13,7 +13,7 @@ import { refill } from "./resources.js";
 import { isHeard, type TaskRow } from "./rows.js";
 import { endStalls } from "./stalls.js";
 import { dispatch } from "./start-order.js";
-import type { Step } from "./step.js";
+import type { Order, Step } from "./step.js";
 import { cancelRun, stop } from "./stopping.js";
 import { letGo, publish, publishFrom } from "./topics.js";
 
@@ -31,10 +31,26 @@ const aboutTask =
 const takeEnding = aboutTask(endAttempt);
 const takeDecision = aboutTask(decide);
 
+/** The most orders that endings may lead to, if starts are to go out along with them. */
+const FEW_ORDERS = 64;
+
+/** Takes in the endings that came with a dispatch, and says if anything else is due before it. */
+function endFirst(step: Step, { endings }: On<"dispatch">): boolean {
+  if (!endings) return false;
+  for (const ending of endings) takeEnding(step, ending);
+  const { ledger, orders } = step;
+  const asks = (order: Order): boolean => order.kind === "tell" && order.event.type === "task.ask";
+  return ledger.mustStop || orders.length > FEW_ORDERS || orders.some(asks);
+}
+
 /** The plan chart's actions, each as a pure rule for its event. */
 export const rules = {
-  startTasks: (step: Step): void => dispatch(step, false),
-  resumeReaders: (step: Step): void => dispatch(step, true),
+  startTasks(step: Step, event: On<"dispatch">): void {
+    if (!endFirst(step, event)) dispatch(step, false);
+  },
+  resumeReaders(step: Step, event: On<"dispatch">): void {
+    if (!endFirst(step, event)) dispatch(step, true);
+  },
   endStalls: (step: Step, _: On<"check">, before: Ledger): void => endStalls(step, before),
   /** Applying any rule moves the outbox on, and asks for a dispatch. */
   carryOn: (): void => {},

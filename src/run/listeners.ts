@@ -19,6 +19,10 @@ export class Listeners {
   #queue: [key: string, value: unknown][] = [];
   #delivered = false;
 
+  get isEmpty(): boolean {
+    return this.#byKey.size === 0;
+  }
+
   add<T>(key: string, listener: (value: T) => unknown): Subscription {
     const entries = this.#byKey.get(key) ?? new Set();
     const entry = { listener };

@@ -193,13 +193,8 @@ export class RunHost implements RunPort, Pumped {
   /** News first, then the listeners, and only when all that is in does anything new start. */
   turn(): boolean {
     if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
-    this.#sendEndings();
-    if (this.#questions.length > 0) this.#askWhens();
-    this.listeners.deliver();
-    if (hasBacklog(this.context)) this.send({ type: "flush" });
-    else if (this.#questions.length + this.#endings.length === 0 && wantsDispatch(this.ledger)) {
-      this.send({ type: "dispatch" });
-    }
+    if (this.#isUnheard()) this.send({ type: "dispatch", endings: this.#endings.splice(0) });
+    else this.#hearThenDispatch();
     if (this.#calls.length > 0) for (const attempt of this.#calls.splice(0)) attempt.call();
     this.#announceChange();
     if (this.isActive || (this.#stopped && !this.#halted)) {
@@ -218,6 +213,22 @@ export class RunHost implements RunPort, Pumped {
   onQuiet(): void {
     this.#sendEndings();
     this.send({ type: "check" });
+  }
+
+  /** Whether one ending is all the news, and no listener could act on it. That saves a transition. */
+  #isUnheard(): boolean {
+    const isOnlyNews = this.#endings.length === 1 && this.#questions.length === 0;
+    return isOnlyNews && this.listeners.isEmpty && !hasBacklog(this.context);
+  }
+
+  #hearThenDispatch(): void {
+    this.#sendEndings();
+    if (this.#questions.length > 0) this.#askWhens();
+    this.listeners.deliver();
+    if (hasBacklog(this.context)) this.send({ type: "flush" });
+    else if (this.#questions.length + this.#endings.length === 0 && wantsDispatch(this.ledger)) {
+      this.send({ type: "dispatch" });
+    }
   }
 
   #postValue(topic: string, notice: ValueNotice): void {

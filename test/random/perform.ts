@@ -5,7 +5,7 @@ import { collect } from "../support/stage.js";
 import { CAPACITIES, RATE, wiringOf } from "./scripts.js";
 
 /** Runs a script on a real run, and notes each broken promise in `faults` as it happens. */
-export async function perform(script) {
+export async function perform(script, { listening = true } = {}) {
   const clock = createVirtualClock();
   const faults = [];
   const log = [];
@@ -129,7 +129,7 @@ export async function perform(script) {
   }).start({ clock: runsClock, signal: controller.signal });
   run.done.then(() => timers.size > 0 && faults.push("a timer outlived the run"));
   const changes = [];
-  run.on("task", (change) => changes.push(change));
+  if (listening) run.on("task", (change) => changes.push(change));
 
   for (const next of script.commands) {
     await clock.advance(next.wait);

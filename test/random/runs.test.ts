@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { itemsOf } from "../../machines/plan/structures/table.js";
 import { hostOf } from "../../src/run/plan-logic.js";
 import { quiet } from "../../src/testing/quiet.js";
+import { fates } from "../support/stage.js";
 import { perform } from "./perform.js";
 import { scripts } from "./scripts.js";
 import { settings, TIMEOUT } from "./settings.js";
@@ -39,5 +40,19 @@ test("the same script gives the same run", { timeout: TIMEOUT }, () =>
       expect([second.log, second.changes]).toEqual([first.log, first.changes]);
     }),
     settings(100),
+  ),
+);
+
+test("a run goes the same way when nobody listens", { timeout: TIMEOUT }, () =>
+  fc.assert(
+    fc.asyncProperty(scripts, async (script) => {
+      const [heard, unheard] = [await perform(script), await perform(script, { listening: false })];
+      expect(unheard.faults).toEqual([]);
+      expect([unheard.log, fates(unheard.run.report())]).toEqual([
+        heard.log,
+        fates(heard.run.report()),
+      ]);
+    }),
+    settings(300),
   ),
 );
