@@ -1,8 +1,12 @@
 import { describeError } from "../../machines/plan/wording.js";
 import { PlanError } from "../index.js";
-import { stringify } from "../persist/index.js";
+import { parse, stringify } from "../persist/index.js";
 
 const LONGEST_TEXT = 4000;
+
+// Many tasks have no input, no needs or no result, and the codec would be a tenth of their cost.
+const NOTHING = "";
+export const NO_RESULTS = "{}";
 
 /**
  * A user's value as text for another process. `what` names it, to begin a sentence.
@@ -10,6 +14,7 @@ const LONGEST_TEXT = 4000;
  * @throws `invalid-save` if the codec cannot carry it, and `limit` if it is too large.
  */
 export function pack(value: unknown, what: string, maxPayload: number): string {
+  if (value === undefined) return NOTHING;
   let text: string;
   try {
     text = stringify(value);
@@ -21,6 +26,11 @@ export function pack(value: unknown, what: string, maxPayload: number): string {
   if (size <= maxPayload) return text;
   const problem = `at ${size} bytes it is over the \`maxPayload\` of ${maxPayload}`;
   throw new PlanError("limit", `${what} cannot pass between processes: ${problem}.`);
+}
+
+export function unpack(text: string): unknown {
+  if (text === NOTHING) return undefined;
+  return text === NO_RESULTS ? {} : parse(text);
 }
 
 /** An error with only what says which it is. */

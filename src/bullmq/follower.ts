@@ -24,6 +24,8 @@ export function readPage<Line>(page: Page, cursor: Cursor<Line>): void {
 /** Follows streams on one connection. Each line is heard once and in order, across reconnections. */
 export class Follower<Line> {
   readonly link: Link;
+  /** How long to let lines gather before the next read. */
+  pause = (): number => 0;
   readonly #cursors = new Map<string, Cursor<Line>>();
 
   constructor(connection: ConnectionOptions, key: string, cursor: Cursor<Line>) {
@@ -54,6 +56,8 @@ export class Follower<Line> {
         const cursor = this.#cursors.get(key);
         if (cursor && !link.isClosed) readPage(page, cursor);
       }
+      const ms = pages?.every(([, page]) => page.length < PAGE) ? this.pause() : 0;
+      if (ms > 0) await link.sleep(ms);
     }
   }
 }

@@ -94,6 +94,14 @@ export class Link {
     return this.insist(() => scripts[name](keys.length, keys, values));
   }
 
+  /** Has the commands of this turn of the event loop go out in one system call. */
+  gatherWrites(): void {
+    const { stream, status } = this.redis;
+    if (status !== "ready" || stream.writableCorked) return;
+    stream.cork();
+    setImmediate(() => setImmediate(() => stream.uncork()));
+  }
+
   /** Repeats an act that Redis refuses, as when it is out of memory or has become a replica. */
   async insist<T>(act: () => Promise<T>): Promise<T | undefined> {
     let failed = false;

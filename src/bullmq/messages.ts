@@ -1,4 +1,4 @@
-// What a coordinator and its workers say to each other. A user's value is always a codec's text.
+// What a coordinator and its workers say to each other. A user's value is always packed.
 
 /** Changes when a coordinator and a worker of different versions could not work together. */
 export const PROTOCOL = 1;

@@ -71,31 +71,37 @@ return "ok"
 /** Returns the run's owner, its input if a job was claimed, and the state of each step's job. */
 const REPORT = `${SHARED}
 if not owner then return false end
-local input, states = "", {}
+local input, states = false, {}
 for at = 4, #ARGV, 4 do
   local verb, job, execution, entry = unpack(ARGV, at, at + 3)
   local state = redis.call("HGET", jobs, job)
-  if verb == "claim" and input == "" then input = redis.call("HGET", head, "input") end
+  if verb == "claim" and not input then input = redis.call("HGET", head, "input") end
   if state and last < batch then
     if verb ~= "claim" then
       if state == execution or state == "!" .. execution then
         note(entry)
-        if verb == "end" then redis.call("HDEL", jobs, job) end
-        if verb == "return" and state == execution then redis.call("HSET", jobs, job, "queued") end
+        if verb == "end" then
+          redis.call("HDEL", jobs, job)
+          state = false
+        elseif verb == "return" and state == execution then
+          state = "queued"
+          redis.call("HSET", jobs, job, state)
+        end
       end
     elseif string.sub(state, 1, 1) == "!" then
       drop(job)
+      state = false
     else
       if state ~= "queued" then tell(state, '{"type":"replaced"}') end
-      redis.call("HSET", jobs, job, execution)
+      state = execution
+      redis.call("HSET", jobs, job, state)
       note(entry)
     end
-    state = redis.call("HGET", jobs, job)
   end
   states[#states + 1] = state or ""
 end
 if #states > 0 and last < batch then commit() end
-return { owner, input, states }
+return { owner, input or "", states }
 `;
 
 const FORGET = `

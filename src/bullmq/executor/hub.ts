@@ -9,6 +9,10 @@ import type { ExecutorSettings } from "./executor-options.js";
 
 const ROLL_CALL_MS = 500;
 
+/** With this many jobs queued no worker waits for the coordinator, which then takes news in bulk. */
+const BACKLOG = 100;
+const GATHER_MS = 5;
+
 const ignore = (): void => {};
 
 /** What the runs of one executor share: its connections, the queue, and who serves it. */
@@ -20,6 +24,10 @@ export class Hub {
   readonly watchers = new Set<() => void>();
   /** How many roll calls have begun. */
   calls = 0;
+  /** How many jobs wait for a worker. */
+  backlog = 0;
+  /** Set when a body has read, and so may be about to read again. */
+  isAsked = false;
   #present = { call: 0, workers: new Set<string>() };
   #queued: string;
   readonly #follower: Follower<Entry>;
@@ -34,6 +42,11 @@ export class Hub {
     this.queue.on("error", ignore);
     this.#bell = this.keys.inbox + randomId();
     this.#follower = new Follower(settings.connection, this.#bell, { after: START, hear: ignore });
+    this.#follower.pause = (): number => {
+      const isUrgent = this.isAsked || this.backlog < BACKLOG;
+      this.isAsked = false;
+      return isUrgent ? 0 : GATHER_MS;
+    };
     this.#queued = `a worker on the queue ${quote(settings.queue)}`;
     this.link.onChange = this.#follower.link.onChange = (): void => this.#announce();
     void this.#callRolls();

@@ -1,7 +1,6 @@
 import { quote } from "../../../machines/plan/wording.js";
 import type { Work } from "../../index.js";
-import { parse } from "../../persist/index.js";
-import { packThrown } from "../cargo.js";
+import { packThrown, unpack } from "../cargo.js";
 import { isEnding, type News, type Request, workerOf } from "../messages.js";
 import type { Hub } from "./hub.js";
 import type { Journal } from "./journal.js";
@@ -29,6 +28,7 @@ export class RemoteJob {
   #execution: Execution | undefined;
   #repeats: Repeats | undefined;
   #withdrawn: Promise<void> | undefined;
+  #isQueued = false;
   #over = false;
 
   constructor(
@@ -37,6 +37,7 @@ export class RemoteJob {
     private readonly port: JobPort,
   ) {
     const { signal } = work.context;
+    this.#setQueued(true);
     signal.addEventListener("abort", () => this.abort(signal.reason));
   }
 
@@ -70,6 +71,7 @@ export class RemoteJob {
   abort(reason: unknown): void {
     if (this.#over) return;
     const { hub, journal } = this.port;
+    this.#setQueued(false);
     const what = `The reason for aborting task ${quote(this.work.context.name)}`;
     const isTimeout = (reason as { code?: unknown } | undefined)?.code === "timeout";
     const text = packThrown(reason, what, hub.settings.maxPayload);
@@ -81,8 +83,8 @@ export class RemoteJob {
     const { context } = work;
     if (isEnding(news)) {
       if (news.type === "dropped") void this.#drop();
-      else if (news.type === "done") work.succeed(parse(news.value));
-      else work.fail(parse(news.value));
+      else if (news.type === "done") work.succeed(unpack(news.value));
+      else work.fail(unpack(news.value));
       this.#end();
     } else if (news.type === "began" || news.type === "returned") {
       this.#execution?.relay?.close();
@@ -91,10 +93,11 @@ export class RemoteJob {
       if (this.#execution) work.waitFor(this.port.hub.queued);
       const since = this.port.hub.calls;
       this.#execution = news.type === "began" ? { name: news.execution, since } : undefined;
+      this.#setQueued(!this.#execution);
       this.explain();
     } else if (news.type === "publish") {
       this.#repeats ??= new Repeats();
-      if (!this.#repeats.has(news.name, news.value)) context.publish(news.name, parse(news.value));
+      if (!this.#repeats.has(news.name, news.value)) context.publish(news.name, unpack(news.value));
     } else if (news.type === "progress") context.progress(news.fraction);
     else if ("owner" in news) {
       if (news.owner === this.port.journal.owner) this.#relay(news);
@@ -114,6 +117,7 @@ export class RemoteJob {
     const { context } = this.work;
     const execution = this.#execution;
     if (!execution) return;
+    port.hub.isAsked = true;
     execution.relay ??= new ReadRelay({
       context,
       maxPayload: port.hub.settings.maxPayload,
@@ -123,8 +127,14 @@ export class RemoteJob {
     execution.relay.hear(request);
   }
 
+  #setQueued(isQueued: boolean): void {
+    this.port.hub.backlog += Number(isQueued) - Number(this.#isQueued);
+    this.#isQueued = isQueued;
+  }
+
   #end(): void {
     this.#over = true;
+    this.#setQueued(false);
     this.#execution?.relay?.close();
     this.port.forget(this);
   }

@@ -3,7 +3,7 @@ import type { TaskSpec } from "../../../machines/plan/spec.js";
 import { quote } from "../../../machines/plan/wording.js";
 import { PlanError, type Run, type Work } from "../../index.js";
 import { stringify } from "../../persist/index.js";
-import { pack } from "../cargo.js";
+import { NO_RESULTS, pack } from "../cargo.js";
 import { digestEdges } from "../edges.js";
 import { digestOf } from "../ids.js";
 import { type Entry, PROTOCOL } from "../messages.js";
@@ -58,7 +58,8 @@ export class RemoteRun implements JobPort, JournalListener {
     }
     if (this.#inputError) throw this.#inputError;
     const what = `The \`results\` for task ${quote(context.name)}`;
-    const results = pack(context.results, what, this.hub.settings.maxPayload);
+    const { maxPayload } = this.hub.settings;
+    const results = spec.needs.length > 0 ? pack(context.results, what, maxPayload) : NO_RESULTS;
     const offer = { work, results, edges: digestEdges(spec) };
     if (this.#early) this.#hold(offer);
     else this.#submit(offer);
@@ -110,7 +111,7 @@ export class RemoteRun implements JobPort, JournalListener {
     } catch (error) {
       // It is no fault in a run that sends no task to a worker.
       this.#inputError = error;
-      return "";
+      return "unsent";
     }
   }
 

@@ -1,9 +1,8 @@
 import type { TaskSpec } from "../../../machines/plan/spec.js";
 import { quote } from "../../../machines/plan/wording.js";
 import { type BodyContext, PlanError } from "../../index.js";
-import { parse } from "../../persist/index.js";
 import { defer } from "../../run/deferred.js";
-import { pack, packThrown } from "../cargo.js";
+import { pack, packThrown, unpack } from "../cargo.js";
 import type { Ending, JobData, News, Order, Request } from "../messages.js";
 import { within } from "../within.js";
 import type { Channel, Speaker, Step } from "./channel.js";
@@ -99,7 +98,7 @@ export class Execution implements Speaker, ExecutionPort {
 
   hear(order: Order): void {
     if (order.type === "reply") this.#reader?.hear(order.read, order.reply);
-    else if (order.type === "abort") this.#stop(parse(order.reason), false);
+    else if (order.type === "abort") this.#stop(unpack(order.reason), false);
     else this.giveUp("it has gone to another worker");
   }
 

@@ -1,10 +1,11 @@
-import { type Job, Worker } from "bullmq";
+import { Job, Worker } from "bullmq";
 import { randomId } from "../ids.js";
 import type { Link } from "../link.js";
 import type { Slots } from "./slots.js";
 import type { WorkerSettings } from "./worker-options.js";
 
 const WIDEST_FETCH = 128;
+const COMPLETE_WITHIN_MS = 20;
 
 const ignore = (): void => {};
 
@@ -13,7 +14,8 @@ export type Fate = "complete" | "return" | Error;
 
 /**
  * Takes jobs from BullMQ, and keeps their locks. It fetches them itself, because BullMQ's own loop
- * cannot be told that a body has lent its slot.
+ * cannot be told that a body has lent its slot. If a move of a job fails, the job stalls and comes
+ * to a worker again, which asks its run what is left to do.
  */
 export class Intake {
   readonly #worker: Worker;
@@ -21,6 +23,9 @@ export class Intake {
   /** The latest lock on each job that is being served. */
   readonly #held = new Map<string, Job>();
   readonly #serving = new Set<Promise<void>>();
+  /** Jobs whose runs have their endings. Completing one can fetch the next, in the same call. */
+  readonly #ended: Job[] = [];
+  #completing: ReturnType<typeof setTimeout> | undefined;
   #fetches = 0;
   #stopped = false;
 
@@ -68,15 +73,18 @@ export class Intake {
   async stop(): Promise<void> {
     this.#stopped = true;
     while (this.#serving.size > 0) await Promise.all(this.#serving);
+    await this.#completeAll();
   }
 
   close(): Promise<void> {
+    clearTimeout(this.#completing);
     return this.#worker.close(true);
   }
 
   async #fetch(block: boolean): Promise<boolean> {
-    const token = `${this.#token}:${++this.#fetches}`;
-    const job = await this.link.insist(() => this.#worker.getNextJob(token, { block }));
+    const ended = this.#ended.pop();
+    this.link.gatherWrites();
+    const job = await (ended ? this.#exchange(ended) : this.#next(block));
     if (!job) return false;
     const id = job.id as string;
     const isKnown = this.#held.has(id);
@@ -86,6 +94,25 @@ export class Intake {
       this.#serving.add(serving);
     }
     return true;
+  }
+
+  #next(block: boolean): Promise<Job | undefined> {
+    const token = `${this.#token}:${++this.#fetches}`;
+    return this.link.insist(() => this.#worker.getNextJob(token, { block }));
+  }
+
+  async #exchange(ended: Job): Promise<Job | undefined> {
+    const token = ended.token as string;
+    const [json, id] = (await ended.moveToCompleted(null, token, true).catch(ignore)) || [];
+    return json ? Object.assign(Job.fromJSON(this.#worker, json, id), { token }) : undefined;
+  }
+
+  async #completeAll(): Promise<void> {
+    clearTimeout(this.#completing);
+    this.#completing = undefined;
+    const complete = (job: Job): Promise<unknown> =>
+      job.moveToCompleted(null, job.token as string, false);
+    await Promise.allSettled(this.#ended.splice(0).map(complete));
   }
 
   /** A job comes again if its lock ran out during an outage. Its body is then left to finish. */
@@ -98,12 +125,10 @@ export class Intake {
     } while (this.#held.get(id) !== job);
     this.#held.delete(id);
     const token = job.token as string;
-    try {
-      if (fate === "complete") await job.moveToCompleted(null, token, false);
-      else if (fate === "return") await job.moveToWait(token);
-      else await job.moveToFailed(fate, token, false);
-    } catch {
-      // The lock is lost, so the job comes to a worker again, who asks its run what is left to do.
-    }
+    if (fate === "complete") {
+      this.#ended.push(job);
+      this.#completing ??= setTimeout(() => this.#completeAll(), COMPLETE_WITHIN_MS);
+    } else if (fate === "return") await job.moveToWait(token).catch(ignore);
+    else await job.moveToFailed(fate, token, false).catch(ignore);
   }
 }

@@ -1,9 +1,8 @@
 import type { TaskSpec } from "../../../machines/plan/spec.js";
 import { describeValue, quote } from "../../../machines/plan/wording.js";
 import { type BodyContext, PlanError } from "../../index.js";
-import { parse } from "../../persist/index.js";
 import { declaredTopic } from "../../run/declared.js";
-import { pack } from "../cargo.js";
+import { pack, unpack } from "../cargo.js";
 import type { JobData, News } from "../messages.js";
 import type { RemoteReader } from "./remote-reader.js";
 
@@ -22,8 +21,8 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
   const subject = `Task ${quote(name)}`;
   return {
     name,
-    input: parse(input),
-    results: parse(results) as Record<string, unknown>,
+    input: unpack(input),
+    results: unpack(results) as Record<string, unknown>,
     get signal(): AbortSignal {
       return port.signal;
     },

@@ -1,7 +1,7 @@
 import type { Answer } from "../../../machines/task/task-event.js";
-import { parse } from "../../persist/index.js";
 import { handled } from "../../run/deferred.js";
 import { Stream } from "../../run/stream.js";
+import { unpack } from "../cargo.js";
 import type { Reply, Request } from "../messages.js";
 import type { Seat } from "./seat.js";
 import { SeenEvents } from "./seen-events.js";
@@ -15,8 +15,8 @@ interface OpenRead {
 
 function toAnswer(reply: Reply): Answer {
   try {
-    if (reply.kind === "value") return { kind: "value", value: parse(reply.value) };
-    return reply.kind === "end" ? reply : { kind: "error", error: parse(reply.error) };
+    if (reply.kind === "value") return { kind: "value", value: unpack(reply.value) };
+    return reply.kind === "end" ? reply : { kind: "error", error: unpack(reply.error) };
   } catch (error) {
     return { kind: "error", error };
   }
