@@ -1,7 +1,5 @@
-import { execFileSync } from "node:child_process";
 import {
   copyFileSync,
-  mkdirSync,
   mkdtempSync,
   readFileSync,
   rmSync,
@@ -9,61 +7,80 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, posix } from "node:path";
+import { join } from "node:path";
+import { publint } from "publint";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { compile, root } from "./types/compile.js";
-
-const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-const entries = Object.keys(manifest.exports)
-  .filter((path) => !path.endsWith(".json"))
-  .map((path) => posix.join(manifest.name, path));
+import { compile, root } from "../types/compile.js";
+import { reportApi } from "./api.js";
+import { OLD_PROGRAMS } from "./older-apis.js";
+import {
+  describeBuilds,
+  entries,
+  evaluateIn,
+  exec,
+  manifest,
+  pack,
+  selfSufficient,
+  unpack,
+} from "./pack.js";
 
 const folder = mkdtempSync(join(tmpdir(), "planchart-package-"));
+const source = join(folder, "source");
 const consumer = join(folder, "consumer");
-const installed = join(consumer, "node_modules", manifest.name);
-
-const exec = (cwd: string, command: string, ...args: string[]): string =>
-  execFileSync(command, args, { cwd, encoding: "utf8", env: { ...process.env, NODE_PATH: "" } });
-
-// Node before 20.17 has neither the flag nor the feature.
-const flags = ["--no-experimental-require-module"].filter((flag) =>
-  process.allowedNodeEnvironmentFlags.has(flag),
-);
-
-/** Runs the body of an async function in the consumer, for what it returns. It may `require`. */
-function evaluate(body: string): unknown {
-  const script = `(async () => { ${body} })().then((value) => console.log(JSON.stringify(value)))`;
-  writeFileSync(join(consumer, "script.cjs"), script);
-  return JSON.parse(exec(consumer, process.execPath, ...flags, "script.cjs"));
-}
+const bare = join(folder, "bare");
+const evaluate = (body) => evaluateIn(bare, body);
+let tarball;
+let installed;
 
 beforeAll(() => {
-  const source = join(folder, "source");
-  exec(root, process.execPath, ".scripts/build.mjs", join(source, "dist"));
-  // Some versions of npm run `prepare` in spite of `--ignore-scripts`.
-  writeFileSync(join(source, "package.json"), JSON.stringify({ ...manifest, scripts: {} }));
-  const [{ filename }] = JSON.parse(
-    exec(source, "npm", "pack", "--ignore-scripts", "--offline", "--json"),
-  );
-
-  mkdirSync(installed, { recursive: true });
-  exec(installed, "tar", "-xzf", join(source, filename), "--strip-components=1");
-  for (const name of [...Object.keys(manifest.dependencies), "xstate"]) {
-    const link = join(consumer, "node_modules", name);
-    mkdirSync(dirname(link), { recursive: true });
-    symlinkSync(join(root, "node_modules", name), link, "junction");
-  }
+  tarball = pack(source);
+  symlinkSync(join(root, "node_modules"), join(source, "node_modules"), "junction");
+  unpack(tarball, bare, ["xstate"]);
+  const peers = [...Object.keys(manifest.peerDependencies), "@types/react", "@types/node"];
+  installed = unpack(tarball, consumer, peers);
 });
 
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-test.each(entries)("%s has the same exports by import and by require", (entry) => {
-  const [imported, required] = evaluate(`
-    const builds = [await import("${entry}"), require("${entry}")];
-    return builds.map((build) => Object.keys(build).sort());
-  `) as [string[], string[]];
-  expect(imported).not.toEqual([]);
+test.each(entries)("%s is the same by import and by require", (entry) => {
+  const [imported, required] = describeBuilds(
+    selfSufficient.includes(entry) ? bare : consumer,
+    entry,
+  );
+  expect(imported).not.toEqual(["object"]);
   expect(required).toEqual(imported);
+});
+
+test.each(Object.entries(OLD_PROGRAMS))("a program for %s runs by both", (name, program) => {
+  const entry = `"planchart/compat/${name}"`;
+  for (const load of [`require(${entry})`, `(await import(${entry})).default`]) {
+    expect(evaluate(`const Api = ${load}; ${program}`)).toBe("ab");
+  }
+});
+
+test("the core loads no other entry point", () => {
+  const files = evaluate(`require("planchart"); return Object.keys(require.cache);`).join("\n");
+  const folders = new Set(files.match(/(?<=dist.cjs.src.)\w+(?=[\\/])/g));
+  expect(folders).toEqual(new Set(["define", "run"]));
+});
+
+test("publint has nothing to say", async () => {
+  const { buffer, byteOffset, length } = readFileSync(tarball);
+  const given = { tarball: buffer.slice(byteOffset, byteOffset + length) };
+  expect((await publint({ pack: given, strict: true })).messages).toEqual([]);
+});
+
+test("attw finds no problem", () => {
+  const attw = "node_modules/@arethetypeswrong/cli/dist/index.js";
+  const flags = ["--no-definitely-typed", "--format", "ascii"];
+  expect(exec(root, process.execPath, attw, tarball, ...flags)).toContain("No problems found");
+});
+
+// A change here is a change of the public API. If it only adds, accept it with `npm test -- -u`.
+test("the public API is as committed", async () => {
+  for (const [name, report] of reportApi(source, join(folder, "api"))) {
+    await expect.soft(report).toMatchFileSnapshot(`../fixtures/api/${name}.txt`);
+  }
 });
 
 test("package.json can be loaded", () => {
@@ -157,7 +174,10 @@ describe.each([
 test.each(["mts", "cts"])("a .%s library compiles against the declarations", (extension) => {
   const files = [`library.${extension}`, `entries.${extension}`] as const;
   copyFileSync(join(root, "test/types/consumer/library.ts"), join(consumer, files[0]));
-  const imports = entries.map((entry, at) => `export * as entry${at} from "${entry}";`);
+  const imports = entries.map((entry, at) => {
+    const binding = entry.includes("/compat/") ? `entry${at}` : `* as entry${at}`;
+    return `import ${binding} from "${entry}"; export { entry${at} };`;
+  });
   writeFileSync(join(consumer, files[1]), imports.join("\n"));
   // Unlike `nodenext`, `node16` refuses CommonJS that gets the declarations of an ES module.
   const compilerOptions = {
