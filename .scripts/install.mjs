@@ -9,7 +9,9 @@ const lock = createHash("sha256").update(readFileSync("package-lock.json")).dige
 
 if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== lock) {
   console.error("Installing dependencies…");
-  const { status } = spawnSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", {
+  // A script inherits the flags of the npm that runs it, such as those of `npm pack --dry-run`.
+  const flags = "--include=dev --ignore-scripts --no-audit --no-fund --no-dry-run";
+  const { status } = spawnSync(`npm ci ${flags}`, {
     shell: true,
     stdio: ["ignore", 2, 2],
   });
