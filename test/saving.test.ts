@@ -158,6 +158,14 @@ describe("a restored run", () => {
     expect(report.tasks.b.startedAt).toBe(100);
   });
 
+  test("has a handled error with its name, and with no keys that it did not have", async () => {
+    const plan = createPlan().task("a", { optional: true, run: () => JSON.parse("{") });
+    const first = plan.start();
+    await first.done;
+    const { errors } = await plan.start({ restore: viaJson(first.save()) }).done;
+    expect([errors.a.name, Object.keys(errors.a)]).toEqual(["SyntaxError", []]);
+  });
+
   test("holds circular values by reference", async () => {
     const value = {};
     value.self = value;

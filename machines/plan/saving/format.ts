@@ -102,7 +102,14 @@ export function unpackValue({ value, error }: SavedValue): unknown {
   if (!error) return value;
   const whole = value instanceof Error ? value : Object.assign(new Error(error.message), value);
   for (const [key, kept] of Object.entries(error)) {
-    if (Reflect.get(whole, key) !== kept) Reflect.set(whole, key, kept);
+    // As in a thrown error, the name and the message are not among its keys.
+    const property = {
+      value: kept,
+      enumerable: key === "code",
+      writable: true,
+      configurable: true,
+    };
+    if (Reflect.get(whole, key) !== kept) Reflect.defineProperty(whole, key, property);
   }
   return whole;
 }
