@@ -1,6 +1,6 @@
-import { describeError } from "../../machines/plan/wording.js";
 import { PlanError } from "../index.js";
 import { parse, stringify } from "../persist/index.js";
+import { describeError } from "./internals.js";
 
 const LONGEST_TEXT = 4000;
 

@@ -1,6 +1,5 @@
-import { edgesOf } from "../../machines/plan/saving/format.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
 import { digestOf } from "./ids.js";
+import { edgesOf, type TaskSpec } from "./internals.js";
 
 let last = { text: "", digest: "" };
 

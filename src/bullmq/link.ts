@@ -1,6 +1,5 @@
 import { Redis, type RedisOptions } from "ioredis";
-import { describeError } from "../../machines/plan/wording.js";
-import { defer } from "../run/deferred.js";
+import { defer, describeError } from "./internals.js";
 import type { ConnectionOptions } from "./queue-options.js";
 import { SCRIPTS, type ScriptReplies } from "./scripts.js";
 import { within } from "./within.js";

@@ -1,6 +1,4 @@
-import type { Fixed } from "../../../machines/plan/ledger.js";
-import { quote, suggest } from "../../../machines/plan/wording.js";
-import { BOOLEAN, Fields } from "../../define/fields.js";
+import { BOOLEAN, Fields, type Fixed, quote, suggest } from "../internals.js";
 import type { ExecutorSettings } from "./executor-options.js";
 
 const fields: Fields = new Fields("createExecutor");

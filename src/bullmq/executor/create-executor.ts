@@ -1,6 +1,5 @@
-import { taskNamed } from "../../../machines/plan/ledger.js";
-import { quote } from "../../../machines/plan/wording.js";
 import { type Executor, PlanError } from "../../index.js";
+import { quote, taskNamed } from "../internals.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
 import { Hub } from "./hub.js";

@@ -1,4 +1,4 @@
-import { type Expectation, Fields, isName, NAME, POSITIVE_COUNT } from "../../define/fields.js";
+import { type Expectation, Fields, isName, NAME, POSITIVE_COUNT } from "../internals.js";
 import {
   DURATION,
   parseQueueOptions,

@@ -1,8 +1,8 @@
 import type { JobsOptions } from "bullmq";
-import { quote } from "../../../machines/plan/wording.js";
 import { PlanError } from "../../index.js";
 import { type Cursor, PAGE, readPage, START } from "../follower.js";
 import { randomId } from "../ids.js";
+import { quote } from "../internals.js";
 import type { Entry, JobData, News, Order } from "../messages.js";
 import { Outbox } from "../outbox.js";
 import type { Hub } from "./hub.js";

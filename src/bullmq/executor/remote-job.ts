@@ -1,6 +1,6 @@
-import { quote } from "../../../machines/plan/wording.js";
 import type { Work } from "../../index.js";
 import { packThrown, unpack } from "../cargo.js";
+import { quote } from "../internals.js";
 import { isEnding, type News, type Request, workerOf } from "../messages.js";
 import type { Hub } from "./hub.js";
 import type { Journal } from "./journal.js";

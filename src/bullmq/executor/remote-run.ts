@@ -1,11 +1,9 @@
-import { taskNamed } from "../../../machines/plan/ledger.js";
-import type { TaskSpec } from "../../../machines/plan/spec.js";
-import { quote } from "../../../machines/plan/wording.js";
 import { PlanError, type Run, type Work } from "../../index.js";
 import { stringify } from "../../persist/index.js";
 import { NO_RESULTS, pack } from "../cargo.js";
 import { digestEdges } from "../edges.js";
 import { digestOf } from "../ids.js";
+import { quote, type TaskSpec, taskNamed } from "../internals.js";
 import { type Entry, PROTOCOL } from "../messages.js";
 import { EarlierJobs } from "./earlier-jobs.js";
 import type { Hub } from "./hub.js";

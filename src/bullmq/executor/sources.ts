@@ -1,8 +1,14 @@
-import { type Ledger, rowNamed, rowsAt, taskNamed } from "../../../machines/plan/ledger.js";
-import { isDormant, type Row } from "../../../machines/plan/rows.js";
-import { oldestFirst } from "../../../machines/plan/structures/list.js";
 import type { Run } from "../../index.js";
-import { declaredTopic } from "../../run/declared.js";
+import {
+  declaredTopic,
+  isDormant,
+  type Ledger,
+  oldestFirst,
+  type Row,
+  rowNamed,
+  rowsAt,
+  taskNamed,
+} from "../internals.js";
 
 export const ledgerOf = (run: Run): Ledger => run.actor.getSnapshot().context.ledger;
 

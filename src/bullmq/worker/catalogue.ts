@@ -1,8 +1,7 @@
 import { initialTransition } from "xstate";
-import type { PlanSpec, TaskSpec } from "../../../machines/plan/spec.js";
-import { quote } from "../../../machines/plan/wording.js";
 import { type Plan, PlanError } from "../../index.js";
 import { digestEdges } from "../edges.js";
+import { type PlanSpec, quote, type TaskSpec } from "../internals.js";
 import type { JobData } from "../messages.js";
 
 /** The tasks that a worker can serve. */

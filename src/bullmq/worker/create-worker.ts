@@ -1,7 +1,13 @@
-import { type Expectation, Fields, hasMethods, NOT_NEGATIVE, RECORD } from "../../define/fields.js";
 import { type Plan, PlanError } from "../../index.js";
-import { handled } from "../../run/deferred.js";
-import { callSafely } from "../../run/listeners.js";
+import {
+  callSafely,
+  type Expectation,
+  Fields,
+  handled,
+  hasMethods,
+  NOT_NEGATIVE,
+  RECORD,
+} from "../internals.js";
 import { Catalogue } from "./catalogue.js";
 import { Station } from "./station.js";
 import { parseWorkerOptions, type WorkerOptions } from "./worker-options.js";

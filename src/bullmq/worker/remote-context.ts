@@ -1,8 +1,6 @@
-import type { TaskSpec } from "../../../machines/plan/spec.js";
-import { describeValue, quote } from "../../../machines/plan/wording.js";
 import { type BodyContext, PlanError } from "../../index.js";
-import { declaredTopic } from "../../run/declared.js";
 import { pack, unpack } from "../cargo.js";
+import { declaredTopic, describeValue, quote, type TaskSpec } from "../internals.js";
 import type { JobData, News } from "../messages.js";
 import type { RemoteReader } from "./remote-reader.js";
 

@@ -1,7 +1,5 @@
-import type { Answer } from "../../../machines/task/task-event.js";
-import { handled } from "../../run/deferred.js";
-import { Stream } from "../../run/stream.js";
 import { unpack } from "../cargo.js";
+import { type Answer, handled, Stream } from "../internals.js";
 import type { Reply, Request } from "../messages.js";
 import type { Seat } from "./seat.js";
 import { SeenEvents } from "./seen-events.js";
