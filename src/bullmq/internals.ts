@@ -20,7 +20,6 @@ export {
   COUNT,
   type Expectation,
   Fields,
-  type Fields,
   FUNCTION,
   hasMethods,
   isName,
