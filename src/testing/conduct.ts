@@ -13,7 +13,10 @@ export interface Conduct {
 
 export const FRESH: Conduct = { asked: [], open: [], again: [], published: [], thrown: undefined };
 
-export const readsOf = (spec: TaskSpec): string[] => [...new Set(spec.in.values())];
+/** What a body may have to wait for: its `in`, and the rest of a topic in its `after` that it streams. */
+export const readsOf = (spec: TaskSpec, streams: readonly string[]): string[] => [
+  ...new Set([...spec.in.values(), ...spec.after.filter((name) => streams.includes(name))]),
+];
 
 export const outsOf = (spec: TaskSpec): string[] => [...new Set(spec.out.values())];
 

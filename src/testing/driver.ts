@@ -3,20 +3,11 @@ import { allTopics, isAccepting, type Ledger } from "../../machines/plan/ledger.
 import { hasBacklog, ordersToSend } from "../../machines/plan/plan-context.js";
 import { wantsDispatch } from "../../machines/plan/start-order.js";
 import type { TaskOrder } from "../../machines/task/task-event.js";
-import type { Plan, PlanContext, PlanEvent, PlanMachine } from "../index.js";
-import { checkValue } from "./options.js";
+import type { PlanContext, PlanEvent, PlanMachine } from "../index.js";
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
 const ignore = (): void => {};
-
-export function machineOf(owner: string, plan: Plan): PlanMachine {
-  checkValue(owner, "its first argument", plan, [
-    "a plan",
-    (it) => !!(it as Plan)?.outline && "machine" in (it as Plan),
-  ]);
-  return plan.machine;
-}
 
 /** Steps a plan's own machine as pure logic: with no actor, no tasks and no bodies. */
 export class Driver {

@@ -8,7 +8,7 @@ export interface Path<Input = unknown, Results = Record<string, unknown>> {
   readonly description: string;
   readonly steps: readonly PathStep[];
   /** Takes the steps on a real run with the real bodies, and resolves to the report after the last. */
-  replay(options?: ReplayOptions<Input>): Promise<Report<Results>>;
+  replay(options?: ReplayOptions<Input, Results>): Promise<Report<Results>>;
 }
 
 /** A shortest path to a state where an invariant does not hold. */

@@ -1,10 +1,17 @@
+import {
+  BOOLEAN,
+  FUNCTION,
+  isName,
+  NOT_NEGATIVE,
+  POSITIVE_COUNT,
+  RECORD,
+} from "../define/fields.js";
 import type { Plan, Report } from "../index.js";
+import { ANYTHING, checkOptions, type Expectations, machineOf } from "./arguments.js";
 import { coverEdges } from "./cover.js";
-import { machineOf } from "./driver.js";
 import type { Exploration, Path } from "./exploration.js";
-import { findingsIn, findViolation } from "./findings.js";
+import { findDeadlocks, findIdleTasks, findViolation, incomplete } from "./findings.js";
 import { Model } from "./model.js";
-import { ANYTHING, CALLBACK, checkOptions, type Expected, FLAG, SPAN } from "./options.js";
 import { Replay } from "./replay.js";
 import { buildGraph, type Edge, shortestWayTo } from "./state-graph.js";
 import { describeMove } from "./step.js";
@@ -18,7 +25,7 @@ export interface ExploreOptions<Input = unknown> {
   cancellation?: boolean | undefined;
   /** The most states to explore. Default: 50,000. */
   limit?: number | undefined;
-  /** The topics that bodies `stream` to their end. Any other read is taken to be a `get`. */
+  /** The topics that bodies `stream` to their end, from `in` or `after`. Any other read is taken to be a `get`. */
   streams?: readonly string[] | undefined;
   /**
    * With `"declared"`, a body reads all of its `in`, publishes to each of its event topics, and only
@@ -27,21 +34,21 @@ export interface ExploreOptions<Input = unknown> {
   bodies?: "declared" | "any" | undefined;
 }
 
-const EXPLORE_OPTIONS: Record<string, Expected> = {
+const EXPLORE_OPTIONS: Expectations = {
   input: ANYTHING,
-  failures: FLAG,
-  cancellation: FLAG,
-  limit: ["a number, 1 or more", (it) => typeof it === "number" && it >= 1],
-  streams: ["a list of topics", Array.isArray],
+  failures: BOOLEAN,
+  cancellation: BOOLEAN,
+  limit: POSITIVE_COUNT,
+  streams: ["a list of topics", (it) => Array.isArray(it) && it.every(isName)],
   bodies: ['"declared" or "any"', (it) => it === "declared" || it === "any"],
 };
 
-const REPLAY_OPTIONS: Record<string, Expected> = {
+const REPLAY_OPTIONS: Expectations = {
   input: ANYTHING,
-  onStart: CALLBACK,
-  onStep: CALLBACK,
-  events: ["an object", (it) => !!it && typeof it === "object"],
-  timeout: SPAN,
+  onStart: FUNCTION,
+  onStep: FUNCTION,
+  events: RECORD,
+  timeout: NOT_NEGATIVE,
   inspect: ANYTHING,
 };
 
@@ -66,7 +73,8 @@ export function explorePlan<Given extends Plan>(
     streams = [],
   } = options;
   const model = new Model(machineOf("explorePlan", plan), streams);
-  const graph = buildGraph(model, { failures, cancellation, bodies }, limit);
+  const freedoms = { failures, cancellation, bodies, streams: model.streams };
+  const graph = buildGraph(model, freedoms, limit);
 
   function pathOf(edges: Edge[]): Path {
     const steps = edges.map(({ move }) => ({ ...move, description: describeMove(move) }));
@@ -92,7 +100,10 @@ export function explorePlan<Given extends Plan>(
       paths ??= coverEdges(graph.states).map(pathOf);
       return paths;
     },
-    findings: findingsIn(graph, model, pathOf),
+    findings: [
+      ...findDeadlocks(graph, pathOf),
+      ...(graph.complete ? findIdleTasks(model, freedoms, limit) : [incomplete(graph)]),
+    ],
     check(invariant) {
       const found = findViolation(graph, invariant);
       if (!found) return undefined;

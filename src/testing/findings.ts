@@ -1,19 +1,29 @@
 import { reportOf } from "../../machines/plan/report.js";
+import type { TaskSpec } from "../../machines/plan/spec.js";
 import { quote } from "../../machines/plan/wording.js";
+import { Fields, FUNCTION } from "../define/fields.js";
 import { PlanError, type Report } from "../index.js";
+import { handled } from "../run/deferred.js";
 import type { Finding, Path } from "./exploration.js";
 import type { Model } from "./model.js";
-import { CALLBACK, checkValue } from "./options.js";
-import { type Edge, type State, type StateGraph, shortestWayTo } from "./state-graph.js";
+import type { Freedoms } from "./moves.js";
+import {
+  buildGraph,
+  type Edge,
+  type State,
+  type StateGraph,
+  shortestWayTo,
+} from "./state-graph.js";
 
-const incomplete = (states: number): string =>
+const beyondLimit = (states: number): string =>
   `Only ${states} states were explored, and there are more: raise \`limit\`, or explore a smaller plan.`;
 
-export function findingsIn(
-  { states, complete }: StateGraph,
-  model: Model,
-  pathOf: (edges: Edge[]) => Path,
-): Finding[] {
+export const incomplete = ({ states }: StateGraph): Finding => ({
+  kind: "incomplete",
+  description: beyondLimit(states.length),
+});
+
+export function findDeadlocks({ states }: StateGraph, pathOf: (edges: Edge[]) => Path): Finding[] {
   const deadlocks = new Map<string, Finding>();
   for (const state of states) {
     for (const edge of state.edges) {
@@ -30,27 +40,31 @@ export function findingsIn(
       }
     }
   }
-  if (!complete)
-    return [...deadlocks.values(), { kind: "incomplete", description: incomplete(states.length) }];
+  return [...deadlocks.values()];
+}
+
+/** The tasks that have not started in a complete walk of the model with these freedoms. */
+export function findIdleTasks(model: Model, freedoms: Freedoms, limit: number): Finding[] {
   const { declared } = model.initial.snapshot.context.ledger.fixed;
-  const idle = declared.filter((_, id) => !model.started.has(id));
-  return [
-    ...deadlocks.values(),
-    ...idle.map(
-      ({ name }): Finding => ({
-        kind: "never-runs",
-        task: name,
-        description: `Task ${quote(name)} runs in no order of events.`,
-      }),
-    ),
-  ];
+  const idle = (): TaskSpec[] => declared.filter((_, id) => !model.started.has(id));
+  // A fallback is not idle just because failures are turned off.
+  const isCertain =
+    idle().length === 0 ||
+    (freedoms.failures && freedoms.cancellation) ||
+    buildGraph(model, { ...freedoms, failures: true, cancellation: true }, limit).complete;
+  const orders = isCertain ? "order of events" : "order of events that these options allow";
+  return idle().map(({ name }) => ({
+    kind: "never-runs",
+    task: name,
+    description: `Task ${quote(name)} runs in no ${orders}.`,
+  }));
 }
 
 export function findViolation(
   { states, complete }: StateGraph,
   invariant: (report: Report) => unknown,
 ): { state: State; report: Report; error?: unknown } | undefined {
-  checkValue("check", "the invariant", invariant, CALLBACK);
+  new Fields("check").required("invariant", invariant, FUNCTION);
   for (const state of states) {
     const { context, value } = state.world.snapshot;
     const report = reportOf(context.ledger, value);
@@ -62,10 +76,10 @@ export function findViolation(
     }
     if (answer === false) return { state, report };
     if (answer instanceof Promise) {
-      answer.catch(() => {});
+      handled(answer);
       throw new PlanError("invalid-plan", "check: the invariant must not be async.");
     }
   }
-  if (!complete) throw new PlanError("limit", `check cannot pass. ${incomplete(states.length)}`);
+  if (!complete) throw new PlanError("limit", `check cannot pass. ${beyondLimit(states.length)}`);
   return undefined;
 }

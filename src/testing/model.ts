@@ -1,4 +1,4 @@
-import { allTasks, rowNamed, taskAt, taskNamed } from "../../machines/plan/ledger.js";
+import { allTasks, type Ledger, rowNamed, taskAt, taskNamed } from "../../machines/plan/ledger.js";
 import { requireRow } from "../../machines/plan/refusals.js";
 import { nextRefill } from "../../machines/plan/resources.js";
 import type { TaskRow } from "../../machines/plan/rows.js";
@@ -7,15 +7,19 @@ import type { TaskOrder } from "../../machines/task/task-event.js";
 import { PlanError, type PlanEvent, type PlanMachine } from "../index.js";
 import { type Conduct, FRESH, readsOf, without } from "./conduct.js";
 import { Driver, type PlanSnapshot } from "./driver.js";
-import type { Move } from "./step.js";
+import { isDecision, type Move } from "./step.js";
 
 /** A state of the model: the plan machine's own, and what the bodies have done. */
 export interface World {
   readonly snapshot: PlanSnapshot;
   readonly conduct: ReadonlyMap<number, Conduct>;
+  readonly now: number;
   /** The deadlocks that the move to this state brought about. */
   readonly deadlocks: readonly PlanError[];
 }
+
+/** The time between moves in a plan with rates: units that are spent apart must return apart. */
+const TICK = 2 ** -20;
 
 export const injectedFailure = (task: string): Error =>
   new Error(`A failure of ${quote(task)}, injected by its path.`);
@@ -33,6 +37,7 @@ export class Model {
   readonly started = new Set<number>();
   readonly streams: readonly string[];
   readonly #driver: Driver;
+  readonly #tick: number;
   /** Errors by kind and task, since making one for each transition would double the cost. */
   readonly #errors = new Map<string, Error>();
   #conduct = new Map<number, Conduct>();
@@ -41,18 +46,22 @@ export class Model {
   /** `streams` are the topics that bodies read to their end. */
   constructor(machine: PlanMachine, streams: readonly string[]) {
     this.#driver = new Driver(machine, (task, order) => this.#hear(task, order));
-    this.streams = streams.map((name) => requireRow(this.#driver.ledger, name).name);
+    const { ledger } = this.#driver;
+    // A task has one value, so streaming it is no different from getting it.
+    this.streams = streams.filter((name) => requireRow(ledger, name).kind === "topic");
+    this.#tick = [...ledger.fixed.plan.resources.values()].some(({ per }) => per) ? TICK : 0;
     this.#driver.send({ type: "flush" });
     this.initial = this.#settle();
   }
 
   next(world: World, move: Move): World {
     this.#driver.snapshot = world.snapshot;
+    this.#driver.now = world.now + (isDecision(move) ? 0 : this.#tick);
     this.#conduct = new Map(world.conduct);
     this.#deadlocks = [];
     if (move.task !== undefined)
       this.#act(taskNamed(this.#driver.ledger, move.task) as TaskRow, move);
-    else this.#driver.send(outsideEvent(world, move));
+    else this.#driver.send(outsideEvent(this.#driver.ledger, move));
     return this.#settle();
   }
 
@@ -106,7 +115,7 @@ export class Model {
       type: "body.read",
       task,
       topic,
-      read: readsOf(wiring.spec).indexOf(topic),
+      read: readsOf(wiring.spec, this.streams).indexOf(topic),
       from,
     });
   }
@@ -118,8 +127,7 @@ export class Model {
     if (/^task\.(abort|retry|done|failed|cancelled)/.test(order.type)) this.#conduct.delete(id);
     if (order.type !== "topic.answer") return;
     const { topic, answer } = order;
-    const isTopic = rowNamed(this.#driver.ledger, topic)?.kind === "topic";
-    if (answer.kind === "value" && isTopic && this.streams.includes(topic)) {
+    if (answer.kind === "value" && this.streams.includes(topic)) {
       this.#conduct.set(id, { ...conduct, again: [...conduct.again, topic] });
       return;
     }
@@ -161,7 +169,8 @@ export class Model {
       const moved = driver.dispatch() || this.#readOn() || driver.check();
       if (!moved && !this.#endAborted(tasks) && !driver.close()) break;
     }
-    return { snapshot: driver.snapshot, conduct: this.#conduct, deadlocks: this.#deadlocks };
+    const { snapshot, now } = driver;
+    return { snapshot, now, conduct: this.#conduct, deadlocks: this.#deadlocks };
   }
 }
 
@@ -169,9 +178,9 @@ export const isAboutToDecide = ({ snapshot }: World): boolean =>
   allTasks(snapshot.context.ledger).some(({ phase }) => phase === "deciding");
 
 /** The event for a move that no task makes. */
-export function outsideEvent(world: World, move: Move): PlanEvent {
-  if (move.kind === "fed") return { type: "publish", topic: move.topic, value: "<an event>" };
+export function outsideEvent(ledger: Ledger, move: Move, value?: unknown): PlanEvent {
+  if (move.kind === "fed") return { type: "publish", topic: move.topic, value };
   if (move.kind === "closed") return { type: "closeTopic", topic: move.topic };
   if (move.kind === "cancelled") return { type: "cancel" };
-  return { type: "window.over", at: nextRefill(world.snapshot.context.ledger) ?? 0 };
+  return { type: "window.over", at: nextRefill(ledger) ?? 0 };
 }

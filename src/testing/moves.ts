@@ -1,5 +1,6 @@
 import { allTasks, allTopics, type Ledger, resourceAt } from "../../machines/plan/ledger.js";
-import { isHeard, type TaskRow } from "../../machines/plan/rows.js";
+import { isHeard, STATE_OF, type TaskRow } from "../../machines/plan/rows.js";
+import type { TaskSpec } from "../../machines/plan/spec.js";
 import { type Conduct, eventTopicsOf, FRESH, outsOf, readsOf, without } from "./conduct.js";
 import type { World } from "./model.js";
 import type { Move, TaskStepKind } from "./step.js";
@@ -9,13 +10,15 @@ export interface Freedoms {
   readonly failures: boolean;
   readonly cancellation: boolean;
   readonly bodies: "declared" | "any";
+  readonly streams: readonly string[];
 }
 
 /** A body reads all of its `in`, then publishes to each of its event topics, and then is done. */
-function declaredActs({ name: task, wiring: { spec } }: TaskRow, conduct: Conduct): Move[] {
+function declaredActs(spec: TaskSpec, conduct: Conduct, reads: string[]): Move[] {
   if (conduct.thrown) return [];
-  if (conduct.asked.length === 0 && spec.in.size > 0)
-    return [{ kind: "reads", task, topics: readsOf(spec) }];
+  const task = spec.name;
+  if (conduct.asked.length === 0 && reads.length > 0)
+    return [{ kind: "reads", task, topics: reads }];
   const [topic] = spec.out.size > 0 ? without(eventTopicsOf(spec), conduct.published) : [];
   return [
     topic === undefined ? { kind: "done", task } : { kind: "publishes", task, topics: [topic] },
@@ -23,18 +26,19 @@ function declaredActs({ name: task, wiring: { spec } }: TaskRow, conduct: Conduc
 }
 
 /** A body reads and publishes in any order or not at all, and may catch what a read throws. */
-function anyActs({ name: task, wiring: { spec } }: TaskRow, { asked, published }: Conduct): Move[] {
+function anyActs(spec: TaskSpec, { asked, published }: Conduct, reads: string[]): Move[] {
+  const task = spec.name;
   const each = (kind: "reads" | "publishes", topics: string[]): Move[] =>
     topics.map((topic) => ({ kind, task, topics: [topic] }));
   const mayPublish = outsOf(spec).filter((topic) => topic !== spec.errorTo);
   return [
     { kind: "done", task },
-    ...each("reads", without(readsOf(spec), asked)),
+    ...each("reads", without(reads, asked)),
     ...each("publishes", without(mayPublish, published)),
   ];
 }
 
-function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies }: Freedoms): Move[] {
+function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies, streams }: Freedoms): Move[] {
   const { name: task, attempts, wiring } = row;
   if (row.phase === "backoff") return [{ kind: "retried", task }];
   if (!isHeard(row)) return [];
@@ -46,13 +50,20 @@ function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies }: Freedoms)
     if (retry.if && attempts <= retry.times) kinds.push("gave-up");
   }
   if (timeout < Infinity) kinds.push("timed-out");
-  const acts = isFree ? (bodies === "any" ? anyActs : declaredActs)(row, conduct) : [];
+  const actsOf = bodies === "any" ? anyActs : declaredActs;
+  const acts = isFree ? actsOf(wiring.spec, conduct, readsOf(wiring.spec, streams)) : [];
   return acts.concat(kinds.map((kind) => ({ kind, task })));
 }
 
-const waitsForRate = (ledger: Ledger, { phase, wiring }: TaskRow): boolean =>
-  phase === "ready" &&
-  wiring.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined);
+/** A window that passes before such a task is ready can decide which task gets a slot. */
+function maySpendRate(ledger: Ledger, { phase, attempts, wiring }: TaskRow): boolean {
+  const state = STATE_OF[phase];
+  const mayRetry = state === "running" && attempts <= wiring.spec.retry.times;
+  return (
+    (state === "waiting" || state === "ready" || mayRetry) &&
+    wiring.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined)
+  );
+}
 
 /** All that can happen next. */
 export function movesFrom({ snapshot, conduct }: World, freedoms: Freedoms): Move[] {
@@ -69,7 +80,7 @@ export function movesFrom({ snapshot, conduct }: World, freedoms: Freedoms): Mov
     if (count === 0) moves.push({ kind: "fed", topic });
     moves.push({ kind: "closed", topic });
   }
-  if (ledger.refills && tasks.some((row) => waitsForRate(ledger, row)))
+  if (ledger.refills && tasks.some((row) => maySpendRate(ledger, row)))
     moves.push({ kind: "refilled" });
   if (freedoms.cancellation && snapshot.value === "running") moves.push({ kind: "cancelled" });
   return moves;

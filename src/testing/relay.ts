@@ -1,80 +1,88 @@
-import { type BodyContext, PlanError } from "../index.js";
+import type { BodyContext } from "../index.js";
+import { defer, handled } from "../run/deferred.js";
 
-/** All of a topic's values, its first, or the only one that a task has. */
-export type WayToRead = "all" | "first" | "only";
+type Item = IteratorResult<unknown>;
 
-/** Passes what one read of a run brings on to a body, which may ask for it sooner or later. */
+const DONE = { done: true, value: undefined } as const;
+
+/** One topic as a body reads it: the run is asked when the path says, whenever the body asks. */
 export class Relay {
-  /** Whether it has only the first value of a topic that may have more. */
-  isPartial = false;
-  readonly #values: unknown[] = [];
-  readonly #waiters: { how: "get" | "stream"; wake(): void }[] = [];
-  #end: { error?: unknown } | undefined;
+  /** Whether the body has asked for a read that the path has not made. */
+  isEarly = false;
+  #isOpen = false;
+  readonly #first = defer<unknown>();
+  readonly #source = defer<AsyncIterator<unknown>>();
+  readonly #items: Promise<Item>[] = [];
 
-  constructor(private readonly onWait: () => void) {}
+  /** `stopped` rejects when the body is to read no more. */
+  constructor(
+    private readonly context: BodyContext,
+    private readonly name: string,
+    private readonly stopped: Promise<never>,
+  ) {}
 
-  /** How the body is waiting for it, if it is. */
-  get waiting(): "get" | "stream" | undefined {
-    return this.#waiters[0]?.how;
-  }
-
-  async fill(context: BodyContext, name: string, way: WayToRead): Promise<void> {
+  /** Makes the path's `get`. The run is asked for later events only if the body streams them. */
+  async readFirst(): Promise<void> {
+    const source = this.#open();
+    const first = this.context.get(this.name);
+    this.#first.resolve(handled(first));
     try {
-      if (way === "all") {
-        for await (const value of context.stream(name)) this.#add(value);
-        this.#end ??= {};
-      } else {
-        this.#add(await context.get(name));
-        if (way === "only") this.#end ??= {};
-        else this.isPartial = true;
-      }
-      this.#wakeAll();
+      await first;
     } catch (error) {
-      this.close(error);
+      // A stream ends quietly on an empty topic, where a `get` rejects, but it deadlocks alike.
+      if ((error as { code?: unknown })?.code === "deadlock") this.#source.reject(error);
       throw error;
+    } finally {
+      this.#source.resolve(source);
     }
   }
 
-  close(error: unknown): void {
-    this.#end ??= { error };
-    this.#wakeAll();
+  /** Makes the path's `stream`, to its end. */
+  async readAll(): Promise<void> {
+    this.letThrough();
+    const first = this.#item(0).then((it) => (it.done ? this.context.get(this.name) : it.value));
+    this.#first.resolve(handled(first));
+    for (let index = 0; !(await this.#item(index)).done; index++);
+  }
+
+  /** Lets the body stream with no read by the path. */
+  letThrough(): void {
+    this.#source.resolve(this.#open());
   }
 
   get(): Promise<unknown> {
-    const value = this.#at(0, "get").then((found) => {
-      if (found) return found.value;
-      throw new PlanError("no-value", "The topic closed with no value.");
-    });
-    value.catch(() => {});
-    return value;
+    return this.#forBody(this.#first.promise);
   }
 
-  async *stream(): AsyncGenerator<unknown> {
-    for (let index = 0; ; index++) {
-      const found = await this.#at(index, "stream");
-      if (!found) return;
-      yield found.value;
-    }
+  /** No async generator, because that would await an event that is a promise. */
+  stream(): AsyncIterableIterator<unknown> {
+    let index = 0;
+    const left = defer<Item>();
+    const stream: AsyncIterableIterator<unknown> = {
+      [Symbol.asyncIterator]: () => stream,
+      next: () => (index < 0 ? left.promise : this.#forBody(this.#item(index++), left.promise)),
+      return() {
+        index = -1;
+        left.resolve(DONE);
+        return left.promise;
+      },
+    };
+    return stream;
   }
 
-  async #at(index: number, how: "get" | "stream"): Promise<{ value: unknown } | undefined> {
-    while (index >= this.#values.length && !this.#end) {
-      await new Promise<void>((wake) => {
-        this.#waiters.push({ how, wake });
-        this.onWait();
-      });
-    }
-    if (index < this.#values.length) return { value: this.#values[index] };
-    if (this.#end && "error" in this.#end) throw this.#end.error;
-    return undefined;
+  #open(): AsyncIterator<unknown> {
+    this.#isOpen = true;
+    this.isEarly = false;
+    return this.context.stream(this.name)[Symbol.asyncIterator]();
   }
 
-  #add(value: unknown): void {
-    this.#values.push(value);
-    this.#wakeAll();
+  #item(index: number): Promise<Item> {
+    this.#items[index] ??= this.#source.promise.then((source) => source.next());
+    return this.#items[index];
   }
 
-  #wakeAll(): void {
-    for (const { wake } of this.#waiters.splice(0)) wake();
+  #forBody<T>(...answers: Promise<T>[]): Promise<T> {
+    this.isEarly = !this.#isOpen;
+    return handled(Promise.race([this.stopped, ...answers]));
   }
 }

@@ -1,8 +1,16 @@
-import { isAccepting, taskNamed } from "../../machines/plan/ledger.js";
+import {
+  isAccepting,
+  type Ledger,
+  rowAt,
+  rowNamed,
+  taskNamed,
+} from "../../machines/plan/ledger.js";
 import { reportOf } from "../../machines/plan/report.js";
 import type { TaskSpec } from "../../machines/plan/spec.js";
-import { quote } from "../../machines/plan/wording.js";
+import { openReadsOf } from "../../machines/plan/waits.js";
+import { describeError, quote } from "../../machines/plan/wording.js";
 import type { BodyContext, Report, Run, RunOptions } from "../index.js";
+import { readsOf, without } from "./conduct.js";
 import {
   injectedFailure,
   injectedTimeout,
@@ -11,55 +19,49 @@ import {
   outsideEvent,
   type World,
 } from "./model.js";
+import { News } from "./news.js";
 import { quiet } from "./quiet.js";
 import { recast } from "./recast.js";
-import type { WayToRead } from "./relay.js";
 import { differences, ReplayError } from "./replay-error.js";
-import type { PathStep } from "./step.js";
+import { isDecision, type PathStep } from "./step.js";
 import { Understudy } from "./understudy.js";
 
 /** A step that has just been taken on a real run. */
-export type ReplayedStep = PathStep & { index: number; run: Run; report: Report };
+export type ReplayedStep<Results = Record<string, unknown>> = PathStep & {
+  index: number;
+  run: Run;
+  report: Report<Results>;
+};
 
-export interface ReplayOptions<Input = unknown> {
+export interface ReplayOptions<Input = unknown, Results = Record<string, unknown>> {
   /** The run's input. Default: the one given to `explorePlan`. */
   input?: Input | undefined;
   /** Called, and awaited, once the run has started and before the first step. */
   onStart?: ((run: Run) => unknown) | undefined;
   /** Called, and awaited, after each step. What it throws ends the replay. */
-  onStep?: ((step: ReplayedStep) => unknown) | undefined;
+  onStep?: ((step: ReplayedStep<Results>) => unknown) | undefined;
   /** The value that each external topic is fed. Default: `undefined`. */
   events?: Readonly<Record<string, unknown>> | undefined;
-  /** How long to wait for a real body, in real ms. Default: 2000. */
+  /** How long to wait for a real body to reach its step, or to end once aborted, in real ms. Default: 2000. */
   timeout?: number | undefined;
+  /** An XState inspection observer or function. */
   inspect?: RunOptions["inspect"];
 }
 
-/** How long a body that waits for a read that it cannot have gets to do without, in ms. */
-const STARVED_MS = 50;
-
-// Taken at load, so that a test runner's fake timers do not stop them.
-const { setTimeout: setTimer, clearTimeout: clearTimer } = globalThis;
-
-/** The path says when a timeout or a backoff ends, so no timer of the run ever fires. */
-const STOPPED_CLOCK = {
-  now: (): number => 0,
-  setTimeout: (): number => 0,
-  clearTimeout(): void {},
-};
-
-const isDecision = (step: PathStep | undefined): boolean =>
-  step?.kind === "wanted" || step?.kind === "skipped";
+const DEFAULT_TIMEOUT = 2000;
 
 /** One replay of one path. */
 export class Replay {
+  /** The latest attempt of each task. */
   readonly #attempts = new Map<string, Understudy>();
+  /** What bodies have done otherwise than the path. That is no fault while the states stay the same. */
+  readonly #liberties = new Set<string>();
+  readonly #news = new News();
   readonly #run: Run;
   #world: World;
   /** How many steps have been taken. */
   #taken = 0;
   #latest: PathStep | undefined;
-  #onNews: (() => void) | undefined;
 
   constructor(
     private readonly model: Model,
@@ -72,11 +74,9 @@ export class Replay {
       when: (task) => steps.some((step) => step.task === task && step.kind === "wanted"),
       retries: () => this.#latest?.kind !== "gave-up",
     });
-    this.#run = plan.start({
-      input: options.input,
-      inspect: options.inspect,
-      clock: STOPPED_CLOCK,
-    });
+    // The path says when a timeout or a backoff ends, so no timer of the run ever fires.
+    const clock = { now: () => this.#world.now, setTimeout: () => 0, clearTimeout(): void {} };
+    this.#run = plan.start({ input: options.input, inspect: options.inspect, clock });
   }
 
   async play(): Promise<Report> {
@@ -88,6 +88,8 @@ export class Replay {
       for (const [index, step] of steps.entries()) {
         // The answers of `when` came with the step before, since a run asks for them at once.
         if (index === this.#taken) {
+          // A callback may have given the run a command.
+          this.#compare();
           await this.#take(step);
           await this.#catchUp();
         }
@@ -97,59 +99,87 @@ export class Replay {
     } finally {
       run.actor.stop();
       await run.done;
-      this.#endAborted();
+      await this.#endAborted();
     }
+  }
+
+  get #ledger(): Ledger {
+    return this.#run.actor.getSnapshot().context.ledger;
+  }
+
+  get #timeout(): number {
+    return this.options.timeout ?? DEFAULT_TIMEOUT;
   }
 
   /** The real body is left out of an attempt that is to fail, unless its events are needed. */
   #begin(spec: TaskSpec, context: BodyContext): Promise<unknown> {
-    const attempt = new Understudy(spec, context, () => this.#onNews?.());
+    const { streams } = this.model;
+    const attempt = new Understudy(spec, context, readsOf(spec, streams), {
+      onNews: () => this.#news.tell(),
+      onStream: (topic) => {
+        if (streams.includes(topic) || rowNamed(this.#ledger, topic)?.kind !== "topic") return;
+        const advice = "list that topic in the `streams` of `explorePlan`";
+        this.#note(spec.name, `streams ${quote(topic)}: ${advice}`);
+      },
+    });
     this.#attempts.set(spec.name, attempt);
     const next = this.steps
       .slice(this.#taken)
       .find(({ task, kind }) => task === spec.name && !/reads|wanted|retried/.test(kind));
-    if (next?.kind !== "failed" && next?.kind !== "gave-up") attempt.callBody();
+    if (next?.kind !== "failed" && next?.kind !== "gave-up") attempt.call();
     return attempt.outcome;
   }
 
   async #take(step: PathStep): Promise<void> {
-    const { actor } = this.#run;
-    const before = this.#world;
-    const attempt = this.#attempts.get(step.task as string) as Understudy;
-    if (step.kind === "done") await this.#waitFor(step, attempt, () => !!attempt.ending?.ok);
-    if (step.kind === "publishes") {
-      await this.#waitFor(step, attempt, () => step.topics.every((it) => attempt.hasPublished(it)));
-    }
-    this.#world = this.model.next(before, step);
+    const act = await this.#prepare(step);
+    this.#world = this.model.next(this.#world, step);
     this.#taken++;
     this.#latest = step;
-
-    if (step.task === undefined) {
-      const value =
-        "topic" in step && Object.hasOwn(this.options.events ?? {}, step.topic)
-          ? this.options.events?.[step.topic]
-          : undefined;
-      const event = outsideEvent(before, step);
-      actor.send(event.type === "publish" ? { ...event, value } : event);
-    } else if (step.kind === "reads") {
-      for (const topic of step.topics) attempt.read(topic, this.#wayToRead(topic));
-    } else if (step.kind === "publishes") for (const topic of step.topics) attempt.release(topic);
-    else if (step.kind === "done") {
-      const excess = attempt.succeed(attempt.ending?.ok && attempt.ending.value);
-      if (excess) throw this.#bodyError(step, excess, this.#taken - 1);
-    } else if (step.kind === "retried") actor.send({ type: "backoff.over", task: step.task });
-    else if (step.kind === "timed-out") {
-      const { task } = step;
-      const error = injectedTimeout(task);
-      const { declared } = before.snapshot.context.ledger.fixed;
-      const retryIn = declared.find(({ name }) => name === task)?.retry.delay;
-      actor.send({ type: "body.timedOut", task, error, reason: error, retryIn });
-    } else attempt.end({ ok: false, ...(attempt.thrown ?? { error: injectedFailure(step.task) }) });
+    act();
   }
 
-  #wayToRead(topic: string): WayToRead {
-    if (this.model.streams.includes(topic)) return "all";
-    return taskNamed(this.model.initial.snapshot.context.ledger, topic) ? "only" : "first";
+  /** Waits until a step can be taken on the run, and gives what takes it. */
+  async #prepare(step: PathStep): Promise<() => void> {
+    const { actor } = this.#run;
+    if (step.task === undefined) {
+      const events = new Map(Object.entries(this.options.events ?? {}));
+      const value = "topic" in step ? events.get(step.topic) : undefined;
+      return () => actor.send(outsideEvent(this.#ledger, step, value));
+    }
+    const { task } = step;
+    const attempt = this.#attempts.get(task) as Understudy;
+    switch (step.kind) {
+      case "reads":
+        return () => {
+          for (const topic of step.topics) attempt.read(topic, this.model.streams.includes(topic));
+        };
+      case "publishes": {
+        const missing = (): string[] => without(step.topics, attempt.heldTopics);
+        await this.#waitFor(step, attempt, () => missing().length === 0);
+        for (const topic of missing()) this.#note(task, `did not publish to ${quote(topic)}`);
+        return () => {
+          for (const topic of step.topics) attempt.release(topic);
+        };
+      }
+      case "done":
+        await this.#waitFor(step, attempt, () => false);
+        for (const topic of without(attempt.heldTopics, attempt.spec.resultTo))
+          this.#note(task, `published to ${quote(topic)}, which the path leaves out`);
+        return () => attempt.succeed();
+      case "retried":
+        return () => actor.send({ type: "backoff.over", task });
+      case "timed-out": {
+        const error = injectedTimeout(task);
+        const retryIn = attempt.spec.retry.delay;
+        return () => actor.send({ type: "body.timedOut", task, error, reason: error, retryIn });
+      }
+      default: {
+        const { error } = attempt.thrown ?? { error: injectedFailure(task) };
+        attempt.abort(error);
+        await this.#outwait([attempt]);
+        return () => attempt.end({ ok: false, error });
+      }
+    }
   }
 
   /** Lets the run do what it does by itself, as the model does, and then compares the two. */
@@ -158,62 +188,67 @@ export class Replay {
       this.#world = this.model.next(this.#world, this.steps[this.#taken] as PathStep);
     }
     do await quiet();
-    while (this.#endAborted() || this.#closeIfSpent());
-
-    const { context, value } = this.#world.snapshot;
+    while ((await this.#endAborted()) || this.#closeIfSpent());
     // A counterexample can end just before a `when` is asked, where a real run cannot stop.
-    if (this.#taken === this.steps.length && isAboutToDecide(this.#world)) return;
-    const wrong = differences(reportOf(context.ledger, value), this.#run.report());
-    if (wrong)
-      throw new ReplayError(
-        this.steps,
-        this.#taken,
-        `the run is not where the model says: ${wrong}`,
-      );
+    if (!isAboutToDecide(this.#world)) this.#compare();
   }
 
-  #endAborted(): boolean {
+  #compare(): void {
+    const { context, value } = this.#world.snapshot;
+    const wrong = differences(reportOf(context.ledger, value), this.#run.report());
+    if (wrong) throw this.#error(`the run is not where the model says: ${wrong}`);
+  }
+
+  /** Aborted bodies have their grace, so that they do not overlap with what comes after them. */
+  #outwait(attempts: Understudy[]): Promise<void> {
+    const ms = Math.min(this.#timeout, this.#ledger.fixed.plan.grace);
+    return this.#news.until(() => attempts.every((it) => !it.isAtWork), ms);
+  }
+
+  async #endAborted(): Promise<boolean> {
     const aborted = [...this.#attempts.values()].filter((it) => it.isAborted && !it.isOver);
+    await this.#outwait(aborted);
     for (const attempt of aborted) attempt.end({ ok: true, value: undefined });
     return aborted.length > 0;
   }
 
   #closeIfSpent(): boolean {
-    const isOpen = isAccepting(this.#run.actor.getSnapshot().context.ledger);
-    const isSpent = isOpen && this.#world.snapshot.context.ledger.closed;
+    const isSpent = isAccepting(this.#ledger) && this.#world.snapshot.context.ledger.closed;
     if (isSpent) this.#run.close();
     return isSpent;
   }
 
-  #bodyError(step: PathStep, what: string, taken = this.#taken, cause?: unknown): ReplayError {
-    const problem = `the path's next step is ${quote(step.description)}, but the body ${what}`;
-    return new ReplayError(this.steps, taken, problem, cause);
+  /** Waits for a real body to be ready for its step, or to succeed. Else says why it has not. */
+  async #waitFor(step: PathStep, attempt: Understudy, isReady: () => boolean): Promise<void> {
+    await this.#news.until(() => !!(attempt.offence ?? attempt.ending) || isReady(), this.#timeout);
+    const { offence, ending } = attempt;
+    const but = `the path's next step is ${quote(step.description)}, but the body`;
+    if (offence) throw this.#error(`${but} ${offence}`);
+    if (isReady() || ending?.ok) return;
+    if (ending)
+      throw this.#error(`${but} threw ${quote(describeError(ending.error))}`, ending.error);
+    const topic = attempt.earlyRead ?? this.#blockedOn(attempt.spec.name);
+    if (topic !== undefined) throw this.#error(`${but} is waiting to read ${quote(topic)}`);
+    throw this.#error(`${but} has not got that far in ${this.#timeout} ms`);
   }
 
-  /** Waits for a real body to have done what its next step is, or says why it will not. */
-  async #waitFor(step: PathStep, attempt: Understudy, isReady: () => boolean): Promise<void> {
-    const { timeout = 2000 } = this.options;
-    const deadline = performance.now() + timeout;
-    while (attempt.offence || !isReady()) {
-      const { offence, failure, ending, starved } = attempt;
-      if (offence || ending) {
-        throw this.#bodyError(
-          step,
-          offence ?? failure?.text ?? "ended without that",
-          this.#taken,
-          failure?.cause,
-        );
-      }
-      const left = Math.min(deadline - performance.now(), starved ? STARVED_MS : 2 ** 31 - 1);
-      const hadNews = await new Promise<boolean>((resolve) => {
-        const timer = setTimer(() => resolve(false), Math.max(0, left));
-        this.#onNews = (): void => {
-          clearTimer(timer);
-          resolve(true);
-        };
-      });
-      if (!hadNews)
-        throw this.#bodyError(step, attempt.starved ?? `has not got that far in ${timeout} ms`);
-    }
+  #blockedOn(task: string): string | undefined {
+    const ledger = this.#ledger;
+    const row = taskNamed(ledger, task);
+    const [read] = row ? openReadsOf(ledger, row) : [];
+    return read && rowAt(ledger, read.source)?.name;
+  }
+
+  #note(task: string, liberty: string): void {
+    this.#liberties.add(`The body of ${quote(task)} ${liberty}`);
+  }
+
+  #error(problem: string, cause?: unknown): ReplayError {
+    return new ReplayError(
+      this.steps,
+      this.#taken,
+      [problem, ...this.#liberties].join(". "),
+      cause,
+    );
   }
 }

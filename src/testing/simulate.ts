@@ -4,8 +4,9 @@ import { nextRefill } from "../../machines/plan/resources.js";
 import type { TaskSpec } from "../../machines/plan/spec.js";
 import { type Before, type Heap, insert, withoutTop } from "../../machines/plan/structures/heap.js";
 import { type Plan, PlanError, type PlanEvent } from "../index.js";
+import { machineOf } from "./arguments.js";
 import { eventTopicsOf, readsOf } from "./conduct.js";
-import { Driver, machineOf } from "./driver.js";
+import { Driver } from "./driver.js";
 
 export interface ScheduledTask {
   name: string;
@@ -51,7 +52,7 @@ export function simulate(plan: Plan): Simulation {
     if (order.type === "task.ask")
       news.push({ type: "when.decided", decisions: [{ task, run: true }] });
     else if (order.type === "task.start") {
-      const topics = readsOf(spec);
+      const topics = readsOf(spec, []);
       const entry = { name: task, start: driver.now, end: driver.now };
       const work = { spec, entry, order: begun.size, reads: topics.length };
       begun.set(id, work);

@@ -3,7 +3,7 @@ import type { AnyActorLogic } from "xstate";
 import type { PlanError } from "../index.js";
 import type { Model, World } from "./model.js";
 import { type Freedoms, movesFrom } from "./moves.js";
-import { keyOf } from "./state-key.js";
+import { createKeys } from "./state-key.js";
 import type { Move } from "./step.js";
 
 export interface State {
@@ -28,7 +28,12 @@ export interface StateGraph {
 }
 
 /** Has `@xstate/graph` walk the model breadth first, for at most `limit` states. */
-export function buildGraph(model: Model, freedoms: Freedoms, limit: number): StateGraph {
+function walk(
+  model: Model,
+  freedoms: Freedoms,
+  limit: number,
+  keyOf: (world: World) => string,
+): StateGraph {
   const first: State = { index: 0, world: model.initial, via: undefined, edges: [] };
   const byKey = new Map([[keyOf(model.initial), first]]);
   let complete = true;
@@ -59,6 +64,12 @@ export function buildGraph(model: Model, freedoms: Freedoms, limit: number): Sta
     serializeEvent: ({ type }: { type: string }) => type,
   });
   return { states: [...byKey.values()], complete };
+}
+
+export function buildGraph(model: Model, freedoms: Freedoms, limit: number): StateGraph {
+  const graph = walk(model, freedoms, limit, createKeys(false));
+  const canDeadlock = graph.states.some(({ edges }) => edges.some((it) => it.deadlocks.length > 0));
+  return canDeadlock ? walk(model, freedoms, limit, createKeys(true)) : graph;
 }
 
 export function shortestWayTo(state: State): Edge[] {

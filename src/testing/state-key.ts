@@ -1,31 +1,76 @@
-import type { Row } from "../../machines/plan/rows.js";
+import type { Ledger } from "../../machines/plan/ledger.js";
+import type { Row, Setback, TaskRow } from "../../machines/plan/rows.js";
+import { heapItems } from "../../machines/plan/structures/heap.js";
 import { itemsOf } from "../../machines/plan/structures/table.js";
+import { describeError } from "../../machines/plan/wording.js";
+import type { Outcome } from "../../machines/task/task-state.js";
 import type { World } from "./model.js";
 
-function rowKey(row: Row): string {
-  if (row.kind === "topic") {
-    return `${row.count > 0} ${row.held} ${!!row.failure} ${!!row.unmappedFailure}`;
-  }
-  // Endless retries must come back to a state that has been seen.
-  const attempts =
-    row.wiring.spec.retry.times === Infinity ? Math.min(row.attempts, 1) : row.attempts;
-  const outcome = row.outcome?.value;
-  if (outcome)
-    return `${outcome.state === "cancelled" ? outcome.reason.code : outcome.state} ${attempts}`;
-  const fate = row.fate?.value.state ?? row.withheld?.value.answer.kind;
-  return `${row.phase} ${attempts} ${row.priority} ${row.overtaken} ${row.neverFree?.value.length} ${fate}`;
+/** Endless retries must come back to a state that has been seen, but not to the first attempt's. */
+const attemptsOf = ({ wiring, attempts }: TaskRow): number =>
+  wiring.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
+
+/** Which rate-limited units return in which order, and which of them together. */
+function refillsKey({ refills }: Ledger): string {
+  const due = heapItems(refills).filter(({ amount }) => amount > 0);
+  const times = [...new Set(due.map(({ at }) => at))].sort((a, b) => a - b);
+  return `${due.map((it) => `${times.indexOf(it.at)} ${it.resource} ${it.amount}`).sort()}`;
 }
 
-/** Equal for worlds that have the same future and the same report, but for values and times. */
-export function keyOf({ snapshot, conduct }: World): string {
-  const { ledger } = snapshot.context;
-  let key = `${snapshot.value} ${ledger.verdict?.value.status}`;
-  for (const row of itemsOf(ledger.rows)) {
-    key += `|${rowKey(row)}`;
-    const { thrown, ...acts } = conduct.get(row.id) ?? {};
-    if (conduct.has(row.id)) key += JSON.stringify([acts, !!thrown]);
+/** The blocked tasks, by when they last read. Of those in a deadlock, the latest is rejected. */
+const readersKey = (rows: Row[]): string =>
+  `${rows
+    .filter((row): row is TaskRow => row.kind === "task" && row.phase === "blocked")
+    .sort((a, b) => a.lastRead - b.lastRead)
+    .map(({ id }) => id)}`;
+
+/**
+ * Makes keys that are equal for worlds with the same future and the same report, but for values and
+ * times. The order of reads multiplies the states, and matters only to a plan that can deadlock.
+ */
+export function createKeys(withReadOrder: boolean): (world: World) => string {
+  const numbers = new Map<string, number>();
+  function errorKey(error: unknown): number | "" {
+    if (!error) return "";
+    const message = describeError(error);
+    if (!numbers.has(message)) numbers.set(message, numbers.size);
+    return numbers.get(message) as number;
   }
-  if (snapshot.status === "active")
-    for (const { used } of itemsOf(ledger.resources)) key += `|${used}`;
-  return key;
+
+  function endingKey(ending: Outcome | Setback): string {
+    if (ending.state === "done") return "done";
+    if (ending.state === "failed") return `failed ${errorKey(ending.error)}`;
+    // Its message and cause name the first failure, and keeping those apart would triple the states.
+    return ending.reason.code;
+  }
+
+  function rowKey(row: Row): string {
+    if (row.kind === "topic") {
+      const { count, held, failure, unmappedFailure } = row;
+      return `${count > 0} ${held} ${errorKey(failure?.value)} ${errorKey(unmappedFailure?.value)}`;
+    }
+    const { outcome, phase, priority, overtaken, neverFree, fate, withheld } = row;
+    // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
+    const counts = `${attemptsOf(row)} ${row.wiring.spec.quorum && row.spare}`;
+    if (outcome) return `${endingKey(outcome.value)} ${counts}`;
+    const lacked = neverFree?.value.map(({ resource }) => resource);
+    const answer = withheld?.value.answer;
+    const held = answer?.kind === "error" ? errorKey(answer.error) : answer?.kind;
+    return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${fate && endingKey(fate.value)} ${held}`;
+  }
+
+  return ({ snapshot, conduct }) => {
+    const { ledger } = snapshot.context;
+    const rows = itemsOf(ledger.rows);
+    let key = `${snapshot.value} ${ledger.verdict?.value.status}`;
+    for (const row of rows) {
+      key += `|${row.id} ${rowKey(row)}`;
+      const acts = conduct.get(row.id);
+      if (acts) key += JSON.stringify({ ...acts, thrown: errorKey(acts.thrown?.error) });
+    }
+    if (snapshot.status !== "active") return key;
+    if (ledger.refills) key += `|${refillsKey(ledger)}`;
+    if (ledger.everSettled > 0) key += `|${itemsOf(ledger.remembered).map(({ value }) => value)}`;
+    return withReadOrder ? `${key}|${readersKey(rows)}` : key;
+  };
 }

@@ -28,6 +28,10 @@ export type Move =
 
 export type PathStep = Move & { readonly description: string };
 
+/** Whether it is the answer of a `when`, which a run asks for at once. */
+export const isDecision = (move: Move | undefined): boolean =>
+  move?.kind === "wanted" || move?.kind === "skipped";
+
 const WORDS: Record<TaskStepKind, string> = {
   done: "done",
   failed: "failed",
@@ -39,7 +43,7 @@ const WORDS: Record<TaskStepKind, string> = {
 };
 
 /** A name as it is, unless it could be taken for something else in a description. */
-export const plainly = (name: string): string =>
+const plainly = (name: string): string =>
   /^[\p{L}\p{N}_./:-]{1,80}$/u.test(name) && name !== "run" ? name : quote(name);
 
 export function describeMove(move: Move): string {

@@ -1,160 +1,160 @@
-import { type AnyActorLogic, createActor, toPromise } from "xstate";
 import type { TaskSpec } from "../../machines/plan/spec.js";
-import { describeError, quote } from "../../machines/plan/wording.js";
+import { quote } from "../../machines/plan/wording.js";
 import type { BodyContext } from "../index.js";
-import { Relay, type WayToRead } from "./relay.js";
+import { declaredTopic } from "../run/declared.js";
+import { defer } from "../run/deferred.js";
+import { callBody } from "./call-body.js";
+import { Relay } from "./relay.js";
 
 type Ending = { ok: true; value: unknown } | { ok: false; error: unknown };
 
-/** What the core makes of a body that is a plan or actor logic. */
-interface ActorBody {
-  logic: AnyActorLogic;
-  plan?: { resultsOf(actor: unknown): unknown };
+/** What an understudy tells its replay. */
+export interface Prompter {
+  /** The body has published, ended or offended. */
+  onNews(): void;
+  onStream(topic: string): void;
 }
 
-async function runActor(
-  { logic, plan }: ActorBody,
-  { input, results, signal }: BodyContext,
-): Promise<unknown> {
-  const actor = createActor(logic, { input: { input, results } });
-  const output = toPromise(actor);
-  signal.addEventListener("abort", () => actor.stop());
-  actor.start();
-  return output.then((value) => (plan && !signal.aborted ? plan.resultsOf(actor) : value));
-}
+/** A name by which a body can mean a topic. */
+const localName = (topics: TaskSpec["in"], topic: string): string =>
+  [...topics].find(([, it]) => it === topic)?.[0] ?? topic;
 
 /**
  * Stands between one attempt of a real body and its run. The run sees reads, events and an ending
  * only when the path says so, and the body gets what those reads have brought.
  */
 export class Understudy {
-  /** What the run awaits. */
-  readonly outcome: Promise<unknown>;
   /** How the real body ended, once it has. */
   ending: Ending | undefined;
   /** The first error of a read. */
   thrown: { error: unknown } | undefined;
   /** Something that the body did which no path allows for. */
   offence: string | undefined;
+  /** Whether the run has been given its ending. */
   isOver = false;
+  #isCalled = false;
+  readonly #outcome = defer<unknown>();
+  readonly #stopped = defer<never>();
+  readonly #controller = new AbortController();
   readonly #relays = new Map<string, Relay>();
   /** Topics whose events go straight through, because the path has let the first one go. */
   readonly #released = new Set<string>();
-  #held: { topic: string; value: unknown }[] = [];
-  #settle: (ending: Ending) => void = () => {};
+  readonly #held = new Map<string, unknown[]>();
 
-  /** `onNews` is called whenever the body has done something. */
+  /** `reads` are the topics that the path may have it read. */
   constructor(
-    private readonly spec: TaskSpec,
+    readonly spec: TaskSpec,
     private readonly context: BodyContext,
-    private readonly onNews: () => void,
+    reads: readonly string[],
+    private readonly prompter: Prompter,
   ) {
-    this.outcome = new Promise((resolve, reject) => {
-      this.#settle = (ending): void => (ending.ok ? resolve(ending.value) : reject(ending.error));
-    });
+    for (const topic of reads) this.#relays.set(topic, this.#newRelay(topic));
+    context.signal.addEventListener("abort", () => this.abort(context.signal.reason));
+  }
+
+  /** What the run awaits. */
+  get outcome(): Promise<unknown> {
+    return this.#outcome.promise;
   }
 
   get isAborted(): boolean {
     return this.context.signal.aborted;
   }
 
-  /** What the body is waiting to read, and cannot have at this step. */
-  get starved(): string | undefined {
-    const [topic, relay] = [...this.#relays].find(([, it]) => it.waiting) ?? [];
-    if (topic === undefined) return undefined;
-    return relay?.waiting === "stream" && relay.isPartial
-      ? `is still streaming ${quote(topic)}: list that topic in \`streams\``
-      : `is waiting to read ${quote(topic)}`;
+  get isAtWork(): boolean {
+    return this.#isCalled && !this.ending;
   }
 
-  callBody(): void {
-    const { run } = this.spec;
-    const context = this.#contextForBody();
+  /** A topic that the body has asked for before the path has it read. */
+  get earlyRead(): string | undefined {
+    return [...this.#relays].find(([, relay]) => relay.isEarly)?.[0];
+  }
+
+  /** The topics that the body has published to, unknown to the run. */
+  get heldTopics(): string[] {
+    return [...this.#held.keys()];
+  }
+
+  call(): void {
     const end = (ending: Ending): void => {
       this.ending = ending;
-      this.onNews();
+      this.prompter.onNews();
     };
-    new Promise((resolve) =>
-      resolve(typeof run === "function" ? run(context) : runActor(run as ActorBody, context)),
-    ).then(
+    this.#isCalled = true;
+    callBody(this.spec, this.#contextForBody()).then(
       (value) => end({ ok: true, value }),
       (error) => end({ ok: false, error }),
     );
   }
 
-  /** Makes a read on the run, whether or not the body has. */
-  read(topic: string, way: WayToRead): void {
-    this.#relayOf(topic)
-      .fill(this.context, this.#localName(this.spec.in, topic), way)
-      .catch((error: unknown) => {
-        this.thrown ??= { error };
-      });
+  /** Tells the real body to stop. */
+  abort(reason: unknown): void {
+    this.#stopped.reject(reason);
+    if (this.isAtWork || this.isAborted) this.#controller.abort(reason);
   }
 
-  hasPublished(topic: string): boolean {
-    return this.#held.some((event) => event.topic === topic);
+  /** Makes a read on the run, whether or not the body has. */
+  read(topic: string, isStream: boolean): void {
+    const relay = this.#relays.get(topic) as Relay;
+    (isStream ? relay.readAll() : relay.readFirst()).catch((error: unknown) => {
+      this.thrown ??= { error };
+    });
   }
 
   release(topic: string): void {
     this.#released.add(topic);
-    const events = this.#held.filter((event) => event.topic === topic);
-    this.#held = this.#held.filter((event) => event.topic !== topic);
-    for (const { value } of events)
-      this.context.publish(this.#localName(this.spec.out, topic), value);
+    for (const value of this.#held.get(topic) ?? [])
+      this.context.publish(localName(this.spec.out, topic), value);
+    this.#held.delete(topic);
   }
 
-  /** Events for a topic that also gets the result go out with the result. Any others are too many. */
-  succeed(value: unknown): string | undefined {
-    for (const topic of this.spec.resultTo) this.release(topic);
-    const [extra] = this.#held;
-    if (extra) return `published to ${quote(extra.topic)}`;
-    this.end({ ok: true, value });
-    return undefined;
+  /** Gives the run the real body's result, along with the events that are still held. */
+  succeed(): void {
+    // First, so that the run takes in the ending before it starts what the events make ready.
+    this.end(this.ending as Ending);
+    for (const topic of this.heldTopics) this.release(topic);
   }
 
   end(ending: Ending): void {
     this.isOver = true;
-    this.#settle(ending);
-    for (const relay of this.#relays.values()) relay.close(this.context.signal.reason);
+    if (ending.ok) this.#outcome.resolve(ending.value);
+    else this.#outcome.reject(ending.error);
   }
 
-  /** Why the body cannot be done, now that it has ended. */
-  get failure(): { text: string; cause: unknown } | undefined {
-    if (!this.ending || this.ending.ok) return undefined;
-    return { text: `threw ${quote(describeError(this.ending.error))}`, cause: this.ending.error };
-  }
-
-  #localName(topics: TaskSpec["in"], topic: string): string {
-    return [...topics].find(([, it]) => it === topic)?.[0] ?? topic;
-  }
-
-  #relayOf(topic: string): Relay {
-    if (!this.#relays.has(topic)) this.#relays.set(topic, new Relay(this.onNews));
-    return this.#relays.get(topic) as Relay;
+  #newRelay(topic: string): Relay {
+    return new Relay(this.context, localName(this.spec.in, topic), this.#stopped.promise);
   }
 
   #contextForBody(): BodyContext {
-    const { context, spec } = this;
-    const topicIn = (topics: TaskSpec["in"], name: string): string | undefined =>
-      topics.get(name) ?? [...topics.values()].find((topic) => topic === name);
-    // Names in `needs` and `after` already have their values, and wrong names get the run's own error.
-    const relayFor = (name: string): Relay | undefined => {
-      const topic = topicIn(spec.in, name);
-      return topic === undefined ? undefined : this.#relayOf(topic);
-    };
+    const { context, spec, prompter } = this;
+    const { signal } = this.#controller;
     return {
       ...context,
-      get: (name) => relayFor(name)?.get() ?? context.get(name),
-      stream: (name) => relayFor(name)?.stream() ?? context.stream(name),
+      signal,
+      get: (name) => {
+        const topic = spec.in.get(name) ?? name;
+        // A name in `needs` or `after` has its value, and a wrong one gets the run's own error.
+        const isHeld = [...spec.in.values()].includes(topic);
+        return isHeld ? (this.#relays.get(topic) as Relay).get() : context.get(name);
+      },
+      stream: (name) => {
+        const topic = declaredTopic(spec, "read", name);
+        prompter.onStream(topic);
+        const relay = this.#relays.get(topic) ?? this.#newRelay(topic);
+        if (!this.#relays.has(topic)) relay.letThrough();
+        return relay.stream();
+      },
       publish: (name, value) => {
-        const topic = topicIn(spec.out, name);
-        if (topic === undefined || this.#released.has(topic)) context.publish(name, value);
-        else this.#held.push({ topic, value });
-        this.onNews();
+        const topic = declaredTopic(spec, "publish", name);
+        if (signal.aborted) return;
+        if (this.#released.has(topic)) context.publish(name, value);
+        else if (this.#held.has(topic)) this.#held.get(topic)?.push(value);
+        else this.#held.set(topic, [value]);
+        prompter.onNews();
       },
       add: () => {
         this.offence = "called `add`, which the model does not see";
-        this.onNews();
+        prompter.onNews();
         throw new Error(`Task ${quote(spec.name)} ${this.offence}.`);
       },
     };

@@ -1,6 +1,6 @@
 import { type Before, type Heap, insert, withoutTop } from "../../machines/plan/structures/heap.js";
+import { FINITE, Fields, FUNCTION, NOT_NEGATIVE } from "../define/fields.js";
 import { PlanError } from "../index.js";
-import { checkValue, SPAN } from "./options.js";
 import { quiet } from "./quiet.js";
 
 /** More moments than this in one call mean timers that set timers for ever. */
@@ -30,7 +30,7 @@ const timerBefore: Before<Timer> = (a, b) => (a.at === b.at ? a.id < b.id : a.at
 
 /** Timers that are due at the same time fire together, so their tasks' endings arrive together. */
 export function createVirtualClock(start = 0): VirtualClock {
-  checkValue("createVirtualClock", "its start", start, ["a finite number", Number.isFinite]);
+  new Fields("createVirtualClock").required("start", start, FINITE);
   const callbacks = new Map<number, () => void>();
   let timers: Heap<Timer>;
   let time = start;
@@ -67,6 +67,7 @@ export function createVirtualClock(start = 0): VirtualClock {
       return callbacks.size;
     },
     setTimeout(callback, ms) {
+      new Fields("setTimeout").required("callback", callback, FUNCTION);
       callbacks.set(++lastId, callback);
       timers = insert(timers, { id: lastId, at: time + Math.max(0, ms || 0) }, timerBefore);
       return lastId;
@@ -74,7 +75,7 @@ export function createVirtualClock(start = 0): VirtualClock {
     clearTimeout: (id) => void callbacks.delete(id),
     sleep: (ms, signal) =>
       new Promise((resolve, reject) => {
-        checkValue("sleep", "its time", ms, SPAN);
+        new Fields("sleep").required("ms", ms, NOT_NEGATIVE);
         signal?.throwIfAborted();
         const abort = (): void => {
           clock.clearTimeout(id);
@@ -84,7 +85,7 @@ export function createVirtualClock(start = 0): VirtualClock {
         signal?.addEventListener("abort", abort, { once: true });
       }),
     async advance(ms) {
-      checkValue("advance", "its time", ms, SPAN);
+      new Fields("advance").required("ms", ms, NOT_NEGATIVE);
       const end = time + ms;
       await fireUntil(end);
       if (end < Infinity) time = Math.max(time, end);

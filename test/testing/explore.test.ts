@@ -48,13 +48,13 @@ describe("counted by hand", () => {
     ],
     // Three attempts, each of which can be done; the last can fail for good.
     ["two retries", createPlan().task("a", { retry: 2, run }), { cancellation: false }, 7, 6],
-    // The attempt, the backoff, and done.
+    // The attempt, the backoff and done: for the first attempt, and for all later ones.
     [
       "endless retries",
       createPlan().task("a", { retry: { times: Infinity, delay: 1 }, run }),
       { cancellation: false },
-      3,
-      3,
+      6,
+      6,
     ],
   ])("%s", (_, plan, options, states, transitions) => {
     expect(explorePlan(plan, options)).toMatchObject({
@@ -195,10 +195,22 @@ test("a task that no order runs is a finding", () => {
   );
 });
 
+test("a fallback is no finding when failures are off", () => {
+  const plan = createPlan()
+    .task("cache", { out: { result: "hit", error: "miss" }, run })
+    .task("fetch", { after: "miss", run })
+    .task("store", { needs: "fetch", run });
+  expect(explorePlan(plan, QUIET).findings).toEqual([]);
+  expect(explorePlan(plan, { ...QUIET, limit: 2 }).findings).toMatchObject([
+    { description: 'Task "store" runs in no order of events that these options allow.' },
+  ]);
+});
+
 test.each([
-  [{}, {}, "its first argument must be a plan"],
-  [createPlan(), { failure: false }, '"failure" is not a known option. Did you mean "failures"?'],
-  [createPlan(), { limit: 0 }, "`limit` must be a number, 1 or more, but got 0."],
+  [{}, {}, "explorePlan: `plan` must be a plan"],
+  [createPlan(), { failure: false }, '`failure` is not a known field. Did you mean "failures"?'],
+  [createPlan(), { limit: 0 }, "`limit` must be a whole number, 1 or more, but got 0."],
+  [createPlan(), { streams: [1] }, "`streams` must be a list of topics"],
   [createPlan(), { streams: ["t"] }, 'no topic "t"'],
 ])("bad arguments are refused: %#", (plan, options, message) => {
   expect(() => explorePlan(plan, options)).toThrow(message);

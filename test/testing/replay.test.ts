@@ -3,6 +3,7 @@ import { createPlan } from "planchart";
 import { explorePlan } from "planchart/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { fromPromise } from "xstate";
+import { quiet } from "../../src/testing/quiet.js";
 import { CAPACITIES, RATE, scripts, wiringOf } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
 import { collect } from "../support/stage.js";
@@ -10,6 +11,9 @@ import { collect } from "../support/stage.js";
 const QUIET = { failures: false, cancellation: false };
 const pathIn = (plan, description, options = {}) =>
   explorePlan(plan, options).paths.find((path) => path.description === description);
+
+const untilAborted = (signal) =>
+  new Promise((resolve) => signal.addEventListener("abort", resolve));
 
 afterEach(() => vi.useRealTimers());
 
@@ -61,7 +65,7 @@ test("outcomes are held back until their step, and a failure takes the body's pl
 test("a cancel aborts the real body, and what onStep throws ends the replay", async () => {
   const signals = [];
   const plan = createPlan({
-    tasks: { a: () => {}, b: ({ signal }) => new Promise(() => signals.push(signal)) },
+    tasks: { a: () => {}, b: ({ signal }) => signals.push(signal) && untilAborted(signal) },
   });
   const found = explorePlan(plan).check(({ status }) => status !== "cancelled");
   expect((await found.replay()).status).toBe("cancelled");
@@ -103,14 +107,9 @@ test.each([
   ["never ends", { run: () => new Promise(() => {}) }, "has not got that far in 20 ms"],
   ["adds a task", { run: ({ add }) => add(() => {}) }, "called `add`"],
   [
-    "does not publish",
-    { out: { e: "e" }, run() {} },
-    '"a publishes e", but the body ended without that',
-  ],
-  [
-    "streams unannounced",
+    "streams a topic that is still open",
     { in: "t", run: ({ stream }) => collect(stream("t")) },
-    'still streaming "t": list that topic in `streams`',
+    'is waiting to read "t". The body of "a" streams "t": list that topic in the `streams`',
   ],
   [
     "reads before it may",
@@ -118,14 +117,9 @@ test.each([
     'is waiting to read "t"',
     { bodies: "any" },
   ],
-  [
-    "publishes when it may not",
-    { out: { e: "e" }, run: (it) => it.publish("e", 1) },
-    'published to "e"',
-    { bodies: "any" },
-  ],
 ])("a body that %s is told plainly", async (_, a, message, options = {}) => {
-  const plan = createPlan({ tasks: { a, source: { out: "t", run: () => 1 } } });
+  const source = { out: { t: "t" }, run: ({ publish }) => publish("t", 1) };
+  const plan = createPlan({ tasks: { a, source } });
   const path = explorePlan(plan, { ...QUIET, ...options }).check(
     ({ tasks }) => tasks.a.state !== "done",
   );
@@ -135,11 +129,120 @@ test.each([
   });
 });
 
+describe("a body that departs from its path", () => {
+  const replayAll = async (plan, options = {}) => {
+    const reports = [];
+    for (const path of explorePlan(plan, options).paths) reports.push(await path.replay());
+    return reports;
+  };
+  const valuesOf = (reports, name) =>
+    new Set(reports.map(({ results }) => JSON.stringify(results[name])).filter(Boolean));
+  const publisher = (out, events) => ({
+    out,
+    run: ({ publish }) => events.map((event) => publish("t", event)).length,
+  });
+  const streamer = ({ stream }) => collect(stream("t"));
+
+  test.each([[[]], [[1]], [[1, 2, 3]]])(
+    "may publish %j where no state depends on it",
+    async (events) => {
+      const plan = createPlan().task("a", publisher({ t: "t" }, events));
+      for (const bodies of ["declared", "any"])
+        expect(valuesOf(await replayAll(plan, { bodies }), "a")).toEqual(
+          new Set([`${events.length}`]),
+        );
+    },
+  );
+
+  test("may stream a topic that has closed by the time that the path has it done", async () => {
+    const plan = createPlan()
+      .task("a", publisher(["t"], [7, 8]))
+      .task("b", { in: "t", run: streamer });
+    expect(valuesOf(await replayAll(plan), "b")).toEqual(new Set(["[7,8,2]"]));
+  });
+
+  test.each(["in", "after"])(
+    "streams its `%s` on every path once that is listed",
+    async (field) => {
+      const plan = createPlan()
+        .task("a", publisher({ t: "t" }, [7, 8]))
+        .task("b", { [field]: "t", run: streamer });
+      expect(valuesOf(await replayAll(plan, { streams: ["t"] }), "b")).toEqual(new Set(["[7,8]"]));
+    },
+  );
+
+  test("gets an event that is a promise as it is, and may leave a stream", async () => {
+    const event = Promise.resolve();
+    const first = async ({ stream }) => {
+      for await (const value of stream("t")) return value === event;
+    };
+    const plan = createPlan()
+      .task("a", publisher({ t: "t" }, [event, 2]))
+      .task("b", { in: "t", run: first });
+    expect(valuesOf(await replayAll(plan), "b")).toEqual(new Set(["true"]));
+  });
+
+  test.each([
+    [[], "a publishes t, a done, b done", 'The body of "a" did not publish to "t".'],
+    [[1], "a done", 'The body of "a" published to "t", which the path leaves out.'],
+  ])("is told when publishing %j changes a state", async (events, description, message) => {
+    const plan = createPlan()
+      .task("a", publisher({ t: "t" }, events))
+      .task("b", { after: "t", run() {} });
+    const replay = pathIn(plan, description, { ...QUIET, bodies: "any" }).replay();
+    await expect(replay).rejects.toThrow(message);
+  });
+
+  test("is told when its stream lends a slot that the path has it keep", async () => {
+    const plan = createPlan({ concurrency: 2 })
+      .task("a", publisher({ t: "t" }, [1]))
+      .task("b", { after: "t", priority: 1, run: streamer })
+      .task("c", { after: "t", run() {} });
+    const path = explorePlan(plan, QUIET).check(({ tasks }) => tasks.b.state !== "running");
+    await expect(path.replay()).rejects.toThrow(/"c" is running.*"b" streams "t"/);
+  });
+
+  test("has its events and its result taken in together", async () => {
+    const plan = createPlan({ concurrency: 2 })
+      .task("a", publisher(["t"], [1]))
+      .task("low", { after: "t", run() {} })
+      .task("high", { needs: "a", priority: 1, run() {} })
+      .task("higher", { needs: "a", priority: 2, run() {} });
+    expect(valuesOf(await replayAll(plan, QUIET), "a")).toEqual(new Set(["1"]));
+  });
+});
+
+test("a body that is cut short ends before the next one starts, and before the replay does", async () => {
+  let atWork = 0;
+  let most = 0;
+  const write = async ({ publish }) => {
+    most = Math.max(most, ++atWork);
+    publish("t", 1);
+    for (let turn = 0; turn < 9; turn++) await quiet();
+    atWork--;
+  };
+  const task = { uses: { file: 1 }, out: { t: "t" }, timeout: 5, optional: true, run: write };
+  const plan = createPlan({ resources: { file: 1 }, tasks: { a: task, b: task } });
+  for (const path of explorePlan(plan).paths) {
+    await path.replay();
+    expect([most <= 1, atWork], path.description).toEqual([true, 0]);
+  }
+});
+
+test("a nested plan that is cancelled runs its cleanup", async () => {
+  const sweep = vi.fn();
+  const inner = createPlan()
+    .task("work", ({ signal }) => untilAborted(signal))
+    .task("sweep", { after: "work", cleanup: true, run: sweep });
+  await pathIn(createPlan().task("inner", inner), "run cancelled").replay();
+  expect(sweep).toHaveBeenCalledOnce();
+});
+
 test("a run that leaves its path is told", async () => {
   const plan = createPlan({ tasks: { a: () => {}, b: () => {} } });
   const replay = explorePlan(plan, QUIET).paths[0].replay({ onStart: (run) => run.pause() });
   await expect(replay).rejects.toThrow(
-    "After a done: the run is not where the model says: it is paused, and not running.",
+    "At the start: the run is not where the model says: it is paused, and not running.",
   );
 });
 

@@ -32,9 +32,7 @@ describe("the virtual clock", () => {
     clock.setTimeout(note("later"), 13);
     await clock.advance(12);
     expect([log, clock.now()]).toEqual([["first@10", "twice@10"], 12]);
-    await expect(clock.advance(-1)).rejects.toThrow(
-      "advance: its time must be a number, 0 or more",
-    );
+    await expect(clock.advance(-1)).rejects.toThrow("advance: `ms` must be a number, 0 or more");
   });
 
   test("a sleep ends with its signal, and leaves nothing on it", async () => {

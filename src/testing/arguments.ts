@@ -1,0 +1,19 @@
+import { type Expectation, Fields, hasMethods, RECORD } from "../define/fields.js";
+import type { Plan, PlanMachine } from "../index.js";
+
+export type Expectations = Record<string, Expectation<unknown>>;
+
+export const ANYTHING: Expectation<unknown> = ["anything", () => true];
+
+const PLAN: Expectation<Plan> = ["a plan", (it) => hasMethods(it, "outline", "start")];
+
+export const machineOf = (owner: string, plan: Plan): PlanMachine =>
+  new Fields(owner).required("plan", plan, PLAN).machine;
+
+export function checkOptions(owner: string, options: unknown, known: Expectations): void {
+  const fields = new Fields(owner);
+  const given = fields.required("options", options, RECORD);
+  fields.only(given, Object.keys(known));
+  for (const [name, expected] of Object.entries(known))
+    fields.optional(name, given[name], expected);
+}
