@@ -28,9 +28,12 @@ export type Request =
 
 export type Ending = { type: "done" | "failed"; value: string } | { type: "dropped" };
 
+/** `digest` stands for what the body is given. */
+export type Added = { type: "added"; task: string; attempt: number; digest: string };
+
 /** What happens to a job. An execution is one call of its body, and is named `worker/number`. */
 export type News =
-  | { type: "added"; task: string; attempt: number; digest: string }
+  | Added
   | { type: "aborted"; timeout?: string }
   | { type: "began"; execution: string }
   | { type: "returned" }
@@ -58,6 +61,10 @@ export interface Letter {
   to: string;
   order: Order;
 }
+
+/** An entry as JSON. */
+export const entryOf = (job: string, news: News): string =>
+  `{"job":"${job}",${JSON.stringify(news).slice(1)}`;
 
 export const isEnding = (news: News): news is Ending =>
   news.type === "done" || news.type === "failed" || news.type === "dropped";

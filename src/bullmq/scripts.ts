@@ -6,15 +6,22 @@
 
 const SHARED = `
 local head, jobs, log = KEYS[1], KEYS[2], KEYS[3]
-local sender, batch, inboxes = ARGV[1], tonumber(ARGV[2]), ARGV[3]
+local sender, batch, inboxes, steps = ARGV[1], tonumber(ARGV[2]), ARGV[3], cjson.decode(ARGV[4])
 local owner, last, expiry = unpack(redis.call("HMGET", head, "owner", sender, "expiry"))
 last = tonumber(last) or 0
-local entries, letters = {}, {}
+local states, changed, entries, letters = {}, {}, {}, {}
+
+local function load(ids)
+  if #ids == 0 then return end
+  for at, state in ipairs(redis.call("HMGET", jobs, unpack(ids))) do states[ids[at]] = state end
+end
+
+local function set(job, state) states[job], changed[job] = state, true end
 
 local function note(entry) entries[#entries + 1] = entry end
 
 local function drop(job)
-  redis.call("HDEL", jobs, job)
+  set(job, false)
   note('{"type":"dropped","job":"' .. job .. '"}')
 end
 
@@ -24,17 +31,22 @@ local function tell(execution, order)
   table.insert(letters[inbox], '{"to":"' .. execution .. '","order":' .. order .. "}")
 end
 
-local function append(key, lines, life)
-  redis.call("XADD", key, "*", "lines", "[" .. table.concat(lines, ",") .. "]")
-  redis.call("PEXPIRE", key, life)
-end
+local function listOf(lines) return "[" .. table.concat(lines, ",") .. "]" end
 
 local function commit()
   redis.call("HSET", head, sender, ARGV[2])
-  local life = math.max(redis.call("PTTL", head), 1)
-  redis.call("PEXPIRE", jobs, life)
-  if #entries > 0 then append(log, entries, life) end
-  for inbox, lines in pairs(letters) do append(inbox, lines, expiry) end
+  local kept, gone = {}, {}
+  for job in pairs(changed) do
+    if states[job] then kept[#kept + 1], kept[#kept + 2] = job, states[job]
+    else gone[#gone + 1] = job end
+  end
+  if #kept > 0 then redis.call("HSET", jobs, unpack(kept)) end
+  if #gone > 0 then redis.call("HDEL", jobs, unpack(gone)) end
+  if #entries > 0 then redis.call("XADD", log, "NOMKSTREAM", "*", "lines", listOf(entries)) end
+  for inbox, lines in pairs(letters) do
+    redis.call("XADD", inbox, "*", "lines", listOf(lines))
+    redis.call("PEXPIRE", inbox, expiry)
+  end
 end
 `;
 
@@ -44,64 +56,59 @@ if not owner then return "missing" end
 if owner ~= sender then return "taken" end
 if last >= batch then return "ok" end
 if last < batch - 1 then return "missing" end
-for _, key in ipairs(KEYS) do redis.call("PEXPIRE", key, expiry) end
-if ARGV[4] ~= "" then redis.call("XTRIM", log, "MINID", ARGV[4]) end
-for at = 5, #ARGV, 4 do
-  local verb, subject, entry, order = unpack(ARGV, at, at + 3)
+if ARGV[5] ~= "" then redis.call("XTRIM", log, "MINID", ARGV[5]) end
+for _, step in ipairs(steps) do
+  local verb, subject, entry, order = unpack(step)
   if verb == "tell" then
     tell(subject, order)
   elseif verb == "add" then
-    redis.call("HSET", jobs, subject, "queued")
+    set(subject, "queued")
     if entry ~= "" then note(entry) end
   else
     note(entry)
-    local state = redis.call("HGET", jobs, subject)
+    if not changed[subject] then load({ subject }) end
+    local state = states[subject]
     if state == "queued" then
       drop(subject)
     elseif state and string.sub(state, 1, 1) ~= "!" then
-      redis.call("HSET", jobs, subject, "!" .. state)
+      set(subject, "!" .. state)
       tell(state, order)
     end
   end
 end
 commit()
+for _, key in ipairs(KEYS) do redis.call("PEXPIRE", key, expiry) end
 return "ok"
 `;
 
-/** Returns the run's owner, its input if a job was claimed, and the state of each step's job. */
+/** Returns the run's owner, the state of each step's job, and the run's input if that is asked for. */
 const REPORT = `${SHARED}
 if not owner then return false end
-local input, states = false, {}
-for at = 4, #ARGV, 4 do
-  local verb, job, execution, entry = unpack(ARGV, at, at + 3)
-  local state = redis.call("HGET", jobs, job)
-  if verb == "claim" and not input then input = redis.call("HGET", head, "input") end
+local ids, standings = {}, {}
+for at, step in ipairs(steps) do ids[at] = step[2] end
+load(ids)
+for at, step in ipairs(steps) do
+  local verb, job, execution, entry = unpack(step)
+  local state = states[job]
   if state and last < batch then
     if verb ~= "claim" then
       if state == execution or state == "!" .. execution then
         note(entry)
-        if verb == "end" then
-          redis.call("HDEL", jobs, job)
-          state = false
-        elseif verb == "return" and state == execution then
-          state = "queued"
-          redis.call("HSET", jobs, job, state)
-        end
+        if verb == "end" then set(job, false)
+        elseif verb == "return" and state == execution then set(job, "queued") end
       end
     elseif string.sub(state, 1, 1) == "!" then
       drop(job)
-      state = false
     else
       if state ~= "queued" then tell(state, '{"type":"replaced"}') end
-      state = execution
-      redis.call("HSET", jobs, job, state)
+      set(job, execution)
       note(entry)
     end
   end
-  states[#states + 1] = state or ""
+  standings[at] = states[job] or ""
 end
-if #states > 0 and last < batch then commit() end
-return { owner, input or "", states }
+if #steps > 0 and last < batch then commit() end
+return { owner, table.concat(standings, " "), ARGV[5] == "input" and redis.call("HGET", head, "input") }
 `;
 
 const FORGET = `
@@ -112,28 +119,34 @@ local function forget(head)
 end
 `;
 
-/** Returns the id of the run, and the unfinished jobs of one that it replaces. */
+/**
+ * Takes over the run that has the name, if that is of the same plan and input, and else replaces it.
+ * Returns the id of the run, and the unfinished jobs of one that it replaces.
+ */
 const OPEN = `${FORGET}
-local name, runs, owner, restored, input, expiry = KEYS[1], unpack(ARGV)
+local name, runs, owner, plan, input, expiry = KEYS[1], unpack(ARGV)
 local id, obsolete = owner, {}
 local earlier = name and redis.call("GET", name)
-if earlier and earlier ~= owner then
-  if restored == "true" and redis.call("HGET", runs .. earlier, "input") == input then
-    id = earlier
-  else
-    obsolete = forget(runs .. earlier)
-  end
+if earlier then
+  local its = redis.call("HMGET", runs .. earlier, "plan", "input")
+  if its[1] == plan and its[2] == input then id = earlier else obsolete = forget(runs .. earlier) end
 end
-redis.call("HSET", runs .. id, "owner", owner, "input", input, "expiry", expiry)
-for _, part in ipairs({ "", ":jobs", ":log" }) do redis.call("PEXPIRE", runs .. id .. part, expiry) end
+local head = runs .. id
+redis.call("HSET", head, "owner", owner, "plan", plan, "input", input, "expiry", expiry)
+redis.call("XADD", head .. ":log", "*", "lines", "[]")
+for _, part in ipairs({ "", ":jobs", ":log" }) do redis.call("PEXPIRE", head .. part, expiry) end
 if name then redis.call("SET", name, id, "PX", expiry) end
 return { id, obsolete }
+`;
+
+/** Takes its name from a run, so that no other takes it over. */
+const RELEASE = `
+if redis.call("HGET", KEYS[1], "owner") == ARGV[1] then redis.call("DEL", KEYS[4]) end
 `;
 
 /** Returns the jobs that were unfinished. */
 const END = `${FORGET}
 if redis.call("HGET", KEYS[1], "owner") ~= ARGV[1] then return {} end
-if KEYS[4] then redis.call("DEL", KEYS[4]) end
 return forget(KEYS[1])
 `;
 
@@ -159,13 +172,14 @@ redis.call("XADD", KEYS[1], "MAXLEN", 1, "*", "lines", "[]")
 redis.call("PEXPIRE", KEYS[1], 60000)
 `;
 
-export const SCRIPTS = { COORDINATE, REPORT, OPEN, END, ATTEND, ROLL_CALL, RING };
+export const SCRIPTS = { COORDINATE, REPORT, OPEN, RELEASE, END, ATTEND, ROLL_CALL, RING };
 
 /** What each script returns. */
 export interface ScriptReplies {
   COORDINATE: "ok" | "missing" | "taken";
-  REPORT: [owner: string, input: string, states: string[]] | null;
+  REPORT: [owner: string, states: string, input: string | null] | null;
   OPEN: [id: string, obsolete: string[]];
+  RELEASE: null;
   END: string[];
   ATTEND: null;
   ROLL_CALL: string[];

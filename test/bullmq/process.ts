@@ -22,6 +22,9 @@ process.on("message", async ({ act, plan: name, options, script, hangsAt }) => {
       process.send({ name, state, save: stringify(run.save()) });
     });
     process.send((await run.done).status);
+  } else if (act === "run and exit") {
+    await plan.run({ executor: createExecutor(options) });
+    process.exit();
   } else {
     await closeAll();
     process.disconnect();

@@ -5,7 +5,8 @@ import { settings, TIMEOUT } from "../random/settings.js";
 import { plans } from "./plans.js";
 import { explains, gate, noRedis, ownRedis, sharedRedis, siteOn, until } from "./site.js";
 
-const QUICK_RECOVERY = { lockDuration: 1500, stalledInterval: 200 };
+// It never looks for stalled jobs, so that on a slow machine it cannot take its own for one.
+const DOOMED = { lockDuration: 1500, stalledInterval: 600_000, concurrency: 2 };
 
 const picks = fc.array(fc.nat(9), { maxLength: 3 });
 const rarely = fc.constantFrom(false, false, false, false, true);
@@ -91,7 +92,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
   ])("a worker that is killed mid-task %s", async (_, maxCrashes, tasks, expected) => {
     const site = siteOn(redis);
     const worker = site.process();
-    worker.tell("work", "relay", { ...QUICK_RECOVERY, concurrency: 2 }, { hangsAt: "count" });
+    worker.tell("work", "relay", DOOMED, { hangsAt: "count" });
     const plan = plans.relay(() => {});
     const run = plan.start({ executor: site.executor({ tasks }) });
     const numbers = [];
@@ -99,11 +100,16 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     await until(() => numbers.length === 2);
     await worker.kill();
     await explains(run, "count", "its own has stopped answering");
+    await redis.client.del(`bull:${site.shared.queue}:stalled-check`);
     site.worker(plan, { stalledInterval: 200, maxCrashes, concurrency: 2 });
     expect(await run.done).toMatchObject(expected);
   });
 
-  test("a coordinator that is killed is resumed, and no job runs again", async () => {
+  test.each([
+    ["no save", undefined],
+    ["an early save", "saved"],
+    ["a late save", "unsaved"],
+  ])("a coordinator that is killed goes on from %s, and no job runs again", async (_, savedAt) => {
     const site = siteOn(redis);
     const calls = [];
     const gates = { "flaky 3": gate(), active: gate() };
@@ -117,7 +123,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     gates["flaky 3"].resolve();
     await until(async () => (await redis.client.llen(`bull:${site.shared.queue}:active`)) === 2);
 
-    const restore = parse(heard("saved").save);
+    const restore = savedAt && parse(heard(savedAt).save);
     const run = plan.start({ restore, executor: site.executor({ runId: "r" }) });
     expect(await run.task("flaky").result()).toBe(3);
     gates.active.resolve();
@@ -127,6 +133,18 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     });
     expect(calls).toEqual([...new Set(calls)]);
     await until(async () => (await site.runKeys()).length === 0);
+  });
+
+  test("a run that has ended is not taken over, even if its process exited at once", async () => {
+    const site = siteOn(redis);
+    const calls = [];
+    const plan = plans.pair((text) => calls.push(text));
+    site.worker(plan);
+    const coordinator = site.process();
+    coordinator.tell("run and exit", "pair", { runId: "r" });
+    expect(await coordinator.exit).toEqual([0, null]);
+    await plan.run({ executor: site.executor({ runId: "r" }) });
+    expect(calls).toEqual(["first", "second", "first", "second"]);
   });
 
   test("a resumed coordinator finds a job that is still queued", async () => {
@@ -147,10 +165,15 @@ describe.skipIf(noRedis)("with processes of their own", () => {
   test("the keys of a coordinator that never returns expire, and its jobs are dropped", async () => {
     const site = siteOn(redis);
     const coordinator = site.process();
-    coordinator.tell("coordinate", "pair", { runId: "r", expiry: 2000 });
+    coordinator.tell("coordinate", "pair", { runId: "r", expiry: 600_000 });
     await until(site.queued);
     await coordinator.kill();
-    await until(async () => (await site.runKeys()).length === 0);
+    const keys = await site.runKeys();
+    expect(keys).toHaveLength(4);
+    for (const key of keys) {
+      expect(await redis.client.pttl(key)).toSatisfy((ms) => ms > 0 && ms <= 600_000);
+      await redis.client.del(key);
+    }
     const calls = [];
     site.worker(plans.pair((text) => calls.push(text)));
     await until(async () => (await site.jobKeys()).length === 0);

@@ -39,7 +39,10 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     expect(await plan.run({ executor, restore })).toEqual({ a: 3 });
   });
 
-  test("a start with no save replaces an unfinished run of that runId", async () => {
+  test.each([
+    ["input", (plan) => plan, "other"],
+    ["task", (plan) => plan.task("c", { when: () => false, run: () => 0 }), undefined],
+  ])("a run with another %s replaces an unfinished run of that runId", async (_, change, input) => {
     const site = siteOn(redis);
     const reason = gate();
     let calls = 0;
@@ -54,7 +57,8 @@ describe.skipIf(noRedis)("an executor's runs", () => {
       });
     const old = site.start(plan, { executor: { runId: "r" } });
     await until(() => old.task("b").state === "running" && !old.explain("b").waitingFor.length);
-    expect(await plan.run({ executor: site.executor({ runId: "r" }) })).toEqual({ a: 2, b: 2 });
+    const executor = site.executor({ runId: "r" });
+    expect(await change(plan).run({ input, executor })).toEqual({ a: 2, b: 2 });
     expect(await reason.promise).toMatchObject({ code: "cancelled" });
     expect((await old.done).errors.b.message).toMatch(
       'another run has started with the `runId` "r"',
@@ -127,6 +131,7 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     const run = stuck.start({ executor: site.executor() });
     await until(() => calls.length === 2);
     const closed = worker.close({ wait: 50 });
+    // The body ends in microtasks, and so before any timer.
     quick.resolve();
     await closed;
     await explains(run, "slow", "no worker serves");

@@ -32,7 +32,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
   }
 
   return {
-    join(run, { restored }) {
+    join(run) {
       if (closed) throw new PlanError("closed", "The executor is closed, and takes no more runs.");
       if (runId !== undefined && named && !named.isOver()) {
         const problem = `serves one run at a time, and that of ${quote(runId)} has not ended`;
@@ -40,7 +40,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
       }
       const isRemote = chooseTasks(ledgerOf(run).fixed, settings.tasks);
       hub ??= new Hub(settings);
-      const remote = new RemoteRun(hub, run, { restored, after: named?.remote.end() });
+      const remote = new RemoteRun(hub, run, named?.remote.end());
       const isOver = (): boolean => ["done", "failed", "cancelled"].includes(run.status);
       if (runId !== undefined) named = { isOver, remote };
       remotes.add(remote);

@@ -1,4 +1,4 @@
-import { type Entry, isEnding, type News } from "../messages.js";
+import { type Added, type Entry, isEnding, type News } from "../messages.js";
 
 /** A job that a coordinator before this one added. */
 export interface EarlierJob {
@@ -12,7 +12,7 @@ export interface EarlierJob {
   aborted: boolean;
 }
 
-/** What the log says of the jobs that the restored run has not come to yet. */
+/** What the log says of the jobs that a run has taken over and not come to yet. */
 export class EarlierJobs {
   readonly #byId = new Map<string, EarlierJob>();
   readonly #byTask = new Map<string, EarlierJob[]>();
@@ -40,10 +40,7 @@ export class EarlierJobs {
   }
 
   /** The job of an attempt. Those of its task that were given other values go to `discard`. */
-  take(
-    { task, attempt, digest }: Pick<EarlierJob, "task" | "attempt" | "digest">,
-    discard: (id: string) => void,
-  ): EarlierJob | undefined {
+  take({ task, attempt, digest }: Added, discard: (id: string) => void): EarlierJob | undefined {
     let found: EarlierJob | undefined;
     for (const job of this.#byTask.get(task) ?? []) {
       if (job.digest === digest && job.attempt !== attempt) continue;

@@ -8,7 +8,8 @@ import {
 
 export interface ExecutorOptions extends QueueOptions {
   /**
-   * A name by which a restored run finds its jobs again. The executor then serves one run at a time.
+   * A name by which a restarted coordinator finds its jobs again: a run takes over an unfinished one
+   * of that name, plan and input. The executor then serves one run at a time.
    * Default: none, and any number of runs.
    */
   runId?: string | undefined;

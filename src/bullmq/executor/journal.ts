@@ -3,7 +3,7 @@ import { PlanError } from "../../index.js";
 import { type Cursor, PAGE, readPage, START } from "../follower.js";
 import { randomId } from "../ids.js";
 import { quote } from "../internals.js";
-import type { Entry, JobData, News, Order } from "../messages.js";
+import { type Entry, entryOf, type JobData, type News, type Order } from "../messages.js";
 import { Outbox } from "../outbox.js";
 import type { Hub } from "./hub.js";
 
@@ -13,10 +13,21 @@ export interface QueueJob {
   opts: JobsOptions & { jobId: string };
 }
 
+/** A job that is on its way into the queue. */
+export interface Applicant {
+  readonly id: string;
+  /** Roughly, in bytes. */
+  readonly size: number;
+  /** Returns nothing if it has been aborted or has ended meanwhile. */
+  describe(): QueueJob | undefined;
+}
+
 interface Step {
   readonly size: number;
-  readonly values?: [verb: "add" | "abort" | "tell", subject: string, entry: string, order: string];
-  readonly add?: QueueJob;
+  readonly values?:
+    | [verb: "add" | "abort" | "tell", subject: string, entry: string, order?: string]
+    | undefined;
+  readonly add?: Applicant;
   readonly remove?: { job: string; resolve(): void };
 }
 
@@ -25,8 +36,6 @@ export interface JournalListener {
   hear(entry: Entry): void;
   lose(error: PlanError): void;
 }
-
-const entryOf = (job: string, news: News): string => JSON.stringify({ ...news, job });
 
 /** One run's keys in Redis, as its coordinator writes and reads them. */
 export class Journal {
@@ -37,10 +46,9 @@ export class Journal {
   readonly #outbox = new Outbox<Step>((batch) => this.#send(batch));
   readonly #cursor: Cursor<Entry>;
   readonly #name: string[];
-  /** Jobs that are on their way into the queue, and still wanted there. */
-  readonly #unsent = new Set<string>();
   #state: "new" | "open" | "lost" = "new";
   #batches = 0;
+  #released: Promise<unknown> | undefined;
   #heartbeat: ReturnType<typeof setInterval> | undefined;
 
   constructor(
@@ -57,7 +65,7 @@ export class Journal {
   }
 
   /** Starts the run, or takes it over and reads its log so far. `after` is its name's last run. */
-  async open(input: string, restored: boolean, after: unknown): Promise<void> {
+  async open(plan: string, input: string, after: unknown): Promise<void> {
     const { hub } = this;
     const { link, keys, settings } = hub;
     if (!(await link.isInTime(settings.connectTimeout, hub.ready))) {
@@ -65,7 +73,7 @@ export class Journal {
       return this.#lose(`${link.description} ${problem}.`);
     }
     await after;
-    const given = [keys.runs, this.owner, String(restored), input, settings.expiry];
+    const given = [keys.runs, this.owner, plan, input, settings.expiry];
     const [id, obsolete] = (await link.run("OPEN", this.#name, given)) ?? [];
     if (id === undefined) return;
     this.id = id;
@@ -83,21 +91,21 @@ export class Journal {
     hub.follow(log, this.#cursor);
   }
 
-  /** Without `news`, the run knows the job already, and it may or may not be in the queue. */
-  add(job: QueueJob, news?: News): void {
-    const { jobId } = job.opts;
-    // Only a coordinator that takes over has a use for the entry.
-    const entry = news && job.data.durable ? entryOf(jobId, news) : "";
-    this.#unsent.add(jobId);
-    const size = job.data.results.length;
-    this.#outbox.post({ size, add: job, ...(news && { values: ["add", jobId, entry, ""] }) });
+  /** Only a coordinator that takes over has a use for `news`. */
+  add(job: Applicant, news: News | undefined): void {
+    const entry = news ? entryOf(job.id, news) : "";
+    this.#outbox.post({ size: job.size, values: ["add", job.id, entry], add: job });
+  }
+
+  /** Queues a job that the run knows already, unless it is in the queue. */
+  addAgain(job: Applicant): void {
+    this.#outbox.post({ size: job.size, add: job });
   }
 
   /** Resolves when the job is out of the queue, or with a worker. */
   abort(job: string, reason: string, isTimeout: boolean): Promise<void> {
     const entry = entryOf(job, { type: "aborted", ...(isTimeout && { timeout: reason }) });
     const order = JSON.stringify({ type: "abort", reason } satisfies Order);
-    this.#unsent.delete(job);
     return new Promise((resolve) => {
       const remove = { job, resolve };
       this.#outbox.post({ size: order.length, values: ["abort", job, entry, order], remove });
@@ -109,12 +117,23 @@ export class Journal {
     this.#outbox.post({ size: text.length, values: ["tell", execution, "", text] });
   }
 
+  /**
+   * Frees the `runId`, with a write that goes out at once: a process may exit as soon as its run has
+   * ended, and the next run of that name must not find this one's results.
+   */
+  release(): void {
+    if (this.#state === "new" || this.#name.length === 0) return;
+    this.#released ??= this.hub.link.run("RELEASE", this.#keys, [this.owner]);
+  }
+
   /** Sends what is left to send, and then deletes the run. */
   async end(): Promise<void> {
     const { hub } = this;
     clearInterval(this.#heartbeat);
     hub.leave(hub.keys.ofRun(this.id)[2]);
     if (this.#state === "new") return;
+    this.release();
+    await this.#released;
     if (!this.#outbox.isIdle) await this.#outbox.flush();
     await hub.remove((await hub.link.run("END", this.#keys, [this.owner])) ?? []);
   }
@@ -124,8 +143,8 @@ export class Journal {
     const { hub } = this;
     const { link, queue, keys, settings } = hub;
     const trimTo = settings.runId === undefined ? this.#cursor.after : "";
-    const steps = batch.flatMap((step) => step.values ?? []);
-    const given = [this.owner, ++this.#batches, keys.inbox, trimTo, ...steps];
+    const steps = JSON.stringify(batch.map((step) => step.values).filter(Boolean));
+    const given = [this.owner, ++this.#batches, keys.inbox, steps, trimTo];
     const verdict = await link.run("COORDINATE", this.#keys, given);
     if (verdict === "taken" || verdict === "missing") {
       this.#state = "lost";
@@ -134,9 +153,7 @@ export class Journal {
     const removals = batch.flatMap((step) => step.remove ?? []);
     await hub.remove(removals.map(({ job }) => job));
     for (const { resolve } of removals) resolve();
-    const jobs = batch.flatMap(({ add }) =>
-      add && this.#unsent.delete(add.opts.jobId) ? add : [],
-    );
+    const jobs = batch.flatMap(({ add }) => add?.describe() ?? []);
     if (jobs.length > 0) await link.insist(() => queue.addBulk(jobs));
   }
 

@@ -1,9 +1,10 @@
 import type { Work } from "../../index.js";
 import { packThrown, unpack } from "../cargo.js";
 import { quote } from "../internals.js";
-import { isEnding, type News, type Request, workerOf } from "../messages.js";
+import { isEnding, type News, PROTOCOL, type Request, workerOf } from "../messages.js";
 import type { Hub } from "./hub.js";
-import type { Journal } from "./journal.js";
+import type { Applicant, Journal, QueueJob } from "./journal.js";
+import { toQueuePriority } from "./priority.js";
 import { ReadRelay } from "./read-relay.js";
 import { Repeats } from "./repeats.js";
 import type { Sources } from "./sources.js";
@@ -13,6 +14,8 @@ export interface JobPort {
   readonly hub: Hub;
   readonly journal: Journal;
   readonly sources: Sources;
+  /** The id of the plan. */
+  readonly plan: string;
   forget(job: RemoteJob): void;
 }
 
@@ -24,25 +27,59 @@ interface Execution {
 }
 
 /** One attempt that workers carry out. It does to the attempt's context what the body does there. */
-export class RemoteJob {
+export class RemoteJob implements Applicant {
+  /** Empty until the run has given it one, which it may find in its log. */
+  id = "";
   #execution: Execution | undefined;
   #repeats: Repeats | undefined;
   #withdrawn: Promise<void> | undefined;
   #isQueued = false;
   #over = false;
 
+  /** `edges` is a digest of the task's links, and `results` are packed. */
   constructor(
-    readonly id: string,
     readonly work: Work,
+    readonly edges: string,
+    readonly results: string,
     private readonly port: JobPort,
   ) {
-    const { signal } = work.context;
     this.#setQueued(true);
-    signal.addEventListener("abort", () => this.abort(signal.reason));
+    work.context.signal.addEventListener("abort", this);
+  }
+
+  get size(): number {
+    return this.results.length;
   }
 
   get isAtWork(): boolean {
     return this.#execution !== undefined;
+  }
+
+  describe(): QueueJob | undefined {
+    if (this.#over || this.#withdrawn) return undefined;
+    const { work, edges, results } = this;
+    const { name: task, attempt } = work.context;
+    const { hub, journal, plan } = this.port;
+    const { maxPayload, runId } = hub.settings;
+    const run = journal.id;
+    const durable = runId !== undefined;
+    return {
+      name: task,
+      data: { protocol: PROTOCOL, run, plan, task, edges, attempt, results, maxPayload, durable },
+      opts: { jobId: this.id, priority: toQueuePriority(work.priority) },
+    };
+  }
+
+  /** Hears the abort of the attempt's signal. */
+  handleEvent(): void {
+    const { reason } = this.work.context.signal;
+    if (this.id) this.#withdraw(reason);
+    else this.fail(reason);
+  }
+
+  fail(error: unknown): void {
+    this.#end();
+    this.work.fail(error);
   }
 
   hear(news: News): void {
@@ -50,9 +87,8 @@ export class RemoteJob {
     try {
       this.#apply(news);
     } catch (error) {
-      this.abort(error);
-      this.#end();
-      this.work.fail(error);
+      this.#withdraw(error);
+      this.fail(error);
     }
   }
 
@@ -68,7 +104,7 @@ export class RemoteJob {
     } else this.work.begin();
   }
 
-  abort(reason: unknown): void {
+  #withdraw(reason: unknown): void {
     if (this.#over) return;
     const { hub, journal } = this.port;
     this.#setQueued(false);

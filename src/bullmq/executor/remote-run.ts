@@ -1,31 +1,25 @@
-import { PlanError, type Run, type Work } from "../../index.js";
+import { type BodyContext, PlanError, type Run, type Work } from "../../index.js";
 import { stringify } from "../../persist/index.js";
 import { NO_RESULTS, pack } from "../cargo.js";
-import { digestEdges } from "../edges.js";
+import { digestEdges, digestPlan } from "../edges.js";
 import { digestOf } from "../ids.js";
 import { quote, type TaskSpec, taskNamed } from "../internals.js";
-import { type Entry, PROTOCOL } from "../messages.js";
+import type { Added, Entry } from "../messages.js";
 import { EarlierJobs } from "./earlier-jobs.js";
 import type { Hub } from "./hub.js";
-import { Journal, type JournalListener, type QueueJob } from "./journal.js";
-import { toQueuePriority } from "./priority.js";
+import { Journal, type JournalListener } from "./journal.js";
 import { type JobPort, RemoteJob } from "./remote-job.js";
 import { ledgerOf, Sources } from "./sources.js";
-
-interface Offer {
-  readonly work: Work;
-  readonly edges: string;
-  readonly results: string;
-}
 
 /** The jobs of one run. */
 export class RemoteRun implements JobPort, JournalListener {
   readonly journal: Journal;
   readonly sources: Sources;
+  readonly plan: string;
   readonly #jobs = new Map<string, RemoteJob>();
   readonly #earlier = new EarlierJobs();
   /** Attempts that wait for the journal to open, since they may have jobs already. */
-  #early: Set<Offer> | undefined = new Set();
+  #early: Set<RemoteJob> | undefined = new Set();
   readonly #opened: Promise<void>;
   #ended: Promise<void> | undefined;
   #inputError: unknown;
@@ -36,31 +30,33 @@ export class RemoteRun implements JobPort, JournalListener {
   constructor(
     readonly hub: Hub,
     private readonly run: Run,
-    { restored, after }: { restored: boolean; after: unknown },
+    after: unknown,
   ) {
     this.journal = new Journal(hub, this);
     this.sources = new Sources(run);
     hub.watchers.add(this.#explain);
-    this.#opened = this.journal.open(this.#packInput(), restored, after).then(() => {
-      const offers = this.#early ?? [];
+    const { plan, declared } = ledgerOf(run).fixed;
+    this.plan = plan.id;
+    const digest = hub.settings.runId === undefined ? "" : digestPlan(plan.id, declared);
+    this.#opened = this.journal.open(digest, this.#packInput(), after).then(() => {
+      const jobs = this.#early ?? [];
       this.#early = undefined;
-      for (const offer of offers) this.#submit(offer);
+      for (const job of jobs) this.#submit(job);
     });
   }
 
   take(work: Work, spec: TaskSpec): void {
     const { context } = work;
     if (this.#lost) {
-      this.#reject(work, this.#lost);
+      this.#reject(context.name, this.#lost);
+      work.fail(this.#lost);
       return;
     }
     if (this.#inputError) throw this.#inputError;
-    const what = `The \`results\` for task ${quote(context.name)}`;
-    const { maxPayload } = this.hub.settings;
-    const results = spec.needs.length > 0 ? pack(context.results, what, maxPayload) : NO_RESULTS;
-    const offer = { work, results, edges: digestEdges(spec) };
-    if (this.#early) this.#hold(offer);
-    else this.#submit(offer);
+    const results = spec.needs.length > 0 ? this.#packResults(context) : NO_RESULTS;
+    const job = new RemoteJob(work, digestEdges(spec), results, this);
+    if (this.#early?.add(job)) job.explain();
+    else this.#submit(job);
   }
 
   hear(entry: Entry): void {
@@ -72,34 +68,39 @@ export class RemoteRun implements JobPort, JournalListener {
   /** Fails all work, also that to come. */
   lose(error: PlanError): void {
     this.#lost ??= error;
-    for (const { work } of [...(this.#early ?? []), ...this.#jobs.values()]) {
-      this.#reject(work, error);
+    for (const job of this.#unfinished) {
+      this.#reject(job.work.context.name, error);
+      job.fail(error);
     }
-    this.#early?.clear();
-    this.#jobs.clear();
   }
 
   forget(job: RemoteJob): void {
+    this.#early?.delete(job);
     this.#jobs.delete(job.id);
   }
 
   end(): Promise<void> {
     this.hub.watchers.delete(this.#explain);
+    this.journal.release();
     this.#ended ??= this.#opened.then(() => this.journal.end());
     return this.#ended;
   }
 
+  get #unfinished(): RemoteJob[] {
+    return [...(this.#early ?? this.#jobs.values())];
+  }
+
   readonly #explain = (): void => {
-    const { hub } = this;
-    for (const { work } of this.#early ?? []) work.waitFor(hub.outage ?? hub.queued);
-    for (const job of this.#jobs.values()) job.explain();
+    for (const job of this.#unfinished) job.explain();
   };
 
   /** The task is settled from outside, because a retry could only meet the same error. */
-  #reject(work: Work, error: PlanError): void {
-    const { name } = work.context;
+  #reject(name: string, error: PlanError): void {
     if (taskNamed(ledgerOf(this.run), name)) this.run.task(name).reject(error);
-    work.fail(error);
+  }
+
+  #packResults({ name, results }: BodyContext): string {
+    return pack(results, `The \`results\` for task ${quote(name)}`, this.hub.settings.maxPayload);
   }
 
   #packInput(): string {
@@ -113,50 +114,25 @@ export class RemoteRun implements JobPort, JournalListener {
     }
   }
 
-  #hold(offer: Offer): void {
-    const { work } = offer;
-    const { signal } = work.context;
-    this.#early?.add(offer);
-    work.waitFor(this.hub.outage ?? this.hub.queued);
-    signal.addEventListener("abort", () => {
-      if (this.#early?.delete(offer)) work.fail(signal.reason);
-    });
-  }
-
-  #submit(offer: Offer): void {
+  #submit(job: RemoteJob): void {
     const { journal } = this;
-    const { work, edges, results } = offer;
-    const { name: task, attempt } = work.context;
-    const digest = this.hub.settings.runId === undefined ? "" : digestOf(edges + results);
-    const earlier = this.#earlier.take({ task, attempt, digest }, (id) => {
-      const message = `Task ${quote(task)} has other \`results\` since its run was restored.`;
-      void journal.abort(id, stringify(new PlanError("cancelled", message)), false);
-    });
-    const id = earlier?.id ?? `${journal.owner}-${++this.#counter}`;
-    const job = new RemoteJob(id, work, this);
-    this.#jobs.set(id, job);
+    const { name: task, attempt } = job.work.context;
+    const added: Added | undefined =
+      this.hub.settings.runId === undefined
+        ? undefined
+        : { type: "added", task, attempt, digest: digestOf(job.edges + job.results) };
+    const earlier = added && this.#earlier.take(added, (id) => this.#discard(id, task));
+    job.id = earlier?.id ?? `${journal.owner}-${++this.#counter}`;
+    this.#jobs.set(job.id, job);
     for (const news of earlier?.news ?? []) job.hear(news);
     job.explain();
-    if (!earlier) journal.add(this.#describe(id, offer), { type: "added", task, attempt, digest });
+    if (!earlier) journal.add(job, added);
     // The coordinator before may have died between noting the job and queueing it.
-    else if (!earlier.ended && !job.isAtWork) journal.add(this.#describe(id, offer));
+    else if (!earlier.ended && !job.isAtWork) journal.addAgain(job);
   }
 
-  #describe(jobId: string, { work, edges, results }: Offer): QueueJob {
-    const { name: task, attempt } = work.context;
-    const { maxPayload, runId } = this.hub.settings;
-    const plan = ledgerOf(this.run).fixed.plan.id;
-    const run = this.journal.id;
-    const durable = runId !== undefined;
-    return {
-      name: task,
-      data: { protocol: PROTOCOL, run, plan, task, edges, attempt, results, maxPayload, durable },
-      opts: {
-        jobId,
-        priority: toQueuePriority(work.priority),
-        attempts: 1,
-        removeOnComplete: true,
-      },
-    };
+  #discard(job: string, task: string): void {
+    const message = `Task ${quote(task)} has other \`results\` since its run was taken over.`;
+    void this.journal.abort(job, stringify(new PlanError("cancelled", message)), false);
   }
 }

@@ -1,8 +1,11 @@
 import { initialTransition } from "xstate";
-import { type Plan, PlanError } from "../../index.js";
+import { type Plan, PlanError, type PlanErrorCode } from "../../index.js";
 import { digestEdges } from "../edges.js";
 import { type PlanSpec, quote, type TaskSpec } from "../internals.js";
 import type { JobData } from "../messages.js";
+
+const refusal = (code: PlanErrorCode, task: string, problem: string): PlanError =>
+  new PlanError(code, `Task ${quote(task)} ${problem}.`);
 
 /** The tasks that a worker can serve. */
 export class Catalogue {
@@ -17,26 +20,23 @@ export class Catalogue {
 
   /** The task that a job means. Throws if this worker has none, or another by that name. */
   find({ task, plan, edges }: JobData): TaskSpec {
-    const own = `the plan ${quote(this.plan.id)}`;
-    const subject = `Task ${quote(task)}`;
-    if (plan !== this.plan.id) {
-      const problem = `is of the plan ${quote(plan)}, but its worker serves ${own}`;
-      throw new PlanError("invalid-plan", `${subject} ${problem}. Give each plan its own queue.`);
+    const { id } = this.plan;
+    if (plan !== id) {
+      const problem = `is of the plan ${quote(plan)}, but its worker serves the plan ${quote(id)}`;
+      throw refusal("invalid-plan", task, `${problem}. Give each plan its own queue`);
     }
     const spec = this.#declared.get(task) ?? this.#load(task);
     if (!spec) {
-      throw new PlanError(
-        "undeclared",
-        `${subject} is unknown to its worker, which serves ${own}.`,
-      );
+      const problem = `is unknown to its worker, which serves the plan ${quote(id)}`;
+      throw refusal("undeclared", task, problem);
     }
     if (typeof spec.run !== "function" || digestEdges(spec) !== edges) {
       const difference =
         typeof spec.run === "function"
           ? "has another `needs`, `quorum`, `after`, `in` or `out`"
           : "has a body that is no function";
-      const message = `${subject} ${difference} on its worker, which serves a different plan.`;
-      throw new PlanError("invalid-plan", message);
+      const problem = `${difference} on its worker, which serves a different plan`;
+      throw refusal("invalid-plan", task, problem);
     }
     return spec;
   }

@@ -1,18 +1,12 @@
-import type { Keys } from "../keys.js";
+import type { Keys, RunKeys } from "../keys.js";
 import type { Link } from "../link.js";
-import type { News } from "../messages.js";
+import { entryOf, type News } from "../messages.js";
 import { Outbox } from "../outbox.js";
-
-/** A job's state after a step: see the scripts. It is empty once the job has ended. */
-export interface Standing {
-  state: string;
-  input: string;
-}
 
 export interface Step {
   readonly size: number;
   readonly values: [verb: Verb, job: string, execution: string, entry: string];
-  readonly resolve: ((standing: Standing) => void) | undefined;
+  readonly resolve: ((state: string) => void) | undefined;
 }
 
 type Verb = "claim" | "say" | "end" | "return";
@@ -31,6 +25,8 @@ export interface ChannelPort {
   readonly link: Link;
   readonly keys: Keys;
   nextBatch(): number;
+  /** Resolves when it is time to send a batch. */
+  gather(): Promise<void>;
 }
 
 /** What one worker writes to the log of one run. */
@@ -38,15 +34,27 @@ export class Channel {
   readonly speakers = new Set<Speaker>();
   /** The run's coordinator. */
   owner = "";
-  readonly #outbox = new Outbox<Step>((batch) => this.#send(batch));
+  /** The run's input, packed. It comes with the first reply. */
+  input: string | undefined;
+  readonly #keys: RunKeys;
+  readonly #outbox: Outbox<Step>;
 
   constructor(
-    private readonly run: string,
+    run: string,
     private readonly port: ChannelPort,
-  ) {}
+  ) {
+    this.#keys = port.keys.ofRun(run);
+    this.#outbox = new Outbox(
+      (batch) => this.#send(batch),
+      () => port.gather(),
+    );
+  }
 
-  /** Resolves when Redis has it, and all that was said before. */
-  ask(verb: Exclude<Verb, "say">, speaker: Speaker, news: News): Promise<Standing> {
+  /**
+   * Resolves, when Redis has it and all that was said before, to the job's state: see the scripts.
+   * That is empty once the job has ended.
+   */
+  ask(verb: Exclude<Verb, "say">, speaker: Speaker, news: News): Promise<string> {
     return new Promise((resolve) => this.#outbox.post(stepOf(verb, speaker, news, resolve)));
   }
 
@@ -65,9 +73,13 @@ export class Channel {
   async #send(batch: Step[]): Promise<void> {
     const { port } = this;
     const { link, keys } = port;
-    const given = [port.id, port.nextBatch(), keys.inbox, ...batch.flatMap((it) => it.values)];
-    const reply = await link.run("REPORT", keys.ofRun(this.run), given);
-    const [owner, input, states] = reply ?? ["", "", []];
+    const steps = JSON.stringify(batch.map((step) => step.values));
+    const wanted = this.input === undefined ? "input" : "";
+    const given = [port.id, port.nextBatch(), keys.inbox, steps, wanted];
+    const reply = await link.run("REPORT", this.#keys, given);
+    const [owner, standings, input] = reply ?? ["", "", null];
+    const states = standings.split(" ");
+    this.input ??= input ?? undefined;
     const isNew = owner !== this.owner;
     this.owner = owner;
     for (const speaker of this.speakers) {
@@ -75,11 +87,11 @@ export class Channel {
       else if (isNew) speaker.onNewOwner();
       else break;
     }
-    for (const [at, { resolve }] of batch.entries()) resolve?.({ state: states[at] ?? "", input });
+    for (const [at, { resolve }] of batch.entries()) resolve?.(states[at] ?? "");
   }
 }
 
 function stepOf(verb: Verb, { job, name }: Speaker, news: News, resolve?: Step["resolve"]): Step {
-  const entry = JSON.stringify({ ...news, job });
+  const entry = entryOf(job, news);
   return { size: entry.length, values: [verb, job, name, entry], resolve };
 }

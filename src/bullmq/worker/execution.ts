@@ -69,19 +69,19 @@ export class Execution implements Speaker, ExecutionPort {
     const { seat, channel } = this.#parts;
     await seat.take();
     const began: News = { type: "began", execution: this.name };
-    const claim = this.isHeard ? await channel.ask("claim", this, began) : undefined;
-    if (claim?.state !== this.name && claim?.state !== `!${this.name}`) {
+    const claimed = this.isHeard ? await channel.ask("claim", this, began) : undefined;
+    if (claimed !== this.name && claimed !== `!${this.name}`) {
       this.#over = true;
       this.#ending.resolve({ type: "dropped" });
       seat.leave();
-      return claim?.state === "";
+      return claimed === "";
     }
-    if (!this.#abort) void this.#call(claim.input).then(this.#ending.resolve);
+    if (!this.#abort) void this.#call(channel.input as string).then(this.#ending.resolve);
     const ending = await this.#ending.promise;
     this.#over = true;
     seat.leave();
     this.#closeReader();
-    const { state } = await (ending.type === "dropped" && this.#abort?.returns
+    const state = await (ending.type === "dropped" && this.#abort?.returns
       ? channel.ask("return", this, { type: "returned" })
       : channel.ask("end", this, ending));
     return state === "";

@@ -5,6 +5,8 @@ import type { Slots } from "./slots.js";
 import type { WorkerSettings } from "./worker-options.js";
 
 const WIDEST_FETCH = 128;
+/** The width doubles for as long as every fetch finds a job. From here on, the next likely will. */
+const BACKLOG_WIDTH = 8;
 const COMPLETE_WITHIN_MS = 20;
 
 const ignore = (): void => {};
@@ -18,6 +20,8 @@ export type Fate = "complete" | "return" | Error;
  * to a worker again, which asks its run what is left to do.
  */
 export class Intake {
+  /** While the queue has a backlog, the latest fetch that is under way and cannot block. */
+  arrival: Promise<unknown> | undefined;
   readonly #worker: Worker;
   readonly #token = randomId();
   /** The latest lock on each job that is being served. */
@@ -42,6 +46,7 @@ export class Intake {
       stalledInterval,
       // Crashes are counted when the job is served, where its run can be told.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
+      removeOnComplete: { count: 0 },
     });
     // The link hears of the same outages.
     this.#worker.on("error", ignore);
@@ -55,9 +60,9 @@ export class Intake {
         await slots.vacancy();
         continue;
       }
-      const found = await Promise.all(
-        Array.from({ length: count }, () => this.#fetch(width === 1)),
-      );
+      if (count > 1) this.link.gatherWrites();
+      const found = await Promise.all(Array.from({ length: count }, () => this.#fetch(width)));
+      this.arrival = undefined;
       width = found.every(Boolean) ? Math.min(width * 2, WIDEST_FETCH) : 1;
     }
   }
@@ -81,10 +86,11 @@ export class Intake {
     return this.#worker.close(true);
   }
 
-  async #fetch(block: boolean): Promise<boolean> {
+  async #fetch(width: number): Promise<boolean> {
     const ended = this.#ended.pop();
-    this.link.gatherWrites();
-    const job = await (ended ? this.#exchange(ended) : this.#next(block));
+    const fetched = ended ? this.#exchange(ended) : this.#next(width === 1);
+    if (ended && width >= BACKLOG_WIDTH) this.arrival = fetched;
+    const job = await fetched;
     if (!job) return false;
     const id = job.id as string;
     const isKnown = this.#held.has(id);

@@ -16,7 +16,6 @@ export interface ExecutionPort {
 /** What a body gets on a worker. Names are checked here, so that a wrong one throws in the body. */
 export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string): BodyContext {
   const { task: name, attempt, results, maxPayload } = port.data;
-  const subject = `Task ${quote(name)}`;
   return {
     name,
     input: unpack(input),
@@ -46,14 +45,14 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
     progress(fraction) {
       if (typeof fraction !== "number" || Number.isNaN(fraction)) {
         const problem = `takes a number from 0 to 1, but got ${describeValue(fraction)}`;
-        throw new PlanError("invalid-plan", `${subject}: \`progress\` ${problem}.`);
+        throw new PlanError("invalid-plan", `Task ${quote(name)}: \`progress\` ${problem}.`);
       }
       port.say({ type: "progress", fraction: Math.min(1, Math.max(0, fraction)) });
     },
     add() {
       const problem = "cannot `add` on a worker, since a body cannot be sent to the coordinator";
       const advice = "Leave it out of the executor's `tasks`.";
-      throw new PlanError("invalid-plan", `${subject} ${problem}. ${advice}`);
+      throw new PlanError("invalid-plan", `Task ${quote(name)} ${problem}. ${advice}`);
     },
   };
 }

@@ -6,6 +6,7 @@ import { callSafely, quote, type TaskSpec } from "../internals.js";
 import { Keys } from "../keys.js";
 import { Link } from "../link.js";
 import { type JobData, type Letter, PROTOCOL } from "../messages.js";
+import { nextTurn } from "../outbox.js";
 import { within } from "../within.js";
 import type { Catalogue } from "./catalogue.js";
 import { Channel, type ChannelPort } from "./channel.js";
@@ -51,6 +52,12 @@ export class Station implements ChannelPort {
 
   nextBatch(): number {
     return ++this.#counter;
+  }
+
+  /** Endings wait for the jobs that are about to arrive, and share a round trip with their claims. */
+  async gather(): Promise<void> {
+    await nextTurn();
+    if (this.#intake.arrival) await this.#intake.arrival.then(nextTurn);
   }
 
   async close(patience: number): Promise<void> {
