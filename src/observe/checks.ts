@@ -15,6 +15,7 @@ function describe(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
   if (hasMethod(value, "then")) return "a promise (`plan.start()` gives a run)";
+  if (hasMethod(value, "getSnapshot")) return "an actor (`runOf(actor)` gives a run)";
   if (isRun(value)) return "a run";
   return hasMethod(value, "outline") ? "a plan (`plan.start()` gives a run)" : "an object";
 }

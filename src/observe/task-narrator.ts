@@ -1,4 +1,4 @@
-import { PlanError, type TaskChange, type TaskHandle } from "../index.js";
+import type { PlanError, TaskChange, TaskHandle } from "../index.js";
 import type { ObservedRun } from "./checks.js";
 import type { LogLevel } from "./log-options.js";
 import { printableJson } from "./text.js";
@@ -12,7 +12,7 @@ function find(run: ObservedRun, name: string): TaskHandle | undefined {
   try {
     return run.task(name);
   } catch (error) {
-    if (error instanceof PlanError) return undefined;
+    if ((error as PlanError).code === "undeclared") return undefined;
     throw error;
   }
 }

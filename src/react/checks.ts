@@ -1,19 +1,32 @@
 import { PlanError } from "../index.js";
 
+const hasMethod = (value: unknown, name: string): boolean =>
+  typeof (value as Record<string, unknown> | undefined)?.[name] === "function";
+
+/** What is easily taken for a run, by a method that gives it away, with the way to the run. */
+const NEAR_MISSES: [method: string, words: string][] = [
+  ["report", "a run"],
+  ["outline", "a plan (`usePlan(plan).run` is a run)"],
+  ["then", "a promise (`plan.start()` gives a run)"],
+  ["getSnapshot", "an actor (`runOf(actor)` gives a run)"],
+];
+
 function describe(value: unknown): string {
   if (typeof value === "function") return "a function";
   if (typeof value === "string") return JSON.stringify(value);
   if (Array.isArray(value)) return "a list";
-  if (typeof value === "object" && value) return "another kind of object";
-  return String(value);
+  if (typeof value !== "object" || !value) return String(value);
+  const miss = NEAR_MISSES.find(([method]) => hasMethod(value, method));
+  if (miss) return miss[1];
+  const isHookResult = "run" in value && hasMethod(value, "start");
+  return isHookResult
+    ? "all that `usePlan` returns (its `run` is the run)"
+    : "another kind of object";
 }
 
-function refuse(hook: string, expected: string, given: unknown): never {
+export function refuse(hook: string, expected: string, given: unknown): never {
   throw new PlanError("invalid-plan", `\`${hook}\` takes ${expected}, but got ${describe(given)}.`);
 }
-
-const hasMethod = (value: unknown, name: string): boolean =>
-  typeof (value as Record<string, unknown> | undefined)?.[name] === "function";
 
 export function checkPlan(plan: unknown, options: unknown): void {
   if (!hasMethod(plan, "outline") || !hasMethod(plan, "start")) refuse("usePlan", "a plan", plan);

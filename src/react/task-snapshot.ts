@@ -8,7 +8,8 @@ export type TaskSnapshot<Result = unknown> = Omit<TaskReport, "state"> &
     | { state: Exclude<TaskState, "done" | "failed">; result: undefined; error: undefined }
   );
 
-export const isSettled = (state: TaskState): boolean =>
+/** For the state of a task, or the status of a run. */
+export const isSettled = (state: string): boolean =>
   state === "done" || state === "failed" || state === "cancelled";
 
 /** False for a task whose first attempt was before a save, or has dropped out of its history. */

@@ -108,6 +108,7 @@ test("wrong arguments are refused", () => {
   const refusals = [
     [[plan], "a run, but got a plan (`plan.start()` gives a run)"],
     [[plan.run()], "a run, but got a promise (`plan.start()` gives a run)"],
+    [[run.actor], "a run, but got an actor (`runOf(actor)` gives a run)"],
     [[run, "debug"], 'an object of options, but got "debug"'],
     [[run, { level: "all" }], '"error", "warn", "info" or "debug" as `level`, but got "all"'],
     [[run, { log: console }], "a function as `log`, but got an object"],

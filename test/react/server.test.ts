@@ -7,6 +7,7 @@ import { describeInBrowser, serveScript } from "../support/browser.js";
 import { thrownBy } from "../support/stage.js";
 import { VERSIONS } from "./versions.js";
 
+const NO_RUN = "a run, undefined or null, but got";
 const ENTRY = "test/react/server-page.ts";
 
 async function loadInNode(alias) {
@@ -38,7 +39,22 @@ describe.each(VERSIONS)("server rendering, on React $major", ({ major, alias }) 
     ["usePlan", (plan) => [() => plan], "a plan, but got a function"],
     ["usePlan", (plan) => [plan, "42"], 'an object of options, but got "42"'],
     ["usePlan", (plan) => [plan, { manual: 1 }], "true or false as `manual`, but got 1"],
-    ["useTask", (plan) => [plan, "a"], "a run, undefined or null, but got another kind of object"],
+    ["useTask", (plan) => [plan, "a"], `${NO_RUN} a plan (\`usePlan(plan).run\` is a run)`],
+    [
+      "useTopic",
+      () => [Promise.resolve(), "a"],
+      `${NO_RUN} a promise (\`plan.start()\` gives a run)`,
+    ],
+    [
+      "useTask",
+      () => [{ getSnapshot() {} }, "a"],
+      `${NO_RUN} an actor (\`runOf(actor)\` gives a run)`,
+    ],
+    [
+      "useProgress",
+      () => [{ run: undefined, start() {} }],
+      `${NO_RUN} all that \`usePlan\` returns (its \`run\` is the run)`,
+    ],
     ["useTask", () => [undefined], "a string as the name, but got undefined"],
     ["useTopic", () => [undefined, ["a"]], "a string as the name, but got a list"],
     ["useProgress", () => [false], "a run, undefined or null, but got false"],
