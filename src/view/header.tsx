@@ -20,7 +20,7 @@ export function Header({ picture }: { picture: Picture }): ReactElement {
       </span>
       <span className="pc-note">
         {percent(progress.fraction)}
-        {isWhole && ` · ${duration(now - origin)}`}
+        {isWhole && now > origin && ` · ${duration(now - origin)}`}
       </span>
       <ul className="pc-counts pc-keys" aria-label="Tasks by state">
         {STATES.map((state) => (

@@ -23,7 +23,9 @@ export function LiveView({ run }: { run: Run }): ReactElement {
     [watch],
   );
   if (!picture) return <p className="pc-frame pc-empty">Loading the run…</p>;
-  const shared = { picture, selected, select };
+  const stepped = picture.now === picture.origin ? watch.steps.retime(picture) : undefined;
+  const { critical } = stepped ?? picture;
+  const shared = { picture: { ...picture, critical }, selected, select };
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it hears Escape from the controls inside it
     <div className="pc-frame" onKeyDown={({ key }) => key === "Escape" && select(undefined)}>
@@ -39,7 +41,9 @@ export function LiveView({ run }: { run: Run }): ReactElement {
           <Legend structure={picture.structure} />
         </div>
         <Panel run={run} {...shared} />
-        {picture.tasks.size > 0 && <Timeline {...shared} />}
+        {picture.tasks.size > 0 && (
+          <Timeline {...shared} picture={stepped ?? picture} inSteps={!!stepped} />
+        )}
       </div>
     </div>
   );

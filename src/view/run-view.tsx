@@ -1,10 +1,9 @@
 "use client";
 
 import { type ReactElement, useState } from "react";
-import { type AnyRunTypes, PlanError, type Run, type RunTypes } from "../index.js";
+import type { AnyRunTypes, Run, RunTypes } from "../index.js";
+import { checkRun, refuse } from "../react/checks.js";
 import { LiveView } from "./live-view.js";
-import { valueText } from "./model/value-text.js";
-import { clip } from "./model/wording.js";
 import { STYLES } from "./styles/index.js";
 
 export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
@@ -20,11 +19,6 @@ export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
   nonce?: string | undefined;
 }
 
-function refuse(prop: string, expected: string, given: unknown): never {
-  const got = clip(valueText(given).replace(/\s+/g, " "), 80);
-  throw new PlanError("invalid-plan", `RunView's \`${prop}\` must be ${expected}, but got ${got}.`);
-}
-
 /**
  * A live picture of a run: its graph, its limits, its timeline, and the details of the selected task.
  *
@@ -36,11 +30,9 @@ export function RunView<Types extends RunTypes = AnyRunTypes>(
 ): ReactElement {
   const { theme = "auto", height, className, nonce } = props;
   const run = (props.run ?? undefined) as Run | undefined;
-  if (run !== undefined && (typeof run.outline !== "function" || typeof run.on !== "function")) {
-    refuse("run", "a run, from `plan.start()` or `runOf(actor)`", run);
-  }
+  checkRun("RunView", run);
   if (!["light", "dark", "auto"].includes(theme))
-    refuse("theme", '"light", "dark" or "auto"', theme);
+    refuse("RunView", 'a `theme` of "light", "dark" or "auto"', theme);
 
   // Another run starts afresh, with no selection and no zoom.
   const [shown, setShown] = useState({ run, key: 0 });

@@ -15,6 +15,13 @@ describeView("RunView with many tasks", (view) => {
     expect(await page.locator(".pc-links .pc-link").count()).toBe(950);
     expect(await page.getByRole("note").count()).toBe(0);
     expect(await page.getByRole("option").count()).toBeLessThan(40);
+    const [line, scale] = await page.evaluate(() => [
+      Number.parseFloat(
+        getComputedStyle(document.querySelector(".pc-links .pc-link:not([data-mark])")).strokeWidth,
+      ),
+      document.querySelector(".pc-links").getScreenCTM().a,
+    ]);
+    expect(line * scale).toBeGreaterThanOrEqual(1);
 
     await page.getByRole("listbox").press("End");
     await eventually(textOf(page, ".pc-row[aria-selected=true] .pc-name")).toEqual(["step 499"]);

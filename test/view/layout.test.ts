@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { neighbour } from "../../src/view/graph/geometry.js";
-import { layOut } from "../../src/view/graph/layout.js";
+import { layOut as layOutBy } from "../../src/view/graph/layout.js";
 
-const namesOf = (size) => Array.from({ length: size }, (_, at) => `t${at}`);
+const layOut = (graph, downward) => layOutBy(graph, downward, (name) => name.length * 0.6);
+const namesOf = (size) =>
+  Array.from({ length: size }, (_, at) => `t${at}${"x".repeat((at * 7) % 40)}`);
 const structure = (tasks, links) => ({
   tasks,
   topics: [],
@@ -13,10 +15,13 @@ const structure = (tasks, links) => ({
 test("no nodes overlap and every link has a line, with cycles of reads too", () => {
   const pairs = fc.array(fc.tuple(fc.nat(), fc.nat()), { maxLength: 60, size: "max" });
   const holds = (size, ends, downward) => {
-    const links = ends.map((pair) => pair.map((at) => `t${at % size}`));
-    const layout = layOut(structure(namesOf(size), links), downward);
+    const names = namesOf(size);
+    const links = ends.map((pair) => pair.map((at) => names[at % size]));
+    const layout = layOut(structure(names, links), downward);
     const boxes = [...layout.boxes.values()];
-    const overlap = (a, b) => Math.abs(a.x - b.x) < a.width && Math.abs(a.y - b.y) < a.height;
+    const overlap = (a, b) =>
+      Math.abs(a.x - b.x) < (a.width + b.width) / 2 &&
+      Math.abs(a.y - b.y) < (a.height + b.height) / 2;
     expect(boxes.filter((a) => boxes.some((b) => a !== b && overlap(a, b)))).toEqual([]);
     expect(layout.links.filter(({ path }) => /^M[-\d. CL]+$/.test(path))).toHaveLength(ends.length);
   };

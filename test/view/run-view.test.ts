@@ -82,7 +82,7 @@ for (const { major, alias } of VERSIONS) {
           show(Object.create(first, { on: { value: on } }));
         });
         await node(page, "a").click();
-        expect(await page.evaluate(() => listening)).toBe(1);
+        expect(await page.evaluate(() => listening)).toBe(2);
         await page.evaluate(QUEUE);
         await node(page, "first").waitFor();
         expect(await page.locator(".pc-details").count()).toBe(0);

@@ -38,7 +38,8 @@ describe.each(VERSIONS)("RunView on a server, on React $major", ({ major, alias 
   test("refuses what is no run or no theme", () => {
     expect(thrownBy(() => app.render({ run: app.createPlan() }))).toMatchObject({
       code: "invalid-plan",
-      message: expect.stringMatching(/^RunView's `run` must be a run, from `plan.start\(\)`/),
+      message:
+        "`RunView` takes a run, undefined or null, but got a plan (`usePlan(plan).run` is a run).",
     });
     expect(() => app.render({ theme: "blue" })).toThrow('"dark" or "auto", but got "blue".');
   });

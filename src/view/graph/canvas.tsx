@@ -1,11 +1,13 @@
 import { ReactFlow, type Viewport, ViewportPortal } from "@xyflow/react";
 import { type KeyboardEvent, memo, type ReactElement, useId, useMemo, useState } from "react";
 import { Icon } from "../icon.js";
+import { variable } from "../variable.js";
+import { largestType } from "./card-size.js";
 import type { Size } from "./geometry.js";
 import type { Layout } from "./layout.js";
 import { Links } from "./links.js";
 import { type GraphNode, NODE_TYPES } from "./nodes.js";
-import { fit, reveal, ZOOM, zoomBy } from "./viewport.js";
+import { fit, penFor, reveal, ZOOM, zoomBy } from "./viewport.js";
 
 /** The graph is for reading. It takes neither the page's keys nor its scrolling. */
 const READ_ONLY = {
@@ -34,7 +36,7 @@ interface CanvasProps {
   onKeyDown(event: KeyboardEvent): void;
 }
 
-function nodesOf({ boxes }: Layout): GraphNode[] {
+function nodesOf({ boxes, ems }: Layout): GraphNode[] {
   return [...boxes].map(([name, { x, y, width, height }], index) => ({
     id: `node ${name}`,
     type: "card",
@@ -42,6 +44,7 @@ function nodesOf({ boxes }: Layout): GraphNode[] {
     position: { x: x - width / 2, y: y - height / 2 },
     width,
     height,
+    style: variable("--pc-largest-type", `${largestType(ems.get(name) || 1, width)}px`),
   }));
 }
 
@@ -81,7 +84,12 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         onKeyDown={onKeyDown}
       >
         <ViewportPortal>
-          <Links layout={layout} critical={critical} selected={selected} />
+          <Links
+            layout={layout}
+            critical={critical}
+            selected={selected}
+            pen={penFor(viewport.zoom)}
+          />
         </ViewportPortal>
       </ReactFlow>
       <div className="pc-tools">

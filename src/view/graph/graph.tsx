@@ -28,7 +28,7 @@ export function Graph({
   const ref = useRef<HTMLDivElement>(null);
   const Canvas = useCanvas();
   const pane = useSize(ref);
-  const layout = useLayout(structure, pane && pane.width < NARROW);
+  const layout = useLayout(ref, structure, pane && pane.width < NARROW);
   const names = useMemo(() => [...(layout?.boxes.keys() ?? [])], [layout]);
   const [wanted, setWanted] = useState({ name: selected });
   // A task that was left out has no place until the next layout.

@@ -1,12 +1,14 @@
 import { layout as dagre, Graph } from "@dagrejs/dagre";
 import type { Link, Structure } from "../model/structure.js";
 import { backboneOf } from "./backbone.js";
+import { cardSize, type Measure } from "./card-size.js";
 import { type Box, type Point, route, type Size, transpose } from "./geometry.js";
 import { portsOf, type Way } from "./ports.js";
 
-const TASK: Size = { width: 148, height: 50 };
-const TOPIC: Size = { width: 112, height: 40 };
-const GAP = { rank: 46, node: 20, packed: 12 };
+const GAP = { rank: 46, node: 20, packed: 12, largeRank: 90 };
+
+/** The widest card. A large graph has no room to spare for its longest names. */
+const WIDEST = { spacious: 300, large: 200 };
 
 /** A graph with more nodes than this, or more in one rank, is packed into a grid. */
 const SPACIOUS = { nodes: 80, rank: 12 };
@@ -18,6 +20,8 @@ export interface PlacedLink extends Link {
 
 export interface Layout extends Size {
   boxes: Map<string, Box>;
+  /** The width of each name. */
+  ems: Map<string, number>;
   topics: Set<string>;
   links: PlacedLink[];
   /** Whether it flows from top to bottom, and not from left to right. */
@@ -34,12 +38,17 @@ function ranksOf(boxes: Iterable<Box>): Box[][] {
   return [...ranks.values()];
 }
 
+const longest = (boxes: readonly Box[], side: keyof Size): number =>
+  Math.max(...boxes.map((box) => box[side]));
+
 /** Closes up the ranks, and folds long ones into several columns, so that the whole fits a screen. */
-function pack(ranks: Box[][], cell: Size, aspect: number): void {
-  const step = { x: cell.width + GAP.packed, y: cell.height + GAP.packed };
+function pack(ranks: Box[][], gap: number, aspect: number): void {
+  const height = longest(ranks.flat(), "height");
+  const stepY = height + GAP.packed;
   const extent = (rows: number): number => {
-    const columns = ranks.reduce((sum, rank) => sum + Math.ceil(rank.length / rows), 0);
-    return Math.max((columns * step.x + ranks.length * GAP.rank) / aspect, rows * step.y);
+    const widthOf = (rank: Box[]): number =>
+      Math.ceil(rank.length / rows) * (longest(rank, "width") + GAP.packed) + gap;
+    return Math.max(ranks.reduce((sum, rank) => sum + widthOf(rank), 0) / aspect, rows * stepY);
   };
   let rows = 1;
   for (let more = Math.max(...ranks.map((rank) => rank.length)); more > 1; more--) {
@@ -49,25 +58,36 @@ function pack(ranks: Box[][], cell: Size, aspect: number): void {
   for (const rank of ranks) {
     const columns = Math.ceil(rank.length / rows);
     const length = Math.ceil(rank.length / columns);
+    const width = longest(rank, "width");
     rank.forEach((box, at) => {
-      box.x = x + Math.floor(at / length) * step.x + cell.width / 2;
-      box.y = ((at % length) + (rows - length) / 2) * step.y + cell.height / 2;
+      box.x = x + Math.floor(at / length) * (width + GAP.packed) + width / 2;
+      box.y = ((at % length) + (rows - length) / 2) * stepY + height / 2;
     });
-    x += columns * step.x + GAP.rank;
+    x += columns * (width + GAP.packed) + gap;
   }
 }
 
 /** Places a structure's nodes and links. It works from left to right, and turns the answer if asked. */
-export function layOut({ tasks, topics, links }: Structure, downward: boolean): Layout {
+export function layOut(
+  { tasks, topics, links }: Structure,
+  downward: boolean,
+  measure: Measure,
+): Layout {
   const turn = (box: Box): Box => (downward ? transpose(box) : box);
-  const boxOf = (size: Size): Box => turn({ x: 0, y: 0, ...size });
   const names = [...tasks, ...topics];
-  const boxes = new Map(names.map((name, at) => [name, boxOf(at < tasks.length ? TASK : TOPIC)]));
+  const isLarge = names.length > SPACIOUS.nodes;
+  const widest = isLarge ? WIDEST.large : WIDEST.spacious;
+  const ems = new Map(names.map((name) => [name, measure(name)]));
+  const boxes = new Map(
+    [...ems].map(([name, width], at) => {
+      const size = cardSize(at < tasks.length ? "task" : "topic", width, widest);
+      return [name, turn({ x: 0, y: 0, ...size })];
+    }),
+  );
   // Dagre keeps nodes in plain records, where a name such as `__proto__` would be lost.
   const ids = new Map(names.map((name, at) => [name, `n${at}`]));
   const id = (name: string): string => ids.get(name) as string;
 
-  const isLarge = names.length > SPACIOUS.nodes;
   const graph = new Graph();
   const ranker = isLarge ? "tight-tree" : "network-simplex";
   graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep: GAP.node, edgesep: 12, ranker });
@@ -80,10 +100,14 @@ export function layOut({ tasks, topics, links }: Structure, downward: boolean): 
   const ranks = ranksOf(boxes.values());
   const isFlat = ranks.length === 1 && names.length > 4;
   const packed = isLarge || isFlat || ranks.some((rank) => rank.length > SPACIOUS.rank);
-  if (packed) pack(ranks, boxOf(TASK), downward ? 1.1 : 2.2);
-  const depths = new Map(
-    ranks.map((rank) => [rank[0]?.x, Math.max(...rank.map((it) => it.width))]),
-  );
+  if (packed) pack(ranks, isLarge ? GAP.largeRank : GAP.rank, downward ? 1.1 : 2.2);
+  const depths = new Map(ranks.map((rank) => [rank[0]?.x, longest(rank, "width")]));
+  // The tasks of a column are as wide as each other, so that no link turns behind a wider one.
+  const cards = new Set(tasks.map((name) => boxes.get(name)));
+  for (const rank of downward ? [] : ranks) {
+    const width = longest(rank, "width");
+    for (const box of rank) if (cards.has(box)) box.width = width;
+  }
 
   const size = { x: 0, y: 0, width: 0, height: 0 };
   const cover = (box: Box): void => {
@@ -109,5 +133,14 @@ export function layOut({ tasks, topics, links }: Structure, downward: boolean): 
   );
   const { width, height } = turn(size);
   const turned = new Map([...boxes].map(([name, box]) => [name, turn(box)]));
-  return { width, height, boxes: turned, topics: new Set(topics), links: placed, downward, packed };
+  return {
+    width,
+    height,
+    boxes: turned,
+    ems,
+    topics: new Set(topics),
+    links: placed,
+    downward,
+    packed,
+  };
 }

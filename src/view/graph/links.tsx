@@ -1,5 +1,6 @@
 import { memo, type ReactElement } from "react";
 import type { LinkKind } from "../model/structure.js";
+import { variable } from "../variable.js";
 import type { Layout, PlacedLink } from "./layout.js";
 
 const HEADS: Record<LinkKind, string> = {
@@ -34,6 +35,8 @@ interface LinksProps {
   layout: Layout;
   critical: readonly string[];
   selected: string | undefined;
+  /** Multiplies the thickness of every line. */
+  pen: number;
 }
 
 /** The links of a path of tasks: those between neighbours, or else those by way of a topic. */
@@ -49,10 +52,20 @@ function linksAlong(path: readonly string[], { links, topics }: Layout): Set<Pla
 }
 
 /** All links are one drawing: they follow dagre's routes, and need no measuring of handles. */
-export const Links = memo(function Links({ layout, critical, selected }: LinksProps): ReactElement {
+export const Links = memo(function Links({
+  layout,
+  critical,
+  selected,
+  pen,
+}: LinksProps): ReactElement {
   const along = linksAlong(critical, layout);
   return (
-    <svg className="pc-links" data-packed={layout.packed} aria-hidden="true">
+    <svg
+      className="pc-links"
+      style={variable("--pc-pen", pen)}
+      data-packed={layout.packed}
+      aria-hidden="true"
+    >
       {layout.links.map((link) => {
         const isSelected = link.from === selected || link.to === selected;
         const mark = along.has(link) ? "critical" : isSelected ? "selected" : undefined;

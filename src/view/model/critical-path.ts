@@ -1,5 +1,6 @@
+import { isSettled } from "../../react/task-snapshot.js";
 import { type Link, linksOf } from "./structure.js";
-import { isSettled, type TaskPicture } from "./task-picture.js";
+import type { TaskPicture } from "./task-picture.js";
 
 interface Timing {
   task: TaskPicture;

@@ -7,11 +7,12 @@ import type {
   TaskState,
   TopicOutline,
 } from "../../index.js";
+import { isSettled } from "../../react/task-snapshot.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { criticalPath } from "./critical-path.js";
 import { sameItems } from "./same-items.js";
 import { type Structure, structureOf } from "./structure.js";
-import { isSettled, pictureTask, STATES, type TaskPicture } from "./task-picture.js";
+import { pictureTask, STATES, type TaskPicture } from "./task-picture.js";
 import { count, plural } from "./wording.js";
 
 /** All that the view shows of a run at one moment. Parts that have not changed keep their identity. */

@@ -7,13 +7,11 @@ import type {
   TaskReport,
   TaskState,
 } from "../../index.js";
+import { isSettled } from "../../react/task-snapshot.js";
 import { sameItems } from "./same-items.js";
 import { duration, nameText, percent } from "./wording.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
-
-export const isSettled = (state: string): boolean =>
-  state === "done" || state === "failed" || state === "cancelled";
 
 /** One task at one moment. It is the same object for as long as nothing in it changes. */
 export interface TaskPicture extends TaskReport {
@@ -100,9 +98,8 @@ export function stateText(task: TaskPicture): string {
   if (isRestored(task)) return `${state} · restored`;
   if (state === "waiting" && outline.lazy) return "waiting · lazy";
   if (state === "running" && progress > 0) return `running · ${percent(progress)}`;
-  if (state === "done" && task.attempts > 0)
-    return `done · ${duration(timeIn(task, "running", 0))}`;
-  return state;
+  const took = state === "done" ? timeIn(task, "running", 0) : 0;
+  return took > 0 ? `done · ${duration(took)}` : state;
 }
 
 export function attemptText({ attempts, outline: { retries } }: TaskPicture): string {

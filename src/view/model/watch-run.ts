@@ -1,6 +1,7 @@
 import type { Run } from "../../index.js";
+import { isSettled } from "../../react/task-snapshot.js";
 import { type Picture, takePicture } from "./picture.js";
-import { isSettled } from "./task-picture.js";
+import { Steps } from "./steps.js";
 
 /** How often the run's clock is read while nothing else happens. */
 const TICK = 100;
@@ -11,6 +12,7 @@ const REST = 3;
 export interface RunWatch {
   subscribe(notify: () => void): () => void;
   getPicture(): Picture;
+  steps: Steps;
   /** Keeps this task among those that are shown, from the next `getPicture` on. */
   pin(name: string | undefined): void;
 }
@@ -19,6 +21,7 @@ export interface RunWatch {
 export function watchRun(run: Run): RunWatch {
   let picture: Picture | undefined;
   let pinned: string | undefined;
+  const steps = new Steps();
 
   function subscribe(notify: () => void): () => void {
     // The run may have moved between the render and this call.
@@ -46,13 +49,16 @@ export function watchRun(run: Run): RunWatch {
     }
 
     const ticker = setInterval(() => run.now() !== picture?.now && request(), TICK);
+    const tasks = run.on("task", (change) => steps.note(change));
     const changes = run.on("change", () => {
+      steps.endTurn();
       stale = true;
       request();
     });
     request();
     return () => {
       changes.unsubscribe();
+      tasks.unsubscribe();
       clearInterval(ticker);
       if (frame !== undefined) cancelAnimationFrame(frame);
     };
@@ -60,6 +66,7 @@ export function watchRun(run: Run): RunWatch {
 
   return {
     subscribe,
+    steps,
     getPicture: () => (picture ??= takePicture(run)),
     pin(name) {
       pinned = name;

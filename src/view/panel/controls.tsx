@@ -1,6 +1,7 @@
 import { type ReactElement, useState } from "react";
+import { isSettled } from "../../react/task-snapshot.js";
 import { Icon } from "../icon.js";
-import { isSettled, type TaskPicture } from "../model/task-picture.js";
+import type { TaskPicture } from "../model/task-picture.js";
 
 /** They stay in place once the task has settled, so that the keyboard's focus is not lost. */
 export function Controls({ task }: { task: TaskPicture }): ReactElement {

@@ -1,5 +1,6 @@
 import { memo, type ReactElement } from "react";
 import type { Run } from "../../index.js";
+import { ifDeclared } from "../../react/names.js";
 import { linksOf } from "../model/structure.js";
 import { attemptText, isRestored, type TaskPicture, timeIn } from "../model/task-picture.js";
 import { stackText, valueText } from "../model/value-text.js";
@@ -30,14 +31,8 @@ const Value = memo(function Value({
 });
 
 function explanation(run: Run, name: string): string {
-  try {
-    return clip(run.explain(name).text, 1000);
-  } catch (error) {
-    // The run may have forgotten the task since its picture was taken.
-    if ((error as { code?: unknown } | undefined)?.code === "undeclared")
-      return "The run has forgotten it.";
-    throw error;
-  }
+  // The run may have forgotten the task since its picture was taken.
+  return ifDeclared(() => clip(run.explain(name).text, 1000)) ?? "The run has forgotten it.";
 }
 
 function factsOf(task: TaskPicture, now: number): Fact[] {

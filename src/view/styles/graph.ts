@@ -40,8 +40,8 @@ export const GRAPH: string = `${REACT_FLOW}
 
 [data-brief=true] .pc-node { column-gap: 5px; padding: 0 4px 0 7px; border-width: 1.5px; }
 [data-brief=true] .pc-node > .pc-icon { grid-row: auto; }
-[data-brief=true] .pc-node .pc-name { font-size: 19px; letter-spacing: -0.02em; }
-[data-brief=true] .pc-topic .pc-name { font-size: 17px; }
+[data-brief=true] .pc-node .pc-name { font-size: clamp(13.5px, var(--pc-largest-type), 19px); letter-spacing: -0.02em; }
+[data-brief=true] .pc-topic .pc-name { font-size: clamp(12.5px, var(--pc-largest-type), 17px); }
 [data-brief=true] .pc-node .pc-note { display: none; }
 [data-brief=true] .pc-attempts { top: -14px; font-size: 15px; line-height: 1.2; }
 [data-brief=true] .pc-progress { border-bottom-width: 5px; }
@@ -56,16 +56,16 @@ export const GRAPH: string = `${REACT_FLOW}
 [data-far=true] .pc-node > span { display: none; }
 
 .pc-links { position: absolute; width: 1px; height: 1px; overflow: visible; }
-.pc-link { color: var(--pc-line); fill: none; stroke: currentColor; stroke-width: 1.4; stroke-linecap: round; stroke-linejoin: round; }
+.pc-link { color: var(--pc-line); fill: none; stroke: currentColor; stroke-width: calc(1.4px * var(--pc-pen, 1)); stroke-linecap: round; stroke-linejoin: round; }
 .pc-link:is([data-kind=needs], [data-kind=out]) .pc-link-head { fill: currentColor; }
 .pc-link[data-kind=after] .pc-link-head { fill: var(--pc-canvas); }
 .pc-link:is([data-kind=in], [data-kind=out]) { color: var(--pc-topic); }
 .pc-link[data-kind=error] { color: var(--pc-failed); }
-.pc-link[data-kind=in] .pc-link-line { stroke-dasharray: 5 5; }
-.pc-link[data-kind=adds] .pc-link-line { stroke-dasharray: 0.5 4; }
-.pc-link[data-mark=selected] { stroke-width: 1.9; }
+.pc-link[data-kind=in] .pc-link-line { stroke-dasharray: calc(5px * var(--pc-pen, 1)) calc(5px * var(--pc-pen, 1)); }
+.pc-link[data-kind=adds] .pc-link-line { stroke-dasharray: 0.5px calc(4px * var(--pc-pen, 1)); }
+.pc-link[data-mark=selected] { stroke-width: calc(1.9px * var(--pc-pen)); }
 .pc-link[data-mark=selected]:is([data-kind=needs], [data-kind=after], [data-kind=adds]) { color: var(--pc-text); }
-.pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: 2.4; }
+.pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: calc(2.4px * var(--pc-pen)); }
 [data-packed=true] .pc-link:not([data-mark]) { stroke-opacity: 0.35; fill-opacity: 0.35; }
-[data-far=true] .pc-link[data-mark] { stroke-width: 7; }
+[data-far=true] .pc-link:not([data-mark]) { stroke-opacity: 0.75; fill-opacity: 0.75; }
 `;

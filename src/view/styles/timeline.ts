@@ -1,6 +1,7 @@
 export const TIMELINE: string = `
-.pc-timeline { --pc-label: 176px; --pc-time: 76px; display: flex; flex-direction: column; min-height: 0; padding-bottom: 6px; border-top: 1px solid var(--pc-border); }
+.pc-timeline { --pc-label: var(--pc-names); --pc-time: 76px; display: flex; flex-direction: column; min-height: 0; padding-bottom: 6px; border-top: 1px solid var(--pc-border); }
 .pc-timeline-head { display: flex; flex-wrap: wrap; align-items: center; gap: 4px 18px; padding: 8px 16px 2px; }
+.pc-still { padding: 0 16px 4px; }
 .pc-check { display: flex; align-items: center; gap: 6px; min-height: 24px; margin-left: auto; color: var(--pc-muted); font-size: 12px; cursor: pointer; }
 .pc-check input { accent-color: var(--pc-critical); }
 .pc-swatch { position: relative; width: 20px; height: 12px; }

@@ -1,7 +1,8 @@
 import { memo, type ReactElement } from "react";
+import type { TaskState } from "../../index.js";
 import { Icon } from "../icon.js";
 import { isRestored, spansOf, stateText, type TaskPicture, timeIn } from "../model/task-picture.js";
-import { duration, nameText } from "../model/wording.js";
+import { duration, nameText, plural } from "../model/wording.js";
 
 export const ROW_HEIGHT = 22;
 
@@ -14,22 +15,29 @@ interface RowProps {
   /** The time that the whole track stands for. */
   length: number;
   now: number;
+  /** Whether its times are steps, and not milliseconds. */
+  inSteps: boolean;
   isCritical: boolean;
   isSelected: boolean;
   select(name: string): void;
 }
 
 export const Row = memo(function Row(props: RowProps): ReactElement {
-  const { id, task, index, total, origin, length, now, isCritical, isSelected, select } = props;
+  const { id, task, index, total, origin, length, now, inSteps, isCritical, isSelected, select } =
+    props;
   const share = (ms: number): string => `${(Math.max(0, ms) / length) * 100}%`;
   const spans = isRestored(task) ? [] : spansOf(task);
+  const timeText = (state: TaskState): string => {
+    const time = timeIn(task, state, now);
+    return inSteps ? plural(time, "step") : duration(time);
+  };
   const times = (["waiting", "ready", "running"] as const)
-    .map((state) => `${state} ${duration(timeIn(task, state, now))}`)
+    .map((state) => `${state} ${timeText(state)}`)
     .join(", ");
-  const worked = isRestored(task)
-    ? "restored"
-    : task.attempts > 0 && duration(timeIn(task, "running", now));
-  const summary = [worked, stateText(task), times].filter(Boolean).join("; ");
+  const worked = isRestored(task) ? "restored" : task.attempts > 0 && timeText("running");
+  const summary = [worked, inSteps ? task.state : stateText(task), times]
+    .filter(Boolean)
+    .join("; ");
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list box has the focus and the keys
     <div

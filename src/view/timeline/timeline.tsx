@@ -1,21 +1,27 @@
 import { type KeyboardEvent, type ReactElement, useEffect, useId, useRef, useState } from "react";
+import { isSettled } from "../../react/task-snapshot.js";
 import { Icon } from "../icon.js";
 import type { Picture } from "../model/picture.js";
-import { isSettled } from "../model/task-picture.js";
-import { duration } from "../model/wording.js";
+import { count, duration } from "../model/wording.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
+import { variable } from "../variable.js";
 import { ticksFor } from "./axis.js";
 import { ROW_HEIGHT, Row } from "./row.js";
 
 /** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
 const SPARE_ROWS = 12;
 
-export function Timeline({
-  picture,
-  selected,
-  select,
-}: Selection & { picture: Picture }): ReactElement {
+/** The column of names, in pixels: its limits, a generous character, and the signs around a name. */
+const NAMES = { least: 176, most: 260, character: 7.5, beside: 62 };
+
+interface TimelineProps extends Selection {
+  picture: Picture;
+  /** Whether the picture's times are steps, and not milliseconds. */
+  inSteps: boolean;
+}
+
+export function Timeline({ picture, inSteps, selected, select }: TimelineProps): ReactElement {
   const { tasks, critical, origin, now, status } = picture;
   const id = useId();
   const ref = useRef<HTMLDivElement>(null);
@@ -27,7 +33,12 @@ export function Timeline({
     : [...tasks.values()];
   const active = rows.findIndex(({ name }) => name === selected);
   const onPath = new Set(critical);
-  const ticks = ticksFor(now - origin, Math.max(2, Math.floor((width - 200) / 80)));
+  const longest = Math.max(...[...tasks.keys()].map((name) => name.length));
+  const names = Math.min(
+    NAMES.most,
+    Math.max(NAMES.least, longest * NAMES.character + NAMES.beside),
+  );
+  const ticks = ticksFor(now - origin, Math.max(2, Math.floor((width - names - 24) / 80)));
   const length = ticks.at(-1) as number;
   const page = Math.ceil(height / ROW_HEIGHT);
   const first = Math.min(scrolled, Math.max(0, rows.length - page));
@@ -57,7 +68,7 @@ export function Timeline({
   }
 
   return (
-    <div className="pc-timeline">
+    <div className="pc-timeline" style={variable("--pc-names", `${names}px`)}>
       <div className="pc-timeline-head">
         <span className="pc-heading">Timeline</span>
         <ul className="pc-keys" aria-label="Legend of the timeline">
@@ -83,11 +94,17 @@ export function Timeline({
           Critical path only
         </label>
       </div>
+      {inSteps && (
+        <p className="pc-hint pc-still">
+          No time has passed on the run’s clock.
+          {now > 0 && " This is the order of changes since the view opened."}
+        </p>
+      )}
       <div className="pc-axis" aria-hidden="true">
         <span className="pc-track">
           {ticks.map((tick) => (
             <span key={tick} style={{ left: `${(tick / length) * 100}%` }}>
-              {tick === 0 ? 0 : duration(tick)}
+              {tick === 0 ? 0 : inSteps ? `step ${count(tick)}` : duration(tick)}
             </span>
           ))}
         </span>
@@ -115,7 +132,7 @@ export function Timeline({
               <Row
                 key={task.name}
                 id={`${id}-${index}`}
-                {...{ task, index, origin, length, select }}
+                {...{ task, index, origin, length, inSteps, select }}
                 total={rows.length}
                 now={isSettled(task.history.at(-1)?.state ?? "") ? origin : now}
                 isCritical={onPath.has(task.name)}
