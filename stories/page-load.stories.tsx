@@ -10,10 +10,7 @@ const NETWORKS = ["fast", "slow", "offline"] as const;
 type Network = (typeof NETWORKS)[number];
 
 const plan = createPlan({ id: "page", types: {} as { input: Network } })
-  .task("session", async (body) => {
-    await work(400, body);
-    return { name: "Ada" };
-  })
+  .task("session", (body) => work(400, body).then(() => ({ name: "Ada" })))
   .task("network", {
     needs: "session",
     timeout: 2000,
@@ -26,10 +23,11 @@ const plan = createPlan({ id: "page", types: {} as { input: Network } })
   })
   .task("cache", {
     lazy: true,
-    async run(body) {
-      await work(400, body);
-      return { from: "cache", titles: ["Comet due tomorrow", "Bridge shut", "Still no rain"] };
-    },
+    run: (body) =>
+      work(400, body).then(() => ({
+        from: "cache",
+        titles: ["Comet due tomorrow", "Bridge shut", "Still no rain"],
+      })),
   })
   // `in` starts nothing: the lazy cache runs only if this body comes to read it.
   .task("news", {
