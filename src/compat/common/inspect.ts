@@ -8,3 +8,7 @@ export interface InspectOptions {
   /** Shows the program's tasks in an inspector. Default: the constructor's own `inspect`, or none. */
   inspect?: Inspect;
 }
+
+/** The observer in a constructor's argument, which a program may have left out. */
+export const inspectIn = (options: unknown): Inspect =>
+  (options as InspectOptions | null | undefined)?.inspect;

@@ -1,4 +1,5 @@
 import type { Work } from "../../index.js";
+import { isThenable } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
 import type { Declaration, Task } from "./task.js";
@@ -7,9 +8,6 @@ import { type Part, type Translation, toPlan } from "./to-plan.js";
 
 /** How a job ended: the arguments of its `done` callbacks. */
 export type Outcome = [error: Error | null, values: Record<string, unknown>];
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | null)?.then === "function";
 
 /** The run behind one job. It takes in each settlement at once, so that the status is never stale. */
 export class JobRun {

@@ -1,5 +1,6 @@
-import { describeValue } from "../../../machines/plan/wording.js";
-import type { Inspect, InspectOptions } from "../common/inspect.js";
+import { checkFunction } from "../common/checks.js";
+import { defineConstructor, hiddenState } from "../common/constructor.js";
+import { type Inspect, type InspectOptions, inspectIn } from "../common/inspect.js";
 import { JobRun, type Outcome } from "./job-run.js";
 import { type Declaration, declare, type TaskCallback } from "./task.js";
 
@@ -40,19 +41,7 @@ interface State {
   outcome?: Outcome;
 }
 
-const STATE = Symbol("jobify");
-
-interface Instance extends Jobify {
-  readonly [STATE]: State;
-}
-
-// Not a class, since it is also called without `new`.
-export const Jobify = function Jobify(this: unknown, options?: InspectOptions): unknown {
-  const job = this instanceof Jobify ? this : Object.create(Jobify.prototype);
-  const { inspect } = options ?? {};
-  const value: State = { inspect, declarations: [], callbacks: [], phase: "ready" };
-  return Object.defineProperty(job, STATE, { value, configurable: true });
-} as unknown as JobifyConstructor;
+const states = hiddenState<State>("Jobify");
 
 /** Each callback has a microtask of its own, so that its throw reaches no task and no other. */
 function announce({ callbacks, outcome }: State): void {
@@ -60,8 +49,8 @@ function announce({ callbacks, outcome }: State): void {
   for (const callback of callbacks.splice(0)) queueMicrotask(() => callback(...outcome));
 }
 
-function start(job: Instance): void {
-  const state = job[STATE];
+function start(job: Jobify): void {
+  const state = states.of(job);
   const close = (outcome: Outcome): void => {
     state.outcome = outcome;
     announce(state);
@@ -77,28 +66,26 @@ function start(job: Instance): void {
 function factoryOf({ inspect, declarations, phase }: State, method: string): () => Jobify {
   if (phase !== "ready") throw new Error(`\`${method}\` must be called before \`done\`.`);
   const fixed = [...declarations];
-  return () => {
-    const job = new Jobify({ inspect }) as Instance;
-    job[STATE].declarations = [...fixed];
+  // Not an arrow, so that it can be called with `new` as the constructor can.
+  return function makeCopy() {
+    const job = new Jobify({ inspect });
+    states.of(job).declarations = [...fixed];
     return job;
   };
 }
 
-const methods: Jobify & ThisType<Instance> = {
+const members: Jobify & ThisType<Jobify> = {
   task(name: unknown, second: unknown, third?: unknown) {
     const declaration = declare(name, second, third);
-    const { phase, declarations } = this[STATE];
+    const { phase, declarations } = states.of(this);
     if (phase === "running") throw new Error("A task cannot be added once the job has begun.");
     declarations.push(declaration);
     return this;
   },
 
   done(callback) {
-    if (callback !== undefined && typeof callback !== "function") {
-      const given = describeValue(callback);
-      throw new TypeError(`The callback of \`done\` must be a function, but got ${given}.`);
-    }
-    const state = this[STATE];
+    if (callback !== undefined) checkFunction("The callback of `done`", callback);
+    const state = states.of(this);
     if (callback) state.callbacks.push(callback);
     if (state.phase === "ready") {
       state.phase = "starting";
@@ -109,18 +96,26 @@ const methods: Jobify & ThisType<Instance> = {
   },
 
   copy(): Jobify {
-    return factoryOf(this[STATE], "copy")();
+    return factoryOf(states.of(this), "copy")();
   },
 
   getFactory(): () => Jobify {
-    return factoryOf(this[STATE], "getFactory");
+    return factoryOf(states.of(this), "getFactory");
   },
 
   getStatus(): JobStatus {
-    const { phase, outcome } = this[STATE];
+    const { phase, outcome } = states.of(this);
     if (outcome) return "closed";
     return phase === "ready" ? "ready" : "running";
   },
 };
 
-Object.assign(Jobify.prototype, methods);
+export const Jobify: JobifyConstructor = defineConstructor<JobifyConstructor>({
+  name: "Jobify",
+  needsNew: false,
+  members,
+  setUp(job, [options]) {
+    const inspect = inspectIn(options);
+    states.attach(job, { inspect, declarations: [], callbacks: [], phase: "ready" });
+  },
+});

@@ -1,4 +1,5 @@
-import { describeValue, quote } from "../../../machines/plan/wording.js";
+import { quote } from "../../../machines/plan/wording.js";
+import { checkFunction, refuse } from "../common/checks.js";
 
 /** What a task's callback gets first. The first settlement stands. Its methods need no `this`. */
 export interface Task<Job = unknown> {
@@ -26,10 +27,6 @@ export interface Declaration {
   readonly callback: TaskCallback;
 }
 
-function refuse(what: string, expected: string, given: unknown): never {
-  throw new TypeError(`${what} must be ${expected}, but got ${describeValue(given)}.`);
-}
-
 /** Checks the arguments of `task`. */
 export function declare(name: unknown, second: unknown, third: unknown): Declaration {
   if (typeof name !== "string") refuse("A task's name", "a string", name);
@@ -40,6 +37,6 @@ export function declare(name: unknown, second: unknown, third: unknown): Declara
   const dependencies = Array.from(list, (it: unknown) =>
     typeof it === "string" ? it : refuse(`${owner}: a dependency`, "a string", it),
   );
-  if (typeof callback !== "function") refuse(`${owner}: its callback`, "a function", callback);
+  checkFunction(`${owner}: its callback`, callback);
   return { name, dependencies, callback: callback as TaskCallback };
 }

@@ -1,4 +1,6 @@
-import { createPlan, type Plan } from "../../index.js";
+import type { Plan } from "../../index.js";
+import { freeName, namerFor } from "../common/names.js";
+import { plainPlan } from "../common/plain-plan.js";
 import { oldStyle } from "../common/synchronous-run.js";
 import type { Declaration } from "./task.js";
 
@@ -19,15 +21,7 @@ export interface Translation {
 /** Tasks that share a name become `name[0]`, `name[1]` and so on, and `name` needs them all. */
 export function toPlan(declarations: readonly Declaration[]): Translation {
   const taken = new Set(declarations.flatMap((it) => [it.name, ...it.dependencies]));
-  const freeName = (wish: string): string => {
-    let name = wish;
-    while (taken.has(name)) name += "'";
-    taken.add(name);
-    return name;
-  };
-  // A job's names may be empty, but a plan's may not.
-  const blank = freeName("(unnamed)");
-  const nameOf = (name: string): string => name || blank;
+  const nameOf = namerFor(taken);
 
   const sizes = new Map<string, number>();
   for (const { name } of declarations) sizes.set(name, (sizes.get(name) ?? 0) + 1);
@@ -39,7 +33,8 @@ export function toPlan(declarations: readonly Declaration[]): Translation {
     const members = groups.get(holder) ?? [];
     const index = members.length;
     const isAlone = sizes.get(declaration.name) === 1;
-    const name = isAlone ? holder : freeName(`${holder}[${index}]`);
+    const name = isAlone ? holder : freeName(`${holder}[${index}]`, taken);
+    taken.add(name);
     if (!isAlone) groups.set(holder, members);
     members.push(name);
     const needs = declaration.dependencies.map(nameOf);
@@ -47,7 +42,7 @@ export function toPlan(declarations: readonly Declaration[]): Translation {
   }
   for (const [holder, needs] of groups) parts.set(holder, { needs });
 
-  let plan: Plan = createPlan({ id: "jobify", order: "plain", grace: 0, maxTasks: Infinity });
+  let plan = plainPlan("jobify", { grace: 0 });
   for (const [name, { needs }] of parts) plan = plan.task(name, { needs, run: oldStyle });
   return { plan, parts, holders: new Map(Array.from(sizes.keys(), (it) => [it, nameOf(it)])) };
 }

@@ -1,10 +1,15 @@
-import { describeValue } from "../../../machines/plan/wording.js";
-import type { Inspect, InspectOptions } from "../common/inspect.js";
-import { CANCELLED, type Callback, type Operation, QueueRun } from "./queue-run.js";
+import type { Callback } from "../common/callback.js";
+import { checkFunction } from "../common/checks.js";
+import { defineConstructor, hiddenState } from "../common/constructor.js";
+import { type Inspect, type InspectOptions, inspectIn } from "../common/inspect.js";
+import { CANCELLED, type Operation, QueueRun } from "./queue-run.js";
 
 /** Runs operations one at a time, in the order pushed. */
 export interface OperationQueue {
-  /** On an idle queue, starts the operation before it returns. On a closed one, never runs it. */
+  /**
+   * On an idle queue, starts the operation before it returns. On a closed one, never runs it. The
+   * callback gets what the operation passed to `done`, what it threw, or `CANCELLED`.
+   */
   push(operation: Operation, callback?: Callback | null): void;
   /** Lets the operation in progress end, cancels the others, and then calls back. */
   close(callback?: (() => unknown) | null): void;
@@ -19,33 +24,19 @@ export interface OperationQueueConstructor {
   inspect?: Inspect;
 }
 
-const STATE = Symbol("operation-queue");
-
-interface Instance extends OperationQueue {
-  readonly [STATE]: { run?: QueueRun; isClosed?: true; readonly inspect: Inspect };
+interface State {
+  run?: QueueRun;
+  isClosed?: true;
+  readonly inspect: Inspect;
 }
 
-// Not a class, so that an old-style subclass can call it on its own `this`.
-export const OperationQueue = function OperationQueue(
-  this: unknown,
-  options?: InspectOptions,
-): void {
-  if (!(this instanceof OperationQueue)) {
-    throw new TypeError("OperationQueue must be called with `new`.");
-  }
-  Object.defineProperty(this, STATE, { value: { inspect: options?.inspect }, configurable: true });
-} as unknown as OperationQueueConstructor;
+const states = hiddenState<State>("OperationQueue");
 
-function checkFunction(what: string, value: unknown): void {
-  if (typeof value === "function") return;
-  throw new TypeError(`${what} must be a function, but got ${describeValue(value)}.`);
-}
-
-const methods: OperationQueue & ThisType<Instance> = {
+const members: OperationQueue & ThisType<OperationQueue> = {
   push(operation, callback): void {
     checkFunction("An operation", operation);
     if (callback) checkFunction("An operation's callback", callback);
-    const state = this[STATE];
+    const state = states.of(this);
     if (!state.isClosed) {
       state.run ??= new QueueRun(state.inspect ?? OperationQueue.inspect);
       state.run.push(operation, callback || undefined);
@@ -54,7 +45,7 @@ const methods: OperationQueue & ThisType<Instance> = {
 
   close(callback): void {
     if (callback) checkFunction("The callback of `close`", callback);
-    const state = this[STATE];
+    const state = states.of(this);
     state.isClosed = true;
     if (state.run?.isBusy) state.run.close(callback || undefined);
     else {
@@ -64,5 +55,11 @@ const methods: OperationQueue & ThisType<Instance> = {
   },
 };
 
-Object.assign(OperationQueue, { CANCELLED });
-Object.assign(OperationQueue.prototype, methods);
+export const OperationQueue: OperationQueueConstructor =
+  defineConstructor<OperationQueueConstructor>({
+    name: "OperationQueue",
+    needsNew: true,
+    members,
+    statics: { CANCELLED },
+    setUp: (queue, [options]) => states.attach(queue, { inspect: inspectIn(options) }),
+  });

@@ -1,6 +1,8 @@
-import { createPlan, type Work } from "../../index.js";
+import type { Work } from "../../index.js";
+import type { Callback } from "../common/callback.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
+import { plainPlan } from "../common/plain-plan.js";
 import { oldStyle, SynchronousRun } from "../common/synchronous-run.js";
 
 /** What the callback of an operation that never ran gets. Compare it by identity. */
@@ -8,10 +10,6 @@ export const CANCELLED: object = {};
 
 /** An operation. It holds the queue until it calls `done`, or throws. */
 export type Operation = (done: (...values: unknown[]) => void) => unknown;
-
-// Written as a method, so that a callback may declare the types of the values that it expects.
-/** Gets what the operation passed to `done`, what it threw, or `CANCELLED`. */
-export type Callback = { call(...values: unknown[]): unknown }["call"];
 
 interface Job {
   readonly operation: Operation;
@@ -28,14 +26,7 @@ export class QueueRun {
   #closeCallbacks: (() => unknown)[] | undefined;
 
   constructor(inspect: Inspect) {
-    const plan = createPlan({
-      id: "operation-queue",
-      open: true,
-      concurrency: 1,
-      keep: 0,
-      order: "plain",
-      maxTasks: Infinity,
-    });
+    const plan = plainPlan("operation-queue", { open: true, concurrency: 1, keep: 0 });
     this.#driver = new SynchronousRun(plan, inspect, (works) =>
       callNested(works.map((work) => () => this.#call(work))),
     );

@@ -1,3 +1,4 @@
+import { isThenable } from "../common/checks.js";
 import type { Output, TaskSettings } from "./task-options.js";
 
 /** Calls a task's function, and then `onEnd` once: at once, unless it returned a promise. */
@@ -9,7 +10,7 @@ export function callTask(
   let output: Output;
   try {
     const returned = task.apply({}, inputs);
-    if (typeof (returned as PromiseLike<unknown> | undefined)?.then === "function") {
+    if (isThenable(returned)) {
       Promise.resolve(returned).then(
         (result) => onEnd({ result }),
         (error) => onEnd({ error }),

@@ -1,12 +1,9 @@
-import { describeValue, quote } from "../../../machines/plan/wording.js";
-
-function refuse(option: string, expected: string, value: unknown): never {
-  throw new TypeError(`\`${option}\` must be ${expected}, but got ${describeValue(value)}.`);
-}
+import { quote } from "../../../machines/plan/wording.js";
+import { checkFunction, isAbsent, isObject, refuse } from "../common/checks.js";
 
 function entriesOf(option: string, value: unknown): [string, unknown][] {
-  const isRecord = typeof value === "object" && value !== null && !Array.isArray(value);
-  return isRecord ? Object.entries(value) : refuse(option, "an object", value);
+  const isRecord = isObject(value) && !Array.isArray(value);
+  return isRecord ? Object.entries(value) : refuse(`\`${option}\``, "an object", value);
 }
 
 /** The options over their defaults. One that is `undefined` or `null` leaves its default in place. */
@@ -15,7 +12,7 @@ export function withDefaults<Settings extends object>(
   options: unknown,
 ): Settings {
   const given = entriesOf("options", options ?? {}).filter(
-    ([key, value]) => (value !== undefined && value !== null) || !Object.hasOwn(defaults, key),
+    ([key, value]) => !isAbsent(value) || !Object.hasOwn(defaults, key),
   );
   return { ...defaults, ...Object.fromEntries(given) };
 }
@@ -24,16 +21,15 @@ export function checkFunctions<Settings>(
   settings: Settings,
   ...options: (keyof Settings & string)[]
 ): void {
-  for (const option of options) {
-    if (typeof settings[option] !== "function") refuse(option, "a function", settings[option]);
-  }
+  for (const option of options) checkFunction(`\`${option}\``, settings[option]);
 }
 
 /** Takes digits in a string too, as JavaScript's comparisons did for the original. */
 export function toNumber(option: string, value: unknown, least = -Infinity): number {
   const number = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
   if (typeof number === "number" && number >= least) return number;
-  return refuse(option, least === -Infinity ? "a number" : `a number, ${least} or more`, value);
+  const expected = least === -Infinity ? "a number" : `a number, ${least} or more`;
+  return refuse(`\`${option}\``, expected, value);
 }
 
 export function toAmounts(option: string, record: unknown): Map<string, number> {

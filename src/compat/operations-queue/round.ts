@@ -1,7 +1,9 @@
 import { freeOf } from "../../../machines/plan/resources.js";
 import { itemsOf } from "../../../machines/plan/structures/table.js";
-import { createPlan, type Run, type Work } from "../../index.js";
+import type { Run, Work } from "../../index.js";
 import type { Inspect } from "../common/inspect.js";
+import { freeName, namerFor } from "../common/names.js";
+import { plainPlan } from "../common/plain-plan.js";
 import { oldStyle, SynchronousRun } from "../common/synchronous-run.js";
 import type { Output } from "./task-options.js";
 
@@ -15,10 +17,6 @@ export interface RoundTask {
   onClaim(end: (output: Output) => void): void;
 }
 
-/** The plan takes no capacity of 0, and nothing can be taken from one. */
-const aboveZero = (amounts: ReadonlyMap<string, number>): Record<string, number> =>
-  Object.fromEntries([...amounts].filter(([, amount]) => amount > 0));
-
 /**
  * The run behind a queue, from a first task to the termination. Whatever could let a task start
  * pauses it, so that tasks are claimed only by a `pass`, or as the spacing of starts allows.
@@ -29,24 +27,22 @@ export class Round {
   readonly #unclaimed = new Map<string, RoundTask>();
   /** The use of the rate limit that spaces the starts, if there is one. */
   readonly #turn: Record<string, number> = {};
+  readonly #nameOf: (resource: string) => string;
 
-  constructor(capacities: ReadonlyMap<string, number>, spacing: number, inspect: Inspect) {
+  constructor(
+    private readonly capacities: ReadonlyMap<string, number>,
+    spacing: number,
+    inspect: Inspect,
+  ) {
+    this.#nameOf = namerFor(capacities);
     const resources: Record<string, number | { limit: number; per: number }> =
-      aboveZero(capacities);
+      this.#limited(capacities);
     if (spacing > 0) {
-      let name = "starts";
-      while (capacities.has(name)) name += "'";
+      const name = freeName("starts", capacities);
       resources[name] = { limit: 1, per: spacing };
       this.#turn[name] = 1;
     }
-    const plan = createPlan({
-      id: "operations-queue",
-      open: true,
-      keep: 0,
-      order: "plain",
-      maxTasks: Infinity,
-      resources,
-    });
+    const plan = plainPlan("operations-queue", { open: true, keep: 0, resources });
     this.#driver = new SynchronousRun(plan, inspect, (works) => {
       for (const work of works) this.#claim(work);
     });
@@ -61,7 +57,10 @@ export class Round {
   /** Read from the ledger, since an outline takes time for every task. */
   get free(): Map<string, number> {
     const { resources } = this.#run.actor.getSnapshot().context.ledger;
-    return new Map(itemsOf(resources).map((resource) => [resource.name, freeOf(resource)]));
+    const free = new Map(itemsOf(resources).map((resource) => [resource.name, freeOf(resource)]));
+    return new Map(
+      [...this.capacities].map(([name, total]) => [name, free.get(this.#nameOf(name)) ?? total]),
+    );
   }
 
   add(task: RoundTask): void {
@@ -70,7 +69,7 @@ export class Round {
       run: oldStyle,
       optional: true,
       after: task.after,
-      uses: { ...aboveZero(task.uses), ...this.#turn },
+      uses: { ...this.#limited(task.uses), ...this.#turn },
       priority: Math.max(-Number.MAX_VALUE, Math.min(task.priority, Number.MAX_VALUE)),
     });
     this.#unclaimed.set(task.id, task);
@@ -90,6 +89,14 @@ export class Round {
     this.#unclaimed.clear();
     this.#run.close();
     this.#driver.advance();
+  }
+
+  /** The plan takes no capacity of 0 or of no end, and neither kind can keep a task waiting. */
+  #limited(amounts: ReadonlyMap<string, number>): Record<string, number> {
+    const limited = [...amounts].filter(
+      ([name, amount]) => amount > 0 && this.capacities.get(name) !== Infinity,
+    );
+    return Object.fromEntries(limited.map(([name, amount]) => [this.#nameOf(name), amount]));
   }
 
   #hold(): void {

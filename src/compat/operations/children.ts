@@ -1,4 +1,4 @@
-import { refuse } from "./checks.js";
+import { refuse } from "../common/checks.js";
 import { BareOperation, isOperation } from "./construct.js";
 import type { Operation } from "./operation-shape.js";
 import { stateOf } from "./state.js";

@@ -1,4 +1,4 @@
-import { isAbsent, refuse } from "./checks.js";
+import { isAbsent, refuse } from "../common/checks.js";
 
 const Level = { trace: 0, debug: 1, info: 2, warn: 3, warning: 3, error: 4, fatal: 5 } as const;
 const Capitalised = {

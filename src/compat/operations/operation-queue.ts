@@ -1,5 +1,6 @@
+import { defineConstructor } from "../common/constructor.js";
 import type { Inspect, InspectOptions } from "../common/inspect.js";
-import { isAbsent, takeInspect } from "./checks.js";
+import { splitArguments } from "./arguments.js";
 import { levelProperty } from "./logger.js";
 import { Operation } from "./operation.js";
 import { QueueControl } from "./queue-control.js";
@@ -45,16 +46,6 @@ function controlOf(queue: OperationQueue, inspect?: Inspect): QueueControl {
   return control;
 }
 
-function construct(this: unknown, ...given: unknown[]): OperationQueue {
-  const queue: OperationQueue =
-    this instanceof OperationQueue ? this : Object.create(construct.prototype);
-  controlOf(queue, takeInspect(given));
-  const [first] = given;
-  const [name, maxConcurrentOperations] =
-    typeof first === "string" || isAbsent(first) ? given : [undefined, first];
-  return Object.assign(queue, { name, logLevel: null, maxConcurrentOperations });
-}
-
 const members: Partial<OperationQueue> & ThisType<OperationQueue> = {
   get maxConcurrentOperations(): number | undefined {
     return controlOf(this).maximum;
@@ -82,10 +73,17 @@ const members: Partial<OperationQueue> & ThisType<OperationQueue> = {
   },
 };
 
-Object.defineProperties(construct.prototype, Object.getOwnPropertyDescriptors(members));
-
 /** Makes a queue from `([name], [maximum], [{ inspect }])`. */
-export const OperationQueue = Object.defineProperties(construct, {
-  name: { value: "OperationQueue" },
-  logLevel: levelProperty("OperationQueue"),
-}) as unknown as OperationQueueConstructor;
+export const OperationQueue: OperationQueueConstructor =
+  defineConstructor<OperationQueueConstructor>({
+    name: "OperationQueue",
+    needsNew: false,
+    members,
+    setUp(queue, given) {
+      const { name, rest, inspect } = splitArguments(given);
+      controlOf(queue, inspect);
+      Object.assign(queue, { name, logLevel: null, maxConcurrentOperations: rest[0] });
+    },
+  });
+
+Object.defineProperty(OperationQueue, "logLevel", levelProperty("OperationQueue"));

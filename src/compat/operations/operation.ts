@@ -1,5 +1,6 @@
+import { checkFunction, isAbsent } from "../common/checks.js";
+import { addMembers } from "../common/constructor.js";
 import { callNested } from "../common/nesting.js";
-import { checkFunction, isAbsent } from "./checks.js";
 import { childrenOf, isComposite } from "./children.js";
 import { asOperation, BareOperation } from "./construct.js";
 import { isAtFault, requiredWhere, requireSuccess, spreadFault } from "./faults.js";
@@ -67,7 +68,7 @@ const members: Partial<Operation> & ThisType<Operation> = {
   },
 };
 
-Object.defineProperties(BareOperation.prototype, Object.getOwnPropertyDescriptors(members));
+addMembers(BareOperation.prototype, members);
 BareOperation.running = [];
 
 /** Makes an operation from `([name], [work], [completion], [{ inspect }])`. */

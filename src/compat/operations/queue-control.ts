@@ -1,6 +1,6 @@
+import { checkFunction, isAbsent, refuse } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
-import { checkFunction, isAbsent, refuse } from "./checks.js";
 import { asOperation } from "./construct.js";
 import { Line } from "./line.js";
 import { tell } from "./logger.js";

@@ -1,8 +1,9 @@
 import { rowNamed } from "../../../machines/plan/ledger.js";
 import { type Heap, insert, withoutTop } from "../../../machines/plan/structures/heap.js";
-import { createPlan, type TaskHandle, type Work } from "../../index.js";
+import type { TaskHandle, Work } from "../../index.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
+import { plainPlan } from "../common/plain-plan.js";
 import { oldStyle, SynchronousRun } from "../common/synchronous-run.js";
 
 export type Ending =
@@ -121,12 +122,9 @@ export class Stage {
   }
 
   #open(): SynchronousRun {
-    const plan = createPlan({
-      id: this.id(),
+    const plan = plainPlan(this.id(), {
       open: true,
       keep: 0,
-      order: "plain",
-      maxTasks: Infinity,
       grace: Infinity,
       resources: this.#limit < Infinity ? { slots: Math.max(1, this.#limit) } : {},
     });

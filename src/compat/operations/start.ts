@@ -1,7 +1,7 @@
+import { checkFunction, isAbsent, refuse } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
 import { Booking, labelOf } from "./booking.js";
-import { checkFunction, isAbsent, refuse } from "./checks.js";
 import { childrenOf, gather, isComposite } from "./children.js";
 import { complete } from "./complete.js";
 import { BareOperation } from "./construct.js";

@@ -1,4 +1,4 @@
-import { checkFunction } from "./checks.js";
+import { checkFunction } from "../common/checks.js";
 import { afterHops, MOST_HOPS } from "./delivery.js";
 import type { Execution } from "./execution.js";
 import { eventOf, type Subscriber } from "./topic-event.js";

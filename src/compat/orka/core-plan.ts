@@ -1,4 +1,5 @@
-import { createPlan, type Plan } from "../../index.js";
+import type { Plan } from "../../index.js";
+import { plainPlan } from "../common/plain-plan.js";
 import { oldStyle } from "../common/synchronous-run.js";
 import { sourcesOf, targetsOf, type Wiring } from "./wiring.js";
 
@@ -21,18 +22,19 @@ export function topicKeysFor(tasks: readonly Wiring[]): TopicKeys {
 }
 
 /** The plan is open, since any task may publish to any topic at any time. */
-export function toCorePlan(tasks: readonly Wiring[], keys: TopicKeys): Plan {
+export function toCorePlan(
+  tasks: readonly Wiring[],
+  keys: TopicKeys,
+  nameOf: (task: string) => string,
+): Plan {
   const named = tasks.flatMap((task) => [...sourcesOf(task), ...targetsOf(task)]);
-  let plan: Plan = createPlan({
-    id: "orka",
+  let plan = plainPlan("orka", {
     open: true,
-    order: "plain",
     grace: 0,
-    maxTasks: Infinity,
     topics: Object.fromEntries(named.map((topic) => [keys.events(topic), { external: true }])),
   });
   for (const task of tasks) {
-    plan = plan.task(task.name, {
+    plan = plan.task(nameOf(task.name), {
       run: oldStyle,
       // An error is an event like any other, and does not fail the run.
       optional: true,

@@ -1,5 +1,6 @@
-import type { Run, Work } from "../../index.js";
+import type { Run, TaskHandle, Work } from "../../index.js";
 import type { Inspect } from "../common/inspect.js";
+import { namerFor } from "../common/names.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
 import { callTask } from "./call-task.js";
 import { toCorePlan, topicKeysFor } from "./core-plan.js";
@@ -31,6 +32,7 @@ export class Execution {
   readonly topics: Topics;
   readonly tasks: ReadonlyMap<string, LoadedTask>;
   readonly #driver: SynchronousRun;
+  readonly #nameOf: (task: string) => string;
   readonly #works = new Map<string, Work>();
   /** The tasks that were given their outcome from outside, and have no more say. */
   readonly #overruled = new Set<string>();
@@ -42,9 +44,9 @@ export class Execution {
     const wirings = tasks.map(({ wiring }) => wiring);
     const keys = topicKeysFor(wirings);
     this.tasks = new Map(tasks.map((task) => [task.wiring.name, task]));
-    this.#driver = new SynchronousRun(toCorePlan(wirings, keys), settings.inspect, (works) =>
-      this.#begin(works),
-    );
+    this.#nameOf = namerFor(this.tasks);
+    const plan = toCorePlan(wirings, keys, this.#nameOf);
+    this.#driver = new SynchronousRun(plan, settings.inspect, (works) => this.#begin(works));
     this.run = this.#driver.run;
     this.topics = new Topics(this.run, keys, wirings, settings.keepsResults ?? false);
   }
@@ -68,8 +70,12 @@ export class Execution {
     this.publish(route, event);
   }
 
+  handleOf(name: string): TaskHandle {
+    return this.run.task(this.#nameOf(name));
+  }
+
   isUnfinished(name: string): boolean {
-    const { state } = this.run.task(name);
+    const { state } = this.handleOf(name);
     return state === "waiting" || this.#works.has(name);
   }
 
@@ -77,8 +83,8 @@ export class Execution {
   overrule(name: string, event: TopicEvent): void {
     this.#overruled.add(name);
     if (this.#works.has(name)) this.#endWork(name, event);
-    else if (event.err) this.run.task(name).reject(event.err);
-    else this.run.task(name).resolve(event.data);
+    else if (event.err) this.handleOf(name).reject(event.err);
+    else this.handleOf(name).resolve(event.data);
   }
 
   /** Ends the run with a last event for every topic. Returns false if it had ended. */
@@ -94,13 +100,15 @@ export class Execution {
   }
 
   #begin(works: readonly Work[]): void {
-    for (const work of works) this.#works.set(work.context.name, work);
-    for (const work of works) {
-      const { wiring, body } = this.tasks.get(work.context.name) as LoadedTask;
+    const started = works.map((work) => {
+      // The empty name is the only one that the plan has in another spelling.
+      const task = (this.tasks.get(work.context.name) ?? this.tasks.get("")) as LoadedTask;
+      this.#works.set(task.wiring.name, work);
+      return task;
+    });
+    for (const { wiring, body } of started) {
       const call = (): void => {
-        if (this.#overruled.has(wiring.name)) return;
-        work.begin();
-        callTask(this, wiring, body);
+        if (!this.#overruled.has(wiring.name)) callTask(this, wiring, body);
       };
       // An event releases the task, and events are never delivered on the publisher's stack.
       if (wiring.after.size > 0) afterHops(1, call);

@@ -4,6 +4,7 @@ export {
   create,
   Orchestrator,
   Orchestrator as default,
+  type OrchestratorConstructor,
   type SingleRun,
   start,
 } from "./orchestrator.js";

@@ -1,5 +1,5 @@
+import { checkFunction, isObject, refuse } from "../common/checks.js";
 import type { InspectOptions } from "../common/inspect.js";
-import { checkFunction, isObject, refuse } from "./checks.js";
 import { requireTask } from "./require-task.js";
 import type { Task } from "./task.js";
 

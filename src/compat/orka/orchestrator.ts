@@ -1,5 +1,6 @@
-import type { Inspect } from "../common/inspect.js";
-import { checkFunction, refuse } from "./checks.js";
+import { checkFunction, isAbsent, refuse } from "../common/checks.js";
+import { defineConstructor, hiddenState } from "../common/constructor.js";
+import { type Inspect, inspectIn } from "../common/inspect.js";
 import { afterCompleteError, type Control, createControl } from "./control.js";
 import { checkCycles } from "./cycles.js";
 import { Execution, type LoadedTask } from "./execution.js";
@@ -8,7 +9,7 @@ import { type StartCallback, type StartOptions, startPlan } from "./start.js";
 import { closingTopics } from "./stops.js";
 import type { Task } from "./task.js";
 import type { Subscriber } from "./topic-event.js";
-import { type ExecutionPlan, parsePlan, unwired, type Wiring } from "./wiring.js";
+import { type ExecutionPlan, parseName, parsePlan, unwired, type Wiring } from "./wiring.js";
 
 /** The topics of a task that was run by itself. */
 export interface SingleRun {
@@ -37,45 +38,82 @@ export function start(plan: ExecutionPlan, ...rest: unknown[]): Control {
 }
 
 /** A plan of tasks that talk through topics. It can be started many times. */
-export class Orchestrator<Context = unknown> {
-  static create: typeof create = create;
-  static start: typeof start = start;
-  static reset: typeof reset = reset;
-  static registerResolver: typeof registerResolver = registerResolver;
-  /** The observer for the runs that have no `inspect` option. Default: none. */
-  static inspect: Inspect;
-
-  readonly #tasks: readonly Wiring[] | undefined;
-  readonly #loader: Loader;
-  readonly #inspect: Inspect;
-  readonly #errorListeners: ((error: Error) => unknown)[] = [];
-  #isTolerant = true;
-
-  /** Throws if the plan has a cycle. Without a plan, only `loadTask` and `run` are of use. */
-  constructor(plan?: ExecutionPlan | null, options?: Options<Context> | null) {
-    this.#loader = new Loader((options ?? {}) as Options<never>);
-    this.#inspect = options?.inspect;
-    this.#tasks = plan === undefined || plan === null ? undefined : parsePlan(plan);
-    checkCycles(this.#tasks ?? []);
-  }
-
+export interface Orchestrator<Context = unknown> {
   /** Calls every task without `@after`, now and in plan order. They get `ctx` as `input.ctx`. */
-  start(ctx?: Context): Control {
-    const wirings = this.#tasks ?? refuse("The plan", "given to the constructor", undefined);
-    const tasks = wirings.map((wiring) => ({ wiring, body: this.#loader.load(wiring.name) }));
-    const execution = this.#execute(tasks, ctx);
-    return createControl(execution, closingTopics(execution));
-  }
-
+  start(ctx?: Context): Control;
   /** Calls one task now, apart from the plan. With no name, it takes the function's `id` or name. */
   run(task: Task<Context>, ctx?: Context): SingleRun;
   run(name: string | undefined, task: Task<Context>, ctx?: Context): SingleRun;
-  run(...given: unknown[]): SingleRun {
+  /** The task of this name, or one that publishes an error if there is none. */
+  loadTask(name: string): Task<Context>;
+  /** The one event is `error`: a publish after a stop, or a task's throw. */
+  on(event: string, listener: (error: Error) => unknown): this;
+  /** The same as `on`. */
+  addListener(event: string, listener: (error: Error) => unknown): this;
+  /** With `false`, a publish after a stop throws. */
+  tolerant(flag?: boolean): this;
+}
+
+export interface OrchestratorConstructor {
+  /** Throws if the plan has a cycle. Without a plan, only `loadTask` and `run` are of use. */
+  new <Context = unknown>(
+    plan?: ExecutionPlan | null,
+    options?: Options<Context> | null,
+  ): Orchestrator<Context>;
+  readonly prototype: Orchestrator;
+  create: typeof create;
+  start: typeof start;
+  reset: typeof reset;
+  registerResolver: typeof registerResolver;
+  /** The observer for the runs that have no `inspect` option. Default: none. */
+  inspect?: Inspect;
+}
+
+interface State {
+  readonly wirings: readonly Wiring[] | undefined;
+  readonly loader: Loader;
+  readonly inspect: Inspect;
+  readonly errorListeners: ((error: Error) => unknown)[];
+  isTolerant: boolean;
+}
+
+const states = hiddenState<State>("Orchestrator");
+
+function execute(owner: Orchestrator, tasks: readonly LoadedTask[], ctx: unknown): Execution {
+  const state = states.of(owner);
+  const emit = (error: Error): void => {
+    for (const listener of [...state.errorListeners]) listener.call(owner, error);
+  };
+  const execution = new Execution(tasks, {
+    ctx,
+    inspect: state.inspect ?? Orchestrator.inspect,
+    onThrow: emit,
+    onDrop(topic) {
+      const error = afterCompleteError(topic);
+      emit(error);
+      if (!state.isTolerant) throw error;
+    },
+  });
+  execution.advance();
+  return execution;
+}
+
+const members: Orchestrator = {
+  start(ctx) {
+    const { wirings, loader } = states.of(this);
+    if (!wirings) refuse("The plan", "given to the constructor", undefined);
+    const tasks = wirings.map((wiring) => ({ wiring, body: loader.load(wiring.name) }));
+    const execution = execute(this, tasks, ctx);
+    return createControl(execution, closingTopics(execution));
+  },
+
+  run(...given: unknown[]) {
     const [named, task, ctx] = typeof given[0] === "function" ? [undefined, ...given] : given;
     checkFunction("The task to run", task);
     const body = task as Task;
-    const name = String(named || body.id || this.#loader.nameOf(body) || body.name || "anonymous");
-    const { topics } = this.#execute([{ wiring: unwired(name), body }], ctx);
+    const { loader } = states.of(this);
+    const name = String(named ?? (body.id || loader.nameOf(body) || body.name || "anonymous"));
+    const { topics } = execute(this, [{ wiring: unwired(name), body }], ctx);
     const single: SingleRun = {
       get(topic, subscriber) {
         topics.subscribe(String(topic), subscriber);
@@ -83,48 +121,38 @@ export class Orchestrator<Context = unknown> {
       },
     };
     return single;
-  }
+  },
 
-  /** The task of this name, or one that publishes an error if there is none. */
-  loadTask(name: string): Task<Context> {
-    if (typeof name !== "string") refuse("The name of a task", "a string", name);
-    return this.#loader.load(name);
-  }
+  loadTask(name) {
+    return states.of(this).loader.load(parseName("The name of a task", name));
+  },
 
-  /** The one event is `error`: a publish after a stop, or a task's throw. */
-  on(event: string, listener: (error: Error) => unknown): this {
+  on(event, listener) {
     checkFunction("The listener", listener);
-    if (event === "error") this.#errorListeners.push(listener);
+    if (event === "error") states.of(this).errorListeners.push(listener);
     return this;
-  }
+  },
 
-  /** The same as `on`. */
-  addListener(event: string, listener: (error: Error) => unknown): this {
+  addListener(event, listener) {
     return this.on(event, listener);
-  }
+  },
 
-  /** With `false`, a publish after a stop throws. */
-  tolerant(flag = true): this {
-    this.#isTolerant = flag;
+  tolerant(flag = true) {
+    states.of(this).isTolerant = flag;
     return this;
-  }
+  },
+};
 
-  #execute(tasks: readonly LoadedTask[], ctx: unknown): Execution {
-    const execution = new Execution(tasks, {
-      ctx,
-      inspect: this.#inspect ?? Orchestrator.inspect,
-      onThrow: (error) => this.#emit(error),
-      onDrop: (topic) => {
-        const error = afterCompleteError(topic);
-        this.#emit(error);
-        if (!this.#isTolerant) throw error;
-      },
-    });
-    execution.advance();
-    return execution;
-  }
-
-  #emit(error: Error): void {
-    for (const listener of [...this.#errorListeners]) listener.call(this, error);
-  }
-}
+export const Orchestrator: OrchestratorConstructor = defineConstructor<OrchestratorConstructor>({
+  name: "Orchestrator",
+  needsNew: true,
+  members,
+  statics: { create, start, reset, registerResolver },
+  setUp(orchestrator, [plan, options]) {
+    const loader = new Loader((options ?? {}) as Options<never>);
+    const wirings = isAbsent(plan) ? undefined : parsePlan(plan);
+    checkCycles(wirings ?? []);
+    const inspect = inspectIn(options);
+    states.attach(orchestrator, { wirings, loader, inspect, errorListeners: [], isTolerant: true });
+  },
+});

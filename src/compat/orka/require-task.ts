@@ -7,6 +7,8 @@ export const isMissingModule = (error: unknown): boolean =>
 
 /** The export of the file, or else the package, that has this name from the working directory. */
 export function requireTask(name: string): unknown {
+  // It would resolve to the working directory, and so run the program again.
+  if (name === "") return undefined;
   const load = createRequire(resolve("package.json"));
   // A task called `stream` or `events` does not mean Node's module.
   for (const id of isBuiltin(name) ? [resolve(name)] : [resolve(name), name]) {

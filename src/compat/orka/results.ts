@@ -15,9 +15,10 @@ export type Results = { readonly [name: string]: TaskResult } & {
   get<Data = unknown>(topic: string, subscriber: Subscriber<Data>): Results;
 };
 
-function resultsOf({ run, tasks, topics }: Execution): Results {
+function resultsOf(execution: Execution): Results {
+  const { tasks, topics } = execution;
   const entries = [...tasks.keys()].map((name) => {
-    const { error, result } = run.task(name).actor.getSnapshot().context;
+    const { error, result } = execution.handleOf(name).actor.getSnapshot().context;
     return [name, { name, err: error, output: result }];
   });
   const get = (topic: string, subscriber: Subscriber): Results => {

@@ -1,5 +1,5 @@
+import { checkFunction } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
-import { checkFunction } from "./checks.js";
 import { type Control, createControl } from "./control.js";
 import { checkCycles } from "./cycles.js";
 import { Execution, type LoadedTask } from "./execution.js";

@@ -1,4 +1,4 @@
-import { isObject, refuse } from "./checks.js";
+import { isObject, refuse } from "../common/checks.js";
 import { type Stop, wiringOf } from "./control.js";
 import type { Execution } from "./execution.js";
 import { routeOfOutcome } from "./routes.js";

@@ -1,5 +1,5 @@
 import type { PlanError, Run } from "../../index.js";
-import { checkFunction } from "./checks.js";
+import { checkFunction } from "../common/checks.js";
 import type { TopicKeys } from "./core-plan.js";
 import { afterHops, deliverTo } from "./delivery.js";
 import type { Subscriber, TopicEvent } from "./topic-event.js";

@@ -1,5 +1,5 @@
 import { quote } from "../../../machines/plan/wording.js";
-import { isObject, refuse } from "./checks.js";
+import { isAbsent, isObject, refuse } from "../common/checks.js";
 
 /** One name, or several. */
 export type Names = string | readonly string[];
@@ -44,12 +44,14 @@ export const unwired = (name: string): Wiring => ({
   mentions: new Set(),
 });
 
-function parseName(what: string, name: unknown): string {
-  return typeof name === "string" && name !== "" ? name : refuse(what, "a name", name);
+/** A number counts as its digits, as it does among an object's keys. */
+export function parseName(what: string, name: unknown): string {
+  const isName = typeof name === "string" || typeof name === "number";
+  return isName ? String(name) : refuse(what, "a name", name);
 }
 
 function parseMapping(what: string, value: unknown): [localName: string, topic: unknown][] {
-  if (value === undefined || value === null || value === "") return [];
+  if (isAbsent(value) || value === "") return [];
   if (typeof value === "string") return [[value, value]];
   if (Array.isArray(value)) return Array.from(value, (it) => [parseName(`${what}[]`, it), it]);
   return isObject(value) ? Object.entries(value) : refuse(what, "a name, a list or a map", value);
@@ -72,8 +74,8 @@ function addField(wiring: Wiring, key: string, value: unknown): void {
   }
 }
 
-function parseDefinition(name: unknown, definition: unknown): Wiring {
-  const wiring = unwired(parseName("A task of the plan", name));
+function parseDefinition(name: string, definition: unknown): Wiring {
+  const wiring = unwired(name);
   const isShorthand = !isObject(definition) || Array.isArray(definition);
   const fields = isShorthand ? { "@in": definition } : definition;
   for (const [key, value] of Object.entries(fields)) addField(wiring, key, value);
@@ -82,7 +84,10 @@ function parseDefinition(name: unknown, definition: unknown): Wiring {
 
 /** Checks a plan's notation, and gives its tasks in order. */
 export function parsePlan(plan: unknown): Wiring[] {
-  if (Array.isArray(plan)) return Array.from(new Set(plan), (name) => parseDefinition(name, null));
+  if (Array.isArray(plan)) {
+    const names = Array.from(plan, (name) => parseName("A task of the plan", name));
+    return Array.from(new Set(names), unwired);
+  }
   if (!isObject(plan)) refuse("The plan", "a list of names or an object of tasks", plan);
   return Object.entries(plan).map(([name, definition]) => parseDefinition(name, definition));
 }

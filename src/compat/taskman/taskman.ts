@@ -1,10 +1,10 @@
-import type { Inspect, InspectOptions } from "../common/inspect.js";
+import type { Callback } from "../common/callback.js";
+import { isAbsent, refuse } from "../common/checks.js";
+import { defineConstructor, hiddenState } from "../common/constructor.js";
+import { type Inspect, type InspectOptions, inspectIn } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
 import { type Ids, type TaskFunction, TaskList } from "./task-list.js";
 import { TaskmanRun } from "./taskman-run.js";
-
-// Written as a method, so that a callback may declare the types of the values that it expects.
-type Callback = { call(...values: unknown[]): unknown }["call"];
 
 /** Tasks with dependencies, which can be run any number of times. */
 export interface Taskman {
@@ -34,27 +34,20 @@ export interface TaskmanConstructor {
   inspect?: Inspect;
 }
 
-const STATE = Symbol("taskman");
-
-interface Instance extends Taskman {
-  readonly [STATE]: { list: TaskList; readonly runs: Set<TaskmanRun>; readonly inspect: Inspect };
+interface State {
+  list: TaskList;
+  readonly runs: Set<TaskmanRun>;
+  readonly inspect: Inspect;
 }
 
-// Not a class, so that an old-style subclass can call it on its own `this`.
-export const Taskman = function Taskman(this: unknown, options?: InspectOptions): void {
-  if (!(this instanceof Taskman)) throw new TypeError("Taskman must be called with `new`.");
-  const value = { list: new TaskList(), runs: new Set(), inspect: options?.inspect };
-  Object.defineProperty(this, STATE, { value, configurable: true });
-} as unknown as TaskmanConstructor;
+const states = hiddenState<State>("Taskman");
 
-function idOf(given: unknown): string {
-  if (given !== undefined && given !== null) return String(given);
-  throw new TypeError(`A task ID must be a string, but got ${given}.`);
-}
+const idOf = (given: unknown): string =>
+  isAbsent(given) ? refuse("A task ID", "a string", given) : String(given);
 
-const methods: Taskman & ThisType<Instance> = {
+const members: Taskman & ThisType<Taskman> = {
   add(...given: unknown[]): string {
-    const { list } = this[STATE];
+    const { list } = states.of(this);
     const [first, second, third] = given;
     if (typeof first === "function" || given.length < 2) return list.add(undefined, [], first);
     if (typeof third === "function") return list.add(idOf(first), second, third);
@@ -63,21 +56,21 @@ const methods: Taskman & ThisType<Instance> = {
   },
 
   createDependency(targets, dependencies, count): void {
-    this[STATE].list.link(targets, dependencies, count);
+    states.of(this).list.link(targets, dependencies, count);
   },
 
   clearDependencies(targets): void {
-    this[STATE].list.unlink(targets ?? undefined);
+    states.of(this).list.unlink(targets ?? undefined);
   },
 
   serializeTasks(): void {
-    this[STATE].list.serialize();
+    states.of(this).list.serialize();
   },
 
   run(...given: unknown[]): void {
     const [flag, completion, cancel] = typeof given[0] === "function" ? [false, ...given] : given;
     if (flag) this.serializeTasks();
-    const { list, runs, inspect = Taskman.inspect } = this[STATE];
+    const { list, runs, inspect = Taskman.inspect } = states.of(this);
     const end = (callback: unknown, values: unknown[]): void => {
       runs.delete(run);
       if (typeof callback === "function") callNested([() => callback(...values)]);
@@ -92,15 +85,22 @@ const methods: Taskman & ThisType<Instance> = {
 
   cancel(data): void {
     // A copy, since a cancel callback may start the next run.
-    for (const run of [...this[STATE].runs]) run.cancel(data);
+    for (const run of [...states.of(this).runs]) run.cancel(data);
   },
 
   reset(): void {
-    const state = this[STATE];
+    const state = states.of(this);
     for (const run of state.runs) run.abandon();
     state.runs.clear();
     state.list = new TaskList();
   },
 };
 
-Object.assign(Taskman.prototype, methods);
+export const Taskman: TaskmanConstructor = defineConstructor<TaskmanConstructor>({
+  name: "Taskman",
+  needsNew: true,
+  members,
+  setUp(manager, [options]) {
+    states.attach(manager, { list: new TaskList(), runs: new Set(), inspect: inspectIn(options) });
+  },
+});

@@ -1,0 +1,16 @@
+import { isAbsent } from "../common/checks.js";
+import { type Inspect, inspectIn } from "../common/inspect.js";
+
+/** Splits `([name], ...rest, [{ inspect }])`, which both constructors take. */
+export function splitArguments(given: readonly unknown[]): {
+  name: unknown;
+  rest: unknown[];
+  inspect: Inspect;
+} {
+  const rest = [...given];
+  const last = rest.at(-1);
+  const hasOptions = !isAbsent(last) && Object.getPrototypeOf(last) === Object.prototype;
+  const inspect = hasOptions ? inspectIn(rest.pop()) : undefined;
+  const name = typeof rest[0] === "string" || isAbsent(rest[0]) ? rest.shift() : undefined;
+  return { name, rest, inspect };
+}
