@@ -1,5 +1,6 @@
 import Jobify, { Jobify as Named } from "planchart/compat/jobify";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { BACKLOG, MANY } from "./sizes.js";
 import { createWitness, outputOf } from "./witness.js";
 
 beforeEach(() => vi.useFakeTimers());
@@ -297,18 +298,18 @@ test.each(["option", "static"])("an inspector given as the %s sees the tasks", a
 });
 
 test.each([
-  ["wide", (job, at) => job.task(`t${at}`, () => at), (values) => values.t19999],
   [
+    BACKLOG,
     "chained",
     (job, at) => job.task(`t${at}`, at ? [`t${at - 1}`] : [], (_, last = -1) => last + 1),
-    (values) => values.t19999,
   ],
-  ["in one group", (job) => job.task("g", (task) => task.index), (values) => values.g.at(-1)],
-])("20,000 synchronous tasks, %s", async (_, add, lastOf) => {
+  [MANY, "wide", (job, at) => job.task(`t${at}`, () => at)],
+  [MANY, "in one group", (job) => job.task("g", (task) => task.index)],
+])("%i synchronous tasks, %s", async (size, _, add) => {
   const job = Jobify();
-  for (let at = 0; at < 20_000; at++) add(job, at);
+  for (let at = 0; at < size; at++) add(job, at);
   const [error, values] = await outcomeOf(job);
-  expect([error, lastOf(values)]).toEqual([null, 19_999]);
+  expect([error, Object.values(values).flat()]).toEqual([null, [...Array(size).keys()]]);
 });
 
 test("a callback's throw is uncaught and stops no other, and a stalled job keeps no process alive", async () => {

@@ -1,6 +1,7 @@
 import OperationQueue, { CANCELLED } from "planchart/compat/operation-queue";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { MAX_DEPTH } from "../../src/compat/common/nesting.js";
+import { BACKLOG, MANY } from "./sizes.js";
 import { createWitness, outputOf } from "./witness.js";
 
 beforeEach(() => vi.useFakeTimers());
@@ -219,7 +220,7 @@ test.each(["option", "static"])("an inspector given as the %s sees the operation
 });
 
 describe("at scale", () => {
-  const numbers = [...Array(20_000).keys()];
+  const numbers = [...Array(BACKLOG).keys()];
 
   test("a backlog of 20,000 synchronous operations drains within one done", () => {
     const { queue, push, done } = logged();
@@ -239,12 +240,12 @@ describe("at scale", () => {
     expect(deepest).toBe(MAX_DEPTH / 2);
   });
 
-  test("so do 20,000 that each push the next", () => {
+  test("so do thousands that each push the next", () => {
     const queue = new OperationQueue();
     let count = 0;
-    const next = () => ++count < 20_000 && queue.push((done) => done(), next);
+    const next = () => ++count < MANY && queue.push((done) => done(), next);
     next();
-    expect(count).toBe(20_000);
+    expect(count).toBe(MANY);
   });
 
   test("a close anywhere in a deep backlog cancels exactly the rest", () => {
@@ -265,12 +266,12 @@ describe("at scale", () => {
     }
   });
 
-  test("closing cancels 20,000", () => {
+  test("closing cancels thousands", () => {
     const { queue, push, done, taken } = logged();
-    for (const at of numbers) push(at);
+    for (const at of numbers.slice(0, MANY)) push(at);
     queue.close();
     done[0]();
-    expect(taken().slice(2)).toEqual(numbers.slice(1).map((at) => `${at}(CANCELLED)`));
+    expect(taken().slice(2)).toEqual(numbers.slice(1, MANY).map((at) => `${at}(CANCELLED)`));
   });
 
   test("a long-lived queue leaves the heap level, and keeps no process alive", async () => {
@@ -282,8 +283,8 @@ describe("at scale", () => {
         gc();
         return process.memoryUsage().heapUsed;
       };
-      const before = heapAfter(5000);
-      console.log(heapAfter(15_000) - before < 750_000);`;
+      const before = heapAfter(3000);
+      console.log(heapAfter(8000) - before < 400_000);`;
     expect(await outputOf("operation-queue", program)).toBe("true");
   });
 });

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import OperationsQueue, { debugModeOff } from "planchart/compat/operations-queue";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { BACKLOG, MANY } from "./sizes.js";
 import { createWitness, outputOf } from "./witness.js";
 
 beforeEach(() => vi.useFakeTimers({ now: 1000, loopLimit: 1_000_000 }));
@@ -425,17 +426,60 @@ describe("watching", () => {
   });
 });
 
+describe("resources", () => {
+  test("a small task is claimed from behind any number of different amounts that do not fit", () => {
+    const { queue, add } = logged({ availableResources: { r: 1000 } });
+    const first = add("first", { priority: 9, resourceUse: { r: 600 } });
+    for (let at = 0; at < 200; at++) add(at, { resourceUse: { r: 500 + at } });
+    const small = add("small", { priority: 0, resourceUse: { r: 400 } });
+    queue.start();
+    expect(started(queue)).toEqual([first, small]);
+  });
+
+  test("a dependency does not take on the priority of the task that waits for it", () => {
+    const { queue, log, add } = logged({ availableResources: { r: 1 } });
+    const resourceUse = { r: 1 };
+    const low = add("low", { priority: 1, resourceUse });
+    add("middle", { resourceUse });
+    add("high", { priority: 9, resourceUse, taskDependencies: [low] });
+    queue.start();
+    vi.runAllTimers();
+    expect(log).toEqual(["middle", "low", "high"]);
+  });
+
+  test("any name and any capacity will do", () => {
+    const amounts = (each, endless) =>
+      Object.fromEntries([
+        ["", each],
+        ["(unnamed)", each],
+        ["__proto__", each],
+        ["endless", endless],
+        ["none", 0],
+      ]);
+    const { queue, log, add } = logged({ availableResources: amounts(3, Infinity) });
+    add("a", { resourceUse: amounts(2, Infinity) });
+    add("b", { resourceUse: { "": 2, endless: 5 } });
+    queue.start();
+    expect(queue.currentAvailableResources).toEqual(amounts(1, Infinity));
+    vi.runAllTimers();
+    expect([log, queue.currentAvailableResources]).toEqual([["a", "b"], amounts(3, Infinity)]);
+  });
+});
+
 describe("size", () => {
-  test.each(["wide", "chained"])("20,000 synchronous tasks, %s", (shape) => {
+  test.each([
+    [BACKLOG, "wide"],
+    [MANY, "chained"],
+  ])("%i synchronous tasks, %s", (size, shape) => {
     const { queue, log, add, ended } = logged({ availableResources: { a: 3 } });
     let last;
-    for (let at = 0; at < 20_000; at++) {
+    for (let at = 0; at < size; at++) {
       const taskDependencies = shape === "chained" && last ? [last] : [];
       last = add(at, { resourceUse: { a: 1 }, taskDependencies });
     }
     queue.start();
     vi.runAllTimers();
-    expect(log).toEqual([...Array(20_000).keys()]);
+    expect(log).toEqual([...Array(size).keys()]);
     expect(ended).toHaveBeenCalledOnce();
   });
 

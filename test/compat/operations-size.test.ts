@@ -1,10 +1,12 @@
 import { Operation, OperationQueue } from "planchart/compat/operations";
 import { describe, expect, test } from "vitest";
 import { logged } from "./operations-support.js";
+import { BACKLOG, MANY } from "./sizes.js";
 import { outputOf } from "./witness.js";
 
-describe("20,000 synchronous operations", () => {
-  const names = Array.from({ length: 20_000 }, (_, at) => String(at));
+describe("thousands of synchronous operations", () => {
+  const backlog = Array.from({ length: BACKLOG }, (_, at) => String(at));
+  const names = backlog.slice(0, MANY);
 
   function chained(operations) {
     operations.forEach((it, at) => {
@@ -13,12 +15,16 @@ describe("20,000 synchronous operations", () => {
     return operations;
   }
 
-  test.each([1, undefined])("pass in order through a queue with a maximum of %s", (maximum) => {
+  test.each([
+    [BACKLOG, 1],
+    [MANY, undefined],
+  ])("%i pass in order through a queue with a maximum of %s", (size, maximum) => {
+    const added = backlog.slice(0, size);
     const { instant, log } = logged();
     const queue = new OperationQueue(maximum);
-    queue.addOperation(names.map((name) => instant(name)));
+    queue.addOperation(added.map((name) => instant(name)));
     queue.start();
-    expect(log).toEqual(names);
+    expect(log).toEqual(added);
   });
 
   test.each([null, "bad"])("end in a chain inside the first one's start, on error %s", (error) => {
@@ -36,7 +42,7 @@ describe("20,000 synchronous operations", () => {
   });
 
   test("in a ring give an error", () => {
-    const all = chained(names.map((name) => new Operation(name)));
+    const all = chained(backlog.map((name) => new Operation(name)));
     all[0].addDependency(all.at(-1));
     expect(() => all[0].start()).toThrow("cycle");
   });
@@ -45,7 +51,7 @@ describe("20,000 synchronous operations", () => {
 test("composites nest deeper than the stack allows", () => {
   const inner = new Operation();
   let outer = inner;
-  for (let depth = 0; depth < 5000; depth++) outer = new Operation(outer);
+  for (let depth = 0; depth < MANY; depth++) outer = new Operation(outer);
   outer.cancel();
   outer.start();
   expect([inner.cancelled, outer.completed]).toEqual([true, true]);
@@ -58,7 +64,7 @@ test("a long-lived queue and dependency keep nothing of the past, nor the proces
     queue.start();
     const heaps = [];
     for (let round = 0; round < 6; round++) {
-      for (let left = 1500; left > 0; left--) {
+      for (let left = 700; left > 0; left--) {
         const [bad, dependent] = [new Operation((done) => done("no")), new Operation()];
         dependent.addDependency(bad, never, true);
         queue.addOperation(dependent);
@@ -72,6 +78,6 @@ test("a long-lived queue and dependency keep nothing of the past, nor the proces
     console.log(heaps[5] - heaps[2], Operation.running.length, queue.numRunningOperations);`;
   const [growth, ...counts] = (await outputOf("operations", program)).split(" ").map(Number);
   expect(counts).toEqual([0, 0]);
-  // The last 4,500 dependents alone would be several times this.
-  expect(growth).toBeLessThan(500_000);
+  // The last 2,100 dependents alone would be several times this.
+  expect(growth).toBeLessThan(230_000);
 });

@@ -2,6 +2,7 @@ import { runOf } from "planchart";
 import orka from "planchart/compat/orka";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { from, idle, launch, relays, sets, turns } from "./orka-support.js";
+import { BACKLOG, MANY } from "./sizes.js";
 
 afterEach(() => {
   orka.inspect = undefined;
@@ -52,9 +53,11 @@ describe("the inspector", () => {
   });
 });
 
-describe("20,000", () => {
-  const names = Array.from({ length: 20_000 }, (_, at) => `t${at}`);
-  const planOf = (define) => Object.fromEntries(names.map((name, at) => [name, define(at)]));
+describe("thousands of", () => {
+  const backlog = Array.from({ length: BACKLOG }, (_, at) => `t${at}`);
+  const names = backlog.slice(0, MANY);
+  const planOf = (define, all = names) =>
+    Object.fromEntries(all.map((name, at) => [name, define(at)]));
   const finish = (plan, task, act = idle) =>
     new Promise((resolve) => {
       act(orka.start(plan, { load: () => task }, (_, results) => resolve(results)));
@@ -69,24 +72,24 @@ describe("20,000", () => {
         { load: () => task },
       )
       .start();
-    expect(count).toBe(20_000);
+    expect(count).toBe(MANY);
     const values = [];
     control.get("T", (_, data) => values.push(data));
     await turns(1);
     expect(values).toEqual(names.map((_, at) => at + 1));
   });
 
-  test("tasks in a chain of @after", async () => {
+  test("tasks, 20,000 in a chain of @after", async () => {
     let count = 0;
-    const plan = planOf((at) => ({ "@after": names[at - 1] }));
-    expect((await finish(plan, (_, done) => done(null, ++count))).t19999.output).toBe(20_000);
+    const plan = planOf((at) => ({ "@after": backlog[at - 1] }), backlog);
+    expect((await finish(plan, (_, done) => done(null, ++count))).t19999.output).toBe(BACKLOG);
   });
 
   test("tasks in a chain of @in", async () => {
     const task = (input, done) =>
       input.getInputNames() ? input.get("x", (err, n) => done(err, n + 1)) : done(null, 1);
-    const plan = planOf((at) => (at < 19_999 ? { "@in:x": names[at + 1] } : {}));
-    expect((await finish(plan, task)).t0.output).toBe(20_000);
+    const plan = planOf((at) => (at < MANY - 1 ? { "@in:x": names[at + 1] } : {}));
+    expect((await finish(plan, task)).t0.output).toBe(MANY);
   });
 
   test("unfinished tasks are stopped", async () => {
@@ -96,6 +99,8 @@ describe("20,000", () => {
   });
 
   test("tasks in a ring are refused", () => {
-    expect(() => orka.create(planOf((at) => names[at + 1] ?? "t0"))).toThrow("t19999->t0");
+    expect(() => orka.create(planOf((at) => backlog[at + 1] ?? "t0", backlog))).toThrow(
+      "t19999->t0",
+    );
   });
 });

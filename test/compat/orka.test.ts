@@ -56,14 +56,14 @@ describe("the module", () => {
 
   test.each([
     [() => orka.create(3), "The plan must be a list of names or an object of tasks, but got 3."],
-    [() => orka.create([""]), "A task of the plan must be a name"],
+    [() => orka.create([null]), "A task of the plan must be a name"],
     [() => orka.create({ A: 3 }), 'Task "A": @in must be a name, a list or a map, but got 3.'],
-    [() => orka.create({ A: { "@out": [1] } }), 'Task "A": @out[] must be a name'],
-    [() => orka.create({ A: { "@in": { x: 1 } } }), 'Task "A": @in.x must be a name'],
+    [() => orka.create({ A: { "@out": [true] } }), 'Task "A": @out[] must be a name'],
+    [() => orka.create({ A: { "@in": { x: {} } } }), 'Task "A": @in.x must be a name'],
     [() => orka.create([], "load"), "The options must be an object"],
     [() => orka.create([], { load: {} }), "The option load must be a function"],
     [() => orka.create().run("A"), "The task to run must be a function"],
-    [() => orka.create().loadTask(), "The name of a task must be a string"],
+    [() => orka.create().loadTask(), "The name of a task must be a name"],
     [() => orka.create().on("error"), "The listener must be a function"],
     [() => orka.registerResolver("db"), 'The resolver of "db" must be a function'],
     [() => launch([], {}).get("A"), 'The subscriber to "A" must be a function'],
@@ -109,13 +109,25 @@ describe("plans", () => {
   });
 
   test("any name will do", async () => {
-    const names = ["2", "1", "__proto__", "#stop", "#topic 1", "##topic 1"];
+    const names = ["2", "1", "__proto__", "#stop", "#topic 1", "##topic 1", "", "(unnamed)"];
     const order = [];
     const load = (name) => (_, output) => output.set(order.push(name));
     const control = orka.create(names, { load }).start();
     expect(order).toEqual(names);
     const events = await heard(control, ...names);
-    expect(names.map((name) => events[name])).toEqual([[1], [2], [3], [4], [5], [6]]);
+    expect(names.map((name) => events[name])).toEqual(names.map((_, at) => [at + 1]));
+  });
+
+  test("a number is the name of its digits, and the empty name is a task like any other", async () => {
+    const plan = { "": { "@after": [1] }, 2: { "@in": { x: "" } } };
+    const tasks = { "": sets("blank"), 1: sets("one"), 2: relays("x") };
+    const results = await new Promise((resolve) => {
+      orka.start(plan, from(tasks), (_, all) => resolve(all));
+    });
+    expect([results[""].output, results[2].output]).toEqual(["blank", "blank"]);
+    expect(await heard(launch([1, "1"], tasks), "1")).toEqual({ 1: ["one"] });
+    const missing = [new Error("Task  cannot be found")];
+    expect(await heard(orka.create([""]).start(), "")).toEqual({ "": missing });
   });
 });
 
@@ -269,6 +281,21 @@ describe("output.set", () => {
       "A:r": ["result"],
     });
     expect(got.sort()).toEqual(["fed", "own U", "own x"]);
+  });
+
+  test("a task may answer itself with new values, but its own value again is an error", async () => {
+    const errors = [];
+    const A = (input, output) =>
+      input.get("n", (_, n) => {
+        try {
+          output.set("n", Math.max(0, n - 1));
+        } catch (error) {
+          errors.push(error.message);
+        }
+      });
+    const control = launch({ A: { "@in:n": "T", "@out:n": "U" } }, { A }).set("T", 3);
+    expect(await heard(control, "U")).toEqual({ U: [2, 1, 0] });
+    expect(errors).toEqual(["data has already been published: 0"]);
   });
 });
 

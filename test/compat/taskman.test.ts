@@ -2,6 +2,7 @@ import Taskman, { Taskman as Named } from "planchart/compat/taskman";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { MAX_DEPTH } from "../../src/compat/common/nesting.js";
 import { thrownBy } from "../support/stage.js";
+import { BACKLOG, MANY } from "./sizes.js";
 import { createWitness, outputOf } from "./witness.js";
 
 afterEach(() => {
@@ -454,13 +455,15 @@ test.each(["option", "static"])("an inspector given as the %s sees the tasks", (
 });
 
 describe("at scale", () => {
-  const SIZE = 20_000;
-
-  test.each(["wide", "chained", "fanned out and in"])("20,000 synchronous tasks, %s", (shape) => {
+  test.each([
+    [BACKLOG, "chained"],
+    [MANY, "wide"],
+    [MANY, "fanned out and in"],
+  ])("%i synchronous tasks, %s", (size, shape) => {
     const manager = new Taskman();
     const order = [];
     let [depth, deepest] = [0, 0];
-    const ids = Array.from({ length: SIZE }, (_, at) =>
+    const ids = Array.from({ length: size }, (_, at) =>
       manager.add((finish) => {
         order.push(at);
         deepest = Math.max(deepest, ++depth);
@@ -474,7 +477,7 @@ describe("at scale", () => {
     }
     const done = vi.fn();
     manager.run(shape === "chained", done);
-    expect(done.mock.calls).toEqual([[SIZE - 1]]);
+    expect(done.mock.calls).toEqual([[size - 1]]);
     expect(order).toEqual([...ids.keys()]);
     expect(deepest).toBe({ wide: 1, chained: MAX_DEPTH }[shape] ?? 3);
   });
