@@ -1,7 +1,8 @@
 /// <reference types="node" />
 import { createHash, randomBytes } from "node:crypto";
 
-export const randomId = (): string => randomBytes(12).toString("hex");
+/** It is short, since each job carries several. It has no ":", "/", "!" or space. */
+export const randomId = (): string => randomBytes(9).toString("base64url");
 
 /** Stands for a text where only its sameness matters. */
 export const digestOf = (text: string): string =>

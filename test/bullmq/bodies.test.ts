@@ -207,6 +207,13 @@ describe.skipIf(noRedis)("a remote body", () => {
     expect(Object.values(results)).toEqual(Object.keys(many(500)));
   });
 
+  test("is heard to end at once, though the next job of a backlog never does", async () => {
+    const tasks = { ...many(40, () => 1), last: ({ signal }) => aborted(signal) };
+    const run = siteOn(redis).start(createPlan({ tasks }));
+    await until(() => run.progress().done === 40);
+    expect(fates(await run.cancel()).last).toBe("cancelled");
+  });
+
   describe("is chosen by `tasks`", () => {
     const placed = (where) =>
       createPlan({ open: true, load: (name) => (name === "known" ? () => where : undefined) })

@@ -87,7 +87,8 @@ export class Intake {
   }
 
   async #fetch(width: number): Promise<boolean> {
-    const ended = this.#ended.pop();
+    // The oldest first, since Redis searches its list of active jobs from that end.
+    const ended = this.#ended.shift();
     const fetched = ended ? this.#exchange(ended) : this.#next(width === 1);
     if (ended && width >= BACKLOG_WIDTH) this.arrival = fetched;
     const job = await fetched;
