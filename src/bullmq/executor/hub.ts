@@ -11,7 +11,8 @@ const ROLL_CALL_MS = 500;
 
 /** With this many jobs queued no worker waits for the coordinator, which then takes news in bulk. */
 const BACKLOG = 100;
-const GATHER_MS = 5;
+const GATHER_MS_PER_JOB = 0.05;
+const LONGEST_GATHER_MS = 25;
 
 const ignore = (): void => {};
 
@@ -26,8 +27,8 @@ export class Hub {
   calls = 0;
   /** How many jobs wait for a worker. */
   backlog = 0;
-  /** Set when a body has read, and so may be about to read again. */
-  isAsked = false;
+  /** The latest roll call when a body last read. Others are then likely to, and wait for answers. */
+  askedAt = -Infinity;
   #present = { call: 0, workers: new Set<string>() };
   #queued: string;
   readonly #follower: Follower<Entry>;
@@ -43,9 +44,8 @@ export class Hub {
     this.#bell = this.keys.inbox + randomId();
     this.#follower = new Follower(settings.connection, this.#bell, { after: START, hear: ignore });
     this.#follower.pause = (): number => {
-      const isUrgent = this.isAsked || this.backlog < BACKLOG;
-      this.isAsked = false;
-      return isUrgent ? 0 : GATHER_MS;
+      const isUrgent = this.backlog < BACKLOG || this.calls - this.askedAt <= 1;
+      return isUrgent ? 0 : Math.min(this.backlog * GATHER_MS_PER_JOB, LONGEST_GATHER_MS);
     };
     this.#queued = `a worker on the queue ${quote(settings.queue)}`;
     this.link.onChange = this.#follower.link.onChange = (): void => this.#announce();

@@ -153,7 +153,7 @@ export class RemoteJob implements Applicant {
     const { context } = this.work;
     const execution = this.#execution;
     if (!execution) return;
-    port.hub.isAsked = true;
+    port.hub.askedAt = port.hub.calls;
     execution.relay ??= new ReadRelay({
       context,
       maxPayload: port.hub.settings.maxPayload,
