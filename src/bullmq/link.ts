@@ -98,7 +98,7 @@ export class Link {
     const { stream, status } = this.redis;
     if (status !== "ready" || stream.writableCorked) return;
     stream.cork();
-    setImmediate(() => stream.uncork());
+    setImmediate(() => setImmediate(() => stream.uncork()));
   }
 
   /** Repeats an act that Redis refuses, as when it is out of memory or has become a replica. */

@@ -1,18 +1,13 @@
 const MOST_ITEMS = 500;
 const MOST_SIZE = 4_000_000;
 
-export const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
-
 /** Sends items in order, one batch at a time. What is posted in one turn of the loop goes together. */
 export class Outbox<Item extends { readonly size: number }> {
   #items: Item[] = [];
   #sending: Promise<void> | undefined;
 
-  /** `send` never rejects. While `gather` is pending, more items may join the next batch. */
-  constructor(
-    private readonly send: (batch: Item[]) => Promise<void>,
-    private readonly gather: () => Promise<void> = nextTurn,
-  ) {}
+  /** `send` never rejects. */
+  constructor(private readonly send: (batch: Item[]) => Promise<void>) {}
 
   get isIdle(): boolean {
     return !this.#sending;
@@ -37,7 +32,7 @@ export class Outbox<Item extends { readonly size: number }> {
 
   async #drain(): Promise<void> {
     do {
-      await this.gather();
+      if (this.#items.length < MOST_ITEMS) await new Promise((resolve) => setImmediate(resolve));
       await this.send(this.#takeBatch());
     } while (this.#items.length > 0);
     this.#sending = undefined;

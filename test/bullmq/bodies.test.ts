@@ -207,11 +207,20 @@ describe.skipIf(noRedis)("a remote body", () => {
     expect(Object.values(results)).toEqual(Object.keys(many(500)));
   });
 
-  test("is heard to end at once, though the next job of a backlog never does", async () => {
-    const tasks = { ...many(40, () => 1), last: ({ signal }) => aborted(signal) };
-    const run = siteOn(redis).start(createPlan({ tasks }));
-    await until(() => run.progress().done === 40);
-    expect(fates(await run.cancel()).last).toBe("cancelled");
+  test("that was fetched ahead does not wait behind a long one", async () => {
+    const site = siteOn(redis);
+    const [began, end] = [gate(), gate()];
+    const long = () => began.resolve() ?? end.promise;
+    const plan = createPlan({
+      tasks: { ...many(40, () => 1), long, next: ({ attempt }) => attempt },
+    });
+    const run = site.start(plan);
+    await began.promise;
+    await until(async () => run.progress().done === 40 && (await site.queued()) === 1);
+    site.worker(plan);
+    expect(await run.task("next").result()).toBe(1);
+    end.resolve();
+    expect((await run.done).status).toBe("done");
   });
 
   describe("is chosen by `tasks`", () => {

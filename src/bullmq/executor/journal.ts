@@ -48,6 +48,8 @@ export class Journal {
   readonly #name: string[];
   #state: "new" | "open" | "lost" = "new";
   #batches = 0;
+  /** The jobs of the last batch enter the queue while the next is on its way. */
+  #queueing: Promise<unknown> | undefined;
   #released: Promise<unknown> | undefined;
   #heartbeat: ReturnType<typeof setInterval> | undefined;
 
@@ -135,6 +137,7 @@ export class Journal {
     this.release();
     await this.#released;
     if (!this.#outbox.isIdle) await this.#outbox.flush();
+    await this.#queueing;
     await hub.remove((await hub.link.run("END", this.#keys, [this.owner])) ?? []);
   }
 
@@ -150,11 +153,12 @@ export class Journal {
       this.#state = "lost";
       return this.#lose(this.#explain(verdict));
     }
+    await this.#queueing;
     const removals = batch.flatMap((step) => step.remove ?? []);
     await hub.remove(removals.map(({ job }) => job));
     for (const { resolve } of removals) resolve();
     const jobs = batch.flatMap(({ add }) => add?.describe() ?? []);
-    if (jobs.length > 0) await link.insist(() => queue.addBulk(jobs));
+    if (jobs.length > 0) this.#queueing = link.insist(() => queue.addBulk(jobs));
   }
 
   #explain(verdict: "taken" | "missing"): string {

@@ -25,8 +25,6 @@ export interface ChannelPort {
   readonly link: Link;
   readonly keys: Keys;
   nextBatch(): number;
-  /** Resolves when it is time to send a batch. */
-  gather(): Promise<void>;
 }
 
 /** What one worker writes to the log of one run. */
@@ -37,17 +35,13 @@ export class Channel {
   /** The run's input, packed. It comes with the first reply. */
   input: string | undefined;
   readonly #keys: RunKeys;
-  readonly #outbox: Outbox<Step>;
+  readonly #outbox = new Outbox<Step>((batch) => this.#send(batch));
 
   constructor(
     run: string,
     private readonly port: ChannelPort,
   ) {
     this.#keys = port.keys.ofRun(run);
-    this.#outbox = new Outbox(
-      (batch) => this.#send(batch),
-      () => port.gather(),
-    );
   }
 
   /**

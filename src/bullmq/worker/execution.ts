@@ -8,6 +8,8 @@ import { type ExecutionPort, remoteContext } from "./remote-context.js";
 import { RemoteReader } from "./remote-reader.js";
 import type { Seat } from "./seat.js";
 
+const BRIEF_MS = 2;
+
 export interface ExecutionParts {
   readonly job: string;
   readonly name: string;
@@ -24,6 +26,8 @@ export class Execution implements Speaker, ExecutionPort {
   readonly job: string;
   readonly name: string;
   readonly data: JobData;
+  /** False while it waits for its first slot. */
+  isSeated = false;
   readonly #parts: ExecutionParts;
   readonly #ending = defer<Ending>();
   #controller: AbortController | undefined;
@@ -68,18 +72,20 @@ export class Execution implements Speaker, ExecutionPort {
   async run(): Promise<boolean> {
     const { seat, channel } = this.#parts;
     await seat.take();
+    this.isSeated = true;
     const began: News = { type: "began", execution: this.name };
     const claimed = this.isHeard ? await channel.ask("claim", this, began) : undefined;
     if (claimed !== this.name && claimed !== `!${this.name}`) {
       this.#over = true;
       this.#ending.resolve({ type: "dropped" });
-      seat.leave();
+      seat.leave(false);
       return claimed === "";
     }
+    const since = performance.now();
     if (!this.#abort) void this.#call(channel.input as string).then(this.#ending.resolve);
     const ending = await this.#ending.promise;
     this.#over = true;
-    seat.leave();
+    seat.leave(performance.now() - since < BRIEF_MS);
     this.#closeReader();
     const state = await (ending.type === "dropped" && this.#abort?.returns
       ? channel.ask("return", this, { type: "returned" })

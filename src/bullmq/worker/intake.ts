@@ -7,6 +7,7 @@ import type { WorkerSettings } from "./worker-options.js";
 const WIDEST_FETCH = 128;
 /** The width doubles for as long as every fetch finds a job. From here on, the next likely will. */
 const BACKLOG_WIDTH = 8;
+const AHEAD_FOR_MS = 25;
 const COMPLETE_WITHIN_MS = 20;
 
 const ignore = (): void => {};
@@ -20,8 +21,6 @@ export type Fate = "complete" | "return" | Error;
  * to a worker again, which asks its run what is left to do.
  */
 export class Intake {
-  /** While the queue has a backlog, the latest fetch that is under way and cannot block. */
-  arrival: Promise<unknown> | undefined;
   readonly #worker: Worker;
   readonly #token = randomId();
   /** The latest lock on each job that is being served. */
@@ -30,6 +29,7 @@ export class Intake {
   /** Jobs whose runs have their endings. Completing one can fetch the next, in the same call. */
   readonly #ended: Job[] = [];
   #completing: ReturnType<typeof setTimeout> | undefined;
+  #surplus: NodeJS.Timeout | undefined;
   #fetches = 0;
   #stopped = false;
 
@@ -52,17 +52,27 @@ export class Intake {
     this.#worker.on("error", ignore);
   }
 
-  async start(slots: Slots): Promise<void> {
+  /**
+   * While bodies end at once it fetches one job ahead for each slot, so that a fetch shares its round
+   * trip with the claims before it. `onSurplus` is to hand back those that got no slot after all.
+   */
+  async start(slots: Slots, onSurplus: () => void): Promise<void> {
     await this.link.insist(() => this.#worker.startStalledCheckTimer());
     for (let width = 1; !this.#stopped; ) {
-      const count = Math.min(width, slots.free);
-      if (count === 0) {
+      const ahead = slots.isBrisk && width >= BACKLOG_WIDTH ? this.settings.concurrency : 0;
+      const count = Math.min(width, slots.free + ahead - slots.waiting);
+      if (count <= 0) {
         await slots.vacancy();
         continue;
       }
-      if (count > 1) this.link.gatherWrites();
-      const found = await Promise.all(Array.from({ length: count }, () => this.#fetch(width)));
-      this.arrival = undefined;
+      if (count > 1 || ahead > 0) this.link.gatherWrites();
+      const found = await Promise.all(
+        Array.from({ length: count }, () => this.#fetch(width === 1)),
+      );
+      if (ahead > 0) {
+        this.#surplus ??= setTimeout(onSurplus, AHEAD_FOR_MS).unref();
+        this.#surplus.refresh();
+      }
       width = found.every(Boolean) ? Math.min(width * 2, WIDEST_FETCH) : 1;
     }
   }
@@ -83,15 +93,14 @@ export class Intake {
 
   close(): Promise<void> {
     clearTimeout(this.#completing);
+    clearTimeout(this.#surplus);
     return this.#worker.close(true);
   }
 
-  async #fetch(width: number): Promise<boolean> {
+  async #fetch(block: boolean): Promise<boolean> {
     // The oldest first, since Redis searches its list of active jobs from that end.
     const ended = this.#ended.shift();
-    const fetched = ended ? this.#exchange(ended) : this.#next(width === 1);
-    if (ended && width >= BACKLOG_WIDTH) this.arrival = fetched;
-    const job = await fetched;
+    const job = await (ended ? this.#exchange(ended) : this.#next(block));
     if (!job) return false;
     const id = job.id as string;
     const isKnown = this.#held.has(id);

@@ -44,7 +44,8 @@ export class Seat {
     for (const resolve of this.#waiting) resolve();
   }
 
-  leave(): void {
+  leave(wasBrief: boolean): void {
+    this.slots.isBrisk = wasBrief;
     this.waive();
     this.#give();
   }

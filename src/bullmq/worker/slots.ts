@@ -1,9 +1,15 @@
 /** A worker's concurrency. Whoever waits for a slot comes before any job that is yet to be fetched. */
 export class Slots {
+  /** Whether the latest body ended at once. */
+  isBrisk = false;
   readonly #waiting: (() => void)[] = [];
   #onFree: (() => void) | undefined;
 
   constructor(public free: number) {}
+
+  get waiting(): number {
+    return this.#waiting.length;
+  }
 
   take(): Promise<void> {
     if (this.free === 0) return new Promise((resolve) => this.#waiting.push(resolve));
@@ -14,13 +20,11 @@ export class Slots {
   give(): void {
     const next = this.#waiting.shift();
     if (next) next();
-    else {
-      this.free++;
-      this.#onFree?.();
-    }
+    else this.free++;
+    this.#onFree?.();
   }
 
-  /** Resolves, for one caller, when a slot comes free. It does not take it. */
+  /** Resolves, for one caller, when a slot is given back. It does not take it. */
   vacancy(): Promise<void> {
     return new Promise((resolve) => {
       this.#onFree = resolve;

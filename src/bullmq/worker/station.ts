@@ -6,7 +6,6 @@ import { callSafely, quote, type TaskSpec } from "../internals.js";
 import { Keys } from "../keys.js";
 import { Link } from "../link.js";
 import { type JobData, type Letter, PROTOCOL } from "../messages.js";
-import { nextTurn } from "../outbox.js";
 import { within } from "../within.js";
 import type { Catalogue } from "./catalogue.js";
 import { Channel, type ChannelPort } from "./channel.js";
@@ -45,19 +44,13 @@ export class Station implements ChannelPort {
     this.#slots = new Slots(settings.concurrency);
     this.#intake = new Intake(this.link, this.keys.queue, settings, (job) => this.#serve(job));
     this.started = this.#attend().then(() => {
-      void this.#intake.start(this.#slots);
+      void this.#intake.start(this.#slots, () => this.#handBackUnseated());
       void this.#beat();
     });
   }
 
   nextBatch(): number {
     return ++this.#counter;
-  }
-
-  /** Endings wait for the jobs that are about to arrive, and share a round trip with their claims. */
-  async gather(): Promise<void> {
-    await nextTurn();
-    if (this.#intake.arrival) await this.#intake.arrival.then(nextTurn);
   }
 
   async close(patience: number): Promise<void> {
@@ -76,6 +69,13 @@ export class Station implements ChannelPort {
     const tidy = [link.redis.zrem(keys.workers, this.id), link.redis.del(this.#inbox)];
     await link.whileUp(connectTimeout, Promise.allSettled(tidy));
     link.close();
+  }
+
+  #handBackUnseated(): void {
+    this.#slots.isBrisk = false;
+    for (const execution of this.#executions.values()) {
+      if (!execution.isSeated) execution.giveUp("its worker has no slot for it");
+    }
   }
 
   async #attend(): Promise<void> {
