@@ -18,7 +18,7 @@ describe("an executor", () => {
       .task("far", { needs: "near", retry: 1, run: never })
       .task("last", { needs: "far", priority: 7, run: ({ results }) => results.far })
       .start({ executor });
-    expect(executor.join).toHaveBeenCalledWith(run, { restored: false });
+    expect(executor.join).toHaveBeenCalledWith(run);
     run.flush();
     works[0].fail("no");
     works[0].succeed("too late");

@@ -7,7 +7,7 @@ import { type Order, Step } from "./step.js";
 import { Box } from "./structures/box.js";
 
 /** The most orders that one transition sends, so that no transition blocks the thread for long. */
-const MOST_ORDERS = 256;
+const MOST_ORDERS = 128;
 
 type Batch = readonly Order[];
 

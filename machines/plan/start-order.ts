@@ -11,7 +11,7 @@ import { withoutTop } from "./structures/heap.js";
 import { awaitedByHolders } from "./waits.js";
 
 /** The most bodies that one dispatch starts, so that a large plan leaves room for other work. */
-const MOST_STARTS = 128;
+const MOST_STARTS = 64;
 
 const shortage = (ledger: Ledger, task: TaskRow): Use | undefined =>
   task.wiring.uses.find((use) => lacks(ledger, use));

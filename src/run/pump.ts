@@ -1,6 +1,6 @@
 /** A run gives the thread back once it has both worked this long and sent this many orders. */
-const SLICE_MS = 12;
-const SLICE_ORDERS = 512;
+const SLICE_MS = 8;
+const SLICE_ORDERS = 128;
 
 /** How many microtasks without news make a run quiet: enough for a woken body to act on its value. */
 const QUIET_MICROTASKS = 200;

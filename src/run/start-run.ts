@@ -14,7 +14,7 @@ import type { Execute } from "./work.js";
 /** Carries out a run's bodies in its place. */
 export interface Executor {
   /** Called as a run is about to start. What it throws, `start` throws. */
-  join(run: Run, facts: { restored: boolean }): Execute;
+  join(run: Run): Execute;
 }
 
 /** The options of a run, beside its input. */
@@ -47,7 +47,7 @@ export function startRun(
   });
   if (actor.getSnapshot().status === "error") throw actor.getSnapshot().error;
   const run: Run = runOf(actor);
-  hostOf(actor).execute = executor?.join(run, { restored: restore !== undefined });
+  hostOf(actor).execute = executor?.join(run);
   actor.start();
   const cancel = (): unknown => run.cancel(signal?.reason);
   if (signal?.aborted) cancel();

@@ -1,7 +1,9 @@
 // npm run bench [-- DATA_FOLDER] [SECTION…]
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { resolve } from "node:path";
+import { buildSync } from "esbuild";
 
 const sections = readdirSync(new URL("sections", import.meta.url)).map((it) => it.slice(0, -3));
 const given = process.argv.slice(2);
@@ -17,8 +19,23 @@ if (surplus || (data && !["wfformat", "psplib"].some((it) => existsSync(resolve(
   process.exit(2);
 }
 
+// A TypeScript loader adds a tenth to the cost of a task, so what measures is compiled first, and runs without.
+const entryPoints = ["test/bench/sections/*.ts", "test/bench/probes/*.ts"];
+const output = { outdir: ".cache/bench", entryNames: "[dir]-[name]" };
+buildSync({
+  entryPoints,
+  ...output,
+  bundle: true,
+  packages: "external",
+  platform: "node",
+  format: "esm",
+});
+
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
 for (const name of asked.length > 0 ? asked : sections) {
   console.log(`\n# ${name}`);
-  await (await import(`./sections/${name}.js`)).default(data);
+  const file = `./.cache/bench/sections-${name}.js`;
+  const script = `import("${file}").then((section) => section.default(${JSON.stringify(data)}))`;
+  const { status } = spawnSync(process.execPath, ["-e", script], { stdio: "inherit" });
+  if (status !== 0) process.exitCode = 1;
 }

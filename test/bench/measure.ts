@@ -8,10 +8,12 @@ export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / 
 /** Benchmarks measure the built package, not the source under a loader. */
 export const loadBuilt = (file) => import(new URL(`../../dist/esm/${file}`, import.meta.url).href);
 
-/** Runs a script of `probes/` in a fresh process, and returns the JSON that it prints. */
-export function inOwnProcess(script, ...args) {
-  const file = fileURLToPath(new URL(`probes/${script}`, import.meta.url));
-  const flags = ["--expose-gc", "--import", "tsx", file, ...args.map(String)];
+/** The compiled file of a script of `probes/`. */
+export const probeFile = (name) => fileURLToPath(new URL(`probes-${name}.js`, import.meta.url));
+
+/** Runs a probe in a fresh process, and returns the JSON that it prints. */
+export function inOwnProcess(probe, ...args) {
+  const flags = ["--expose-gc", probeFile(probe), ...args.map(String)];
   const output = execFileSync(process.execPath, flags, { stdio: ["ignore", "pipe", "inherit"] });
   return JSON.parse(String(output));
 }

@@ -5,7 +5,7 @@ import { judge, median } from "../measure.js";
 
 /**
  * Runs in the page. Messages to itself are handled whenever the thread is free, so the longest gap
- * between two of them is the longest block. It is a string, which no loader adds helpers to.
+ * between two of them is the longest block.
  */
 const MEASURE = `async ({ graph, cancelAfter }) => {
   const tasks = Object.fromEntries(graph.map(([name, needs]) => [name, { needs, run: async () => {} }]));
@@ -30,6 +30,8 @@ const MEASURE = `async ({ graph, cancelAfter }) => {
 async function inFreshPage(browser, given) {
   const page = await browser.newPage();
   await page.addScriptTag({ path: "dist/planchart.min.js" });
+  // Opening a page starts processes, which would take this one's core from it.
+  await page.waitForTimeout(1000);
   const result = await page.evaluate(`(${MEASURE})(${JSON.stringify(given)})`);
   await page.close();
   return result;

@@ -1,5 +1,5 @@
 import { inOwnProcess, judge } from "../measure.js";
 
 export default function heap() {
-  judge("kB per waiting task", inOwnProcess("heap.ts") / 1000, 4);
+  judge("kB per waiting task", inOwnProcess("heap") / 1000, 4);
 }

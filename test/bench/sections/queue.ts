@@ -4,7 +4,7 @@ const show = ({ micros, heap }) => `${micros.toFixed(1)} µs each, ${(heap / 1e6
 
 export default function queue() {
   for (const keep of [0, Infinity]) {
-    const tenths = inOwnProcess("queue.ts", keep);
+    const tenths = inOwnProcess("queue", keep);
     // The first tenth is the warm-up.
     const [early, late] = [tenths[1], tenths[9]];
     console.log(`keep ${keep}: ${show(early)} at 40,000; ${show(late)} at 200,000`);

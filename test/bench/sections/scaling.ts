@@ -11,7 +11,7 @@ const CASES = [
 
 export default function scaling() {
   for (const [shape, variant] of CASES) {
-    const cost = (size) => inOwnProcess("per-task.ts", "planchart", shape, size, variant);
+    const cost = (size) => inOwnProcess("per-task", "planchart", shape, size, variant);
     const [small, large] = [1000, 100_000].map(cost);
     const figures = `${small.toFixed(1)} at 1,000, ${large.toFixed(1)} at 100,000`;
     console.log(`${shape}, ${variant}, µs per task: ${figures}`);

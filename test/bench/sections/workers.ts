@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { Queue, QueueEvents } from "bullmq";
 import { provideProgram } from "../../support/programs.js";
 import { startRedis } from "../../support/redis.js";
-import { judge, loadBuilt, median } from "../measure.js";
+import { judge, loadBuilt, median, probeFile } from "../measure.js";
 import { namesOf, planOf } from "../probes/worker-plan.js";
 
 const { createExecutor } = await loadBuilt("src/bullmq/index.js");
@@ -41,7 +41,7 @@ let queues = 0;
 async function setUp({ workers, ...given }) {
   const settings = { ...given, queue: `bench${++queues}` };
   const children = Array.from({ length: workers }, () =>
-    fork(new URL("../probes/worker.ts", import.meta.url), [JSON.stringify(settings)]),
+    fork(probeFile("worker"), [JSON.stringify(settings)], { execArgv: [] }),
   );
   await Promise.all(children.map((child) => once(child, "message")));
   const { run, close } = await PRODUCERS[given.library](settings);
