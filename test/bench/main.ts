@@ -19,7 +19,7 @@ if (surplus || (data && !["wfformat", "psplib"].some((it) => existsSync(resolve(
   process.exit(2);
 }
 
-// A TypeScript loader adds a tenth to the cost of a task, so what measures is compiled first, and runs without.
+// What measures is compiled first, so that no TypeScript loader is part of a figure.
 const entryPoints = ["test/bench/sections/*.ts", "test/bench/probes/*.ts"];
 const output = { outdir: ".cache/bench", entryNames: "[dir]-[name]" };
 buildSync({
