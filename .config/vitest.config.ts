@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -18,6 +19,8 @@ export default defineConfig({
     include: ["test/**/*.test.{ts,tsx}"],
     globalSetup: ["test/support/global-setup.ts"],
     setupFiles: ["test/support/silence.ts"],
+    // Vitest would use one of two cores, and many tests wait for a browser or another process.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     // No test measures time. This only ends one that hangs.
     testTimeout: 120_000,
     hookTimeout: 300_000,

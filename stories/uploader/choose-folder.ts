@@ -7,7 +7,7 @@ export interface Folder {
   ignored: ReadonlySet<string>;
 }
 
-const GENERATED = ["node_modules", ".git", "dist", "coverage", "storybook-static"];
+const GENERATED = ["node_modules", ".git", ".cache", "dist", "coverage", "storybook-static"];
 
 /** All of the folder that was asked for, or else the project's own files. */
 export function chooseFolder(argument: string | undefined): Folder {
