@@ -19,7 +19,7 @@ export interface Explanation {
 }
 
 /** What the ledger does not know. `worker` is what an executor says that the body waits for. */
-export interface Circumstances {
+interface Circumstances {
   readonly paused: boolean;
   readonly now: number;
   readonly worker?: string | undefined;

@@ -21,7 +21,7 @@ export interface PlanContext {
 }
 
 /** A rule changes the step's ledger. `before` is that ledger as it was. */
-export type Rule = (step: Step, before: Ledger) => void;
+type Rule = (step: Step, before: Ledger) => void;
 
 // Our own instance, so that an application's immer settings and ours never meet. Freezing is off
 // because it would walk every new row.

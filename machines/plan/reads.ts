@@ -20,7 +20,7 @@ function nothingFrom(source: Row, read: Read, failure: Box | undefined): Answer 
 }
 
 /** The answer that a source has for a read, if it has one yet. */
-export function answerFrom(source: Row, read: Read): Answer | undefined {
+function answerFrom(source: Row, read: Read): Answer | undefined {
   if (source.kind === "topic") {
     if (source.count > read.from) {
       return { kind: "value", value: getItem(source.events, read.from)?.value.value };

@@ -23,7 +23,7 @@ export interface Wait {
 }
 
 /** A node can move on once waits whose weights add up to `need` can. With no need, it is free. */
-export interface Gate {
+interface Gate {
   readonly need: number;
   readonly waits: Iterable<Wait>;
 }

@@ -2,7 +2,7 @@ import { PlanError } from "../index.js";
 import { define } from "./keys.js";
 
 /** An error as plain data. The order of the keys matters: see `errorReviver`. */
-export interface ErrorRecord {
+interface ErrorRecord {
   /** The nearest class that every reader has. */
   class: string;
   name: string;

@@ -11,7 +11,7 @@ import { saveRun } from "../../machines/plan/saving/save.js";
 type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
 /** What XState's `getPersistedSnapshot` gives for a plan's actor: a save, and where the chart was. */
-export interface PersistedPlan {
+interface PersistedPlan {
   status: "active" | "done";
   /** `stopping` only after a cancel. A run that a failure was stopping is tried again. */
   value: RunStatus;

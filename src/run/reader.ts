@@ -5,7 +5,7 @@ import { handled } from "./deferred.js";
 import { Stream } from "./stream.js";
 
 /** What a reader needs of its task. */
-export interface ReaderPort {
+interface ReaderPort {
   source(topic: string): Row | undefined;
   /** Asks the plan for a `get`, or for a stream's event at an index. */
   request(topic: string, read: number, from: number | undefined): void;

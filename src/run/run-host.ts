@@ -35,7 +35,7 @@ export interface PlanChange {
   at: number;
 }
 
-export type FinalReport = Report<Record<string, unknown>, FinalStatus>;
+type FinalReport = Report<Record<string, unknown>, FinalStatus>;
 
 /** A value for a topic's listeners. A name that is forgotten and used again has another `row`. */
 export interface ValueNotice {

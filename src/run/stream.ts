@@ -2,7 +2,7 @@ import type { Answer } from "../../machines/task/task-event.js";
 import { handled } from "./deferred.js";
 
 /** What a stream needs of its reader. */
-export interface StreamPort {
+interface StreamPort {
   /** Waits for the event at an index, or for the topic to close. */
   read(from: number): Promise<Answer>;
   /** Whether the attempt is over, after which even buffered events are not given. */

@@ -3,7 +3,7 @@ import type { TaskSpec } from "../../machines/plan/spec.js";
 import { type BodyContext, createPlan, type Plan, type TaskDefinition } from "../index.js";
 
 /** What takes the place of a plan's own code. */
-export interface Cast {
+interface Cast {
   run(spec: TaskSpec, context: BodyContext): unknown;
   when(task: string): boolean;
   retries(task: string): boolean;

@@ -9,7 +9,7 @@ import { Relay } from "./relay.js";
 type Ending = { ok: true; value: unknown } | { ok: false; error: unknown };
 
 /** What an understudy tells its replay. */
-export interface Prompter {
+interface Prompter {
   /** The body has published, ended or offended. */
   onNews(): void;
   onStream(topic: string): void;

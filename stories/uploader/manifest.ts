@@ -3,7 +3,7 @@ import { type IncomingMessage, request } from "node:http";
 import type { FileError } from "./files/file-error.js";
 import type { Receipt } from "./files/upload-file.js";
 
-export interface Manifest {
+interface Manifest {
   receipts: Receipt[];
   failures: FileError[];
 }

@@ -1,6 +1,6 @@
 import type { LocalFile } from "./files/list-files.js";
 
-export type Step = "hashing" | "hashed" | "uploading" | "refused" | "uploaded";
+type Step = "hashing" | "hashed" | "uploading" | "refused" | "uploaded";
 
 /** An event of the `progress` topic. */
 export interface Progress {

@@ -1,7 +1,7 @@
 import { type Added, type Entry, isEnding, type News } from "../messages.js";
 
 /** A job that a coordinator before this one added. */
-export interface EarlierJob {
+interface EarlierJob {
   readonly id: string;
   readonly task: string;
   readonly attempt: number;

@@ -4,7 +4,7 @@ import { quote } from "../internals.js";
 import type { Reply, Request } from "../messages.js";
 
 /** What a relay needs of its job. */
-export interface RelayPort {
+interface RelayPort {
   readonly context: BodyContext;
   readonly maxPayload: number;
   /** The index of the first event that a stream gives, if it is opened now. */

@@ -10,7 +10,7 @@ import type { Seat } from "./seat.js";
 
 const BRIEF_MS = 2;
 
-export interface ExecutionParts {
+interface ExecutionParts {
   readonly job: string;
   readonly name: string;
   readonly data: JobData;

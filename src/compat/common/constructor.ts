@@ -1,4 +1,4 @@
-export interface ConstructorDefinition<Instance> {
+interface ConstructorDefinition<Instance> {
   readonly name: string;
   /** Whether a call without `new` is a `TypeError`. Otherwise it returns an instance. */
   readonly needsNew: boolean;
@@ -30,7 +30,7 @@ export function defineConstructor<Made extends { readonly prototype: object }>(
   return Object.defineProperty(construct, "name", { value: name }) as unknown as Made;
 }
 
-export interface HiddenState<State> {
+interface HiddenState<State> {
   attach(instance: object, state: State): void;
   of(instance: object): State;
 }

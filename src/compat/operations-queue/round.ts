@@ -7,7 +7,7 @@ import { plainPlan } from "../common/plain-plan.js";
 import { oldStyle, SynchronousRun } from "../common/synchronous-run.js";
 import type { Output } from "./task-options.js";
 
-export interface RoundTask {
+interface RoundTask {
   id: string;
   priority: number;
   uses: ReadonlyMap<string, number>;

@@ -12,7 +12,7 @@ export function endingOf({ error, result, failed, cancelled }: Operation): Endin
     : { state: "done", result };
 }
 
-export interface Request {
+interface Request {
   label: string;
   /** The operations that must complete first. */
   awaited?: readonly Operation[];

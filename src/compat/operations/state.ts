@@ -3,7 +3,7 @@ import type { Booking } from "./booking.js";
 import type { Operation } from "./operation-shape.js";
 
 /** What an operation keeps off its own properties, where a subclass's names could meet it. */
-export interface State {
+interface State {
   inspect?: Inspect;
   /** Its place in a run, from its start or its turn in a queue until it completes. */
   booking?: Booking | undefined;

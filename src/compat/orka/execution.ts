@@ -16,7 +16,7 @@ export interface LoadedTask {
   readonly body: Task;
 }
 
-export interface Settings {
+interface Settings {
   readonly ctx: unknown;
   readonly inspect: Inspect;
   /** As under the module's `start`: what a task sets is its result, which a stop leaves alone. */

@@ -1,6 +1,6 @@
 import type { TaskState } from "../../index.js";
 
-export const MAX_TASKS = 500;
+const MAX_TASKS = 500;
 
 /**
  * The names to show of a run's tasks. A former choice stands while it holds the tasks at work, the

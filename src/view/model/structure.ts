@@ -1,7 +1,7 @@
 import type { TaskOutline } from "../../index.js";
 
-export const MAX_TOPICS = 100;
-export const MAX_LINKS = 2000;
+const MAX_TOPICS = 100;
+const MAX_LINKS = 2000;
 
 export type LinkKind = "needs" | "after" | "in" | "out" | "error" | "adds";
 

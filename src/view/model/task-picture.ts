@@ -28,7 +28,7 @@ export interface TaskPicture extends TaskReport {
 }
 
 /** A stretch of time in one state. The last one of an unsettled task has no end. */
-export interface Span {
+interface Span {
   state: TaskState;
   from: number;
   to: number | undefined;

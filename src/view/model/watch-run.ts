@@ -9,7 +9,7 @@ const TICK = 100;
 /** After a picture that took long, the page gets this many times as long to itself. */
 const REST = 3;
 
-export interface RunWatch {
+interface RunWatch {
   subscribe(notify: () => void): () => void;
   getPicture(): Picture;
   steps: Steps;

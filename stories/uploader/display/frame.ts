@@ -3,7 +3,7 @@ import type { Progress } from "../progress.js";
 import type { Board } from "./board.js";
 import { count } from "./wording.js";
 
-export interface Screen {
+interface Screen {
   columns: number;
   rows: number;
   hasColors(): boolean;

@@ -10,7 +10,7 @@ export interface LocalFile {
   size: number;
 }
 
-export interface Listing {
+interface Listing {
   files: LocalFile[];
   /** How many symbolic links, pipes, sockets and devices were left out. */
   skipped: number;

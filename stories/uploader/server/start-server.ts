@@ -14,7 +14,7 @@ export interface ServerStats {
   mostAtOnce: number;
 }
 
-export interface UploadServer {
+interface UploadServer {
   readonly url: URL;
   readonly stats: Readonly<ServerStats>;
   close(): Promise<void>;
