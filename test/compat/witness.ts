@@ -17,7 +17,9 @@ export function createWitness() {
 /** What a program prints in a process of its own, which has to end by itself. */
 export async function outputOf(library, program) {
   const code = `import Library from "./src/compat/${library}/index.ts";\n${program}`;
-  const flags = ["--expose-gc", "--import", "tsx", "--input-type=module", "--eval", code];
+  // Optimised code comes and goes on the heap by hundreds of kB, which would hide or fake a leak.
+  const steadyHeap = ["--expose-gc", "--no-opt", "--no-maglev", "--no-flush-bytecode"];
+  const flags = [...steadyHeap, "--import", "tsx", "--input-type=module", "--eval", code];
   const options = { timeout: 110_000, env: { ...process.env, FORCE_COLOR: "0" } };
   return (await promisify(execFile)(process.execPath, flags, options)).stdout.trim();
 }
