@@ -1,3 +1,5 @@
+import { nextMacrotask } from "./next-macrotask.js";
+
 /** A run gives the thread back once it has both worked this long and sent this many orders. */
 const SLICE_MS = 8;
 const SLICE_ORDERS = 128;
@@ -12,18 +14,6 @@ export interface Pumped {
   wantsQuiet(): boolean;
   onQuiet(): void;
 }
-
-/** A message is used where there are any, since browsers slow timers down in a hidden tab. */
-const nextMacrotask = (): Promise<void> =>
-  new Promise((resolve) => {
-    if (typeof MessageChannel === "undefined") {
-      setTimeout(resolve);
-      return;
-    }
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = (): void => resolve(port1.close());
-    port2.postMessage(0);
-  });
 
 /**
  * Takes a run's turns, each in a microtask of its own, so that what arrives together is taken in

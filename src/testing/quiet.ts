@@ -1,3 +1,5 @@
+import { nextMacrotask } from "../run/next-macrotask.js";
+
 // Taken at load, so that a test runner's fake timers do not stop it.
 const { setImmediate: immediate } = globalThis as {
   setImmediate?: (callback: () => void) => unknown;
@@ -5,11 +7,4 @@ const { setImmediate: immediate } = globalThis as {
 
 /** Resolves once every promise that can settle without a timer or I/O has. */
 export const quiet = (): Promise<void> =>
-  new Promise((resolve) => {
-    if (immediate) immediate(resolve);
-    else {
-      const { port1, port2 } = new MessageChannel();
-      port1.onmessage = (): void => resolve(port1.close());
-      port2.postMessage(0);
-    }
-  });
+  immediate ? new Promise((resolve) => immediate(resolve)) : nextMacrotask();
