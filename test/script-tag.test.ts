@@ -1,20 +1,11 @@
-import { build } from "esbuild";
 import { expect, test } from "vitest";
-import { scriptTag } from "../.scripts/script-tags.mjs";
-import { describeInBrowser, serve } from "./support/browser.js";
+import { describeInBrowser } from "./support/browser.js";
+import { openWithScriptTag } from "./support/script-tag.js";
 
 describeInBrowser("the script-tag bundle", ({ open }) => {
   test("sets one global, which runs plans", async () => {
-    const { outputFiles } = await build({
-      ...scriptTag("src/index.ts", "planchart"),
-      write: false,
-    });
-    const server = await serve((_, response) => response.end('<link rel="icon" href="data:,">'));
-    const page = await open(server.url);
-    const globals = () => page.evaluate(() => Object.keys(window));
-    const before = await globals();
-    await page.addScriptTag({ content: outputFiles[0].text });
-    expect((await globals()).filter((name) => !before.includes(name))).toEqual(["planchart"]);
+    const { page, added } = await openWithScriptTag(open, "src/index.ts", "planchart");
+    expect(added).toEqual(["planchart"]);
     const results = await page.evaluate(() =>
       planchart
         .createPlan()
@@ -23,6 +14,5 @@ describeInBrowser("the script-tag bundle", ({ open }) => {
         .run(),
     );
     expect(results).toEqual({ a: 1, b: 2 });
-    await server.close();
   });
 });

@@ -1,8 +1,7 @@
-import { build } from "esbuild";
 import { Log, Logger, Operation, OperationQueue } from "planchart/compat/operations";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { scriptTag } from "../../.scripts/script-tags.mjs";
-import { describeInBrowser, serve } from "../support/browser.js";
+import { describeInBrowser } from "../support/browser.js";
+import { openWithScriptTag } from "../support/script-tag.js";
 import { logged } from "./operations-support.js";
 import { createWitness } from "./witness.js";
 
@@ -141,14 +140,8 @@ describe("the inspector", () => {
 
 describeInBrowser("the script-tag bundle of operations", ({ open }) => {
   test("sets `window.op` alone, whose queues run", async () => {
-    const options = scriptTag("src/compat/operations/index.ts", "op");
-    const { outputFiles } = await build({ ...options, write: false });
-    const server = await serve((_, response) => response.end('<link rel="icon" href="data:,">'));
-    const page = await open(server.url);
-    const globals = () => page.evaluate(() => Object.keys(window));
-    const before = await globals();
-    await page.addScriptTag({ content: outputFiles[0].text });
-    expect((await globals()).filter((name) => !before.includes(name))).toEqual(["op"]);
+    const { page, added } = await openWithScriptTag(open, "src/compat/operations/index.ts", "op");
+    expect(added).toEqual(["op"]);
     const seen = await page.evaluate(() => {
       const { Operation, OperationQueue, Log, Logger } = window.op;
       const first = new Operation((done) => done(null, 1));
@@ -160,6 +153,5 @@ describeInBrowser("the script-tag bundle of operations", ({ open }) => {
       return [second.result, Log.Levels.Info, Logger.Level.info];
     });
     expect(seen).toEqual([[2], 2, 2]);
-    await server.close();
   });
 });
