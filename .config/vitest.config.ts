@@ -2,11 +2,12 @@ import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { findSlowTests } from "./slow-tests.ts";
 
 const root = new URL("..", import.meta.url);
 const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", root), "utf8")).compilerOptions;
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   root: fileURLToPath(root),
   resolve: {
     // Tests and stories import the entry points by name, and get the source.
@@ -17,7 +18,9 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.{ts,tsx}"],
-    globalSetup: ["test/support/global-setup.ts"],
+    ...(mode === "quick"
+      ? { exclude: findSlowTests(fileURLToPath(root)) }
+      : { globalSetup: ["test/support/global-setup.ts"] }),
     setupFiles: ["test/support/silence.ts"],
     // Vitest would use one of two cores, and many tests wait for a browser or another process.
     maxWorkers: Math.max(2, availableParallelism() - 1),
@@ -26,4 +29,4 @@ export default defineConfig({
     hookTimeout: 300_000,
     coverage: { include: ["src", "machines"] },
   },
-});
+}));

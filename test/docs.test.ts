@@ -2,7 +2,8 @@ import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
+import { compilePrograms } from "./support/compile-programs.js";
 
 const FOLDER = ".cache/docs";
 const node = (...args) =>
@@ -38,9 +39,18 @@ test("the examples compile", async () => {
   expect(stdout).toBe("");
 });
 
-test.each(examples)("$file prints what it says", async ({ file, output }) => {
-  expect(output).not.toBe("");
-  expect(await node("--import", "tsx", join(FOLDER, file))).toEqual({ stdout: output, stderr: "" });
+// Each has a process of its own, which must end by itself.
+describe("the example", () => {
+  let programs;
+  beforeAll(async () => {
+    programs = await compilePrograms(examples.map(({ file }) => join(FOLDER, file)));
+    return programs.remove;
+  });
+
+  test.each(examples)("$file prints what it says", async ({ file, output }) => {
+    expect(output).not.toBe("");
+    expect(await node(programs.pathOf(file))).toEqual({ stdout: output, stderr: "" });
+  });
 });
 
 test.each(pages)("the links of %s lead somewhere", (page) => {

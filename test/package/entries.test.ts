@@ -1,15 +1,9 @@
-import {
-  copyFileSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { publint } from "publint";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { shared } from "../support/shared.js";
 import { compile, root } from "../types/compile.js";
 import { reportApi } from "./api.js";
 import { OLD_PROGRAMS } from "./older-apis.js";
@@ -25,16 +19,16 @@ import {
 } from "./pack.js";
 
 const folder = mkdtempSync(join(tmpdir(), "planchart-package-"));
-const source = join(folder, "source");
 const consumer = join(folder, "consumer");
 const bare = join(folder, "bare");
 const evaluate = (body) => evaluateIn(bare, body);
+let built;
 let tarball;
 let installed;
 
-beforeAll(() => {
-  tarball = pack(source);
-  symlinkSync(join(root, "node_modules"), join(source, "node_modules"), "junction");
+beforeAll(async () => {
+  built = await shared("build");
+  tarball = pack(built, folder);
   unpack(tarball, bare, ["xstate"]);
   const peers = [...Object.keys(manifest.peerDependencies), "@types/react", "@types/node"];
   installed = unpack(tarball, consumer, peers);
@@ -78,7 +72,7 @@ test("attw finds no problem", () => {
 
 // A change here is a change of the public API. If it only adds, accept it with `npm test -- -u`.
 test("the public API is as committed", async () => {
-  for (const [name, report] of reportApi(source, join(folder, "api"))) {
+  for (const [name, report] of reportApi(built, join(folder, "api"))) {
     await expect.soft(report).toMatchFileSnapshot(`../fixtures/api/${name}.txt`);
   }
 });

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
 import { root } from "../types/compile.js";
 
@@ -36,14 +36,10 @@ export const describeBuilds = (consumer, entry) =>
       .map((build) => [typeof build, ...Object.keys(build).sort()]);`,
   );
 
-/** Builds and packs the project in a folder of its own, and returns the tarball's path. */
-export function pack(folder) {
-  exec(root, process.execPath, ".scripts/build.mjs", join(folder, "dist"));
-  for (const file of ["README.md", "LICENSE"]) copyFileSync(join(root, file), join(folder, file));
-  // Some versions of npm run `prepare` in spite of `--ignore-scripts`.
-  writeFileSync(join(folder, "package.json"), JSON.stringify({ ...manifest, scripts: {} }));
-  const packed = exec(folder, "npm", "pack", "--ignore-scripts", "--offline", "--json");
-  return join(folder, JSON.parse(packed)[0].filename);
+/** Packs a built package into a folder, and returns the tarball's path. */
+export function pack(built, folder) {
+  const flags = ["--ignore-scripts", "--offline", "--json", "--pack-destination", folder];
+  return join(folder, JSON.parse(exec(built, "npm", "pack", ...flags))[0].filename);
 }
 
 /** Installs a tarball with no network, by linking its dependencies and `others` to the project's. */

@@ -1,16 +1,11 @@
-import { createServer } from "node:http";
 import { build } from "esbuild";
+import { chromium } from "playwright-core";
 import { afterAll, afterEach, describe, expect } from "vitest";
-import { launchChromium } from "./chromium.js";
 import { findProgram } from "./programs.js";
+import { serve } from "./serve.js";
+import { shared } from "./shared.js";
 
-/** Serves on a free loopback port. */
-export async function serve(handler) {
-  const server = createServer(handler);
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}`, close };
-}
+export { serve };
 
 /** Bundles a script in development mode, and serves a page that runs it, with an element `#root`. */
 export async function serveScript(entry, options = {}) {
@@ -38,13 +33,13 @@ export async function serveScript(entry, options = {}) {
  */
 export function describeInBrowser(name, define) {
   describe.skipIf(!findProgram("chromium"))(name, () => {
-    let launching;
+    let connecting;
     const contexts = [];
     const problems = [];
 
     async function open(url, contextOptions = {}) {
-      launching ??= launchChromium();
-      const context = await (await launching).newContext(contextOptions);
+      connecting ??= shared("chromium").then((url) => chromium.connect(url));
+      const context = await (await connecting).newContext(contextOptions);
       contexts.push(context);
       context.on("weberror", (thrown) => problems.push(String(thrown.error())));
       context.on("console", (message) => {
@@ -63,7 +58,7 @@ export function describeInBrowser(name, define) {
       await Promise.all(contexts.splice(0).map((context) => context.close()));
       expect(problems.splice(0), "the browser's console").toEqual([]);
     });
-    afterAll(async () => (await launching)?.close());
+    afterAll(async () => (await connecting)?.close());
     define({ open, problems });
   });
 }

@@ -9,5 +9,10 @@ const FLAGS = [
   "--no-first-run",
 ];
 
-export const launchChromium = () =>
-  chromium.launch({ executablePath: findProgram("chromium"), args: FLAGS });
+const options = () => ({ executablePath: findProgram("chromium"), args: FLAGS });
+
+export const launchChromium = () => chromium.launch(options());
+
+/** A Chromium to which other processes connect, on loopback. */
+export const launchChromiumServer = () =>
+  chromium.launchServer({ ...options(), host: "127.0.0.1" });

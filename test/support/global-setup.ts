@@ -1,11 +1,13 @@
 import { PROGRAMS, provideProgram } from "./programs.js";
+import { serveShared } from "./shared.js";
 
-/** Warns of skipped suites before the tests, and again after them, where it is seen. */
-export default function setup() {
+export default async function setup() {
   const skips = Object.keys(PROGRAMS).map(provideProgram).filter(Boolean);
   const warn = () => {
     for (const skip of skips) console.error(`\n${"!".repeat(80)}\n${skip}\n${"!".repeat(80)}\n`);
   };
+  // Skipped suites are named before the tests, and again after them, where it is seen.
   warn();
-  return warn;
+  const closeShared = await serveShared();
+  return () => closeShared().then(warn);
 }

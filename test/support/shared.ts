@@ -1,0 +1,61 @@
+import { execFile } from "node:child_process";
+import {
+  copyFileSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { serve } from "./serve.js";
+
+/** What all test files share. Each gives a text, and passes its clean-up to `onClose`. */
+const MAKERS = {
+  /** The address of the one Chromium. */
+  async chromium(onClose) {
+    const server = await (await import("./chromium.js")).launchChromiumServer();
+    onClose(() => server.close());
+    return server.wsEndpoint();
+  },
+
+  /** A folder with the built package, in which its dependencies resolve. Tests only read it. */
+  async build(onClose) {
+    const folder = mkdtempSync(join(tmpdir(), "planchart-build-"));
+    onClose(() => rmSync(folder, { recursive: true, force: true }));
+    await promisify(execFile)(process.execPath, [".scripts/build.mjs", join(folder, "dist")]);
+    for (const file of ["README.md", "LICENSE"]) copyFileSync(file, join(folder, file));
+    // Some versions of `npm pack` run `prepare` in spite of `--ignore-scripts`.
+    const manifest = { ...JSON.parse(readFileSync("package.json", "utf8")), scripts: {} };
+    writeFileSync(join(folder, "package.json"), JSON.stringify(manifest));
+    symlinkSync(resolve("node_modules"), join(folder, "node_modules"), "junction");
+    return folder;
+  },
+};
+
+/** Runs in Vitest's main process, and makes each thing when a test first asks for it. */
+export async function serveShared() {
+  const made = {};
+  const cleanUps = [];
+  const server = await serve((request, response) => {
+    const name = request.url.slice(1);
+    if (!Object.hasOwn(MAKERS, name)) return response.writeHead(404).end("There is no such thing.");
+    made[name] ??= MAKERS[name]((cleanUp) => cleanUps.push(cleanUp));
+    made[name].then(
+      (text) => response.end(text),
+      (error) => response.writeHead(500).end(`${error.message}\n${error.stdout ?? ""}`),
+    );
+  });
+  // The test files' processes inherit this.
+  process.env.SHARED_BY_TESTS = server.url;
+  return () => Promise.all([server.close(), ...cleanUps.map((cleanUp) => cleanUp())]);
+}
+
+export async function shared(name: keyof typeof MAKERS) {
+  const response = await fetch(`${process.env.SHARED_BY_TESTS}/${name}`);
+  const text = await response.text();
+  if (!response.ok) throw new Error(`The shared ${name} could not be made. ${text}`);
+  return text;
+}
