@@ -1,15 +1,15 @@
 import { Immer } from "immer";
-import type { Opening } from "./build.js";
-import { followThrough } from "./follow-through.js";
-import type { Ledger } from "./ledger.js";
-import { PlanError } from "./plan-error.js";
-import { type Order, Step } from "./step.js";
-import { Box } from "./structures/box.js";
+import { propagate } from "./attempts/propagate.js";
+import type { InitialState } from "./building/build.js";
+import type { Ledger } from "./state/ledger.js";
+import { PlanError } from "./state/plan-error.js";
+import { type Effect, Step } from "./state/step.js";
+import { Box } from "./state/structures/box.js";
 
 /** The most orders that one transition sends, so that no transition blocks the thread for long. */
-const MOST_ORDERS = 128;
+const MAX_EFFECTS = 128;
 
-type Batch = readonly Order[];
+type Batch = readonly Effect[];
 
 export interface PlanContext {
   readonly input: Box;
@@ -27,40 +27,40 @@ type Rule = (step: Step, before: Ledger) => void;
 // because it would walk every new row.
 const immer = new Immer({ autoFreeze: false });
 
-function inBatches(orders: Batch): Batch[] {
-  if (orders.length <= MOST_ORDERS) return orders.length > 0 ? [orders] : [];
-  const length = Math.ceil(orders.length / MOST_ORDERS);
-  return Array.from({ length }, (_, at) => orders.slice(at * MOST_ORDERS, (at + 1) * MOST_ORDERS));
+function inBatches(effects: Batch): Batch[] {
+  if (effects.length <= MAX_EFFECTS) return effects.length > 0 ? [effects] : [];
+  const length = Math.ceil(effects.length / MAX_EFFECTS);
+  return Array.from({ length }, (_, at) => effects.slice(at * MAX_EFFECTS, (at + 1) * MAX_EFFECTS));
 }
 
-export const openContext = ({ ledger, orders }: Opening, input: unknown): PlanContext => ({
+export const initialContext = ({ ledger, effects }: InitialState, input: unknown): PlanContext => ({
   input: new Box(input),
   ledger,
-  outbox: new Box([[], ...inBatches(orders)]),
+  outbox: new Box([[], ...inBatches(effects)]),
   refusal: undefined,
 });
 
-export const ordersToSend = (context: PlanContext): Batch => context.outbox.value[0] ?? [];
+export const dueEffects = (context: PlanContext): Batch => context.outbox.value[0] ?? [];
 
 export const hasBacklog = (context: PlanContext): boolean => context.outbox.value.length > 1;
 
 /** The context after a rule and all that follows from it. A rule that refuses changes nothing. */
 export function applyRule(context: PlanContext, now: number, rule: Rule): PlanContext {
   let { ledger } = context;
-  let orders: Batch = [];
+  let effects: Batch = [];
   let refusal: Box<PlanError> | undefined;
   try {
     ledger = immer.produce(ledger, (draft: Ledger) => {
       const step = new Step(draft, now);
-      draft.stirred = true;
+      draft.needsDispatch = true;
       rule(step, context.ledger);
-      followThrough(step);
-      orders = step.orders;
+      propagate(step);
+      effects = step.effects;
     });
   } catch (error) {
     if (!(error instanceof PlanError)) throw error;
     refusal = new Box(error);
   }
-  const outbox = new Box(context.outbox.value.slice(1).concat(inBatches(orders)));
+  const outbox = new Box(context.outbox.value.slice(1).concat(inBatches(effects)));
   return { input: context.input, ledger, outbox, refusal };
 }

@@ -1,11 +1,11 @@
 import type { BodyEvent } from "../task/task-event.js";
-import type { Ending } from "./attempts.js";
-import type { PlanError } from "./plan-error.js";
-import type { Decision } from "./readiness.js";
-import type { RunStatus } from "./report-shape.js";
-import type { Origin } from "./rows.js";
-import type { TaskSpec } from "./spec.js";
-import type { Box } from "./structures/box.js";
+import type { Ending } from "./attempts/attempts.js";
+import type { Decision } from "./dependencies/readiness.js";
+import type { PlanError } from "./state/plan-error.js";
+import type { RunStatus } from "./state/report-types.js";
+import type { Origin } from "./state/rows.js";
+import type { TaskSpec } from "./state/spec.js";
+import type { Box } from "./state/structures/box.js";
 
 /** What a user can ask of a run: each method of `Run` and of a task's handle, as an event. */
 export type PlanCommand =

@@ -1,13 +1,13 @@
 import { type ActionFunction, assign, emit, type StateMachine, setup } from "xstate";
-import type { Opening } from "./build.js";
-import { clockOf, timeOn } from "./clock.js";
-import { isAccepting, type Ledger } from "./ledger.js";
-import { applyRule, hasBacklog, openContext, type PlanContext } from "./plan-context.js";
+import type { InitialState } from "./building/build.js";
+import { applyRule, hasBacklog, initialContext, type PlanContext } from "./plan-context.js";
 import type { PlanEmitted, PlanEvent } from "./plan-event.js";
-import { finalStatus, reportOf } from "./report.js";
-import type { FinalStatus, Report, RunStatus } from "./report-shape.js";
+import { finalStatus, reportOf } from "./reporting/report.js";
 import { rules } from "./rules.js";
-import type { Step } from "./step.js";
+import { clockOf, timeOn } from "./state/clock.js";
+import { isAccepting, type Ledger } from "./state/ledger.js";
+import type { FinalStatus, Report, RunStatus } from "./state/report-types.js";
+import type { Step } from "./state/step.js";
 
 /** The plan chart as XState logic. Its input is the plan's input, and its output the report. */
 export type PlanMachine<Input = unknown, Results = Record<string, unknown>> = StateMachine<
@@ -63,7 +63,8 @@ const planSetup = setup({
     mustStop: ({ context }) => context.ledger.mustStop,
     endsAs: ({ context }, { status }: { status: FinalStatus }) => {
       const { ledger } = context;
-      const isOver = ledger.unsettled === 0 && (ledger.begun || ledger.verdict !== undefined);
+      const isOver =
+        ledger.unsettled === 0 && (ledger.hasDispatched || ledger.runOutcome !== undefined);
       return (
         isOver && !isAccepting(ledger) && !hasBacklog(context) && finalStatus(ledger) === status
       );
@@ -80,23 +81,23 @@ const endAs = (status: FinalStatus) =>
   ({ guard: { type: "endsAs", params: { status } }, target: `.${status}` }) as const;
 
 /** The life of one run of a plan. */
-export function createPlanMachine(opening: Opening): PlanMachine {
+export function createPlanMachine(initial: InitialState): PlanMachine {
   const machine = planSetup.createMachine({
-    id: opening.ledger.fixed.plan.id,
-    context: ({ input }) => openContext(opening, input),
+    id: initial.ledger.constants.plan.id,
+    context: ({ input }) => initialContext(initial, input),
     output: ({ context }) => reportOf(context.ledger, finalStatus(context.ledger)),
     initial: "running",
     always: [endAs("done"), endAs("failed"), endAs("cancelled")],
     on: {
-      flush: apply("carryOn"),
-      check: apply("endStalls"),
-      "when.decided": apply("takeDecisions"),
-      "bodies.ended": apply("takeEndings"),
+      flush: apply("keepGoing"),
+      check: apply("resolveDeadlocks"),
+      "when.decided": apply("applyDecisions"),
+      "bodies.ended": apply("applyEndings"),
       "body.timedOut": apply("timeOut"),
       "body.read": apply("startRead"),
       "body.withdraw": apply("withdrawRead"),
       "body.publish": apply("routeFromBody"),
-      "body.progress": apply("noteProgress"),
+      "body.progress": apply("recordProgress"),
       "backoff.over": apply("endBackoff"),
       "window.over": apply("refill"),
       publish: apply("routeFromOutside"),
@@ -116,7 +117,7 @@ export function createPlanMachine(opening: Opening): PlanMachine {
         on: {
           dispatch: apply("startTasks"),
           pause: "paused",
-          cancel: { target: "stopping", ...apply("noteCancel") },
+          cancel: { target: "stopping", ...apply("recordCancel") },
         },
       },
       paused: {
@@ -124,12 +125,12 @@ export function createPlanMachine(opening: Opening): PlanMachine {
         always: { guard: "mustStop", target: "stopping" },
         on: {
           dispatch: apply("resumeReaders"),
-          resume: { target: "running", actions: [announce("running"), "carryOn", "sendOrders"] },
-          cancel: { target: "stopping", ...apply("noteCancel") },
+          resume: { target: "running", actions: [announce("running"), "keepGoing", "sendOrders"] },
+          cancel: { target: "stopping", ...apply("recordCancel") },
         },
       },
       stopping: {
-        entry: [announce("stopping"), "cancelTheRest", "sendOrders"],
+        entry: [announce("stopping"), "cancelRemaining", "sendOrders"],
         on: { dispatch: apply("startTasks") },
       },
       done: { type: "final", entry: announce("done") },

@@ -1,6 +1,6 @@
 import { PlanError } from "../index.js";
+import { describeError } from "../internal.js";
 import { parse, stringify } from "../persist/index.js";
-import { describeError } from "./internals.js";
 
 const LONGEST_TEXT = 4000;
 

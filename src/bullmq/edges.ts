@@ -1,5 +1,5 @@
+import { edgesOf, type TaskSpec } from "../internal.js";
 import { digestOf } from "./ids.js";
-import { edgesOf, type TaskSpec } from "./internals.js";
 
 let last = { text: "", digest: "" };
 const digests = new WeakMap<TaskSpec, string>();

@@ -1,5 +1,5 @@
 import { Redis, type RedisOptions } from "ioredis";
-import { defer, describeError } from "./internals.js";
+import { defer, describeError } from "../internal.js";
 import type { ConnectionOptions } from "./queue-options.js";
 import { SCRIPTS, type ScriptReplies } from "./scripts.js";
 import { within } from "./within.js";

@@ -6,7 +6,7 @@ import {
   isRecord,
   NAME,
   RECORD,
-} from "./internals.js";
+} from "../internal.js";
 
 /** Where Redis is. Any other option of ioredis, such as `tls`, is passed on. */
 export interface ConnectionOptions {

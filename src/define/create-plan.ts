@@ -1,22 +1,22 @@
 import type { AnyActorRef } from "xstate";
-import { type Opening, openLedger } from "../../machines/plan/build.js";
-import { type Outline, outlineOf } from "../../machines/plan/outline.js";
-import { PlanError } from "../../machines/plan/plan-error.js";
+import { buildLedger, type InitialState } from "../../machines/plan/building/build.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
-import type { PlanSpec, TaskSpec } from "../../machines/plan/spec.js";
+import { type Outline, outlineOf } from "../../machines/plan/reporting/outline.js";
+import { PlanError } from "../../machines/plan/state/plan-error.js";
+import type { PlanSpec, TaskSpec } from "../../machines/plan/state/spec.js";
 import {
   append,
   type List,
   listOf,
   newestFirst,
   oldestFirst,
-} from "../../machines/plan/structures/list.js";
-import { quote } from "../../machines/plan/wording.js";
-import type { ActorBody } from "../run/nesting.js";
-import { createPlanLogic } from "../run/plan-logic.js";
-import type { Run } from "../run/run.js";
-import { runOf } from "../run/run-of.js";
-import { resultsOf, startRun } from "../run/start-run.js";
+} from "../../machines/plan/state/structures/list.js";
+import { quote } from "../../machines/plan/state/wording.js";
+import { createPlanLogic } from "../run/plan/plan-logic.js";
+import { runOf } from "../run/plan/run-of.js";
+import { resultsOf, startRun } from "../run/plan/start-run.js";
+import type { ActorBody } from "../run/task/nesting.js";
+import type { Run } from "../run/types/run.js";
 import { AS_BODY } from "./parse-body.js";
 import { parsePlan } from "./parse-plan.js";
 import { parseRun } from "./parse-run.js";
@@ -29,7 +29,7 @@ class UntypedPlan {
   readonly id: string;
   readonly #spec: PlanSpec;
   readonly #tasks: List<TaskSpec>;
-  #opening: Opening | undefined;
+  #initial: InitialState | undefined;
   #machine: PlanMachine | undefined;
 
   constructor(spec: PlanSpec, tasks: List<TaskSpec>) {
@@ -72,9 +72,9 @@ class UntypedPlan {
   }
 
   /** The plan is checked as a whole on first use, since a task may name a later one. */
-  #open(): Opening {
-    this.#opening ??= openLedger(this.#spec, oldestFirst(this.#tasks));
-    return this.#opening;
+  #open(): InitialState {
+    this.#initial ??= buildLedger(this.#spec, oldestFirst(this.#tasks));
+    return this.#initial;
   }
 
   #checkNeedsNoHandle(who: string): void {

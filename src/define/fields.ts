@@ -1,5 +1,5 @@
-import { PlanError } from "../../machines/plan/plan-error.js";
-import { describeValue, quote, suggest } from "../../machines/plan/wording.js";
+import { PlanError } from "../../machines/plan/state/plan-error.js";
+import { describeValue, quote, suggest } from "../../machines/plan/state/wording.js";
 
 /** A kind of value, and the words for it in an error. */
 export type Expectation<T> = readonly [words: string, test: (value: unknown) => boolean, type?: T];

@@ -1,5 +1,5 @@
-import type { ValueAt } from "../run/run.js";
-import type { Names } from "../run/task-definition.js";
+import type { ValueAt } from "../run/types/run.js";
+import type { Names } from "../run/types/task-definition.js";
 
 // A plan's tasks are a union of entries. A union stays flat however long the chain of `.task()`
 // calls is, where a record built by intersection would soon be too deep for the compiler.

@@ -1,6 +1,6 @@
 import type { AnyActorLogic } from "xstate";
-import type { ActorBody } from "../run/nesting.js";
-import { checkDepth } from "../run/nesting.js";
+import type { ActorBody } from "../run/task/nesting.js";
+import { checkDepth } from "../run/task/nesting.js";
 import { type Expectation, type Fields, hasMethods } from "./fields.js";
 
 /** A plan gives itself as a body by the method of this key, which both builds of the package know. */

@@ -1,4 +1,4 @@
-import type { Names, TaskDefinition } from "../run/task-definition.js";
+import type { Names, TaskDefinition } from "../run/types/task-definition.js";
 import { type Expectation, Fields, isRecord, NAME } from "./fields.js";
 import { TASK_FIELDS } from "./parse-task.js";
 

@@ -1,5 +1,10 @@
-import { checkSize } from "../../machines/plan/build.js";
-import type { PlanSpec, ResourceSpec, TaskSpec, TopicSpec } from "../../machines/plan/spec.js";
+import { checkSize } from "../../machines/plan/building/build.js";
+import type {
+  PlanSpec,
+  ResourceSpec,
+  TaskSpec,
+  TopicSpec,
+} from "../../machines/plan/state/spec.js";
 import {
   BOOLEAN,
   COUNT,

@@ -1,4 +1,4 @@
-import type { RunSettings } from "../run/start-run.js";
+import type { RunSettings } from "../run/plan/start-run.js";
 import { type Expectation, Fields, hasMethods, RECORD } from "./fields.js";
 
 const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore", "executor"];

@@ -1,4 +1,4 @@
-import type { RetrySpec, TaskSpec } from "../../machines/plan/spec.js";
+import type { RetrySpec, TaskSpec } from "../../machines/plan/state/spec.js";
 import {
   AMOUNT,
   BOOLEAN,

@@ -1,7 +1,7 @@
-import { checkSize, duplicateError } from "../../machines/plan/build.js";
-import { PlanError } from "../../machines/plan/plan-error.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
-import { describeError, quote, suggest } from "../../machines/plan/wording.js";
+import { checkSize, duplicateError } from "../../machines/plan/building/build.js";
+import { PlanError } from "../../machines/plan/state/plan-error.js";
+import type { TaskSpec } from "../../machines/plan/state/spec.js";
+import { describeError, quote, suggest } from "../../machines/plan/state/wording.js";
 import { createPlan } from "./create-plan.js";
 import { type Expectation, Fields, FUNCTION, isRecord } from "./fields.js";
 import { isBody } from "./parse-body.js";

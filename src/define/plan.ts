@@ -1,7 +1,7 @@
-import type { Outline } from "../../machines/plan/outline.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
-import type { Run } from "../run/run.js";
-import type { RunSettings } from "../run/start-run.js";
+import type { Outline } from "../../machines/plan/reporting/outline.js";
+import type { RunSettings } from "../run/plan/start-run.js";
+import type { Run } from "../run/types/run.js";
 import type {
   BodyReturning,
   Names,
@@ -10,7 +10,7 @@ import type {
   TaskFields,
   TopicNames,
   WhenContext,
-} from "../run/task-definition.js";
+} from "../run/types/task-definition.js";
 import type {
   BodyTypesOf,
   IsSome,

@@ -3,7 +3,7 @@ import type {
   TaskDefinition,
   TaskFields,
   TaskShape,
-} from "../run/task-definition.js";
+} from "../run/types/task-definition.js";
 import type { FieldOf, IsSome, NamesIn, TaskEntry } from "./inference.js";
 
 // The tasks of a `tasks` record are inferred all at once, so their bodies see no types of each other.

@@ -1,5 +1,5 @@
 import type { AnyMachineSnapshot } from "xstate";
-import { describeError } from "../../machines/plan/wording.js";
+import { describeError } from "../../machines/plan/state/wording.js";
 
 // An inspector turns every snapshot into JSON before any of its options applies. So that JSON
 // leaves out whatever grows with the plan or with a user's value.

@@ -1,4 +1,4 @@
-import type { Clock } from "../../machines/plan/clock.js";
+import type { Clock } from "../../machines/plan/state/clock.js";
 
 /** `setTimeout` fires at once when it is given more than this. */
 const LONGEST = 2 ** 31 - 1;

@@ -1,5 +1,5 @@
-import { type Expectation, Fields, hasMethods, RECORD } from "../define/fields.js";
 import type { Plan, PlanMachine } from "../index.js";
+import { type Expectation, Fields, hasMethods, RECORD } from "../internal.js";
 
 export type Expectations = Record<string, Expectation<unknown>>;
 

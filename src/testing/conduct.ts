@@ -1,4 +1,4 @@
-import type { TaskSpec } from "../../machines/plan/spec.js";
+import type { TaskSpec } from "../internal.js";
 
 /** What a body has done in its present attempt, as far as the plan can tell. */
 export interface Conduct {

@@ -1,9 +1,14 @@
 import { type AnyActorScope, createEmptyActor, type SnapshotFrom } from "xstate";
-import { allTopics, isAccepting, type Ledger } from "../../machines/plan/ledger.js";
-import { hasBacklog, ordersToSend } from "../../machines/plan/plan-context.js";
-import { wantsDispatch } from "../../machines/plan/start-order.js";
-import type { TaskOrder } from "../../machines/task/task-event.js";
 import type { PlanContext, PlanEvent, PlanMachine } from "../index.js";
+import {
+  allTopics,
+  dueEffects,
+  hasBacklog,
+  isAccepting,
+  type Ledger,
+  type TaskOrder,
+  wantsDispatch,
+} from "../internal.js";
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
@@ -19,8 +24,8 @@ export class Driver {
   /** `hear` gets each order for a task, by the task's id. */
   constructor(machine: PlanMachine, hear: (task: number, order: TaskOrder) => void) {
     const sendOrders = ({ context }: { context: PlanContext }): void => {
-      for (const order of ordersToSend(context))
-        if (order.kind === "tell") hear(order.task, order.event);
+      for (const order of dueEffects(context))
+        if (order.kind === "send") hear(order.task, order.event);
     };
     this.#machine = machine.provide({ actions: { sendOrders } });
     const self = { clock: { now: (): number => this.now } };
@@ -56,13 +61,13 @@ export class Driver {
 
   /** Sends a check for stalls if a real run would. */
   check(): boolean {
-    return this.#sendIf(this.ledger.unchecked, { type: "check" });
+    return this.#sendIf(this.ledger.needsDeadlockCheck, { type: "check" });
   }
 
   /** Nothing is added to an open plan here, so it is closed once its topics are. */
   close(): boolean {
     const { ledger } = this;
-    return this.#sendIf(isAccepting(ledger) && !allTopics(ledger).some((it) => it.held), {
+    return this.#sendIf(isAccepting(ledger) && !allTopics(ledger).some((it) => it.heldOpen), {
       type: "close",
     });
   }

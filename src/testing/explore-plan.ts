@@ -1,12 +1,5 @@
-import {
-  BOOLEAN,
-  FUNCTION,
-  isName,
-  NOT_NEGATIVE,
-  POSITIVE_COUNT,
-  RECORD,
-} from "../define/fields.js";
 import type { Plan, Report } from "../index.js";
+import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../internal.js";
 import { ANYTHING, checkOptions, type Expectations, machineOf } from "./arguments.js";
 import { coverEdges } from "./cover.js";
 import type { Exploration, Path } from "./exploration.js";

@@ -1,9 +1,5 @@
-import { reportOf } from "../../machines/plan/report.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
-import { quote } from "../../machines/plan/wording.js";
-import { Fields, FUNCTION } from "../define/fields.js";
 import { PlanError, type Report } from "../index.js";
-import { handled } from "../run/deferred.js";
+import { Fields, FUNCTION, handled, quote, reportOf, type TaskSpec } from "../internal.js";
 import type { Finding, Path } from "./exploration.js";
 import type { Model } from "./model.js";
 import type { Freedoms } from "./moves.js";
@@ -45,7 +41,7 @@ export function findDeadlocks({ states }: StateGraph, pathOf: (edges: Edge[]) =>
 
 /** The tasks that have not started in a complete walk of the model with these freedoms. */
 export function findIdleTasks(model: Model, freedoms: Freedoms, limit: number): Finding[] {
-  const { declared } = model.initial.snapshot.context.ledger.fixed;
+  const { declared } = model.initial.snapshot.context.ledger.constants;
   const idle = (): TaskSpec[] => declared.filter((_, id) => !model.started.has(id));
   // A fallback is not idle just because failures are turned off.
   const isCertain =

@@ -1,10 +1,16 @@
-import { allTasks, type Ledger, rowNamed, taskAt, taskNamed } from "../../machines/plan/ledger.js";
-import { requireRow } from "../../machines/plan/refusals.js";
-import { nextRefill } from "../../machines/plan/resources.js";
-import type { TaskRow } from "../../machines/plan/rows.js";
-import { quote } from "../../machines/plan/wording.js";
-import type { TaskOrder } from "../../machines/task/task-event.js";
 import { PlanError, type PlanEvent, type PlanMachine } from "../index.js";
+import {
+  allTasks,
+  type Ledger,
+  nextRefill,
+  quote,
+  requireRow,
+  rowNamed,
+  type TaskOrder,
+  type TaskRow,
+  taskAt,
+  taskNamed,
+} from "../internal.js";
 import { type Conduct, FRESH, readsOf, without } from "./conduct.js";
 import { Driver, type PlanSnapshot } from "./driver.js";
 import { isDecision, type Move } from "./step.js";
@@ -49,7 +55,7 @@ export class Model {
     const { ledger } = this.#driver;
     // A task has one value, so streaming it is no different from getting it.
     this.streams = streams.filter((name) => requireRow(ledger, name).kind === "topic");
-    this.#tick = [...ledger.fixed.plan.resources.values()].some(({ per }) => per) ? TICK : 0;
+    this.#tick = [...ledger.constants.plan.resources.values()].some(({ per }) => per) ? TICK : 0;
     this.#driver.send({ type: "flush" });
     this.initial = this.#settle();
   }
@@ -66,10 +72,10 @@ export class Model {
   }
 
   #act(row: TaskRow, move: Move): void {
-    const { name: task, id, wiring } = row;
+    const { name: task, id, links } = row;
     const send = (event: PlanEvent): void => this.#driver.send(event);
     const conduct = this.#conduct.get(id) ?? FRESH;
-    const retryIn = move.kind === "gave-up" ? undefined : wiring.spec.retry.delay;
+    const retryIn = move.kind === "gave-up" ? undefined : links.spec.retry.delay;
     if (move.kind === "reads") {
       const { asked, open } = conduct;
       this.#conduct.set(id, {
@@ -107,7 +113,7 @@ export class Model {
   }
 
   /** A stream takes in all the events so far at once, and then asks for the next. */
-  #read({ name: task, wiring }: TaskRow, topic: string): void {
+  #read({ name: task, links }: TaskRow, topic: string): void {
     const source = rowNamed(this.#driver.ledger, topic);
     const next = source?.kind === "topic" ? source.count : 0;
     const from = this.streams.includes(topic) ? next : undefined;
@@ -115,7 +121,7 @@ export class Model {
       type: "body.read",
       task,
       topic,
-      read: readsOf(wiring.spec, this.streams).indexOf(topic),
+      read: readsOf(links.spec, this.streams).indexOf(topic),
       from,
     });
   }

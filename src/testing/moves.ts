@@ -1,6 +1,13 @@
-import { allTasks, allTopics, type Ledger, resourceAt } from "../../machines/plan/ledger.js";
-import { isHeard, STATE_OF, type TaskRow } from "../../machines/plan/rows.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
+import {
+  allTasks,
+  allTopics,
+  isRunningUnaborted,
+  type Ledger,
+  resourceAt,
+  STATE_OF,
+  type TaskRow,
+  type TaskSpec,
+} from "../internal.js";
 import { type Conduct, eventTopicsOf, FRESH, outsOf, readsOf, without } from "./conduct.js";
 import type { World } from "./model.js";
 import type { Move, TaskStepKind } from "./step.js";
@@ -39,10 +46,10 @@ function anyActs(spec: TaskSpec, { asked, published }: Conduct, reads: string[])
 }
 
 function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies, streams }: Freedoms): Move[] {
-  const { name: task, attempts, wiring } = row;
+  const { name: task, attempts, links } = row;
   if (row.phase === "backoff") return [{ kind: "retried", task }];
-  if (!isHeard(row)) return [];
-  const { retry, timeout } = wiring.spec;
+  if (!isRunningUnaborted(row)) return [];
+  const { retry, timeout } = links.spec;
   const isFree = conduct.open.length === 0;
   const kinds: TaskStepKind[] = [];
   if (conduct.thrown || (failures && isFree)) {
@@ -51,17 +58,17 @@ function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies, streams }: 
   }
   if (timeout < Infinity) kinds.push("timed-out");
   const actsOf = bodies === "any" ? anyActs : declaredActs;
-  const acts = isFree ? actsOf(wiring.spec, conduct, readsOf(wiring.spec, streams)) : [];
+  const acts = isFree ? actsOf(links.spec, conduct, readsOf(links.spec, streams)) : [];
   return acts.concat(kinds.map((kind) => ({ kind, task })));
 }
 
 /** A window that passes before such a task is ready can decide which task gets a slot. */
-function maySpendRate(ledger: Ledger, { phase, attempts, wiring }: TaskRow): boolean {
+function maySpendRate(ledger: Ledger, { phase, attempts, links }: TaskRow): boolean {
   const state = STATE_OF[phase];
-  const mayRetry = state === "running" && attempts <= wiring.spec.retry.times;
+  const mayRetry = state === "running" && attempts <= links.spec.retry.times;
   return (
     (state === "waiting" || state === "ready" || mayRetry) &&
-    wiring.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined)
+    links.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined)
   );
 }
 
@@ -75,7 +82,7 @@ export function movesFrom({ snapshot, conduct }: World, freedoms: Freedoms): Mov
   if (task !== undefined) return (["wanted", "skipped"] as const).map((kind) => ({ kind, task }));
 
   const moves = tasks.flatMap((row) => movesOf(row, conduct.get(row.id) ?? FRESH, freedoms));
-  for (const { name: topic, held, count } of allTopics(ledger)) {
+  for (const { name: topic, heldOpen: held, count } of allTopics(ledger)) {
     if (!held) continue;
     if (count === 0) moves.push({ kind: "fed", topic });
     moves.push({ kind: "closed", topic });

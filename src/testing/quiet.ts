@@ -1,4 +1,4 @@
-import { nextMacrotask } from "../run/next-macrotask.js";
+import { nextMacrotask } from "../internal.js";
 
 // Taken at load, so that a test runner's fake timers do not stop it.
 const { setImmediate: immediate } = globalThis as {

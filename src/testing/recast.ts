@@ -1,6 +1,5 @@
-import type { Fixed } from "../../machines/plan/ledger.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
 import { type BodyContext, createPlan, type Plan, type TaskDefinition } from "../index.js";
+import type { Constants, TaskSpec } from "../internal.js";
 
 /** What takes the place of a plan's own code. */
 interface Cast {
@@ -26,7 +25,7 @@ function definitionOf(spec: TaskSpec, cast: Cast): TaskDefinition {
 }
 
 /** The same plan, with other bodies, and other answers to `when` and `retry.if`. */
-export function recast({ plan, declared }: Fixed, cast: Cast): Plan {
+export function recast({ plan, declared }: Constants, cast: Cast): Plan {
   const { id, concurrency, order, onFailure, grace, maxTasks, open, keep } = plan;
   const resources = [...plan.resources].map(([name, { limit, per }]) => [
     name,

@@ -1,5 +1,5 @@
 import type { BodyContext } from "../index.js";
-import { defer, handled } from "../run/deferred.js";
+import { defer, handled } from "../internal.js";
 
 type Item = IteratorResult<unknown>;
 

@@ -1,5 +1,5 @@
-import { quote } from "../../machines/plan/wording.js";
 import type { Report, TaskReport } from "../index.js";
+import { quote } from "../internal.js";
 import type { PathStep } from "./step.js";
 
 /** A replay could not follow its path. */

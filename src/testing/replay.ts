@@ -1,15 +1,16 @@
+import type { BodyContext, Report, Run, RunOptions } from "../index.js";
 import {
+  describeError,
   isAccepting,
   type Ledger,
+  openReadsOf,
+  quote,
+  reportOf,
   rowAt,
   rowNamed,
+  type TaskSpec,
   taskNamed,
-} from "../../machines/plan/ledger.js";
-import { reportOf } from "../../machines/plan/report.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
-import { openReadsOf } from "../../machines/plan/waits.js";
-import { describeError, quote } from "../../machines/plan/wording.js";
-import type { BodyContext, Report, Run, RunOptions } from "../index.js";
+} from "../internal.js";
 import { readsOf, without } from "./conduct.js";
 import {
   injectedFailure,
@@ -69,7 +70,7 @@ export class Replay {
     private readonly options: ReplayOptions,
   ) {
     this.#world = model.initial;
-    const plan = recast(model.initial.snapshot.context.ledger.fixed, {
+    const plan = recast(model.initial.snapshot.context.ledger.constants, {
       run: (spec, context) => this.#begin(spec, context),
       when: (task) => steps.some((step) => step.task === task && step.kind === "wanted"),
       retries: () => this.#latest?.kind !== "gave-up",
@@ -201,7 +202,7 @@ export class Replay {
 
   /** Aborted bodies have their grace, so that they do not overlap with what comes after them. */
   #outwait(attempts: Understudy[]): Promise<void> {
-    const ms = Math.min(this.#timeout, this.#ledger.fixed.plan.grace);
+    const ms = Math.min(this.#timeout, this.#ledger.constants.plan.grace);
     return this.#news.until(() => attempts.every((it) => !it.isAtWork), ms);
   }
 

@@ -1,9 +1,14 @@
-import type { Ending } from "../../machines/plan/attempts.js";
-import { allTopics } from "../../machines/plan/ledger.js";
-import { nextRefill } from "../../machines/plan/resources.js";
-import type { TaskSpec } from "../../machines/plan/spec.js";
-import { type Before, type Heap, insert, withoutTop } from "../../machines/plan/structures/heap.js";
 import { type Plan, PlanError, type PlanEvent } from "../index.js";
+import {
+  allTopics,
+  type Before,
+  type Ending,
+  type Heap,
+  insert,
+  nextRefill,
+  type TaskSpec,
+  withoutTop,
+} from "../internal.js";
 import { machineOf } from "./arguments.js";
 import { eventTopicsOf, readsOf } from "./conduct.js";
 import { Driver } from "./driver.js";
@@ -66,10 +71,10 @@ export function simulate(plan: Plan): Simulation {
       if (--work.reads === 0) setToWork(work);
     }
   });
-  const specs = driver.ledger.fixed.declared;
+  const specs = driver.ledger.constants.declared;
 
   driver.send({ type: "flush" });
-  for (const { name: topic, held } of allTopics(driver.ledger)) {
+  for (const { name: topic, heldOpen: held } of allTopics(driver.ledger)) {
     if (held)
       news.push({ type: "publish", topic, value: undefined }, { type: "closeTopic", topic });
   }

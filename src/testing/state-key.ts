@@ -1,14 +1,18 @@
-import type { Ledger } from "../../machines/plan/ledger.js";
-import type { Row, Setback, TaskRow } from "../../machines/plan/rows.js";
-import { heapItems } from "../../machines/plan/structures/heap.js";
-import { itemsOf } from "../../machines/plan/structures/table.js";
-import { describeError } from "../../machines/plan/wording.js";
-import type { Outcome } from "../../machines/task/task-state.js";
+import {
+  describeError,
+  type FailedAttempt,
+  heapItems,
+  itemsOf,
+  type Ledger,
+  type Outcome,
+  type Row,
+  type TaskRow,
+} from "../internal.js";
 import type { World } from "./model.js";
 
 /** Endless retries must come back to a state that has been seen, but not to the first attempt's. */
-const attemptsOf = ({ wiring, attempts }: TaskRow): number =>
-  wiring.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
+const attemptsOf = ({ links, attempts }: TaskRow): number =>
+  links.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
 
 /** Which rate-limited units return in which order, and which of them together. */
 function refillsKey({ refills }: Ledger): string {
@@ -37,7 +41,7 @@ export function createKeys(withReadOrder: boolean): (world: World) => string {
     return numbers.get(message) as number;
   }
 
-  function endingKey(ending: Outcome | Setback): string {
+  function endingKey(ending: Outcome | FailedAttempt): string {
     if (ending.state === "done") return "done";
     if (ending.state === "failed") return `failed ${errorKey(ending.error)}`;
     // Its message and cause name the first failure, and keeping those apart would triple the states.
@@ -46,12 +50,20 @@ export function createKeys(withReadOrder: boolean): (world: World) => string {
 
   function rowKey(row: Row): string {
     if (row.kind === "topic") {
-      const { count, held, failure, unmappedFailure } = row;
+      const { count, heldOpen: held, failure, unmappedFailure } = row;
       return `${count > 0} ${held} ${errorKey(failure?.value)} ${errorKey(unmappedFailure?.value)}`;
     }
-    const { outcome, phase, priority, overtaken, neverFree, fate, withheld } = row;
+    const {
+      outcome,
+      phase,
+      priority,
+      overtaken,
+      alwaysLacked: neverFree,
+      pendingOutcome: fate,
+      heldAnswer: withheld,
+    } = row;
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
-    const counts = `${attemptsOf(row)} ${row.wiring.spec.quorum && row.spare}`;
+    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.spareNeeds}`;
     if (outcome) return `${endingKey(outcome.value)} ${counts}`;
     const lacked = neverFree?.value.map(({ resource }) => resource);
     const answer = withheld?.value.answer;
@@ -62,7 +74,7 @@ export function createKeys(withReadOrder: boolean): (world: World) => string {
   return ({ snapshot, conduct }) => {
     const { ledger } = snapshot.context;
     const rows = itemsOf(ledger.rows);
-    let key = `${snapshot.value} ${ledger.verdict?.value.status}`;
+    let key = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
     for (const row of rows) {
       key += `|${row.id} ${rowKey(row)}`;
       const acts = conduct.get(row.id);
@@ -70,7 +82,7 @@ export function createKeys(withReadOrder: boolean): (world: World) => string {
     }
     if (snapshot.status !== "active") return key;
     if (ledger.refills) key += `|${refillsKey(ledger)}`;
-    if (ledger.everSettled > 0) key += `|${itemsOf(ledger.remembered).map(({ value }) => value)}`;
+    if (ledger.settledCount > 0) key += `|${itemsOf(ledger.remembered).map(({ value }) => value)}`;
     return withReadOrder ? `${key}|${readersKey(rows)}` : key;
   };
 }

@@ -1,4 +1,4 @@
-import { quote } from "../../machines/plan/wording.js";
+import { quote } from "../internal.js";
 
 /** What can happen to a task. */
 export type TaskStepKind =

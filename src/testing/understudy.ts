@@ -1,8 +1,5 @@
-import type { TaskSpec } from "../../machines/plan/spec.js";
-import { quote } from "../../machines/plan/wording.js";
 import type { BodyContext } from "../index.js";
-import { declaredTopic } from "../run/declared.js";
-import { defer } from "../run/deferred.js";
+import { declaredTopic, defer, quote, type TaskSpec } from "../internal.js";
 import { callBody } from "./call-body.js";
 import { Relay } from "./relay.js";
 

@@ -1,6 +1,14 @@
-import { type Before, type Heap, insert, withoutTop } from "../../machines/plan/structures/heap.js";
-import { FINITE, Fields, FUNCTION, NOT_NEGATIVE } from "../define/fields.js";
 import { PlanError } from "../index.js";
+import {
+  type Before,
+  FINITE,
+  Fields,
+  FUNCTION,
+  type Heap,
+  insert,
+  NOT_NEGATIVE,
+  withoutTop,
+} from "../internal.js";
 import { quiet } from "./quiet.js";
 
 /** More moments than this in one call mean timers that set timers for ever. */

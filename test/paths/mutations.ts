@@ -18,7 +18,7 @@ export const mutations: Record<string, Mutation> = {
   ),
   "ignore concurrency": inRule(
     "start-order",
-    "ledger.slots < ledger.fixed.plan.concurrency",
+    "ledger.slots < ledger.constants.plan.concurrency",
     "true",
   ),
   "never release a resource": inRule("attempts", "returnResources(step.ledger, task);"),
@@ -72,8 +72,8 @@ export const mutations: Record<string, Mutation> = {
   "skip a cleanup": inRule("stopping", "failed || ledger.started", "false"),
   "one retry too many": inRule(
     "attempts",
-    "task.attempts <= task.wiring.spec.retry.times",
-    "task.attempts <= task.wiring.spec.retry.times + 1",
+    "task.attempts <= task.links.spec.retry.times",
+    "task.attempts <= task.links.spec.retry.times + 1",
   ),
   "one retry too few": inRule("attempts", "task.attempts <= task", "task.attempts < task"),
   "skip a backoff": inRule("attempts", "step.now + delay", "step.now"),

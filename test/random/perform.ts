@@ -79,7 +79,7 @@ export async function perform(script, { listening = true } = {}) {
   /** A task to add, which has the links and limits of a declared one, and only sleeps. */
   function lateTask(which) {
     const wiring = { ...wirings[which % wirings.length], out: undefined };
-    return { ...wiring, run: bodyOf(wiring, { acts: [{ do: "sleep", ms: which }] }) };
+    return { ...links, run: bodyOf(wiring, { acts: [{ do: "sleep", ms: which }] }) };
   }
 
   function command({ call, which }) {
@@ -108,7 +108,7 @@ export async function perform(script, { listening = true } = {}) {
 
   const wirings = wiringOf(script);
   const tasks = Object.fromEntries(
-    wirings.map((wiring, at) => [`t${at}`, { ...wiring, run: bodyOf(wiring, script.tasks[at]) }]),
+    wirings.map((wiring, at) => [`t${at}`, { ...links, run: bodyOf(wiring, script.tasks[at]) }]),
   );
   const { concurrency, order, open, onFailure, grace, history } = script;
   const controller = new AbortController();

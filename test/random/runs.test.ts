@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { itemsOf } from "../../machines/plan/structures/table.js";
-import { hostOf } from "../../src/run/plan-logic.js";
+import { itemsOf } from "../../machines/plan/state/structures/table.js";
+import { hostOf } from "../../src/run/plan/plan-logic.js";
 import { quiet } from "../../src/testing/quiet.js";
 import { fates } from "../support/stage.js";
 import { perform } from "./perform.js";

@@ -55,7 +55,7 @@ function steadyPlan(script, clock, onCall) {
       in: sources,
       uses: reads ? undefined : wiring.uses,
     };
-    return [`t${at}`, { ...wiring, ...fields, run: deaf && acts.length === 0 ? nested : run }];
+    return [`t${at}`, { ...links, ...fields, run: deaf && acts.length === 0 ? nested : run }];
   });
 
   return createPlan({

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { createPlan } from "planchart";
 import { explorePlan } from "planchart/testing";
 import { expect, test } from "vitest";
-import { reportOf } from "../../machines/plan/report.js";
+import { reportOf } from "../../machines/plan/reporting/report.js";
 import { Model } from "../../src/testing/model.js";
 import { movesFrom } from "../../src/testing/moves.js";
 import { createKeys } from "../../src/testing/state-key.js";

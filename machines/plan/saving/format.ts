@@ -1,5 +1,5 @@
-import type { TaskSpec } from "../spec.js";
-import { hash } from "../structures/hash.js";
+import type { TaskSpec } from "../state/spec.js";
+import { hash } from "../state/structures/hash.js";
 
 // Format 1. What is written here must stay readable by every later version: `test/fixtures/saves`.
 

@@ -1,6 +1,6 @@
-import { PlanError } from "../plan-error.js";
-import type { PlanSpec, TaskSpec } from "../spec.js";
-import { describeValue, quote } from "../wording.js";
+import { PlanError } from "../state/plan-error.js";
+import type { PlanSpec, TaskSpec } from "../state/spec.js";
+import { describeValue, quote } from "../state/wording.js";
 import { checksumOf, edgesOf, type SavedEdges, type SavedRun, type SavedTask } from "./format.js";
 
 export function refuseSave(problem: string, details = {}): never {
@@ -27,7 +27,7 @@ function checkEdges({ name, edges }: SavedTask, spec: TaskSpec): void {
 }
 
 /** Stands for a task that will not run again, so that only its edges matter. */
-function standIn(plan: PlanSpec, name: string, edges: SavedEdges): TaskSpec {
+function placeholderSpec(plan: PlanSpec, name: string, edges: SavedEdges): TaskSpec {
   const { resultTo, errorTo, quorum, ...names } = edges;
   const spec = plan.define(name, { ...names, quorum: quorum || undefined, run(): void {} });
   return { ...spec, resultTo, errorTo: errorTo[0] };
@@ -73,13 +73,13 @@ export function matchTasks(
       checkEdges(saved, spec);
       matches.push({ spec, saved });
       toRun.add(name);
-    } else if (saved.outcome) matches.push({ spec: standIn(plan, name, edges), saved });
+    } else if (saved.outcome) matches.push({ spec: placeholderSpec(plan, name, edges), saved });
     else if (toRun.has(added.by)) {
       leftOut.set(name, saved);
       toRun.add(name);
     } else if (dropped && !edges.needs.some((need) => toRun.has(need))) {
       const ended = { ...saved, state: "cancelled", outcome: { value: dropped } } as const;
-      matches.push({ spec: standIn(plan, name, edges), saved: ended });
+      matches.push({ spec: placeholderSpec(plan, name, edges), saved: ended });
     } else {
       const which = namesLeftOut ? "a task that it names" : "it";
       refuseSave(

@@ -1,41 +1,41 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
-import { bringToLife, checkSize, enterNames, type Opening } from "../build.js";
-import { enrolTask } from "../enrol.js";
-import { followThrough } from "../follow-through.js";
+import { propagate } from "../attempts/propagate.js";
+import { cancelRun, stop } from "../attempts/stopping.js";
+import { assignIds, checkSize, type InitialState, linkTasks } from "../building/build.js";
+import { createTaskRow } from "../building/create-rows.js";
+import { type NameResolver, resolveLinks } from "../building/resolve-links.js";
+import { effectivePriority } from "../dependencies/priority.js";
+import { settle } from "../dependencies/settle.js";
+import { expectRefill, roundAmount } from "../limits/resources.js";
 import {
   allTopics,
+  type Constants,
   createLedger,
-  type Fixed,
   type Ledger,
   reprioritise,
   resourceAt,
-} from "../ledger.js";
-import { PlanError } from "../plan-error.js";
-import { priorityUnder } from "../priority.js";
-import { promiseTopic } from "../promised-topics.js";
-import { expectRefill, tidy } from "../resources.js";
-import { type TaskRow, UNWANTED, Wiring } from "../rows.js";
-import { settle } from "../settle.js";
-import { Step } from "../step.js";
-import { cancelRun, stop } from "../stopping.js";
-import { closeIfSpent, record, releaseFollowers } from "../topics.js";
-import { type Directory, wire } from "../wire.js";
-import { describeError } from "../wording.js";
+} from "../state/ledger.js";
+import { PlanError } from "../state/plan-error.js";
+import { TaskLinks, type TaskRow, UNDEMANDED } from "../state/rows.js";
+import { Step } from "../state/step.js";
+import { describeError } from "../state/wording.js";
+import { expectPublisher } from "../topics/expected-publishers.js";
+import { closeIfFinished, record, releaseAfterDependents } from "../topics/topics.js";
 import { type SavedRun, type SavedTask, unpackValue } from "./format.js";
 import { checkSave, type Match, matchTasks, refuseSave } from "./match.js";
 
-function enrolSaved(
+function restoreTaskRow(
   ledger: Ledger,
-  directory: Directory,
+  resolver: NameResolver,
   { spec, saved }: Match,
   id: number,
 ): TaskRow {
   // A settled task waits for nothing, and what it once named may have been forgotten.
-  const writes = [...new Set(spec.out.values())].map((name) => directory.find(name)?.id as number);
-  const wiring = saved.outcome
-    ? new Wiring(spec, [], [], [], writes, [], "")
-    : wire(ledger, spec, directory);
-  const task = enrolTask(ledger, id, wiring, saved.added && { ...saved.added, attempt: 0 });
+  const writes = [...new Set(spec.out.values())].map((name) => resolver.find(name)?.id as number);
+  const links = saved.outcome
+    ? new TaskLinks(spec, [], [], [], writes, [], "")
+    : resolveLinks(ledger, spec, resolver);
+  const task = createTaskRow(ledger, id, links, saved.added && { ...saved.added, attempt: 0 });
   task.restored = !!saved.outcome;
   task.handled = !!saved.handled;
   task.attempts = saved.attempts ?? 0;
@@ -43,7 +43,7 @@ function enrolSaved(
   task.retryAt = saved.retryAt;
   task.ownPriority = saved.priority ?? spec.priority;
   task.eager ||= !!saved.demanded;
-  reprioritise(ledger, task, priorityUnder(task, UNWANTED));
+  reprioritise(ledger, task, effectivePriority(task, UNDEMANDED));
   return task;
 }
 
@@ -58,11 +58,11 @@ function restoreTopics(ledger: Ledger, save: SavedRun): void {
   const savedTopics = new Map(save.topics.map((topic) => [topic.name, topic]));
   for (const topic of allTopics(ledger)) {
     const { shut = false, trimmed = 0, events = [] } = savedTopics.get(topic.name) ?? {};
-    topic.shut = shut || save.closed;
-    topic.held &&= !topic.shut;
+    topic.closedByUser = shut || save.closed;
+    topic.heldOpen &&= !topic.closedByUser;
     topic.first = topic.count = trimmed;
     for (const event of events) {
-      const by = event.by === undefined ? undefined : ledger.fixed.ids.get(event.by);
+      const by = event.by === undefined ? undefined : ledger.constants.ids.get(event.by);
       record(topic, { value: unpackValue(event), by });
     }
   }
@@ -70,7 +70,7 @@ function restoreTopics(ledger: Ledger, save: SavedRun): void {
 
 /** Keeps, for the tasks that bodies are to add again, their backoffs and their topics. */
 function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
-  const { ids, backoffs } = ledger.fixed;
+  const { ids, backoffs } = ledger.constants;
   const adders = new Map<string | undefined, number>();
   const promised = new Set<string>();
   for (const { name, added, edges, attempts = 0, retryAt } of leftOut.values()) {
@@ -79,7 +79,7 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
     if (retryAt !== undefined) backoffs.set(name, { attempts, retryAt });
     for (const topic of edges.out) {
       const key = `${adder} ${topic}`;
-      if (!promised.has(key)) promiseTopic(ledger, adder, ids.get(topic) as number);
+      if (!promised.has(key)) expectPublisher(ledger, adder, ids.get(topic) as number);
       promised.add(key);
     }
   }
@@ -87,31 +87,31 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
 
 function restoreWindows(ledger: Ledger, { windows }: SavedRun): void {
   for (const { resource: name, amount, at } of windows) {
-    const id = ledger.fixed.resourceIds.get(name);
+    const id = ledger.constants.resourceIds.get(name);
     const resource = id === undefined ? undefined : resourceAt(ledger, id);
     if (id === undefined || resource?.per === undefined) continue;
-    resource.used = tidy(resource.used + amount);
+    resource.used = roundAmount(resource.used + amount);
     expectRefill(ledger, { resource: id, amount, at });
   }
 }
 
 function rebuild(
-  { plan, declared }: Fixed,
+  { plan, declared }: Constants,
   save: SavedRun,
   now: number,
   cancelled: boolean,
-): Opening {
+): InitialState {
   const { matches, leftOut } = matchTasks(plan, declared, save);
   checkSize(plan, matches.length);
   const ledger = createLedger(plan, declared);
   const specs = matches.map(({ spec }) => spec);
-  const directory = enterNames(ledger, specs, save.topics);
-  const tasks = matches.map((match, id) => enrolSaved(ledger, directory, match, id));
+  const resolver = assignIds(ledger, specs, save.topics);
+  const tasks = matches.map((match, id) => restoreTaskRow(ledger, resolver, match, id));
   const step = new Step(ledger, now);
   ledger.closed = save.closed;
   ledger.lastNumber = save.lastNumber ?? 0;
   restoreTopics(ledger, save);
-  bringToLife(step, tasks);
+  linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut);
   restoreWindows(ledger, save);
 
@@ -125,17 +125,17 @@ function rebuild(
     task.endedAt = saved.endedAt;
   }
   for (const topic of allTopics(ledger)) {
-    if (topic.count > 0) releaseFollowers(step, topic);
-    closeIfSpent(step, topic);
+    if (topic.count > 0) releaseAfterDependents(step, topic);
+    closeIfFinished(step, topic);
   }
-  followThrough(step);
+  propagate(step);
   if (cancelled) {
-    ledger.started = true;
+    ledger.hasStartedTask = true;
     cancelRun(step, undefined);
     stop(step);
-    followThrough(step);
+    propagate(step);
   }
-  return { ledger, orders: step.orders };
+  return { ledger, effects: step.effects };
 }
 
 /**
@@ -143,14 +143,14 @@ function rebuild(
  * A run that was `cancelled` has only its cleanup left.
  */
 export function restoreLedger(
-  fixed: Fixed,
+  constants: Constants,
   given: unknown,
   now: number,
   cancelled = false,
-): Opening & { input: unknown } {
+): InitialState & { input: unknown } {
   try {
     const save = checkSave(given);
-    return { ...rebuild(fixed, save, now, cancelled), input: unpackValue(save.input) };
+    return { ...rebuild(constants, save, now, cancelled), input: unpackValue(save.input) };
   } catch (cause) {
     if (cause instanceof PlanError && cause.code === "invalid-save") throw cause;
     return refuseSave(describeError(cause), { cause });

@@ -1,9 +1,17 @@
-import { allTasks, allTopics, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "../ledger.js";
-import { pendingRefills } from "../resources.js";
-import type { Row, TaskRow, TopicRow } from "../rows.js";
-import { heapItems } from "../structures/heap.js";
-import { oldestFirst } from "../structures/list.js";
-import { itemsOf } from "../structures/table.js";
+import { pendingRefills } from "../limits/resources.js";
+import {
+  allTasks,
+  allTopics,
+  type Ledger,
+  resourceAt,
+  rowAt,
+  rowsAt,
+  taskAt,
+} from "../state/ledger.js";
+import type { Row, TaskRow, TopicRow } from "../state/rows.js";
+import { heapItems } from "../state/structures/heap.js";
+import { oldestFirst } from "../state/structures/list.js";
+import { itemsOf } from "../state/structures/table.js";
 import {
   checksumOf,
   edgesOf,
@@ -14,8 +22,8 @@ import {
 } from "./format.js";
 
 /** A task cannot run again once `keep` has let go of something that it names. */
-const canRunAgain = (ledger: Ledger, { wiring, restored }: TaskRow): boolean =>
-  !restored && wiring.needs.concat(wiring.after, wiring.reads).every((id) => rowAt(ledger, id));
+const canRunAgain = (ledger: Ledger, { links, restored }: TaskRow): boolean =>
+  !restored && links.needs.concat(links.after, links.reads).every((id) => rowAt(ledger, id));
 
 /** The tasks that a restored run has to run: all but those done or failed and handled. */
 function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
@@ -24,11 +32,11 @@ function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
   );
   const topicsSeen = new Set<Row>();
   for (const task of again) {
-    for (const source of [task, ...rowsAt(ledger, task.wiring.writes)]) {
+    for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
       if (topicsSeen.has(source)) continue;
       topicsSeen.add(source);
-      for (const follower of rowsAt<TaskRow>(ledger, oldestFirst(source.followers))) {
-        if (follower.wiring.spec.cleanup && canRunAgain(ledger, follower)) again.add(follower);
+      for (const dependent of rowsAt<TaskRow>(ledger, oldestFirst(source.afterDependents))) {
+        if (dependent.links.spec.cleanup && canRunAgain(ledger, dependent)) again.add(dependent);
       }
     }
   }
@@ -40,13 +48,13 @@ const isBackingOff = ({ phase, retryAt }: TaskRow): boolean =>
 
 function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
   const { name, origin, attempts, startedAt, endedAt, retryAt } = task;
-  const saved: SavedTask = { name, edges: edgesOf(task.wiring.spec), state: "todo" };
+  const saved: SavedTask = { name, edges: edgesOf(task.links.spec), state: "todo" };
   if (origin) saved.added = origin.by === undefined ? {} : { by: origin.by };
-  const { lazy, priority } = task.wiring.spec;
+  const { lazy, priority } = task.links.spec;
   if (lazy && task.eager) saved.demanded = true;
   if (task.ownPriority !== priority) saved.priority = task.ownPriority;
   const ended = task.outcome?.value;
-  if (runsAgain && origin && ended?.state === "cancelled" && !task.cutShort) {
+  if (runsAgain && origin && ended?.state === "cancelled" && !task.settledDuringStop) {
     saved.dropped = { code: ended.reason.code, message: ended.reason.message };
   }
   const outcome = runsAgain ? undefined : ended;
@@ -67,7 +75,7 @@ function saveTopic(
   rerun: Set<TaskRow>,
   rewritten: Set<number>,
 ): SavedTopic {
-  const { id, name, external, shut, first } = topic;
+  const { id, name, external, closedByUser: shut, first } = topic;
   const events = itemsOf(topic.events).flatMap(({ value: { value, by } }) => {
     const task = by === undefined ? undefined : taskAt(ledger, by);
     return task && rerun.has(task) ? [] : [{ ...packValue(value), ...(task && { by: task.name }) }];
@@ -79,18 +87,18 @@ function saveTopic(
 
 /** What a later run needs in order to go on from here. With `asEnded`, nothing is to run again. */
 export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedRun {
-  const { plan, declared } = ledger.fixed;
+  const { plan, declared } = ledger.constants;
   const rows = allTasks(ledger);
   const unfinished = asEnded ? new Set() : unfinishedIn(ledger, rows);
   const tasks = rows.map((task) => saveTask(task, unfinished.has(task)));
   const rerun = new Set(rows.filter((_, at) => tasks[at]?.state === "todo"));
-  const rewritten = new Set([...rerun].flatMap(({ wiring }) => wiring.writes));
-  const remembered = new Set(rows.map(({ wiring }) => wiring.spec));
+  const rewritten = new Set([...rerun].flatMap(({ links }) => links.writes));
+  const remembered = new Set(rows.map(({ links }) => links.spec));
   for (const spec of declared) {
     if (remembered.has(spec)) continue;
     tasks.push({ name: spec.name, edges: edgesOf(spec), state: "forgotten" });
   }
-  const refills = [...heapItems(ledger.refills), ...pendingRefills(ledger, ledger.spentAt)];
+  const refills = [...heapItems(ledger.refills), ...pendingRefills(ledger, ledger.newRateUsesAt)];
   const save = {
     format: 1 as const,
     plan: plan.id,

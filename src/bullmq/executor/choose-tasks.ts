@@ -1,11 +1,11 @@
-import { BOOLEAN, Fields, type Fixed, quote, suggest } from "../internals.js";
+import { BOOLEAN, type Constants, Fields, quote, suggest } from "../../internal.js";
 import type { ExecutorSettings } from "./executor-options.js";
 
 const fields: Fields = new Fields("createExecutor");
 
 /** Checks `tasks` against a plan, and returns the test of whether a task's body goes to a worker. */
 export function chooseTasks(
-  { plan, declared }: Fixed,
+  { plan, declared }: Constants,
   tasks: ExecutorSettings["tasks"],
 ): (name: string, isAdded: boolean) => boolean {
   if (tasks === undefined) return (_, isAdded) => !isAdded;

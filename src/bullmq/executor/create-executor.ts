@@ -1,5 +1,5 @@
 import { type Executor, PlanError } from "../../index.js";
-import { quote, taskNamed } from "../internals.js";
+import { quote, taskNamed } from "../../internal.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
 import { Hub } from "./hub.js";
@@ -38,7 +38,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
         const problem = `serves one run at a time, and that of ${quote(runId)} has not ended`;
         throw new PlanError("invalid-plan", `An executor with a \`runId\` ${problem}.`);
       }
-      const isRemote = chooseTasks(ledgerOf(run).fixed, settings.tasks);
+      const isRemote = chooseTasks(ledgerOf(run).constants, settings.tasks);
       hub ??= new Hub(settings);
       const remote = new RemoteRun(hub, run, named?.remote.end());
       const isOver = (): boolean => ["done", "failed", "cancelled"].includes(run.status);
@@ -48,7 +48,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
       return (work) => {
         const task = taskNamed(ledgerOf(run), work.context.name);
         if (!task || !isRemote(task.name, task.origin !== undefined)) return false;
-        remote.take(work, task.wiring.spec);
+        remote.take(work, task.links.spec);
         return true;
       };
     },

@@ -1,4 +1,4 @@
-import { type Expectation, Fields, isName, NAME, POSITIVE_COUNT } from "../internals.js";
+import { type Expectation, Fields, isName, NAME, POSITIVE_COUNT } from "../../internal.js";
 import {
   DURATION,
   parseQueueOptions,

@@ -1,7 +1,7 @@
 import { Queue } from "bullmq";
+import { quote } from "../../internal.js";
 import { type Cursor, Follower, START } from "../follower.js";
 import { randomId } from "../ids.js";
-import { quote } from "../internals.js";
 import { Keys } from "../keys.js";
 import { Link } from "../link.js";
 import type { Entry, JobData } from "../messages.js";

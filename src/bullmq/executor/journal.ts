@@ -1,8 +1,8 @@
 import type { JobsOptions } from "bullmq";
 import { PlanError } from "../../index.js";
+import { quote } from "../../internal.js";
 import { type Cursor, PAGE, readPage, START } from "../follower.js";
 import { randomId } from "../ids.js";
-import { quote } from "../internals.js";
 import { type Entry, entryOf, type JobData, type News, type Order } from "../messages.js";
 import { Outbox } from "../outbox.js";
 import type { Hub } from "./hub.js";

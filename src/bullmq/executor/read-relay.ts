@@ -1,6 +1,6 @@
 import type { BodyContext } from "../../index.js";
+import { quote } from "../../internal.js";
 import { pack, packThrown } from "../cargo.js";
-import { quote } from "../internals.js";
 import type { Reply, Request } from "../messages.js";
 
 /** What a relay needs of its job. */

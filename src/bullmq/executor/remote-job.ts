@@ -1,6 +1,6 @@
 import type { Work } from "../../index.js";
+import { quote } from "../../internal.js";
 import { packThrown, unpack } from "../cargo.js";
-import { quote } from "../internals.js";
 import { isEnding, type News, PROTOCOL, type Request, workerOf } from "../messages.js";
 import type { Hub } from "./hub.js";
 import type { Applicant, Journal, QueueJob } from "./journal.js";

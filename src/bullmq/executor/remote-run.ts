@@ -1,9 +1,9 @@
 import { type BodyContext, PlanError, type Run, type Work } from "../../index.js";
+import { quote, type TaskSpec, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/index.js";
 import { NO_RESULTS, pack } from "../cargo.js";
 import { digestEdges, digestPlan } from "../edges.js";
 import { digestOf } from "../ids.js";
-import { quote, type TaskSpec, taskNamed } from "../internals.js";
 import type { Added, Entry } from "../messages.js";
 import { EarlierJobs } from "./earlier-jobs.js";
 import type { Hub } from "./hub.js";
@@ -35,7 +35,7 @@ export class RemoteRun implements JobPort, JournalListener {
     this.journal = new Journal(hub, this);
     this.sources = new Sources(run);
     hub.watchers.add(this.#explain);
-    const { plan, declared } = ledgerOf(run).fixed;
+    const { plan, declared } = ledgerOf(run).constants;
     this.plan = plan.id;
     const digest = hub.settings.runId === undefined ? "" : digestPlan(plan.id, declared);
     this.#opened = this.journal.open(digest, this.#packInput(), after).then(() => {

@@ -8,7 +8,7 @@ import {
   rowNamed,
   rowsAt,
   taskNamed,
-} from "../internals.js";
+} from "../../internal.js";
 
 export const ledgerOf = (run: Run): Ledger => run.actor.getSnapshot().context.ledger;
 
@@ -34,7 +34,7 @@ export class Sources {
 
   #find(task: string, name: string): Row | undefined {
     const ledger = ledgerOf(this.run);
-    const spec = taskNamed(ledger, task)?.wiring.spec;
+    const spec = taskNamed(ledger, task)?.links.spec;
     return spec && rowNamed(ledger, declaredTopic(spec, "read", name));
   }
 }

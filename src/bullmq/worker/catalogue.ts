@@ -1,7 +1,7 @@
 import { initialTransition } from "xstate";
 import { type Plan, PlanError, type PlanErrorCode } from "../../index.js";
+import { type PlanSpec, quote, type TaskSpec } from "../../internal.js";
 import { digestEdges } from "../edges.js";
-import { type PlanSpec, quote, type TaskSpec } from "../internals.js";
 import type { JobData } from "../messages.js";
 
 const refusal = (code: PlanErrorCode, task: string, problem: string): PlanError =>
@@ -13,7 +13,7 @@ export class Catalogue {
   readonly #declared: Map<string, TaskSpec>;
 
   constructor({ machine }: Pick<Plan, "machine">) {
-    const { plan, declared } = initialTransition(machine, undefined)[0].context.ledger.fixed;
+    const { plan, declared } = initialTransition(machine, undefined)[0].context.ledger.constants;
     this.plan = plan;
     this.#declared = new Map(declared.map((spec) => [spec.name, spec]));
   }

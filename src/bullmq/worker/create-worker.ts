@@ -7,7 +7,7 @@ import {
   hasMethods,
   NOT_NEGATIVE,
   RECORD,
-} from "../internals.js";
+} from "../../internal.js";
 import { Catalogue } from "./catalogue.js";
 import { Station } from "./station.js";
 import { parseWorkerOptions, type WorkerOptions } from "./worker-options.js";

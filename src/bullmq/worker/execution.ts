@@ -1,6 +1,6 @@
 import { type BodyContext, PlanError } from "../../index.js";
+import { defer, quote, type TaskSpec } from "../../internal.js";
 import { pack, packThrown, unpack } from "../cargo.js";
-import { defer, quote, type TaskSpec } from "../internals.js";
 import type { Ending, JobData, News, Order, Request } from "../messages.js";
 import { within } from "../within.js";
 import type { Channel, Speaker, Step } from "./channel.js";

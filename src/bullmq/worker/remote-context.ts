@@ -1,6 +1,6 @@
 import { type BodyContext, PlanError } from "../../index.js";
+import { declaredTopic, describeValue, quote, type TaskSpec } from "../../internal.js";
 import { pack, unpack } from "../cargo.js";
-import { declaredTopic, describeValue, quote, type TaskSpec } from "../internals.js";
 import type { JobData, News } from "../messages.js";
 import type { RemoteReader } from "./remote-reader.js";
 

@@ -1,5 +1,5 @@
+import { type Answer, handled, Stream } from "../../internal.js";
 import { unpack } from "../cargo.js";
-import { type Answer, handled, Stream } from "../internals.js";
 import type { Reply, Request } from "../messages.js";
 import type { Seat } from "./seat.js";
 import { SeenEvents } from "./seen-events.js";

@@ -1,8 +1,8 @@
 import type { Job } from "bullmq";
 import { PlanError } from "../../index.js";
+import { callSafely, quote, type TaskSpec } from "../../internal.js";
 import { type Cursor, Follower, START } from "../follower.js";
 import { randomId } from "../ids.js";
-import { callSafely, quote, type TaskSpec } from "../internals.js";
 import { Keys } from "../keys.js";
 import { Link } from "../link.js";
 import { type JobData, type Letter, PROTOCOL } from "../messages.js";

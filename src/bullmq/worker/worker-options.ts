@@ -1,4 +1,4 @@
-import { COUNT, Fields, FUNCTION, POSITIVE_COUNT } from "../internals.js";
+import { COUNT, Fields, FUNCTION, POSITIVE_COUNT } from "../../internal.js";
 import {
   DURATION,
   parseQueueOptions,

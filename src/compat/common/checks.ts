@@ -1,4 +1,4 @@
-import { describeValue } from "../../../machines/plan/wording.js";
+import { describeValue } from "../../internal.js";
 
 export const isAbsent = (value: unknown): value is null | undefined =>
   value === undefined || value === null;

@@ -1,4 +1,4 @@
-import { quote } from "../../../machines/plan/wording.js";
+import { quote } from "../../internal.js";
 import { checkFunction, refuse } from "../common/checks.js";
 
 /** What a task's callback gets first. The first settlement stands. Its methods need no `this`. */

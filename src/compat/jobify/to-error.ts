@@ -1,4 +1,4 @@
-import { describeValue, quote } from "../../../machines/plan/wording.js";
+import { describeValue, quote } from "../../internal.js";
 
 function textOf(reason: unknown): string {
   try {

@@ -1,4 +1,4 @@
-import { quote } from "../../../machines/plan/wording.js";
+import { quote } from "../../internal.js";
 import { checkFunction, isAbsent, isObject, refuse } from "../common/checks.js";
 
 function entriesOf(option: string, value: unknown): [string, unknown][] {

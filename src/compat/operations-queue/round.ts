@@ -1,6 +1,5 @@
-import { freeOf } from "../../../machines/plan/resources.js";
-import { itemsOf } from "../../../machines/plan/structures/table.js";
 import type { Run, Work } from "../../index.js";
+import { freeOf, itemsOf } from "../../internal.js";
 import type { Inspect } from "../common/inspect.js";
 import { freeName, namerFor } from "../common/names.js";
 import { plainPlan } from "../common/plain-plan.js";

@@ -1,5 +1,5 @@
-import { joinSome } from "../../../machines/plan/wording.js";
 import { createPlan, PlanError } from "../../index.js";
+import { joinSome } from "../../internal.js";
 import { oldStyle } from "../common/synchronous-run.js";
 import { childrenOf } from "./children.js";
 import { quotedName } from "./logger.js";

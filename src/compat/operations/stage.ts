@@ -1,6 +1,5 @@
-import { rowNamed } from "../../../machines/plan/ledger.js";
-import { type Heap, insert, withoutTop } from "../../../machines/plan/structures/heap.js";
 import type { TaskHandle, Work } from "../../index.js";
+import { type Heap, insert, rowNamed, withoutTop } from "../../internal.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
 import { plainPlan } from "../common/plain-plan.js";

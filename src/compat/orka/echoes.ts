@@ -1,4 +1,4 @@
-import { describeError } from "../../../machines/plan/wording.js";
+import { describeError } from "../../internal.js";
 import type { Subscriber } from "./topic-event.js";
 
 /**

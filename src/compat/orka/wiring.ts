@@ -1,4 +1,4 @@
-import { quote } from "../../../machines/plan/wording.js";
+import { quote } from "../../internal.js";
 import { isAbsent, isObject, refuse } from "../common/checks.js";
 
 /** One name, or several. */

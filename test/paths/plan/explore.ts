@@ -1,10 +1,10 @@
-import { Box } from "../../../machines/plan/structures/box.js";
+import { Box } from "../../../machines/plan/state/structures/box.js";
 import { getAdjacencyMap } from "../graph.js";
 import { createModel } from "./model.js";
 import { movesFrom } from "./moves.js";
 
 /** Fields that record the past and decide nothing. With them, no two paths would ever meet. */
-const HISTORY = new Set(["startedAt", "endedAt", "retryAt", "stirred"]);
+const HISTORY = new Set(["startedAt", "endedAt", "retryAt", "needsDispatch"]);
 
 /** Equal for worlds with the same future. The order of starts counts only where it is pinned. */
 function keyOf(scenario, { snapshot, now, tasks, published, hasReloaded, starts }) {

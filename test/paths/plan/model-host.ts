@@ -1,7 +1,7 @@
-import { allTasks, rowNamed } from "../../../machines/plan/ledger.js";
+import { wantsDispatch } from "../../../machines/plan/attempts/dispatch.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
-import { reportOf } from "../../../machines/plan/report.js";
-import { wantsDispatch } from "../../../machines/plan/start-order.js";
+import { reportOf } from "../../../machines/plan/reporting/report.js";
+import { allTasks, rowNamed } from "../../../machines/plan/state/ledger.js";
 
 export const STREAM_READ = 0;
 
@@ -39,5 +39,5 @@ export function nextHostEvent(scenario, world) {
     .map(({ name }) => decide(scenario, ledger, name));
   if (decisions.length > 0) return { type: "when.decided", decisions };
   if (wantsDispatch(ledger)) return { type: "dispatch" };
-  return nextRead(world, ledger) ?? (ledger.unchecked ? { type: "check" } : undefined);
+  return nextRead(world, ledger) ?? (ledger.needsDeadlockCheck ? { type: "check" } : undefined);
 }

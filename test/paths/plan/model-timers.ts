@@ -1,11 +1,12 @@
-import { allTasks } from "../../../machines/plan/ledger.js";
-import { nextRefill } from "../../../machines/plan/resources.js";
-import { isHeard } from "../../../machines/plan/rows.js";
+import { nextRefill } from "../../../machines/plan/limits/resources.js";
+import { allTasks } from "../../../machines/plan/state/ledger.js";
+import { isRunningUnaborted } from "../../../machines/plan/state/rows.js";
 import { graceOf } from "./scenario.js";
 
 /** The kind of timer that a task has in its present phase, and when one set now would fire. */
 function timerFor(scenario, row, now) {
-  if (isHeard(row)) return ["timeout", now + (scenario.tasks[row.name].timeout ?? Infinity)];
+  if (isRunningUnaborted(row))
+    return ["timeout", now + (scenario.tasks[row.name].timeout ?? Infinity)];
   if (row.phase === "stopping") return ["grace", now + graceOf(scenario, row.name)];
   return row.phase === "backoff" ? ["backoff", row.retryAt] : ["none", Infinity];
 }

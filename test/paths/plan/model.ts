@@ -1,9 +1,9 @@
 import { createEmptyActor } from "xstate";
-import { taskAt, taskNamed } from "../../../machines/plan/ledger.js";
-import { ordersToSend } from "../../../machines/plan/plan-context.js";
-import { nextRefill } from "../../../machines/plan/resources.js";
+import { nextRefill } from "../../../machines/plan/limits/resources.js";
+import { dueEffects } from "../../../machines/plan/plan-context.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
-import { Box } from "../../../machines/plan/structures/box.js";
+import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
+import { Box } from "../../../machines/plan/state/structures/box.js";
 import { asSeenOutside, definitionOf, planOf } from "./definitions.js";
 import { nextHostEvent, STREAM_READ } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
@@ -23,7 +23,7 @@ const scopeAt = (now) => ({
 });
 
 const startsOrdered = ({ snapshot: { context }, now }) =>
-  ordersToSend(context)
+  dueEffects(context)
     .filter(({ event }) => event?.type === "task.start")
     .map(({ task }) => startOf(taskAt(context.ledger, task).name, now));
 
@@ -31,7 +31,7 @@ function added(scenario, { snapshot }, name, origin) {
   const { ledger } = snapshot.context;
   // A body that runs again is given the task that it added before.
   if (taskNamed(ledger, name)) return [];
-  const spec = ledger.fixed.plan.define(name, definitionOf(scenario, name, ignore));
+  const spec = ledger.constants.plan.define(name, definitionOf(scenario, name, ignore));
   return [{ type: "task.added", spec: new Box(spec), origin }];
 }
 

@@ -1,5 +1,5 @@
-import { rowNamed } from "../../../machines/plan/ledger.js";
-import { isHeard, isSettled, STATE_OF } from "../../../machines/plan/rows.js";
+import { rowNamed } from "../../../machines/plan/state/ledger.js";
+import { isRunningUnaborted, isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
 import { nextTimer } from "./model-timers.js";
 import { returns, throws } from "./scenario.js";
 
@@ -21,20 +21,20 @@ export function movesFrom(scenario, world) {
 
   const commands = (scenario.commands ?? [])
     .filter(({ type, name, task, topic, value }) => {
-      if (type === "publish") return row(topic).held && !world.published.includes(value);
+      if (type === "publish") return row(topic).heldOpen && !world.published.includes(value);
       if (type === "reload") return !world.hasReloaded;
       if (type === "add") return !row(task);
       return name === undefined || (row(name) && !isSettled(row(name)));
     })
     .map((command) => ({ type: "command", command }));
-  if (!context.ledger.begun) return [{ type: "begin" }, ...commands];
+  if (!context.ledger.hasDispatched) return [{ type: "begin" }, ...commands];
 
   const running = Object.entries(scenario.tasks).filter(
     ([task]) => STATE_OF[row(task)?.phase] === "running",
   );
   const acts = running.flatMap(([task, { does = [] }]) => {
     const act = does[world.tasks[task].acts];
-    return act && isHeard(row(task)) ? [{ type: "act", task, ...act }] : [];
+    return act && isRunningUnaborted(row(task)) ? [{ type: "act", task, ...act }] : [];
   });
   const endings = running.map(([task, definition]) => endingsOf(task, definition));
   const alone = endings.flat().map((ending) => [ending]);

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { allTasks } from "../../../machines/plan/ledger.js";
-import { reportOf } from "../../../machines/plan/report.js";
+import { reportOf } from "../../../machines/plan/reporting/report.js";
+import { allTasks } from "../../../machines/plan/state/ledger.js";
 import { quiet } from "../../../src/testing/quiet.js";
 import { stateOf } from "../coverage.js";
 import { invariants } from "./invariants.js";

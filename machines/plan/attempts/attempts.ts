@@ -1,0 +1,87 @@
+import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { backOff } from "../dependencies/readiness.js";
+import { settle } from "../dependencies/settle.js";
+import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
+import { topicAt } from "../state/ledger.js";
+import {
+  type FailedAttempt,
+  isRunningUnaborted,
+  isSettled,
+  STATE_OF,
+  type TaskRow,
+} from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+import { dropReads } from "../topics/reads.js";
+
+/** How a body ended. `abandoned` is an aborted body that outlasted its grace. */
+export type Ending = { task: string } & (
+  | Extract<Outcome, { state: "done" }>
+  | FailedAttempt
+  | { state: "abandoned" }
+);
+
+export function startAttempt(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  task.phase = "working";
+  task.queueEntry = undefined;
+  task.eager = true;
+  task.overtaken = 0;
+  task.alwaysLacked = undefined;
+  task.progress = 0;
+  task.attempts++;
+  task.startedAt ??= step.now;
+  ledger.hasStartedTask = true;
+  for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
+  takeSlot(ledger, task);
+  takeResources(ledger, task, step.now);
+  step.send(task, { type: "task.start" });
+}
+
+/** How long until the task is tried again, or `undefined` if this is its end. */
+const retryDelay = (task: TaskRow, outcome: Outcome | FailedAttempt): number | undefined =>
+  "retryIn" in outcome && task.attempts <= task.links.spec.retry.times
+    ? outcome.retryIn
+    : undefined;
+
+function finishAttempt(step: Step, task: TaskRow, outcome: Outcome | FailedAttempt): void {
+  dropReads(step, task);
+  returnSlot(step.ledger, task);
+  returnResources(step.ledger, task);
+  task.pendingOutcome = undefined;
+  const delay = retryDelay(task, outcome);
+  if (delay === undefined) settle(step, task, outcome);
+  else backOff(step, task, step.now + delay);
+}
+
+/** Takes in that a body has ended. What an aborted body returned or threw is ignored. */
+export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
+  if (task.pendingOutcome) finishAttempt(step, task, task.pendingOutcome.value);
+  else if (isRunningUnaborted(task) && ending.state !== "abandoned")
+    finishAttempt(step, task, ending);
+}
+
+/** Aborts a running body. The task keeps what it holds, and meets its fate when the body ends. */
+export function abort(
+  step: Step,
+  task: TaskRow,
+  outcome: Outcome | FailedAttempt,
+  reason: CancelReason | Error,
+): void {
+  dropReads(step, task);
+  task.phase = "stopping";
+  task.pendingOutcome = new Box(outcome);
+  step.send(task, { type: "task.abort", reason });
+  if (step.plan.grace === 0) finishAttempt(step, task, outcome);
+}
+
+/** Settles a task from outside, whatever it is doing. The first final word on a task stands. */
+export function forceOutcome(step: Step, task: TaskRow, outcome: Outcome): void {
+  if (isSettled(task)) return;
+  if (STATE_OF[task.phase] !== "running") settle(step, task, outcome);
+  else if (!task.pendingOutcome) {
+    const settledOutside = { code: "cancelled", message: "it was settled from outside" } as const;
+    abort(step, task, outcome, outcome.state === "cancelled" ? outcome.reason : settledOutside);
+  } else if (retryDelay(task, task.pendingOutcome.value) !== undefined)
+    task.pendingOutcome = new Box(outcome);
+}

@@ -1,0 +1,100 @@
+import { Lanes } from "../limits/lanes.js";
+import { entryBefore, ownerOf } from "../limits/queue.js";
+import { Reservations } from "../limits/reservations.js";
+import { lacks, refill, startWindows } from "../limits/resources.js";
+import type { Ledger } from "../state/ledger.js";
+import type { QueueEntry, TaskRow, Use } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { withoutTop } from "../state/structures/heap.js";
+import { resume } from "../topics/reads.js";
+import { awaitedByHolders } from "../waits/wait-graph.js";
+import { startAttempt } from "./attempts.js";
+
+/** The most bodies that one dispatch starts, so that a large plan leaves room for other work. */
+const MAX_STARTS = 64;
+
+const shortage = (ledger: Ledger, task: TaskRow): Use | undefined =>
+  task.links.uses.find((use) => lacks(ledger, use));
+
+const hasFreeSlot = (ledger: Ledger): boolean => ledger.slots < ledger.constants.plan.concurrency;
+
+/** Starts what the holders of contended resources wait for. No reservation may stop that. */
+function startAwaited(step: Step, contended: Use[]): void {
+  const { ledger } = step;
+  const awaited = awaitedByHolders(ledger, contended).filter(({ links }) => links.lane !== "");
+  awaited.sort((a, b) =>
+    entryBefore(a.queueEntry as QueueEntry, b.queueEntry as QueueEntry) ? -1 : 1,
+  );
+  for (const task of awaited) {
+    if (hasFreeSlot(ledger) && !shortage(ledger, task)) startAttempt(step, task);
+  }
+}
+
+/** Gives a slot back to the first body that waits for one, unless a new task is more urgent. */
+function resumeNext(step: Step, rival: QueueEntry | undefined): boolean {
+  const { ledger } = step;
+  const { resumeQueue } = ledger;
+  if (!resumeQueue || (rival && rival.priority > resumeQueue.top.priority)) return false;
+  ledger.resumeQueue = withoutTop(resumeQueue, entryBefore);
+  const reader = ownerOf(ledger, resumeQueue.top);
+  if (reader) resume(step, reader);
+  return true;
+}
+
+/** Hands out the free slots in start order. Returns whether it stopped short of that. */
+function startInOrder(step: Step): boolean {
+  const { ledger } = step;
+  const lanes = new Lanes(ledger);
+  const reserved = new Reservations(ledger);
+  const letAwaitedThrough = (): void =>
+    startAwaited(step, reserved.claimed.concat(lanes.rechecked));
+  let starts = 0;
+  let denials = 0;
+  while (starts < MAX_STARTS && hasFreeSlot(ledger)) {
+    const lane = lanes.peek();
+    if (resumeNext(step, lane?.top)) continue;
+    if (!lane) {
+      if (ledger.blocked > 0) letAwaitedThrough();
+      break;
+    }
+    const task = ownerOf(ledger, lane.top);
+    const lacked = task && shortage(ledger, task);
+    const denied = task && !lacked ? reserved.deny(task) : undefined;
+    if (denied && denials++ === 0) {
+      // Before lower priorities take the slots. The task itself may be one of them.
+      letAwaitedThrough();
+      continue;
+    }
+    lanes.take(lane);
+    const obstacle = lacked ?? denied;
+    if (!task) lanes.shift(lane);
+    else if (!obstacle) {
+      reserved.overtake(task);
+      startAttempt(step, task);
+      starts++;
+      lanes.shift(lane);
+    } else if (!lanes.join(task, lane)) {
+      lanes.passOver(task, lane, obstacle);
+      reserved.claim(task);
+    }
+  }
+  lanes.finish();
+  return starts === MAX_STARTS;
+}
+
+/** The one scheduler. While the run is paused, only bodies that wait to resume get a slot. */
+export function dispatch(step: Step, paused: boolean): void {
+  const { ledger } = step;
+  ledger.hasDispatched = true;
+  if (ledger.newRateUses) startWindows(ledger, step.now);
+  refill(ledger, step.now);
+  while (paused && hasFreeSlot(ledger) && resumeNext(step, undefined));
+  ledger.needsDispatch = !paused && startInOrder(step);
+}
+
+/** Whether a dispatch could do anything. */
+export function wantsDispatch(ledger: Ledger): boolean {
+  if (!ledger.hasDispatched || ledger.newRateUses) return true;
+  const someoneWaits = !!(ledger.queue ?? ledger.resourcesToRecheck ?? ledger.resumeQueue);
+  return ledger.needsDispatch && someoneWaits && hasFreeSlot(ledger);
+}

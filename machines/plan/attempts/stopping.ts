@@ -1,0 +1,50 @@
+import type { Outcome } from "../../task/task-state.js";
+import { allTasks, allTopics, setRunOutcome } from "../state/ledger.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+import { quote } from "../state/wording.js";
+import { releaseTopic } from "../topics/topics.js";
+import { endAttempt, forceOutcome } from "./attempts.js";
+
+const cancelled = (message: string, cause: unknown): Outcome => ({
+  state: "cancelled",
+  reason: { code: "cancelled", message, cause },
+});
+
+export function closeHeldTopics(step: Step, shut: boolean): void {
+  for (const topic of allTopics(step.ledger)) if (topic.heldOpen) releaseTopic(step, topic, shut);
+}
+
+/** Cancels all but the cleanup tasks, and those too if the run was cancelled before it did anything. */
+export function stop(step: Step): void {
+  const { ledger } = step;
+  const runOutcome = ledger.runOutcome?.value;
+  const failed = runOutcome?.status === "failed";
+  const why = failed
+    ? `the run stopped after ${quote(runOutcome.task)} failed`
+    : "the run was cancelled";
+  const outcome = cancelled(why, runOutcome?.cause);
+  const spareCleanup = failed || ledger.hasStartedTask;
+  for (const task of allTasks(ledger)) {
+    if (!spareCleanup || !task.links.spec.cleanup) forceOutcome(step, task, outcome);
+  }
+  ledger.stopped = true;
+  closeHeldTopics(step, false);
+}
+
+export function cancelRun(step: Step, cause: unknown): void {
+  setRunOutcome(step.ledger, { status: "cancelled", cause });
+}
+
+/** Ends everything at once, with no cleanup and no grace, because the plan's actor has stopped. */
+export function halt(step: Step, cause: unknown): void {
+  const { ledger } = step;
+  const outcome = cancelled("the plan's actor was stopped", cause);
+  ledger.runOutcome = new Box({ status: "cancelled", cause });
+  for (const task of allTasks(ledger)) {
+    forceOutcome(step, task, outcome);
+    endAttempt(step, task, { task: task.name, state: "abandoned" });
+  }
+  ledger.stopped = true;
+  closeHeldTopics(step, false);
+}

@@ -1,0 +1,62 @@
+import type { Ledger } from "../state/ledger.js";
+import { PlanError } from "../state/plan-error.js";
+import { type Row, TaskLinks, type Use } from "../state/rows.js";
+import type { TaskSpec } from "../state/spec.js";
+import { quote, suggest } from "../state/wording.js";
+
+/** The names that a task may refer to. */
+export interface NameResolver {
+  find(name: string): { readonly id: number; readonly kind: Row["kind"] } | undefined;
+  names(kind?: Row["kind"]): string[];
+}
+
+const NONE: readonly never[] = [];
+
+function refuseField(task: string, field: string, problem: string): never {
+  throw new PlanError("invalid-plan", `Task ${quote(task)}: \`${field}\` ${problem}`);
+}
+
+function resolveUses(ledger: Ledger, { name, uses }: TaskSpec): readonly Use[] {
+  if (uses.size === 0) return NONE;
+  const { plan, resourceIds } = ledger.constants;
+  const wired = [...uses].map(([key, amount]) => {
+    const limit = plan.resources.get(key)?.limit;
+    if (limit === undefined) {
+      const hint = suggest(key, resourceIds.keys());
+      refuseField(name, "uses", `names ${quote(key)}, which is not in \`resources\`.${hint}`);
+    }
+    if (amount > limit) {
+      refuseField(name, "uses", `wants ${amount} of ${quote(key)}, but its limit is ${limit}.`);
+    }
+    return { resource: resourceIds.get(key) as number, amount };
+  });
+  return wired.filter(({ amount }) => amount > 0).sort((a, b) => a.resource - b.resource);
+}
+
+/** Turns the names in a definition into ids, and refuses those that lead nowhere. */
+export function resolveLinks(ledger: Ledger, spec: TaskSpec, resolver: NameResolver): TaskLinks {
+  const idsOf = (field: string, names: readonly string[], kind?: Row["kind"]): readonly number[] =>
+    names.length === 0
+      ? NONE
+      : names.map((name) => {
+          const found = resolver.find(name);
+          if (found && (!kind || found.kind === kind)) return found.id;
+          const others = resolver.names(kind).filter((other) => other !== spec.name);
+          const problem = found
+            ? `a ${found.kind}; it takes only ${kind}s.`
+            : `not a known ${kind ?? "task or topic"}.${suggest(name, others)}`;
+          return refuseField(spec.name, field, `names ${quote(name)}, which is ${problem}`);
+        });
+  const topicsIn = (map: TaskSpec["in"]): readonly string[] =>
+    map.size === 0 ? NONE : [...new Set(map.values())];
+  const uses = resolveUses(ledger, spec);
+  return new TaskLinks(
+    spec,
+    idsOf("needs", spec.needs, "task"),
+    idsOf("after", spec.after),
+    idsOf("in", topicsIn(spec.in)),
+    idsOf("out", topicsIn(spec.out), "topic"),
+    uses,
+    uses.map((use) => `${use.resource}:${use.amount}`).join(),
+  );
+}

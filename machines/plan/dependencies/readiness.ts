@@ -1,0 +1,71 @@
+import { enqueue } from "../limits/queue.js";
+import { isDormant, type Row, type TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { append } from "../state/structures/list.js";
+import { quote } from "../state/wording.js";
+import { cancel, settle, stopWaiting } from "./settle.js";
+
+export function makeReady(step: Step, task: TaskRow): void {
+  task.phase = "ready";
+  enqueue(step.ledger, task);
+  step.send(task, { type: "task.ready" });
+  if (task.links.uses.length > 0) step.checkForDeadlock(task);
+}
+
+export function backOff(step: Step, task: TaskRow, until: number): void {
+  task.phase = "backoff";
+  task.retryAt = until;
+  step.send(task, { type: "task.retry", delay: Math.max(0, until - step.now) });
+  if (until <= step.now) makeReady(step, task);
+}
+
+/** Moves a pending task on, if it is wanted and its dependencies are met. */
+export function advance(step: Step, task: TaskRow): void {
+  if (task.missingNeeds > 0 || task.unmetAfter > 0 || task.phase !== "pending" || isDormant(task))
+    return;
+  if (task.retryAt !== undefined) backOff(step, task, task.retryAt);
+  else if (task.links.spec.when) {
+    task.phase = "deciding";
+    step.send(task, { type: "task.ask" });
+  } else makeReady(step, task);
+}
+
+/** Takes in that one of a task's `needs` has settled. */
+export function needSettled(step: Step, task: TaskRow, need: TaskRow): void {
+  if (need.phase !== "done") {
+    task.spareNeeds--;
+    if (task.phase !== "pending") return;
+    if (task.spareNeeds >= 0) step.checkForDeadlock(task);
+    else if (need.phase === "failed") {
+      cancel(step, task, "dependency-failed", `${quote(need.name)} failed`);
+    } else cancel(step, task, "dependency-cancelled", `${quote(need.name)} was cancelled`);
+  } else if (task.missingNeeds > 0) {
+    task.missingNeeds--;
+    if (task.links.spec.quorum !== undefined) {
+      task.quorum = append(task.quorum, need.id);
+      if (task.missingNeeds === 0) stopWaiting(step, task);
+    }
+    advance(step, task);
+  }
+}
+
+/** Takes in that a name in a task's `after` has settled, had its first event, or closed empty. */
+export function afterSettled(step: Step, task: TaskRow, source: Row): void {
+  if (task.phase !== "pending") return;
+  if (source.kind === "topic" && source.count === 0) {
+    cancel(step, task, "not-needed", `topic ${quote(source.name)} closed with no event`);
+  } else {
+    task.unmetAfter--;
+    advance(step, task);
+  }
+}
+
+/** What a task's `when` said, or threw. */
+export type Decision = { task: string } & ({ run: boolean } | { error: unknown });
+
+export function decide(step: Step, task: TaskRow, decision: Decision): void {
+  if (task.phase !== "deciding") return;
+  if ("error" in decision) settle(step, task, { state: "failed", error: decision.error });
+  else if (decision.run) makeReady(step, task);
+  else cancel(step, task, "not-needed", "its `when` said no");
+}

@@ -1,0 +1,61 @@
+import { rowsAt } from "../state/ledger.js";
+import type { Row, TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+import { setId } from "../state/structures/name-index.js";
+import { deleteItem, getItem, setItem } from "../state/structures/table.js";
+
+// What a plan with `keep` forgets. A row is pinned by each unsettled task that names it, and a topic
+// by each remembered task that publishes to it too.
+
+function dropReferences(step: Step, ids: readonly number[]): void {
+  for (const row of rowsAt(step.ledger, ids)) {
+    row.refCount--;
+    forgetIfFree(step, row);
+  }
+}
+
+export function forgetIfFree(step: Step, row: Row): void {
+  const { ledger } = step;
+  if (row.refCount > 0 || step.plan.keep === Infinity) return;
+  if (row.kind === "topic") {
+    if (!row.added || row.heldOpen || (row.external && !row.closedByUser)) return;
+  } else {
+    const runOutcome = ledger.runOutcome?.value;
+    if (!row.expired || (runOutcome?.status === "failed" && runOutcome.task === row.name)) return;
+    ledger.tasks--;
+    ledger.forgotten++;
+    step.effects.push({ kind: "forget", task: row.id });
+    dropReferences(step, row.links.writes);
+  }
+  deleteItem(ledger.rows, row.id);
+  setId(ledger.addedIds, row.name);
+}
+
+/**
+ * Work that a restored run should take up is not forgotten, as long as there is only so much of it:
+ * the declared tasks, and those that a stop cut short.
+ */
+function isLeftUndone(task: TaskRow): boolean {
+  const outcome = task.outcome?.value;
+  if (task.phase === "done" || task.handled || (task.origin && !task.settledDuringStop))
+    return false;
+  return outcome?.state !== "cancelled" || outcome.reason.code !== "not-needed";
+}
+
+/** Remembers a settled task as the latest, in place of the earliest once there are `keep`. */
+export function remember(step: Step, task: TaskRow): void {
+  const { ledger, plan } = step;
+  if (plan.keep === Infinity || isLeftUndone(task)) return;
+  const { needs, after, reads } = task.links;
+  dropReferences(step, needs.concat(after, reads));
+  setItem(ledger.remembered, ledger.settledCount, new Box(task.id));
+  const earliest = ledger.settledCount++ - plan.keep;
+  if (earliest < 0) return;
+  const id = (getItem(ledger.remembered, earliest) as Box<number>).value;
+  deleteItem(ledger.remembered, earliest);
+  for (const expired of rowsAt<TaskRow>(ledger, [id])) {
+    expired.expired = true;
+    forgetIfFree(step, expired);
+  }
+}

@@ -1,0 +1,49 @@
+import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { countUnsettled } from "../state/ledger.js";
+import { isDormant, type TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+
+/** Notes that a task no longer waits for what it names. */
+export function stopWaiting(step: Step, task: TaskRow): void {
+  const { needs, after } = task.links;
+  for (const id of needs) step.priorityChecks.add(id);
+  for (const id of after) step.priorityChecks.add(id);
+}
+
+/**
+ * Settles a task whose body is not running. What follows for other tasks is left to
+ * `followThrough`, so that a long chain of cancellations is a loop and not a recursion.
+ */
+export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
+  if (task.phase === "pending" && !isDormant(task)) stopWaiting(step, task);
+  countUnsettled(step.ledger, task, -1);
+  task.phase = outcome.state;
+  task.outcome = new Box(outcome);
+  task.endedAt = step.now;
+  task.settledDuringStop = step.ledger.stopped || step.ledger.mustStop;
+  if (task.queueEntry) step.ledger.staleEntries++;
+  task.queueEntry = undefined;
+  step.settled.push(task);
+  if (outcome.state === "done") {
+    task.progress = 1;
+    step.send(task, { type: "task.done", result: outcome.result });
+  } else if (outcome.state === "failed") {
+    step.send(task, { type: "task.failed", error: outcome.error });
+  } else {
+    step.send(task, { type: "task.cancelled", reason: outcome.reason });
+  }
+}
+
+export function cancel(
+  step: Step,
+  task: TaskRow,
+  code: CancelReason["code"],
+  message: string,
+): void {
+  settle(step, task, { state: "cancelled", reason: { code, message } });
+}
+
+export function cancelUndemanded(step: Step, task: TaskRow): void {
+  cancel(step, task, "not-needed", "it is lazy, and nothing is left to demand it");
+}

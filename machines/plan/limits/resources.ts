@@ -1,0 +1,114 @@
+import { type Ledger, type Refill, resourceAt, rowsAt } from "../state/ledger.js";
+import type { ResourceRow, TaskRow, Use } from "../state/rows.js";
+import { Box } from "../state/structures/box.js";
+import { type Before, insert, withoutTop } from "../state/structures/heap.js";
+import { append, oldestFirst } from "../state/structures/list.js";
+import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
+
+const refillBefore: Before<Refill> = (a, b) => a.at < b.at;
+
+/** Keeps sums of fractions exact, so that ten times 0.1 fills a capacity of 1 and all returns. */
+export const roundAmount = (amount: number): number =>
+  Number.isInteger(amount) ? amount : Number(amount.toFixed(9));
+
+export const freeOf = (resource: ResourceRow): number =>
+  roundAmount(resource.limit - resource.used);
+
+export const lacks = (ledger: Ledger, use: Use): boolean =>
+  use.amount > freeOf(resourceAt(ledger, use.resource));
+
+export const amountOf = (task: TaskRow, resource: number): number =>
+  task.links.uses.find((use) => use.resource === resource)?.amount ?? 0;
+
+export const holdersOf = (ledger: Ledger, resource: ResourceRow): TaskRow[] =>
+  rowsAt(
+    ledger,
+    itemsOf(resource.holders).map((holder) => holder.value),
+  );
+
+export function takeSlot(ledger: Ledger, task: TaskRow): void {
+  task.hasSlot = true;
+  ledger.slots++;
+}
+
+export function returnSlot(ledger: Ledger, task: TaskRow): void {
+  if (!task.hasSlot) return;
+  task.hasSlot = false;
+  ledger.slots--;
+}
+
+export function takeResources(ledger: Ledger, task: TaskRow, now: number): void {
+  for (const use of task.links.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    resource.used = roundAmount(resource.used + use.amount);
+    if (resource.per === undefined) setItem(resource.holders, task.id, new Box(task.id));
+    else {
+      ledger.newRateUses = append(ledger.newRateUses, use);
+      ledger.newRateUsesAt = now;
+    }
+  }
+}
+
+/** Has the next dispatch try a resource's parked lanes, if it has room for any. */
+export function scheduleRecheck(ledger: Ledger, id: number): void {
+  const resource = resourceAt(ledger, id);
+  if (resource.needsRecheck || !resource.parked || freeOf(resource) <= 0) return;
+  resource.needsRecheck = true;
+  ledger.resourcesToRecheck = append(ledger.resourcesToRecheck, id);
+}
+
+function returnUse(ledger: Ledger, use: Use): void {
+  const resource = resourceAt(ledger, use.resource);
+  resource.used = roundAmount(resource.used - use.amount);
+  scheduleRecheck(ledger, use.resource);
+}
+
+/** Returns a task's capacities. Its rate-limited units come back by `refill`. */
+export function returnResources(ledger: Ledger, task: TaskRow): void {
+  for (const use of task.links.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    if (resource.per !== undefined) continue;
+    deleteItem(resource.holders, task.id);
+    returnUse(ledger, use);
+  }
+}
+
+/** Counts a task into (1) or out of (-1) the readers that are blocked. */
+export function countBlocked(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
+  ledger.blocked += change;
+  for (const use of task.links.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    if (resource.per === undefined) resource.blockedHolders += change;
+  }
+}
+
+export function expectRefill(ledger: Ledger, refill: Refill): void {
+  ledger.refills = insert(ledger.refills, refill, refillBefore);
+}
+
+/** The refills of the units that the last dispatch spent, if their window starts now. */
+export const pendingRefills = (ledger: Ledger, now: number): Refill[] =>
+  oldestFirst(ledger.newRateUses).map((use) => ({
+    ...use,
+    at: now + (resourceAt(ledger, use.resource).per ?? 0),
+  }));
+
+/**
+ * Starts the window of the units that the last dispatch spent. Counting from now, when their bodies
+ * have been called, keeps the limit true as the bodies see it.
+ */
+export function startWindows(ledger: Ledger, now: number): void {
+  for (const pending of pendingRefills(ledger, now)) expectRefill(ledger, pending);
+  ledger.newRateUses = undefined;
+}
+
+/** Returns the rate-limited units whose window has passed. */
+export function refill(ledger: Ledger, now: number): void {
+  for (let due = ledger.refills; due && due.top.at <= now; due = ledger.refills) {
+    ledger.refills = withoutTop(due, refillBefore);
+    returnUse(ledger, due.top);
+  }
+}
+
+/** When the next rate-limited unit returns. */
+export const nextRefill = (ledger: Ledger): number | undefined => ledger.refills?.top.at;

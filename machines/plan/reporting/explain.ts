@@ -1,0 +1,115 @@
+import type { Outcome, TaskState } from "../../task/task-state.js";
+import { entryBefore } from "../limits/queue.js";
+import { freeOf, holdersOf, lacks } from "../limits/resources.js";
+import { type Ledger, resourceAt, rowsAt, taskAt } from "../state/ledger.js";
+import { isDormant, type Row, STATE_OF, type TaskRow, type Use } from "../state/rows.js";
+import { describeError, joinSome, quote } from "../state/wording.js";
+import { openReadsOf, unmetAfter, unmetNeeds } from "../waits/wait-graph.js";
+
+export type WaitKind =
+  "task" | "topic" | "resource" | "slot" | "backoff" | "demand" | "pause" | "worker";
+
+/** Why a task is where it is. */
+export interface Explanation {
+  state: TaskState;
+  /** `name` is the task's, topic's or resource's; for the other kinds it is the task's own. */
+  waitingFor: { kind: WaitKind; name: string }[];
+  /** The same, as one sentence. */
+  text: string;
+}
+
+/** What the ledger does not know. `worker` is what an executor says that the body waits for. */
+interface Circumstances {
+  readonly paused: boolean;
+  readonly now: number;
+  readonly worker?: string | undefined;
+}
+
+interface Cause {
+  kind: WaitKind;
+  name: string;
+  phrase: string;
+}
+
+function rowCause(row: Row): Cause {
+  const note = row.kind === "task" ? STATE_OF[row.phase] : row.heldOpen && "fed from outside";
+  const phrase = `${row.kind} ${quote(row.name)}${note ? ` (${note})` : ""}`;
+  return { kind: row.kind, name: row.name, phrase };
+}
+
+function resourceCause(ledger: Ledger, task: TaskRow, use: Use): Cause[] {
+  const resource = resourceAt(ledger, use.resource);
+  const { name, limit, per, reservedFor } = resource;
+  const cause = (note: string): Cause[] => [
+    { kind: "resource", name, phrase: `${use.amount} of resource ${quote(name)} (${note})` },
+  ];
+  if (lacks(ledger, use)) {
+    if (per !== undefined) return cause(`limited to ${limit} per ${per} ms`);
+    const holders = joinSome(holdersOf(ledger, resource).map((holder) => quote(holder.name)));
+    return cause(`${freeOf(resource)} of ${limit} free, held by ${holders}`);
+  }
+  const claimant = reservedFor === undefined ? undefined : taskAt(ledger, reservedFor);
+  const ahead = claimant?.phase === "ready" && claimant.queueEntry;
+  const isBehind = ahead && task.queueEntry && entryBefore(ahead, task.queueEntry);
+  if (isBehind) return cause(`reserved for ${quote(claimant.name)}`);
+  const isQueued =
+    resource.parked && task.queueEntry && !entryBefore(task.queueEntry, resource.parked.top.top);
+  return isQueued ? cause("other tasks are ahead of it") : [];
+}
+
+function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circumstances): Cause[] {
+  const own = (applies: boolean, kind: WaitKind, phrase: string): Cause[] =>
+    applies ? [{ kind, name: task.name, phrase }] : [];
+  const { slots, constants } = ledger;
+  const slot = own(slots >= constants.plan.concurrency, "slot", `a slot (${slots} in use)`);
+  switch (task.phase) {
+    case "pending":
+      return [
+        ...own(isDormant(task), "demand", "something to demand it (it is lazy)"),
+        ...[...new Set([...unmetNeeds(ledger, task), ...unmetAfter(ledger, task)])].map(rowCause),
+      ];
+    case "backoff": {
+      const left = Math.max(0, Math.ceil((task.retryAt ?? now) - now));
+      return own(true, "backoff", `its backoff (attempt ${task.attempts + 1} in ${left} ms)`);
+    }
+    case "ready":
+      return [
+        ...own(paused, "pause", "the run to be resumed"),
+        ...slot,
+        ...task.links.uses.flatMap((use) => resourceCause(ledger, task, use)),
+      ];
+    case "working":
+      return own(worker !== undefined, "worker", worker ?? "");
+    case "blocked": {
+      const sources = new Set(openReadsOf(ledger, task).map((read) => read.source));
+      return rowsAt(ledger, [...sources]).map(rowCause);
+    }
+    case "resuming":
+      return slot;
+    default:
+      return [];
+  }
+}
+
+function explainOutcome(name: string, outcome: Outcome): Explanation {
+  let text = "is done";
+  if (outcome.state === "failed") text = `failed: ${quote(describeError(outcome.error))}`;
+  if (outcome.state === "cancelled") text = `was cancelled: ${outcome.reason.message}`;
+  return { state: outcome.state, waitingFor: [], text: `${quote(name)} ${text}.` };
+}
+
+export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Explanation {
+  if (task.outcome) return explainOutcome(task.name, task.outcome.value);
+  const state = STATE_OF[task.phase];
+  const causes = causesOf(ledger, task, given);
+  let text = state === "running" ? `is running attempt ${task.attempts}` : "is about to start";
+  if (task.phase === "deciding") text = "is about to have its `when` asked";
+  if (task.phase === "stopping") text = "was aborted, and its body has not ended yet";
+  if (causes.length > 0) {
+    const isQuorum = task.missingNeeds > 0 && task.spareNeeds > 0;
+    const quorum = isQuorum ? `; ${task.missingNeeds} more of its needs will do` : "";
+    text = `waits for ${joinSome(causes.map(({ phrase }) => phrase))}${quorum}`;
+  }
+  const waitingFor = causes.map(({ kind, name }) => ({ kind, name }));
+  return { state, waitingFor, text: `${quote(task.name)} ${text}.` };
+}

@@ -1,0 +1,218 @@
+import {
+  isDormant,
+  type Lane,
+  type QueueEntry,
+  type ResourceRow,
+  type Row,
+  type TaskRow,
+  type TopicRow,
+  UNDEMANDED,
+  type Use,
+} from "./rows.js";
+import type { PlanSpec, TaskSpec } from "./spec.js";
+import { Box } from "./structures/box.js";
+import type { Heap } from "./structures/heap.js";
+import type { List } from "./structures/list.js";
+import { idOf, type NameIndex } from "./structures/name-index.js";
+import { createTable, getItem, itemsOf, setItem, type Table } from "./structures/table.js";
+
+/** The part of a ledger that is fixed once it is built. */
+export class Constants {
+  /** The rows that the ledger was built with. */
+  readonly ids = new Map<string, number>();
+  /** Backoffs that a save had, of tasks that a body is still to add again. */
+  readonly backoffs = new Map<string, { attempts: number; retryAt: number | undefined }>();
+  readonly resourceIds = new Map<string, number>();
+
+  constructor(
+    readonly plan: PlanSpec,
+    readonly declared: readonly TaskSpec[],
+  ) {}
+
+  toJSON(): undefined {}
+}
+
+/** Units of a rate limit that come back at a time. */
+export interface Refill extends Use {
+  readonly at: number;
+}
+
+/** What decides the run's status: whichever came first. */
+export type RunOutcome =
+  | { readonly status: "cancelled"; readonly cause: unknown }
+  | { readonly status: "failed"; readonly cause: unknown; readonly task: string };
+
+/** Everything that the rules know about a run. It changes only inside a `Step`. */
+export interface Ledger {
+  readonly constants: Constants;
+  /** Tasks and topics by id. Ids rise in declaration order and are never used again. */
+  rows: Table<Row>;
+  nextId: number;
+  addedIds: NameIndex;
+  /** The highest number in a name of the form `task-7`. */
+  lastNumber: number;
+  expectedPublishers: List<{ readonly adder: number; readonly topic: number }>;
+  resources: Table<ResourceRow>;
+  /** Counts of tasks: all, not settled, lazy and not demanded, and blocked on a read. */
+  tasks: number;
+  unsettled: number;
+  dormant: number;
+  blocked: number;
+  /** Added tasks that are neither settled nor dormant: what `idle` and `room` wait on. */
+  workload: number;
+  /** The ids of the latest `keep` tasks to settle, by their place in `everSettled`. */
+  remembered: Table<Box<number>>;
+  settledCount: number;
+  forgotten: number;
+  /** Slots in use. */
+  slots: number;
+  queue: Heap<Lane>;
+  /** How many tickets have become void since the queue was last swept. */
+  staleEntries: number;
+  /** The resources that have both room and parked lanes. */
+  resourcesToRecheck: List<number>;
+  resumeQueue: Heap<QueueEntry>;
+  /** Rate-limited units that were just spent. Their window starts once the bodies are called. */
+  newRateUses: List<Use>;
+  newRateUsesAt: number;
+  refills: Heap<Refill>;
+  /** Whether there has been a dispatch, and whether one has started a body. */
+  hasDispatched: boolean;
+  hasStartedTask: boolean;
+  /** Whether anything changed since the last dispatch, and since the last check for stalls. */
+  needsDispatch: boolean;
+  needsDeadlockCheck: boolean;
+  /** Rows whose waits changed in a way that could close a deadlock. */
+  deadlockCandidates: List<number>;
+  /** Lazy tasks that hold up the `after` of a cleanup task, which does not demand them. */
+  cleanupBlockers: List<number>;
+  readCounter: number;
+  runOutcome: Box<RunOutcome> | undefined;
+  /** Whether a failure has asked the run to stop. */
+  mustStop: boolean;
+  /** Whether `close` was called, and whether the run has begun to stop. */
+  closed: boolean;
+  stopped: boolean;
+}
+
+export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Ledger {
+  const constants = new Constants(plan, declared);
+  const resources = createTable<ResourceRow>();
+  for (const [name, { limit, per }] of plan.resources) {
+    const id = constants.resourceIds.size;
+    constants.resourceIds.set(name, id);
+    setItem(resources, id, {
+      name,
+      limit,
+      per,
+      used: 0,
+      holders: createTable<Box<number>>(),
+      blockedHolders: 0,
+      parked: undefined,
+      needsRecheck: false,
+      reservedFor: undefined,
+    });
+  }
+  return {
+    constants,
+    rows: createTable(),
+    nextId: 0,
+    addedIds: createTable(),
+    lastNumber: 0,
+    expectedPublishers: undefined,
+    resources,
+    tasks: 0,
+    unsettled: 0,
+    dormant: 0,
+    blocked: 0,
+    workload: 0,
+    remembered: createTable(),
+    settledCount: 0,
+    forgotten: 0,
+    slots: 0,
+    queue: undefined,
+    staleEntries: 0,
+    resourcesToRecheck: undefined,
+    resumeQueue: undefined,
+    newRateUses: undefined,
+    newRateUsesAt: 0,
+    refills: undefined,
+    hasDispatched: false,
+    hasStartedTask: false,
+    needsDispatch: true,
+    needsDeadlockCheck: false,
+    deadlockCandidates: undefined,
+    cleanupBlockers: undefined,
+    readCounter: 0,
+    runOutcome: undefined,
+    mustStop: false,
+    closed: false,
+    stopped: false,
+  };
+}
+
+export const rowAt = (ledger: Ledger, id: number): Row | undefined => getItem(ledger.rows, id);
+
+/** The row at an id that is known to have been a task's. */
+export const taskAt = (ledger: Ledger, id: number): TaskRow | undefined =>
+  rowAt(ledger, id) as TaskRow | undefined;
+
+/** A topic that a remembered task publishes to, which is therefore there. */
+export const topicAt = (ledger: Ledger, id: number): TopicRow => rowAt(ledger, id) as TopicRow;
+
+export const resourceAt = (ledger: Ledger, id: number): ResourceRow =>
+  getItem(ledger.resources, id) as ResourceRow;
+
+/** The rows that are still there, of the given ids. */
+export function rowsAt<R extends Row = Row>(ledger: Ledger, ids: readonly number[]): R[] {
+  const rows: R[] = [];
+  for (const id of ids) {
+    const row = rowAt(ledger, id);
+    if (row) rows.push(row as R);
+  }
+  return rows;
+}
+
+export function rowNamed(ledger: Ledger, name: string): Row | undefined {
+  const at = (id: number | undefined): Row | undefined =>
+    id === undefined ? id : rowAt(ledger, id);
+  if (typeof name !== "string") return undefined;
+  return at(ledger.constants.ids.get(name)) ?? at(idOf(ledger.addedIds, name));
+}
+
+export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {
+  const row = rowNamed(ledger, name);
+  return row?.kind === "task" ? row : undefined;
+}
+
+export const allTasks = (ledger: Ledger): TaskRow[] =>
+  itemsOf(ledger.rows).filter((row) => row.kind === "task");
+
+export const allTopics = (ledger: Ledger): TopicRow[] =>
+  itemsOf(ledger.rows).filter((row) => row.kind === "topic");
+
+/** Whether the run stays alive, with nothing to do, for tasks that may yet be added. */
+export const isAccepting = (ledger: Ledger): boolean =>
+  ledger.constants.plan.open && !ledger.closed && !ledger.stopped;
+
+/** Counts an unsettled task, as it is now, into (1) or out of (-1) the ledger's totals. */
+export function countUnsettled(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
+  ledger.unsettled += change;
+  if (isDormant(task)) ledger.dormant += change;
+  else if (task.origin) ledger.workload += change;
+}
+
+/** Changes a row's effective priority, and says if that woke a lazy task or put it to sleep. */
+export function reprioritise(ledger: Ledger, row: Row, priority: number): boolean {
+  const flips =
+    row.kind === "task" && row.phase === "pending" && isDormant(row) !== (priority === UNDEMANDED);
+  if (flips) countUnsettled(ledger, row, -1);
+  row.priority = priority;
+  if (flips) countUnsettled(ledger, row, 1);
+  return flips;
+}
+
+/** Records the verdict, unless there is one already. */
+export function setRunOutcome(ledger: Ledger, runOutcome: RunOutcome): void {
+  ledger.runOutcome ??= new Box(runOutcome);
+}

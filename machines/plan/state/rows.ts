@@ -1,0 +1,227 @@
+import type { Answer } from "../../task/task-event.js";
+import type { Outcome, TaskState } from "../../task/task-state.js";
+import type { TaskSpec } from "./spec.js";
+import type { Box } from "./structures/box.js";
+import type { Heap } from "./structures/heap.js";
+import type { List } from "./structures/list.js";
+import type { Table } from "./structures/table.js";
+
+/** The top-level state that each phase belongs to. */
+export const STATE_OF = {
+  pending: "waiting",
+  deciding: "waiting",
+  backoff: "waiting",
+  ready: "ready",
+  working: "running",
+  blocked: "running",
+  /** Its last read has an answer, and it waits to get a slot back. */
+  resuming: "running",
+  stopping: "running",
+  done: "done",
+  failed: "failed",
+  cancelled: "cancelled",
+} as const satisfies Record<string, TaskState>;
+
+export type Phase = keyof typeof STATE_OF;
+
+/** The effective priority of a lazy task, or of a topic, that nothing asks for. */
+export const UNDEMANDED = -Infinity;
+
+export interface Use {
+  readonly resource: number;
+  readonly amount: number;
+}
+
+// What never changes is an instance of a class, because immer leaves those alone.
+
+/** A task's definition, with the ids of the rows that it names. */
+export class TaskLinks {
+  constructor(
+    readonly spec: TaskSpec,
+    readonly needs: readonly number[],
+    readonly after: readonly number[],
+    readonly reads: readonly number[],
+    readonly writes: readonly number[],
+    readonly uses: readonly Use[],
+    /** Equal for tasks that want the same amounts of the same resources. */
+    readonly lane: string,
+  ) {}
+
+  toJSON(): undefined {}
+}
+
+/** A `get`, or a stream's request for one event, that could not be answered at once. */
+export class Read {
+  constructor(
+    readonly task: number,
+    readonly attempt: number,
+    /** The body's own number for this read. */
+    readonly key: number,
+    readonly source: number,
+    /** The index of the event that it waits for. */
+    readonly from: number,
+    readonly stream: boolean,
+  ) {}
+}
+
+/** A place in a queue. It is void once its task's row holds another, or none. */
+export class QueueEntry {
+  constructor(
+    readonly task: number,
+    readonly priority: number,
+    readonly rank: number,
+  ) {}
+}
+
+/** The tickets of tasks with one `lane`: when the first does not fit, none does. */
+export type Lane = NonNullable<Heap<QueueEntry>>;
+
+/** What tasks and topics have in common: each can be waited for and read. */
+interface Source {
+  readonly id: number;
+  readonly name: string;
+  /** The highest priority among itself and whatever waits for it, or `UNWANTED`. */
+  priority: number;
+  /** The longest path, by estimates, from its start to the end of the plan. */
+  rank: number;
+  /** The tasks that name it in `needs`, in `after` and in `in`. */
+  dependents: List<number>;
+  afterDependents: List<number>;
+  declaredReaders: List<number>;
+  pendingReads: List<Read>;
+  /** Whether it is among the ledger's suspects. */
+  isDeadlockCandidate: boolean;
+  /** How many tasks keep it from being forgotten. */
+  refCount: number;
+}
+
+/** Where an added task came from: a body and its attempt, or outside. A restored one has attempt 0. */
+export interface Origin {
+  readonly by?: string | undefined;
+  readonly attempt?: number | undefined;
+}
+
+/** A failed attempt, and how long to wait before the next one if there is to be one. */
+export interface FailedAttempt {
+  readonly state: "failed";
+  readonly error: unknown;
+  readonly retryIn?: number | undefined;
+}
+
+export interface TaskRow extends Source {
+  readonly kind: "task";
+  readonly links: TaskLinks;
+  phase: Phase;
+  attempts: number;
+  progress: number;
+  startedAt: number | undefined;
+  endedAt: number | undefined;
+  /** When its backoff ends. */
+  retryAt: number | undefined;
+  ownPriority: number;
+  /** False for a lazy task until it starts or its `result()` is called. */
+  eager: boolean;
+  /** How many more of its `needs` must be done, and how many more may end otherwise. */
+  missingNeeds: number;
+  spareNeeds: number;
+  /** The needs that made up its quorum. */
+  quorum: List<number>;
+  unmetAfter: number;
+  queueEntry: QueueEntry | undefined;
+  /** How often a task behind it took a resource that it wants. */
+  overtaken: number;
+  /** What it has lacked every time that it was tried, since it became ready. */
+  alwaysLacked: Box<readonly Use[]> | undefined;
+  hasSlot: boolean;
+  reads: List<Read>;
+  openReads: number;
+  /** When it last made a read or had one answered, on the ledger's counter. */
+  lastRead: number;
+  /** The topics that this attempt streams. */
+  streams: List<number>;
+  /** The answer to its last read, held back until it has a slot. */
+  heldAnswer: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
+  /** What becomes of it when its aborted body ends. */
+  pendingOutcome: Box<Outcome | FailedAttempt> | undefined;
+  outcome: Box<Outcome> | undefined;
+  /** Whether its failure leaves the run's status alone. */
+  handled: boolean;
+  /** The strictest kind of task that has ever needed it. */
+  neededBy: "quorum" | "task" | undefined;
+  readonly origin: Origin | undefined;
+  /** Whether its outcome came from a save, along with the events that it sent. */
+  restored: boolean;
+  /** Whether it settled after the run began to stop, or after the failure that stops it. */
+  settledDuringStop: boolean;
+  /** Whether `keep` later tasks have settled since it did. */
+  expired: boolean;
+}
+
+export interface TopicRow extends Source {
+  readonly kind: "topic";
+  readonly external: boolean;
+  readonly history: number;
+  /** Kept open for events from outside. */
+  heldOpen: boolean;
+  /** Whether it was `closeTopic` or `close` that let it go, and not the run's stopping. */
+  closedByUser: boolean;
+  closed: boolean;
+  /** Whether it came into being while the plan ran, so that `keep` may forget it. */
+  added: boolean;
+  /** The index of the oldest event that is kept, and of the next one. */
+  first: number;
+  count: number;
+  /** The latest `history` events, by index. */
+  events: Table<Box<TopicEvent>>;
+  publishers: List<number>;
+  unsettledPublishers: number;
+  /** The publisher that started last, which is the likeliest to be at work. */
+  latestPublisher: number | undefined;
+  /** Whether a cleanup task comes after it. */
+  blocksCleanup: boolean;
+  streamers: List<number>;
+  /** The first failure among its publishers, and the first that has no `error` topic. */
+  failure: Box | undefined;
+  unmappedFailure: Box | undefined;
+}
+
+export interface TopicEvent {
+  readonly value: unknown;
+  /** The publishing task's id. An event from outside has none. */
+  readonly by: number | undefined;
+}
+
+export type Row = TaskRow | TopicRow;
+
+export interface ResourceRow {
+  readonly name: string;
+  readonly limit: number;
+  readonly per: number | undefined;
+  used: number;
+  /** The tasks that hold some of a capacity, and how many of them are blocked on a read. */
+  holders: Table<Box<number>>;
+  blockedHolders: number;
+  /** Lanes that it stops, and whether it is among the ledger's `roused`. */
+  parked: Heap<Lane>;
+  needsRecheck: boolean;
+  /** The task that it was last held back for. */
+  reservedFor: number | undefined;
+}
+
+export const isSettled = (task: TaskRow): boolean => task.outcome !== undefined;
+
+/** Whether its body is running and has not been aborted. */
+export const isRunningUnaborted = ({ phase }: TaskRow): boolean =>
+  phase === "working" || phase === "blocked" || phase === "resuming";
+
+/** Whether it is a lazy task that nothing has demanded. */
+export const isDormant = (row: Row): boolean =>
+  row.kind === "task" && row.phase === "pending" && row.priority === UNDEMANDED;
+
+/** Whether nothing more can come of it. */
+export const isFinished = (row: Row): boolean =>
+  row.kind === "task" ? isSettled(row) : row.closed;
+
+/** Whether an `after` that names it is still waiting. */
+export const blocksAfter = (row: Row): boolean =>
+  !isFinished(row) && (row.kind === "task" || row.count === 0);

@@ -1,0 +1,42 @@
+import type { TaskOrder } from "../../task/task-event.js";
+import type { Ledger } from "./ledger.js";
+import type { Row, TaskRow } from "./rows.js";
+import type { PlanSpec, TaskSpec } from "./spec.js";
+import { append } from "./structures/list.js";
+
+/** Something that the rules want done in the world. */
+export type Effect =
+  | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
+  | { kind: "send"; task: number; event: TaskOrder }
+  | { kind: "route"; topic: number; event: Extract<TaskOrder, { type: "topic.event" }> }
+  | { kind: "forget"; task: number };
+
+/** One application of the rules: the ledger that they change, and what they have to say about it. */
+export class Step {
+  readonly plan: PlanSpec;
+  readonly effects: Effect[] = [];
+  /** Tasks that have settled, and whose dependents have not been told. */
+  readonly settled: TaskRow[] = [];
+  /** Rows that something has stopped waiting for, so that their priority may drop. */
+  readonly priorityChecks = new Set<number>();
+
+  constructor(
+    readonly ledger: Ledger,
+    readonly now: number,
+  ) {
+    this.plan = ledger.constants.plan;
+  }
+
+  send(task: TaskRow, event: TaskOrder): void {
+    this.effects.push({ kind: "send", task: task.id, event });
+  }
+
+  /** Has the next check for stalls look at this row. No deadlock exists without a blocked reader. */
+  checkForDeadlock(row: Row): void {
+    const { ledger } = this;
+    if (ledger.blocked === 0 || row.isDeadlockCandidate) return;
+    row.isDeadlockCandidate = true;
+    ledger.deadlockCandidates = append(ledger.deadlockCandidates, row.id);
+    ledger.needsDeadlockCheck = true;
+  }
+}

@@ -1,0 +1,33 @@
+import { type Ledger, topicAt } from "../state/ledger.js";
+import type { TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { append, listOf, oldestFirst } from "../state/structures/list.js";
+import { closeIfFinished } from "./topics.js";
+
+// A restored run may lack a publisher that a body is still to add again. Until that body adds one
+// or settles, it stands in as a publisher, so that the topic does not close on its readers.
+
+export function expectPublisher(ledger: Ledger, adder: number, id: number): void {
+  const topic = topicAt(ledger, id);
+  topic.publishers = append(topic.publishers, adder);
+  topic.unsettledPublishers++;
+  topic.refCount++;
+  ledger.expectedPublishers = append(ledger.expectedPublishers, { adder, topic: id });
+}
+
+/** Ends the promises for the topics of a task that was added, or those of one that has settled. */
+export function stopExpectingPublishers(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  if (!ledger.expectedPublishers) return;
+  const all = oldestFirst(ledger.expectedPublishers);
+  const isOver = ({ adder, topic }: (typeof all)[number]): boolean =>
+    task.outcome ? adder === task.id : task.links.writes.includes(topic);
+  ledger.expectedPublishers = listOf(all.filter((promise) => !isOver(promise)));
+  for (const promise of all.filter(isOver)) {
+    const topic = topicAt(ledger, promise.topic);
+    topic.publishers = listOf(oldestFirst(topic.publishers).filter((id) => id !== promise.adder));
+    topic.unsettledPublishers--;
+    topic.refCount--;
+    closeIfFinished(step, topic);
+  }
+}

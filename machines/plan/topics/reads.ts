@@ -1,0 +1,160 @@
+import type { Answer, BodyEvent } from "../../task/task-event.js";
+import { raisePriority } from "../dependencies/priority.js";
+import { enqueue } from "../limits/queue.js";
+import { countBlocked, returnSlot, takeSlot } from "../limits/resources.js";
+import { rowAt, rowNamed, taskAt } from "../state/ledger.js";
+import { PlanError } from "../state/plan-error.js";
+import { isRunningUnaborted, Read, type Row, type TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+import { append, listOf, oldestFirst } from "../state/structures/list.js";
+import { getItem } from "../state/structures/table.js";
+import { quote } from "../state/wording.js";
+import { isOpen, openReadsOf } from "../waits/wait-graph.js";
+
+function nothingFrom(source: Row, read: Read, failure: Box | undefined): Answer {
+  if (failure) return { kind: "error", error: failure.value };
+  if (read.stream) return { kind: "end" };
+  const message = `Topic ${quote(source.name)} closed with no value.`;
+  return { kind: "error", error: new PlanError("no-value", message) };
+}
+
+/** The answer that a source has for a read, if it has one yet. */
+function answerFrom(source: Row, read: Read): Answer | undefined {
+  if (source.kind === "topic") {
+    if (source.count > read.from) {
+      return { kind: "value", value: getItem(source.events, read.from)?.value.value };
+    }
+    if (!source.closed) return undefined;
+    return nothingFrom(source, read, read.stream ? source.unmappedFailure : source.failure);
+  }
+  const outcome = source.outcome?.value;
+  if (!outcome) return undefined;
+  if (outcome.state === "done") return { kind: "value", value: outcome.result };
+  const mapped = read.stream && source.links.spec.errorTo !== undefined;
+  const failure = outcome.state === "failed" && !mapped ? new Box(outcome.error) : undefined;
+  return nothingFrom(source, read, failure);
+}
+
+function sendAnswer(step: Step, task: TaskRow, topic: string, read: Read, answer: Answer): void {
+  step.send(task, { type: "topic.answer", topic, read: read.key, answer });
+}
+
+function sendHeldAnswer(step: Step, task: TaskRow): void {
+  const held = task.heldAnswer?.value;
+  task.heldAnswer = undefined;
+  task.queueEntry = undefined;
+  if (held) sendAnswer(step, task, held.topic, held.read, held.answer);
+}
+
+function block(step: Step, task: TaskRow, source: Row, read: Read): void {
+  const { ledger } = step;
+  if (task.phase !== "blocked") {
+    // With a new read outstanding, an answer that waited for a slot is no longer the last.
+    if (task.phase === "resuming") sendHeldAnswer(step, task);
+    else step.send(task, { type: "task.block" });
+    task.phase = "blocked";
+    returnSlot(ledger, task);
+    countBlocked(ledger, task, 1);
+  }
+  const stillOpen = (other: Read): boolean => isOpen(ledger, other);
+  task.openReads++;
+  task.lastRead = ++ledger.readCounter;
+  task.reads = append(task.reads, read, stillOpen);
+  source.pendingReads = append(source.pendingReads, read, stillOpen);
+  step.checkForDeadlock(task);
+  // A stream pulls for the whole attempt, or every event would re-rank all of the publishers.
+  if (read.stream && source.kind === "topic" && !oldestFirst(task.streams).includes(source.id)) {
+    task.streams = append(task.streams, source.id);
+    source.streamers = append(source.streamers, task.id, (id) => !!taskAt(ledger, id)?.streams);
+  }
+  raisePriority(step, source, task.priority);
+}
+
+/** Answers a body's read, or blocks the body on it, which lends its slot. */
+export function startRead(
+  step: Step,
+  task: TaskRow,
+  { topic, read: key, from }: Extract<BodyEvent, { type: "body.read" }>,
+): void {
+  const source = rowNamed(step.ledger, topic);
+  if (!isRunningUnaborted(task)) return;
+  if (!source) {
+    // An added task that has settled and been forgotten. Its handle has the outcome.
+    step.send(task, { type: "topic.answer", topic, read: key, answer: { kind: "end" } });
+    return;
+  }
+  const index = from ?? (source.kind === "topic" ? source.first : 0);
+  const read = new Read(task.id, task.attempts, key, source.id, index, from !== undefined);
+  const answer = answerFrom(source, read);
+  if (answer) sendAnswer(step, task, topic, read, answer);
+  else block(step, task, source, read);
+}
+
+function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
+  const { ledger } = step;
+  const task = taskAt(ledger, read.task);
+  if (task?.phase !== "blocked" || task.attempts !== read.attempt) return;
+  task.lastRead = ++ledger.readCounter;
+  if (!read.stream) step.priorityChecks.add(source.id);
+  if (--task.openReads > 0) {
+    sendAnswer(step, task, source.name, read, answer);
+    step.checkForDeadlock(task);
+    return;
+  }
+  task.phase = "resuming";
+  task.reads = undefined;
+  task.heldAnswer = new Box({ read, topic: source.name, answer });
+  countBlocked(ledger, task, -1);
+  enqueue(ledger, task);
+}
+
+/** Answers all who read a source that has just had an event, or is over and gives no `answer`. */
+export function answerReaders(step: Step, source: Row, answer?: Answer): void {
+  const reads = oldestFirst(source.pendingReads);
+  source.pendingReads = undefined;
+  for (const read of reads) {
+    answerRead(step, source, read, answer ?? (answerFrom(source, read) as Answer));
+  }
+}
+
+/** Ends one read that its source has no answer for. */
+export function endRead(step: Step, read: Read, answer: Answer): void {
+  const source = rowAt(step.ledger, read.source) as Row;
+  const task = taskAt(step.ledger, read.task) as TaskRow;
+  task.reads = listOf(oldestFirst(task.reads).filter((other) => other !== read));
+  source.pendingReads = listOf(oldestFirst(source.pendingReads).filter((other) => other !== read));
+  answerRead(step, source, read, answer);
+}
+
+/** Ends the read of a stream that its body has left. */
+export function withdrawRead(step: Step, task: TaskRow, { read: key }: { read: number }): void {
+  const read = openReadsOf(step.ledger, task).find((open) => open.key === key);
+  if (read) endRead(step, read, { kind: "end" });
+}
+
+/** Gives a resuming body its slot back, and with it the answer to its last read. */
+export function resume(step: Step, task: TaskRow): void {
+  task.phase = "working";
+  takeSlot(step.ledger, task);
+  step.send(task, { type: "task.unblock" });
+  sendHeldAnswer(step, task);
+}
+
+/** Forgets the reads of a body that has ended or been aborted. Its phase must change next. */
+export function dropReads(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  if (task.streams) {
+    for (const id of oldestFirst(task.streams)) step.priorityChecks.add(id);
+    task.streams = undefined;
+  }
+  if (task.phase === "resuming") {
+    task.heldAnswer = undefined;
+    task.queueEntry = undefined;
+  } else if (task.phase === "blocked") {
+    for (const read of openReadsOf(ledger, task)) step.priorityChecks.add(read.source);
+    countBlocked(ledger, task, -1);
+    task.reads = undefined;
+    task.openReads = 0;
+  }
+}

@@ -1,0 +1,95 @@
+import { afterSettled } from "../dependencies/readiness.js";
+import { rowNamed, rowsAt, topicAt } from "../state/ledger.js";
+import type { Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+import { oldestFirst } from "../state/structures/list.js";
+import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
+import { answerReaders } from "./reads.js";
+
+/** Tells the tasks whose `after` names this row that it holds them up no longer. */
+export function releaseAfterDependents(step: Step, source: Row): void {
+  for (const task of rowsAt<TaskRow>(step.ledger, oldestFirst(source.afterDependents))) {
+    afterSettled(step, task, source);
+  }
+}
+
+/** Adds an event to a topic's history. */
+export function record(topic: TopicRow, event: TopicEvent): void {
+  setItem(topic.events, topic.count++, new Box(event));
+  if (topic.count - topic.first > topic.history) deleteItem(topic.events, topic.first++);
+}
+
+export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
+  const { value } = event;
+  const index = topic.count;
+  record(topic, event);
+  step.effects.push({
+    kind: "route",
+    topic: topic.id,
+    event: { type: "topic.event", topic: topic.name, index, value },
+  });
+  answerReaders(step, topic, { kind: "value", value });
+  if (index > 0) return;
+  releaseAfterDependents(step, topic);
+  step.priorityChecks.add(topic.id);
+}
+
+export function publishFrom(step: Step, task: TaskRow, name: string, value: unknown): void {
+  const topic = rowNamed(step.ledger, name);
+  if (topic?.kind === "topic") publish(step, topic, { value, by: task.id });
+}
+
+export function closeIfFinished(step: Step, topic: TopicRow): void {
+  if (topic.heldOpen || topic.closed) return;
+  if (topic.unsettledPublishers > 0) {
+    step.checkForDeadlock(topic);
+    return;
+  }
+  topic.closed = true;
+  answerReaders(step, topic);
+  if (topic.count === 0) releaseAfterDependents(step, topic);
+}
+
+/** Stops keeping a topic open for events from outside. `shut` makes that last through a save. */
+export function releaseTopic(step: Step, topic: TopicRow, shut: boolean): void {
+  topic.heldOpen = false;
+  if (shut) topic.closedByUser = true;
+  step.ledger.needsDeadlockCheck = true;
+  closeIfFinished(step, topic);
+}
+
+/** Notes a publisher's failure, for the readers who find the topic closed. */
+function recordFailure(topic: TopicRow, task: TaskRow, error: unknown): void {
+  topic.failure ??= new Box(error);
+  if (task.links.spec.errorTo === undefined) topic.unmappedFailure ??= new Box(error);
+}
+
+/** Sends a settled task's outcome to its `out`, and closes what it was the last to publish to. */
+export function publishOutcome(step: Step, task: TaskRow): void {
+  const { spec, writes } = task.links;
+  if (writes.length === 0) return;
+  const outcome = task.outcome?.value;
+  const unsent = task.restored ? undefined : outcome;
+  if (unsent?.state === "done") {
+    for (const name of spec.resultTo) publishFrom(step, task, name, unsent.result);
+  } else if (unsent?.state === "failed" && spec.errorTo !== undefined) {
+    publishFrom(step, task, spec.errorTo, unsent.error);
+  }
+  for (const id of writes) {
+    const topic = topicAt(step.ledger, id);
+    if (outcome?.state === "failed") recordFailure(topic, task, outcome.error);
+    topic.unsettledPublishers--;
+    closeIfFinished(step, topic);
+  }
+}
+
+/** The values that a late reader of a row gets, and the index of the first. */
+export function historyOf(source: Row): { from: number; values: unknown[] } {
+  if (source.kind === "topic") {
+    const values = itemsOf(source.events).map((event) => event.value.value);
+    return { from: source.first, values };
+  }
+  const outcome = source.outcome?.value;
+  return { from: 0, values: outcome?.state === "done" ? [outcome.result] : [] };
+}

@@ -1,0 +1,72 @@
+// All that the other entry points take from the core beyond what `planchart` exports. It is no
+// entry point itself, and any release may change it.
+
+export type { Ending } from "../machines/plan/attempts/attempts.js";
+export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
+export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
+export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
+export { reportOf } from "../machines/plan/reporting/report.js";
+export { edgesOf } from "../machines/plan/saving/format.js";
+export { requireRow } from "../machines/plan/state/command-checks.js";
+export {
+  allTasks,
+  allTopics,
+  type Constants,
+  isAccepting,
+  type Ledger,
+  resourceAt,
+  rowAt,
+  rowNamed,
+  rowsAt,
+  taskAt,
+  taskNamed,
+} from "../machines/plan/state/ledger.js";
+export {
+  type FailedAttempt,
+  isDormant,
+  isRunningUnaborted,
+  type Row,
+  STATE_OF,
+  type TaskRow,
+} from "../machines/plan/state/rows.js";
+export type { PlanSpec, TaskSpec } from "../machines/plan/state/spec.js";
+export {
+  type Before,
+  type Heap,
+  heapItems,
+  insert,
+  withoutTop,
+} from "../machines/plan/state/structures/heap.js";
+export { oldestFirst } from "../machines/plan/state/structures/list.js";
+export { itemsOf } from "../machines/plan/state/structures/table.js";
+export {
+  describeError,
+  describeValue,
+  joinSome,
+  quote,
+  suggest,
+} from "../machines/plan/state/wording.js";
+export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
+export type { Answer, TaskOrder } from "../machines/task/task-event.js";
+export type { Outcome } from "../machines/task/task-state.js";
+export {
+  BOOLEAN,
+  COUNT,
+  type Expectation,
+  FINITE,
+  Fields,
+  FUNCTION,
+  hasMethods,
+  isName,
+  isRecord,
+  NAME,
+  NOT_NEGATIVE,
+  POSITIVE_COUNT,
+  RECORD,
+} from "./define/fields.js";
+export { defer, handled } from "./run/deferred.js";
+export { callSafely } from "./run/listeners.js";
+export { nextMacrotask } from "./run/next-macrotask.js";
+export { declaredTopic } from "./run/task/declared-topics.js";
+export type { ActorBody } from "./run/task/nesting.js";
+export { Stream } from "./run/task/stream.js";

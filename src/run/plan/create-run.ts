@@ -1,0 +1,111 @@
+import { checkAccepting, mayNameTopic } from "../../../machines/plan/building/add-task.js";
+import { explain } from "../../../machines/plan/reporting/explain.js";
+import { outlineOf } from "../../../machines/plan/reporting/outline.js";
+import { reportOf } from "../../../machines/plan/reporting/report.js";
+import { saveRun } from "../../../machines/plan/saving/save.js";
+import {
+  requireExternal,
+  requireHeldOpen,
+  requireRow,
+  requireTask,
+} from "../../../machines/plan/state/command-checks.js";
+import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import { describeValue, quote } from "../../../machines/plan/state/wording.js";
+import { historyOf } from "../../../machines/plan/topics/topics.js";
+import { type RunHost, topicKey, type ValueNotice } from "../host/run-host.js";
+import { callSafely, type Subscription } from "../listeners.js";
+import { createTaskHandle, type TaskHandle } from "../task/task-handle.js";
+import type { TaskPort } from "../task/task-port.js";
+import type { Run } from "../types/run.js";
+
+function checkListener(listener: unknown): void {
+  if (typeof listener === "function") return;
+  const message = `A listener must be a function, but got ${describeValue(listener)}.`;
+  throw new PlanError("invalid-plan", message);
+}
+
+function subscribe(host: RunHost, topic: string, listener: (value: never) => void): Subscription {
+  checkListener(listener);
+  const source = mayNameTopic(host.ledger, topic) ? undefined : requireRow(host.ledger, topic);
+  const { from, values } = source ? historyOf(source) : { from: 0, values: [] };
+  // Notices of events that are in the history may still be on their way.
+  const [replayed, next] = [source?.id, from + values.length];
+  const subscription = host.listeners.add<ValueNotice>(topicKey(topic), ({ row, index, value }) =>
+    row !== replayed || index >= next ? listener(value as never) : undefined,
+  );
+  for (const value of values) callSafely(listener, value as never);
+  return subscription;
+}
+
+/** The public face of a run's host. It checks each command, so that a wrong one throws. */
+export function createRun(host: RunHost): Run {
+  const handles = new WeakMap<TaskPort, TaskHandle>();
+  const handleOf = (task: TaskPort): TaskHandle<never> => {
+    if (!handles.has(task)) handles.set(task, createTaskHandle(task));
+    return handles.get(task) as TaskHandle<never>;
+  };
+  const room = (limit: number): Promise<void> => {
+    if (typeof limit === "number" && limit >= 1)
+      return host.vacancies.below(limit, host.ledger.workload);
+    const message = `\`room\` takes a number, 1 or more, but got ${describeValue(limit)}.`;
+    return Promise.reject(new PlanError("invalid-plan", message));
+  };
+  const done = host.done.promise;
+  return {
+    actor: host.actor,
+    done,
+    get status() {
+      return host.status;
+    },
+    report: () => reportOf(host.ledger, host.status),
+    progress() {
+      const { tasks, forgotten } = host.ledger;
+      return host.tally.read(tasks + forgotten, !host.isActive);
+    },
+    outline: () => outlineOf(host.ledger),
+    now: () => host.now(),
+    task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
+    add: (...given: [unknown, unknown?]) => handleOf(host.add(given)),
+    close: () => host.send({ type: "close" }),
+    idle: () => room(1),
+    room,
+    save: () => saveRun(host.ledger, host.input),
+    explain(name) {
+      const { ledger } = host;
+      const row = requireTask(ledger, name);
+      const paused = host.status === "paused";
+      return explain(ledger, row, {
+        paused,
+        now: host.now(),
+        worker: host.tasks.ofRow(row).waitsFor,
+      });
+    },
+    cancel(reason) {
+      host.send({ type: "cancel", reason });
+      return done;
+    },
+    flush: () => host.flush(),
+    pause: () => host.send({ type: "pause" }),
+    resume: () => host.send({ type: "resume" }),
+    publish(topic, value) {
+      if (mayNameTopic(host.ledger, topic)) checkAccepting(host.ledger, topic);
+      else requireHeldOpen(host.ledger, topic);
+      if (!host.isActive)
+        throw new PlanError("closed", `Topic ${quote(topic)} ended with its run.`);
+      host.send({ type: "publish", topic, value });
+    },
+    closeTopic(topic) {
+      requireExternal(host.ledger, topic);
+      host.send({ type: "closeTopic", topic });
+    },
+    subscribe: (topic, listener) => subscribe(host, topic, listener),
+    on(type: string, listener: (change: never) => void) {
+      if (!["task", "plan", "change"].includes(type)) {
+        const message = `\`on\` takes "task", "plan" or "change", but got ${describeValue(type)}.`;
+        throw new PlanError("undeclared", message);
+      }
+      checkListener(listener);
+      return host.listeners.add(type, listener);
+    },
+  };
+}

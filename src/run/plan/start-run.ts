@@ -1,0 +1,71 @@
+import { type AnyActorRef, createActor, type InspectionEvent, type Observer } from "xstate";
+import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
+import type { Clock } from "../../../machines/plan/state/clock.js";
+import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import type { Report } from "../../../machines/plan/state/report-types.js";
+import { describeError, quote } from "../../../machines/plan/state/wording.js";
+import { watchAbort } from "../abort-watch.js";
+import { callSafely } from "../listeners.js";
+import type { Execute } from "../types/executor.js";
+import type { Run } from "../types/run.js";
+import { hostOf } from "./plan-logic.js";
+import { runOf } from "./run-of.js";
+
+/** Carries out a run's bodies in its place. */
+export interface Executor {
+  /** Called as a run is about to start. What it throws, `start` throws. */
+  join(run: Run): Execute;
+}
+
+/** The options of a run, beside its input. */
+export interface RunSettings {
+  /** Cancels the run when it aborts. */
+  signal?: AbortSignal | undefined;
+  /** An XState inspection observer, such as a Stately inspector's `inspect`. */
+  inspect?: Observer<InspectionEvent> | ((event: InspectionEvent) => void) | undefined;
+  /** The time for timeouts, backoffs, rate limits, grace and the report. Default: real time. */
+  clock?: Clock | undefined;
+  /** What `run.save()` gave, to go on from. Its input takes the place of `input`. */
+  restore?: unknown;
+  /** Carries out bodies elsewhere, as that of `planchart/bullmq` does. Default: the run calls them. */
+  executor?: Executor | undefined;
+}
+
+export function startRun(
+  machine: PlanMachine,
+  id: string,
+  { input, signal, inspect, clock, restore, executor }: RunSettings & { input?: unknown },
+): Run {
+  const observe = (event: InspectionEvent): unknown =>
+    typeof inspect === "function" ? inspect(event) : inspect?.next?.(event);
+  const actor = createActor(machine, {
+    id,
+    input,
+    ...(restore !== undefined && { snapshot: { save: restore } as never }),
+    ...(clock && { clock }),
+    ...(inspect && { inspect: (event: InspectionEvent) => callSafely(observe, event) }),
+  });
+  if (actor.getSnapshot().status === "error") throw actor.getSnapshot().error;
+  const run: Run = runOf(actor);
+  hostOf(actor).execute = executor?.join(run);
+  actor.start();
+  const cancel = (): unknown => run.cancel(signal?.reason);
+  if (signal?.aborted) cancel();
+  else if (signal) void run.done.then(watchAbort(signal, cancel));
+  return run;
+}
+
+/** The results of a plan's actor that has ended as done. Any other ending is thrown. */
+export function resultsOf(
+  actor: AnyActorRef,
+  report: Report = actor.getSnapshot().output,
+): Record<string, unknown> {
+  const runOutcome = hostOf(actor).ledger.runOutcome?.value;
+  if (!runOutcome) return report.results;
+  const { status, cause } = runOutcome;
+  const message =
+    status === "failed"
+      ? `Task ${quote(runOutcome.task)} failed: ${describeError(cause)}`
+      : "The run was cancelled.";
+  throw new PlanError(status, message, { cause, report });
+}

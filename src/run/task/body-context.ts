@@ -1,0 +1,85 @@
+import { rowNamed } from "../../../machines/plan/state/ledger.js";
+import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import { describeValue, quote } from "../../../machines/plan/state/wording.js";
+import type { BodyEvent } from "../../../machines/task/task-event.js";
+import { handled } from "../deferred.js";
+import type { BodyContext } from "../types/task-definition.js";
+import { declaredTopic } from "./declared-topics.js";
+import type { Reader } from "./reader.js";
+import { createTaskHandle, type TaskHandle } from "./task-handle.js";
+import type { TaskPort } from "./task-port.js";
+
+/** What a body's context needs of its attempt. */
+export interface AttemptPort {
+  readonly task: TaskPort;
+  readonly number: number;
+  readonly signal: AbortSignal;
+  readonly reader: Reader;
+  readonly isAborted: boolean;
+  readonly isOver: boolean;
+  send(event: BodyEvent): void;
+}
+
+/** Within the attempt, awaiting the result is a read: it lends the slot, and can be a deadlock. */
+function handleForBody(attempt: AttemptPort, added: TaskPort): TaskHandle {
+  const handle = createTaskHandle(added);
+  const { result } = handle;
+  return Object.assign(handle, {
+    result(): Promise<unknown> {
+      if (added.outcome || attempt.isOver) return result();
+      const read = attempt.reader.get(added.spec.name).catch((error: unknown) => {
+        if (!added.outcome) throw error;
+      });
+      return handled(read.then(result));
+    },
+  });
+}
+
+export function createBodyContext(
+  attempt: AttemptPort,
+  results: Record<string, unknown>,
+): BodyContext {
+  const { task, number } = attempt;
+  const { run, spec } = task;
+  const { name } = spec;
+  let unnamed = 0;
+  return {
+    name,
+    input: run.input,
+    results,
+    get signal(): AbortSignal {
+      return attempt.signal;
+    },
+    attempt: number,
+    get(local) {
+      try {
+        return attempt.reader.get(declaredTopic(spec, "read", local));
+      } catch (error) {
+        return Promise.reject(error);
+      }
+    },
+    stream: (local) => attempt.reader.stream(declaredTopic(spec, "read", local)),
+    publish(local, value) {
+      const topic = declaredTopic(spec, "publish", local);
+      attempt.send({ type: "body.publish", task: name, topic, value });
+    },
+    progress(fraction) {
+      if (typeof fraction !== "number" || Number.isNaN(fraction)) {
+        const problem = `takes a number from 0 to 1, but got ${describeValue(fraction)}`;
+        throw new PlanError("invalid-plan", `Task ${quote(name)}: \`progress\` ${problem}.`);
+      }
+      const progress = Math.min(1, Math.max(0, fraction));
+      attempt.send({ type: "body.progress", task: name, progress });
+    },
+    add(...given: [unknown, unknown?]) {
+      if (attempt.isAborted) throw attempt.signal.reason;
+      // Never a name from before: nothing says that a body adds in the same order each time it runs.
+      const nextName = (): string => {
+        while (rowNamed(run.ledger, `${name}/${++unnamed}`));
+        return `${name}/${unnamed}`;
+      };
+      const added = run.add(given, { by: name, attempt: number }, nextName);
+      return handleForBody(attempt, added) as TaskHandle<never>;
+    },
+  };
+}

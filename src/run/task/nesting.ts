@@ -1,0 +1,34 @@
+import type { AnyActorLogic, AnyActorRef } from "xstate";
+import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import { quote } from "../../../machines/plan/state/wording.js";
+import { taskLogic } from "./task-logic.js";
+
+const MAX_DEPTH = 100;
+
+/** A body that is an actor. */
+export interface ActorBody {
+  readonly logic: AnyActorLogic;
+  /** How many levels of nesting it is known to hold, its own included. */
+  readonly depth: number;
+  /** A plan, which is cancelled and then waited for. Any other actor is simply stopped. */
+  readonly plan?: {
+    cancel(actor: AnyActorRef, reason: unknown): void;
+    /** The results of the ended actor. Throws as `plan.run` rejects. */
+    resultsOf(actor: AnyActorRef): unknown;
+  };
+}
+
+export function checkDepth(task: string, depth: number): void {
+  if (depth <= MAX_DEPTH) return;
+  throw new PlanError("limit", `Task ${quote(task)} is nested more than ${MAX_DEPTH} deep.`);
+}
+
+/** How many tasks an actor runs inside, itself included. */
+export function depthOf(actor: AnyActorRef): number {
+  type Nested = { logic?: unknown; options?: { parent?: Nested } };
+  let depth = 0;
+  for (let at = actor as Nested | undefined; at; at = at.options?.parent) {
+    if (at.logic === taskLogic) depth++;
+  }
+  return depth;
+}

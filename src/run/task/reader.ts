@@ -1,0 +1,94 @@
+import type { Row } from "../../../machines/plan/state/rows.js";
+import { historyOf } from "../../../machines/plan/topics/topics.js";
+import type { Answer, TaskOrder } from "../../../machines/task/task-event.js";
+import { handled } from "../deferred.js";
+import { Stream } from "./stream.js";
+
+/** What a reader needs of its task. */
+interface ReaderPort {
+  source(topic: string): Row | undefined;
+  /** Asks the plan for a `get`, or for a stream's event at an index. */
+  request(topic: string, read: number, from: number | undefined): void;
+  withdraw(read: number): void;
+  /** Starts or stops the routing of a topic's events to this task. */
+  listen(topic: string, listening: boolean): void;
+}
+
+/** The reads of one attempt. */
+export class Reader {
+  readonly #port: ReaderPort;
+  readonly #open = new Map<number, (answer: Answer) => void>();
+  readonly #streams = new Map<string, Set<Stream>>();
+  #counter = 0;
+  /** The answer to every read, once the attempt is over. */
+  #last: Answer | undefined;
+
+  constructor(port: ReaderPort) {
+    this.#port = port;
+  }
+
+  get(topic: string): Promise<unknown> {
+    const value = this.#read(topic, undefined).then((answer) => {
+      if (answer.kind === "error") throw answer.error;
+      return answer.kind === "value" ? answer.value : undefined;
+    });
+    return handled(value);
+  }
+
+  /** Starts to buffer at once, so that a slow stream misses nothing, however short the history. */
+  stream(topic: string): Stream {
+    const source = this.#port.source(topic);
+    const history = source?.kind === "topic" && !this.#last ? historyOf(source) : undefined;
+    const streams = this.#streams.get(topic) ?? new Set();
+    let latestRead = 0;
+    const stream: Stream = new Stream(
+      {
+        read: (from) => {
+          latestRead = this.#counter + 1;
+          return this.#read(topic, from);
+        },
+        isOver: () => !!this.#last,
+        leave: () => {
+          if (this.#open.has(latestRead)) this.#port.withdraw(latestRead);
+          if (streams.delete(stream) && streams.size === 0) this.#port.listen(topic, false);
+        },
+      },
+      history,
+    );
+    if (history) {
+      this.#streams.set(topic, streams.add(stream));
+      this.#port.listen(topic, true);
+    }
+    return stream;
+  }
+
+  hear(event: Extract<TaskOrder, { topic: string }>): void {
+    if (event.type === "topic.answer") {
+      this.#open.get(event.read)?.(event.answer);
+      this.#open.delete(event.read);
+    } else {
+      for (const stream of this.#streams.get(event.topic) ?? [])
+        stream.push(event.index, event.value);
+    }
+  }
+
+  /** Rejects every read, those to come too. */
+  close(error: unknown): void {
+    this.#last ??= { kind: "error", error };
+    for (const answer of this.#open.values()) answer(this.#last);
+    this.#open.clear();
+    for (const [topic, streams] of this.#streams) {
+      streams.clear();
+      this.#port.listen(topic, false);
+    }
+    this.#streams.clear();
+  }
+
+  #read(topic: string, from: number | undefined): Promise<Answer> {
+    return new Promise((resolve) => {
+      if (this.#last) return resolve(this.#last);
+      this.#open.set(++this.#counter, resolve);
+      this.#port.request(topic, this.#counter, from);
+    });
+  }
+}

@@ -1,0 +1,16 @@
+import { type Ledger, taskAt } from "../../../machines/plan/state/ledger.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { oldestFirst } from "../../../machines/plan/state/structures/list.js";
+import { setKey } from "../../../machines/plan/state/structures/record.js";
+
+/** The `results` that a task's body and its `when` get. */
+export function resultsFor(ledger: Ledger, task: TaskRow): Record<string, unknown> {
+  const results: Record<string, unknown> = {};
+  const { spec, needs } = task.links;
+  for (const id of spec.quorum === undefined ? needs : oldestFirst(task.quorum)) {
+    const need = taskAt(ledger, id);
+    const outcome = need?.outcome?.value;
+    if (need && outcome?.state === "done") setKey(results, need.name, outcome.result);
+  }
+  return results;
+}

@@ -1,0 +1,92 @@
+import type { Actor } from "xstate";
+import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
+import type { Explanation } from "../../../machines/plan/reporting/explain.js";
+import type { Outline } from "../../../machines/plan/reporting/outline.js";
+import type { SavedRun } from "../../../machines/plan/saving/format.js";
+import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
+import type { PlanChange } from "../host/run-host.js";
+import type { RunProgress } from "../host/tally.js";
+import type { Subscription } from "../listeners.js";
+import type { TaskHandle } from "../task/task-handle.js";
+import type { TaskChange } from "../task/task-port.js";
+import type { AddTask } from "./task-definition.js";
+
+/** The types of a run. */
+export interface RunTypes {
+  input: unknown;
+  /** Each task's result, by name. */
+  results: object;
+  /** The values of the topics whose types were declared. */
+  topics: object;
+}
+
+/** The types of a run of any plan. */
+export interface AnyRunTypes extends RunTypes {
+  results: Record<string, unknown>;
+  topics: Record<string, unknown>;
+}
+
+/** The type under a key, or `unknown` for a name that the types do not know. */
+export type ValueAt<Values, Name> = Name extends keyof Values ? Values[Name] : unknown;
+
+/** Offers the known names, and takes any other too: tasks can be added while a plan runs. */
+type NameIn<Values> = (keyof Values & string) | (string & {});
+
+/** The handle of one run of a plan. Its methods may be destructured. */
+export interface Run<Types extends RunTypes = AnyRunTypes> {
+  /** The plan's XState actor. */
+  readonly actor: Actor<PlanMachine<Types["input"], Types["results"]>>;
+  /** The last report, once every task has settled. It never rejects. */
+  readonly done: Promise<Report<Types["results"], FinalStatus>>;
+  /** The same as `report().status`, without the cost of a report. */
+  readonly status: RunStatus;
+  report(): Report<Types["results"]>;
+  /** How many tasks are in each state, and how far the run is, without the cost of a report. */
+  progress(): RunProgress;
+  /** Its tasks, topics and resources, and how they are linked and used now. */
+  outline(): Outline;
+  /** The time on the run's clock. */
+  now(): number;
+  task<Name extends NameIn<Types["results"]>>(
+    name: Name,
+  ): TaskHandle<ValueAt<Types["results"], Name>>;
+  /** Says what a task is waiting for. */
+  explain(name: NameIn<Types["results"]>): Explanation;
+  /** Cancels all but the `cleanup` tasks, and returns `done`. */
+  cancel(reason?: unknown): Promise<Report<Types["results"], FinalStatus>>;
+  /** Starts nothing new until `resume`. Running bodies and their timeouts go on. */
+  pause(): void;
+  resume(): void;
+  /**
+   * Does at once what the run would do in the next microtasks: takes in endings, calls listeners and
+   * calls bodies, until it has to wait. Within a body's call or a listener, it does nothing.
+   */
+  flush(): void;
+  /** Sends an event to an external topic. Throws `closed` once the topic is. */
+  publish<Name extends NameIn<Types["topics"]>>(
+    topic: Name,
+    value: ValueAt<Types["topics"], Name>,
+  ): void;
+  /** Says that no more events will come to an external topic from outside. */
+  closeTopic(topic: NameIn<Types["topics"]>): void;
+  /** Calls the listener with the topic's history at once, and later with each new value. */
+  subscribe<Name extends NameIn<Types["topics"] & Types["results"]>>(
+    topic: Name,
+    listener: (value: ValueAt<Types["topics"] & Types["results"], Name>) => void,
+  ): Subscription;
+  /** Adds a task, and returns its handle. A bad one is refused by a throw, and harms nothing. */
+  add: AddTask<Types["input"]>;
+  /** Takes no more tasks or events from outside, so that an open run can end. */
+  close(): void;
+  /** Resolves when all added tasks have settled, or the run has ended. */
+  idle(): Promise<void>;
+  /** Resolves when fewer than `limit` added tasks have not settled, or the run has ended. */
+  room(limit: number): Promise<void>;
+  /** What `plan.start({ restore })` needs to go on from here. It holds values by reference. */
+  save(): SavedRun;
+  /** Listens to every change of a task's state, or of the run's status. */
+  on(type: "task", listener: (change: TaskChange) => void): Subscription;
+  on(type: "plan", listener: (change: PlanChange) => void): Subscription;
+  /** Listens to all else too, such as progress and added tasks: called once after each turn of work. */
+  on(type: "change", listener: () => void): Subscription;
+}

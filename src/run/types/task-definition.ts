@@ -1,0 +1,190 @@
+import type { OutputFrom, UnknownActorLogic } from "xstate";
+import type { TaskHandle } from "../task/task-handle.js";
+
+/** The types of what a body is given. */
+export interface BodyTypes {
+  input: unknown;
+  /** The results of its `needs`, by name. */
+  results: object;
+  /** The values that it may read and publish, by the names that it uses for them. */
+  reads: object;
+  writes: object;
+}
+
+/** The types for a body that belongs to no particular plan. */
+export interface AnyBodyTypes<Input = unknown> extends BodyTypes {
+  input: Input;
+  results: Record<string, unknown>;
+  reads: Record<string, unknown>;
+  writes: Record<string, unknown>;
+}
+
+/** What a body is called with. Its functions may be destructured. */
+export interface BodyContext<Types extends BodyTypes = AnyBodyTypes> {
+  readonly name: string;
+  readonly input: Types["input"];
+  /** The values of its `needs`. With a `quorum`, only of those that made it up. */
+  readonly results: Types["results"];
+  /** Aborted on a timeout or a cancellation, with a `PlanError` as its `reason`. */
+  readonly signal: AbortSignal;
+  /** Counts from 1. */
+  readonly attempt: number;
+  /** The first value of a name in `in`, `after` or `needs`. The body lends its slot while it waits. */
+  get<Name extends keyof Types["reads"] & string>(name: Name): Promise<Types["reads"][Name]>;
+  /** Every value of such a name in order, its history first, until the topic closes. */
+  stream<Name extends keyof Types["reads"] & string>(
+    name: Name,
+  ): AsyncIterableIterator<Types["reads"][Name]>;
+  /** Sends an event to a topic in `out`. */
+  publish<Name extends keyof Types["writes"] & string>(
+    name: Name,
+    value: Types["writes"][Name],
+  ): void;
+  /** Reports how far this attempt is, from 0 to 1. A number outside that range is clamped. */
+  progress(fraction: number): void;
+  /** Adds a task to the run. Awaiting its `result()` is a read, so the body lends its slot. */
+  add: AddTask<Types["input"]>;
+}
+
+/** A name, or a list of names. */
+export type Names<Name extends string = string> = Name | readonly Name[];
+
+/** A name, a list of names, or `{ localName: topic }`. */
+export type TopicNames<Name extends string = string> =
+  Names<Name> | { readonly [localName: string]: Name };
+
+/** A function whose return value, or what that resolves to, is the task's result. */
+export type BodyFunction<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = (
+  context: BodyContext<Types>,
+) => Result | PromiseLike<Result>;
+
+/** A function, a plan or XState actor logic. The last two get `{ input, results }` as their input. */
+export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = BodyReturning<
+  Types,
+  Result | PromiseLike<Result>
+>;
+
+export type BodyReturning<Types extends BodyTypes, Returned> =
+  | ((context: BodyContext<Types>) => Returned)
+  | { readonly machine: UnknownActorLogic }
+  | UnknownActorLogic;
+
+/** What a body's task has as its result. */
+export type ResultOf<Given> = Given extends (context: never) => infer Result
+  ? Awaited<Result>
+  : Given extends { machine: unknown; run(...options: never): Promise<infer Results> }
+    ? Results
+    : Given extends UnknownActorLogic
+      ? unknown extends OutputFrom<Given>
+        ? unknown
+        : OutputFrom<Given>
+      : unknown;
+
+export interface RetryOptions {
+  /** How many further attempts to make. */
+  times: number;
+  /** The wait before the first retry, in ms. Default: 0. */
+  delay?: number | undefined;
+  /** Multiplies the wait at each further retry; 2 doubles it. Default: 1. */
+  factor?: number | undefined;
+  /** The longest wait, in ms. Default: no limit. */
+  maxDelay?: number | undefined;
+  /** The share of each wait, from 0 to 1, that may be cut at random. `true` is 1. Default: 0. */
+  jitter?: number | boolean | undefined;
+  /** Whether this failure of this attempt is worth a retry. Default: always. */
+  if?: ((error: unknown, attempt: number) => boolean) | undefined;
+}
+
+/** The fields of a task that have no bearing on its types. */
+export interface TaskLimits {
+  /** Amounts of the plan's resources, taken all at once and held until the body ends. */
+  uses?: Readonly<Record<string, number>> | undefined;
+  /** Higher starts first, and what the task waits for inherits it. Default: 0. */
+  priority?: number | undefined;
+  /** How long it is expected to take, in ms. The longest path starts first. Default: 0. */
+  estimate?: number | undefined;
+  /** A number of further attempts, or how to make them. Default: 0. */
+  retry?: number | RetryOptions | undefined;
+  /** The limit for each attempt, in ms from the body's start. Default: none. */
+  timeout?: number | undefined;
+  /** Still runs when the run fails or is cancelled, once its `after` is met. Default: false. */
+  cleanup?: boolean | undefined;
+}
+
+/** What `when` is called with. */
+export interface WhenContext<Input = unknown, Results = Record<string, unknown>> {
+  readonly input: Input;
+  /** The values of the task's `needs`. */
+  readonly results: Results;
+}
+
+/** What a task says of its place in the plan, as the types that `.task()` infers. */
+export interface TaskShape {
+  run: unknown;
+  needs: unknown;
+  quorum: unknown;
+  after: unknown;
+  in: unknown;
+  out: unknown;
+  lazy: unknown;
+  when: unknown;
+  optional: unknown;
+}
+
+export interface TaskFields<Shape extends TaskShape> extends TaskLimits {
+  /** The body. Any throw, even of `undefined`, is a failure. */
+  run: Shape["run"];
+  /** Tasks that must be done first. Their values arrive in `results`. */
+  needs?: Shape["needs"] | undefined;
+  /** Start once this many of `needs` are done. Default: all of them. */
+  quorum?: Shape["quorum"] | undefined;
+  /** Tasks that must have settled in any way, or topics that must have had an event. */
+  after?: Shape["after"] | undefined;
+  /** Topics and tasks that the body may read, without waiting for them to start. */
+  in?: Shape["in"] | undefined;
+  /** Topics to publish to. The result goes to all of a list; a map has `result` and `error`. */
+  out?: Shape["out"] | undefined;
+  /** Start only when something reads, needs or asks for it. Default: false. */
+  lazy?: Shape["lazy"] | undefined;
+  /** Asked once its dependencies are met. False skips the task. */
+  when?: Shape["when"] | undefined;
+  /** Its failure stays in the report, but does not fail the run. Default: false. */
+  optional?: Shape["optional"] | undefined;
+}
+
+/** A task whose types are not inferred from a chain. A bare function is short for `{ run }`. */
+export type TaskDefinition<Input = unknown, Name extends string = string> =
+  | Body<AnyBodyTypes<Input>>
+  | TaskFields<{
+      run: Body<AnyBodyTypes<Input>>;
+      needs: Names<Name>;
+      quorum: number;
+      after: Names<Name>;
+      in: TopicNames;
+      out: TopicNames;
+      lazy: boolean;
+      when: (context: WhenContext<Input>) => boolean;
+      optional: boolean;
+    }>;
+
+export type ResultOfDefinition<Given> = ResultOf<
+  Given extends { machine: unknown } ? Given : Given extends { run: infer Run } ? Run : Given
+>;
+
+/** Refuses a misspelt field, which inference from a definition would let through. */
+type KnownFields<Given> = Given extends { run: unknown }
+  ? Given extends Body
+    ? unknown
+    : Record<Exclude<keyof Given, keyof Extract<TaskDefinition, { needs?: unknown }>>, never>
+  : unknown;
+
+/** The `add` of a run or of a body. A task without a name is given one. */
+export interface AddTask<Input = unknown> {
+  <Given extends TaskDefinition<Input>>(
+    definition: Given & KnownFields<Given>,
+  ): TaskHandle<ResultOfDefinition<Given>>;
+  <Given extends TaskDefinition<Input>>(
+    name: string,
+    definition: Given & KnownFields<Given>,
+  ): TaskHandle<ResultOfDefinition<Given>>;
+}
