@@ -3,9 +3,9 @@ const escapeName = (name: string): string =>
   name.replace(/[^\w.-]/g, (unit) => `%${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
 /** What Redis holds of one run: its owner and input, its unfinished jobs, and its log. */
-export type RunKeys = readonly [head: string, jobs: string, log: string];
+export type RunKeys = readonly [meta: string, jobs: string, log: string];
 
-/** The names of what planchart keeps in Redis beside one BullMQ queue. */
+/** The names of what planchart keeps in Redis for one BullMQ queue. */
 export class Keys {
   /** The name that BullMQ knows the queue by. */
   readonly queue: string;
@@ -27,8 +27,8 @@ export class Keys {
   }
 
   ofRun(id: string): RunKeys {
-    const head = this.runs + id;
-    return [head, `${head}:jobs`, `${head}:log`];
+    const meta = this.runs + id;
+    return [meta, `${meta}:jobs`, `${meta}:log`];
   }
 
   /** Holds the id of the run that now goes by a `runId`. */

@@ -1,4 +1,4 @@
-// What a coordinator and its workers say to each other. A user's value is always packed.
+// The messages between a coordinator and its workers. A user's value in them is always serialized.
 
 /** Changes when a coordinator and a worker of different versions could not work together. */
 export const PROTOCOL = 1;
@@ -10,7 +10,7 @@ export interface JobData {
   run: string;
   plan: string;
   task: string;
-  /** A digest of what the task is linked to. */
+  /** A digest of the task's edges. */
   edges: string;
   attempt: number;
   results: string;
@@ -19,54 +19,54 @@ export interface JobData {
   durable: boolean;
 }
 
-/** A read, which only the coordinator that it was put to answers. */
-export type Request =
+/** A read, which only the coordinator that it was sent to answers. */
+export type ReadRequest =
   | { type: "get"; read: number; name: string }
   | { type: "open"; stream: number; name: string }
   | { type: "next"; read: number; stream: number }
   | { type: "close"; stream: number };
 
-export type Ending = { type: "done" | "failed"; value: string } | { type: "dropped" };
+export type JobOutcome = { type: "done" | "failed"; value: string } | { type: "dropped" };
 
-/** `digest` stands for what the body is given. */
-export type Added = { type: "added"; task: string; attempt: number; digest: string };
+/** `digest` is a hash of what the body is given. */
+export type JobAdded = { type: "added"; task: string; attempt: number; digest: string };
 
 /** What happens to a job. An execution is one call of its body, and is named `worker/number`. */
-export type News =
-  | Added
+export type JobMessage =
+  | JobAdded
   | { type: "aborted"; timeout?: string }
   | { type: "began"; execution: string }
   | { type: "returned" }
   | { type: "publish"; name: string; value: string }
   | { type: "progress"; fraction: number }
-  | (Request & { owner: string })
-  | Ending;
+  | (ReadRequest & { owner: string })
+  | JobOutcome;
 
 /** A line of a run's log. */
-export type Entry = News & { job: string };
+export type LogEntry = JobMessage & { job: string };
 
 /** `index` is the event's place in its topic. */
-export type Reply =
+export type ReadReply =
   | { kind: "value"; value: string; index: number }
   | { kind: "error"; error: string }
   | { kind: "end" };
 
-export type Order =
-  | { type: "reply"; read: number; reply: Reply }
+export type WorkerCommand =
+  | { type: "reply"; read: number; reply: ReadReply }
   | { type: "abort"; reason: string }
   | { type: "replaced" };
 
 /** A line of a worker's inbox. */
-export interface Letter {
+export interface InboxEntry {
   to: string;
-  order: Order;
+  order: WorkerCommand;
 }
 
 /** An entry as JSON. */
-export const entryOf = (job: string, news: News): string =>
-  `{"job":"${job}",${JSON.stringify(news).slice(1)}`;
+export const entryOf = (job: string, message: JobMessage): string =>
+  `{"job":"${job}",${JSON.stringify(message).slice(1)}`;
 
-export const isEnding = (news: News): news is Ending =>
-  news.type === "done" || news.type === "failed" || news.type === "dropped";
+export const isOutcome = (message: JobMessage): message is JobOutcome =>
+  message.type === "done" || message.type === "failed" || message.type === "dropped";
 
 export const workerOf = (execution: string): string => execution.slice(0, execution.indexOf("/"));

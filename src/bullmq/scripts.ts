@@ -5,11 +5,11 @@
 // has it, with a "!" before it once it is aborted. A job that is not there is never called.
 
 const SHARED = `
-local head, jobs, log = KEYS[1], KEYS[2], KEYS[3]
-local sender, batch, inboxes, steps = ARGV[1], tonumber(ARGV[2]), ARGV[3], cjson.decode(ARGV[4])
-local owner, last, expiry = unpack(redis.call("HMGET", head, "owner", sender, "expiry"))
+local meta, jobs, log = KEYS[1], KEYS[2], KEYS[3]
+local sender, batch, inboxes, operations = ARGV[1], tonumber(ARGV[2]), ARGV[3], cjson.decode(ARGV[4])
+local owner, last, expiry = unpack(redis.call("HMGET", meta, "owner", sender, "expiry"))
 last = tonumber(last) or 0
-local states, changed, entries, letters = {}, {}, {}, {}
+local states, changed, entries, outgoing = {}, {}, {}, {}
 
 local function load(ids)
   if #ids == 0 then return end
@@ -18,23 +18,23 @@ end
 
 local function set(job, state) states[job], changed[job] = state, true end
 
-local function note(entry) entries[#entries + 1] = entry end
+local function append(entry) entries[#entries + 1] = entry end
 
 local function drop(job)
   set(job, false)
-  note('{"type":"dropped","job":"' .. job .. '"}')
+  append('{"type":"dropped","job":"' .. job .. '"}')
 end
 
-local function tell(execution, order)
+local function sendCommand(execution, command)
   local inbox = inboxes .. string.match(execution, "^[^/]+")
-  letters[inbox] = letters[inbox] or {}
-  table.insert(letters[inbox], '{"to":"' .. execution .. '","order":' .. order .. "}")
+  outgoing[inbox] = outgoing[inbox] or {}
+  table.insert(outgoing[inbox], '{"to":"' .. execution .. '","order":' .. command .. "}")
 end
 
 local function listOf(lines) return "[" .. table.concat(lines, ",") .. "]" end
 
 local function commit()
-  redis.call("HSET", head, sender, ARGV[2])
+  redis.call("HSET", meta, sender, ARGV[2])
   local kept, gone = {}, {}
   for job in pairs(changed) do
     if states[job] then kept[#kept + 1], kept[#kept + 2] = job, states[job]
@@ -43,7 +43,7 @@ local function commit()
   if #kept > 0 then redis.call("HSET", jobs, unpack(kept)) end
   if #gone > 0 then redis.call("HDEL", jobs, unpack(gone)) end
   if #entries > 0 then redis.call("XADD", log, "NOMKSTREAM", "*", "lines", listOf(entries)) end
-  for inbox, lines in pairs(letters) do
+  for inbox, lines in pairs(outgoing) do
     redis.call("XADD", inbox, "*", "lines", listOf(lines))
     redis.call("PEXPIRE", inbox, expiry)
   end
@@ -51,28 +51,28 @@ end
 `;
 
 /** Returns "ok", or why the coordinator has the run no more. */
-const COORDINATE = `${SHARED}
+const COORDINATOR_BATCH = `${SHARED}
 if not owner then return "missing" end
 if owner ~= sender then return "taken" end
 if last >= batch then return "ok" end
 if last < batch - 1 then return "missing" end
 if ARGV[5] ~= "" then redis.call("XTRIM", log, "MINID", ARGV[5]) end
-for _, step in ipairs(steps) do
-  local verb, subject, entry, order = unpack(step)
+for _, operation in ipairs(operations) do
+  local verb, subject, entry, command = unpack(operation)
   if verb == "tell" then
-    tell(subject, order)
+    sendCommand(subject, command)
   elseif verb == "add" then
     set(subject, "queued")
-    if entry ~= "" then note(entry) end
+    if entry ~= "" then append(entry) end
   else
-    note(entry)
+    append(entry)
     if not changed[subject] then load({ subject }) end
     local state = states[subject]
     if state == "queued" then
       drop(subject)
     elseif state and string.sub(state, 1, 1) ~= "!" then
       set(subject, "!" .. state)
-      tell(state, order)
+      sendCommand(state, command)
     end
   end
 end
@@ -81,40 +81,40 @@ for _, key in ipairs(KEYS) do redis.call("PEXPIRE", key, expiry) end
 return "ok"
 `;
 
-/** Returns the run's owner, the state of each step's job, and the run's input if that is asked for. */
-const REPORT = `${SHARED}
+/** Returns the run's owner, the state of each operation's job, and the run's input if that is asked for. */
+const WORKER_BATCH = `${SHARED}
 if not owner then return false end
-local ids, standings = {}, {}
-for at, step in ipairs(steps) do ids[at] = step[2] end
+local ids, finalStates = {}, {}
+for at, operation in ipairs(operations) do ids[at] = operation[2] end
 load(ids)
-for at, step in ipairs(steps) do
-  local verb, job, execution, entry = unpack(step)
+for at, operation in ipairs(operations) do
+  local verb, job, execution, entry = unpack(operation)
   local state = states[job]
   if state and last < batch then
     if verb ~= "claim" then
       if state == execution or state == "!" .. execution then
-        note(entry)
+        append(entry)
         if verb == "end" then set(job, false)
         elseif verb == "return" and state == execution then set(job, "queued") end
       end
     elseif string.sub(state, 1, 1) == "!" then
       drop(job)
     else
-      if state ~= "queued" then tell(state, '{"type":"replaced"}') end
+      if state ~= "queued" then sendCommand(state, '{"type":"replaced"}') end
       set(job, execution)
-      note(entry)
+      append(entry)
     end
   end
-  standings[at] = states[job] or ""
+  finalStates[at] = states[job] or ""
 end
-if #steps > 0 and last < batch then commit() end
-return { owner, table.concat(standings, " "), ARGV[5] == "input" and redis.call("HGET", head, "input") }
+if #operations > 0 and last < batch then commit() end
+return { owner, table.concat(finalStates, " "), ARGV[5] == "input" and redis.call("HGET", meta, "input") }
 `;
 
-const FORGET = `
-local function forget(head)
-  local unfinished = redis.call("HKEYS", head .. ":jobs")
-  redis.call("DEL", head, head .. ":jobs", head .. ":log")
+const DELETE_KEYS = `
+local function deleteKeys(meta)
+  local unfinished = redis.call("HKEYS", meta .. ":jobs")
+  redis.call("DEL", meta, meta .. ":jobs", meta .. ":log")
   return unfinished
 end
 `;
@@ -123,31 +123,31 @@ end
  * Takes over the run that has the name, if that is of the same plan and input, and else replaces it.
  * Returns the id of the run, and the unfinished jobs of one that it replaces.
  */
-const OPEN = `${FORGET}
+const OPEN_RUN = `${DELETE_KEYS}
 local name, runs, owner, plan, input, expiry = KEYS[1], unpack(ARGV)
 local id, obsolete = owner, {}
 local earlier = name and redis.call("GET", name)
 if earlier then
-  local its = redis.call("HMGET", runs .. earlier, "plan", "input")
-  if its[1] == plan and its[2] == input then id = earlier else obsolete = forget(runs .. earlier) end
+  local stored = redis.call("HMGET", runs .. earlier, "plan", "input")
+  if stored[1] == plan and stored[2] == input then id = earlier else obsolete = deleteKeys(runs .. earlier) end
 end
-local head = runs .. id
-redis.call("HSET", head, "owner", owner, "plan", plan, "input", input, "expiry", expiry)
-redis.call("XADD", head .. ":log", "*", "lines", "[]")
-for _, part in ipairs({ "", ":jobs", ":log" }) do redis.call("PEXPIRE", head .. part, expiry) end
+local meta = runs .. id
+redis.call("HSET", meta, "owner", owner, "plan", plan, "input", input, "expiry", expiry)
+redis.call("XADD", meta .. ":log", "*", "lines", "[]")
+for _, part in ipairs({ "", ":jobs", ":log" }) do redis.call("PEXPIRE", meta .. part, expiry) end
 if name then redis.call("SET", name, id, "PX", expiry) end
 return { id, obsolete }
 `;
 
 /** Takes its name from a run, so that no other takes it over. */
-const RELEASE = `
+const RELEASE_NAME = `
 if redis.call("HGET", KEYS[1], "owner") == ARGV[1] then redis.call("DEL", KEYS[4]) end
 `;
 
 /** Returns the jobs that were unfinished. */
-const END = `${FORGET}
+const DELETE_RUN = `${DELETE_KEYS}
 if redis.call("HGET", KEYS[1], "owner") ~= ARGV[1] then return {} end
-return forget(KEYS[1])
+return deleteKeys(KEYS[1])
 `;
 
 /** Redis's own time, so that the machines' clocks need not agree. */
@@ -156,32 +156,41 @@ local time = redis.call("TIME")
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 `;
 
-const ATTEND = `${NOW}
+const HEARTBEAT = `${NOW}
 redis.call("ZREMRANGEBYSCORE", KEYS[1], 0, now)
 redis.call("ZADD", KEYS[1], now + ARGV[2], ARGV[1])
 if redis.call("PTTL", KEYS[1]) < tonumber(ARGV[2]) then redis.call("PEXPIRE", KEYS[1], ARGV[2]) end
 redis.call("XTRIM", KEYS[2], "MINID", ARGV[3])
 `;
 
-const ROLL_CALL = `${NOW}
+const LIST_WORKERS = `${NOW}
 return redis.call("ZRANGEBYSCORE", KEYS[1], now, "+inf")
 `;
 
-const RING = `
+const WAKE_READER = `
 redis.call("XADD", KEYS[1], "MAXLEN", 1, "*", "lines", "[]")
 redis.call("PEXPIRE", KEYS[1], 60000)
 `;
 
-export const SCRIPTS = { COORDINATE, REPORT, OPEN, RELEASE, END, ATTEND, ROLL_CALL, RING };
+export const SCRIPTS = {
+  COORDINATOR_BATCH,
+  WORKER_BATCH,
+  OPEN_RUN,
+  RELEASE_NAME,
+  DELETE_RUN,
+  HEARTBEAT,
+  LIST_WORKERS,
+  WAKE_READER,
+};
 
 /** What each script returns. */
 export interface ScriptReplies {
-  COORDINATE: "ok" | "missing" | "taken";
-  REPORT: [owner: string, states: string, input: string | null] | null;
-  OPEN: [id: string, obsolete: string[]];
-  RELEASE: null;
-  END: string[];
-  ATTEND: null;
-  ROLL_CALL: string[];
-  RING: null;
+  COORDINATOR_BATCH: "ok" | "missing" | "taken";
+  WORKER_BATCH: [owner: string, states: string, input: string | null] | null;
+  OPEN_RUN: [id: string, obsolete: string[]];
+  RELEASE_NAME: null;
+  DELETE_RUN: string[];
+  HEARTBEAT: null;
+  LIST_WORKERS: string[];
+  WAKE_READER: null;
 }

@@ -2,8 +2,16 @@ import { createPlan, PlanError } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { describe, expect, test, vi } from "vitest";
 import { createMachine } from "xstate";
-import { collect, fates, thrownBy } from "../support/stage.js";
-import { aborted, explains, gate, noRedis, sharedRedis, siteOn, until } from "./site.js";
+import { collect, taskOutcomes, thrownBy } from "../support/harness.js";
+import {
+  aborted,
+  gate,
+  noRedis,
+  sharedRedis,
+  testQueue,
+  until,
+  untilExplained,
+} from "./test-queue.js";
 
 const many = (count, body) =>
   Object.fromEntries(Array.from({ length: count }, (_, at) => [`t${at}`, body]));
@@ -24,7 +32,7 @@ describe.skipIf(noRedis)("a remote body", () => {
         },
       })
       .task("c", { optional: true, run: () => Promise.reject(undefined) });
-    const report = await siteOn(redis).start(plan, { input }).done;
+    const report = await testQueue(redis).start(plan, { input }).done;
     expect(report.results.b).toEqual({ name: "b", attempt: 3, a: [input, Buffer.from("x")] });
     expect(report.results.a[0]).not.toBe(input);
     expect(report.errors).toStrictEqual({ c: undefined });
@@ -50,7 +58,7 @@ describe.skipIf(noRedis)("a remote body", () => {
           return "end";
         },
       });
-    const run = siteOn(redis).start(plan, { executor: { tasks: ["reader", "writer"] } });
+    const run = testQueue(redis).start(plan, { executor: { tasks: ["reader", "writer"] } });
     expect((await run.done).results.reader).toEqual([numbers, "end"]);
   });
 
@@ -64,7 +72,7 @@ describe.skipIf(noRedis)("a remote body", () => {
     };
     const tasks = many(12, { in: "go", run });
     const plan = createPlan({ topics: { go: { external: true } }, tasks });
-    const started = siteOn(redis).start(plan, { worker: { concurrency: 2 } });
+    const started = testQueue(redis).start(plan, { worker: { concurrency: 2 } });
     await until(() => Object.keys(tasks).every((it) => started.explain(it).text.includes('"go"')));
     started.publish("go", 1);
     expect([(await started.done).status, peak]).toEqual(["done", 2]);
@@ -85,7 +93,7 @@ describe.skipIf(noRedis)("a remote body", () => {
         return pending;
       },
     });
-    const run = siteOn(redis).start(plan);
+    const run = testQueue(redis).start(plan);
     const echoes = [];
     run.subscribe("echo", (value) => echoes.push(value));
     run.publish("ticks", 0);
@@ -112,33 +120,33 @@ describe.skipIf(noRedis)("a remote body", () => {
         it.code,
         it.message,
       ]);
-    const remote = describeAll(await siteOn(redis).start(plan).done);
+    const remote = describeAll(await testQueue(redis).start(plan).done);
     expect(remote).toEqual(describeAll(await plan.start().done));
     expect(remote).toHaveLength(6);
   });
 
   test("is taken from the queue by its effective priority", async () => {
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const order = [];
     const run = ({ name }) => void order.push(name);
     const plan = createPlan({ open: true, load: () => run });
-    const started = plan.start({ executor: site.executor({ tasks: () => true }) });
+    const started = plan.start({ executor: env.executor({ tasks: () => true }) });
     const priorities = { low: -1e9, plain: 0, little: 0.01, high: 7, higher: 8, huge: 1e300 };
     for (const [name, priority] of Object.entries(priorities)) {
       started.add(name, { priority, run });
       started.flush();
     }
-    started.add("heir", run);
-    started.add("waiter", { needs: "heir", priority: 100, when: () => false, run });
+    started.add("inheritor", run);
+    started.add("waiter", { needs: "inheritor", priority: 100, when: () => false, run });
     started.close();
-    await until(async () => (await site.queued()) === 7);
-    site.worker(plan);
+    await until(async () => (await env.queued()) === 7);
+    env.worker(plan);
     await started.done;
-    expect(order).toEqual(["huge", "heir", "higher", "high", "little", "plain", "low"]);
+    expect(order).toEqual(["huge", "inheritor", "higher", "high", "little", "plain", "low"]);
   });
 
   test("has a timeout that starts with it, and holds its slot until it ends", async () => {
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const clock = createVirtualClock();
     const [reason, end] = [gate(), gate()];
     const body = async ({ signal, attempt }) => {
@@ -147,10 +155,10 @@ describe.skipIf(noRedis)("a remote body", () => {
       return end.promise;
     };
     const plan = createPlan({ grace: 60_000 }).task("a", { timeout: 10, retry: 1, run: body });
-    const run = plan.start({ clock, executor: site.executor() });
-    await explains(run, "a", "no worker serves");
+    const run = plan.start({ clock, executor: env.executor() });
+    await untilExplained(run, "a", "no worker serves");
     await clock.advance(1000);
-    site.worker(plan, { concurrency: 2 });
+    env.worker(plan, { concurrency: 2 });
     await until(() => run.explain("a").waitingFor.length === 0);
     await clock.advance(10);
     expect(await reason.promise).toMatchObject({ code: "timeout" });
@@ -162,31 +170,31 @@ describe.skipIf(noRedis)("a remote body", () => {
   test("that ignores its signal gives up its worker's slot when the grace is over", async () => {
     const began = gate();
     const plan = createPlan({ grace: 20 })
-      .task("deaf", () => new Promise(() => began.resolve()))
-      .task("next", { after: "deaf", run: () => 1 });
-    const run = siteOn(redis).start(plan);
+      .task("ignoresAbort", () => new Promise(() => began.resolve()))
+      .task("next", { after: "ignoresAbort", run: () => 1 });
+    const run = testQueue(redis).start(plan);
     await began.promise;
-    run.task("deaf").cancel();
-    expect(fates(await run.done)).toEqual({ deaf: "cancelled", next: "done" });
+    run.task("ignoresAbort").cancel();
+    expect(taskOutcomes(await run.done)).toEqual({ ignoresAbort: "cancelled", next: "done" });
   });
 
   test.each([
     ["cancelling", (run) => run.cancel("enough"), "enough"],
     ["stopping the actor", (run) => run.actor.stop(), undefined],
   ])("is aborted by %s, which removes queued jobs", async (_, stop, cause) => {
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const reason = gate();
     const body = vi.fn(async ({ signal }) => reason.resolve(await aborted(signal)));
-    const run = site.start(createPlan({ grace: 60_000, tasks: many(20, body) }));
+    const run = env.start(createPlan({ grace: 60_000, tasks: many(20, body) }));
     await until(() => body.mock.calls.length > 0);
-    await explains(run, "t19", "a free worker, of the 1");
+    await untilExplained(run, "t19", "a free worker, of the 1");
     expect(run.explain("t19").waitingFor).toEqual([{ kind: "worker", name: "t19" }]);
     await stop(run);
-    if (cause) expect(await site.queued()).toBe(0);
+    if (cause) expect(await env.queued()).toBe(0);
     expect((await run.done).status).toBe("cancelled");
     const { code, cause: given } = await reason.promise;
     expect([code, given]).toEqual(["cancelled", cause]);
-    await until(async () => (await site.jobKeys()).length + (await site.runKeys()).length === 0);
+    await until(async () => (await env.jobKeys()).length + (await env.runKeys()).length === 0);
     expect(body).toHaveBeenCalledOnce();
   });
 
@@ -196,28 +204,28 @@ describe.skipIf(noRedis)("a remote body", () => {
       .reduce((plan, name) => plan.task(name, () => name), createPlan())
       .task("all", { needs: names, run: ({ results }) => names.map((name) => results[name]) });
     for (const name of names) {
-      const run = siteOn(redis, name).start(plan, { executor: { runId: name } });
+      const run = testQueue(redis, name).start(plan, { executor: { runId: name } });
       expect((await run.done).results.all).toEqual(names);
     }
   });
 
   test("is one of 500 instant ones, and every result arrives", async () => {
     const plan = createPlan({ tasks: many(500, ({ name }) => name) });
-    const { results } = await siteOn(redis).start(plan, { worker: { concurrency: 50 } }).done;
+    const { results } = await testQueue(redis).start(plan, { worker: { concurrency: 50 } }).done;
     expect(Object.values(results)).toEqual(Object.keys(many(500)));
   });
 
   test("that was fetched ahead does not wait behind a long one", async () => {
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const [began, end] = [gate(), gate()];
     const long = () => began.resolve() ?? end.promise;
     const plan = createPlan({
       tasks: { ...many(40, () => 1), long, next: ({ attempt }) => attempt },
     });
-    const run = site.start(plan);
+    const run = env.start(plan);
     await began.promise;
-    await until(async () => run.progress().done === 40 && (await site.queued()) === 1);
-    site.worker(plan);
+    await until(async () => run.progress().done === 40 && (await env.queued()) === 1);
+    env.worker(plan);
     expect(await run.task("next").result()).toBe(1);
     end.resolve();
     expect((await run.done).status).toBe("done");
@@ -237,9 +245,9 @@ describe.skipIf(noRedis)("a remote body", () => {
       ["as a list", ["a", "known"], ["a", "known"]],
       ["as a test", (name) => name !== "a", ["b", "known"]],
     ])("%s", async (_, tasks, remote) => {
-      const site = siteOn(redis);
-      site.worker(placed("there"));
-      const run = placed("here").start({ executor: site.executor({ tasks }) });
+      const env = testQueue(redis);
+      env.worker(placed("there"));
+      const run = placed("here").start({ executor: env.executor({ tasks }) });
       for (const name of ["known", "closure"]) run.add(name, () => "here");
       run.close();
       const { results } = await run.done;
@@ -251,7 +259,7 @@ describe.skipIf(noRedis)("a remote body", () => {
       ["nestde", /names "nestde", which the plan does not declare.*Did you mean "nested"/],
       ["nested", /names "nested", whose body is a plan or an actor/],
     ])("which refuses %s", (name, message) => {
-      const executor = siteOn(redis).executor({ tasks: [name] });
+      const executor = testQueue(redis).executor({ tasks: [name] });
       const error = thrownBy(() => placed("here").start({ executor }));
       expect(error).toMatchObject({
         code: "invalid-plan",

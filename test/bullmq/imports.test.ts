@@ -4,9 +4,9 @@ import { expect, test } from "vitest";
 
 const FOLDER = "src/bullmq";
 
-test("only internals.ts reaches past the indexes of the core and the codec", () => {
+test("the workers import only the core's index, its internal module and the codec", () => {
   const files = readdirSync(FOLDER, { recursive: true })
-    .filter((file) => file.endsWith(".ts") && file !== "internals.ts")
+    .filter((file) => file.endsWith(".ts"))
     .map((file) => join(FOLDER, file));
   const imports = files.flatMap((file) =>
     [...readFileSync(file, "utf8").matchAll(/from "(\.[^"]*)"/g)].map(([, path]) =>
@@ -14,5 +14,9 @@ test("only internals.ts reaches past the indexes of the core and the codec", () 
     ),
   );
   const outside = new Set(imports.filter((path) => !path.startsWith(join(FOLDER, "/"))));
-  expect([...outside].sort()).toEqual([join("src/index.js"), join("src/persist/index.js")]);
+  expect([...outside].sort()).toEqual([
+    join("src/index.js"),
+    join("src/internal.js"),
+    join("src/persist/index.js"),
+  ]);
 });

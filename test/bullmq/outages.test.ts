@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { createPlan } from "planchart";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { collect } from "../support/stage.js";
+import { collect } from "../support/harness.js";
 import { plans } from "./plans.js";
-import { explains, gate, noRedis, ownRedis, siteOn, until } from "./site.js";
+import { gate, noRedis, ownRedis, testQueue, until, untilExplained } from "./test-queue.js";
 
 /** Stands before a server, and cuts a connection in place of every `nth` reply that it passes on. */
 async function startFlakyProxy(target, nth) {
@@ -29,15 +29,15 @@ describe.skipIf(noRedis)("when Redis", () => {
   test("is not there, remote tasks and a worker's `ready` fail with its address", async () => {
     const redis = await ownRedis();
     await redis.kill();
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const options = {
       connectTimeout: 300,
       connection: { ...redis.connection, password: "secret" },
     };
     const plan = createPlan().task("a", { retry: Infinity, run: () => 1 });
     const onError = vi.fn();
-    const run = site.start(plan, { executor: options });
-    const worker = site.worker(plan, { ...options, onError });
+    const run = env.start(plan, { executor: options });
+    const worker = env.worker(plan, { ...options, onError });
     const address = `Redis at 127.0.0.1:${redis.connection.port}`;
     run.flush();
     expect(run.explain("a").text).toBe(`"a" waits for the connection to ${address}.`);
@@ -51,43 +51,45 @@ describe.skipIf(noRedis)("when Redis", () => {
   test("restarts from its append-only file, the run says so, and loses nothing", async () => {
     const redis = await ownRedis({ durable: true });
     const end = gate();
-    const note = vi.fn(() => end.promise);
+    const record = vi.fn(() => end.promise);
     const onError = vi.fn();
-    const run = siteOn(redis).start(plans.relay(note), { worker: { concurrency: 2, onError } });
+    const run = testQueue(redis).start(plans.relay(record), {
+      worker: { concurrency: 2, onError },
+    });
     const numbers = [];
     run.subscribe("numbers", (number) => numbers.push(number));
     await until(() => numbers.length === 2);
     await redis.kill();
-    await explains(run, "count", "the connection to Redis");
+    await untilExplained(run, "count", "the connection to Redis");
     expect(run.explain("count").waitingFor).toEqual([{ kind: "worker", name: "count" }]);
     end.resolve();
     await until(() => onError.mock.calls.length > 0);
     await redis.revive();
     expect((await run.done).results).toEqual({ count: 1, list: [1, 2, 3] });
-    expect([numbers, note.mock.calls.length]).toEqual([[1, 2, 3], 1]);
+    expect([numbers, record.mock.calls.length]).toEqual([[1, 2, 3], 1]);
   });
 
   test("has let a lock run out, the worker that still has the body does not call it again", async () => {
     const redis = await ownRedis();
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const end = gate();
     const body = vi.fn(() => end.promise);
     const worker = { concurrency: 2, stalledInterval: 50 };
-    const run = site.start(createPlan().task("a", body), { worker });
+    const run = env.start(createPlan().task("a", body), { worker });
     await until(() => body.mock.calls.length > 0);
     const [lock] = await redis.client.keys("bull:*:lock");
     await redis.client.del(lock);
     await until(() => redis.client.exists(lock));
     end.resolve(1);
     expect([(await run.done).results, body.mock.calls.length]).toEqual([{ a: 1 }, 1]);
-    await until(async () => (await site.jobKeys()).length === 0);
+    await until(async () => (await env.jobKeys()).length === 0);
   });
 
   test("restarts empty, the run fails and says why", async () => {
     const redis = await ownRedis();
-    const site = siteOn(redis);
-    const run = createPlan({ tasks: { a: () => 1 } }).start({ executor: site.executor() });
-    await until(site.queued);
+    const env = testQueue(redis);
+    const run = createPlan({ tasks: { a: () => 1 } }).start({ executor: env.executor() });
+    await until(env.queued);
     await redis.kill();
     await redis.revive();
     expect((await run.done).errors.a.message).toMatch(/lost its jobs: Redis at .* has lost data/);
@@ -95,17 +97,17 @@ describe.skipIf(noRedis)("when Redis", () => {
 
   test("refuses writes, the run says so, and goes on afterwards", async () => {
     const redis = await ownRedis();
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     await redis.client.config("SET", "maxmemory", "1");
     const plan = createPlan().task("a", () => 1);
-    const run = plan.start({ executor: site.executor() });
-    await explains(run, "a", "OOM");
+    const run = plan.start({ executor: env.executor() });
+    await untilExplained(run, "a", "OOM");
     await redis.client.config("SET", "maxmemory", "0");
-    site.worker(plan);
+    env.worker(plan);
     expect((await run.done).results).toEqual({ a: 1 });
   });
 
-  test("drops connections before it replies, nothing is lost or heard twice", async () => {
+  test("drops connections before it replies, nothing is lost or delivered twice", async () => {
     const redis = await ownRedis();
     const proxy = await startFlakyProxy(redis.connection, 23);
     const numbers = Array.from({ length: 60 }, (_, at) => at);
@@ -132,7 +134,7 @@ describe.skipIf(noRedis)("when Redis", () => {
         },
       })
       .task("list", { in: "echoes", run: ({ stream }) => collect(stream("echoes")) });
-    const run = siteOn(proxy).start(plan, {
+    const run = testQueue(proxy).start(plan, {
       executor: { tasks: ["count", "echo"] },
       worker: { concurrency: 2, onError: () => {} },
     });

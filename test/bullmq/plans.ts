@@ -6,27 +6,27 @@ async function collect(stream) {
   return values;
 }
 
-/** Plans that several processes build alike. A body tells `note` of itself, and awaits its answer. */
+/** Plans that several processes build alike. A body tells `record` of itself, and awaits its answer. */
 export const plans = {
-  diamond(note) {
+  diamond(record) {
     const part = { needs: "a", run: ({ name, results }) => results.a + name };
     return createPlan({
       tasks: {
-        a: () => note("a").then(() => "a"),
+        a: () => record("a").then(() => "a"),
         ...{ b: part, c: part, d: part },
         e: { needs: ["b", "c", "d"], run: ({ results }) => results },
       },
     });
   },
 
-  relay: (note) =>
+  relay: (record) =>
     createPlan()
       .task("count", {
         out: { n: "numbers" },
         async run({ publish, attempt }) {
           publish("n", 1);
           publish("n", 2);
-          await note("count");
+          await record("count");
           publish("n", 3);
           return attempt;
         },
@@ -34,14 +34,14 @@ export const plans = {
       .task("list", { in: "numbers", run: ({ stream }) => collect(stream("numbers")) }),
 
   /** Has a job in every state at some moment. */
-  resumable: (note) =>
+  resumable: (record) =>
     createPlan({ grace: 60_000 })
-      .task("saved", () => note("saved").then(() => new Date(1)))
+      .task("saved", () => record("saved").then(() => new Date(1)))
       .task("unsaved", {
         needs: "saved",
         out: { n: "numbers" },
         async run({ publish, results }) {
-          await note("unsaved");
+          await record("unsaved");
           publish("n", "u1");
           publish("n", "u2");
           return results.saved;
@@ -53,7 +53,7 @@ export const plans = {
         out: { n: "numbers" },
         async run({ attempt, publish }) {
           publish("n", `f${attempt}`);
-          await note(`flaky ${attempt}`);
+          await record(`flaky ${attempt}`);
           if (attempt < 3) throw new Error("not yet");
           return attempt;
         },
@@ -61,23 +61,23 @@ export const plans = {
       .task("active", {
         needs: "saved",
         out: { n: "numbers" },
-        run: ({ publish }) => note("active").then(() => publish("n", "a1")),
+        run: ({ publish }) => record("active").then(() => publish("n", "a1")),
       })
       .task("reader", {
         needs: "saved",
         in: "numbers",
         async run({ stream }) {
           const values = [];
-          await note("reader");
-          for await (const value of stream("numbers")) await note(`read ${values.push(value)}`);
+          await record("reader");
+          for await (const value of stream("numbers")) await record(`read ${values.push(value)}`);
           return values.sort();
         },
       }),
 
-  pair: (note) =>
+  pair: (record) =>
     createPlan()
-      .task("first", () => note("first"))
-      .task("second", { needs: "first", run: () => note("second") }),
+      .task("first", () => record("first"))
+      .task("second", { needs: "first", run: () => record("second") }),
 
   /** Its report does not depend on timing: links point backwards, and a topic has one publisher. */
   random(_, { concurrency, tasks }) {

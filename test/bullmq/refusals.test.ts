@@ -2,8 +2,8 @@ import { Queue } from "bullmq";
 import { createPlan } from "planchart";
 import { createExecutor, createWorker } from "planchart/bullmq";
 import { describe, expect, test } from "vitest";
-import { thrownBy } from "../support/stage.js";
-import { gate, noRedis, sharedRedis, siteOn } from "./site.js";
+import { thrownBy } from "../support/harness.js";
+import { gate, noRedis, sharedRedis, testQueue } from "./test-queue.js";
 
 const error = (code, words) =>
   expect.objectContaining({ code, message: expect.stringMatching(words) });
@@ -15,7 +15,7 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
     ["invalid-save", { a: [() => {}] }, /a function at .*a\[0\]/],
     ["limit", "x".repeat(3000), /at 30\d\d bytes it is over the `maxPayload` of 2000/],
   ])("a value is refused with %s, whichever way it goes", async (code, bad, why) => {
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const plan = createPlan({ onFailure: "continue" })
       .task("local", () => bad)
       .task("needs", { needs: "local", run: () => 1 })
@@ -23,8 +23,8 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
       .task("returns", () => bad)
       .task("publishes", { out: { e: "news" }, run: ({ publish }) => publish("e", bad) })
       .task("throws", () => Promise.reject(bad));
-    site.worker(plan);
-    const executor = site.executor({ maxPayload: 2000, tasks: (name) => name !== "local" });
+    env.worker(plan);
+    const executor = env.executor({ maxPayload: 2000, tasks: (name) => name !== "local" });
     const { errors } = await plan.start({ executor }).done;
     expect(errors).toEqual({
       needs: error(code, /^The `results` for task "needs"/),
@@ -40,25 +40,25 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
 
   test("an error that cannot be carried whole keeps its name, message and code", async () => {
     const thrown = Object.assign(new TypeError("refused"), { code: 502, socket: () => {} });
-    const run = siteOn(redis).start(createPlan().task("a", () => Promise.reject(thrown)));
+    const run = testQueue(redis).start(createPlan().task("a", () => Promise.reject(thrown)));
     const { name, message, code, stack } = (await run.done).errors.a;
     expect([name, message, code, stack]).toEqual(["TypeError", "refused", 502, thrown.stack]);
   });
 
   test("`add` throws", async () => {
-    const run = siteOn(redis).start(createPlan().task("a", ({ add }) => add(() => 1)));
+    const run = testQueue(redis).start(createPlan().task("a", ({ add }) => add(() => 1)));
     expect((await run.done).errors.a).toEqual(
       error("invalid-plan", /"a" cannot `add` on a worker/),
     );
   });
 
   test("a task that the worker lacks, or has otherwise, fails by name", async () => {
-    const site = siteOn(redis);
+    const env = testQueue(redis);
     const run = () => 1;
     const tasks = { same: run, changed: run, nested: run };
-    site.worker(createPlan({ id: "shop", tasks: { ...tasks, nested: createPlan() } }));
+    env.worker(createPlan({ id: "shop", tasks: { ...tasks, nested: createPlan() } }));
     const newer = { ...tasks, changed: { needs: "same", run }, fresh: run };
-    const executor = site.executor();
+    const executor = env.executor();
     const start = (id) =>
       createPlan({ id, onFailure: "continue", tasks: newer }).start({ executor });
     expect((await start("shop").done).errors).toEqual({
@@ -72,12 +72,12 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
   });
 
   test("a job that no executor added is failed and reported", async () => {
-    const site = siteOn(redis);
-    const heard = gate();
-    const queue = new Queue(site.shared.queue, { connection: redis.client });
+    const env = testQueue(redis);
+    const received = gate();
+    const queue = new Queue(env.shared.queue, { connection: redis.client });
     await queue.add("mail", null);
-    const worker = site.worker(createPlan(), { onError: heard.resolve });
-    expect(await heard.promise).toEqual(error("invalid-plan", /"mail".*not from a planchart/));
+    const worker = env.worker(createPlan(), { onError: received.resolve });
+    expect(await received.promise).toEqual(error("invalid-plan", /"mail".*not from a planchart/));
     await worker.close();
     expect(await queue.getFailedCount()).toBe(1);
     await queue.close();
@@ -111,7 +111,7 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
     expect(() => createWorker(plan, { connection, concurrency: 0 })).toThrow("`concurrency`");
     const unwired = createPlan().task("a", { needs: "b", run: () => 1 });
     expect(() => createWorker(unwired, { connection })).toThrow('"b"');
-    const executor = siteOn(redis).executor({ tasks: async () => true });
+    const executor = testQueue(redis).executor({ tasks: async () => true });
     await expect(plan.run({ executor })).rejects.toThrow('`tasks("a")` must be true or false');
   });
 
@@ -119,7 +119,7 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
     const { host, port } = redis.connection;
     const plan = createPlan().task("a", () => 1);
     const worker = { connection: `redis://${host}:${port}` };
-    const run = siteOn(redis).start(plan, { worker, executor: { connection: redis.client } });
+    const run = testQueue(redis).start(plan, { worker, executor: { connection: redis.client } });
     expect((await run.done).results).toEqual({ a: 1 });
   });
 });

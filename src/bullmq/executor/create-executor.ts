@@ -2,9 +2,9 @@ import { type Executor, PlanError } from "../../index.js";
 import { quote, taskNamed } from "../../internal.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
-import { Hub } from "./hub.js";
+import { QueueClient } from "./queue-client.js";
+import { ledgerOf } from "./read-sources.js";
 import { RemoteRun } from "./remote-run.js";
-import { ledgerOf } from "./sources.js";
 
 /** Sends the bodies of runs to workers. Give it to `plan.start` or `plan.run` as `executor`. */
 export interface QueueExecutor extends Executor {
@@ -22,13 +22,13 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
   /** The runs that may still have something in Redis. */
   const remotes = new Set<RemoteRun>();
   let named: { isOver(): boolean; remote: RemoteRun } | undefined;
-  let hub: Hub | undefined;
+  let queueClient: QueueClient | undefined;
   let closed: Promise<void> | undefined;
 
   async function close(): Promise<void> {
     const error = new PlanError("closed", "The executor was closed before the task had ended.");
-    for (const remote of remotes) remote.lose(error);
-    await hub?.close(Promise.all([...remotes].map((remote) => remote.end())));
+    for (const remote of remotes) remote.failAll(error);
+    await queueClient?.close(Promise.all([...remotes].map((remote) => remote.end())));
   }
 
   return {
@@ -39,8 +39,8 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
         throw new PlanError("invalid-plan", `An executor with a \`runId\` ${problem}.`);
       }
       const isRemote = chooseTasks(ledgerOf(run).constants, settings.tasks);
-      hub ??= new Hub(settings);
-      const remote = new RemoteRun(hub, run, named?.remote.end());
+      queueClient ??= new QueueClient(settings);
+      const remote = new RemoteRun(queueClient, run, named?.remote.end());
       const isOver = (): boolean => ["done", "failed", "cancelled"].includes(run.status);
       if (runId !== undefined) named = { isOver, remote };
       remotes.add(remote);

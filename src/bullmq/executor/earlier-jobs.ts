@@ -1,4 +1,4 @@
-import { type Added, type Entry, isEnding, type News } from "../messages.js";
+import { isOutcome, type JobAdded, type JobMessage, type LogEntry } from "../messages.js";
 
 /** A job that a coordinator before this one added. */
 interface EarlierJob {
@@ -7,7 +7,7 @@ interface EarlierJob {
   readonly attempt: number;
   /** Of what its body was given. */
   readonly digest: string;
-  readonly news: News[];
+  readonly messages: JobMessage[];
   ended: boolean;
   aborted: boolean;
 }
@@ -17,10 +17,10 @@ export class EarlierJobs {
   readonly #byId = new Map<string, EarlierJob>();
   readonly #byTask = new Map<string, EarlierJob[]>();
 
-  hear(entry: Entry): void {
+  onEntry(entry: LogEntry): void {
     if (entry.type === "added") {
       const { job: id, task, attempt, digest } = entry;
-      const job = { id, task, attempt, digest, news: [], ended: false, aborted: false };
+      const job = { id, task, attempt, digest, messages: [], ended: false, aborted: false };
       this.#byId.set(id, job);
       if (!this.#byTask.get(task)?.push(job)) this.#byTask.set(task, [job]);
       return;
@@ -28,19 +28,19 @@ export class EarlierJobs {
     const job = this.#byId.get(entry.job);
     if (!job || job.aborted) return;
     if (entry.type !== "aborted") {
-      job.news.push(entry);
-      job.ended ||= isEnding(entry);
+      job.messages.push(entry);
+      job.ended ||= isOutcome(entry);
     } else if (entry.timeout === undefined) this.#forget(job);
     else {
-      // The run had counted the timeout, even if the body's ending was on its way by then.
-      if (job.ended) job.news.pop();
-      job.news.push({ type: "failed", value: entry.timeout });
+      // The run had counted the timeout, even if the body's outcome was on its way by then.
+      if (job.ended) job.messages.pop();
+      job.messages.push({ type: "failed", value: entry.timeout });
       job.ended = job.aborted = true;
     }
   }
 
   /** The job of an attempt. Those of its task that were given other values go to `discard`. */
-  take({ task, attempt, digest }: Added, discard: (id: string) => void): EarlierJob | undefined {
+  take({ task, attempt, digest }: JobAdded, discard: (id: string) => void): EarlierJob | undefined {
     let found: EarlierJob | undefined;
     for (const job of this.#byTask.get(task) ?? []) {
       if (job.digest === digest && job.attempt !== attempt) continue;

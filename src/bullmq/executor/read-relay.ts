@@ -1,7 +1,7 @@
 import type { BodyContext } from "../../index.js";
 import { quote } from "../../internal.js";
-import { pack, packThrown } from "../cargo.js";
-import type { Reply, Request } from "../messages.js";
+import type { ReadReply, ReadRequest } from "../messages.js";
+import { serialize, serializeThrown } from "../serialize.js";
 
 /** What a relay needs of its job. */
 interface RelayPort {
@@ -9,7 +9,7 @@ interface RelayPort {
   readonly maxPayload: number;
   /** The index of the first event that a stream gives, if it is opened now. */
   firstIndex(name: string): number;
-  reply(read: number, reply: Reply): void;
+  reply(read: number, reply: ReadReply): void;
 }
 
 interface OpenStream {
@@ -28,7 +28,7 @@ export class ReadRelay {
 
   constructor(private readonly port: RelayPort) {}
 
-  hear(request: Request): void {
+  onRequest(request: ReadRequest): void {
     const { port } = this;
     if (request.type === "get") {
       const { read, name } = request;
@@ -64,14 +64,14 @@ export class ReadRelay {
   ): Promise<void> {
     const { context, maxPayload } = this.port;
     const what = `What task ${quote(context.name)} reads from ${quote(name)}`;
-    let reply: Reply;
+    let reply: ReadReply;
     try {
       const { done, value } = await next;
       reply = done
         ? { kind: "end" }
-        : { kind: "value", value: pack(value, what, maxPayload), index };
+        : { kind: "value", value: serialize(value, what, maxPayload), index };
     } catch (error) {
-      reply = { kind: "error", error: packThrown(error, what, maxPayload) };
+      reply = { kind: "error", error: serializeThrown(error, what, maxPayload) };
     }
     // An abort rejects the reads on the worker itself, together with the signal.
     if (!this.#closed && !context.signal.aborted) this.port.reply(read, reply);

@@ -1,19 +1,19 @@
 import type { Work } from "../../index.js";
 import { quote } from "../../internal.js";
-import { packThrown, unpack } from "../cargo.js";
-import { isEnding, type News, PROTOCOL, type Request, workerOf } from "../messages.js";
-import type { Hub } from "./hub.js";
-import type { Applicant, Journal, QueueJob } from "./journal.js";
+import { isOutcome, type JobMessage, PROTOCOL, type ReadRequest, workerOf } from "../messages.js";
+import { deserialize, serializeThrown } from "../serialize.js";
 import { toQueuePriority } from "./priority.js";
+import { PublishDeduplicator } from "./publish-deduplicator.js";
+import type { QueueClient } from "./queue-client.js";
 import { ReadRelay } from "./read-relay.js";
-import { Repeats } from "./repeats.js";
-import type { Sources } from "./sources.js";
+import type { ReadSources } from "./read-sources.js";
+import type { PendingJob, QueueJob, RunStorage } from "./run-storage.js";
 
 /** What a job needs of its run. */
 export interface JobPort {
-  readonly hub: Hub;
-  readonly journal: Journal;
-  readonly sources: Sources;
+  readonly queueClient: QueueClient;
+  readonly storage: RunStorage;
+  readonly sources: ReadSources;
   /** The id of the plan. */
   readonly plan: string;
   forget(job: RemoteJob): void;
@@ -21,22 +21,22 @@ export interface JobPort {
 
 interface Execution {
   readonly name: string;
-  /** The latest roll call as it began. */
+  /** The latest poll for workers as it began. */
   readonly since: number;
   relay?: ReadRelay;
 }
 
 /** One attempt that workers carry out. It does to the attempt's context what the body does there. */
-export class RemoteJob implements Applicant {
+export class RemoteJob implements PendingJob {
   /** Empty until the run has given it one, which it may find in its log. */
   id = "";
   #execution: Execution | undefined;
-  #repeats: Repeats | undefined;
-  #withdrawn: Promise<void> | undefined;
+  #published: PublishDeduplicator | undefined;
+  #aborted: Promise<void> | undefined;
   #isQueued = false;
-  #over = false;
+  #hasEnded = false;
 
-  /** `edges` is a digest of the task's links, and `results` are packed. */
+  /** `edges` is a digest of the task's edges, and `results` are serialized. */
   constructor(
     readonly work: Work,
     readonly edges: string,
@@ -51,17 +51,17 @@ export class RemoteJob implements Applicant {
     return this.results.length;
   }
 
-  get isAtWork(): boolean {
+  get isActive(): boolean {
     return this.#execution !== undefined;
   }
 
-  describe(): QueueJob | undefined {
-    if (this.#over || this.#withdrawn) return undefined;
+  toQueueJob(): QueueJob | undefined {
+    if (this.#hasEnded || this.#aborted) return undefined;
     const { work, edges, results } = this;
     const { name: task, attempt } = work.context;
-    const { hub, journal, plan } = this.port;
-    const { maxPayload, runId } = hub.settings;
-    const run = journal.id;
+    const { queueClient, storage, plan } = this.port;
+    const { maxPayload, runId } = queueClient.settings;
+    const run = storage.id;
     const durable = runId !== undefined;
     return {
       name: task,
@@ -70,10 +70,10 @@ export class RemoteJob implements Applicant {
     };
   }
 
-  /** Hears the abort of the attempt's signal. */
+  /** Handles the abort of the attempt's signal. */
   handleEvent(): void {
     const { reason } = this.work.context.signal;
-    if (this.id) this.#withdraw(reason);
+    if (this.id) this.#abort(reason);
     else this.fail(reason);
   }
 
@@ -82,94 +82,96 @@ export class RemoteJob implements Applicant {
     this.work.fail(error);
   }
 
-  hear(news: News): void {
-    if (this.#over) return;
+  onMessage(message: JobMessage): void {
+    if (this.#hasEnded) return;
     try {
-      this.#apply(news);
+      this.#apply(message);
     } catch (error) {
-      this.#withdraw(error);
+      this.#abort(error);
       this.fail(error);
     }
   }
 
   /** Tells the run what the body waits for, or that it is at work. */
-  explain(): void {
-    const { hub } = this.port;
+  updateWait(): void {
+    const { queueClient } = this.port;
     const execution = this.#execution;
-    if (this.#over) return;
-    const wait = hub.outage ?? (execution ? undefined : hub.queued);
+    if (this.#hasEnded) return;
+    const wait = queueClient.outage ?? (execution ? undefined : queueClient.queueWait);
     if (wait !== undefined) this.work.waitFor(wait);
-    else if (execution && hub.isMissing(workerOf(execution.name), execution.since)) {
-      this.work.waitFor(`${hub.queued}, since its own has stopped answering`);
+    else if (execution && queueClient.isMissing(workerOf(execution.name), execution.since)) {
+      this.work.waitFor(`${queueClient.queueWait}, since its own has stopped answering`);
     } else this.work.begin();
   }
 
-  #withdraw(reason: unknown): void {
-    if (this.#over) return;
-    const { hub, journal } = this.port;
+  #abort(reason: unknown): void {
+    if (this.#hasEnded) return;
+    const { queueClient, storage } = this.port;
     this.#setQueued(false);
     const what = `The reason for aborting task ${quote(this.work.context.name)}`;
     const isTimeout = (reason as { code?: unknown } | undefined)?.code === "timeout";
-    const text = packThrown(reason, what, hub.settings.maxPayload);
-    this.#withdrawn ??= journal.abort(this.id, text, isTimeout);
+    const text = serializeThrown(reason, what, queueClient.settings.maxPayload);
+    this.#aborted ??= storage.abort(this.id, text, isTimeout);
   }
 
-  #apply(news: News): void {
+  #apply(message: JobMessage): void {
     const { work } = this;
     const { context } = work;
-    if (isEnding(news)) {
-      if (news.type === "dropped") void this.#drop();
-      else if (news.type === "done") work.succeed(unpack(news.value));
-      else work.fail(unpack(news.value));
+    if (isOutcome(message)) {
+      if (message.type === "dropped") void this.#drop();
+      else if (message.type === "done") work.succeed(deserialize(message.value));
+      else work.fail(deserialize(message.value));
       this.#end();
-    } else if (news.type === "began" || news.type === "returned") {
+    } else if (message.type === "began" || message.type === "returned") {
       this.#execution?.relay?.close();
-      this.#repeats?.rewind();
+      this.#published?.rewind();
       // This stops the timeout, so that a body that is called again has all of it.
-      if (this.#execution) work.waitFor(this.port.hub.queued);
-      const since = this.port.hub.calls;
-      this.#execution = news.type === "began" ? { name: news.execution, since } : undefined;
+      if (this.#execution) work.waitFor(this.port.queueClient.queueWait);
+      const since = this.port.queueClient.polls;
+      this.#execution = message.type === "began" ? { name: message.execution, since } : undefined;
       this.#setQueued(!this.#execution);
-      this.explain();
-    } else if (news.type === "publish") {
-      this.#repeats ??= new Repeats();
-      if (!this.#repeats.has(news.name, news.value)) context.publish(news.name, unpack(news.value));
-    } else if (news.type === "progress") context.progress(news.fraction);
-    else if ("owner" in news) {
-      if (news.owner === this.port.journal.owner) this.#relay(news);
+      this.updateWait();
+    } else if (message.type === "publish") {
+      this.#published ??= new PublishDeduplicator();
+      if (!this.#published.isDuplicate(message.name, message.value))
+        context.publish(message.name, deserialize(message.value));
+    } else if (message.type === "progress") context.progress(message.fraction);
+    else if ("owner" in message) {
+      if (message.owner === this.port.storage.owner) this.#relay(message);
       // An earlier coordinator had this read, and the worker asks again if it is still open.
-      else if ("name" in news) this.port.sources.demand(context.name, news.name);
+      else if ("name" in message) this.port.sources.demand(context.name, message.name);
     }
   }
 
   /** A cancelled task settles only when its job has left the queue. */
   async #drop(): Promise<void> {
-    await this.#withdrawn;
+    await this.#aborted;
     this.work.fail(this.work.context.signal.reason);
   }
 
-  #relay(request: Request): void {
+  #relay(request: ReadRequest): void {
     const { port } = this;
     const { context } = this.work;
     const execution = this.#execution;
     if (!execution) return;
-    port.hub.askedAt = port.hub.calls;
+    port.queueClient.lastReadPoll = port.queueClient.polls;
     execution.relay ??= new ReadRelay({
       context,
-      maxPayload: port.hub.settings.maxPayload,
+      maxPayload: port.queueClient.settings.maxPayload,
       firstIndex: (name) => port.sources.firstIndex(context.name, name),
-      reply: (read, reply) => port.journal.tell(execution.name, { type: "reply", read, reply }),
+      reply: (read, reply) =>
+        port.storage.sendCommand(execution.name, { type: "reply", read, reply }),
     });
-    execution.relay.hear(request);
+    execution.relay.onRequest(request);
   }
 
   #setQueued(isQueued: boolean): void {
-    this.port.hub.backlog += Number(isQueued) - Number(this.#isQueued);
+    this.port.queueClient.backlog += Number(isQueued) - Number(this.#isQueued);
     this.#isQueued = isQueued;
   }
 
   #end(): void {
-    this.#over = true;
+    this.#hasEnded = true;
     this.#setQueued(false);
     this.#execution?.relay?.close();
     this.port.forget(this);

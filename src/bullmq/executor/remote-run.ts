@@ -1,73 +1,73 @@
 import { type BodyContext, PlanError, type Run, type Work } from "../../index.js";
 import { quote, type TaskSpec, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/index.js";
-import { NO_RESULTS, pack } from "../cargo.js";
-import { digestEdges, digestPlan } from "../edges.js";
 import { digestOf } from "../ids.js";
-import type { Added, Entry } from "../messages.js";
+import type { JobAdded, LogEntry } from "../messages.js";
+import { digestEdges, digestPlan } from "../plan-digest.js";
+import { NO_RESULTS, serialize } from "../serialize.js";
 import { EarlierJobs } from "./earlier-jobs.js";
-import type { Hub } from "./hub.js";
-import { Journal, type JournalListener } from "./journal.js";
+import type { QueueClient } from "./queue-client.js";
+import { ledgerOf, ReadSources } from "./read-sources.js";
 import { type JobPort, RemoteJob } from "./remote-job.js";
-import { ledgerOf, Sources } from "./sources.js";
+import { RunStorage, type RunStorageListener } from "./run-storage.js";
 
 /** The jobs of one run. */
-export class RemoteRun implements JobPort, JournalListener {
-  readonly journal: Journal;
-  readonly sources: Sources;
+export class RemoteRun implements JobPort, RunStorageListener {
+  readonly storage: RunStorage;
+  readonly sources: ReadSources;
   readonly plan: string;
   readonly #jobs = new Map<string, RemoteJob>();
   readonly #earlier = new EarlierJobs();
-  /** Attempts that wait for the journal to open, since they may have jobs already. */
-  #early: Set<RemoteJob> | undefined = new Set();
+  /** Attempts that wait for the storage to open, since they may have jobs already. */
+  #beforeOpen: Set<RemoteJob> | undefined = new Set();
   readonly #opened: Promise<void>;
   #ended: Promise<void> | undefined;
   #inputError: unknown;
-  #lost: PlanError | undefined;
+  #fatalError: PlanError | undefined;
   #counter = 0;
 
   /** `after` settles when the run before it with the same `runId` is out of Redis. */
   constructor(
-    readonly hub: Hub,
+    readonly queueClient: QueueClient,
     private readonly run: Run,
     after: unknown,
   ) {
-    this.journal = new Journal(hub, this);
-    this.sources = new Sources(run);
-    hub.watchers.add(this.#explain);
+    this.storage = new RunStorage(queueClient, this);
+    this.sources = new ReadSources(run);
+    queueClient.watchers.add(this.#updateWaits);
     const { plan, declared } = ledgerOf(run).constants;
     this.plan = plan.id;
-    const digest = hub.settings.runId === undefined ? "" : digestPlan(plan.id, declared);
-    this.#opened = this.journal.open(digest, this.#packInput(), after).then(() => {
-      const jobs = this.#early ?? [];
-      this.#early = undefined;
+    const digest = queueClient.settings.runId === undefined ? "" : digestPlan(plan.id, declared);
+    this.#opened = this.storage.open(digest, this.#serializeInput(), after).then(() => {
+      const jobs = this.#beforeOpen ?? [];
+      this.#beforeOpen = undefined;
       for (const job of jobs) this.#submit(job);
     });
   }
 
   take(work: Work, spec: TaskSpec): void {
     const { context } = work;
-    if (this.#lost) {
-      this.#reject(context.name, this.#lost);
-      work.fail(this.#lost);
+    if (this.#fatalError) {
+      this.#reject(context.name, this.#fatalError);
+      work.fail(this.#fatalError);
       return;
     }
     if (this.#inputError) throw this.#inputError;
-    const results = spec.needs.length > 0 ? this.#packResults(context) : NO_RESULTS;
+    const results = spec.needs.length > 0 ? this.#serializeResults(context) : NO_RESULTS;
     const job = new RemoteJob(work, digestEdges(spec), results, this);
-    if (this.#early?.add(job)) job.explain();
+    if (this.#beforeOpen?.add(job)) job.updateWait();
     else this.#submit(job);
   }
 
-  hear(entry: Entry): void {
+  onEntry(entry: LogEntry): void {
     const job = this.#jobs.get(entry.job);
-    if (job) job.hear(entry);
-    else if (!entry.job.startsWith(this.journal.owner)) this.#earlier.hear(entry);
+    if (job) job.onMessage(entry);
+    else if (!entry.job.startsWith(this.storage.owner)) this.#earlier.onEntry(entry);
   }
 
   /** Fails all work, also that to come. */
-  lose(error: PlanError): void {
-    this.#lost ??= error;
+  failAll(error: PlanError): void {
+    this.#fatalError ??= error;
     for (const job of this.#unfinished) {
       this.#reject(job.work.context.name, error);
       job.fail(error);
@@ -75,23 +75,23 @@ export class RemoteRun implements JobPort, JournalListener {
   }
 
   forget(job: RemoteJob): void {
-    this.#early?.delete(job);
+    this.#beforeOpen?.delete(job);
     this.#jobs.delete(job.id);
   }
 
   end(): Promise<void> {
-    this.hub.watchers.delete(this.#explain);
-    this.journal.release();
-    this.#ended ??= this.#opened.then(() => this.journal.end());
+    this.queueClient.watchers.delete(this.#updateWaits);
+    this.storage.release();
+    this.#ended ??= this.#opened.then(() => this.storage.end());
     return this.#ended;
   }
 
   get #unfinished(): RemoteJob[] {
-    return [...(this.#early ?? this.#jobs.values())];
+    return [...(this.#beforeOpen ?? this.#jobs.values())];
   }
 
-  readonly #explain = (): void => {
-    for (const job of this.#unfinished) job.explain();
+  readonly #updateWaits = (): void => {
+    for (const job of this.#unfinished) job.updateWait();
   };
 
   /** The task is settled from outside, because a retry could only meet the same error. */
@@ -99,14 +99,18 @@ export class RemoteRun implements JobPort, JournalListener {
     if (taskNamed(ledgerOf(this.run), name)) this.run.task(name).reject(error);
   }
 
-  #packResults({ name, results }: BodyContext): string {
-    return pack(results, `The \`results\` for task ${quote(name)}`, this.hub.settings.maxPayload);
+  #serializeResults({ name, results }: BodyContext): string {
+    return serialize(
+      results,
+      `The \`results\` for task ${quote(name)}`,
+      this.queueClient.settings.maxPayload,
+    );
   }
 
-  #packInput(): string {
+  #serializeInput(): string {
     const { input } = this.run.actor.getSnapshot().context;
     try {
-      return pack(input.value, "The run's input", this.hub.settings.maxPayload);
+      return serialize(input.value, "The run's input", this.queueClient.settings.maxPayload);
     } catch (error) {
       // It is no fault in a run that sends no task to a worker.
       this.#inputError = error;
@@ -115,24 +119,24 @@ export class RemoteRun implements JobPort, JournalListener {
   }
 
   #submit(job: RemoteJob): void {
-    const { journal } = this;
+    const { storage } = this;
     const { name: task, attempt } = job.work.context;
-    const added: Added | undefined =
-      this.hub.settings.runId === undefined
+    const added: JobAdded | undefined =
+      this.queueClient.settings.runId === undefined
         ? undefined
         : { type: "added", task, attempt, digest: digestOf(job.edges + job.results) };
     const earlier = added && this.#earlier.take(added, (id) => this.#discard(id, task));
-    job.id = earlier?.id ?? `${journal.owner}-${++this.#counter}`;
+    job.id = earlier?.id ?? `${storage.owner}-${++this.#counter}`;
     this.#jobs.set(job.id, job);
-    for (const news of earlier?.news ?? []) job.hear(news);
-    job.explain();
-    if (!earlier) journal.add(job, added);
-    // The coordinator before may have died between noting the job and queueing it.
-    else if (!earlier.ended && !job.isAtWork) journal.addAgain(job);
+    for (const message of earlier?.messages ?? []) job.onMessage(message);
+    job.updateWait();
+    if (!earlier) storage.add(job, added);
+    // The coordinator before may have died between logging the job and queueing it.
+    else if (!earlier.ended && !job.isActive) storage.addAgain(job);
   }
 
   #discard(job: string, task: string): void {
     const message = `Task ${quote(task)} has other \`results\` since its run was taken over.`;
-    void this.journal.abort(job, stringify(new PlanError("cancelled", message)), false);
+    void this.storage.abort(job, stringify(new PlanError("cancelled", message)), false);
   }
 }

@@ -8,9 +8,9 @@ import {
   NOT_NEGATIVE,
   RECORD,
 } from "../../internal.js";
-import { Catalogue } from "./catalogue.js";
-import { Station } from "./station.js";
+import { TaskRegistry } from "./task-registry.js";
 import { parseWorkerOptions, type WorkerOptions } from "./worker-options.js";
+import { WorkerRuntime } from "./worker-runtime.js";
 
 /** Serves the bodies of one plan. */
 export interface PlanWorker {
@@ -33,42 +33,45 @@ const PLAN: Expectation<Plan> = [
 
 /** Starts a worker, which calls the plan's bodies for the runs that executors put on its queue. */
 export function createWorker(plan: Plan, options: WorkerOptions): PlanWorker {
-  const catalogue = new Catalogue(new Fields("createWorker").required("plan", plan, PLAN));
+  const registry = new TaskRegistry(new Fields("createWorker").required("plan", plan, PLAN));
   const settings = parseWorkerOptions(options);
-  const station = new Station(catalogue, settings);
-  const { link } = station;
+  const runtime = new WorkerRuntime(registry, settings);
+  const { client } = runtime;
   let closed: Promise<void> | undefined;
   let isReported = false;
 
   function report(problem: string): PlanError {
-    const error = new PlanError("closed", `${link.description} ${problem}.`, {
-      cause: link.trouble,
+    const error = new PlanError("closed", `${client.description} ${problem}.`, {
+      cause: client.currentError,
     });
     if (!isReported && !closed) callSafely(settings.onError, error);
     isReported = true;
     return error;
   }
 
-  void station.started.then(() => {
+  void runtime.started.then(() => {
     isReported = false;
-    link.onChange = (): void => {
-      if (link.isUp) isReported = false;
-      else if (link.trouble) report("cannot be used. The worker waits for it");
+    client.onChange = (): void => {
+      if (client.isUp) isReported = false;
+      else if (client.currentError) report("cannot be used. The worker waits for it");
     };
   });
 
-  const ready = link.isInTime(settings.connectTimeout, station.started).then((isInTime) => {
-    if (link.isClosed) throw new PlanError("closed", "The worker was closed before it was ready.");
-    if (!isInTime) throw report(`could not be reached within ${settings.connectTimeout} ms`);
-  });
+  const ready = client
+    .settlesInTime(settings.connectTimeout, runtime.started)
+    .then((settlesInTime) => {
+      if (client.isClosed)
+        throw new PlanError("closed", "The worker was closed before it was ready.");
+      if (!settlesInTime) throw report(`could not be reached within ${settings.connectTimeout} ms`);
+    });
 
   return {
     ready: handled(ready),
     async close(given = {}): Promise<void> {
       const fields = new Fields("A worker's close");
       fields.only(fields.required("options", given, RECORD), ["wait"]);
-      const wait = fields.optional("wait", given.wait, NOT_NEGATIVE) ?? catalogue.plan.grace;
-      closed ??= station.close(wait);
+      const wait = fields.optional("wait", given.wait, NOT_NEGATIVE) ?? registry.plan.grace;
+      closed ??= runtime.close(wait);
       await closed;
     },
   };

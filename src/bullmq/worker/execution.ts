@@ -1,12 +1,12 @@
 import { type BodyContext, PlanError } from "../../index.js";
 import { defer, quote, type TaskSpec } from "../../internal.js";
-import { pack, packThrown, unpack } from "../cargo.js";
-import type { Ending, JobData, News, Order, Request } from "../messages.js";
-import { within } from "../within.js";
-import type { Channel, Speaker, Step } from "./channel.js";
+import type { JobData, JobMessage, JobOutcome, ReadRequest, WorkerCommand } from "../messages.js";
+import { deserialize, serialize, serializeThrown } from "../serialize.js";
+import { settlesWithin } from "../settles-within.js";
+import type { LoggedExecution, LogWriter, Operation } from "./log-writer.js";
 import { type ExecutionPort, remoteContext } from "./remote-context.js";
 import { RemoteReader } from "./remote-reader.js";
-import type { Seat } from "./seat.js";
+import type { SlotLease } from "./slot-lease.js";
 
 const BRIEF_MS = 2;
 
@@ -14,29 +14,29 @@ interface ExecutionParts {
   readonly job: string;
   readonly name: string;
   readonly data: JobData;
-  readonly channel: Channel;
-  readonly seat: Seat;
+  readonly logWriter: LogWriter;
+  readonly lease: SlotLease;
   readonly grace: number;
   /** What it throws fails the attempt. */
   findTask(): TaskSpec;
 }
 
 /** One call of a job's body on this worker. */
-export class Execution implements Speaker, ExecutionPort {
+export class Execution implements LoggedExecution, ExecutionPort {
   readonly job: string;
   readonly name: string;
   readonly data: JobData;
   /** False while it waits for its first slot. */
-  isSeated = false;
+  hasSlot = false;
   readonly #parts: ExecutionParts;
-  readonly #ending = defer<Ending>();
+  readonly #outcome = defer<JobOutcome>();
   #controller: AbortController | undefined;
   #reader: RemoteReader | undefined;
-  #progress: Step | undefined;
-  /** With `returns`, the job is to go back to the queue. */
-  #abort: { reason: unknown; returns: boolean } | undefined;
+  #progress: Operation | undefined;
+  /** With `requeue`, the job is to go back to the queue. */
+  #abort: { reason: unknown; requeue: boolean } | undefined;
   #called = false;
-  #over = false;
+  #hasEnded = false;
 
   constructor(parts: ExecutionParts) {
     this.#parts = parts;
@@ -45,13 +45,13 @@ export class Execution implements Speaker, ExecutionPort {
     this.data = parts.data;
   }
 
-  get isHeard(): boolean {
-    return !this.#over && !this.#abort;
+  get isRunningUnaborted(): boolean {
+    return !this.#hasEnded && !this.#abort;
   }
 
   /** Resolves when the body has ended, or after an abort when the grace has. */
   get bodyEnded(): Promise<unknown> {
-    return this.#ending.promise;
+    return this.#outcome.promise;
   }
 
   get signal(): AbortSignal {
@@ -61,77 +61,81 @@ export class Execution implements Speaker, ExecutionPort {
   }
 
   get reader(): RemoteReader {
-    const { seat, channel } = this.#parts;
-    const send = (request: Request): void => this.say({ ...request, owner: channel.owner });
-    this.#reader ??= new RemoteReader(seat, send, this.data.durable);
-    if (!this.isHeard) this.#closeReader();
+    const { lease, logWriter } = this.#parts;
+    const send = (request: ReadRequest): void =>
+      this.append({ ...request, owner: logWriter.owner });
+    this.#reader ??= new RemoteReader(lease, send, this.data.durable);
+    if (!this.isRunningUnaborted) this.#closeReader();
     return this.#reader;
   }
 
   /** Resolves to whether the job has ended. If not, it is still for some worker to do. */
   async run(): Promise<boolean> {
-    const { seat, channel } = this.#parts;
-    await seat.take();
-    this.isSeated = true;
-    const began: News = { type: "began", execution: this.name };
-    const claimed = this.isHeard ? await channel.ask("claim", this, began) : undefined;
+    const { lease, logWriter } = this.#parts;
+    await lease.acquire();
+    this.hasSlot = true;
+    const began: JobMessage = { type: "began", execution: this.name };
+    const claimed = this.isRunningUnaborted
+      ? await logWriter.write("claim", this, began)
+      : undefined;
     if (claimed !== this.name && claimed !== `!${this.name}`) {
-      this.#over = true;
-      this.#ending.resolve({ type: "dropped" });
-      seat.leave(false);
+      this.#hasEnded = true;
+      this.#outcome.resolve({ type: "dropped" });
+      lease.release(false);
       return claimed === "";
     }
     const since = performance.now();
-    if (!this.#abort) void this.#call(channel.input as string).then(this.#ending.resolve);
-    const ending = await this.#ending.promise;
-    this.#over = true;
-    seat.leave(performance.now() - since < BRIEF_MS);
+    if (!this.#abort) void this.#call(logWriter.input as string).then(this.#outcome.resolve);
+    const outcome = await this.#outcome.promise;
+    this.#hasEnded = true;
+    lease.release(performance.now() - since < BRIEF_MS);
     this.#closeReader();
-    const state = await (ending.type === "dropped" && this.#abort?.returns
-      ? channel.ask("return", this, { type: "returned" })
-      : channel.ask("end", this, ending));
+    const state = await (outcome.type === "dropped" && this.#abort?.requeue
+      ? logWriter.write("return", this, { type: "returned" })
+      : logWriter.write("end", this, outcome));
     return state === "";
   }
 
-  say(news: News): void {
-    if (!this.isHeard) return;
-    const { channel } = this.#parts;
-    if (news.type === "progress") this.#progress = channel.say(this, news, this.#progress);
-    else channel.say(this, news);
+  append(message: JobMessage): void {
+    if (!this.isRunningUnaborted) return;
+    const { logWriter } = this.#parts;
+    if (message.type === "progress")
+      this.#progress = logWriter.append(this, message, this.#progress);
+    else logWriter.append(this, message);
   }
 
-  hear(order: Order): void {
-    if (order.type === "reply") this.#reader?.hear(order.read, order.reply);
-    else if (order.type === "abort") this.#stop(unpack(order.reason), false);
-    else this.giveUp("it has gone to another worker");
+  onCommand(command: WorkerCommand): void {
+    if (command.type === "reply") this.#reader?.onReply(command.read, command.reply);
+    else if (command.type === "abort") this.#abortBody(deserialize(command.reason), false);
+    else this.abortAndRequeue("it has gone to another worker");
   }
 
   onNewOwner(): void {
-    this.#reader?.askAgain();
+    this.#reader?.resend();
   }
 
   onRunGone(): void {
-    this.#stop(this.#cancelled("its run has ended or expired"), false);
+    this.#abortBody(this.#cancelled("its run has ended or expired"), false);
   }
 
   /** Aborts the body, and leaves its job to another worker. */
-  giveUp(why: string): void {
-    this.#stop(this.#cancelled(why), true);
+  abortAndRequeue(why: string): void {
+    this.#abortBody(this.#cancelled(why), true);
   }
 
   #cancelled(why: string): PlanError {
     return new PlanError("cancelled", `Task ${quote(this.data.task)} was aborted: ${why}.`);
   }
 
-  #stop(reason: unknown, returns: boolean): void {
-    if (!this.isHeard) return;
-    const { seat, grace } = this.#parts;
-    this.#abort = { reason, returns };
-    seat.waive();
+  #abortBody(reason: unknown, requeue: boolean): void {
+    if (!this.isRunningUnaborted) return;
+    const { lease, grace } = this.#parts;
+    this.#abort = { reason, requeue };
+    lease.bypass();
     this.#closeReader();
     this.#controller?.abort(reason);
-    const drop = (): void => this.#ending.resolve({ type: "dropped" });
-    if (this.#called) void within(grace, this.#ending.promise).then(drop);
+    const drop = (): void => this.#outcome.resolve({ type: "dropped" });
+    if (this.#called) void settlesWithin(grace, this.#outcome.promise).then(drop);
     else drop();
   }
 
@@ -142,7 +146,7 @@ export class Execution implements Speaker, ExecutionPort {
     );
   }
 
-  async #call(input: string): Promise<Ending> {
+  async #call(input: string): Promise<JobOutcome> {
     const { task, maxPayload } = this.data;
     this.#called = true;
     try {
@@ -150,10 +154,13 @@ export class Execution implements Speaker, ExecutionPort {
       const body = spec.run as (context: BodyContext) => unknown;
       const result = await body(remoteContext(this, spec, input));
       if (this.#abort) return { type: "dropped" };
-      return { type: "done", value: pack(result, `The result of task ${quote(task)}`, maxPayload) };
+      return {
+        type: "done",
+        value: serialize(result, `The result of task ${quote(task)}`, maxPayload),
+      };
     } catch (error) {
       if (this.#abort) return { type: "dropped" };
-      const value = packThrown(error, `What task ${quote(task)} threw`, maxPayload);
+      const value = serializeThrown(error, `What task ${quote(task)} threw`, maxPayload);
       return { type: "failed", value };
     }
   }

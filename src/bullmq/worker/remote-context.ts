@@ -1,7 +1,7 @@
 import { type BodyContext, PlanError } from "../../index.js";
 import { declaredTopic, describeValue, quote, type TaskSpec } from "../../internal.js";
-import { pack, unpack } from "../cargo.js";
-import type { JobData, News } from "../messages.js";
+import type { JobData, JobMessage } from "../messages.js";
+import { deserialize, serialize } from "../serialize.js";
 import type { RemoteReader } from "./remote-reader.js";
 
 /** What a body's context needs of its execution. */
@@ -9,8 +9,8 @@ export interface ExecutionPort {
   readonly data: JobData;
   readonly signal: AbortSignal;
   readonly reader: RemoteReader;
-  readonly isHeard: boolean;
-  say(news: News): void;
+  readonly isRunningUnaborted: boolean;
+  append(message: JobMessage): void;
 }
 
 /** What a body gets on a worker. Names are checked here, so that a wrong one throws in the body. */
@@ -18,8 +18,8 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
   const { task: name, attempt, results, maxPayload } = port.data;
   return {
     name,
-    input: unpack(input),
-    results: unpack(results) as Record<string, unknown>,
+    input: deserialize(input),
+    results: deserialize(results) as Record<string, unknown>,
     get signal(): AbortSignal {
       return port.signal;
     },
@@ -38,16 +38,16 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
     },
     publish(local, value) {
       const topic = declaredTopic(spec, "publish", local);
-      if (!port.isHeard) return;
+      if (!port.isRunningUnaborted) return;
       const what = `What task ${quote(name)} publishes to ${quote(topic)}`;
-      port.say({ type: "publish", name: local, value: pack(value, what, maxPayload) });
+      port.append({ type: "publish", name: local, value: serialize(value, what, maxPayload) });
     },
     progress(fraction) {
       if (typeof fraction !== "number" || Number.isNaN(fraction)) {
         const problem = `takes a number from 0 to 1, but got ${describeValue(fraction)}`;
         throw new PlanError("invalid-plan", `Task ${quote(name)}: \`progress\` ${problem}.`);
       }
-      port.say({ type: "progress", fraction: Math.min(1, Math.max(0, fraction)) });
+      port.append({ type: "progress", fraction: Math.min(1, Math.max(0, fraction)) });
     },
     add() {
       const problem = "cannot `add` on a worker, since a body cannot be sent to the coordinator";

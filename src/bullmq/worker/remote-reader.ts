@@ -1,20 +1,20 @@
 import { type Answer, handled, Stream } from "../../internal.js";
-import { unpack } from "../cargo.js";
-import type { Reply, Request } from "../messages.js";
-import type { Seat } from "./seat.js";
-import { SeenEvents } from "./seen-events.js";
+import type { ReadReply, ReadRequest } from "../messages.js";
+import { deserialize } from "../serialize.js";
+import { ReadDeduplicator } from "./read-deduplicator.js";
+import type { SlotLease } from "./slot-lease.js";
 
-type Question = { type: "get"; name: string } | { type: "next"; stream: number };
+type Query = { type: "get"; name: string } | { type: "next"; stream: number };
 
 interface OpenRead {
-  readonly question: Question;
+  readonly query: Query;
   resolve(answer: Answer): void;
 }
 
-function toAnswer(reply: Reply): Answer {
+function toAnswer(reply: ReadReply): Answer {
   try {
-    if (reply.kind === "value") return { kind: "value", value: unpack(reply.value) };
-    return reply.kind === "end" ? reply : { kind: "error", error: unpack(reply.error) };
+    if (reply.kind === "value") return { kind: "value", value: deserialize(reply.value) };
+    return reply.kind === "end" ? reply : { kind: "error", error: deserialize(reply.error) };
   } catch (error) {
     return { kind: "error", error };
   }
@@ -23,14 +23,14 @@ function toAnswer(reply: Reply): Answer {
 /** The reads of one execution, which its coordinator answers. */
 export class RemoteReader {
   readonly #open = new Map<number, OpenRead>();
-  readonly #streams = new Map<number, { name: string; seen: SeenEvents | undefined }>();
+  readonly #streams = new Map<number, { name: string; seen: ReadDeduplicator | undefined }>();
   #counter = 0;
   /** The answer to every read, once the execution is over. */
-  #last: Answer | undefined;
+  #finalAnswer: Answer | undefined;
 
   constructor(
-    private readonly seat: Seat,
-    private readonly send: (request: Request) => void,
+    private readonly lease: SlotLease,
+    private readonly send: (request: ReadRequest) => void,
     private readonly durable: boolean,
   ) {}
 
@@ -44,7 +44,7 @@ export class RemoteReader {
 
   stream(name: string): Stream {
     const id = ++this.#counter;
-    this.#streams.set(id, { name, seen: this.durable ? new SeenEvents() : undefined });
+    this.#streams.set(id, { name, seen: this.durable ? new ReadDeduplicator() : undefined });
     this.send({ type: "open", stream: id, name });
     const read = async (from: number): Promise<Answer> => {
       const answer = await this.#read({ type: "next", stream: id });
@@ -55,46 +55,46 @@ export class RemoteReader {
       this.#streams.delete(id);
       this.send({ type: "close", stream: id });
     };
-    const isOver = (): boolean => !!this.#last;
+    const isOver = (): boolean => !!this.#finalAnswer;
     const stream: Stream = new Stream({ read, leave, isOver }, { from: 0, values: [] });
     return stream;
   }
 
-  hear(id: number, reply: Reply): void {
+  onReply(id: number, reply: ReadReply): void {
     const read = this.#open.get(id);
     if (!read) return;
     this.#open.delete(id);
-    const { question } = read;
-    const seen = question.type === "next" ? this.#streams.get(question.stream)?.seen : undefined;
-    if (reply.kind === "value" && seen?.has(reply.index, reply.value)) this.#ask(read);
+    const { query } = read;
+    const seen = query.type === "next" ? this.#streams.get(query.stream)?.seen : undefined;
+    if (reply.kind === "value" && seen?.isDuplicate(reply.index, reply.value)) this.#sendRead(read);
     else read.resolve(toAnswer(reply));
   }
 
-  /** Puts all that is open to a new coordinator, under numbers that the old one never answers. */
-  askAgain(): void {
+  /** Sends all open reads and streams to a new coordinator, under numbers that the old one never answers. */
+  resend(): void {
     for (const [stream, { name, seen }] of this.#streams) {
       seen?.rewind();
       this.send({ type: "open", stream, name });
     }
     const reads = [...this.#open.values()];
     this.#open.clear();
-    for (const read of reads) this.#ask(read);
+    for (const read of reads) this.#sendRead(read);
   }
 
   /** Rejects every read, those to come too. */
   close(error: unknown): void {
-    this.#last ??= { kind: "error", error };
-    for (const { resolve } of this.#open.values()) resolve(this.#last);
+    this.#finalAnswer ??= { kind: "error", error };
+    for (const { resolve } of this.#open.values()) resolve(this.#finalAnswer);
     this.#open.clear();
   }
 
-  #read(question: Question): Promise<Answer> {
-    if (this.#last) return Promise.resolve(this.#last);
-    return this.seat.lendDuring(new Promise((resolve) => this.#ask({ question, resolve })));
+  #read(query: Query): Promise<Answer> {
+    if (this.#finalAnswer) return Promise.resolve(this.#finalAnswer);
+    return this.lease.lendDuring(new Promise((resolve) => this.#sendRead({ query, resolve })));
   }
 
-  #ask(read: OpenRead): void {
+  #sendRead(read: OpenRead): void {
     this.#open.set(++this.#counter, read);
-    this.send({ ...read.question, read: this.#counter });
+    this.send({ ...read.query, read: this.#counter });
   }
 }

@@ -1,9 +1,9 @@
 /** A worker's concurrency. Whoever waits for a slot comes before any job that is yet to be fetched. */
 export class Slots {
   /** Whether the latest body ended at once. */
-  isBrisk = false;
+  lastBodyWasBrief = false;
   readonly #waiting: (() => void)[] = [];
-  #onFree: (() => void) | undefined;
+  #onRelease: (() => void) | undefined;
 
   constructor(public free: number) {}
 
@@ -11,23 +11,23 @@ export class Slots {
     return this.#waiting.length;
   }
 
-  take(): Promise<void> {
+  acquire(): Promise<void> {
     if (this.free === 0) return new Promise((resolve) => this.#waiting.push(resolve));
     this.free--;
     return Promise.resolve();
   }
 
-  give(): void {
+  release(): void {
     const next = this.#waiting.shift();
     if (next) next();
     else this.free++;
-    this.#onFree?.();
+    this.#onRelease?.();
   }
 
   /** Resolves, for one caller, when a slot is given back. It does not take it. */
-  vacancy(): Promise<void> {
+  whenReleased(): Promise<void> {
     return new Promise((resolve) => {
-      this.#onFree = resolve;
+      this.#onRelease = resolve;
     });
   }
 }

@@ -18,7 +18,7 @@ export interface WorkerOptions extends QueueOptions {
   stalledInterval?: number | undefined;
   /** How many workers one attempt may be lost with. With one more, it fails. Default: 3. */
   maxCrashes?: number | undefined;
-  /** Hears once of each outage of Redis, and of jobs that it cannot read. Default: `console.error`. */
+  /** Called once for each outage of Redis, and for jobs that it cannot read. Default: `console.error`. */
   onError?: ((error: Error) => void) | undefined;
 }
 

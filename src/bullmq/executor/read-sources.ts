@@ -13,7 +13,7 @@ import {
 export const ledgerOf = (run: Run): Ledger => run.actor.getSnapshot().context.ledger;
 
 /** The tasks and topics of a run, by the names under which a task reads them. */
-export class Sources {
+export class ReadSources {
   constructor(private readonly run: Run) {}
 
   /** The index of the first event that a stream gives, if it is opened now. */

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createExecutor, createWorker } from "planchart/bullmq";
 import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
 import { defer } from "../../src/run/deferred.js";
+import { compilePrograms } from "../support/compile-programs.js";
 import { findProgram } from "../support/programs.js";
 import { startRedis } from "../support/redis.js";
 
@@ -19,18 +20,30 @@ export const until = (check) =>
     { timeout: 90_000, interval: 10 },
   );
 
-export const explains = (run, name, words) => until(() => run.explain(name).text.includes(words));
+export const untilExplained = (run, name, words) =>
+  until(() => run.explain(name).text.includes(words));
 
 /** Resolves to the reason when a signal aborts. */
 export const aborted = (signal) =>
   signal.aborted ? signal.reason : once(signal, "abort").then(() => signal.reason);
 
+const CHILD = "test/bullmq/child-process.ts";
+let programs;
+
+/** Call it in a suite whose tests start processes. */
+export function compileChildProcess() {
+  beforeAll(async () => {
+    programs = await compilePrograms([CHILD]);
+    return programs.remove;
+  });
+}
+
 let queues = 0;
 
 /** A queue of its own on a server, with workers and executors that end with the test. */
-export function siteOn(redis, queue = `q${++queues}`) {
+export function testQueue(redis, queue = `q${++queues}`) {
   const shared = { connection: redis.connection, queue, connectTimeout: 60_000 };
-  const site = {
+  const env = {
     shared,
     worker(plan, options = {}) {
       const worker = createWorker(plan, { ...shared, lockDuration: 60_000, ...options });
@@ -44,26 +57,26 @@ export function siteOn(redis, queue = `q${++queues}`) {
     },
     /** Starts a run with one worker in this process. */
     start(plan, { worker = {}, executor = {}, ...options } = {}) {
-      site.worker(plan, worker);
-      return plan.start({ ...options, executor: site.executor(executor) });
+      env.worker(plan, worker);
+      return plan.start({ ...options, executor: env.executor(executor) });
     },
-    /** Starts `process.ts`. What it sends is kept in `heard`. */
+    /** Starts `child-process.ts`. What it sends is kept in `received`. */
     process() {
-      const child = fork("test/bullmq/process.ts", { execArgv: ["--import", "tsx"] });
-      const heard = [];
+      const child = fork(programs.pathOf(CHILD), { execArgv: [] });
+      const received = [];
       const exit = once(child, "exit");
       const kill = () => child.kill("SIGKILL") && exit;
-      child.on("message", (message) => heard.push(message));
+      child.on("message", (message) => received.push(message));
       onTestFinished(kill);
-      const tell = (act, plan, options = {}, more = {}) =>
-        child.send({ act, plan, options: { ...shared, ...options }, ...more });
-      return { heard, exit, kill, tell };
+      const send = (action, plan, options = {}, more = {}) =>
+        child.send({ action, plan, options: { ...shared, ...options }, ...more });
+      return { received, exit, kill, send };
     },
     runKeys: async () => (await redis.client.keys(`planchart:${queue}:[rn]*`)).sort(),
     jobKeys: () => redis.client.keys(`bull:${queue}:*-[0-9]*`),
     queued: () => redis.client.zcard(`bull:${queue}:prioritized`),
   };
-  return site;
+  return env;
 }
 
 /** One server for all the tests of a suite. */

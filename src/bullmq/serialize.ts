@@ -2,10 +2,10 @@ import { PlanError } from "../index.js";
 import { describeError } from "../internal.js";
 import { parse, stringify } from "../persist/index.js";
 
-const LONGEST_TEXT = 4000;
+const MAX_TEXT_LENGTH = 4000;
 
 // Many tasks have no input, no needs or no result, and the codec would be a tenth of their cost.
-const NOTHING = "";
+const UNDEFINED_TEXT = "";
 export const NO_RESULTS = "{}";
 
 /**
@@ -13,8 +13,8 @@ export const NO_RESULTS = "{}";
  *
  * @throws `invalid-save` if the codec cannot carry it, and `limit` if it is too large.
  */
-export function pack(value: unknown, what: string, maxPayload: number): string {
-  if (value === undefined) return NOTHING;
+export function serialize(value: unknown, what: string, maxPayload: number): string {
+  if (value === undefined) return UNDEFINED_TEXT;
   let text: string;
   try {
     text = stringify(value);
@@ -28,31 +28,30 @@ export function pack(value: unknown, what: string, maxPayload: number): string {
   throw new PlanError("limit", `${what} cannot pass between processes: ${problem}.`);
 }
 
-export function unpack(text: string): unknown {
-  if (text === NOTHING) return undefined;
+export function deserialize(text: string): unknown {
+  if (text === UNDEFINED_TEXT) return undefined;
   return text === NO_RESULTS ? {} : parse(text);
 }
 
-/** An error with only what says which it is. */
-function essenceOf(error: Error): Error {
-  const cut = (text: unknown): string => String(text).slice(0, LONGEST_TEXT);
-  const message = cut(error.message);
-  const essence =
-    error instanceof PlanError ? new PlanError(error.code, message) : new Error(message);
+/** A copy of an error with only its name, message, code and stack. */
+function minimalCopyOf(error: Error): Error {
+  const truncate = (text: unknown): string => String(text).slice(0, MAX_TEXT_LENGTH);
+  const message = truncate(error.message);
+  const copy = error instanceof PlanError ? new PlanError(error.code, message) : new Error(message);
   const { name, code, stack } = error as Error & { code?: unknown };
   const hasCode = typeof code === "string" || typeof code === "number";
-  return Object.assign(essence, { name: cut(name), stack: cut(stack) }, hasCode && { code });
+  return Object.assign(copy, { name: truncate(name), stack: truncate(stack) }, hasCode && { code });
 }
 
-/** Like `pack`, for what was thrown. It does not throw: a failure must always get through. */
-export function packThrown(thrown: unknown, what: string, maxPayload: number): string {
+/** Like `serialize`, for what was thrown. It does not throw: a failure must always get through. */
+export function serializeThrown(thrown: unknown, what: string, maxPayload: number): string {
   try {
-    return pack(thrown, what, maxPayload);
-  } catch (refusal) {
+    return serialize(thrown, what, maxPayload);
+  } catch (problem) {
     try {
-      return stringify(thrown instanceof Error ? essenceOf(thrown) : refusal);
+      return stringify(thrown instanceof Error ? minimalCopyOf(thrown) : problem);
     } catch {
-      return stringify(refusal);
+      return stringify(problem);
     }
   }
 }

@@ -2,19 +2,19 @@ import { Redis, type RedisOptions } from "ioredis";
 import { defer, describeError } from "../internal.js";
 import type { ConnectionOptions } from "./queue-options.js";
 import { SCRIPTS, type ScriptReplies } from "./scripts.js";
-import { within } from "./within.js";
+import { settlesWithin } from "./settles-within.js";
 
 const RETRY_MS = 250;
 const STEP_MS = 100;
 
-/** What a user's options may change. */
+/** A user's options override these. */
 const DEFAULTS: RedisOptions = {
   // Well above the longest blocking read, so that only a dead connection is silent for so long.
   socketTimeout: 20_000,
   disconnectTimeout: 200,
 };
 
-/** What they may not: a command waits for Redis, however long that takes. */
+/** These override a user's options: a command waits for Redis, however long that takes. */
 const FIXED: RedisOptions = {
   maxRetriesPerRequest: null,
   commandTimeout: undefined,
@@ -27,15 +27,15 @@ const FIXED: RedisOptions = {
 type Script = (...parts: (string | number | readonly (string | number)[])[]) => Promise<never>;
 
 /** One connection to Redis, which outlasts any outage until it is closed. */
-export class Link {
+export class RedisClient {
   readonly redis: Redis;
-  /** Hears that `trouble` may have changed. */
+  /** Called when `currentError` may have changed. */
   onChange = (): void => {};
   #error: unknown;
-  #failing = 0;
+  #failingCommands = 0;
   #closed = false;
   #ready = defer<void>();
-  readonly #sleepers = new Set<() => void>();
+  readonly #wakeUps = new Set<() => void>();
 
   constructor({ url, ...given }: ConnectionOptions) {
     const options = { ...DEFAULTS, ...given, ...FIXED };
@@ -61,7 +61,7 @@ export class Link {
   }
 
   get isUp(): boolean {
-    return this.redis.status === "ready" && this.#failing === 0;
+    return this.redis.status === "ready" && this.#failingCommands === 0;
   }
 
   /** Resolves when there is a connection. */
@@ -79,37 +79,37 @@ export class Link {
   }
 
   /** Why Redis cannot be used now, if it is known that it cannot. */
-  get trouble(): unknown {
+  get currentError(): unknown {
     return this.isUp ? undefined : this.#error;
   }
 
-  /** Runs a script until it works. Resolves to nothing if the link is closed first. */
-  run<Name extends keyof ScriptReplies>(
+  /** Runs a script until it works. Resolves to nothing if the client is closed first. */
+  runScript<Name extends keyof ScriptReplies>(
     name: Name,
     keys: readonly string[],
     values: readonly (string | number)[] = [],
   ): Promise<ScriptReplies[Name] | undefined> {
     const scripts = this.redis as unknown as Record<Name, Script>;
-    return this.insist(() => scripts[name](keys.length, keys, values));
+    return this.retryForever(() => scripts[name](keys.length, keys, values));
   }
 
   /** Has the commands of this turn of the event loop go out in one system call. */
-  gatherWrites(): void {
+  corkWrites(): void {
     const { stream, status } = this.redis;
     if (status !== "ready" || stream.writableCorked) return;
     stream.cork();
     setImmediate(() => setImmediate(() => stream.uncork()));
   }
 
-  /** Repeats an act that Redis refuses, as when it is out of memory or has become a replica. */
-  async insist<T>(act: () => Promise<T>): Promise<T | undefined> {
+  /** Repeats a command that Redis refuses, as when it is out of memory or has become a replica. */
+  async retryForever<T>(command: () => Promise<T>): Promise<T | undefined> {
     let failed = false;
     try {
       while (!this.#closed) {
         try {
-          return await act();
+          return await command();
         } catch (error) {
-          if (!failed) this.#failing++;
+          if (!failed) this.#failingCommands++;
           failed = true;
           this.#error = error;
           if (!this.#closed) this.onChange();
@@ -118,47 +118,47 @@ export class Link {
       }
       return undefined;
     } finally {
-      if (failed && --this.#failing === 0 && !this.#closed) this.onChange();
+      if (failed && --this.#failingCommands === 0 && !this.#closed) this.onChange();
     }
   }
 
   /**
-   * Whether a promise resolves before `ms` are over and the link is closed. The time is counted in
+   * Whether a promise resolves before `ms` are over and the client is closed. The time is counted in
    * steps, so that a body that blocks the thread is not taken for a silent server.
    */
-  async isInTime(ms: number, promise: Promise<unknown>): Promise<boolean> {
+  async settlesInTime(ms: number, promise: Promise<unknown>): Promise<boolean> {
     for (let left = ms; left > 0 && !this.#closed; left -= STEP_MS) {
-      if (await within(Math.min(left, STEP_MS), promise)) return !this.#closed;
+      if (await settlesWithin(Math.min(left, STEP_MS), promise)) return !this.#closed;
     }
     return false;
   }
 
   /** Waits for a promise for `ms` at most, and only for as long as Redis is not known to be down. */
-  async whileUp(ms: number, promise: Promise<unknown>): Promise<void> {
-    const isDown = (): boolean => this.redis.status === "reconnecting" || this.#failing > 0;
+  async waitWhileUp(ms: number, promise: Promise<unknown>): Promise<void> {
+    const isDown = (): boolean => this.redis.status === "reconnecting" || this.#failingCommands > 0;
     for (let left = ms; left > 0 && !isDown(); left -= STEP_MS) {
-      if (await within(Math.min(left, STEP_MS), promise)) return;
+      if (await settlesWithin(Math.min(left, STEP_MS), promise)) return;
     }
   }
 
-  /** Ends early when the link is closed. */
+  /** Ends early when the client is closed. */
   sleep(ms: number): Promise<void> {
     return new Promise((resolve) => {
       if (this.#closed) return resolve();
       const wake = (): void => {
         clearTimeout(timer);
-        this.#sleepers.delete(wake);
+        this.#wakeUps.delete(wake);
         resolve();
       };
       const timer = setTimeout(wake, ms);
-      this.#sleepers.add(wake);
+      this.#wakeUps.add(wake);
     });
   }
 
   close(): void {
     this.#closed = true;
     this.onChange = (): void => {};
-    for (const wake of this.#sleepers) wake();
+    for (const wake of this.#wakeUps) wake();
     this.redis.disconnect();
   }
 }

@@ -1,14 +1,14 @@
 import { initialTransition } from "xstate";
 import { type Plan, PlanError, type PlanErrorCode } from "../../index.js";
 import { type PlanSpec, quote, type TaskSpec } from "../../internal.js";
-import { digestEdges } from "../edges.js";
 import type { JobData } from "../messages.js";
+import { digestEdges } from "../plan-digest.js";
 
-const refusal = (code: PlanErrorCode, task: string, problem: string): PlanError =>
+const taskError = (code: PlanErrorCode, task: string, problem: string): PlanError =>
   new PlanError(code, `Task ${quote(task)} ${problem}.`);
 
 /** The tasks that a worker can serve. */
-export class Catalogue {
+export class TaskRegistry {
   readonly plan: PlanSpec;
   readonly #declared: Map<string, TaskSpec>;
 
@@ -23,12 +23,12 @@ export class Catalogue {
     const { id } = this.plan;
     if (plan !== id) {
       const problem = `is of the plan ${quote(plan)}, but its worker serves the plan ${quote(id)}`;
-      throw refusal("invalid-plan", task, `${problem}. Give each plan its own queue`);
+      throw taskError("invalid-plan", task, `${problem}. Give each plan its own queue`);
     }
     const spec = this.#declared.get(task) ?? this.#load(task);
     if (!spec) {
       const problem = `is unknown to its worker, which serves the plan ${quote(id)}`;
-      throw refusal("undeclared", task, problem);
+      throw taskError("undeclared", task, problem);
     }
     if (typeof spec.run !== "function" || digestEdges(spec) !== edges) {
       const difference =
@@ -36,7 +36,7 @@ export class Catalogue {
           ? "has another `needs`, `quorum`, `after`, `in` or `out`"
           : "has a body that is no function";
       const problem = `${difference} on its worker, which serves a different plan`;
-      throw refusal("invalid-plan", task, problem);
+      throw taskError("invalid-plan", task, problem);
     }
     return spec;
   }

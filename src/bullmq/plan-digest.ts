@@ -9,13 +9,13 @@ export function digestEdges(spec: TaskSpec): string {
   const known = digests.get(spec);
   if (known) return known;
   const text = JSON.stringify(edgesOf(spec));
-  // The tasks of a wide plan are mostly linked alike.
+  // The tasks of a wide plan mostly have the same edges.
   if (text !== last.text) last = { text, digest: digestOf(text) };
   digests.set(spec, last.digest);
   return last.digest;
 }
 
-/** Stands for a plan's id, and the names and links of its tasks in any order. */
+/** A digest of a plan's id, and the names and edges of its tasks in any order. */
 export function digestPlan(id: string, tasks: readonly TaskSpec[]): string {
   return digestOf(JSON.stringify([id, tasks.map((it) => digestEdges(it) + it.name).sort()]));
 }

@@ -6,15 +6,15 @@ import { plans } from "./plans.js";
 const open = [];
 const closeAll = () => Promise.all(open.splice(0).map((it) => it.close()));
 
-process.on("message", async ({ act, plan: name, options, script, hangsAt }) => {
-  const note = async (text) => process.send(text) && text === hangsAt && new Promise(() => {});
-  const plan = plans[name]?.(note, script && parse(script));
-  if (act === "work") {
+process.on("message", async ({ action, plan: name, options, script, hangsAt }) => {
+  const record = async (text) => process.send(text) && text === hangsAt && new Promise(() => {});
+  const plan = plans[name]?.(record, script && parse(script));
+  if (action === "work") {
     await closeAll();
     open.push(createWorker(plan, { ...options, onError() {} }));
     await open[0].ready;
     process.send("ready");
-  } else if (act === "coordinate") {
+  } else if (action === "coordinate") {
     const executor = createExecutor(options);
     open.push(executor);
     const run = plan.start({ executor });
@@ -22,7 +22,7 @@ process.on("message", async ({ act, plan: name, options, script, hangsAt }) => {
       process.send({ name, state, save: stringify(run.save()) });
     });
     process.send((await run.done).status);
-  } else if (act === "run and exit") {
+  } else if (action === "run and exit") {
     await plan.run({ executor: createExecutor(options) });
     process.exit();
   } else {

@@ -4,22 +4,22 @@ import type { Slots } from "./slots.js";
 const LEND_AFTER_MS = 10;
 
 /** One body's hold on a slot of its worker, which it lends while it has a read outstanding. */
-export class Seat {
+export class SlotLease {
   #held = false;
   #reads = 0;
   /** Set once the body may go on without a slot. */
-  #waived = false;
+  #bypassed = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
   readonly #waiting = new Set<() => void>();
 
   constructor(private readonly slots: Slots) {}
 
-  take(): Promise<void> {
+  acquire(): Promise<void> {
     return new Promise((resolve) => {
-      if (this.#held || this.#waived) return resolve();
+      if (this.#held || this.#bypassed) return resolve();
       this.#waiting.add(resolve);
-      void this.slots.take().then(() => {
-        if (this.#held || this.#waived || this.#reads > 0) this.slots.give();
+      void this.slots.acquire().then(() => {
+        if (this.#held || this.#bypassed || this.#reads > 0) this.slots.release();
         else this.#held = true;
         this.#waiting.delete(resolve);
         resolve();
@@ -29,30 +29,30 @@ export class Seat {
 
   /** Waits for a read, which never rejects. The last one returns only when it has a slot again. */
   async lendDuring<T>(read: Promise<T>): Promise<T> {
-    if (this.#reads++ === 0) this.#timer = setTimeout(() => this.#give(), LEND_AFTER_MS);
+    if (this.#reads++ === 0) this.#timer = setTimeout(() => this.#returnSlot(), LEND_AFTER_MS);
     const answer = await read;
     if (--this.#reads === 0) {
       clearTimeout(this.#timer);
-      await this.take();
+      await this.acquire();
     }
     return answer;
   }
 
   /** The reads of an aborted body reject at once. A slot that it has, it keeps. */
-  waive(): void {
-    this.#waived = true;
+  bypass(): void {
+    this.#bypassed = true;
     for (const resolve of this.#waiting) resolve();
   }
 
-  leave(wasBrief: boolean): void {
-    this.slots.isBrisk = wasBrief;
-    this.waive();
-    this.#give();
+  release(wasBrief: boolean): void {
+    this.slots.lastBodyWasBrief = wasBrief;
+    this.bypass();
+    this.#returnSlot();
   }
 
-  #give(): void {
+  #returnSlot(): void {
     if (!this.#held) return;
     this.#held = false;
-    this.slots.give();
+    this.slots.release();
   }
 }
