@@ -1,5 +1,5 @@
 import { PlanError, type Run } from "../index.js";
-import { printableJson, shorten } from "./text.js";
+import { printableJson, truncate } from "./text.js";
 
 /** What the observers use of a run. A run of any plan fits, whatever its types. */
 export type ObservedRun = Pick<Run, "status" | "outline" | "now" | "on" | "task" | "subscribe">;
@@ -11,7 +11,7 @@ export const isRun = (value: unknown): value is ObservedRun =>
   hasMethod(value, "outline") && hasMethod(value, "on");
 
 function describe(value: unknown): string {
-  if (typeof value === "string") return printableJson(shorten(value, 80));
+  if (typeof value === "string") return printableJson(truncate(value, 80));
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
   if (hasMethod(value, "then")) return "a promise (`plan.start()` gives a run)";
@@ -20,7 +20,7 @@ function describe(value: unknown): string {
   return hasMethod(value, "outline") ? "a plan (`plan.start()` gives a run)" : "an object";
 }
 
-export function refuse(caller: string, expected: string, given: unknown): never {
+export function throwInvalidArgument(caller: string, expected: string, given: unknown): never {
   const message = `\`${caller}\` takes ${expected}, but got ${describe(given)}.`;
   throw new PlanError("invalid-plan", message);
 }

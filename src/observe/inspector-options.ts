@@ -1,4 +1,9 @@
-import { type Fields, showEvent, showName, showSnapshot } from "./inspected.js";
+import {
+  actorNameOf,
+  type Fields,
+  summariseEvent,
+  summariseSnapshot,
+} from "./inspection-summaries.js";
 
 /** The options of `@statelyai/inspect` that planchart sets. */
 export interface InspectorOptions {
@@ -18,9 +23,9 @@ function serialize<Event extends { type: string }>(given: Event): Event {
   const { event, snapshot, name } = given as { event?: Fields; snapshot?: unknown; name?: string };
   const shown = {
     ...given,
-    ...(event && { event: showEvent(event) }),
-    ...(snapshot !== undefined && { snapshot: showSnapshot(snapshot, event) }),
-    ...(name !== undefined && { name: showName(name, snapshot) }),
+    ...(event && { event: summariseEvent(event) }),
+    ...(snapshot !== undefined && { snapshot: summariseSnapshot(snapshot, event) }),
+    ...(name !== undefined && { name: actorNameOf(name, snapshot) }),
   };
   serialized.add(shown);
   return shown;

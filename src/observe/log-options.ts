@@ -1,4 +1,4 @@
-import { refuse } from "./checks.js";
+import { throwInvalidArgument } from "./checks.js";
 
 export const LEVELS = ["error", "warn", "info", "debug"] as const;
 
@@ -16,12 +16,14 @@ export function parseLogOptions(options: LogOptions): {
   level: LogLevel;
   log: (line: string) => void;
 } {
-  if (typeof options !== "object" || !options) refuse("logRun", "an object of options", options);
+  if (typeof options !== "object" || !options)
+    throwInvalidArgument("logRun", "an object of options", options);
   const { level = "info", log = (line: string) => console.log(line), ...others } = options;
-  for (const key of Object.keys(others)) refuse("logRun", "the options `level` and `log`", key);
+  for (const key of Object.keys(others))
+    throwInvalidArgument("logRun", "the options `level` and `log`", key);
   if (!LEVELS.includes(level)) {
-    refuse("logRun", '"error", "warn", "info" or "debug" as `level`', level);
+    throwInvalidArgument("logRun", '"error", "warn", "info" or "debug" as `level`', level);
   }
-  if (typeof log !== "function") refuse("logRun", "a function as `log`", log);
+  if (typeof log !== "function") throwInvalidArgument("logRun", "a function as `log`", log);
   return { level, log };
 }

@@ -1,12 +1,12 @@
 import type { RunStatus, Subscription } from "../index.js";
-import { isRun, type ObservedRun, refuse } from "./checks.js";
+import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
 import { LEVELS, type LogLevel, type LogOptions, parseLogOptions } from "./log-options.js";
 import { summarise } from "./summarise.js";
-import { createTaskNarrator, duration } from "./task-narrator.js";
-import { printableJson, shorten } from "./text.js";
+import { createTaskChangeFormatter, formatDuration } from "./task-log-entries.js";
+import { printableJson, truncate } from "./text.js";
 
-const LONGEST_NAME = 200;
-const LONGEST_VALUE = 500;
+const MAX_NAME_LENGTH = 200;
+const MAX_VALUE_LENGTH = 500;
 
 const LEVEL_OF: Record<RunStatus, LogLevel> = {
   running: "info",
@@ -17,7 +17,7 @@ const LEVEL_OF: Record<RunStatus, LogLevel> = {
   cancelled: "warn",
 };
 
-const quote = (name: string): string => printableJson(shorten(name, LONGEST_NAME));
+const quote = (name: string): string => printableJson(truncate(name, MAX_NAME_LENGTH));
 
 /**
  * Logs a line for each change of a run, from now until it ends or `unsubscribe` is called.
@@ -26,27 +26,27 @@ const quote = (name: string): string => printableJson(shorten(name, LONGEST_NAME
  * logRun(plan.start(), { level: "warn", log: console.error });
  */
 export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription {
-  if (!isRun(run)) refuse("logRun", "a run", run);
-  const { level: least, log } = parseLogOptions(options);
+  if (!isRun(run)) throwInvalidArgument("logRun", "a run", run);
+  const { level: minLevel, log } = parseLogOptions(options);
   const { id, topics } = run.outline();
-  const began = run.now();
-  const narrate = createTaskNarrator(run);
+  const startedAt = run.now();
+  const formatTaskChange = createTaskChangeFormatter(run);
 
   // It returns what `log` does, so that the run reports a rejection as it does a throw.
-  function write(at: number, level: LogLevel, words: string): unknown {
-    if (LEVELS.indexOf(level) > LEVELS.indexOf(least)) return undefined;
-    return log(`+${duration(Math.max(0, at - began))} ${level} ${quote(id)} ${words}`);
+  function write(at: number, level: LogLevel, message: string): unknown {
+    if (LEVELS.indexOf(level) > LEVELS.indexOf(minLevel)) return undefined;
+    return log(`+${formatDuration(Math.max(0, at - startedAt))} ${level} ${quote(id)} ${message}`);
   }
 
   const subscriptions = [
     run.on("plan", ({ status, at }) => write(at, LEVEL_OF[status], `run ${status}`)),
     run.on("task", (change) => {
-      const [level, words] = narrate(change);
-      return write(change.at, level, `task ${quote(change.name)} ${words}`);
+      const [level, message] = formatTaskChange(change);
+      return write(change.at, level, `task ${quote(change.name)} ${message}`);
     }),
-    ...(least === "debug" ? topics : []).map(({ name }) =>
+    ...(minLevel === "debug" ? topics : []).map(({ name }) =>
       run.subscribe(name, (value) => {
-        const shown = shorten(printableJson(summarise(value)), LONGEST_VALUE);
+        const shown = truncate(printableJson(summarise(value)), MAX_VALUE_LENGTH);
         return write(run.now(), "debug", `topic ${quote(name)} got ${shown}`);
       }),
     ),

@@ -1,6 +1,6 @@
-import { printable, shorten } from "./text.js";
+import { printable, truncate } from "./text.js";
 
-const LONGEST_LINE = 80;
+const MAX_LINE_LENGTH = 80;
 
 /**
  * Even inside quotes, Mermaid reads directives, HTML, Markdown, formulas and icons, and it takes any
@@ -8,13 +8,13 @@ const LONGEST_LINE = 80;
  */
 const NOT_PLAIN = /[^\p{L}\p{M}\p{N} ,./-]|^[ -]| $|(?<= |direction) |(?<=^\d+|www)\./giu;
 
-/** Mermaid's own stand-ins for `&` and `;`. It replaces them in the finished picture, escaped or not. */
-const STAND_IN = /ﬂ(?=°)|¶(?=ß)/g;
+/** Mermaid's own placeholders for `&` and `;`. It replaces them in the finished diagram, escaped or not. */
+const PLACEHOLDER = /ﬂ(?=°)|¶(?=ß)/g;
 const WORD_JOINER = "\u2060";
 
 const escapeLine = (line: string): string =>
-  printable(shorten(line, LONGEST_LINE))
-    .replace(STAND_IN, `$&${WORD_JOINER}`)
+  printable(truncate(line, MAX_LINE_LENGTH))
+    .replace(PLACEHOLDER, `$&${WORD_JOINER}`)
     .replace(NOT_PLAIN, (it) => `#${it.codePointAt(0)};`);
 
 /** A quoted label that shows each line as the text that it is. */

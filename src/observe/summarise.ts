@@ -1,17 +1,17 @@
-import { shorten } from "./text.js";
+import { truncate } from "./text.js";
 
-const MOST_CHARACTERS = 2000;
-const MOST_ENTRIES = 100;
-const MOST_LEVELS = 12;
+const MAX_CHARACTERS = 2000;
+const MAX_ENTRIES = 100;
+const MAX_DEPTH = 12;
 /** Bounds the whole walk: a value that shares its parts is far larger as a tree. */
-const MOST_VALUES = 2000;
+const MAX_VALUES = 2000;
 
 /** An error's own enumerable properties leave out all that matters. */
 const ERROR_KEYS = ["name", "message", "code", "cause", "errors", "stack"];
 
-interface Walk {
+interface Traversal {
   readonly ancestors: object[];
-  left: number;
+  budget: number;
 }
 
 type Fields = Record<string, unknown>;
@@ -38,64 +38,66 @@ function labelOf(value: object): string | undefined {
   return /^(Promise|Window|global|Weak\w+|\w*Generator)$/.test(kind) ? `[${kind}]` : undefined;
 }
 
-function visitItems(items: Iterable<unknown>, count: number, walk: Walk): unknown[] {
+function visitItems(items: Iterable<unknown>, count: number, traversal: Traversal): unknown[] {
   const shown: unknown[] = [];
   for (const item of items) {
-    if (shown.length === MOST_ENTRIES || walk.left <= 0) break;
-    shown.push(visit(() => item, walk) ?? null);
+    if (shown.length === MAX_ENTRIES || traversal.budget <= 0) break;
+    shown.push(visit(() => item, traversal) ?? null);
   }
   return shown.length < count ? [...shown, `… ${count - shown.length} more`] : shown;
 }
 
-function visitFields(value: object, keys: readonly string[], walk: Walk): Fields {
+function visitFields(value: object, keys: readonly string[], traversal: Traversal): Fields {
   const shown: [string, unknown][] = [];
   for (const key of keys) {
-    if (shown.length === MOST_ENTRIES || walk.left <= 0) break;
-    shown.push([shorten(key, MOST_CHARACTERS), visit(() => (value as Fields)[key], walk)]);
+    if (shown.length === MAX_ENTRIES || traversal.budget <= 0) break;
+    shown.push([truncate(key, MAX_CHARACTERS), visit(() => (value as Fields)[key], traversal)]);
   }
   if (shown.length < keys.length) shown.push(["…", `${keys.length - shown.length} more`]);
   return Object.fromEntries(shown.filter(([, field]) => field !== undefined));
 }
 
-function visitObject(value: object, walk: Walk): unknown {
-  if (Array.isArray(value)) return visitItems(value, value.length, walk);
+function visitObject(value: object, traversal: Traversal): unknown {
+  if (Array.isArray(value)) return visitItems(value, value.length, traversal);
   if (isError(value)) {
-    return visitFields(value, [...new Set([...ERROR_KEYS, ...Object.keys(value)])], walk);
+    return visitFields(value, [...new Set([...ERROR_KEYS, ...Object.keys(value)])], traversal);
   }
   const kind = kindOf(value);
   if (kind === "Map" || kind === "Set") {
     const collection = value as Set<unknown>;
-    return { [kind]: visitItems(collection, collection.size, walk) };
+    return { [kind]: visitItems(collection, collection.size, traversal) };
   }
   const { toJSON } = value as Fields;
   const plain: unknown = typeof toJSON === "function" ? toJSON.call(value) : value;
-  return plain === value ? visitFields(value, Object.keys(value), walk) : visit(() => plain, walk);
+  return plain === value
+    ? visitFields(value, Object.keys(value), traversal)
+    : visit(() => plain, traversal);
 }
 
-function visitValue(value: unknown, walk: Walk): unknown {
-  if (typeof value === "string") return shorten(value, MOST_CHARACTERS);
-  if (typeof value === "bigint") return shorten(`${value}n`, MOST_CHARACTERS);
+function visitValue(value: unknown, traversal: Traversal): unknown {
+  if (typeof value === "string") return truncate(value, MAX_CHARACTERS);
+  if (typeof value === "bigint") return truncate(`${value}n`, MAX_CHARACTERS);
   if (typeof value === "symbol") return String(value);
   if (typeof value === "number") return Number.isFinite(value) ? value : String(value);
   if (typeof value === "function") return `[function${value.name && ` ${value.name}`}]`;
   if (typeof value !== "object" || value === null) return value;
   const label = labelOf(value);
-  if (label) return shorten(label, MOST_CHARACTERS);
-  if (walk.ancestors.includes(value)) return "[Circular]";
-  if (walk.ancestors.length === MOST_LEVELS) return `[${kindOf(value)}]`;
-  walk.ancestors.push(value);
+  if (label) return truncate(label, MAX_CHARACTERS);
+  if (traversal.ancestors.includes(value)) return "[Circular]";
+  if (traversal.ancestors.length === MAX_DEPTH) return `[${kindOf(value)}]`;
+  traversal.ancestors.push(value);
   try {
-    return visitObject(value, walk);
+    return visitObject(value, traversal);
   } finally {
-    walk.ancestors.pop();
+    traversal.ancestors.pop();
   }
 }
 
 /** Takes a function, since the read itself may run a getter or a proxy that throws. */
-function visit(read: () => unknown, walk: Walk): unknown {
-  walk.left--;
+function visit(read: () => unknown, traversal: Traversal): unknown {
+  traversal.budget--;
   try {
-    return visitValue(read(), walk);
+    return visitValue(read(), traversal);
   } catch {
     return "[unreadable]";
   }
@@ -103,13 +105,13 @@ function visit(read: () => unknown, walk: Walk): unknown {
 
 /** A copy of any value as JSON data of bounded size. It never throws. */
 export const summarise = (value: unknown): unknown =>
-  visit(() => value, { ancestors: [], left: MOST_VALUES });
+  visit(() => value, { ancestors: [], budget: MAX_VALUES });
 
-/** What was thrown, in a line's worth of words. */
+/** What was thrown, as one line. */
 export function summariseError(error: unknown): string {
   const summary = summarise(error);
   if (typeof summary === "string") return summary;
   const { name, message } = (summary ?? {}) as Fields;
   if (typeof name === "string" && typeof message === "string") return `${name}: ${message}`;
-  return shorten(JSON.stringify(summary) ?? "undefined", MOST_CHARACTERS);
+  return truncate(JSON.stringify(summary) ?? "undefined", MAX_CHARACTERS);
 }

@@ -10,8 +10,10 @@ function escapeOf(character: string): string {
 export const printable = (text: string): string => text.replace(UNPRINTABLE, escapeOf);
 
 /** The start of a long text, and how long it was. */
-export function shorten(text: string, most: number): string {
-  return text.length <= most ? text : `${text.slice(0, most)}… (${text.length} characters)`;
+export function truncate(text: string, maxLength: number): string {
+  return text.length <= maxLength
+    ? text
+    : `${text.slice(0, maxLength)}… (${text.length} characters)`;
 }
 
 /** JSON that is safe to print, so that a user's text can never pass for the words around it. */

@@ -1,5 +1,5 @@
 import type { Outline, TaskOutline, TaskState } from "../index.js";
-import { hasMethod, isRun, refuse } from "./checks.js";
+import { hasMethod, isRun, throwInvalidArgument } from "./checks.js";
 import { mermaidLabel } from "./mermaid-label.js";
 
 /** Each has its own text colour, so that it reads the same in light and dark themes. */
@@ -35,7 +35,7 @@ function edgesOf(task: TaskOutline): Edge[] {
 
 /** A Mermaid flowchart of a plan's tasks and topics. That of a run has each task's state now. */
 export function toMermaid(source: { outline(): Outline }): string {
-  if (!hasMethod(source, "outline")) refuse("toMermaid", "a plan or a run", source);
+  if (!hasMethod(source, "outline")) throwInvalidArgument("toMermaid", "a plan or a run", source);
   const { tasks, topics } = source.outline();
   // A name may be a keyword, or hold anything, so it is never a node's id.
   const ids = new Map([...tasks, ...topics].map(({ name }, at) => [name, `n${at}`]));

@@ -1,6 +1,6 @@
 import type { TaskChange, TaskHandle } from "../index.js";
-import { isRun, type ObservedRun, refuse } from "./checks.js";
-import { whyEnded } from "./why-ended.js";
+import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
+import { endReasonOf } from "./end-reason.js";
 
 /** An event in Chrome's trace event format. Times are whole microseconds from the trace's start. */
 export interface TraceEvent {
@@ -21,7 +21,7 @@ export interface Trace {
   displayTimeUnit: "ms";
 }
 
-/** A stretch of a task's life, on the run's clock. */
+/** A period of a task's life, on the run's clock. */
 type Span = Pick<TraceEvent, "name" | "cat" | "args"> & { from: number; to: number };
 
 const PID = 1;
@@ -53,7 +53,7 @@ function spansOf(task: TaskHandle, now: number): Span[] {
       to: times[at + 1] as number,
     }));
   const { state, attempts } = history.at(-1) as TaskChange;
-  const why = whyEnded(task);
+  const why = endReasonOf(task);
   const args = { state, attempts, ...(why !== undefined && { why }) };
   return [
     { name, cat: "task", args, from: times[0] as number, to: times[parts.length] as number },
@@ -67,13 +67,16 @@ function metadata(name: string, tid: number, args: Record<string, string | numbe
 
 /** A run so far as Chrome trace events: a track for each task, with its waits and its attempts. */
 export function toTrace(run: ObservedRun): Trace {
-  if (!isRun(run)) refuse("toTrace", "a run", run);
+  if (!isRun(run)) throwInvalidArgument("toTrace", "a run", run);
   const { id, tasks } = run.outline();
   const handles = tasks.map(({ name }) => run.task(name));
   const now = run.now();
-  const began = handles.reduce((least, { history }) => Math.min(least, history[0]?.at ?? now), now);
+  const startedAt = handles.reduce(
+    (least, { history }) => Math.min(least, history[0]?.at ?? now),
+    now,
+  );
   // Both ends are rounded, not the length, so that slices that meet never overlap.
-  const micros = (time: number): number => Math.round((time - began) * 1000);
+  const micros = (time: number): number => Math.round((time - startedAt) * 1000);
   const tracks = handles.flatMap((task, at): TraceEvent[] => {
     // Viewers take a thread with the id of its process for the main one.
     const tid = PID + 1 + at;

@@ -1,6 +1,6 @@
 import { type Clock, PlanError, type Run, type RunTypes, type Subscription } from "../index.js";
-import { Pacer } from "./pacer.js";
 import { SaveWriter } from "./save-writer.js";
+import { WriteThrottle } from "./write-throttle.js";
 
 /** The part of Web Storage that `autosave` uses. `setItem` may return a promise. */
 export interface SaveStorage {
@@ -11,7 +11,7 @@ export interface AutosaveOptions {
   /** The least time between two writes. It grows with the cost of a save. Default: 10. */
   coolDown?: number | undefined;
   /**
-   * Hears of a store that fails, and of a value that cannot be stored: once of each, until a write
+   * Called for a store that fails, and for a value that cannot be stored: once for each, until a write
    * succeeds again. Default: `console.error`.
    */
   onError?: ((error: unknown) => unknown) | undefined;
@@ -70,11 +70,11 @@ export function autosave<Types extends RunTypes>(
     );
 
   const writer = new SaveWriter((text) => storage.setItem(key, text), report);
-  const pacer = new Pacer(run.actor.clock as Clock, coolDown, (thorough) =>
-    writer.write(run.save, thorough),
+  const throttle = new WriteThrottle(run.actor.clock as Clock, coolDown, (compareText) =>
+    writer.write(run.save, compareText),
   );
 
-  const changed = (): void => pacer.noteChange();
+  const changed = (): void => throttle.markChanged();
   const watch = (): Subscription => run.actor.subscribe({ next: changed, error: changed });
   let snapshots: Subscription | undefined = watch();
   // An actor that is stopped and started again, as in StrictMode, drops its subscribers unannounced.
@@ -88,14 +88,14 @@ export function autosave<Types extends RunTypes>(
     snapshots?.unsubscribe();
     snapshots = undefined;
     tasks.unsubscribe();
-    pacer.drop();
+    throttle.discardChanges();
   }
 
   changed();
   void run.done.then(() => {
     if (!snapshots) return;
     unsubscribe();
-    void pacer.flush();
+    void throttle.flush();
   });
-  return { flush: () => pacer.flush(), unsubscribe };
+  return { flush: () => throttle.flush(), unsubscribe };
 }

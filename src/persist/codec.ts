@@ -2,7 +2,7 @@ import { reduceBuffer, reviveBuffer } from "./buffers.js";
 import * as devalue from "./devalue.js";
 import { refuseText, seal, unseal } from "./envelope.js";
 import { errorReviver, reduceError } from "./errors.js";
-import { reading, writing } from "./keys.js";
+import { readOperations, writeOperations } from "./keys.js";
 import { unstorableError } from "./unstorable.js";
 
 /**
@@ -14,7 +14,7 @@ import { unstorableError } from "./unstorable.js";
 export function stringify(value: unknown): string {
   try {
     const reducers = { Error: reduceError, Buffer: reduceBuffer };
-    return seal(devalue.stringify(value, reducers, { operations: reading }));
+    return seal(devalue.stringify(value, reducers, { operations: readOperations }));
   } catch (cause) {
     throw unstorableError(value, cause);
   }
@@ -29,7 +29,7 @@ export function parse(text: string): unknown {
   const body = unseal(text);
   try {
     const revivers = { Error: errorReviver(), Buffer: reviveBuffer };
-    return devalue.parse(body, revivers, { operations: writing });
+    return devalue.parse(body, revivers, { operations: writeOperations });
   } catch (cause) {
     return refuseText(`it holds a value that cannot be made here (${cause}).`, { cause });
   }

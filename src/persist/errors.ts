@@ -1,5 +1,5 @@
 import { PlanError } from "../index.js";
-import { define } from "./keys.js";
+import { defineOwn } from "./keys.js";
 
 /** An error as plain data. The order of the keys matters: see `errorReviver`. */
 interface ErrorRecord {
@@ -51,7 +51,7 @@ export function reduceError(error: unknown): ErrorRecord | undefined {
   };
   const inherited = INHERITED.filter((key) => key in error);
   for (const key of new Set([...Object.getOwnPropertyNames(error), ...inherited])) {
-    define(record.fields, key, Reflect.get(error, key));
+    defineOwn(record.fields, key, Reflect.get(error, key));
     if (!Object.prototype.propertyIsEnumerable.call(error, key)) record.hidden.push(key);
   }
   return record;
@@ -85,11 +85,11 @@ export function errorReviver(): (record: ErrorRecord) => Error {
     if (!record.fields) return error;
     const hidden = new Set(record.hidden);
     for (const [key, value] of Object.entries(record.fields)) {
-      define(error, key, value, !hidden.has(key));
+      defineOwn(error, key, value, !hidden.has(key));
     }
     for (const key of ["name", "message"] as const) {
       if (Object.hasOwn(error, key) || error[key] === record[key]) continue;
-      define(error, key, record[key], false);
+      defineOwn(error, key, record[key], false);
     }
     return error;
   };

@@ -14,24 +14,29 @@ export const unescapeKey = (key: string | number): string | number =>
   isReserved(key) ? key.slice(1) : key;
 
 /** Makes an own property, where an assignment might call a setter such as that of `__proto__`. */
-export function define(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
+export function defineOwn(
+  target: object,
+  key: PropertyKey,
+  value: unknown,
+  enumerable = true,
+): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 
 /** How devalue is to read objects. */
-export const reading = {
+export const readOperations = {
   shapeOf(value: unknown): ReturnType<typeof defaultStringifyOperations.shapeOf> {
     const shape = defaultStringifyOperations.shapeOf(value);
     if (!("keys" in shape) || !shape.keys.some(isReserved)) return shape;
     return { kind: shape.kind, keys: shape.keys.map(escapeKey) };
   },
-  get: (holder: object, key: string | number): unknown => Reflect.get(holder, unescapeKey(key)),
+  get: (parent: object, key: string | number): unknown => Reflect.get(parent, unescapeKey(key)),
 };
 
 /** How devalue is to fill objects. */
-export const writing = {
+export const writeOperations = {
   set(target: Record<string | number, unknown>, key: string | number, value: unknown): void {
-    if (isReserved(key)) define(target, unescapeKey(key), value);
+    if (isReserved(key)) defineOwn(target, unescapeKey(key), value);
     else target[key] = value;
   },
 };

@@ -2,17 +2,17 @@ import type { SavedRun } from "../index.js";
 import { stringify } from "./codec.js";
 
 /** Whether the store holds the save, or a promise of that if the store is asynchronous. */
-export type Written = boolean | Promise<boolean>;
+export type WriteResult = boolean | Promise<boolean>;
 
 type Stage = "encoding" | "storing";
 
 const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
-/** Puts saves into a store, one call at a time. It never throws, and reports a streak of failures once. */
+/** Puts saves into a store, one call at a time. It never throws, and reports consecutive failures once. */
 export class SaveWriter {
   /** What the store is known to hold. */
-  #held: { checksum: number; text: string } | undefined;
+  #stored: { checksum: number; text: string } | undefined;
   readonly #reported = new Set<Stage>();
 
   constructor(
@@ -22,20 +22,20 @@ export class SaveWriter {
 
   /**
    * Gives `undefined` if the store has this save already. The checksum tells that cheaply, but is
-   * blind to the insides of objects, so a `thorough` write compares the text.
+   * blind to the insides of objects, so `compareText` compares the whole text.
    */
-  write(take: () => SavedRun, thorough: boolean): Written | undefined {
+  write(take: () => SavedRun, compareText: boolean): WriteResult | undefined {
     let stage: Stage = "encoding";
     try {
       const save = take();
-      if (!thorough && save.checksum === this.#held?.checksum) return undefined;
+      if (!compareText && save.checksum === this.#stored?.checksum) return undefined;
       const text = stringify(save);
-      if (text === this.#held?.text) return undefined;
+      if (text === this.#stored?.text) return undefined;
 
       stage = "storing";
-      this.#held = undefined;
+      this.#stored = undefined;
       const succeed = (): true => {
-        this.#held = { checksum: save.checksum, text };
+        this.#stored = { checksum: save.checksum, text };
         this.#reported.clear();
         return true;
       };

@@ -1,9 +1,9 @@
 import { PlanError, type SavedRun } from "../index.js";
 import { DevalueError } from "./devalue.js";
-import { type Step, trailToFault } from "./trail.js";
+import { findFailurePath, type PathSegment } from "./failure-path.js";
 
 const MAX_QUOTED = 80;
-const MAX_STEPS = 12;
+const MAX_SEGMENTS = 12;
 
 const quote = (text: string): string =>
   JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text);
@@ -16,36 +16,36 @@ function isSave(value: object): value is SavedRun {
 
 const OUTCOMES: Record<string, string> = { done: "result", failed: "error" };
 
-/** Whose value the steps lead into, and those of them that are inside that value. */
-function ownerOf(steps: Step[]): [owner: string, inside: Step[]] {
-  const from = steps.findIndex(({ holder }) => isSave(holder));
+/** Whose value the path leads into, and the part of the path that is inside that value. */
+function ownerOf(segments: PathSegment[]): [owner: string, inside: PathSegment[]] {
+  const from = segments.findIndex(({ parent }) => isSave(parent));
   if (from >= 0) {
-    const save = steps[from]?.holder as SavedRun;
-    const [part, at] = steps.slice(from, from + 2).map(({ key }) => key);
+    const save = segments[from]?.parent as SavedRun;
+    const [part, at] = segments.slice(from, from + 2).map(({ key }) => key);
     const task = part === "tasks" && save.tasks[at as number];
     const topic = part === "topics" && save.topics[at as number];
     // The counts are those of `input.value`, `tasks[n].outcome.value`, `topics[n].events[n].value`.
-    if (part === "input") return ["The run's input", steps.slice(from + 2)];
+    if (part === "input") return ["The run's input", segments.slice(from + 2)];
     if (task) {
       const outcome = OUTCOMES[task.state] ?? "cancel reason";
-      return [`The ${outcome} of task ${quote(task.name)}`, steps.slice(from + 4)];
+      return [`The ${outcome} of task ${quote(task.name)}`, segments.slice(from + 4)];
     }
     if (topic) {
-      const by = topic.events[steps[from + 3]?.key as number]?.by;
+      const by = topic.events[segments[from + 3]?.key as number]?.by;
       const source = by === undefined ? "" : ` from task ${quote(by)}`;
-      return [`An event of topic ${quote(topic.name)}${source}`, steps.slice(from + 5)];
+      return [`An event of topic ${quote(topic.name)}${source}`, segments.slice(from + 5)];
     }
   }
-  return ["The value", steps];
+  return ["The value", segments];
 }
 
-function describeStep({ holder, key }: Step): string {
-  if (holder instanceof Map || holder instanceof Set) return `[entry ${key}]`;
+function describeSegment({ parent, key }: PathSegment): string {
+  if (parent instanceof Map || parent instanceof Set) return `[entry ${key}]`;
   if (typeof key === "number") return `[${key}]`;
   return /^[a-z_$][\w$]{0,79}$/i.test(key) ? `.${key}` : `[${quote(key)}]`;
 }
 
-function describeFault(cause: unknown): string {
+function describeFailure(cause: unknown): string {
   if (!(cause instanceof DevalueError)) {
     return cause instanceof Error
       ? `a failure to read it (${cause.message})`
@@ -62,10 +62,10 @@ function describeFault(cause: unknown): string {
 
 /** Says what in a value could not be written, and to which task, topic or input it belongs. */
 export function unstorableError(value: unknown, cause: unknown): PlanError {
-  const [owner, inside] = ownerOf(trailToFault(value));
-  const path = inside.slice(0, MAX_STEPS).map(describeStep).join("");
-  const place = path && ` at ${path}${inside.length > MAX_STEPS ? "…" : ""}`;
-  const message = `${owner} cannot be stored: ${describeFault(cause)}${place}.`;
+  const [owner, inside] = ownerOf(findFailurePath(value));
+  const path = inside.slice(0, MAX_SEGMENTS).map(describeSegment).join("");
+  const place = path && ` at ${path}${inside.length > MAX_SEGMENTS ? "…" : ""}`;
+  const message = `${owner} cannot be stored: ${describeFailure(cause)}${place}.`;
   // devalue's own error holds the whole value, which logging this one would then print.
   return new PlanError("invalid-save", message, cause instanceof DevalueError ? {} : { cause });
 }

@@ -1,5 +1,5 @@
 import type { AnyRunTypes, Report, Run, RunStatus, RunTypes } from "../index.js";
-import { reuse } from "./reuse.js";
+import { reuseIfEqual } from "./reuse-if-equal.js";
 import { isSettled } from "./task-snapshot.js";
 
 /** A component's latest run, and what has come of it. Any status but `"idle"` narrows `run`. */
@@ -12,41 +12,41 @@ export type PlanState<Types extends RunTypes = AnyRunTypes> = Pick<
 export const IDLE: PlanState = { run: undefined, status: "idle", results: {}, errors: {} };
 
 /**
- * A report costs as much as the run has tasks. So one is made only when an ending has come for each
- * so many tasks, or after a wait that grows with them, which keeps the cost per ending constant.
+ * A report costs as much as the run has tasks. So one is made only when a fixed share of them
+ * has settled, or after a wait that grows with their number. That keeps the cost per task constant.
  */
-const TASKS_PER_ENDING = 64;
+const TASKS_PER_SETTLED = 64;
 const TASKS_PER_MS = 50;
-const SHORTEST_WAIT_MS = 16;
+const MIN_WAIT_MS = 16;
 
-/** Calls `show` now, and when the run's status, results or errors change. Returns how to stop. */
-export function followRun(run: Run, show: (state: PlanState) => void): () => void {
+/** Calls `onState` now, and when the run's status, results or errors change. Returns how to stop. */
+export function subscribeToPlanState(run: Run, onState: (state: PlanState) => void): () => void {
   let state = IDLE;
   let tasks = 0;
-  let endings = 0;
+  let newlySettled = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function refresh(): void {
     clearTimeout(timer);
     timer = undefined;
-    endings = 0;
+    newlySettled = 0;
     const report = run.report();
     tasks = Object.keys(report.tasks).length;
-    const results = reuse(state.results, report.results);
-    const errors = reuse(state.errors, report.errors);
-    state = reuse<PlanState>(state, { run, status: report.status, results, errors });
-    show(state);
+    const results = reuseIfEqual(state.results, report.results);
+    const errors = reuseIfEqual(state.errors, report.errors);
+    state = reuseIfEqual<PlanState>(state, { run, status: report.status, results, errors });
+    onState(state);
   }
 
   const subscriptions = [
     run.on("task", (change) => {
-      if (isSettled(change.state)) endings++;
+      if (isSettled(change.state)) newlySettled++;
     }),
     run.on("change", () => {
       if (run.status !== state.status) refresh();
-      else if (endings === 0) return;
-      else if (endings * TASKS_PER_ENDING >= tasks) refresh();
-      else timer ??= setTimeout(refresh, Math.max(SHORTEST_WAIT_MS, tasks / TASKS_PER_MS));
+      else if (newlySettled === 0) return;
+      else if (newlySettled * TASKS_PER_SETTLED >= tasks) refresh();
+      else timer ??= setTimeout(refresh, Math.max(MIN_WAIT_MS, tasks / TASKS_PER_MS));
     }),
   ];
   refresh();

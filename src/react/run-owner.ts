@@ -1,10 +1,10 @@
 import type { Plan, Run, RunOptions } from "../index.js";
 import { checkOptions, isEvent } from "./checks.js";
-import { followRun, IDLE, type PlanState } from "./plan-state.js";
+import { IDLE, type PlanState, subscribeToPlanState } from "./plan-state.js";
 import type { Store } from "./use-store.js";
 
 /** What a component last rendered with. */
-export interface Recipe {
+export interface PlanAndOptions {
   plan: Pick<Plan, "start">;
   options: RunOptions;
 }
@@ -15,7 +15,7 @@ export class RunOwner implements Store<PlanState> {
   /** The latest run, and superseded ones that are still stopping. */
   readonly #unfinished = new Set<Run>();
   #state = IDLE;
-  #unfollow: (() => void) | undefined;
+  #unsubscribe: (() => void) | undefined;
   /** From the component's first commit to its removal. It may be hidden meanwhile. */
   #isAttached = false;
   /** While the component's effects are set up. */
@@ -23,7 +23,7 @@ export class RunOwner implements Store<PlanState> {
   #areOutcomesRead = false;
   #needsStart = true;
 
-  constructor(public recipe: Recipe) {}
+  constructor(public latestProps: PlanAndOptions) {}
 
   readonly subscribe = (notify: () => void): (() => void) => {
     this.#listeners.add(notify);
@@ -48,7 +48,7 @@ export class RunOwner implements Store<PlanState> {
     checkOptions("start", overrides);
     // Queued ahead of the run's first turn, so that a start after an unmount calls no body.
     if (!this.#isAttached) this.#stopUnlessMounted();
-    const { plan, options } = this.recipe;
+    const { plan, options } = this.latestProps;
     // The input of the hook's save would take the place of the one that is asked for here.
     const restore = overrides && "input" in overrides ? undefined : options.restore;
     // If this throws, the previous run goes on.
@@ -57,8 +57,8 @@ export class RunOwner implements Store<PlanState> {
     this.#needsStart = false;
     this.#unfinished.add(run);
     void run.done.then(() => this.#unfinished.delete(run));
-    this.#unfollow?.();
-    this.#unfollow = followRun(run, (state) => this.#show(state));
+    this.#unsubscribe?.();
+    this.#unsubscribe = subscribeToPlanState(run, (state) => this.#setState(state));
     void previous?.cancel();
     return run;
   };
@@ -97,12 +97,12 @@ export class RunOwner implements Store<PlanState> {
     });
   }
 
-  #show(state: PlanState): void {
+  #setState(state: PlanState): void {
     const previous = this.#state;
     if (state === previous) return;
     this.#state = state;
-    const hasMoved = state.run !== previous.run || state.status !== previous.status;
-    if (hasMoved || this.#areOutcomesRead) this.#notify();
+    const hasRunOrStatusChanged = state.run !== previous.run || state.status !== previous.status;
+    if (hasRunOrStatusChanged || this.#areOutcomesRead) this.#notify();
   }
 
   #notify(): void {

@@ -2,7 +2,7 @@ import { useEffect, useInsertionEffect, useMemo, useState } from "react";
 import type { AnyRunTypes, Run, RunOptions, RunTypes } from "../index.js";
 import { checkPlan } from "./checks.js";
 import { IDLE, type PlanState } from "./plan-state.js";
-import { type Recipe, RunOwner } from "./run-owner.js";
+import { type PlanAndOptions, RunOwner } from "./run-owner.js";
 import { useStore } from "./use-store.js";
 
 /** The options of `plan.start`, and `manual`. */
@@ -54,11 +54,11 @@ export function usePlan<Types extends RunTypes>(
 export function usePlan(plan: unknown, given?: UsePlanOptions): unknown {
   checkPlan(plan, given);
   const { manual = false, ...options } = given ?? {};
-  const recipe = { plan, options } as Recipe;
-  const [owner] = useState(() => new RunOwner(recipe));
+  const latestProps = { plan, options } as PlanAndOptions;
+  const [owner] = useState(() => new RunOwner(latestProps));
   // The earliest effect, so that a `start` from any other effect sees this render's options.
   useInsertionEffect(() => {
-    owner.recipe = recipe;
+    owner.latestProps = latestProps;
   });
   useInsertionEffect(() => owner.attach(), [owner]);
   useEffect(() => owner.mount(manual), [owner, manual]);

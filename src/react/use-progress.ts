@@ -1,7 +1,7 @@
 import { useMemo } from "react";
 import type { Run, RunProgress, RunTypes } from "../index.js";
 import { checkRun } from "./checks.js";
-import { reuse } from "./reuse.js";
+import { reuseIfEqual } from "./reuse-if-equal.js";
 import { type Store, useStore } from "./use-store.js";
 
 const NO_PROGRESS: RunProgress = {
@@ -20,7 +20,7 @@ function createProgressStore(run: Pick<Run, "on" | "progress">): Store<RunProgre
   return {
     subscribe: (notify) => run.on("change", notify).unsubscribe,
     read() {
-      progress = reuse(progress, run.progress());
+      progress = reuseIfEqual(progress, run.progress());
       return progress;
     },
   };

@@ -2,7 +2,7 @@ import { useMemo } from "react";
 import type { AnyRunTypes, Run, RunTypes, TaskHandle } from "../index.js";
 import { checkName, checkRun } from "./checks.js";
 import type { NameIn, ValueAt } from "./names.js";
-import { reuse } from "./reuse.js";
+import { reuseIfEqual } from "./reuse-if-equal.js";
 import { hasWholeHistory, snapshotIn, snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
 import { watcherOf } from "./task-watcher.js";
 import { type Store, useStore } from "./use-store.js";
@@ -19,7 +19,7 @@ function createTaskStore(run: Run, name: string): Store<TaskSnapshot | undefined
     if (!found || found === task) return;
     task = found;
     const known = hasWholeHistory(task) ? undefined : watcher.recall(name);
-    snapshot = reuse(snapshot, snapshotOf(task, known));
+    snapshot = reuseIfEqual(snapshot, snapshotOf(task, known));
   }
 
   function lookInRender(): void {
@@ -41,7 +41,7 @@ function createTaskStore(run: Run, name: string): Store<TaskSnapshot | undefined
     },
     read() {
       if (!hasLooked) lookInRender();
-      if (task) snapshot = reuse(snapshot, snapshotOf(task, snapshot));
+      if (task) snapshot = reuseIfEqual(snapshot, snapshotOf(task, snapshot));
       return snapshot;
     },
   };

@@ -7,11 +7,11 @@ import { type Store, useStore } from "./use-store.js";
 
 function createTopicStore(run: Run, topic: string): Store<unknown> {
   let latest: unknown;
-  let hasLooked = false;
+  let hasRead = false;
 
   /** Takes in the history silently, so that React sees only the last of it. */
-  function follow(notify?: () => void): Subscription | undefined {
-    hasLooked = true;
+  function subscribeToTopic(notify?: () => void): Subscription | undefined {
+    hasRead = true;
     let isLive = false;
     const subscription = ifDeclared(() =>
       run.subscribe(topic, (value) => {
@@ -26,15 +26,15 @@ function createTopicStore(run: Run, topic: string): Store<unknown> {
 
   return {
     subscribe(notify) {
-      let subscription = follow(notify);
+      let subscription = subscribeToTopic(notify);
       // A task that is added may bring the topic with it.
       const retry = (): void => {
-        subscription ??= follow(notify);
+        subscription ??= subscribeToTopic(notify);
       };
       // A subscription that has replayed a task's result ignores that of a later task of its name.
       const renew = (): void => {
         subscription?.unsubscribe();
-        subscription = follow(notify);
+        subscription = subscribeToTopic(notify);
       };
       const watcher = watcherOf(run);
       const unwatchers = [watcher.watch(topic, renew)];
@@ -45,7 +45,7 @@ function createTopicStore(run: Run, topic: string): Store<unknown> {
       };
     },
     read() {
-      if (!hasLooked) follow()?.unsubscribe();
+      if (!hasRead) subscribeToTopic()?.unsubscribe();
       return latest;
     },
   };

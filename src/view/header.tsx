@@ -1,32 +1,32 @@
 import type { ReactElement } from "react";
 import { Icon } from "./icon.js";
-import type { Picture } from "./model/picture.js";
-import { STATES } from "./model/task-picture.js";
-import { count, duration, nameText, percent } from "./model/wording.js";
+import { formatCount, formatDuration, formatName, formatPercent } from "./model/format.js";
+import type { RunModel } from "./model/run-model.js";
+import { STATES } from "./model/task-model.js";
 
 const BAR_ORDER = ["done", "failed", "cancelled", "running", "ready", "waiting"] as const;
 
-/** The run as a whole. Its counts are also the legend of the states' signs. */
-export function Header({ picture }: { picture: Picture }): ReactElement {
-  const { outline, status, progress, tasks, origin, now } = picture;
+/** The run as a whole. Its counts are also the legend of the states' icons. */
+export function Header({ model }: { model: RunModel }): ReactElement {
+  const { outline, status, progress, tasks, origin, now } = model;
   // The start of a run is known only from its tasks.
   const isWhole = tasks.size > 0 && tasks.size === progress.total;
   return (
     <div className="pc-header">
-      <span className="pc-title pc-name">{nameText(outline.id)}</span>
+      <span className="pc-title pc-name">{formatName(outline.id)}</span>
       <span className="pc-pill" role="status" data-state={status}>
         <Icon name={status} />
         {status}
       </span>
       <span className="pc-note">
-        {percent(progress.fraction)}
-        {isWhole && now > origin && ` · ${duration(now - origin)}`}
+        {formatPercent(progress.fraction)}
+        {isWhole && now > origin && ` · ${formatDuration(now - origin)}`}
       </span>
-      <ul className="pc-counts pc-keys" aria-label="Tasks by state">
+      <ul className="pc-counts pc-legend-items" aria-label="Tasks by state">
         {STATES.map((state) => (
           <li key={state} data-state={state} data-none={progress[state] === 0}>
             <Icon name={state} />
-            <b>{count(progress[state])}</b> {state}
+            <b>{formatCount(progress[state])}</b> {state}
           </li>
         ))}
       </ul>

@@ -28,8 +28,8 @@ const SHAPES = {
 export function Icon({ name }: { name: keyof typeof SHAPES }): ReactElement {
   return (
     <svg className="pc-icon" data-icon={name} viewBox="0 0 16 16" aria-hidden="true">
-      {Object.entries(SHAPES[name]).map(([pen, path]) => (
-        <path key={pen} className={`pc-pen-${pen}`} d={path} />
+      {Object.entries(SHAPES[name]).map(([style, path]) => (
+        <path key={style} className={`pc-icon-${style}`} d={path} />
       ))}
     </svg>
   );

@@ -2,7 +2,7 @@
 
 import { type ReactElement, useState } from "react";
 import type { AnyRunTypes, Run, RunTypes } from "../index.js";
-import { checkRun, refuse } from "../react/checks.js";
+import { checkRun, throwInvalidArgument } from "../react/checks.js";
 import { LiveView } from "./live-view.js";
 import { STYLES } from "./styles/index.js";
 
@@ -20,7 +20,7 @@ export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
 }
 
 /**
- * A live picture of a run: its graph, its limits, its timeline, and the details of the selected task.
+ * A live view of a run: its graph, its limits, its timeline, and the details of the selected task.
  *
  * @example
  * <RunView run={run} theme="dark" height={600} />
@@ -32,7 +32,7 @@ export function RunView<Types extends RunTypes = AnyRunTypes>(
   const run = (props.run ?? undefined) as Run | undefined;
   checkRun("RunView", run);
   if (!["light", "dark", "auto"].includes(theme))
-    refuse("RunView", 'a `theme` of "light", "dark" or "auto"', theme);
+    throwInvalidArgument("RunView", 'a `theme` of "light", "dark" or "auto"', theme);
 
   // Another run starts afresh, with no selection and no zoom.
   const [shown, setShown] = useState({ run, key: 0 });

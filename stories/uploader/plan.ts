@@ -2,7 +2,7 @@ import { createPlan, type Plan } from "planchart";
 import type { FileError } from "./files/file-error.js";
 import { hashFile } from "./files/hash-file.js";
 import type { LocalFile } from "./files/list-files.js";
-import { isWorthRetrying, type Receipt, uploadFile } from "./files/upload-file.js";
+import { isRetryable, type Receipt, uploadFile } from "./files/upload-file.js";
 import { sendManifest } from "./manifest.js";
 import type { Progress } from "./progress.js";
 
@@ -30,7 +30,7 @@ export function createUploadPlan(files: readonly LocalFile[]) {
       .task(`upload ${file.name}`, {
         needs: hash,
         uses: { network: 1 },
-        retry: { times: 3, delay: 400, factor: 2, if: isWorthRetrying },
+        retry: { times: 3, delay: 400, factor: 2, if: isRetryable },
         out: { progress: "progress", result: "receipts", error: "failures" },
         run: ({ input, results, signal, publish }) => {
           // Names that are made in a loop carry no result type.

@@ -1,12 +1,12 @@
 import type { LocalFile } from "./files/list-files.js";
 
-type Step = "hashing" | "hashed" | "uploading" | "refused" | "uploaded";
+type Stage = "hashing" | "hashed" | "uploading" | "refused" | "uploaded";
 
 /** An event of the `progress` topic. */
 export interface Progress {
   file: LocalFile;
-  step: Step;
-  /** How many bytes this step has got through. Each attempt at a step starts with a 0. */
+  stage: Stage;
+  /** How many bytes this stage has got through. Each attempt at a stage starts with a 0. */
   bytes: number;
 }
 

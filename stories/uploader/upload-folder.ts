@@ -1,15 +1,15 @@
 import type { Folder } from "./choose-folder.js";
 import { showBars } from "./display/bars.js";
 import type { Display } from "./display/display.js";
+import { pluralize } from "./display/format.js";
 import { showLines } from "./display/lines.js";
 import { failureList, introduction, summary } from "./display/messages.js";
-import { count } from "./display/wording.js";
 import type { FileError } from "./files/file-error.js";
 import { type LocalFile, listFiles } from "./files/list-files.js";
 import { printable } from "./files/printable.js";
 import { createUploadPlan } from "./plan.js";
-import { paceFor } from "./server/pace.js";
 import { startServer } from "./server/start-server.js";
+import { minDurationFor } from "./server/throttle.js";
 
 /** Uploads a folder and says how it went. Returns whether every file made it. */
 export async function uploadFolder(
@@ -23,7 +23,7 @@ export async function uploadFolder(
   const failed = failures.concat(files.length ? await runPlan(files, folderName, signal) : []);
 
   if (skipped)
-    console.log(`Skipped ${count(skipped, "link or special file", "links or special files")}.`);
+    console.log(`Skipped ${pluralize(skipped, "link or special file", "links or special files")}.`);
   if (failed.length) console.error(failureList(failed));
   return !failed.length;
 }
@@ -33,10 +33,10 @@ async function runPlan(
   folderName: string,
   signal: AbortSignal,
 ): Promise<FileError[]> {
-  const pace = paceFor(files.length);
-  const server = await startServer(pace);
+  const minDuration = minDurationFor(files.length);
+  const server = await startServer(minDuration);
   try {
-    console.log(introduction(files, folderName, server.url, pace));
+    console.log(introduction(files, folderName, server.url, minDuration));
     const start = performance.now();
     const run = createUploadPlan(files).start({ input: { server: server.url }, signal });
 

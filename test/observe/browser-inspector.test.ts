@@ -1,7 +1,7 @@
 import { taskMachine } from "planchart/machines";
 import { expect, onTestFinished, test } from "vitest";
 import { describeInBrowser, serveScript } from "../support/browser.js";
-import { read, whole } from "./inspecting.js";
+import { read, whole } from "./recorder.js";
 
 describeInBrowser("createBrowserInspector", ({ open }) => {
   test.each(["iframe", "window"])("a receiver gets runs, early and live: %s", async (where) => {

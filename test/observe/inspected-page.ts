@@ -1,7 +1,7 @@
 import { createBrowserInspector, createBrowserReceiver } from "@statelyai/inspect";
 import { createPlan } from "planchart";
 import { inspectorOptions } from "planchart/observe";
-import { manyTasks } from "./inspecting.js";
+import { manyTasks } from "./recorder.js";
 
 // One script for both pages: the application, and the receiver that stands in for the hosted page.
 

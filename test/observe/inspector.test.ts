@@ -7,12 +7,12 @@ import { inspectorOptions } from "planchart/observe";
 import { expect, onTestFinished, test } from "vitest";
 import { WebSocketServer } from "ws";
 import { createActor, createMachine, fromPromise, toPromise } from "xstate";
-import { collect, createStage } from "../support/stage.js";
-import { createRecorder, manyTasks, read, whole } from "./inspecting.js";
+import { collect, createHarness } from "../support/harness.js";
+import { createRecorder, manyTasks, read, whole } from "./recorder.js";
 
 async function inspected(plan, options?) {
   const { inspect, delivered } = createRecorder(options);
-  const report = await createStage().run(plan, { inspect });
+  const report = await createHarness().run(plan, { inspect });
   return { report, ...(await delivered()) };
 }
 
@@ -68,7 +68,7 @@ test("a nested plan or actor is a child of its task, and an added task of its pl
 });
 
 test("topic events go from the publisher to the plan, and on to each reader", async () => {
-  const { takes, finish, start } = createStage();
+  const { takes, finish, start } = createHarness();
   const { inspect, delivered } = createRecorder();
   const plan = createPlan({ id: "p" })
     .task("source", { out: "rows", run: takes(5, ({ publish }) => publish("rows", 1n) ?? 2) })

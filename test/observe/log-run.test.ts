@@ -1,14 +1,14 @@
 import { createPlan } from "planchart";
 import { logRun } from "planchart/observe";
 import { expect, test, vi } from "vitest";
-import { createStage, thrownBy } from "../support/stage.js";
+import { createHarness, thrownBy } from "../support/harness.js";
 
 async function logged(define, level?) {
-  const stage = createStage();
+  const harness = createHarness();
   const lines = [];
-  const run = stage.start(define(stage));
+  const run = harness.start(define(harness));
   logRun(run, { level, log: (...parts) => lines.push(...parts) });
-  await stage.finish(run);
+  await harness.finish(run);
   return lines;
 }
 
@@ -82,12 +82,12 @@ test("no name, error or value can forge a line or drive the terminal", async () 
 
 test("it logs to the console until it is unsubscribed", async () => {
   const log = vi.spyOn(console, "log").mockImplementation(() => {});
-  const stage = createStage();
-  const run = stage.start(deploy(stage));
+  const harness = createHarness();
+  const run = harness.start(deploy(harness));
   const { unsubscribe } = logRun(run);
-  await stage.clock.advance(1);
+  await harness.clock.advance(1);
   unsubscribe();
-  await stage.finish(run);
+  await harness.finish(run);
   expect(log.mock.calls).toEqual([['+0ms info "deploy" task "build" running']]);
   log.mockRestore();
 });

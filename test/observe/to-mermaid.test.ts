@@ -2,7 +2,7 @@ import { createPlan } from "planchart";
 import { toMermaid } from "planchart/observe";
 import { expect, test } from "vitest";
 import { describeInBrowser, serve } from "../support/browser.js";
-import { createStage, thrownBy } from "../support/stage.js";
+import { createHarness, thrownBy } from "../support/harness.js";
 
 const definePlan = ({ takes, fails }) =>
   createPlan({ resources: { net: 2 }, topics: { clicks: { external: true } } })
@@ -15,14 +15,14 @@ const definePlan = ({ takes, fails }) =>
     .task("end", { needs: "show", cleanup: true, run() {} });
 
 async function startMidway() {
-  const stage = createStage();
-  const run = stage.start(definePlan(stage));
-  await stage.clock.advance(2);
+  const harness = createHarness();
+  const run = harness.start(definePlan(harness));
+  await harness.clock.advance(2);
   return run;
 }
 
 test("a plan is a flowchart of its tasks and topics", () => {
-  expect(toMermaid(definePlan(createStage()))).toMatchInlineSnapshot(`
+  expect(toMermaid(definePlan(createHarness()))).toMatchInlineSnapshot(`
     "flowchart LR
       n0["cache<br>optional"]
       n1["fetch<br>uses 1 net"]
@@ -56,7 +56,7 @@ test("a run has its added tasks, and each state in words as well as in colour", 
 });
 
 test("a forgotten task leaves no loose edge", async () => {
-  const { start, finish } = createStage();
+  const { start, finish } = createHarness();
   const plan = createPlan({ keep: 1, tasks: { a() {}, b: { needs: "a", run() {} } } });
   const run = start(plan);
   await finish(run);

@@ -2,14 +2,14 @@ import fc from "fast-check";
 import { createPlan } from "planchart";
 import { toTrace } from "planchart/observe";
 import { expect, test } from "vitest";
-import { createStage, thrownBy } from "../support/stage.js";
+import { createHarness, thrownBy } from "../support/harness.js";
 
 function slicesOf({ traceEvents }, task) {
   const { tid } = traceEvents.find((it) => it.name === "thread_name" && it.args.name === task);
   return traceEvents.filter((it) => it.ph === "X" && it.tid === tid);
 }
 
-const told = (trace, task) =>
+const describeSlices = (trace, task) =>
   slicesOf(trace, task).map(({ name, ts, dur }) => `${name} ${ts / 1000}-${(ts + dur) / 1000}`);
 
 /** The parts of a task follow one another, and fill its slice exactly. */
@@ -24,7 +24,7 @@ function expectNesting(trace, task) {
 }
 
 test("each task has a track with its waits and attempts, so far", async () => {
-  const { takes, fails, start, finish, clock } = createStage();
+  const { takes, fails, start, finish, clock } = createHarness();
   await clock.advance(1000);
   const run = start(
     createPlan({ id: "p", concurrency: 1 })
@@ -33,28 +33,28 @@ test("each task has a track with its waits and attempts, so far", async () => {
       .task("c", { needs: "b", run() {} }),
   );
   await clock.advance(11);
-  expect(told(toTrace(run), "b")).toEqual(["b 0-11", "ready 0-10", "attempt 1 10-11"]);
+  expect(describeSlices(toTrace(run), "b")).toEqual(["b 0-11", "ready 0-10", "attempt 1 10-11"]);
   await finish(run);
   await clock.advance(50);
   const trace = toTrace(run);
   expect(trace.traceEvents[0]).toMatchObject({ name: "process_name", args: { name: "p" } });
-  expect(told(trace, "b")).toEqual([
+  expect(describeSlices(trace, "b")).toEqual([
     "b 0-21",
     "ready 0-10",
     "attempt 1 10-13",
     "backoff 13-18",
     "attempt 2 18-21",
   ]);
-  expect(told(trace, "c")).toEqual(["c 0-21", "waiting 0-21"]);
+  expect(describeSlices(trace, "c")).toEqual(["c 0-21", "waiting 0-21"]);
   expect(slicesOf(trace, "b")[0].args).toEqual({ state: "failed", attempts: 2, why: "Error: no" });
   expect(JSON.parse(JSON.stringify(trace))).toEqual(trace);
 });
 
 test("attempts that the history has dropped are not shown as waiting", async () => {
-  const { fails, start, finish } = createStage();
+  const { fails, start, finish } = createHarness();
   const run = start(createPlan().task("a", { retry: 149, run: fails(1, "no") }));
   await finish(run);
-  expect(told(toTrace(run), "a").slice(0, 3)).toEqual([
+  expect(describeSlices(toTrace(run), "a").slice(0, 3)).toEqual([
     "a 0-150",
     "earlier attempts 0-50",
     "attempt 51 50-51",
@@ -80,13 +80,13 @@ test("slices nest whatever the clock says, fractions and steps back included", a
 });
 
 test("a task that was restored as done has no attempt", async () => {
-  const { takes, start, finish } = createStage();
+  const { takes, start, finish } = createHarness();
   const plan = createPlan().task("a", takes(5));
   const first = start(plan);
   await finish(first);
   const run = start(plan, { restore: first.save() });
   await finish(run);
-  expect(told(toTrace(run), "a")).toEqual(["a 0-0"]);
+  expect(describeSlices(toTrace(run), "a")).toEqual(["a 0-0"]);
 });
 
 test("it takes only a run", () => {

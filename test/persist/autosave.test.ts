@@ -3,25 +3,25 @@ import { autosave, parse } from "planchart/persist";
 import { describe, expect, test, vi } from "vitest";
 import { createActor } from "xstate";
 import { quiet } from "../../src/testing/quiet.js";
-import { createStage, thrownBy } from "../support/stage.js";
+import { createHarness, thrownBy } from "../support/harness.js";
 
 const full = new Error("full");
 const doneIn = (text) => parse(text).tasks.filter(({ state }) => state === "done").length;
 
 /** A run of tasks that end at the given times, and a store that logs "tasks done@time". */
 function setUp(times, { put = () => {}, ...options } = {}, bodies = {}) {
-  const stage = createStage();
-  const tasks = Object.fromEntries(times.map((ms) => [`t${ms}`, stage.takes(ms, bodies[ms])]));
-  const run = stage.start(createPlan({ tasks }));
+  const harness = createHarness();
+  const tasks = Object.fromEntries(times.map((ms) => [`t${ms}`, harness.takes(ms, bodies[ms])]));
+  const run = harness.start(createPlan({ tasks }));
   const writes = [];
   const storage = {
     setItem(_, text) {
-      const note = () => void writes.push(`${doneIn(text)}@${stage.clock.now()}`);
-      return put(stage.clock)?.then(note) ?? note();
+      const note = () => void writes.push(`${doneIn(text)}@${harness.clock.now()}`);
+      return put(harness.clock)?.then(note) ?? note();
     },
   };
   return {
-    ...stage,
+    ...harness,
     run,
     writes,
     saver: autosave(run, storage, "key", { coolDown: 100, ...options }),
@@ -30,7 +30,7 @@ function setUp(times, { put = () => {}, ...options } = {}, bodies = {}) {
 
 /** An open run with the topic `t`, and the saves that reach its store. */
 function setUpOpen(adapt = (clock) => clock, onWrite = () => {}) {
-  const { clock } = createStage();
+  const { clock } = createHarness();
   const run = createPlan({ open: true, topics: { t: { external: true } } }).start({
     clock: adapt(clock),
   });
@@ -115,7 +115,7 @@ describe("writes", () => {
   });
 
   test("go on when the actor has dropped its subscribers, as in StrictMode", async () => {
-    const { clock, takes } = createStage();
+    const { clock, takes } = createHarness();
     const plan = createPlan({ topics: { t: { external: true } } }).task("a", takes(900));
     const run = runOf(createActor(plan.machine, { clock }).start());
     const setItem = vi.fn();

@@ -7,7 +7,7 @@ import { describe, expect, test, vi } from "vitest";
 import { createActor, setup } from "xstate";
 import { seal } from "../../src/persist/envelope.js";
 import { quiet } from "../../src/testing/quiet.js";
-import { thrownBy } from "../support/stage.js";
+import { thrownBy } from "../support/harness.js";
 
 const copy = (value) => parse(stringify(value));
 const refusal = (text) => ({ code: "invalid-save", message: expect.stringContaining(text) });

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { parse } from "planchart/persist";
 import { expect, test } from "vitest";
 import { createActor } from "xstate";
-import { createStage } from "../support/stage.js";
+import { createHarness } from "../support/harness.js";
 import { parentMachine, plans, richValue } from "./saved-plans.js";
 
 // Users hold saves like these. If one no longer opens, mend the code and leave the file.
@@ -57,9 +57,9 @@ const files = Object.keys(expected).flatMap((name) =>
   (name === "rich" ? ["txt"] : ["json", "txt"]).map((type) => [`1-${name}.${type}`, name]),
 );
 
-async function finishParent(stage, snapshot) {
-  const parent = createActor(parentMachine(stage), { snapshot, clock: stage.clock }).start();
-  await stage.clock.runAll();
+async function finishParent(harness, snapshot) {
+  const parent = createActor(parentMachine(harness), { snapshot, clock: harness.clock }).start();
+  await harness.clock.runAll();
   expect(parent.getSnapshot()).toMatchObject({ value: "over", context: { order: { id: 7 } } });
   return parent.getSnapshot().context.report;
 }
@@ -67,14 +67,14 @@ async function finishParent(stage, snapshot) {
 test.each(files)("%s opens, and its run finishes", async (file, name) => {
   const text = readFileSync(`${FOLDER}/${file}`, "utf8");
   const restore = file.endsWith(".json") ? JSON.parse(text) : parse(text);
-  const stage = createStage();
-  await stage.clock.advance(50);
+  const harness = createHarness();
+  await harness.clock.advance(50);
   const report = await (name === "parent"
-    ? finishParent(stage, restore)
-    : stage.run(plans[name](stage), { restore }));
+    ? finishParent(harness, restore)
+    : harness.run(plans[name](harness), { restore }));
 
   const [starts, check] = expected[name];
-  expect([report.status, stage.log.filter((entry) => entry.includes("+"))]).toEqual([
+  expect([report.status, harness.log.filter((entry) => entry.includes("+"))]).toEqual([
     "done",
     starts,
   ]);

@@ -2,7 +2,7 @@ import { createPlan } from "planchart";
 import { assign, setup } from "xstate";
 
 // The plans of the saves in `test/fixtures/saves`. Their tasks and edges must stay as they are.
-// Each is made from a stage, and was saved 50 ms into its run.
+// Each is made from a harness, and was saved 50 ms into its run.
 
 async function all(stream) {
   const values = [];
@@ -99,8 +99,8 @@ export const commands = {
   },
 };
 
-export const parentMachine = (stage) =>
-  setup({ actors: { chain: chain(stage).machine } }).createMachine({
+export const parentMachine = (harness) =>
+  setup({ actors: { chain: chain(harness).machine } }).createMachine({
     context: ({ input }) => ({ order: input }),
     initial: "working",
     states: {

@@ -18,7 +18,7 @@ function write(name, value) {
   }
 }
 
-/** The bodies of `createStage`, which itself loads only under the test runner. */
+/** The bodies of `createHarness`, which itself loads only under the test runner. */
 function createBodies() {
   const clock = createVirtualClock();
   const takes =
@@ -30,14 +30,14 @@ function createBodies() {
 
 const input = { id: 7 };
 for (const [name, planOf] of Object.entries(plans)) {
-  const stage = createBodies();
-  const run = planOf(stage).start({ input, clock: stage.clock });
-  commands[name]?.(run, stage);
-  await stage.clock.advance(50);
+  const harness = createBodies();
+  const run = planOf(harness).start({ input, clock: harness.clock });
+  commands[name]?.(run, harness);
+  await harness.clock.advance(50);
   write(name, run.save());
 }
 
-const stage = createBodies();
-const parent = createActor(parentMachine(stage), { input, clock: stage.clock }).start();
-await stage.clock.advance(50);
+const harness = createBodies();
+const parent = createActor(parentMachine(harness), { input, clock: harness.clock }).start();
+await harness.clock.advance(50);
 write("parent", parent.getPersistedSnapshot());

@@ -2,9 +2,9 @@ import { expect, test } from "vitest";
 import { describeEachReact } from "./versions.js";
 
 /** Mounts a list of 1,000 running tasks, and tells what renders at each change of one of them. */
-async function countRenders(kit, { readsResults, bySelector }) {
-  const { createBodies, createPlan, h, mount, React, settle, until } = kit;
-  const { usePlan, useSelector, useTask } = kit;
+async function countRenders(harness, { readsResults, bySelector }) {
+  const { createBodies, createPlan, h, mount, React, settle, until } = harness;
+  const { usePlan, useSelector, useTask } = harness;
   const { body, end, fail, log, progress } = createBodies();
   const names = Array.from({ length: 1000 }, (_, at) => `t${at}`);
   const tasks = Object.fromEntries(names.map((name) => [name, body]));

@@ -3,10 +3,10 @@ import { describeEachReact } from "./versions.js";
 
 describeEachReact("StrictMode", ({ inPage }) => {
   test("usePlan runs each body once, with one actor for the plan and for each task", async () => {
-    const seen = await inPage(async ({ createBodies, createCensus, createPlan, ...kit }) => {
-      const { mountHook, React, usePlan, useProgress, useTask } = kit;
+    const seen = await inPage(async ({ createBodies, createActorLog, createPlan, ...harness }) => {
+      const { mountHook, React, usePlan, useProgress, useTask } = harness;
       const { body, end, log } = createBodies();
-      const { inspect, announced } = createCensus();
+      const { inspect, announced } = createActorLog();
       const plan = createPlan().task("a", body).task("b", { needs: "a", run: body });
       let effects = 0;
       const { now } = await mountHook(
@@ -51,16 +51,16 @@ describeEachReact("StrictMode", ({ inPage }) => {
   });
 
   test("useMachine runs each body once, and only one run comes to life", async () => {
-    const seen = await inPage(async ({ createBodies, createCensus, createPlan, ...kit }) => {
-      const { mountHook, setup, useMachine } = kit;
+    const seen = await inPage(async ({ createBodies, createActorLog, createPlan, ...harness }) => {
+      const { mountHook, setup, useMachine } = harness;
       const { body, end, log } = createBodies();
       const plan = createPlan().task("a", body).task("b", { needs: "a", run: body });
-      const [census, baseline] = [createCensus(), createCensus()];
+      const [actorLog, baseline] = [createActorLog(), createActorLog()];
       const empty = setup({}).createMachine({});
       const { now } = await mountHook(
         () => {
           useMachine(empty, { id: "plan", inspect: baseline.inspect });
-          return useMachine(plan.machine, { id: "plan", inspect: census.inspect })[0];
+          return useMachine(plan.machine, { id: "plan", inspect: actorLog.inspect })[0];
         },
         { strict: true },
       );
@@ -68,7 +68,7 @@ describeEachReact("StrictMode", ({ inPage }) => {
       await end("b", 2);
       const { results } = now().output;
       const roots = baseline.announced();
-      return { results, log: log(), started: census.started(), all: census.announced(), roots };
+      return { results, log: log(), started: actorLog.started(), all: actorLog.announced(), roots };
     });
     expect(seen).toMatchObject({
       results: { a: 1, b: 2 },
@@ -80,11 +80,11 @@ describeEachReact("StrictMode", ({ inPage }) => {
   });
 
   test("the hooks add no actor to those of useMachine", async () => {
-    const seen = await inPage(async ({ createBodies, createCensus, createPlan, ...kit }) => {
-      const { mountHook, runOf, useMachine, useProgress, useTask, useTopic } = kit;
+    const seen = await inPage(async ({ createBodies, createActorLog, createPlan, ...harness }) => {
+      const { mountHook, runOf, useMachine, useProgress, useTask, useTopic } = harness;
       const { body, end } = createBodies();
       const plan = createPlan().task("a", body);
-      const { inspect, announced, started } = createCensus();
+      const { inspect, announced, started } = createActorLog();
       const { now } = await mountHook(
         () => {
           const run = runOf(useMachine(plan.machine, { id: "plan", inspect })[2]);

@@ -3,8 +3,8 @@ import { describeEachReact } from "./versions.js";
 
 describeEachReact("useTask, useTopic and useProgress", ({ inPage }) => {
   test.each([undefined, null])("take %s for a run, and follow a run that changes", async (none) => {
-    const seen = await inPage(async (kit, none) => {
-      const { createPlan, mountHook, useProgress, useTask, useTopic } = kit;
+    const seen = await inPage(async (harness, none) => {
+      const { createPlan, mountHook, useProgress, useTask, useTopic } = harness;
       const plan = createPlan().task("a", ({ input }) => input);
       const { renders, render } = await mountHook(
         ({ run }) => [useTask(run, "a")?.result, useTopic(run, "a"), useProgress(run).done],
@@ -20,8 +20,8 @@ describeEachReact("useTask, useTopic and useProgress", ({ inPage }) => {
   });
 
   test("useTask agrees with the report through progress, a retry and each ending", async () => {
-    const steps = await inPage(async (kit) => {
-      const { createBodies, createPlan, createVirtualClock, mountHook, settle, useTask } = kit;
+    const steps = await inPage(async (harness) => {
+      const { createBodies, createPlan, createVirtualClock, mountHook, settle, useTask } = harness;
       const { body, end, fail, progress } = createBodies();
       const clock = createVirtualClock();
       const run = createPlan()
@@ -78,8 +78,8 @@ describeEachReact("useTask, useTopic and useProgress", ({ inPage }) => {
   });
 
   test("follow a name that changes, whatever it is, and demand no lazy task", async () => {
-    const seen = await inPage(async ({ createBodies, createPlan, mountHook, ...kit }) => {
-      const { useTask, useTopic } = kit;
+    const seen = await inPage(async ({ createBodies, createPlan, mountHook, ...harness }) => {
+      const { useTask, useTopic } = harness;
       const { body, log } = createBodies();
       const run = createPlan({ open: true })
         .task("__proto__", () => 1)
@@ -100,25 +100,27 @@ describeEachReact("useTask, useTopic and useProgress", ({ inPage }) => {
   });
 
   test("find a task, and its topic, that a body adds later", async () => {
-    const seen = await inPage(async ({ createBodies, createPlan, mountHook, settle, ...kit }) => {
-      const { useProgress, useTask, useTopic } = kit;
-      const { body, end, last } = createBodies();
-      const run = createPlan().task("parent", body).start();
-      const { now } = await mountHook(() => [
-        useTask(run, "child")?.state,
-        useTopic(run, "child"),
-        useTopic(run, "news"),
-        useProgress(run).total,
-      ]);
-      const steps = [now()];
-      last("parent").context.add("child", { out: "news", run: body });
-      await settle();
-      last("child").context.publish("news", "early");
-      await settle();
-      steps.push(now());
-      await end("child", "late");
-      return [...steps, now()];
-    });
+    const seen = await inPage(
+      async ({ createBodies, createPlan, mountHook, settle, ...harness }) => {
+        const { useProgress, useTask, useTopic } = harness;
+        const { body, end, last } = createBodies();
+        const run = createPlan().task("parent", body).start();
+        const { now } = await mountHook(() => [
+          useTask(run, "child")?.state,
+          useTopic(run, "child"),
+          useTopic(run, "news"),
+          useProgress(run).total,
+        ]);
+        const steps = [now()];
+        last("parent").context.add("child", { out: "news", run: body });
+        await settle();
+        last("child").context.publish("news", "early");
+        await settle();
+        steps.push(now());
+        await end("child", "late");
+        return [...steps, now()];
+      },
+    );
     expect(seen).toEqual([
       [undefined, undefined, undefined, 1],
       ["running", undefined, "early", 2],
@@ -127,26 +129,28 @@ describeEachReact("useTask, useTopic and useProgress", ({ inPage }) => {
   });
 
   test("keep a forgotten task's outcome until another task takes its name", async () => {
-    const seen = await inPage(async ({ createBodies, createPlan, mountHook, settle, ...kit }) => {
-      const { useTask, useTopic } = kit;
-      const { body, end } = createBodies();
-      const run = createPlan({ open: true, keep: 1 }).start();
-      const add = (name) => run.add(name, body) && settle();
-      const useJob = () => [useTask(run, "job")?.state, useTopic(run, "job")];
-      const early = await mountHook(useJob);
-      await add("job");
-      await end("job", 1);
-      const settled = await mountHook(useJob);
-      await add("other");
-      await end("other");
-      const known = Object.keys(run.report().tasks);
-      const hooks = [early, settled, await mountHook(useJob)];
-      const forgotten = hooks.map(({ now }) => now());
-      await add("job");
-      const again = hooks.map(({ now }) => now()[0]);
-      await end("job", 2);
-      return { known, forgotten, again, ended: hooks.map(({ now }) => now()) };
-    });
+    const seen = await inPage(
+      async ({ createBodies, createPlan, mountHook, settle, ...harness }) => {
+        const { useTask, useTopic } = harness;
+        const { body, end } = createBodies();
+        const run = createPlan({ open: true, keep: 1 }).start();
+        const add = (name) => run.add(name, body) && settle();
+        const useJob = () => [useTask(run, "job")?.state, useTopic(run, "job")];
+        const early = await mountHook(useJob);
+        await add("job");
+        await end("job", 1);
+        const settled = await mountHook(useJob);
+        await add("other");
+        await end("other");
+        const known = Object.keys(run.report().tasks);
+        const hooks = [early, settled, await mountHook(useJob)];
+        const forgotten = hooks.map(({ now }) => now());
+        await add("job");
+        const again = hooks.map(({ now }) => now()[0]);
+        await end("job", 2);
+        return { known, forgotten, again, ended: hooks.map(({ now }) => now()) };
+      },
+    );
     expect(seen).toEqual({
       known: ["other"],
       forgotten: [
@@ -178,36 +182,43 @@ describeEachReact("useTask, useTopic and useProgress", ({ inPage }) => {
   });
 
   test("useProgress renders when a figure changes, and not otherwise", async () => {
-    const seen = await inPage(async ({ createBodies, createPlan, mountHook, settle, ...kit }) => {
-      const { useProgress } = kit;
-      const { body, end, progress } = createBodies();
-      const run = createPlan().task("a", body).task("b", { needs: "a", run: body }).start();
-      const { renders } = await mountHook(() => useProgress(run));
-      await progress("a", 0.5);
-      run.task("b").setPriority(3);
-      await settle();
-      await end("a");
-      await end("b");
-      return renders.map(({ done, total, fraction }) => [done, total, fraction].join(" "));
-    });
+    const seen = await inPage(
+      async ({ createBodies, createPlan, mountHook, settle, ...harness }) => {
+        const { useProgress } = harness;
+        const { body, end, progress } = createBodies();
+        const run = createPlan().task("a", body).task("b", { needs: "a", run: body }).start();
+        const { renders } = await mountHook(() => useProgress(run));
+        await progress("a", 0.5);
+        run.task("b").setPriority(3);
+        await settle();
+        await end("a");
+        await end("b");
+        return renders.map(({ done, total, fraction }) => [done, total, fraction].join(" "));
+      },
+    );
     expect(seen).toEqual(["0 2 0", "0 2 0.25", "1 2 0.5", "2 2 1"]);
   });
 
   test("show the cancellation when the run's actor is stopped", async () => {
-    const seen = await inPage(async ({ createBodies, createPlan, mountHook, settle, ...kit }) => {
-      const { useProgress, useTask } = kit;
-      const run = createPlan().task("a", createBodies().body).start();
-      const { now } = await mountHook(() => [useTask(run, "a").state, useProgress(run).cancelled]);
-      run.actor.stop();
-      await settle();
-      return now();
-    });
+    const seen = await inPage(
+      async ({ createBodies, createPlan, mountHook, settle, ...harness }) => {
+        const { useProgress, useTask } = harness;
+        const run = createPlan().task("a", createBodies().body).start();
+        const { now } = await mountHook(() => [
+          useTask(run, "a").state,
+          useProgress(run).cancelled,
+        ]);
+        run.actor.stop();
+        await settle();
+        return now();
+      },
+    );
     expect(seen).toEqual(["cancelled", 1]);
   });
 
   test("unmounting leaves no subscription, and does not end a run that is not theirs", async () => {
-    const seen = await inPage(async ({ createBodies, createPlan, mountHook, ...kit }) => {
-      const { useProgress, useTask, useTopic } = kit;
+    const seen = await inPage(async ({ createBodies, createPlan, mountHook, ...harness }) => {
+      const { useProgress, useTask, useTopic } = harness;
       const run = createPlan().task("a", createBodies().body).start();
       const live = new Set();
       for (const [target, method] of [

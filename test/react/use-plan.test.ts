@@ -100,8 +100,8 @@ describeEachReact("usePlan", ({ inPage, major, problems }) => {
   });
 
   test("unmounting aborts every body, and leaves no timer", async () => {
-    const seen = await inPage(async (kit) => {
-      const { createBodies, createPlan, mountHook, usePlan } = kit;
+    const seen = await inPage(async (harness) => {
+      const { createBodies, createPlan, mountHook, usePlan } = harness;
       const { body, log } = createBodies();
       const timers = new Set();
       const clock = {
@@ -132,8 +132,8 @@ describeEachReact("usePlan", ({ inPage, major, problems }) => {
   });
 
   test.each(["useEffect", "useLayoutEffect"])("a start from %s is kept", async (effect) => {
-    const seen = await inPage(async (kit, effect) => {
-      const { createBodies, createPlan, mountHook, React, usePlan } = kit;
+    const seen = await inPage(async (harness, effect) => {
+      const { createBodies, createPlan, mountHook, React, usePlan } = harness;
       const { body, log } = createBodies();
       const plan = createPlan().task("a", body);
       const { now } = await mountHook(() => {
@@ -280,8 +280,8 @@ describeEachReact("usePlan", ({ inPage, major, problems }) => {
   });
 
   test("a run goes on while Suspense hides its component", async () => {
-    const seen = await inPage(async (kit) => {
-      const { createBodies, createPlan, h, mount, React, until, usePlan } = kit;
+    const seen = await inPage(async (harness) => {
+      const { createBodies, createPlan, h, mount, React, until, usePlan } = harness;
       const { body, log } = createBodies();
       const plan = createPlan().task("a", body);
       const Page = () => usePlan(plan).status;
@@ -321,8 +321,8 @@ describeEachReact("usePlan", ({ inPage, major, problems }) => {
   });
 
   test("a run that is started in a hidden Activity lasts until the unmount", async () => {
-    const seen = await inPage(async (kit) => {
-      const { createBodies, createPlan, h, mount, React, settle, usePlan } = kit;
+    const seen = await inPage(async (harness) => {
+      const { createBodies, createPlan, h, mount, React, settle, usePlan } = harness;
       const { body, log } = createBodies();
       const plan = createPlan().task("a", body);
       let start;

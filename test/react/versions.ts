@@ -9,21 +9,21 @@ export const VERSIONS = [
 
 /**
  * A suite for each React. `inPage(script, value)` calls the script in a new page, with all that
- * `kit.ts` exports and the value, and returns what it returns.
+ * `harness.ts` exports and the value, and returns what it returns.
  */
 export function describeEachReact(name, define) {
   for (const { major, alias } of VERSIONS) {
     describeInBrowser(`${name}, on React ${major}`, ({ open, problems }) => {
       let server;
       beforeAll(async () => {
-        server = await serveScript("test/react/kit.ts", { alias });
+        server = await serveScript("test/react/harness.ts", { alias });
       });
       afterAll(() => server?.close());
 
       async function inPage(script, value?) {
         const page = await open(server.url);
-        const kit = await page.evaluateHandle('import("/main.js")');
-        return kit.evaluate(script, value);
+        const harness = await page.evaluateHandle('import("/main.js")');
+        return harness.evaluate(script, value);
       }
       define({ inPage, major, problems });
     });

@@ -4,8 +4,8 @@ import { describeEachReact } from "./versions.js";
 describeEachReact("@xstate/react", ({ inPage }) => {
   describe.each([false, true])("in StrictMode: %s", (strict) => {
     test("useMachine takes input and commands, and unmounting cancels", async () => {
-      const seen = await inPage(async (kit, strict) => {
-        const { createBodies, createPlan, mountHook, runOf, settle, useMachine } = kit;
+      const seen = await inPage(async (harness, strict) => {
+        const { createBodies, createPlan, mountHook, runOf, settle, useMachine } = harness;
         const { body, log } = createBodies();
         const plan = createPlan().task("a", body);
         const hook = await mountHook(() => useMachine(plan.machine, { input: 1 }), { strict });
@@ -27,8 +27,8 @@ describeEachReact("@xstate/react", ({ inPage }) => {
     });
 
     test("useSelector follows a task's actor from the first render", async () => {
-      const seen = await inPage(async (kit, strict) => {
-        const { createBodies, createPlan, mountHook, runOf, useActorRef, useSelector } = kit;
+      const seen = await inPage(async (harness, strict) => {
+        const { createBodies, createPlan, mountHook, runOf, useActorRef, useSelector } = harness;
         const { body, end, log, progress } = createBodies();
         const plan = createPlan().task("a", body);
         const { renders } = await mountHook(
@@ -46,8 +46,8 @@ describeEachReact("@xstate/react", ({ inPage }) => {
     });
 
     test("the hooks follow a plan that a machine invokes", async () => {
-      const seen = await inPage(async (kit, strict) => {
-        const { createBodies, createPlan, mountHook, runOf, setup, useMachine, useTask } = kit;
+      const seen = await inPage(async (harness, strict) => {
+        const { createBodies, createPlan, mountHook, runOf, setup, useMachine, useTask } = harness;
         const { body, end, log, progress } = createBodies();
         const parent = setup({}).createMachine({
           initial: "busy",

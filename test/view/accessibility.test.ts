@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HOSTILE } from "./scenes.js";
+import { HOSTILE } from "./plans.js";
 import { describeView, eventually, node, textOf } from "./view-suite.js";
 
 const everyState = () => {
@@ -57,7 +57,7 @@ describeView("RunView for everyone", (view) => {
   });
 
   test("names, results and errors stay text, inside the view", async () => {
-    const page = await view(() => play(scenes.hostile(clock), 10_000));
+    const page = await view(() => play(plans.hostile(clock), 10_000));
     await eventually(textOf(page, ".pc-task .pc-name")).toEqual([
       ...HOSTILE.slice(0, 5),
       "report\\u202egpj.exe\\u000a",

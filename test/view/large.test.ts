@@ -10,7 +10,7 @@ const isReadable = async (page, name) => {
 
 describeView("RunView with many tasks", (view) => {
   test("shows all of 500, and brings the selected one into sight", async () => {
-    const page = await view(() => play(scenes.layers(clock, 500), 100));
+    const page = await view(() => play(plans.layers(clock, 500), 100));
     await eventually(() => page.locator(".pc-task").count()).toBe(500);
     expect(await page.locator(".pc-links .pc-link").count()).toBe(950);
     expect(await page.getByRole("note").count()).toBe(0);
@@ -31,7 +31,7 @@ describeView("RunView with many tasks", (view) => {
   });
 
   test("touches only the card of the task that changed", async () => {
-    const page = await view(() => play(scenes.layers(clock, 500)));
+    const page = await view(() => play(plans.layers(clock, 500)));
     await eventually(() => label(page, "step 0")).toBe("step 0, running");
     await page.evaluate(() => {
       window.touched = new Set();
@@ -46,7 +46,7 @@ describeView("RunView with many tasks", (view) => {
   });
 
   test("says what it leaves out above 500, and finds any of it by name", async () => {
-    const page = await view(() => play(scenes.layers(clock, 1200)));
+    const page = await view(() => play(plans.layers(clock, 1200)));
     await eventually(() => page.locator(".pc-task").count()).toBe(500);
     expect(await page.getByRole("note").textContent()).toMatch(
       /^Showing 500 of 1,200 tasks.* 700 waiting\./,

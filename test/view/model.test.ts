@@ -2,24 +2,24 @@ import { createPlan } from "planchart";
 import { describe, expect, test } from "vitest";
 import { chooseTasks } from "../../src/view/model/choose-tasks.js";
 import { findTasks } from "../../src/view/model/find-tasks.js";
-import { takePicture } from "../../src/view/model/picture.js";
-import { spansOf, stateText } from "../../src/view/model/task-picture.js";
-import { createStage } from "../support/stage.js";
-import { pageLoad, release } from "./scenes.js";
+import { buildRunModel } from "../../src/view/model/run-model.js";
+import { spansOf, stateText } from "../../src/view/model/task-model.js";
+import { createHarness } from "../support/harness.js";
+import { pageLoad, release } from "./plans.js";
 
-/** The picture of a run of the plan that `make` returns, after `ms`. */
-async function pictureAt(ms, make) {
-  const stage = createStage();
-  const run = stage.start(make(stage));
-  await stage.clock.advance(ms);
-  return { stage, run, picture: takePicture(run) };
+/** The model of a run of the plan that `make` returns, after `ms`. */
+async function modelAt(ms, make) {
+  const harness = createHarness();
+  const run = harness.start(make(harness));
+  await harness.clock.advance(ms);
+  return { harness, run, model: buildRunModel(run) };
 }
 const many = (size, entry) => Array.from({ length: size }, (_, at) => [`t${at}`, entry(at)]);
 
-describe("a picture", () => {
+describe("a run model", () => {
   test("has a link of each kind", async () => {
-    const { picture } = await pictureAt(0, ({ clock }) => pageLoad(clock));
-    expect(picture.structure.links.map(({ from, kind, to }) => `${from} ${kind} ${to}`)).toEqual(
+    const { model } = await modelAt(0, ({ clock }) => pageLoad(clock));
+    expect(model.structure.links.map(({ from, kind, to }) => `${from} ${kind} ${to}`)).toEqual(
       expect.arrayContaining([
         "session needs render",
         "miss after network",
@@ -31,8 +31,8 @@ describe("a picture", () => {
   });
 
   test("splits a retried task's time by state, and names its backoff", async () => {
-    const { picture } = await pictureAt(4000, ({ clock }) => release(clock));
-    const task = picture.tasks.get("test");
+    const { model } = await modelAt(4000, ({ clock }) => release(clock));
+    const task = model.tasks.get("test");
     expect(stateText(task)).toBe("waiting · backoff");
     expect(spansOf(task)).toEqual([
       { state: "waiting", from: 0, to: 2000 },
@@ -43,40 +43,40 @@ describe("a picture", () => {
   });
 
   test("keeps the identity of what has not changed", async () => {
-    const { stage, run, picture } = await pictureAt(100, ({ clock }) => release(clock));
-    await stage.clock.advance(100);
-    const next = takePicture(run, picture);
-    const changed = [...next.tasks.values()].filter((it) => it !== picture.tasks.get(it.name));
+    const { harness, run, model } = await modelAt(100, ({ clock }) => release(clock));
+    await harness.clock.advance(100);
+    const next = buildRunModel(run, model);
+    const changed = [...next.tasks.values()].filter((it) => it !== model.tasks.get(it.name));
     expect(changed.map(({ name }) => name)).toEqual(["checkout"]);
-    expect(next.structure).toBe(picture.structure);
-    expect(next.critical).toBe(picture.critical);
+    expect(next.structure).toBe(model.structure);
+    expect(next.critical).toBe(model.critical);
   });
 
   test("stops its time when the run ends, and tells restored tasks", async () => {
-    const { stage, run, picture } = await pictureAt(60_000, ({ clock }) => release(clock));
-    expect([picture.origin, picture.now]).toEqual([0, 8400]);
-    const restored = stage.start(release(stage.clock), { restore: run.save() });
-    await stage.finish(restored);
-    expect(stateText(takePicture(restored).tasks.get("test"))).toBe("done · restored");
+    const { harness, run, model } = await modelAt(60_000, ({ clock }) => release(clock));
+    expect([model.origin, model.now]).toEqual([0, 8400]);
+    const restored = harness.start(release(harness.clock), { restore: run.save() });
+    await harness.finish(restored);
+    expect(stateText(buildRunModel(restored).tasks.get("test"))).toBe("done · restored");
   });
 
   test("counts the topics and links that it leaves out", async () => {
-    const { picture } = await pictureAt(0, ({ takes }) => {
+    const { model } = await modelAt(0, ({ takes }) => {
       const needs = (at) => Array.from({ length: at }, (_, earlier) => `t${earlier}`);
       const tasks = many(101, (at) => ({ needs: needs(at), out: `topic ${at}`, run: takes(1) }));
       return createPlan({ tasks: Object.fromEntries(tasks) });
     });
-    expect(picture.omissions).toEqual([
+    expect(model.omissions).toEqual([
       "The graph leaves out 1 topic.",
       "The graph leaves out 3,150 links.",
     ]);
-    expect(picture.structure.links.some(({ to }) => to === "t100")).toBe(true);
+    expect(model.structure.links.some(({ to }) => to === "t100")).toBe(true);
   });
 });
 
 describe("the critical path", () => {
   const critical = async (ms, tasks) =>
-    (await pictureAt(ms, (stage) => createPlan({ tasks: tasks(stage) }))).picture.critical;
+    (await modelAt(ms, (harness) => createPlan({ tasks: tasks(harness) }))).model.critical;
 
   test("goes through the dependency that ended last", async () => {
     const path = await critical(99, ({ takes }) => ({

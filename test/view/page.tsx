@@ -5,7 +5,7 @@ import { RunView } from "planchart/view";
 import { StrictMode, version } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
-import * as scenes from "./scenes.js";
+import * as plans from "./plans.js";
 
 const clock = createVirtualClock();
 const root = createRoot(document.getElementById("root"));
@@ -28,8 +28,8 @@ Object.assign(window, {
   createPlan,
   play,
   root,
-  scenes,
+  plans,
   show,
   version,
-  work: scenes.worker(clock),
+  work: plans.timedBodies(clock),
 });

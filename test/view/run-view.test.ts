@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { VERSIONS } from "../react/versions.js";
 import { button, describeView, eventually, label, node, textOf } from "./view-suite.js";
 
-const MID_RUN = () => play(scenes.release(clock), 4700);
+const MID_RUN = () => play(plans.release(clock), 4700);
 const QUEUE = () => {
   const tasks = { first: work(100), second: work(100), third: work(100) };
   return play(createPlan({ concurrency: 1, tasks }), 50);
@@ -97,7 +97,7 @@ for (const { major, alias } of VERSIONS) {
 
 describeView("RunView's graph", (view) => {
   test("draws a lazy read dashed, and hard dependencies solid with their own heads", async () => {
-    const page = await view(() => play(scenes.pageLoad(clock), 600));
+    const page = await view(() => play(plans.pageLoad(clock), 600));
     await node(page, "render").waitFor();
     const look = (kind) =>
       page
@@ -169,7 +169,7 @@ describeView("RunView's panel", (view) => {
   });
 
   test("shows a result, an error with its cause, and a topic's ends", async () => {
-    const page = await view(() => play(scenes.release(clock, { broken: true }), 20_000));
+    const page = await view(() => play(plans.release(clock, { broken: true }), 20_000));
     await node(page, "build api").click();
     await eventually(textOf(page, "[data-value=Result] > pre")).toEqual([
       '{\n  file: "build api.tgz",\n  bytes: 481203\n}',
@@ -241,7 +241,7 @@ describeView("RunView's panel", (view) => {
 
 describeView("RunView's timeline", (view) => {
   test("draws waiting, ready and running time to scale", async () => {
-    const page = await view(() => play(scenes.release(clock), 20_000));
+    const page = await view(() => play(plans.release(clock), 20_000));
     const row = page.getByRole("option", { name: /^build docs, 3 s; done/ });
     await eventually(() => row.getAttribute("title")).toBe(
       "build docs: waiting 2 s, ready 1.6 s, running 3 s",
@@ -257,7 +257,7 @@ describeView("RunView's timeline", (view) => {
   });
 
   test("marks the critical path, in the graph too, and can show it alone", async () => {
-    const page = await view(() => play(scenes.release(clock), 20_000));
+    const page = await view(() => play(plans.release(clock), 20_000));
     const path = ["checkout", "install", "typecheck", "deploy"];
     await eventually(textOf(page, ".pc-row:has([data-icon=critical]) .pc-name")).toEqual(path);
     await eventually(() => page.locator(".pc-links [data-mark=critical]").count()).toBe(3);

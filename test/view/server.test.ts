@@ -1,13 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { build } from "esbuild";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { VERSIONS } from "../react/versions.js";
 import { describeInBrowser, serveScript } from "../support/browser.js";
-import { thrownBy } from "../support/stage.js";
+import { thrownBy } from "../support/harness.js";
+import { shared } from "../support/shared.js";
 import { eventually, label } from "./view-suite.js";
 
 const ENTRY = "test/view/server-page.tsx";
@@ -66,11 +67,8 @@ describe.each(VERSIONS)("RunView on a server, on React $major", ({ major, alias 
   });
 });
 
-test("the built view renders in Node, by import and by require", () => {
+test("the built view renders in Node, by import and by require", async () => {
   const node = (args, cwd?) => execFileSync(process.execPath, args, { cwd, encoding: "utf8" });
-  node([".scripts/build.mjs", join(folder, "dist")]);
-  symlinkSync(resolve("node_modules"), join(folder, "node_modules"), "junction");
-  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
   // Node before 20.17 has neither the flag nor the feature.
   const flags = ["--no-experimental-require-module"].filter((flag) =>
     process.allowedNodeEnvironmentFlags.has(flag),
@@ -81,6 +79,6 @@ test("the built view renders in Node, by import and by require", () => {
       console.log(require("react-dom/server").renderToString(require("react").createElement(RunView, { run })));
     }
   })`;
-  const output = node([...flags, "--input-type=commonjs", "-e", script], folder);
+  const output = node([...flags, "--input-type=commonjs", "-e", script], await shared("build"));
   expect(output.match(/Loading the run/g)).toHaveLength(2);
 }, 300_000);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { valueText } from "../../src/view/model/value-text.js";
-import { duration, percent } from "../../src/view/model/wording.js";
+import { formatDuration, formatPercent } from "../../src/view/model/format.js";
+import { formatValue } from "../../src/view/model/format-value.js";
 import { ticksFor } from "../../src/view/timeline/axis.js";
 
 const circular = { self: undefined };
@@ -25,16 +25,16 @@ test.each([
   ["[[[[[Array]]]]]", [[[[[1]]]]]],
   ["TypeError: no\ncause: 1", new TypeError("no", { cause: 1 })],
 ])("a value is written as %j", (text, value) => {
-  expect(valueText(value)).toBe(text);
+  expect(formatValue(value)).toBe(text);
 });
 
 test("a large value is cut, and says by how much", () => {
-  expect(valueText(new Uint8Array(1e6))).toContain("… 999,950 more");
-  expect(valueText("x".repeat(10_007))).toMatch(/^"x{10000}… 7 more characters"$/);
+  expect(formatValue(new Uint8Array(1e6))).toContain("… 999,950 more");
+  expect(formatValue("x".repeat(10_007))).toMatch(/^"x{10000}… 7 more characters"$/);
 });
 
 test("durations and shares are short, and only what is complete is 100%", () => {
-  expect([0, 999.6, 1250, 59_990, 90_000, 3_660_000].map(duration)).toEqual([
+  expect([0, 999.6, 1250, 59_990, 90_000, 3_660_000].map(formatDuration)).toEqual([
     "0 ms",
     "1 s",
     "1.25 s",
@@ -42,7 +42,7 @@ test("durations and shares are short, and only what is complete is 100%", () => 
     "1 min 30 s",
     "1 h 1 min",
   ]);
-  expect([0.29, 0.999, 1].map(percent)).toEqual(["29%", "99%", "100%"]);
+  expect([0.29, 0.999, 1].map(formatPercent)).toEqual(["29%", "99%", "100%"]);
 });
 
 test("an axis covers the time in no more steps than fit", () => {

@@ -1,13 +1,13 @@
 import { ReactFlow, type Viewport, ViewportPortal } from "@xyflow/react";
 import { type KeyboardEvent, memo, type ReactElement, useId, useMemo, useState } from "react";
+import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
-import { variable } from "../variable.js";
-import { largestType } from "./card-size.js";
+import { largestFontSize } from "./card-size.js";
 import type { Size } from "./geometry.js";
 import type { Layout } from "./layout.js";
 import { Links } from "./links.js";
 import { type GraphNode, NODE_TYPES } from "./nodes.js";
-import { fit, penFor, reveal, ZOOM, zoomBy } from "./viewport.js";
+import { fit, reveal, strokeScaleFor, ZOOM, zoomBy } from "./viewport.js";
 
 /** The graph is for reading. It takes neither the page's keys nor its scrolling. */
 const READ_ONLY = {
@@ -32,7 +32,7 @@ interface CanvasProps {
   critical: readonly string[];
   selected: string | undefined;
   /** The node to bring into sight, each time that this object is new. */
-  wanted: { name: string | undefined };
+  revealRequest: { name: string | undefined };
   onKeyDown(event: KeyboardEvent): void;
 }
 
@@ -44,27 +44,31 @@ function nodesOf({ boxes, ems }: Layout): GraphNode[] {
     position: { x: x - width / 2, y: y - height / 2 },
     width,
     height,
-    style: variable("--pc-largest-type", `${largestType(ems.get(name) || 1, width)}px`),
+    style: cssVariable("--pc-largest-font", `${largestFontSize(ems.get(name) || 1, width)}px`),
   }));
 }
 
 /** The pane that pans and zooms. It keeps the whole graph in sight until the user moves it. */
 export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
-  const { layout, pane, critical, selected, wanted, onKeyDown } = props;
+  const { layout, pane, critical, selected, revealRequest, onKeyDown } = props;
   const nodes = useMemo(() => nodesOf(layout), [layout]);
   const fitted = useMemo(() => fit(layout, pane), [layout, pane]);
-  const [moved, setMoved] = useState<Viewport>();
-  const [revealed, setRevealed] = useState(wanted);
-  const viewport = moved ?? fitted;
-  if (revealed !== wanted) {
-    setRevealed(wanted);
-    const box = wanted.name === undefined ? undefined : layout.boxes.get(wanted.name);
-    setMoved((box && reveal(box, viewport, pane)) ?? moved);
+  const [userViewport, setUserViewport] = useState<Viewport>();
+  const [revealed, setRevealed] = useState(revealRequest);
+  const viewport = userViewport ?? fitted;
+  if (revealed !== revealRequest) {
+    setRevealed(revealRequest);
+    const box = revealRequest.name === undefined ? undefined : layout.boxes.get(revealRequest.name);
+    setUserViewport((box && reveal(box, viewport, pane)) ?? userViewport);
   }
   const tools = [
-    { icon: "plus", label: "Zoom in", act: () => setMoved(zoomBy(1.4, viewport, pane)) },
-    { icon: "minus", label: "Zoom out", act: () => setMoved(zoomBy(1 / 1.4, viewport, pane)) },
-    { icon: "fit", label: "Fit the graph", act: () => setMoved(undefined) },
+    { icon: "plus", label: "Zoom in", onClick: () => setUserViewport(zoomBy(1.4, viewport, pane)) },
+    {
+      icon: "minus",
+      label: "Zoom out",
+      onClick: () => setUserViewport(zoomBy(1 / 1.4, viewport, pane)),
+    },
+    { icon: "fit", label: "Fit the graph", onClick: () => setUserViewport(undefined) },
   ] as const;
 
   return (
@@ -80,7 +84,7 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         minZoom={ZOOM.min}
         maxZoom={ZOOM.max}
         viewport={viewport}
-        onViewportChange={setMoved}
+        onViewportChange={setUserViewport}
         onKeyDown={onKeyDown}
       >
         <ViewportPortal>
@@ -88,19 +92,19 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
             layout={layout}
             critical={critical}
             selected={selected}
-            pen={penFor(viewport.zoom)}
+            strokeScale={strokeScaleFor(viewport.zoom)}
           />
         </ViewportPortal>
       </ReactFlow>
       <div className="pc-tools">
-        {tools.map(({ icon, label, act }) => (
+        {tools.map(({ icon, label, onClick }) => (
           <button
             key={icon}
             type="button"
             className="pc-button"
             aria-label={label}
             title={label}
-            onClick={act}
+            onClick={onClick}
           >
             <Icon name={icon} />
           </button>

@@ -8,36 +8,32 @@ import {
   useRef,
   useState,
 } from "react";
-import type { Picture } from "../model/picture.js";
+import type { RunModel } from "../model/run-model.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
 import { neighbour } from "./geometry.js";
-import { SceneContext } from "./nodes.js";
-import { useCanvas } from "./use-canvas.js";
+import { CardContext } from "./nodes.js";
 import { useLayout } from "./use-layout.js";
+import { useLazyCanvas } from "./use-lazy-canvas.js";
 
 /** In a pane narrower than this, the graph flows downward. */
 const NARROW = 520;
 
-export function Graph({
-  picture,
-  selected,
-  select,
-}: Selection & { picture: Picture }): ReactElement {
-  const { tasks, topics, structure, critical } = picture;
+export function Graph({ model, selected, select }: Selection & { model: RunModel }): ReactElement {
+  const { tasks, topics, structure, critical } = model;
   const ref = useRef<HTMLDivElement>(null);
-  const Canvas = useCanvas();
+  const Canvas = useLazyCanvas();
   const pane = useSize(ref);
   const layout = useLayout(ref, structure, pane && pane.width < NARROW);
   const names = useMemo(() => [...(layout?.boxes.keys() ?? [])], [layout]);
-  const [wanted, setWanted] = useState({ name: selected });
+  const [revealRequest, setRevealRequest] = useState({ name: selected });
   // A task that was left out has no place until the next layout.
   const placed = selected !== undefined && layout?.boxes.has(selected) ? selected : undefined;
-  useEffect(() => setWanted({ name: placed }), [placed]);
+  useEffect(() => setRevealRequest({ name: placed }), [placed]);
 
   const present = names.filter((name) => tasks.has(name) || topics.has(name));
   const tabStop = present.find((name) => name === selected) ?? present[0];
-  const scene = useMemo(
+  const cardContext = useMemo(
     () => ({ tasks, topics, selected, select, tabStop }),
     [tasks, topics, selected, select, tabStop],
   );
@@ -60,15 +56,15 @@ export function Graph({
 
   function onFocus({ target }: FocusEvent<HTMLElement>): void {
     if (target.matches(".pc-node:focus-visible"))
-      setWanted({ name: names[Number(target.dataset.index)] });
+      setRevealRequest({ name: names[Number(target.dataset.index)] });
   }
 
   return (
     <div className="pc-graph" ref={ref} onFocusCapture={onFocus}>
       {Canvas && names.length > 0 && layout && pane && (
-        <SceneContext.Provider value={scene}>
-          <Canvas {...{ layout, pane, critical, selected, wanted, onKeyDown }} />
-        </SceneContext.Provider>
+        <CardContext.Provider value={cardContext}>
+          <Canvas {...{ layout, pane, critical, selected, revealRequest, onKeyDown }} />
+        </CardContext.Provider>
       )}
       {tasks.size + topics.size === 0 && <p className="pc-empty">No tasks to show.</p>}
     </div>

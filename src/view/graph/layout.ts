@@ -1,17 +1,17 @@
 import { layout as dagre, Graph } from "@dagrejs/dagre";
-import type { Link, Structure } from "../model/structure.js";
-import { backboneOf } from "./backbone.js";
-import { cardSize, type Measure } from "./card-size.js";
+import type { GraphStructure, Link } from "../model/graph-structure.js";
+import { cardSize, type MeasureText } from "./card-size.js";
 import { type Box, type Point, route, type Size, transpose } from "./geometry.js";
-import { portsOf, type Way } from "./ports.js";
+import { chooseLayoutLinks } from "./layout-links.js";
+import { type LinkRoute, portsOf } from "./ports.js";
 
 const GAP = { rank: 46, node: 20, packed: 12, largeRank: 90 };
 
 /** The widest card. A large graph has no room to spare for its longest names. */
-const WIDEST = { spacious: 300, large: 200 };
+const MAX_CARD_WIDTH = { normal: 300, large: 200 };
 
 /** A graph with more nodes than this, or more in one rank, is packed into a grid. */
-const SPACIOUS = { nodes: 80, rank: 12 };
+const MAX_UNPACKED = { nodes: 80, rank: 12 };
 
 export interface PlacedLink extends Link {
   path: string;
@@ -38,16 +38,16 @@ function ranksOf(boxes: Iterable<Box>): Box[][] {
   return [...ranks.values()];
 }
 
-const longest = (boxes: readonly Box[], side: keyof Size): number =>
+const maxOf = (boxes: readonly Box[], side: keyof Size): number =>
   Math.max(...boxes.map((box) => box[side]));
 
 /** Closes up the ranks, and folds long ones into several columns, so that the whole fits a screen. */
 function pack(ranks: Box[][], gap: number, aspect: number): void {
-  const height = longest(ranks.flat(), "height");
+  const height = maxOf(ranks.flat(), "height");
   const stepY = height + GAP.packed;
   const extent = (rows: number): number => {
     const widthOf = (rank: Box[]): number =>
-      Math.ceil(rank.length / rows) * (longest(rank, "width") + GAP.packed) + gap;
+      Math.ceil(rank.length / rows) * (maxOf(rank, "width") + GAP.packed) + gap;
     return Math.max(ranks.reduce((sum, rank) => sum + widthOf(rank), 0) / aspect, rows * stepY);
   };
   let rows = 1;
@@ -58,7 +58,7 @@ function pack(ranks: Box[][], gap: number, aspect: number): void {
   for (const rank of ranks) {
     const columns = Math.ceil(rank.length / rows);
     const length = Math.ceil(rank.length / columns);
-    const width = longest(rank, "width");
+    const width = maxOf(rank, "width");
     rank.forEach((box, at) => {
       box.x = x + Math.floor(at / length) * (width + GAP.packed) + width / 2;
       box.y = ((at % length) + (rows - length) / 2) * stepY + height / 2;
@@ -67,21 +67,21 @@ function pack(ranks: Box[][], gap: number, aspect: number): void {
   }
 }
 
-/** Places a structure's nodes and links. It works from left to right, and turns the answer if asked. */
+/** Places a structure's nodes and links. It works from left to right, and transposes the result if asked. */
 export function layOut(
-  { tasks, topics, links }: Structure,
+  { tasks, topics, links }: GraphStructure,
   downward: boolean,
-  measure: Measure,
+  measure: MeasureText,
 ): Layout {
-  const turn = (box: Box): Box => (downward ? transpose(box) : box);
+  const orient = (box: Box): Box => (downward ? transpose(box) : box);
   const names = [...tasks, ...topics];
-  const isLarge = names.length > SPACIOUS.nodes;
-  const widest = isLarge ? WIDEST.large : WIDEST.spacious;
+  const isLarge = names.length > MAX_UNPACKED.nodes;
+  const maxWidth = isLarge ? MAX_CARD_WIDTH.large : MAX_CARD_WIDTH.normal;
   const ems = new Map(names.map((name) => [name, measure(name)]));
   const boxes = new Map(
     [...ems].map(([name, width], at) => {
-      const size = cardSize(at < tasks.length ? "task" : "topic", width, widest);
-      return [name, turn({ x: 0, y: 0, ...size })];
+      const size = cardSize(at < tasks.length ? "task" : "topic", width, maxWidth);
+      return [name, orient({ x: 0, y: 0, ...size })];
     }),
   );
   // Dagre keeps nodes in plain records, where a name such as `__proto__` would be lost.
@@ -93,50 +93,50 @@ export function layOut(
   graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep: GAP.node, edgesep: 12, ranker });
   for (const [name, box] of boxes) graph.setNode(id(name), box);
   // Dagre puts the later of two siblings first.
-  for (const { from, to } of backboneOf(names, links).reverse())
+  for (const { from, to } of chooseLayoutLinks(names, links).reverse())
     graph.setEdge(id(from), id(to), {});
   if (names.length > 0) dagre(graph);
 
   const ranks = ranksOf(boxes.values());
   const isFlat = ranks.length === 1 && names.length > 4;
-  const packed = isLarge || isFlat || ranks.some((rank) => rank.length > SPACIOUS.rank);
+  const packed = isLarge || isFlat || ranks.some((rank) => rank.length > MAX_UNPACKED.rank);
   if (packed) pack(ranks, isLarge ? GAP.largeRank : GAP.rank, downward ? 1.1 : 2.2);
-  const depths = new Map(ranks.map((rank) => [rank[0]?.x, longest(rank, "width")]));
+  const rankWidths = new Map(ranks.map((rank) => [rank[0]?.x, maxOf(rank, "width")]));
   // The tasks of a column are as wide as each other, so that no link turns behind a wider one.
   const cards = new Set(tasks.map((name) => boxes.get(name)));
   for (const rank of downward ? [] : ranks) {
-    const width = longest(rank, "width");
+    const width = maxOf(rank, "width");
     for (const box of rank) if (cards.has(box)) box.width = width;
   }
 
   const size = { x: 0, y: 0, width: 0, height: 0 };
-  const cover = (box: Box): void => {
+  const extendBounds = (box: Box): void => {
     size.width = Math.max(size.width, box.x + box.width / 2);
     size.height = Math.max(size.height, box.y + box.height / 2);
   };
-  boxes.forEach(cover);
-  const ways = links.map((link): Way => {
+  boxes.forEach(extendBounds);
+  const routes = links.map((link): LinkRoute => {
     const points: Point[] = (!packed && graph.edge(id(link.from), id(link.to))?.points) || [];
     const gaps = points.slice(1, -1).flatMap(({ x, y }) => {
-      const width = depths.get(x);
+      const width = rankWidths.get(x);
       return width ? [{ x, y, width, height: 0 }] : [];
     });
-    gaps.forEach(cover);
+    gaps.forEach(extendBounds);
     return { link, gaps, from: boxes.get(link.from) as Box, to: boxes.get(link.to) as Box };
   });
-  const portOf = portsOf(ways);
-  const placed = ways.map(
+  const portOf = portsOf(routes);
+  const placed = routes.map(
     ({ link, gaps, from, to }): PlacedLink => ({
       ...link,
       ...route(from, { ...to, y: to.y + portOf(link) }, gaps, downward),
     }),
   );
-  const { width, height } = turn(size);
-  const turned = new Map([...boxes].map(([name, box]) => [name, turn(box)]));
+  const { width, height } = orient(size);
+  const oriented = new Map([...boxes].map(([name, box]) => [name, orient(box)]));
   return {
     width,
     height,
-    boxes: turned,
+    boxes: oriented,
     ems,
     topics: new Set(topics),
     links: placed,

@@ -1,5 +1,5 @@
 import { memo, type ReactElement } from "react";
-import type { LinkKind, Structure } from "../model/structure.js";
+import type { GraphStructure, LinkKind } from "../model/graph-structure.js";
 import { Line } from "./links.js";
 
 const MEANINGS: [LinkKind, string][] = [
@@ -12,10 +12,14 @@ const MEANINGS: [LinkKind, string][] = [
 ];
 
 /** Explains the kinds of link that this graph has. */
-export const Legend = memo(function Legend({ structure }: { structure: Structure }): ReactElement {
+export const Legend = memo(function Legend({
+  structure,
+}: {
+  structure: GraphStructure;
+}): ReactElement {
   const kinds = new Set(structure.links.map(({ kind }) => kind));
   return (
-    <ul className="pc-legend pc-keys" aria-label="Legend of links">
+    <ul className="pc-legend pc-legend-items" aria-label="Legend of links">
       {MEANINGS.filter(([kind]) => kinds.has(kind)).map(([kind, meaning]) => (
         <li key={kind}>
           <svg width="32" height="12" aria-hidden="true">

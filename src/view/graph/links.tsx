@@ -1,6 +1,6 @@
 import { memo, type ReactElement } from "react";
-import type { LinkKind } from "../model/structure.js";
-import { variable } from "../variable.js";
+import { cssVariable } from "../css-variable.js";
+import type { LinkKind } from "../model/graph-structure.js";
 import type { Layout, PlacedLink } from "./layout.js";
 
 const HEADS: Record<LinkKind, string> = {
@@ -36,7 +36,7 @@ interface LinksProps {
   critical: readonly string[];
   selected: string | undefined;
   /** Multiplies the thickness of every line. */
-  pen: number;
+  strokeScale: number;
 }
 
 /** The links of a path of tasks: those between neighbours, or else those by way of a topic. */
@@ -56,13 +56,13 @@ export const Links = memo(function Links({
   layout,
   critical,
   selected,
-  pen,
+  strokeScale,
 }: LinksProps): ReactElement {
   const along = linksAlong(critical, layout);
   return (
     <svg
       className="pc-links"
-      style={variable("--pc-pen", pen)}
+      style={cssVariable("--pc-stroke-scale", strokeScale)}
       data-packed={layout.packed}
       aria-hidden="true"
     >

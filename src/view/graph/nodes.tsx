@@ -2,26 +2,26 @@ import type { Node, NodeProps } from "@xyflow/react";
 import { createContext, memo, type ReactElement, useContext } from "react";
 import type { TopicOutline } from "../../index.js";
 import { Icon } from "../icon.js";
-import type { Picture } from "../model/picture.js";
+import { formatCount, formatName, formatPercent, pluralize } from "../model/format.js";
+import type { RunModel } from "../model/run-model.js";
 import {
   attemptText,
   isRetrying,
   stateText,
-  type TaskPicture,
+  type TaskModel,
   taskLabel,
-} from "../model/task-picture.js";
-import { count, nameText, percent, plural } from "../model/wording.js";
+} from "../model/task-model.js";
 import type { Selection } from "../selection.js";
 
 export type GraphNode = Node<{ name: string; index: number }>;
 
-interface Scene extends Selection, Pick<Picture, "tasks" | "topics"> {
+interface CardContextValue extends Selection, Pick<RunModel, "tasks" | "topics"> {
   /** The one node that Tab reaches. */
   tabStop: string | undefined;
 }
 
 /** State reaches the nodes this way, so that React Flow's own list changes only with the layout. */
-export const SceneContext = createContext<Scene | undefined>(undefined);
+export const CardContext = createContext<CardContextValue | undefined>(undefined);
 
 interface CardProps extends Pick<Selection, "select"> {
   index: number;
@@ -33,11 +33,11 @@ const buttonProps = (name: string, { index, isSelected, isTabStop, select }: Car
   "data-index": index,
   "aria-pressed": isSelected,
   tabIndex: isTabStop ? 0 : -1,
-  title: nameText(name),
+  title: formatName(name),
   onClick: () => select(name),
 });
 
-const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: TaskPicture }) {
+const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: TaskModel }) {
   const { name, state, progress } = task;
   return (
     <button
@@ -48,7 +48,7 @@ const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: T
       {...buttonProps(name, card)}
     >
       <Icon name={state} />
-      <span className="pc-name">{nameText(name)}</span>{" "}
+      <span className="pc-name">{formatName(name)}</span>{" "}
       <span className="pc-note">{stateText(task)}</span>{" "}
       {isRetrying(task) && (
         <span className="pc-attempts">
@@ -57,7 +57,7 @@ const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: T
         </span>
       )}
       {state === "running" && progress > 0 && (
-        <span className="pc-progress" style={{ width: percent(progress) }} />
+        <span className="pc-progress" style={{ width: formatPercent(progress) }} />
       )}
     </button>
   );
@@ -65,7 +65,7 @@ const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: T
 
 function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): ReactElement {
   const { name, events, closed } = topic;
-  const label = `${nameText(name)}, ${closed ? "closed, " : ""}${plural(events, "event")}, topic`;
+  const label = `${formatName(name)}, ${closed ? "closed, " : ""}${pluralize(events, "event")}, topic`;
   return (
     <button
       type="button"
@@ -75,16 +75,16 @@ function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): Rea
       {...buttonProps(name, card)}
     >
       <Icon name="topic" />
-      <span className="pc-name">{nameText(name)}</span>{" "}
+      <span className="pc-name">{formatName(name)}</span>{" "}
       <span className="pc-note">
-        {closed ? `closed · ${count(events)}` : plural(events, "event")}
+        {closed ? `closed · ${formatCount(events)}` : pluralize(events, "event")}
       </span>
     </button>
   );
 }
 
 function Card({ data: { name, index } }: NodeProps<GraphNode>): ReactElement | null {
-  const { tasks, topics, selected, select, tabStop } = useContext(SceneContext) as Scene;
+  const { tasks, topics, selected, select, tabStop } = useContext(CardContext) as CardContextValue;
   const card = { index, select, isSelected: name === selected, isTabStop: name === tabStop };
   const task = tasks.get(name);
   if (task) return <TaskCard task={task} {...card} />;

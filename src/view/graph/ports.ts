@@ -1,10 +1,10 @@
-import type { Link, LinkKind } from "../model/structure.js";
+import type { Link, LinkKind } from "../model/graph-structure.js";
 import type { Box } from "./geometry.js";
 
 const SPACING = 12;
 
 /** A link with its two ends, and the gaps in the ranks between them that it passes through. */
-export interface Way {
+export interface LinkRoute {
   link: Link;
   from: Box;
   to: Box;
@@ -15,10 +15,10 @@ export interface Way {
  * How far from the middle of its target a link arrives. Each kind has its own place, since heads
  * that lay on each other could not be told apart.
  */
-export function portsOf(ways: readonly Way[]): (link: Link) => number {
-  const side = ({ from, gaps }: Way): number => (gaps.at(-1) ?? from).y;
+export function portsOf(routes: readonly LinkRoute[]): (link: Link) => number {
+  const side = ({ from, gaps }: LinkRoute): number => (gaps.at(-1) ?? from).y;
   const arrivals = new Map<string, Set<LinkKind>>();
-  for (const { link } of [...ways].sort((a, b) => side(a) - side(b))) {
+  for (const { link } of [...routes].sort((a, b) => side(a) - side(b))) {
     arrivals.set(link.to, (arrivals.get(link.to) ?? new Set<LinkKind>()).add(link.kind));
   }
   return ({ to, kind }) => {

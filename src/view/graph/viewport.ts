@@ -1,11 +1,11 @@
 import { getViewportForBounds, type Viewport } from "@xyflow/react";
 import type { Box, Size } from "./geometry.js";
 
-/** Below `detailed`, a node has room for its sign and its name. Below `legible`, for its sign alone. */
+/** Below `detailed`, a node has room for its icon and its name. Below `legible`, for its icon alone. */
 export const ZOOM = { min: 0.1, legible: 0.4, detailed: 0.65, close: 0.8, max: 2 };
 
 /** How many times thicker links are drawn, to stay in sight. It goes in steps, as each restyles them all. */
-export const penFor = (zoom: number): number =>
+export const strokeScaleFor = (zoom: number): number =>
   Math.max(1, Math.round((ZOOM.close / zoom) * 2) / 2);
 
 export function fit(graph: Size, pane: Size): Viewport {

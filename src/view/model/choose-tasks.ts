@@ -3,12 +3,12 @@ import type { TaskState } from "../../index.js";
 const MAX_TASKS = 500;
 
 /**
- * The names to show of a run's tasks. A former choice stands while it holds the tasks at work, the
+ * The names to show of a run's tasks. The previous choice is kept while it has the running tasks, the
  * failures and the selection, since each new one costs a layout and moves what the user looks at.
  */
 export function chooseTasks(
   states: ReadonlyMap<string, TaskState>,
-  before: Iterable<string>,
+  previous: Iterable<string>,
   selected: string | undefined,
 ): Set<string> {
   if (states.size <= MAX_TASKS) return new Set(states.keys());
@@ -16,14 +16,14 @@ export function chooseTasks(
   const inState = (state: TaskState): string[] => names.filter((it) => states.get(it) === state);
   const running = inState("running");
   const failed = inState("failed");
-  const urgent = [
+  const required = [
     ...(selected !== undefined && states.has(selected) ? [selected] : []),
     ...running.slice(0, MAX_TASKS / 2),
     ...failed.slice(0, MAX_TASKS / 5),
   ];
-  const kept = new Set([...before].filter((name) => states.has(name)));
-  const stands = kept.size > 0 && urgent.every((name) => kept.has(name));
-  const chosen = stands ? kept : new Set(urgent);
+  const kept = new Set([...previous].filter((name) => states.has(name)));
+  const canKeepPrevious = kept.size > 0 && required.every((name) => kept.has(name));
+  const chosen = canKeepPrevious ? kept : new Set(required);
   for (const group of [
     running,
     inState("ready"),

@@ -1,6 +1,6 @@
 import type { ReactElement } from "react";
 import type { Outline } from "../../index.js";
-import { count, duration, nameText } from "../model/wording.js";
+import { formatCount, formatDuration, formatName } from "../model/format.js";
 
 /** Up to this many whole units, a meter has a cell for each. */
 const MAX_CELLS = 16;
@@ -14,15 +14,15 @@ interface MeterProps {
 
 function Meter({ name, used, limit, per }: MeterProps): ReactElement {
   const isLimited = Number.isFinite(limit);
-  const window = per === undefined ? "" : ` per ${duration(per)}`;
+  const window = per === undefined ? "" : ` per ${formatDuration(per)}`;
   const text = isLimited
-    ? `${count(used)} of ${count(limit)}${window}`
-    : `${count(used)} in use, no limit`;
+    ? `${formatCount(used)} of ${formatCount(limit)}${window}`
+    : `${formatCount(used)} in use, no limit`;
   const cells = Number.isInteger(limit) && limit <= MAX_CELLS ? limit : 1;
   return (
     <li className="pc-meter" data-full={used >= limit}>
-      <span className="pc-name" title={nameText(name)}>
-        {nameText(name)}
+      <span className="pc-name" title={formatName(name)}>
+        {formatName(name)}
       </span>
       {isLimited && (
         // biome-ignore lint/a11y/useSemanticElements: a <meter> cannot be drawn in cells
@@ -30,7 +30,7 @@ function Meter({ name, used, limit, per }: MeterProps): ReactElement {
           role="meter"
           className="pc-cells"
           style={{ maskSize: `calc((100% + 2px) / ${cells})` }}
-          aria-label={nameText(name)}
+          aria-label={formatName(name)}
           aria-valuemin={0}
           aria-valuemax={limit}
           aria-valuenow={used}

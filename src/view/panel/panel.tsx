@@ -1,21 +1,21 @@
 import { type ReactElement, useRef } from "react";
 import type { Run, TopicOutline } from "../../index.js";
 import { Icon } from "../icon.js";
-import type { Picture } from "../model/picture.js";
-import { count, nameText } from "../model/wording.js";
+import { formatCount, formatName } from "../model/format.js";
+import type { RunModel } from "../model/run-model.js";
 import type { Selection } from "../selection.js";
-import { type Fact, Facts, listText } from "./facts.js";
 import { Meters } from "./meters.js";
+import { formatList, Properties, type Property } from "./properties.js";
 import { TaskDetails } from "./task-details.js";
 import { TaskFinder } from "./task-finder.js";
 
-function topicFacts(
+function topicProperties(
   { name, events, external }: TopicOutline,
-  { outline: { tasks } }: Picture,
-): Fact[] {
-  const names = (some: typeof tasks): string => listText(some.map((task) => task.name));
+  { outline: { tasks } }: RunModel,
+): Property[] {
+  const names = (some: typeof tasks): string => formatList(some.map((task) => task.name));
   return [
-    ["Events", count(events)],
+    ["Events", formatCount(events)],
     ["Publishers", names(tasks.filter((task) => task.out.includes(name)))],
     ["Readers", names(tasks.filter((task) => task.in.includes(name) || task.after.includes(name)))],
     ["Kind", external && "fed from outside"],
@@ -24,13 +24,13 @@ function topicFacts(
 
 export function Panel({
   run,
-  picture,
+  model,
   selected,
   select,
-}: Selection & { run: Run; picture: Picture }): ReactElement {
+}: Selection & { run: Run; model: RunModel }): ReactElement {
   const ref = useRef<HTMLDivElement>(null);
-  const task = selected === undefined ? undefined : picture.tasks.get(selected);
-  const topic = selected === undefined ? undefined : picture.topics.get(selected);
+  const task = selected === undefined ? undefined : model.tasks.get(selected);
+  const topic = selected === undefined ? undefined : model.topics.get(selected);
   // The button that was pressed is about to go, and would take the focus with it.
   const choose = (name: string | undefined): void => {
     ref.current?.focus({ preventScroll: true });
@@ -39,14 +39,14 @@ export function Panel({
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex lint/a11y/useSemanticElements: it scrolls, so keys must reach it, and it is no form
     <div className="pc-panel" ref={ref} role="group" aria-label="Details" tabIndex={0}>
-      <Meters outline={picture.outline} />
+      <Meters outline={model.outline} />
       {selected === undefined ? (
-        picture.states.size > 0 && <TaskFinder picture={picture} select={choose} />
+        model.states.size > 0 && <TaskFinder model={model} select={choose} />
       ) : (
         <div className="pc-section pc-details" key={selected}>
           <div className="pc-details-head">
-            <span className="pc-title" title={nameText(selected)}>
-              {nameText(selected)}
+            <span className="pc-title" title={formatName(selected)}>
+              {formatName(selected)}
             </span>
             {task && (
               <span className="pc-pill" data-state={task.state}>
@@ -64,8 +64,8 @@ export function Panel({
               <Icon name="close" />
             </button>
           </div>
-          {task && <TaskDetails run={run} task={task} now={picture.now} />}
-          {topic && <Facts facts={topicFacts(topic, picture)} />}
+          {task && <TaskDetails run={run} task={task} now={model.now} />}
+          {topic && <Properties properties={topicProperties(topic, model)} />}
           {!task && !topic && <p className="pc-hint">The run has forgotten it.</p>}
         </div>
       )}

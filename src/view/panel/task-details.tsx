@@ -1,12 +1,12 @@
 import { memo, type ReactElement } from "react";
 import type { Run } from "../../index.js";
 import { ifDeclared } from "../../react/names.js";
-import { linksOf } from "../model/structure.js";
-import { attemptText, isRestored, type TaskPicture, timeIn } from "../model/task-picture.js";
-import { stackText, valueText } from "../model/value-text.js";
-import { clip, duration } from "../model/wording.js";
+import { formatDuration, truncateText } from "../model/format.js";
+import { formatStack, formatValue } from "../model/format-value.js";
+import { linksOf } from "../model/graph-structure.js";
+import { attemptText, isRestored, type TaskModel, timeIn } from "../model/task-model.js";
 import { Controls } from "./controls.js";
-import { type Fact, Facts, LINK_TERMS, listText } from "./facts.js";
+import { formatList, LINK_LABELS, Properties, type Property } from "./properties.js";
 
 const Value = memo(function Value({
   title,
@@ -15,11 +15,11 @@ const Value = memo(function Value({
   title: string;
   value: unknown;
 }): ReactElement {
-  const stack = stackText(value);
+  const stack = formatStack(value);
   return (
     <div className="pc-value" data-value={title}>
       <span className="pc-heading">{title}</span>
-      <pre>{valueText(value)}</pre>
+      <pre>{formatValue(value)}</pre>
       {stack && (
         <details>
           <summary>Stack</summary>
@@ -31,16 +31,18 @@ const Value = memo(function Value({
 });
 
 function explanation(run: Run, name: string): string {
-  // The run may have forgotten the task since its picture was taken.
-  return ifDeclared(() => clip(run.explain(name).text, 1000)) ?? "The run has forgotten it.";
+  // The run may have forgotten the task since its model was built.
+  return (
+    ifDeclared(() => truncateText(run.explain(name).text, 1000)) ?? "The run has forgotten it."
+  );
 }
 
-function factsOf(task: TaskPicture, now: number): Fact[] {
+function taskProperties(task: TaskModel, now: number): Property[] {
   const { outline, name } = task;
   const links = linksOf(outline);
   const times = (["waiting", "ready", "running"] as const).flatMap((state) => {
     const time = timeIn(task, state, now);
-    return time >= 0.5 ? [`${duration(time)} ${state}`.replaceAll(" ", "\u00a0")] : [];
+    return time >= 0.5 ? [`${formatDuration(time)} ${state}`.replaceAll(" ", "\u00a0")] : [];
   });
   const traits = (["lazy", "optional", "cleanup", "conditional"] as const).filter(
     (it) => outline[it],
@@ -48,12 +50,12 @@ function factsOf(task: TaskPicture, now: number): Fact[] {
   return [
     ["Attempt", task.attempts > 0 && attemptText(task)],
     ["Time", isRestored(task) ? "ran before the save" : times.join(", ")],
-    ...LINK_TERMS.map(([kind, term]): Fact => {
+    ...LINK_LABELS.map(([kind, term]): Property => {
       const own = links.filter((link) => link.kind === kind);
-      return [term, listText(own.map(({ from, to }) => (to === name ? from : to)))];
+      return [term, formatList(own.map(({ from, to }) => (to === name ? from : to)))];
     }),
     ["Quorum", outline.quorum !== undefined && `${outline.quorum} of ${outline.needs.length}`],
-    ["Uses", listText(outline.uses.map(({ resource, amount }) => `${amount} ${resource}`))],
+    ["Uses", formatList(outline.uses.map(({ resource, amount }) => `${amount} ${resource}`))],
     ["Kind", traits.join(", ")],
   ];
 }
@@ -64,7 +66,7 @@ export function TaskDetails({
   now,
 }: {
   run: Run;
-  task: TaskPicture;
+  task: TaskModel;
   now: number;
 }): ReactElement {
   const { name, state, value, reason } = task;
@@ -78,7 +80,7 @@ export function TaskDetails({
       {state === "done" && <Value title="Result" value={value} />}
       {state === "failed" && <Value title="Error" value={value} />}
       {reason?.cause !== undefined && <Value title="Cause" value={reason.cause} />}
-      <Facts facts={factsOf(task, now)} />
+      <Properties properties={taskProperties(task, now)} />
     </>
   );
 }

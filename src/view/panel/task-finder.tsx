@@ -1,18 +1,18 @@
 import { type KeyboardEvent, type ReactElement, useState } from "react";
 import { Icon } from "../icon.js";
 import { findTasks } from "../model/find-tasks.js";
-import type { Picture } from "../model/picture.js";
-import { stateText } from "../model/task-picture.js";
-import { count, nameText } from "../model/wording.js";
+import { formatCount, formatName } from "../model/format.js";
+import type { RunModel } from "../model/run-model.js";
+import { stateText } from "../model/task-model.js";
 import type { Selection } from "../selection.js";
 
 const MAX_LISTED = 10;
 
 /** Lists the tasks that most deserve a look, or finds any by its name, shown or not. */
 export function TaskFinder({
-  picture: { states, tasks },
+  model: { states, tasks },
   select,
-}: Pick<Selection, "select"> & { picture: Picture }): ReactElement {
+}: Pick<Selection, "select"> & { model: RunModel }): ReactElement {
   const [query, setQuery] = useState("");
   const found = findTasks(states, query);
 
@@ -37,7 +37,7 @@ export function TaskFinder({
       />
       {found.length > 0 && (
         <ul
-          className="pc-shortcuts"
+          className="pc-matches"
           aria-label={query ? "Matching tasks" : "Failed and running tasks"}
         >
           {found.slice(0, MAX_LISTED).map(([name, state]) => {
@@ -46,7 +46,7 @@ export function TaskFinder({
               <li key={name}>
                 <button type="button" data-state={state} onClick={() => select(name)}>
                   <Icon name={state} />
-                  <span className="pc-name">{nameText(name)}</span>
+                  <span className="pc-name">{formatName(name)}</span>
                   <span className="pc-note">{task ? stateText(task) : state}</span>
                 </button>
               </li>
@@ -55,7 +55,7 @@ export function TaskFinder({
         </ul>
       )}
       <p className="pc-hint">
-        {found.length > MAX_LISTED && `And ${count(found.length - MAX_LISTED)} more. `}
+        {found.length > MAX_LISTED && `And ${formatCount(found.length - MAX_LISTED)} more. `}
         {query && found.length === 0
           ? "No task has that in its name."
           : "Select a task to see what it waits for, or how it ended."}

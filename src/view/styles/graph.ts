@@ -13,59 +13,59 @@ const REACT_FLOW = `
 `;
 
 export const GRAPH: string = `${REACT_FLOW}
-.pc-stage { display: flex; flex-direction: column; min-width: 0; background: var(--pc-canvas); }
+.pc-graph-pane { display: flex; flex-direction: column; min-width: 0; background: var(--pc-canvas); }
 .pc-graph { position: relative; flex: 1; min-height: 0; background: radial-gradient(var(--pc-border) 1px, transparent 1.2px) 0 0 / 18px 18px; }
 .pc-graph > .react-flow { position: absolute !important; }
 .pc-graph > .pc-empty { height: 100%; }
 .pc-tools { position: absolute; top: calc(100% + 5px); right: 12px; display: flex; gap: 4px; }
 .pc-legend { flex: none; align-content: center; min-height: 38px; padding: 4px 112px 6px 16px; }
 
-.pc-node { position: relative; display: grid; grid-template-columns: auto minmax(0, 1fr); align-content: center; align-items: center; gap: 0 8px; width: 100%; height: 100%; padding: 0 8px 0 10px; border: 1px solid color-mix(in srgb, var(--pc-tone) 45%, var(--pc-surface)); border-radius: 9px; background: var(--pc-surface); pointer-events: all; }
-.pc-node > .pc-icon { grid-row: span 2; width: 18px; height: 18px; color: var(--pc-tone); }
+.pc-node { position: relative; display: grid; grid-template-columns: auto minmax(0, 1fr); align-content: center; align-items: center; gap: 0 8px; width: 100%; height: 100%; padding: 0 8px 0 10px; border: 1px solid color-mix(in srgb, var(--pc-state-color) 45%, var(--pc-surface)); border-radius: 9px; background: var(--pc-surface); pointer-events: all; }
+.pc-node > .pc-icon { grid-row: span 2; width: 18px; height: 18px; color: var(--pc-state-color); }
 .pc-node .pc-name { font-size: 13.5px; font-weight: 600; line-height: 1.3; }
 .pc-node .pc-note { overflow: hidden; font-size: 11.5px; text-overflow: ellipsis; }
-.pc-node:hover { border-color: var(--pc-tone); }
+.pc-node:hover { border-color: var(--pc-state-color); }
 .pc-node[aria-pressed=true] { outline: 2px solid var(--pc-text); outline-offset: -1px; }
 .pc-node:focus-visible { outline: 3px solid var(--pc-running); outline-offset: 2px; }
-.pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) { border-color: var(--pc-tone); background: color-mix(in srgb, var(--pc-tone) 7%, var(--pc-surface)); }
-.pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) .pc-note { color: var(--pc-tone); }
-.pc-task[data-state=running] { box-shadow: 0 0 0 3px color-mix(in srgb, var(--pc-tone) 14%, transparent); }
+.pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) { border-color: var(--pc-state-color); background: color-mix(in srgb, var(--pc-state-color) 7%, var(--pc-surface)); }
+.pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) .pc-note { color: var(--pc-state-color); }
+.pc-task[data-state=running] { box-shadow: 0 0 0 3px color-mix(in srgb, var(--pc-state-color) 14%, transparent); }
 .pc-task[data-state=cancelled] { border-style: dashed; background: var(--pc-canvas); color: var(--pc-muted); }
-.pc-progress { position: absolute; bottom: 0; left: 0; height: 9px; border-bottom: 3px solid var(--pc-tone); border-bottom-left-radius: 8px; }
+.pc-progress { position: absolute; bottom: 0; left: 0; height: 9px; border-bottom: 3px solid var(--pc-state-color); border-bottom-left-radius: 8px; }
 .pc-attempts { position: absolute; top: -10px; right: 8px; display: flex; align-items: center; gap: 3px; padding: 0 6px 0 4px; border: 1px solid var(--pc-ready); border-radius: 99px; background: var(--pc-surface); color: var(--pc-ready); font-size: 11px; font-weight: 600; }
 .pc-attempts .pc-icon { width: 11px; height: 11px; stroke-width: 2; }
-.pc-topic { --pc-tone: var(--pc-topic); gap: 0 5px; border-radius: 99px; background: color-mix(in srgb, var(--pc-tone) 7%, var(--pc-surface)); }
+.pc-topic { --pc-state-color: var(--pc-topic); gap: 0 5px; border-radius: 99px; background: color-mix(in srgb, var(--pc-state-color) 7%, var(--pc-surface)); }
 .pc-topic .pc-name { font-size: 12.5px; line-height: 1.15; }
 .pc-topic[data-closed=true] { background: var(--pc-surface); }
 
 [data-brief=true] .pc-node { column-gap: 5px; padding: 0 4px 0 7px; border-width: 1.5px; }
 [data-brief=true] .pc-node > .pc-icon { grid-row: auto; }
-[data-brief=true] .pc-node .pc-name { font-size: clamp(13.5px, var(--pc-largest-type), 19px); letter-spacing: -0.02em; }
-[data-brief=true] .pc-topic .pc-name { font-size: clamp(12.5px, var(--pc-largest-type), 17px); }
+[data-brief=true] .pc-node .pc-name { font-size: clamp(13.5px, var(--pc-largest-font), 19px); letter-spacing: -0.02em; }
+[data-brief=true] .pc-topic .pc-name { font-size: clamp(12.5px, var(--pc-largest-font), 17px); }
 [data-brief=true] .pc-node .pc-note { display: none; }
 [data-brief=true] .pc-attempts { top: -14px; font-size: 15px; line-height: 1.2; }
 [data-brief=true] .pc-progress { border-bottom-width: 5px; }
 
-[data-far=true] .pc-node { grid-template-columns: auto; justify-content: center; padding: 0; border-width: 2px; background: color-mix(in srgb, var(--pc-tone) 22%, var(--pc-surface)); }
+[data-far=true] .pc-node { grid-template-columns: auto; justify-content: center; padding: 0; border-width: 2px; background: color-mix(in srgb, var(--pc-state-color) 22%, var(--pc-surface)); }
 [data-far=true] .pc-node[data-state=waiting] { background: var(--pc-surface); }
 [data-far=true] .pc-node > .pc-icon { width: 38px; height: 38px; stroke-width: 2; }
-[data-far=true] .pc-node:is([data-state=running], [data-state=failed]) { background: var(--pc-tone); }
+[data-far=true] .pc-node:is([data-state=running], [data-state=failed]) { background: var(--pc-state-color); }
 [data-far=true] .pc-node:is([data-state=running], [data-state=failed]) > .pc-icon { color: var(--pc-surface); }
-[data-far=true] .pc-node[data-state=failed] .pc-pen-cut { stroke: var(--pc-tone); }
+[data-far=true] .pc-node[data-state=failed] .pc-icon-cut { stroke: var(--pc-state-color); }
 [data-far=true] .pc-node[aria-pressed=true] { outline-width: 8px; }
 [data-far=true] .pc-node > span { display: none; }
 
 .pc-links { position: absolute; width: 1px; height: 1px; overflow: visible; }
-.pc-link { color: var(--pc-line); fill: none; stroke: currentColor; stroke-width: calc(1.4px * var(--pc-pen, 1)); stroke-linecap: round; stroke-linejoin: round; }
+.pc-link { color: var(--pc-line); fill: none; stroke: currentColor; stroke-width: calc(1.4px * var(--pc-stroke-scale, 1)); stroke-linecap: round; stroke-linejoin: round; }
 .pc-link:is([data-kind=needs], [data-kind=out]) .pc-link-head { fill: currentColor; }
 .pc-link[data-kind=after] .pc-link-head { fill: var(--pc-canvas); }
 .pc-link:is([data-kind=in], [data-kind=out]) { color: var(--pc-topic); }
 .pc-link[data-kind=error] { color: var(--pc-failed); }
-.pc-link[data-kind=in] .pc-link-line { stroke-dasharray: calc(5px * var(--pc-pen, 1)) calc(5px * var(--pc-pen, 1)); }
-.pc-link[data-kind=adds] .pc-link-line { stroke-dasharray: 0.5px calc(4px * var(--pc-pen, 1)); }
-.pc-link[data-mark=selected] { stroke-width: calc(1.9px * var(--pc-pen)); }
+.pc-link[data-kind=in] .pc-link-line { stroke-dasharray: calc(5px * var(--pc-stroke-scale, 1)) calc(5px * var(--pc-stroke-scale, 1)); }
+.pc-link[data-kind=adds] .pc-link-line { stroke-dasharray: 0.5px calc(4px * var(--pc-stroke-scale, 1)); }
+.pc-link[data-mark=selected] { stroke-width: calc(1.9px * var(--pc-stroke-scale)); }
 .pc-link[data-mark=selected]:is([data-kind=needs], [data-kind=after], [data-kind=adds]) { color: var(--pc-text); }
-.pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: calc(2.4px * var(--pc-pen)); }
+.pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: calc(2.4px * var(--pc-stroke-scale)); }
 [data-packed=true] .pc-link:not([data-mark]) { stroke-opacity: 0.35; fill-opacity: 0.35; }
 [data-far=true] .pc-link:not([data-mark]) { stroke-opacity: 0.75; fill-opacity: 0.75; }
 `;

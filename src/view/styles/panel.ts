@@ -5,25 +5,25 @@ export const PANEL: string = `
 .pc-hint { color: var(--pc-muted); font-size: 12px; }
 
 .pc-meters { display: grid; grid-template-columns: fit-content(35%) minmax(40px, 1fr) auto; gap: 7px 10px; }
-.pc-meter { --pc-tone: var(--pc-running); grid-column: 1 / -1; display: grid; grid-template-columns: subgrid; align-items: center; }
+.pc-meter { --pc-state-color: var(--pc-running); grid-column: 1 / -1; display: grid; grid-template-columns: subgrid; align-items: center; }
 .pc-meter .pc-note { grid-column: 3; text-align: right; }
-.pc-meter[data-full=true] { --pc-tone: var(--pc-ready); }
-.pc-meter[data-full=true] .pc-note { color: var(--pc-tone); font-weight: 650; }
+.pc-meter[data-full=true] { --pc-state-color: var(--pc-ready); }
+.pc-meter[data-full=true] .pc-note { color: var(--pc-state-color); font-weight: 650; }
 .pc-cells { display: flex; height: 8px; border-radius: 3px; overflow: hidden; background: var(--pc-border); mask-image: linear-gradient(to left, transparent 2px, #000 2px); }
-.pc-cells > span { background: var(--pc-tone); }
+.pc-cells > span { background: var(--pc-state-color); }
 
 .pc-search { height: 28px; padding: 0 9px; border: 1px solid var(--pc-border); border-radius: 6px; background: var(--pc-canvas); appearance: none; }
 .pc-search::placeholder { color: var(--pc-muted); }
-.pc-shortcuts { margin: -2px -8px 0; }
-.pc-shortcuts button { display: flex; align-items: center; gap: 7px; width: 100%; padding: 4px 8px; border-radius: 6px; }
-.pc-shortcuts button:hover { background: var(--pc-canvas); }
-.pc-shortcuts .pc-note { margin-left: auto; }
+.pc-matches { margin: -2px -8px 0; }
+.pc-matches button { display: flex; align-items: center; gap: 7px; width: 100%; padding: 4px 8px; border-radius: 6px; }
+.pc-matches button:hover { background: var(--pc-canvas); }
+.pc-matches .pc-note { margin-left: auto; }
 
 .pc-details { gap: 12px; overflow-wrap: anywhere; }
 .pc-details-head { display: flex; align-items: flex-start; gap: 8px; }
 .pc-details-head .pc-title { display: -webkit-box; min-width: 0; overflow: hidden; -webkit-box-orient: vertical; -webkit-line-clamp: 3; }
 .pc-details-head .pc-button { margin: -2px -6px -2px auto; border-color: transparent; color: var(--pc-muted); }
-.pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-tone) 9%, var(--pc-surface)); }
+.pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-state-color) 9%, var(--pc-surface)); }
 .pc-value pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }
 .pc-value[data-value=Error] > pre { color: var(--pc-failed); }
 .pc-value summary { padding: 4px 0; color: var(--pc-muted); font-size: 12px; }

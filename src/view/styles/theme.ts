@@ -1,4 +1,4 @@
-/** Colours, type, and what the page's own styles must not change. */
+/** Colours, fonts, and what the page's own styles must not change. */
 export const THEME: string = `
 --pc-surface: light-dark(#ffffff, #161a22);
 --pc-canvas: light-dark(#f7f8fa, #0f1218);
@@ -12,7 +12,7 @@ export const THEME: string = `
 --pc-failed: light-dark(#c0252d, #ff8585);
 --pc-topic: light-dark(#0a7080, #4fc9d9);
 --pc-critical: light-dark(#8236d9, #c49bff);
---pc-tone: var(--pc-muted);
+--pc-state-color: var(--pc-muted);
 container: planchart / inline-size;
 box-sizing: border-box;
 width: 100%;
@@ -25,11 +25,11 @@ direction: ltr;
 
 &[data-pc-theme=light] { color-scheme: light; }
 &[data-pc-theme=dark] { color-scheme: dark; }
-[data-state=waiting], [data-state=cancelled] { --pc-tone: var(--pc-muted); }
-[data-state=ready], [data-state=paused], [data-state=stopping] { --pc-tone: var(--pc-ready); }
-[data-state=running] { --pc-tone: var(--pc-running); }
-[data-state=done] { --pc-tone: var(--pc-done); }
-[data-state=failed] { --pc-tone: var(--pc-failed); }
+[data-state=waiting], [data-state=cancelled] { --pc-state-color: var(--pc-muted); }
+[data-state=ready], [data-state=paused], [data-state=stopping] { --pc-state-color: var(--pc-ready); }
+[data-state=running] { --pc-state-color: var(--pc-running); }
+[data-state=done] { --pc-state-color: var(--pc-done); }
+[data-state=failed] { --pc-state-color: var(--pc-failed); }
 
 * { box-sizing: border-box; scrollbar-width: thin; }
 :where(p, ul, li, dl, dd, pre, label) { margin: 0; padding: 0; list-style: none; }
@@ -38,12 +38,12 @@ direction: ltr;
 :focus-visible { outline: 2px solid var(--pc-running); outline-offset: -2px; }
 
 .pc-icon { flex: none; width: 15px; height: 15px; fill: none; stroke-width: 1.5; stroke-linecap: round; stroke-linejoin: round; }
-[data-state] > .pc-icon, .pc-row-label > .pc-icon { color: var(--pc-tone); }
+[data-state] > .pc-icon, .pc-row-label > .pc-icon { color: var(--pc-state-color); }
 .pc-icon[data-icon=critical] { color: var(--pc-critical); }
-.pc-pen-line { stroke: currentColor; }
-.pc-pen-dotted { stroke: currentColor; stroke-dasharray: 1.5 3.4; }
-.pc-pen-fill { fill: currentColor; }
-.pc-pen-cut { stroke: var(--pc-surface); stroke-width: 1.8; }
+.pc-icon-line { stroke: currentColor; }
+.pc-icon-dotted { stroke: currentColor; stroke-dasharray: 1.5 3.4; }
+.pc-icon-fill { fill: currentColor; }
+.pc-icon-cut { stroke: var(--pc-surface); stroke-width: 1.8; }
 
 @media (forced-colors: active) {
   .pc-span, .pc-cells, .pc-progress, .pc-bar, .pc-icon { forced-color-adjust: none; }

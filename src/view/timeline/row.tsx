@@ -1,14 +1,14 @@
 import { memo, type ReactElement } from "react";
 import type { TaskState } from "../../index.js";
 import { Icon } from "../icon.js";
-import { isRestored, spansOf, stateText, type TaskPicture, timeIn } from "../model/task-picture.js";
-import { duration, nameText, plural } from "../model/wording.js";
+import { formatDuration, formatName, pluralize } from "../model/format.js";
+import { isRestored, spansOf, stateText, type TaskModel, timeIn } from "../model/task-model.js";
 
 export const ROW_HEIGHT = 22;
 
 interface RowProps {
   id: string;
-  task: TaskPicture;
+  task: TaskModel;
   index: number;
   total: number;
   origin: number;
@@ -25,17 +25,17 @@ interface RowProps {
 export const Row = memo(function Row(props: RowProps): ReactElement {
   const { id, task, index, total, origin, length, now, inSteps, isCritical, isSelected, select } =
     props;
-  const share = (ms: number): string => `${(Math.max(0, ms) / length) * 100}%`;
+  const toPercent = (ms: number): string => `${(Math.max(0, ms) / length) * 100}%`;
   const spans = isRestored(task) ? [] : spansOf(task);
   const timeText = (state: TaskState): string => {
     const time = timeIn(task, state, now);
-    return inSteps ? plural(time, "step") : duration(time);
+    return inSteps ? pluralize(time, "step") : formatDuration(time);
   };
   const times = (["waiting", "ready", "running"] as const)
     .map((state) => `${state} ${timeText(state)}`)
     .join(", ");
-  const worked = isRestored(task) ? "restored" : task.attempts > 0 && timeText("running");
-  const summary = [worked, inSteps ? task.state : stateText(task), times]
+  const runningTime = isRestored(task) ? "restored" : task.attempts > 0 && timeText("running");
+  const summary = [runningTime, inSteps ? task.state : stateText(task), times]
     .filter(Boolean)
     .join("; ");
   return (
@@ -47,16 +47,16 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
       style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
       data-state={task.state}
       data-critical={isCritical}
-      aria-label={`${nameText(task.name)}, ${summary}${isCritical ? "; on the critical path" : ""}`}
+      aria-label={`${formatName(task.name)}, ${summary}${isCritical ? "; on the critical path" : ""}`}
       aria-selected={isSelected}
       aria-posinset={index + 1}
       aria-setsize={total}
-      title={`${nameText(task.name)}: ${times}`}
+      title={`${formatName(task.name)}: ${times}`}
       onClick={() => select(task.name)}
     >
       <span className="pc-row-label">
         <Icon name={task.state} />
-        <span className="pc-name">{nameText(task.name)}</span>
+        <span className="pc-name">{formatName(task.name)}</span>
         {isCritical && <Icon name="critical" />}
       </span>{" "}
       <span className="pc-track">
@@ -70,13 +70,13 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
                 className="pc-span"
                 data-span={state}
                 data-ending={isRetried ? "failed" : isLast ? task.state : undefined}
-                style={{ left: share(from - origin), width: share(to - from) }}
+                style={{ left: toPercent(from - origin), width: toPercent(to - from) }}
               />
             )
           );
         })}
       </span>
-      <span className="pc-row-time">{worked}</span>
+      <span className="pc-row-time">{runningTime}</span>
     </div>
   );
 });

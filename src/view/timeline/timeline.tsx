@@ -1,28 +1,28 @@
 import { type KeyboardEvent, type ReactElement, useEffect, useId, useRef, useState } from "react";
 import { isSettled } from "../../react/task-snapshot.js";
+import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
-import type { Picture } from "../model/picture.js";
-import { count, duration } from "../model/wording.js";
+import { formatCount, formatDuration } from "../model/format.js";
+import type { RunModel } from "../model/run-model.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
-import { variable } from "../variable.js";
 import { ticksFor } from "./axis.js";
 import { ROW_HEIGHT, Row } from "./row.js";
 
 /** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
-const SPARE_ROWS = 12;
+const OVERSCAN = 12;
 
-/** The column of names, in pixels: its limits, a generous character, and the signs around a name. */
-const NAMES = { least: 176, most: 260, character: 7.5, beside: 62 };
+/** The column of names, in pixels: its limits, a generous character, and the icons around a name. */
+const NAME_COLUMN = { min: 176, max: 260, character: 7.5, padding: 62 };
 
 interface TimelineProps extends Selection {
-  picture: Picture;
-  /** Whether the picture's times are steps, and not milliseconds. */
+  model: RunModel;
+  /** Whether the model's times are steps, and not milliseconds. */
   inSteps: boolean;
 }
 
-export function Timeline({ picture, inSteps, selected, select }: TimelineProps): ReactElement {
-  const { tasks, critical, origin, now, status } = picture;
+export function Timeline({ model, inSteps, selected, select }: TimelineProps): ReactElement {
+  const { tasks, critical, origin, now, status } = model;
   const id = useId();
   const ref = useRef<HTMLDivElement>(null);
   const { width = 0, height = 0 } = useSize(ref) ?? {};
@@ -35,15 +35,15 @@ export function Timeline({ picture, inSteps, selected, select }: TimelineProps):
   const onPath = new Set(critical);
   const longest = Math.max(...[...tasks.keys()].map((name) => name.length));
   const names = Math.min(
-    NAMES.most,
-    Math.max(NAMES.least, longest * NAMES.character + NAMES.beside),
+    NAME_COLUMN.max,
+    Math.max(NAME_COLUMN.min, longest * NAME_COLUMN.character + NAME_COLUMN.padding),
   );
   const ticks = ticksFor(now - origin, Math.max(2, Math.floor((width - names - 24) / 80)));
   const length = ticks.at(-1) as number;
   const page = Math.ceil(height / ROW_HEIGHT);
   const first = Math.min(scrolled, Math.max(0, rows.length - page));
   const isDrawn = (at: number): boolean =>
-    at === active || (at >= first - SPARE_ROWS && at <= first + page + SPARE_ROWS);
+    at === active || (at >= first - OVERSCAN && at <= first + page + OVERSCAN);
 
   useEffect(() => {
     const list = ref.current;
@@ -53,7 +53,7 @@ export function Timeline({ picture, inSteps, selected, select }: TimelineProps):
   }, [active]);
 
   function onKeyDown(event: KeyboardEvent): void {
-    const steps = {
+    const offsets = {
       ArrowDown: 1,
       ArrowUp: -1,
       PageDown: page,
@@ -61,17 +61,17 @@ export function Timeline({ picture, inSteps, selected, select }: TimelineProps):
       End: Infinity,
       Home: -Infinity,
     };
-    const step = steps[event.key as keyof typeof steps];
-    if (step === undefined) return;
+    const offset = offsets[event.key as keyof typeof offsets];
+    if (offset === undefined) return;
     event.preventDefault();
-    select(rows[Math.max(0, Math.min(rows.length - 1, active + step))]?.name);
+    select(rows[Math.max(0, Math.min(rows.length - 1, active + offset))]?.name);
   }
 
   return (
-    <div className="pc-timeline" style={variable("--pc-names", `${names}px`)}>
+    <div className="pc-timeline" style={cssVariable("--pc-names", `${names}px`)}>
       <div className="pc-timeline-head">
         <span className="pc-heading">Timeline</span>
-        <ul className="pc-keys" aria-label="Legend of the timeline">
+        <ul className="pc-legend-items" aria-label="Legend of the timeline">
           {["waiting", "ready", "running"].map((state) => (
             <li key={state}>
               <span className="pc-swatch">
@@ -104,7 +104,7 @@ export function Timeline({ picture, inSteps, selected, select }: TimelineProps):
         <span className="pc-track">
           {ticks.map((tick) => (
             <span key={tick} style={{ left: `${(tick / length) * 100}%` }}>
-              {tick === 0 ? 0 : inSteps ? `step ${count(tick)}` : duration(tick)}
+              {tick === 0 ? 0 : inSteps ? `step ${formatCount(tick)}` : formatDuration(tick)}
             </span>
           ))}
         </span>

@@ -15,16 +15,16 @@ export async function hashFile(
   const hash = createHash("sha256");
   const highWaterMark = Math.min(file.size + 1024, CHUNK);
   let bytes = 0;
-  onProgress({ file, step: "hashing", bytes });
+  onProgress({ file, stage: "hashing", bytes });
   try {
     for await (const chunk of createReadStream(file.path, { signal, highWaterMark })) {
       hash.update(chunk);
       bytes += chunk.length;
-      onProgress({ file, step: "hashing", bytes });
+      onProgress({ file, stage: "hashing", bytes });
     }
   } catch (error) {
     throw new FileError(file.name, error);
   }
-  onProgress({ file, step: "hashed", bytes });
+  onProgress({ file, stage: "hashed", bytes });
   return hash.digest("hex");
 }

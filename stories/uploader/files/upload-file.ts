@@ -14,11 +14,11 @@ export interface Receipt {
   sha256: string;
 }
 
-class Refusal extends Error {}
+class ServerBusyError extends Error {}
 
-/** A busy server may relent. A file that is gone, or has changed, will fail again. */
-export const isWorthRetrying = (error: unknown): boolean =>
-  error instanceof FileError && error.cause instanceof Refusal;
+/** A busy server may accept a later attempt. A file that is gone, or has changed, will fail again. */
+export const isRetryable = (error: unknown): boolean =>
+  error instanceof FileError && error.cause instanceof ServerBusyError;
 
 /** Streams a file to the server. Progress counts what the server says it has taken in. */
 export async function uploadFile(
@@ -28,7 +28,7 @@ export async function uploadFile(
   signal: AbortSignal,
   onProgress: OnProgress,
 ): Promise<Receipt> {
-  onProgress({ file, step: "uploading", bytes: 0 });
+  onProgress({ file, stage: "uploading", bytes: 0 });
   const put = request(new URL(`/files/${encodeURIComponent(file.name)}`, server), {
     method: "PUT",
     headers: { expect: "100-continue", "x-size": file.size, "x-sha256": sha256 },
@@ -37,21 +37,21 @@ export async function uploadFile(
   try {
     const [, size] = await Promise.all([
       once(put, "continue").then(() => pipeline(createReadStream(file.path), put)),
-      readReplies(put, (bytes) => onProgress({ file, step: "uploading", bytes })),
+      readReplies(put, (bytes) => onProgress({ file, stage: "uploading", bytes })),
     ]);
-    onProgress({ file, step: "uploaded", bytes: size });
+    onProgress({ file, stage: "uploaded", bytes: size });
     return { name: file.name, size, sha256 };
   } catch (error) {
     put.destroy();
-    if (error instanceof Refusal) onProgress({ file, step: "refused", bytes: 0 });
+    if (error instanceof ServerBusyError) onProgress({ file, stage: "refused", bytes: 0 });
     throw new FileError(file.name, error);
   }
 }
 
-/** Follows the server's byte counts up to its verdict, and returns the last count. */
+/** Follows the server's byte counts up to its final answer, and returns the last count. */
 async function readReplies(put: ClientRequest, onCount: (bytes: number) => void): Promise<number> {
   const [response] = (await once(put, "response")) as [IncomingMessage];
-  if (response.statusCode === 503) throw new Refusal("the server is busy");
+  if (response.statusCode === 503) throw new ServerBusyError("the server is busy");
   if (response.statusCode !== 200) throw new Error(`the server answered ${response.statusCode}`);
 
   let bytes = 0;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { paced } from "./pace.js";
+import { throttle } from "./throttle.js";
 
 /**
  * Takes in a file and returns its hash; the bytes are thrown away. Meanwhile it replies with
@@ -9,14 +9,14 @@ import { paced } from "./pace.js";
 export async function receiveFile(
   request: IncomingMessage,
   response: ServerResponse,
-  pace: number,
+  minDuration: number,
 ): Promise<string> {
   const size = Number(request.headers["x-size"]);
   const hash = createHash("sha256");
   let bytes = 0;
   let counted = 0;
   response.writeContinue();
-  for await (const piece of paced(request, size, pace)) {
+  for await (const piece of throttle(request, size, minDuration)) {
     hash.update(piece);
     bytes += piece.length;
     if (bytes - counted < size / 100) continue;

@@ -8,10 +8,10 @@ import { receiveFile } from "./receive-file.js";
 /** The first attempt of one file in this many is refused. */
 export const REFUSE_EVERY = 7;
 
-/** What the server saw, as a witness of the plan's limits and retries. */
+/** What the server saw, as a check on the plan's limits and retries. */
 export interface ServerStats {
   refused: number;
-  mostAtOnce: number;
+  maxConcurrent: number;
 }
 
 interface UploadServer {
@@ -25,11 +25,11 @@ interface UploadServer {
  * - `PUT /files/NAME` answers 503, or lines of byte counts and then `verified` or `mismatch`.
  * - `PUT /manifest` answers 204 if it lists exactly the verified files, else 409.
  */
-export async function startServer(pace: number): Promise<UploadServer> {
-  const stats: ServerStats = { refused: 0, mostAtOnce: 0 };
+export async function startServer(minDuration: number): Promise<UploadServer> {
+  const stats: ServerStats = { refused: 0, maxConcurrent: 0 };
   const seen = new Set<string>();
   const verified = new Map<string, string>();
-  let atOnce = 0;
+  let concurrent = 0;
 
   async function putFile(
     name: string,
@@ -43,10 +43,10 @@ export async function startServer(pace: number): Promise<UploadServer> {
       response.writeHead(503).end();
       return;
     }
-    atOnce += 1;
-    stats.mostAtOnce = Math.max(stats.mostAtOnce, atOnce);
-    const sha256 = await receiveFile(request, response, pace).finally(() => {
-      atOnce -= 1;
+    concurrent += 1;
+    stats.maxConcurrent = Math.max(stats.maxConcurrent, concurrent);
+    const sha256 = await receiveFile(request, response, minDuration).finally(() => {
+      concurrent -= 1;
     });
     const matches = sha256 === request.headers["x-sha256"];
     if (matches) verified.set(name, sha256);

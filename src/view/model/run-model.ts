@@ -10,22 +10,22 @@ import type {
 import { isSettled } from "../../react/task-snapshot.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { criticalPath } from "./critical-path.js";
+import { formatCount, pluralize } from "./format.js";
+import { buildGraphStructure, type GraphStructure } from "./graph-structure.js";
 import { sameItems } from "./same-items.js";
-import { type Structure, structureOf } from "./structure.js";
-import { pictureTask, STATES, type TaskPicture } from "./task-picture.js";
-import { count, plural } from "./wording.js";
+import { buildTaskModel, STATES, type TaskModel } from "./task-model.js";
 
 /** All that the view shows of a run at one moment. Parts that have not changed keep their identity. */
-export interface Picture {
+export interface RunModel {
   status: RunStatus;
   outline: Outline;
   progress: RunProgress;
   /** Of every task that the run remembers. */
   states: ReadonlyMap<string, TaskState>;
   /** The tasks that are shown, in declaration order. */
-  tasks: ReadonlyMap<string, TaskPicture>;
+  tasks: ReadonlyMap<string, TaskModel>;
   topics: ReadonlyMap<string, TopicOutline>;
-  structure: Structure;
+  structure: GraphStructure;
   critical: readonly string[];
   /** Sentences that say what is not shown. */
   omissions: string[];
@@ -38,41 +38,43 @@ function omissionsOf(
   hidden: TaskState[],
   shown: number,
   total: number,
-  { omitted }: Structure,
+  { omitted }: GraphStructure,
 ): string[] {
   const byState = STATES.flatMap((state) => {
     const amount = hidden.filter((it) => it === state).length;
-    return amount > 0 ? [`${count(amount)} ${state}`] : [];
+    return amount > 0 ? [`${formatCount(amount)} ${state}`] : [];
   });
   const forgotten = total - shown - hidden.length;
   return [
     hidden.length > 0 &&
-      `Showing ${count(shown)} of ${count(shown + hidden.length)} tasks, running and failed ones first. Left out, with their links: ${byState.join(", ")}. The critical path covers only the tasks shown.`,
-    forgotten > 0 && `The run has forgotten ${plural(forgotten, "settled task")}.`,
-    omitted.topics > 0 && `The graph leaves out ${plural(omitted.topics, "topic")}.`,
-    omitted.links > 0 && `The graph leaves out ${plural(omitted.links, "link")}.`,
+      `Showing ${formatCount(shown)} of ${formatCount(shown + hidden.length)} tasks, running and failed ones first. Left out, with their links: ${byState.join(", ")}. The critical path covers only the tasks shown.`,
+    forgotten > 0 && `The run has forgotten ${pluralize(forgotten, "settled task")}.`,
+    omitted.topics > 0 && `The graph leaves out ${pluralize(omitted.topics, "topic")}.`,
+    omitted.links > 0 && `The graph leaves out ${pluralize(omitted.links, "link")}.`,
   ].filter((sentence) => sentence !== false);
 }
 
-export function takePicture(run: Run, before?: Picture, selected?: string): Picture {
+export function buildRunModel(run: Run, previous?: RunModel, selected?: string): RunModel {
   const outline = run.outline();
   const report = run.report();
   const progress = run.progress();
   const states = new Map(
     outline.tasks.map(({ name }) => [name, (report.tasks[name] as TaskReport).state]),
   );
-  const chosen = chooseTasks(states, before?.tasks.keys() ?? [], selected);
+  const chosen = chooseTasks(states, previous?.tasks.keys() ?? [], selected);
   const shown = outline.tasks.filter(({ name }) => chosen.has(name));
-  const list = shown.map((it) => pictureTask(it, run, report, before?.tasks.get(it.name)));
+  const list = shown.map((it) => buildTaskModel(it, run, report, previous?.tasks.get(it.name)));
   const topics = new Map(outline.topics.map((topic) => [topic.name, topic]));
 
-  const former = [...(before?.tasks.values() ?? [])];
-  const handles = (tasks: TaskPicture[]): unknown[] => tasks.map(({ handle }) => handle);
+  const previousTasks = [...(previous?.tasks.values() ?? [])];
+  const handles = (tasks: TaskModel[]): unknown[] => tasks.map(({ handle }) => handle);
   const isSameShape =
-    before &&
-    sameItems(handles(former), handles(list)) &&
-    sameItems([...before.topics.keys()], [...topics.keys()]);
-  const structure = isSameShape ? before.structure : structureOf(shown, [...topics.keys()]);
+    previous &&
+    sameItems(handles(previousTasks), handles(list)) &&
+    sameItems([...previous.topics.keys()], [...topics.keys()]);
+  const structure = isSameShape
+    ? previous.structure
+    : buildGraphStructure(shown, [...topics.keys()]);
   const critical = criticalPath(list);
   const hidden = [...states].flatMap(([name, state]) => (chosen.has(name) ? [] : [state]));
 
@@ -85,10 +87,12 @@ export function takePicture(run: Run, before?: Picture, selected?: string): Pict
     progress,
     states,
     tasks:
-      before && sameItems(former, list) ? before.tasks : new Map(list.map((it) => [it.name, it])),
+      previous && sameItems(previousTasks, list)
+        ? previous.tasks
+        : new Map(list.map((it) => [it.name, it])),
     topics,
     structure,
-    critical: before && sameItems(before.critical, critical) ? before.critical : critical,
+    critical: previous && sameItems(previous.critical, critical) ? previous.critical : critical,
     omissions: omissionsOf(hidden, list.length, progress.total, structure),
     origin: Math.min(now, ...times(0)),
     now,

@@ -8,18 +8,18 @@ import type {
   TaskState,
 } from "../../index.js";
 import { isSettled } from "../../react/task-snapshot.js";
+import { formatDuration, formatName, formatPercent } from "./format.js";
 import { sameItems } from "./same-items.js";
-import { duration, nameText, percent } from "./wording.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
 
 /** One task at one moment. It is the same object for as long as nothing in it changes. */
-export interface TaskPicture extends TaskReport {
+export interface TaskModel extends TaskReport {
   name: string;
   outline: TaskOutline;
   handle: TaskHandle;
   history: readonly TaskChange[];
-  /** A sub-state that is worth a word. */
+  /** A sub-state that the view names. */
   phase: "backoff" | "reading" | "stopping" | undefined;
   /** The tasks and topics that its body is waiting to read. */
   reading: readonly string[];
@@ -27,14 +27,14 @@ export interface TaskPicture extends TaskReport {
   value: unknown;
 }
 
-/** A stretch of time in one state. The last one of an unsettled task has no end. */
+/** A period of time in one state. The last one of an unsettled task has no end. */
 interface Span {
   state: TaskState;
   from: number;
   to: number | undefined;
 }
 
-function phaseOf({ actor }: TaskHandle): TaskPicture["phase"] {
+function phaseOf({ actor }: TaskHandle): TaskModel["phase"] {
   const snapshot = actor.getSnapshot();
   if (snapshot.matches({ waiting: "backoff" })) return "backoff";
   if (snapshot.matches({ running: "blocked" })) return "reading";
@@ -46,71 +46,71 @@ const readsOf = (run: Run, name: string): string[] =>
     .explain(name)
     .waitingFor.flatMap((it) => (it.kind === "task" || it.kind === "topic" ? [it.name] : []));
 
-export function pictureTask(
+export function buildTaskModel(
   outline: TaskOutline,
   run: Run,
   report: Report,
-  before: TaskPicture | undefined,
-): TaskPicture {
+  previous: TaskModel | undefined,
+): TaskModel {
   const { name } = outline;
-  const now = report.tasks[name] as TaskReport;
+  const entry = report.tasks[name] as TaskReport;
   const handle = run.task(name);
   const { history } = handle;
-  const phase = isSettled(now.state) ? undefined : phaseOf(handle);
+  const phase = isSettled(entry.state) ? undefined : phaseOf(handle);
   const reading = phase === "reading" ? readsOf(run, name) : [];
   const isSame =
-    before?.handle === handle &&
-    before.state === now.state &&
-    before.progress === now.progress &&
-    before.phase === phase &&
-    sameItems(before.reading, reading) &&
-    before.history.at(-1) === history.at(-1) &&
-    before.outline.priority === outline.priority;
-  if (isSame) return before;
-  const values = now.state === "failed" ? report.errors : report.results;
+    previous?.handle === handle &&
+    previous.state === entry.state &&
+    previous.progress === entry.progress &&
+    previous.phase === phase &&
+    sameItems(previous.reading, reading) &&
+    previous.history.at(-1) === history.at(-1) &&
+    previous.outline.priority === outline.priority;
+  if (isSame) return previous;
+  const values = entry.state === "failed" ? report.errors : report.results;
   const value = Object.hasOwn(values, name) ? values[name] : undefined;
-  return { ...now, name, outline, handle, history, phase, reading, value };
+  return { ...entry, name, outline, handle, history, phase, reading, value };
 }
 
-export function spansOf({ history }: Pick<TaskPicture, "history">): Span[] {
+export function spansOf({ history }: Pick<TaskModel, "history">): Span[] {
   return history.flatMap(({ state, at }, index) =>
     isSettled(state) ? [] : [{ state, from: at, to: history[index + 1]?.at }],
   );
 }
 
-export function timeIn(task: TaskPicture, state: TaskState, now: number): number {
+export function timeIn(task: TaskModel, state: TaskState, now: number): number {
   return spansOf(task)
     .filter((span) => span.state === state)
     .reduce((sum, { from, to = now }) => sum + Math.max(0, to - from), 0);
 }
 
 /** Whether it ran before the save that this run goes on from, and so has no time in this one. */
-export const isRestored = ({ state, attempts, history }: TaskPicture): boolean =>
+export const isRestored = ({ state, attempts, history }: TaskModel): boolean =>
   state === "done" || state === "failed"
     ? attempts > 0 && !history.some((change) => change.state === "running")
     : false;
 
 /** Its state in a few words, such as "running · 40%". */
-export function stateText(task: TaskPicture): string {
+export function stateText(task: TaskModel): string {
   const { state, phase, progress, reason, outline } = task;
   if (reason?.code === "not-needed") return "not needed";
   if (phase) return `${state} · ${phase}`;
   if (isRestored(task)) return `${state} · restored`;
   if (state === "waiting" && outline.lazy) return "waiting · lazy";
-  if (state === "running" && progress > 0) return `running · ${percent(progress)}`;
+  if (state === "running" && progress > 0) return `running · ${formatPercent(progress)}`;
   const took = state === "done" ? timeIn(task, "running", 0) : 0;
-  return took > 0 ? `done · ${duration(took)}` : state;
+  return took > 0 ? `done · ${formatDuration(took)}` : state;
 }
 
-export function attemptText({ attempts, outline: { retries } }: TaskPicture): string {
+export function attemptText({ attempts, outline: { retries } }: TaskModel): string {
   return Number.isFinite(retries) && retries > 0 ? `${attempts} of ${retries + 1}` : `${attempts}`;
 }
 
-export const isRetrying = ({ attempts, phase }: TaskPicture): boolean =>
+export const isRetrying = ({ attempts, phase }: TaskModel): boolean =>
   attempts > 1 || phase === "backoff";
 
 /** What a screen reader says for it. It has the card's words in their order, for voice control. */
-export function taskLabel(task: TaskPicture): string {
+export function taskLabel(task: TaskModel): string {
   const attempt = isRetrying(task) ? `, ${attemptText(task)} attempts` : "";
-  return `${nameText(task.name)}, ${stateText(task)}${attempt}`;
+  return `${formatName(task.name)}, ${stateText(task)}${attempt}`;
 }

@@ -1,7 +1,7 @@
 import { createPlan } from "planchart";
 
 /** A body that takes `ms` on the clock, reports its progress, and then calls `end`. */
-export const worker =
+export const timedBodies =
   (clock) =>
   (ms, end = (_context): unknown => "ok") =>
   async (context) => {
@@ -14,7 +14,7 @@ export const worker =
 
 /** A release pipeline with every kind of link, a retry and three limits. */
 export function release(clock, { broken = false } = {}) {
-  const work = worker(clock);
+  const work = timedBodies(clock);
   const test = ({ attempt }) => {
     if (attempt > 1 && !broken) return { passed: 412, skipped: 3 };
     const cause = new Error("connect ECONNREFUSED 127.0.0.1:5432");
@@ -58,7 +58,7 @@ export function release(clock, { broken = false } = {}) {
 
 /** Layers of 25 tasks, each of which needs two of the layer before. */
 export function layers(clock, size = 500) {
-  const work = worker(clock);
+  const work = timedBodies(clock);
   const tasks = Array.from({ length: size }, (_, at) => {
     const above = at - (at % 25) - 25;
     const needs = above < 0 ? [] : [at, at + 1 + (at % 3)].map((it) => `step ${above + (it % 25)}`);
@@ -88,7 +88,7 @@ export function hostile(clock) {
     run: () => Promise.reject(new Error(markup + "x".repeat(300))),
   });
   for (const name of names) {
-    const run = worker(clock)(1000, () => ({ [markup]: name }));
+    const run = timedBodies(clock)(1000, () => ({ [markup]: name }));
     plan = plan.task(name, { after: markup, out: topic, uses: { [resource]: 1 }, run });
   }
   return plan;
@@ -96,7 +96,7 @@ export function hostile(clock) {
 
 /** A page that reads a cache first, and demands its lazy fallback only on a miss. */
 export function pageLoad(clock) {
-  const work = worker(clock);
+  const work = timedBodies(clock);
   const miss = () => Promise.reject(new Error("Not in the cache"));
   return createPlan({ id: "page load", topics: { clicks: { external: true } } })
     .task("session", work(300))

@@ -1,5 +1,8 @@
 /** `previous` if `next` has the same entries, so that React sees no change. */
-export function reuse<Value extends object>(previous: Value | undefined, next: Value): Value {
+export function reuseIfEqual<Value extends object>(
+  previous: Value | undefined,
+  next: Value,
+): Value {
   if (!previous) return next;
   const keys = Object.keys(next) as (keyof Value)[];
   const isSame =

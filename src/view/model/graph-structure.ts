@@ -13,7 +13,7 @@ export interface Link {
 }
 
 /** What the graph draws, with nothing that changes as tasks run. Tasks and topics share names. */
-export interface Structure {
+export interface GraphStructure {
   tasks: string[];
   topics: string[];
   links: Link[];
@@ -40,25 +40,25 @@ export function linksOf({
   ];
 }
 
-export function structureOf(
+export function buildGraphStructure(
   shown: readonly TaskOutline[],
   allTopics: readonly string[],
-): Structure {
+): GraphStructure {
   const tasks = shown.map(({ name }) => name);
-  const named = shown.map(linksOf);
-  const linked = new Set(named.flat().flatMap(({ from, to }) => [from, to]));
+  const linksByTask = shown.map(linksOf);
+  const linked = new Set(linksByTask.flat().flatMap(({ from, to }) => [from, to]));
   const topics = [...allTopics]
     .sort((a, b) => Number(linked.has(b)) - Number(linked.has(a)))
     .slice(0, MAX_TOPICS);
   const drawn = new Set([...tasks, ...topics]);
-  // Every task's first link comes before any task's second, so that a cut strands no task.
-  const links = named
+  // Every task's first link comes before any task's second, so that the limit leaves no task unlinked.
+  const links = linksByTask
     .flatMap((own) =>
       own
         .filter(({ from, to }) => drawn.has(from) && drawn.has(to))
-        .map((link, turn) => ({ link, turn })),
+        .map((link, index) => ({ link, index })),
     )
-    .sort((a, b) => a.turn - b.turn)
+    .sort((a, b) => a.index - b.index)
     .map(({ link }) => link);
   const omitted = {
     topics: allTopics.length - topics.length,

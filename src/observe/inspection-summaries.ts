@@ -3,7 +3,7 @@ import { summarise } from "./summarise.js";
 /** An event or a snapshot of any actor, the application's own included. */
 export type Fields = Record<string, unknown>;
 
-/** The field that holds the outcome, in the order that settles a task and then in its context. */
+/** The field that holds the outcome, in the event that settles a task and then in its context. */
 const OUTCOME_FIELDS = new Map<unknown, string>([
   ["task.done", "result"],
   ["task.failed", "error"],
@@ -20,7 +20,7 @@ function isTask({ context }: Fields): boolean {
   return typeof name === "string" && typeof attempts === "number" && typeof progress === "number";
 }
 
-/** Each field has its own allowance, so that a large context never crowds out the state. */
+/** Each field has its own size limit, so that a large context never crowds out the state. */
 const summariseEach = (fields: Fields): Fields =>
   Object.fromEntries(
     Object.entries(fields)
@@ -29,7 +29,7 @@ const summariseEach = (fields: Fields): Fields =>
   );
 
 /** Counts take the place of the ledger and the report, which the tasks' own actors show. */
-function showPlan({ status, value, context, error }: Fields): Fields {
+function summarisePlan({ status, value, context, error }: Fields): Fields {
   const { tasks, unsettled, slots, blocked, forgotten } = fieldsOf(fieldsOf(context).ledger);
   return summariseEach({
     status,
@@ -44,9 +44,9 @@ function showPlan({ status, value, context, error }: Fields): Fields {
  * The inspector turns most snapshots into JSON before any option applies, which empties errors and
  * rounds BigInts. Their events are still whole, so a task's outcome is taken from there.
  */
-export function showSnapshot(given: unknown, event: Fields = {}): Fields {
+export function summariseSnapshot(given: unknown, event: Fields = {}): Fields {
   const snapshot = fieldsOf(given);
-  if (isPlan(snapshot)) return showPlan(snapshot);
+  if (isPlan(snapshot)) return summarisePlan(snapshot);
   const plain = typeof snapshot.toJSON === "function" ? fieldsOf(snapshot.toJSON()) : snapshot;
   if (!isTask(snapshot)) return summariseEach(plain);
   const field = OUTCOME_FIELDS.get(event.type);
@@ -55,17 +55,17 @@ export function showSnapshot(given: unknown, event: Fields = {}): Fields {
   return { ...summariseEach({ ...plain, context: undefined }), context };
 }
 
-export function showEvent(event: Fields): Fields {
+export function summariseEvent(event: Fields): Fields {
   const { type, logic, spec } = event;
   // The chart of a body comes with its own actor, and a definition is hidden in a box.
-  if (type === "body.spawn" && logic) return showEvent({ ...event, logic: undefined });
+  if (type === "body.spawn" && logic) return summariseEvent({ ...event, logic: undefined });
   const name = type === "task.added" && fieldsOf(fieldsOf(spec).value).name;
   if (name) return { type, name: summarise(name) };
   return { ...(summarise({ ...event }) as Fields), type };
 }
 
 /** Every body that is an actor has the id `body`. A nested plan's own id says more. */
-export function showName(name: unknown, given: unknown): unknown {
+export function actorNameOf(name: unknown, given: unknown): unknown {
   const snapshot = fieldsOf(given);
   return name === "body" && isPlan(snapshot) ? fieldsOf(snapshot.machine).id : name;
 }

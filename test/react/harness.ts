@@ -84,7 +84,7 @@ export function createBodies() {
 }
 
 /** An `inspect` observer. It tells the ids of all actors that it heard of, and of those that lived. */
-export function createCensus() {
+export function createActorLog() {
   const announced = [];
   const started = new Set();
   return {

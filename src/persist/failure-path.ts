@@ -1,28 +1,28 @@
 import { reduceBuffer } from "./buffers.js";
 import { stringify } from "./devalue.js";
 import { reduceError } from "./errors.js";
-import { reading, unescapeKey } from "./keys.js";
+import { readOperations, unescapeKey } from "./keys.js";
 
-/** A step from a value to one of its parts. The members of a Map or a Set count by position. */
-export interface Step {
-  readonly holder: object;
+/** A key that leads from a value to one of its parts. The members of a Map or a Set count by position. */
+export interface PathSegment {
+  readonly parent: object;
   readonly key: string | number;
 }
 
-interface Link extends Step {
-  readonly before: Link | undefined;
+interface LinkedSegment extends PathSegment {
+  readonly previous: LinkedSegment | undefined;
 }
 
 /**
- * The steps from a value to the part at which writing it fails. It writes the value once more, so
+ * The path from a value to the part at which writing it fails. It writes the value once more, so
  * that a write that succeeds need not pay for keeping track.
  */
-export function trailToFault(root: unknown): Step[] {
-  const links = new Map<unknown, Link | undefined>([[root, undefined]]);
-  let last: Link | undefined;
+export function findFailurePath(root: unknown): PathSegment[] {
+  const links = new Map<unknown, LinkedSegment | undefined>([[root, undefined]]);
+  let last: LinkedSegment | undefined;
 
-  function visit<Part>(holder: object, key: string | number, read: () => Part): Part {
-    last = { holder, key, before: links.get(holder) };
+  function visit<Part>(parent: object, key: string | number, read: () => Part): Part {
+    last = { parent, key, previous: links.get(parent) };
     const part = read();
     if (!links.has(part)) links.set(part, last);
     return part;
@@ -37,9 +37,9 @@ export function trailToFault(root: unknown): Step[] {
     },
   };
   const operations = {
-    ...reading,
-    get: (holder: object, key: string | number): unknown =>
-      visit(holder, unescapeKey(key), () => reading.get(holder, key)),
+    ...readOperations,
+    get: (parent: object, key: string | number): unknown =>
+      visit(parent, unescapeKey(key), () => readOperations.get(parent, key)),
     *valuesOf(set: Set<unknown>): Iterable<unknown> {
       let at = 0;
       for (const member of set) yield visit(set, at++, () => member);
@@ -57,8 +57,8 @@ export function trailToFault(root: unknown): Step[] {
     stringify(root, reducers, { operations });
     return [];
   } catch {
-    const steps: Step[] = [];
-    for (let link = last; link; link = link.before) steps.push(link);
-    return steps.reverse();
+    const segments: PathSegment[] = [];
+    for (let link = last; link; link = link.previous) segments.push(link);
+    return segments.reverse();
   }
 }

@@ -1,4 +1,4 @@
-import type { Link } from "../model/structure.js";
+import type { Link } from "../model/graph-structure.js";
 
 /** Dagre makes a node for every rank that a link crosses, and its time grows faster than their number. */
 const MAX_CROSSED_RANKS = 600;
@@ -7,7 +7,7 @@ const MAX_CROSSED_RANKS = 600;
  * The links to lay a graph out by: all of them if dagre can afford that, and otherwise only the link
  * from each node's deepest source, which keeps every node in its rank.
  */
-export function backboneOf(names: readonly string[], all: readonly Link[]): Link[] {
+export function chooseLayoutLinks(names: readonly string[], all: readonly Link[]): Link[] {
   const links = all.filter(({ from, to }) => from !== to);
   const incoming = new Map(names.map((name): [string, Link[]] => [name, []]));
   for (const link of links) incoming.get(link.to)?.push(link);
