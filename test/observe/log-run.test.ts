@@ -53,7 +53,7 @@ test.each([
   [undefined, '"undefined"'],
   ["text", '"text"'],
   [{ status: 500 }, '"{\\"status\\":500}"'],
-])("a throw of %o is told, though the run forgets its task", async (thrown, words) => {
+])("a throw of %o is logged, though the run forgets its task", async (thrown, words) => {
   const define = ({ fails }) =>
     createPlan({ keep: 0 }).task("a", { optional: true, run: fails(1, thrown) });
   expect(await logged(define, "error")).toEqual([

@@ -83,7 +83,7 @@ export function createBodies() {
   };
 }
 
-/** An `inspect` observer. It tells the ids of all actors that it heard of, and of those that lived. */
+/** An `inspect` observer. It lists the ids of all actors that were created, and of those that started. */
 export function createActorLog() {
   const announced = [];
   const started = new Set();
