@@ -3,13 +3,13 @@ import { expect, test } from "vitest";
 import { itemsOf } from "../../machines/plan/state/structures/table.js";
 import { hostOf } from "../../src/run/plan/plan-logic.js";
 import { quiet } from "../../src/testing/quiet.js";
-import { fates } from "../support/stage.js";
-import { perform } from "./perform.js";
+import { taskOutcomes } from "../support/harness.js";
+import { runScript } from "./run-script.js";
 import { scripts } from "./scripts.js";
 import { settings, TIMEOUT } from "./settings.js";
 
 async function keepsItsPromises(script) {
-  const { run, faults, changes, promises } = await perform(script);
+  const { run, faults, changes, promises } = await runScript(script);
   expect(faults).toEqual([]);
 
   const names = Object.keys(run.report().tasks);
@@ -36,7 +36,7 @@ test("random runs end, keep every limit, and can always explain", { timeout: TIM
 test("the same script gives the same run", { timeout: TIMEOUT }, () =>
   fc.assert(
     fc.asyncProperty(scripts, async (script) => {
-      const [first, second] = [await perform(script), await perform(script)];
+      const [first, second] = [await runScript(script), await runScript(script)];
       expect([second.log, second.changes]).toEqual([first.log, first.changes]);
     }),
     settings(100),
@@ -46,11 +46,14 @@ test("the same script gives the same run", { timeout: TIMEOUT }, () =>
 test("a run goes the same way when nobody listens", { timeout: TIMEOUT }, () =>
   fc.assert(
     fc.asyncProperty(scripts, async (script) => {
-      const [heard, unheard] = [await perform(script), await perform(script, { listening: false })];
-      expect(unheard.faults).toEqual([]);
-      expect([unheard.log, fates(unheard.run.report())]).toEqual([
-        heard.log,
-        fates(heard.run.report()),
+      const [observed, unobserved] = [
+        await runScript(script),
+        await runScript(script, { listening: false }),
+      ];
+      expect(unobserved.faults).toEqual([]);
+      expect([unobserved.log, taskOutcomes(unobserved.run.report())]).toEqual([
+        observed.log,
+        taskOutcomes(observed.run.report()),
       ]);
     }),
     settings(300),

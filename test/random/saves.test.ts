@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { expect, test } from "vitest";
-import { collect } from "../support/stage.js";
+import { collect } from "../support/harness.js";
 import { CAPACITIES, RATE, scripts, wiringOf } from "./scripts.js";
 import { settings, TIMEOUT } from "./settings.js";
 
@@ -22,7 +22,7 @@ function steadyPlan(script, clock, onCall) {
   };
 
   const tasks = wirings.map((wiring, at) => {
-    const { acts, failures = 0, deaf } = script.tasks[at];
+    const { acts, failures = 0, ignoresAbort } = script.tasks[at];
     const isEarlier = (name) =>
       /^t\d/.test(name) ? name < `t${at}` : writers(name).every((it) => it < at);
     const sources = wiring.in.filter(isEarlier);
@@ -55,7 +55,10 @@ function steadyPlan(script, clock, onCall) {
       in: sources,
       uses: reads ? undefined : wiring.uses,
     };
-    return [`t${at}`, { ...links, ...fields, run: deaf && acts.length === 0 ? nested : run }];
+    return [
+      `t${at}`,
+      { ...links, ...fields, run: ignoresAbort && acts.length === 0 ? nested : run },
+    ];
   });
 
   return createPlan({

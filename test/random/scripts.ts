@@ -36,7 +36,7 @@ const task = fc.record({
   cleanup: sometimes(fc.constant(true), 5),
   acts: fc.array(act, { maxLength: 4 }),
   failures: sometimes(fc.nat(3)),
-  deaf: fc.boolean(),
+  ignoresAbort: fc.boolean(),
 });
 
 const commands = [

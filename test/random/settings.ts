@@ -1,6 +1,9 @@
-/** Seeded and quick by default. RANDOM_RUNS and RANDOM_SEED ask for a long search, or another one. */
+// `npm run test:quick` does the first fifth of each search.
+const share = process.env.MODE === "quick" ? 0.2 : 1;
+
+/** Seeded and short by default. RANDOM_RUNS and RANDOM_SEED ask for a long search, or another one. */
 export const settings = (runs) => ({
-  numRuns: Number(process.env.RANDOM_RUNS ?? runs),
+  numRuns: Number(process.env.RANDOM_RUNS ?? Math.ceil(runs * share)),
   seed: Number(process.env.RANDOM_SEED ?? 1),
 });
 

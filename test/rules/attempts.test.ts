@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { collect, createStage } from "../support/stage.js";
+import { collect, createHarness } from "../support/harness.js";
 
 const boom = new Error("boom");
 
@@ -8,7 +8,7 @@ afterEach(() => vi.restoreAllMocks());
 
 describe("retry", () => {
   const startsOf = async (retry) => {
-    const { run, clock } = createStage();
+    const { run, clock } = createHarness();
     const starts = [];
     const body = () => Promise.reject(starts.push(clock.now()));
     await run(createPlan().task("a", { retry, run: body }));
@@ -58,7 +58,7 @@ describe("retry", () => {
   });
 
   test("a backoff holds no slot, and the report counts the attempts", async () => {
-    const { takes, run, log } = createStage();
+    const { takes, run, log } = createHarness();
     const flaky = takes(1, ({ attempt }) => (attempt > 1 ? "ok" : Promise.reject(boom)));
     const report = await run(
       createPlan({ concurrency: 1 })
@@ -87,13 +87,13 @@ describe("retry", () => {
 
 describe("timeout", () => {
   test("counts from the body's start", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const tasks = { a: takes(200), b: { timeout: 50, run: takes(10) } };
     expect((await run(createPlan({ concurrency: 1, tasks }))).results.b).toBe("b");
   });
 
   test("aborts the signal with the error that fails the task, on each attempt", async () => {
-    const { takes, run, log } = createStage();
+    const { takes, run, log } = createHarness();
     const signals = [];
     const body = (context) => signals.push(context.signal) && takes(99)(context);
     const report = await run(createPlan().task("a", { timeout: 10, retry: 1, run: body }));
@@ -106,18 +106,18 @@ describe("timeout", () => {
   });
 
   test("bodies that ignore it still never overlap", async () => {
-    const stage = createStage();
-    const task = { timeout: 10, retry: 1, run: stage.deaf(60) };
+    const harness = createHarness();
+    const task = { timeout: 10, retry: 1, run: harness.ignoresAbort(60) };
     const options = { concurrency: 1, onFailure: "continue" };
-    const report = await stage.run(
+    const report = await harness.run(
       createPlan({ ...options, tasks: { a: task, b: task, c: task } }),
     );
-    expect([stage.peak, stage.clock.now()]).toEqual([1, 360]);
+    expect([harness.peak, harness.clock.now()]).toEqual([1, 360]);
     expect(report.results).toEqual({});
   });
 
   test.each([0, 25])("a grace of %d ends the wait for a body that never ends", async (grace) => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const report = await run(
       createPlan({ grace, resources: { r: 1 } })
         .task("a", {
@@ -132,9 +132,9 @@ describe("timeout", () => {
   });
 
   test("what a body does after the abort is ignored", async () => {
-    const { deaf, run } = createStage();
+    const { ignoresAbort, run } = createHarness();
     let late;
-    const body = deaf(20, (context) => {
+    const body = ignoresAbort(20, (context) => {
       context.publish("t", "late");
       context.progress(0.5);
       late = context.signal.aborted;
@@ -149,7 +149,7 @@ describe("timeout", () => {
   });
 
   test("rejects the reads of a blocked body at once", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const report = await run(
       createPlan({ concurrency: 1 })
         .task("a", { timeout: 10, optional: true, in: "b", run: ({ get }) => get("b") })
@@ -161,7 +161,7 @@ describe("timeout", () => {
 
 describe("progress", () => {
   test("shows in the report and the actor, within 0 and 1", async () => {
-    const { start, clock } = createStage();
+    const { start, clock } = createHarness();
     let report;
     const run = start(
       createPlan().task(

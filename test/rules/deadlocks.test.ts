@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test } from "vitest";
-import { collect, createStage, fates } from "../support/stage.js";
+import { collect, createHarness, taskOutcomes } from "../support/harness.js";
 
 const reads = (name, fields = {}) => ({ in: name, ...fields, run: ({ get }) => get(name) });
 
@@ -24,7 +24,7 @@ describe("a read that can never be answered", () => {
       '"a" reads "b", which needs the resource "r", which is held by "a"',
     ],
   ])("rejects at once, beside other work: reading %s", async (_, tasks, chain) => {
-    const { takes, start, clock } = createStage();
+    const { takes, start, clock } = createHarness();
     const options = { onFailure: "continue", resources: { r: 1 } };
     const run = start(createPlan({ ...options, tasks: { ...tasks, unrelated: takes(1000) } }));
     await clock.advance(0);
@@ -45,7 +45,7 @@ describe("a read that can never be answered", () => {
   });
 
   test("is found when the last other publisher ends without a value", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const report = await run(
       createPlan()
         .task("a", reads("t"))
@@ -56,14 +56,14 @@ describe("a read that can never be answered", () => {
   });
 
   test("is found when a quorum loses its other way", async () => {
-    const { fails, run } = createStage();
+    const { fails, run } = createHarness();
     const q = { needs: ["a", "hope"], quorum: 1, run() {} };
     const report = await run(createPlan({ tasks: { a: reads("q"), hope: fails(10, "no"), q } }));
     expect([report.errors.a.code, report.tasks.a.endedAt]).toEqual(["deadlock", 10]);
   });
 
   test("is found when an external topic closes", async () => {
-    const { start, finish, clock } = createStage();
+    const { start, finish, clock } = createHarness();
     const tasks = { a: reads("t"), b: { needs: "a", out: "t", run() {} } };
     const run = start(createPlan({ topics: { t: { external: true } }, tasks }));
     await clock.runAll();
@@ -102,14 +102,14 @@ describe("is no deadlock:", () => {
   });
 
   test("a race of which one read can be answered", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const a = { in: ["b", "c"], run: ({ get }) => Promise.race([get("b"), get("c")]) };
     const report = await run(createPlan({ tasks: { a, b: reads("a"), c: takes(10) } }));
     expect(report.results).toEqual({ a: "c", b: "c", c: "c" });
   });
 
   test("a holder that reads while another holder still works", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const uses = { r: 1 };
     const tasks = {
       a: reads("c", { uses }),
@@ -125,6 +125,6 @@ describe("is no deadlock:", () => {
       .task("tidy", { cleanup: true, after: "lazy", run: () => 1 })
       .task("a", { in: ["tidy", "lazy"], run: ({ stream }) => collect(stream("tidy")) })
       .start().done;
-    expect(fates(report)).toEqual({ lazy: "not-needed", tidy: "done", a: "done" });
+    expect(taskOutcomes(report)).toEqual({ lazy: "not-needed", tidy: "done", a: "done" });
   });
 });

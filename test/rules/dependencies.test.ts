@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test, vi } from "vitest";
-import { createStage, fates } from "../support/stage.js";
+import { createHarness, taskOutcomes } from "../support/harness.js";
 
 const boom = new Error("boom");
 
@@ -27,7 +27,7 @@ describe("needs and after", () => {
   });
 
   test("an after is met by any ending", async () => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const report = await run(
       createPlan({ onFailure: "continue" })
         .task("bad", fails(10, boom))
@@ -39,7 +39,7 @@ describe("needs and after", () => {
   });
 
   test("a task that can no longer start says why", async () => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const report = await run(
       createPlan()
         .task("a", { optional: true, run: fails(1, boom) })
@@ -48,7 +48,7 @@ describe("needs and after", () => {
     );
     expect(report.status).toBe("done");
     expect(report.errors).toEqual({ a: boom });
-    expect(fates(report)).toEqual({
+    expect(taskOutcomes(report)).toEqual({
       a: "failed",
       b: "dependency-failed",
       c: "dependency-cancelled",
@@ -113,32 +113,32 @@ describe("quorum", () => {
     });
 
   test("starts with the first that are done, and the others run on", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const report = await run(plan(takes(30), takes(10), takes(20)));
     expect(report.results).toEqual({ a: "a", b: "b", c: "c", q: { b: "b", c: "c" } });
     expect(report.tasks.q.startedAt).toBe(20);
   });
 
   test("holds just the quorum when more end together", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     expect((await run(plan(takes(5), takes(5), takes(5), 1))).results.q).toEqual({ a: "a" });
   });
 
   test.each([5, 50])("a failure at %d ms that it can spare is handled", async (at) => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const report = await run(plan(fails(at, boom), takes(10), takes(20)));
     expect(report).toMatchObject({ status: "done", errors: { a: boom } });
   });
 
   test("the failure that puts it out of reach is not", async () => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const report = await run(plan(fails(1, boom), fails(2, boom), takes(20)));
     expect(report.status).toBe("failed");
-    expect(fates(report)).toMatchObject({ c: "cancelled", q: "dependency-failed" });
+    expect(taskOutcomes(report)).toMatchObject({ c: "cancelled", q: "dependency-failed" });
   });
 
   test("nor is one that another task needs outright", async () => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const strict = plan(fails(1, boom), takes(2), takes(2)).task("s", { needs: "a", run() {} });
     expect((await run(strict)).status).toBe("failed");
   });
@@ -146,7 +146,7 @@ describe("quorum", () => {
 
 describe("when", () => {
   test("is asked once, with the input and results, when the dependencies are met", async () => {
-    const { takes, run, clock } = createStage();
+    const { takes, run, clock } = createHarness();
     const asked = [];
     const when = (given) => asked.push({ ...given, at: clock.now() }) > 0;
     const flaky = ({ attempt }) => attempt > 1 || Promise.reject(boom);
@@ -164,7 +164,7 @@ describe("when", () => {
       .task("b", { needs: "a", run: body })
       .start().done;
     expect(report.status).toBe("done");
-    expect(fates(report)).toEqual({ a: "not-needed", b: "dependency-cancelled" });
+    expect(taskOutcomes(report)).toEqual({ a: "not-needed", b: "dependency-cancelled" });
     expect(body).not.toHaveBeenCalled();
   });
 
@@ -188,19 +188,19 @@ describe("when", () => {
 
 describe("lazy", () => {
   test("is not needed when nothing demands it", async () => {
-    const { takes, run, starts } = createStage();
+    const { takes, run, starts } = createHarness();
     const report = await run(
       createPlan()
         .task("base", { lazy: true, run: takes(1) })
         .task("top", { lazy: true, needs: "base", run: takes(1) })
         .task("reader", { in: "top", run: takes(1) }),
     );
-    expect(fates(report)).toEqual({ base: "not-needed", top: "not-needed", reader: "done" });
+    expect(taskOutcomes(report)).toEqual({ base: "not-needed", top: "not-needed", reader: "done" });
     expect(starts).toEqual(["reader"]);
   });
 
   test.each(["top", "topic"])("a read of %s demands it and what it needs", async (name) => {
-    const { takes, run, log } = createStage();
+    const { takes, run, log } = createHarness();
     await run(
       createPlan()
         .task("base", { lazy: true, run: takes(1) })
@@ -221,7 +221,7 @@ describe("lazy", () => {
   );
 
   test("result() demands it, at the start or later", async () => {
-    const { takes, start, clock, finish } = createStage();
+    const { takes, start, clock, finish } = createHarness();
     const lazy = { lazy: true, run: takes(1) };
     expect(
       await createPlan()
@@ -241,7 +241,7 @@ describe("lazy", () => {
     ["waiting", { needs: "slow" }],
     ["ready", { uses: { lock: 1 } }],
   ])("does not run for a task that was cancelled while it was %s", async (_, fields) => {
-    const { takes, start, clock, finish } = createStage();
+    const { takes, start, clock, finish } = createHarness();
     const run = start(
       createPlan({ resources: { lock: 1 } })
         .task("slow", { uses: { lock: 1 }, run: takes(10) })
@@ -250,11 +250,11 @@ describe("lazy", () => {
     );
     await clock.advance(5);
     run.task("user").cancel();
-    expect(fates(await finish(run))).toMatchObject({ lazy: "not-needed", slow: "done" });
+    expect(taskOutcomes(await finish(run))).toMatchObject({ lazy: "not-needed", slow: "done" });
   });
 
   test.each(["open", "handle"])("a cleanup after %s waits only for its readers", async (name) => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const report = await run(
       createPlan()
         .task("open", { lazy: true, out: { result: "handle" }, run: takes(1) })
@@ -263,6 +263,6 @@ describe("lazy", () => {
         .task("unrelated", takes(100)),
     );
     expect(report.tasks.open).toMatchObject({ reason: { code: "not-needed" }, endedAt: 10 });
-    expect(fates(report).close).toBe(name === "open" ? "done" : "not-needed");
+    expect(taskOutcomes(report).close).toBe(name === "open" ? "done" : "not-needed");
   });
 });

@@ -1,7 +1,7 @@
 import { getEventListeners } from "node:events";
 import { createPlan, PlanError } from "planchart";
 import { describe, expect, test, vi } from "vitest";
-import { createStage, fates } from "../support/stage.js";
+import { createHarness, taskOutcomes } from "../support/harness.js";
 
 const boom = new Error("boom");
 
@@ -19,20 +19,25 @@ describe("failure", () => {
   });
 
   test("stops the rest by default, and the run waits for them to end", async () => {
-    const { takes, deaf, fails, run } = createStage();
-    const tasks = { bad: fails(5, boom), tied: takes(5), deaf: deaf(50), queued: takes(1) };
+    const { takes, ignoresAbort, fails, run } = createHarness();
+    const tasks = {
+      bad: fails(5, boom),
+      tied: takes(5),
+      ignoresAbort: ignoresAbort(50),
+      queued: takes(1),
+    };
     const report = await run(createPlan({ concurrency: 3, tasks }));
-    expect(fates(report)).toEqual({
+    expect(taskOutcomes(report)).toEqual({
       bad: "failed",
       tied: "done",
-      deaf: "cancelled",
+      ignoresAbort: "cancelled",
       queued: "cancelled",
     });
-    expect(report.tasks.deaf).toMatchObject({ endedAt: 50, reason: { cause: boom } });
+    expect(report.tasks.ignoresAbort).toMatchObject({ endedAt: 50, reason: { cause: boom } });
   });
 
   test("with continue, all that can still run does", async () => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const tasks = { a: takes(5), b: fails(1, "B"), c: takes(5), d: fails(2, "D"), e: takes(5) };
     const { status, results, errors } = await run(createPlan({ onFailure: "continue", tasks }));
     expect({ status, results, errors }).toEqual({
@@ -43,7 +48,7 @@ describe("failure", () => {
   });
 
   test("a cancel during the clean-up keeps the status and the first error", async () => {
-    const { fails, clock } = createStage();
+    const { fails, clock } = createHarness();
     const controller = new AbortController();
     const outcome = createPlan()
       .task("a", fails(1, boom))
@@ -67,7 +72,7 @@ describe("cancellation", () => {
     ["cancel()", (run) => run.cancel()],
     ["actor.stop()", (run) => run.actor.stop()],
   ])("%s settles every promise and starts nothing queued", async (_, stop) => {
-    const { takes, start, clock, starts } = createStage();
+    const { takes, start, clock, starts } = createHarness();
     const names = ["a", "b", "c", "d"];
     const tasks = Object.fromEntries(names.map((name) => [name, { timeout: 99, run: takes(10) }]));
     const run = start(createPlan({ concurrency: 1, tasks }));
@@ -104,7 +109,7 @@ describe("cancellation", () => {
     const aborted = plan.start({ signal: AbortSignal.abort() });
     expect(aborted.status).toBe("cancelled");
     for (const report of [await aborted.done, await plan.start().cancel()]) {
-      expect(fates(report)).toEqual({ a: "cancelled", b: "cancelled" });
+      expect(taskOutcomes(report)).toEqual({ a: "cancelled", b: "cancelled" });
     }
     expect(body).not.toHaveBeenCalled();
   });
@@ -112,7 +117,7 @@ describe("cancellation", () => {
   test("a body that cancels the run keeps the rest of its batch from being called", async () => {
     const body = vi.fn();
     const run = createPlan({ tasks: { a: () => void run.cancel(), b: body } }).start();
-    expect(fates(await run.done)).toEqual({ a: "cancelled", b: "cancelled" });
+    expect(taskOutcomes(await run.done)).toEqual({ a: "cancelled", b: "cancelled" });
     expect(body).not.toHaveBeenCalled();
   });
 
@@ -136,18 +141,18 @@ describe("cancellation", () => {
   });
 
   test("during a backoff leaves no timer", async () => {
-    const { fails, start, clock } = createStage();
+    const { fails, start, clock } = createHarness();
     const run = start(
       createPlan().task("a", { retry: { times: 1, delay: 999 }, run: fails(1, boom) }),
     );
     await clock.advance(5);
-    expect(fates(await run.cancel())).toEqual({ a: "cancelled" });
+    expect(taskOutcomes(await run.cancel())).toEqual({ a: "cancelled" });
     expect(clock.pending).toBe(0);
   });
 
   test("after a timeout takes the place of the retry", async () => {
-    const { deaf, start, finish, clock } = createStage();
-    const run = start(createPlan().task("a", { timeout: 5, retry: 1, run: deaf(20) }));
+    const { ignoresAbort, start, finish, clock } = createHarness();
+    const run = start(createPlan().task("a", { timeout: 5, retry: 1, run: ignoresAbort(20) }));
     await clock.advance(10);
     run.cancel();
     expect((await finish(run)).tasks.a).toMatchObject({
@@ -159,32 +164,32 @@ describe("cancellation", () => {
 });
 
 describe("cleanup", () => {
-  const planWith = ({ takes, deaf }) =>
+  const planWith = ({ takes, ignoresAbort }) =>
     createPlan()
       .task("open", takes(1))
-      .task("work", { needs: "open", run: deaf(20) })
+      .task("work", { needs: "open", run: ignoresAbort(20) })
       .task("close", { cleanup: true, needs: "open", after: "work", run: takes(5) })
       .task("commit", { cleanup: true, needs: "work", run: takes(5) });
 
   test("runs once the aborted body has ended, through a pause, if its needs are met", async () => {
-    const stage = createStage();
-    const run = stage.start(planWith(stage));
-    await stage.clock.advance(10);
+    const harness = createHarness();
+    const run = harness.start(planWith(harness));
+    await harness.clock.advance(10);
     run.pause();
     run.cancel();
     run.pause();
-    const report = await stage.finish(run);
+    const report = await harness.finish(run);
     expect(report.status).toBe("cancelled");
-    expect(fates(report)).toMatchObject({ close: "done", commit: "dependency-cancelled" });
+    expect(taskOutcomes(report)).toMatchObject({ close: "done", commit: "dependency-cancelled" });
     expect(report.tasks.close.startedAt).toBe(21);
   });
 
   test("is not spared, and there is no grace, when the actor stops", async () => {
-    const stage = createStage();
-    const run = stage.start(planWith(stage));
-    await stage.clock.advance(10);
+    const harness = createHarness();
+    const run = harness.start(planWith(harness));
+    await harness.clock.advance(10);
     run.actor.stop();
-    expect(fates(await run.done)).toMatchObject({ work: "cancelled", close: "cancelled" });
+    expect(taskOutcomes(await run.done)).toMatchObject({ work: "cancelled", close: "cancelled" });
     expect(run.report().status).toBe("cancelled");
   });
 });
@@ -196,7 +201,7 @@ describe("a task's handle", () => {
     ["reject", { a: "failed", b: "dependency-failed" }, "failed"],
   ])("%s settles it while it waits, is ready or runs", async (method, expected, status) => {
     for (const fields of [{ after: "first" }, { uses: { r: 1 } }, {}]) {
-      const { takes, start, finish, clock, log } = createStage();
+      const { takes, start, finish, clock, log } = createHarness();
       const run = start(
         createPlan({ resources: { r: 1 } })
           .task("first", { uses: { r: 1 }, run: takes(10) })
@@ -207,7 +212,7 @@ describe("a task's handle", () => {
       run.task("a")[method]("given");
       run.task("a").resolve("second word");
       const report = await finish(run);
-      expect([report.status, fates(report)]).toMatchObject([status, expected]);
+      expect([report.status, taskOutcomes(report)]).toMatchObject([status, expected]);
       expect(report.results.b ?? report.errors.a ?? report.tasks.a.reason.cause).toBe("given");
       const ran = Object.keys(fields).length === 0;
       expect(log.filter((entry) => entry[0] === "a")).toEqual(ran ? ["a+0", "a-5"] : []);

@@ -1,13 +1,13 @@
 import { createPlan } from "planchart";
 import { describe, expect, test } from "vitest";
-import { createStage } from "../support/stage.js";
+import { createHarness } from "../support/harness.js";
 
 const many = (count, make, prefix = "t") =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [`${prefix}${i}`, make(i)]));
 
 describe("order", () => {
   const orderOf = async (tasks, act = (_run) => {}) => {
-    const { takes, start, finish, starts } = createStage();
+    const { takes, start, finish, starts } = createHarness();
     const withBodies = Object.entries(tasks).map(([name, it]) => [name, { run: takes(1), ...it }]);
     const run = start(createPlan({ concurrency: 1, tasks: Object.fromEntries(withBodies) }));
     act(run);
@@ -59,7 +59,7 @@ describe("order", () => {
   });
 
   test("the first bodies start a microtask after the run", async () => {
-    const { takes, start, starts } = createStage();
+    const { takes, start, starts } = createHarness();
     start(createPlan().task("a", takes(1)));
     expect(starts).toEqual([]);
     await undefined;
@@ -67,7 +67,7 @@ describe("order", () => {
   });
 
   test("endings that arrive together are all taken in first", async () => {
-    const { takes, run, starts } = createStage();
+    const { takes, run, starts } = createHarness();
     await run(
       createPlan({ concurrency: 2 })
         .task("a", takes(10))
@@ -82,7 +82,7 @@ describe("order", () => {
 
 describe("capacities", () => {
   test("are taken all at once and never exceeded", async () => {
-    const { takes, run, log } = createStage();
+    const { takes, run, log } = createHarness();
     await run(
       createPlan({ resources: { cpu: 2, disk: 1 } })
         .task("a", { uses: { disk: 1 }, run: takes(10) })
@@ -93,15 +93,15 @@ describe("capacities", () => {
   });
 
   test("may be fractions", async () => {
-    const stage = createStage();
-    const tasks = many(31, (i) => ({ uses: { gpu: i < 30 ? 0.1 : 1 }, run: stage.takes(10) }));
-    const report = await stage.run(createPlan({ resources: { gpu: 1 }, tasks }));
-    expect([stage.peak, report.tasks.t30.startedAt]).toEqual([10, 30]);
+    const harness = createHarness();
+    const tasks = many(31, (i) => ({ uses: { gpu: i < 30 ? 0.1 : 1 }, run: harness.takes(10) }));
+    const report = await harness.run(createPlan({ resources: { gpu: 1 }, tasks }));
+    expect([harness.peak, report.tasks.t30.startedAt]).toEqual([10, 30]);
   });
 
   /** A stream of one-unit tasks that never end together, and one that wants both units from 12 ms. */
   async function bigAmongSmall(priority, count) {
-    const { takes, start, finish, clock } = createStage();
+    const { takes, start, finish, clock } = createHarness();
     const small = many(count, (i) => ({ uses: { r: 1 }, run: takes(i === 0 ? 5 : 10) }));
     const big = { uses: { r: 2 }, priority, after: "go", run: takes(10) };
     const other = { uses: { s: 1 }, priority: -1, after: "go", run: takes(1) };
@@ -125,7 +125,7 @@ describe("capacities", () => {
   });
 
   test("two streams that take turns cannot starve a task that wants both resources", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const tasks = {
       ...many(100, (i) => ({ uses: { a: 1 }, run: takes(i === 0 ? 5 : 10) }), "a"),
       ...many(100, () => ({ uses: { b: 1 }, run: takes(10) }), "b"),
@@ -137,7 +137,7 @@ describe("capacities", () => {
   });
 
   test("a task that waits for a long holder holds up no other resource", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const tasks = {
       long: { uses: { gpu: 1 }, run: takes(1000) },
       both: { uses: { gpu: 1, net: 1 }, run: takes(1) },
@@ -148,7 +148,7 @@ describe("capacities", () => {
   });
 
   test("reservations that lean on each other let through what the first holder waits for", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const later = { after: "gate", run: takes(1) };
     const tasks = {
       gate: takes(1),
@@ -163,19 +163,19 @@ describe("capacities", () => {
   });
 
   test("hundreds of different amounts all get their turn, in order of priority", async () => {
-    const stage = createStage();
+    const harness = createHarness();
     const tasks = many(300, (i) => ({
       priority: i,
       uses: { mem: 1 + ((i * 37) % 300), [`host${i % 50}`]: 1 },
-      run: stage.takes(1),
+      run: harness.takes(1),
     }));
     const resources = { mem: 400, ...many(50, () => 1, "host") };
-    await stage.run(createPlan({ resources, tasks }));
-    expect(stage.starts).toEqual(Object.keys(tasks).reverse());
+    await harness.run(createPlan({ resources, tasks }));
+    expect(harness.starts).toEqual(Object.keys(tasks).reverse());
   });
 
   test("a holder's wait is met even from behind hundreds of tasks that do not fit", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const later = { after: "gate", run: takes(1) };
     const tasks = {
       gate: takes(1),
@@ -189,7 +189,7 @@ describe("capacities", () => {
   });
 
   test("a reservation lets through what a holder waits for, and nothing else", async () => {
-    const { takes, run, starts } = createStage();
+    const { takes, run, starts } = createHarness();
     const uses = { r: 1 };
     await run(
       createPlan({ resources: { r: 2 } })
@@ -206,7 +206,7 @@ describe("capacities", () => {
 
 describe("rate limits", () => {
   test("allow so many units in any window, counted from each start", async () => {
-    const { takes, run, clock } = createStage();
+    const { takes, run, clock } = createHarness();
     const report = await run(
       createPlan({ resources: { api: { limit: 2, per: 100 } } })
         .task("gate", takes(60))
@@ -220,7 +220,7 @@ describe("rate limits", () => {
   });
 
   test("are spent by every attempt, and leave no timer behind", async () => {
-    const { fails, start, clock, log } = createStage();
+    const { fails, start, clock, log } = createHarness();
     const plan = createPlan({ resources: { api: { limit: 1, per: 100 } } });
     const run = start(plan.task("a", { uses: { api: 1 }, retry: 2, run: fails(1, "no") }));
     await clock.advance(201);
@@ -229,7 +229,7 @@ describe("rate limits", () => {
   });
 
   test("work on a clock that cannot tell the time", async () => {
-    const { takes, start, finish, clock } = createStage();
+    const { takes, start, finish, clock } = createHarness();
     const tasks = many(3, () => ({ uses: { api: 1 }, run: takes(1) }));
     const plan = createPlan({ resources: { api: { limit: 1, per: 3_600_000 } }, tasks });
     const { setTimeout, clearTimeout } = clock;
@@ -240,9 +240,9 @@ describe("rate limits", () => {
 
 describe("slots", () => {
   test("limit the bodies at work, beyond one batch of starts", async () => {
-    const stage = createStage();
-    await stage.run(createPlan({ concurrency: 300, tasks: many(700, () => stage.takes(10)) }));
-    expect([stage.peak, stage.clock.now()]).toEqual([300, 30]);
+    const harness = createHarness();
+    await harness.run(createPlan({ concurrency: 300, tasks: many(700, () => harness.takes(10)) }));
+    expect([harness.peak, harness.clock.now()]).toEqual([300, 30]);
   });
 
   test("a reader lends its slot", async () => {
@@ -256,7 +256,7 @@ describe("slots", () => {
   });
 
   test("and takes one again before the read returns", async () => {
-    const { takes, start, finish, clock } = createStage();
+    const { takes, start, finish, clock } = createHarness();
     async function source({ publish }) {
       publish("t", 1);
       await clock.sleep(50);
@@ -278,7 +278,7 @@ describe("slots", () => {
 
 describe("the plain order", () => {
   test("is by a task's own priority, then declaration", async () => {
-    const { takes, start, finish, starts } = createStage();
+    const { takes, start, finish, starts } = createHarness();
     const run = start(
       createPlan({ order: "plain", concurrency: 1 })
         .task("low", takes(1))
@@ -304,7 +304,7 @@ describe("the plain order", () => {
   });
 
   test("finds what fits behind any number of different demands", async () => {
-    const { takes, run, log } = createStage();
+    const { takes, run, log } = createHarness();
     const tasks = {
       long: { uses: { r: 90 }, run: takes(9) },
       brief: { uses: { r: 10 }, run: takes(1) },
@@ -316,7 +316,7 @@ describe("the plain order", () => {
   });
 
   test("lets whatever fits overtake", async () => {
-    const { takes, run, log } = createStage();
+    const { takes, run, log } = createHarness();
     await run(
       createPlan({ order: "plain", resources: { r: 2 } })
         .task("holder", { priority: 9, uses: { r: 1 }, run: takes(10) })

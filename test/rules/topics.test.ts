@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test, vi } from "vitest";
-import { collect, createStage, fates, thrownBy } from "../support/stage.js";
+import { collect, createHarness, taskOutcomes, thrownBy } from "../support/harness.js";
 
 const boom = new Error("boom");
 const throwing = () => {
@@ -44,7 +44,7 @@ describe("publishing", () => {
   });
 
   test("a topic with several publishers closes when the last has settled", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const report = await run(
       createPlan()
         .task("slow", { out: "t", run: takes(20) })
@@ -63,7 +63,7 @@ describe("publishing", () => {
       .task("fetch", { after: "miss", out: "data", run: () => "new" })
       .start().done;
     expect(report).toMatchObject({ status: "done", results: { reader: [hit ? "old" : "new"] } });
-    expect(fates(report).fetch).toBe(hit ? "not-needed" : "done");
+    expect(taskOutcomes(report).fetch).toBe(hit ? "not-needed" : "done");
   });
 
   test.each([0, "", false, null, undefined, Number.NaN])("%j is a value", async (value) => {
@@ -113,7 +113,7 @@ describe("reading", () => {
   test.each([true, false])(
     "a late reader gets the value once, declared first: %s",
     async (first) => {
-      const { takes, run } = createStage();
+      const { takes, run } = createHarness();
       const tasks = [
         ["reader", { in: "t", run: takes(10, ({ stream }) => collect(stream("t"))) }],
         ["source", { out: "t", run: takes(1) }],
@@ -162,7 +162,7 @@ describe("reading", () => {
     [1, [99], [99]],
     [3, [97, 98, 99], [97]],
   ])("history %d limits late readers, and not a slow one", async (history, late, got) => {
-    const { takes, run, clock } = createStage();
+    const { takes, run, clock } = createHarness();
     const burst = ({ publish }) => {
       for (let i = 0; i < 100; i++) publish("t", i);
     };
@@ -182,7 +182,7 @@ describe("reading", () => {
   });
 
   test("two streams of one topic are independent, and one may stop early", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     async function first(stream) {
       for await (const value of stream) return value;
     }
@@ -197,7 +197,7 @@ describe("reading", () => {
   });
 
   test("a stream can be left while it waits, or left waiting", async () => {
-    const { run, clock } = createStage();
+    const { run, clock } = createHarness();
     async function body({ stream }) {
       const [left, abandoned] = [stream("t"), stream("t")];
       const next = left.next();
@@ -220,7 +220,7 @@ describe("reading", () => {
   });
 
   test("a read that its body left behind is rejected", async () => {
-    const { takes, run } = createStage();
+    const { takes, run } = createHarness();
     const leave = ({ get }) => ({ read: get("slow") });
     const report = await run(
       createPlan({ tasks: { slow: takes(5), a: { in: "slow", run: leave } } }),
@@ -254,7 +254,7 @@ describe("external topics", () => {
   });
 
   test("close when the run stops, so that a cleanup task can end", async () => {
-    const { start, clock } = createStage();
+    const { start, clock } = createHarness();
     const run = start(plan.task("flush", { cleanup: true, ...tries("tick", "stream") }));
     run.publish("tick", 1);
     await clock.runAll();
@@ -275,7 +275,7 @@ describe("external topics", () => {
   });
 
   test("subscribe replays the history, repeats nothing, and can stop", async () => {
-    const { start, clock } = createStage();
+    const { start, clock } = createHarness();
     const run = start(plan.task("a", tries("tick", "stream")));
     const [seen, results] = [[], []];
     run.publish("tick", 1);

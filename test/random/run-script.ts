@@ -1,11 +1,11 @@
 import { getEventListeners } from "node:events";
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
-import { collect } from "../support/stage.js";
+import { collect } from "../support/harness.js";
 import { CAPACITIES, RATE, wiringOf } from "./scripts.js";
 
 /** Runs a script on a real run, and notes each broken promise in `faults` as it happens. */
-export async function perform(script, { listening = true } = {}) {
+export async function runScript(script, { listening = true } = {}) {
   const clock = createVirtualClock();
   const faults = [];
   const log = [];
@@ -58,7 +58,8 @@ export async function perform(script, { listening = true } = {}) {
         checkLimits();
         const source = wiring.in[act.which % wiring.in.length];
         const topic = wiring.out && Object.values(wiring.out)[0];
-        if (act.do === "sleep") await clock.sleep(act.ms, given.deaf ? undefined : context.signal);
+        if (act.do === "sleep")
+          await clock.sleep(act.ms, given.ignoresAbort ? undefined : context.signal);
         else if (act.do === "publish") topic && context.publish(topic, context.name);
         else if (act.do === "add") {
           const added = context.add(lateTask(act.which));

@@ -1,7 +1,7 @@
 import { createPlan, PlanError, planFromConfig } from "planchart";
 import { describe, expect, test, vi } from "vitest";
 import { fromPromise } from "xstate";
-import { collect, createStage, fates, thrownBy } from "./support/stage.js";
+import { collect, createHarness, taskOutcomes, thrownBy } from "../support/harness.js";
 
 const from = (registry, config, options = {}) =>
   planFromConfig(config, { load: (name) => registry[name], ...options });
@@ -60,11 +60,11 @@ describe("shapes", () => {
     [{ a: { "@uses": { oven: 1 } }, b: { "@uses": { oven: 1 } } }, "a+0 b+10"],
     [{ b: { "@after": "a" }, c: { "@needs": ["a", "b"], "@quorum": 1 } }, "a+0 b+10 c+10"],
   ])("%j starts as %s", async (config, starts) => {
-    const stage = createStage();
-    await stage.run(
-      planFromConfig(config, { load: () => stage.takes(10), resources: { oven: 1 } }),
+    const harness = createHarness();
+    await harness.run(
+      planFromConfig(config, { load: () => harness.takes(10), resources: { oven: 1 } }),
     );
-    expect(stage.log.filter((entry) => entry.includes("+")).join(" ")).toBe(starts);
+    expect(harness.log.filter((entry) => entry.includes("+")).join(" ")).toBe(starts);
   });
 
   test.each([
@@ -77,7 +77,11 @@ describe("shapes", () => {
       fresh: { "@after": "miss", "@out": "text" },
     };
     const report = await from({ stored, fresh: named, page: reads("text") }, config).start().done;
-    expect([report.status, report.results.page, fates(report).fresh]).toEqual(["done", page, fate]);
+    expect([report.status, report.results.page, taskOutcomes(report).fresh]).toEqual([
+      "done",
+      page,
+      fate,
+    ]);
   });
 
   test("an @out map names what the body publishes to", async () => {
@@ -88,14 +92,14 @@ describe("shapes", () => {
   });
 
   test("@retry, @timeout, @optional, @cleanup and @run take effect", async () => {
-    const stage = createStage();
+    const harness = createHarness();
     const config = {
       slow: { "@timeout": 5, "@retry": { times: 1, delay: 2 }, "@optional": true },
-      broken: { "@after": "slow", "@run": stage.fails(1, "no") },
+      broken: { "@after": "slow", "@run": harness.fails(1, "no") },
       sweep: { "@after": "broken", "@cleanup": true },
     };
-    await stage.run(from({ slow: stage.takes(50), sweep: stage.takes(1) }, config));
-    expect(stage.log.join(" ")).toBe(
+    await harness.run(from({ slow: harness.takes(50), sweep: harness.takes(1) }, config));
+    expect(harness.log.join(" ")).toBe(
       "slow+0 slow-5 slow+7 slow-12 broken+12 broken-13 sweep+13 sweep-14",
     );
   });
@@ -165,11 +169,11 @@ describe("load", () => {
 });
 
 test("plan options pass through, and the plan can be extended", async () => {
-  const stage = createStage();
-  const options = { id: "brew", concurrency: 1, tasks: { b: stage.takes(5) } };
-  const plan = from({ a: stage.takes(5) }, { a: "b" }, options).task("c", stage.takes(5));
-  await stage.run(plan);
-  expect([plan.id, stage.peak, stage.starts]).toEqual(["brew", 1, ["b", "a", "c"]]);
+  const harness = createHarness();
+  const options = { id: "brew", concurrency: 1, tasks: { b: harness.takes(5) } };
+  const plan = from({ a: harness.takes(5) }, { a: "b" }, options).task("c", harness.takes(5));
+  await harness.run(plan);
+  expect([plan.id, harness.peak, harness.starts]).toEqual(["brew", 1, ["b", "a", "c"]]);
 });
 
 describe.each(["__proto__", "constructor", "toString", "hasOwnProperty"])("the name %s", (name) => {

@@ -1,6 +1,6 @@
 import { createPlan, planFromConfig } from "planchart";
 import { describe, expect, test, vi } from "vitest";
-import { thrownBy } from "./support/stage.js";
+import { thrownBy } from "../support/harness.js";
 
 // "Quickly" is shown by how little of the input is looked at, since no test measures time.
 describe("more than the default maxTasks is refused before the tasks are read", () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { describeInBrowser } from "./support/browser.js";
-import { openWithScriptTag } from "./support/script-tag.js";
+import { describeInBrowser } from "../support/browser.js";
+import { openWithScriptTag } from "../support/script-tag.js";
 
 describeInBrowser("the script-tag bundle", ({ open }) => {
   test("sets one global, which runs plans", async () => {

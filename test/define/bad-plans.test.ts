@@ -1,6 +1,6 @@
 import { createPlan, PlanError } from "planchart";
 import { expect, test, vi } from "vitest";
-import { thrownBy } from "./support/stage.js";
+import { thrownBy } from "../support/harness.js";
 
 const run = vi.fn();
 

@@ -1,8 +1,8 @@
 import { createPlan, runOf } from "planchart";
 import { expect, test, vi } from "vitest";
 import { createActor, SimulatedClock, toPromise } from "xstate";
-import { quiet } from "../src/testing/quiet.js";
-import { createStage, fates } from "./support/stage.js";
+import { quiet } from "../../src/testing/quiet.js";
+import { createHarness, taskOutcomes } from "../support/harness.js";
 
 const plan = createPlan({ id: "demo", topics: { go: { external: true } } })
   .task("a", { after: "go", out: "t", run: ({ input, publish }) => publish("t", "hi") ?? input })
@@ -73,7 +73,7 @@ function stopRestartably(actor) {
 }
 
 test.each([0, 5])("a stop and a restart in one tick, %d ms in, is no stop", async (at) => {
-  const { takes, clock, log } = createStage();
+  const { takes, clock, log } = createHarness();
   const actor = createActor(createPlan().task("a", takes(10)).machine, { clock }).start();
   if (at > 0) await clock.advance(at);
   stopRestartably(actor);
@@ -84,12 +84,12 @@ test.each([0, 5])("a stop and a restart in one tick, %d ms in, is no stop", asyn
 
 test("a later restart finds the run cancelled, and nothing is logged", async () => {
   const warned = vi.spyOn(console, "warn");
-  const { takes, clock } = createStage();
+  const { takes, clock } = createHarness();
   const actor = createActor(createPlan().task("a", takes(10)).machine, { clock }).start();
   await clock.advance(5);
   stopRestartably(actor);
   await clock.advance(1);
-  expect(fates(await toPromise(actor.start()))).toEqual({ a: "cancelled" });
+  expect(taskOutcomes(await toPromise(actor.start()))).toEqual({ a: "cancelled" });
   expect(runOf(actor).task("a").actor.getSnapshot().status).toBe("stopped");
   expect(warned).not.toHaveBeenCalled();
 });

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { beforeAll, describe, expect, test } from "vitest";
-import { compilePrograms } from "./support/compile-programs.js";
+import { compilePrograms } from "../support/compile-programs.js";
 
 const FOLDER = ".cache/docs";
 const node = (...args) =>

@@ -1,13 +1,13 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { createPlan } from "planchart";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { createStage, thrownBy } from "./support/stage.js";
+import { createHarness, thrownBy } from "../support/harness.js";
 
 afterEach(() => vi.restoreAllMocks());
 
 describe("explain", () => {
   test("names what each task waits for", async () => {
-    const { takes, fails, start, clock } = createStage();
+    const { takes, fails, start, clock } = createHarness();
     const body = takes(100);
     const run = start(
       createPlan({
@@ -68,7 +68,7 @@ describe("explain", () => {
 
 describe("pause", () => {
   test("starts nothing new, lets readers go on, and says so", async () => {
-    const { takes, start, finish, clock, starts } = createStage();
+    const { takes, start, finish, clock, starts } = createHarness();
     const run = start(
       createPlan({ concurrency: 1 })
         .task("reader", { in: "a", run: ({ get }) => get("a") })
@@ -89,7 +89,7 @@ describe("pause", () => {
   });
 
   test("from a listener comes before the next start", async () => {
-    const { takes, start, clock, starts } = createStage();
+    const { takes, start, clock, starts } = createHarness();
     const run = start(
       createPlan()
         .task("a", takes(1))
@@ -103,7 +103,7 @@ describe("pause", () => {
 
 describe("listeners", () => {
   test("added right after start miss nothing, and hear all before done", async () => {
-    const { fails, takes, start, finish } = createStage();
+    const { fails, takes, start, finish } = createHarness();
     const run = start(
       createPlan()
         .task("a", { retry: 1, run: fails(1, "no") })
@@ -164,7 +164,7 @@ describe("listeners", () => {
 
 test("each body sees the async context of its own run, whoever wakes it", async () => {
   const storage = new AsyncLocalStorage();
-  const { start, clock } = createStage();
+  const { start, clock } = createHarness();
   const plan = createPlan({ topics: { go: { external: true } } })
     .task("first", () => storage.getStore())
     .task("woken", { after: "go", run: () => storage.getStore() });

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { findProgram, provideProgram } from "./support/programs.js";
+import { findProgram, provideProgram } from "./programs.js";
 
 beforeEach(() => {
   vi.stubEnv("PATH", "");

@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test, vi } from "vitest";
-import { collect, createStage, fates, thrownBy } from "./support/stage.js";
+import { collect, createHarness, taskOutcomes, thrownBy } from "../support/harness.js";
 
 const boom = new Error("boom");
 
@@ -31,7 +31,7 @@ describe("a body's add", () => {
   });
 
   test("result() demands a lazy task and passes on its priority", async () => {
-    const { takes, run, starts } = createStage();
+    const { takes, run, starts } = createHarness();
     const fan = ({ add }) => add("lazy", { lazy: true, run: takes(1) }).result();
     await run(
       createPlan({ concurrency: 1, tasks: { other: takes(1), fan: { priority: 1, run: fan } } }),
@@ -65,12 +65,12 @@ describe("a body's add", () => {
   });
 
   test("refuses the same name twice in one attempt, and anything after an abort", async () => {
-    const { deaf, run } = createStage();
+    const { ignoresAbort, run } = createHarness();
     const refusals = [];
     const tryAdd = (add, name) => refusals.push(thrownBy(() => add(name, () => {})).code);
     const tasks = {
       twice: ({ add }) => add("x", () => {}) && tryAdd(add, "x"),
-      late: { timeout: 1, optional: true, run: deaf(5, ({ add }) => tryAdd(add, "y")) },
+      late: { timeout: 1, optional: true, run: ignoresAbort(5, ({ add }) => tryAdd(add, "y")) },
     };
     await run(createPlan({ tasks }));
     expect(refusals).toEqual(["invalid-plan", "timeout"]);
@@ -79,7 +79,7 @@ describe("a body's add", () => {
 
 describe("run.add", () => {
   test("takes in what happened before", async () => {
-    const { start, clock, finish } = createStage();
+    const { start, clock, finish } = createHarness();
     const tasks = { ok: { out: "t", run: () => 1 }, bad: () => Promise.reject(boom) };
     const run = start(createPlan({ open: true, tasks }));
     await clock.runAll();
@@ -93,7 +93,7 @@ describe("run.add", () => {
   test.each([{ priority: 1 }, { estimate: 9 }])(
     "with %j moves up what it needs",
     async (fields) => {
-      const { takes, start, finish, starts } = createStage();
+      const { takes, start, finish, starts } = createHarness();
       const tasks = { a: takes(1), b: takes(1), c: { needs: "b", run: takes(1) } };
       const run = start(createPlan({ concurrency: 1, tasks }));
       run.add("d", { needs: "c", ...fields, run: takes(1) });
@@ -115,7 +115,7 @@ describe("run.add", () => {
     ["x", { out: "over" }, "closed", 'closed topic "over"'],
     [7, {}, "invalid-plan", "`name` must be"],
   ])("refuses %j with %j, and the run is unharmed", async (name, fields, code, message) => {
-    const { start, clock } = createStage();
+    const { start, clock } = createHarness();
     const tasks = { a: { after: "t", run: () => 1 }, b: { out: "over", run: () => 2 } };
     const run = start(createPlan({ open: true, topics: { t: {} }, tasks }));
     await clock.runAll();
@@ -129,8 +129,8 @@ describe("run.add", () => {
   });
 
   test("gives closed once the run is closed, stopping or ended, and limit when it is full", async () => {
-    const { deaf, start, clock } = createStage();
-    const plan = createPlan({ maxTasks: 2 }).task("a", deaf(10));
+    const { ignoresAbort, start, clock } = createHarness();
+    const plan = createPlan({ maxTasks: 2 }).task("a", ignoresAbort(10));
     const [closed, stopping, stopped, ended, full] = Array.from({ length: 5 }, () => start(plan));
     await clock.advance(1);
     closed.close();
@@ -166,7 +166,7 @@ describe("run.add", () => {
 
 describe("an open plan", () => {
   test("lives until close, goes on after a failure, and lets bodies finish their fan-out", async () => {
-    const { takes, start, clock, finish } = createStage();
+    const { takes, start, clock, finish } = createHarness();
     const run = start(createPlan({ open: true }));
     run.add(() => Promise.reject(boom));
     await clock.runAll();
@@ -198,18 +198,22 @@ describe("an open plan", () => {
   });
 
   test("keeps a lazy task for later demands, and idle does not wait for it", async () => {
-    const { start, clock, finish } = createStage();
+    const { start, clock, finish } = createHarness();
     const run = start(createPlan({ open: true }));
     for (const name of ["used", "unused"]) run.add(name, { lazy: true, run: () => 1 });
     await run.idle();
     await clock.runAll();
     run.add("user", { needs: "used", run() {} });
     run.close();
-    expect(fates(await finish(run))).toEqual({ used: "done", unused: "not-needed", user: "done" });
+    expect(taskOutcomes(await finish(run))).toEqual({
+      used: "done",
+      unused: "not-needed",
+      user: "done",
+    });
   });
 
   test("room and idle follow the added tasks, and resolve when the run ends", async () => {
-    const { takes, start, clock } = createStage();
+    const { takes, start, clock } = createHarness();
     const run = start(createPlan({ open: true }).task("declared", takes(1000)));
     for (const ms of [10, 20, 30]) run.add(takes(ms));
     const times = Promise.all(
@@ -229,7 +233,7 @@ describe("keep", () => {
   const remembered = (run) => Object.keys(run.report().tasks);
 
   test("remembers the latest, the first unhandled failure, and what is still named", async () => {
-    const { takes, start, clock } = createStage();
+    const { takes, start, clock } = createHarness();
     const run = start(createPlan({ open: true, keep: 1 }));
     run.add("needed", takes(1));
     run.add(
@@ -276,7 +280,7 @@ describe("keep", () => {
   });
 
   test("does not make a straggler's failure count once its quorum is forgotten", async () => {
-    const { takes, fails, run } = createStage();
+    const { takes, fails, run } = createHarness();
     const tasks = { a: takes(1), b: fails(9, boom), q: { needs: ["a", "b"], quorum: 1, run() {} } };
     expect((await run(createPlan({ keep: 0, tasks }))).status).toBe("done");
   });

@@ -1,9 +1,9 @@
 import { createPlan } from "planchart";
 import { expect, test } from "vitest";
-import { createStage } from "./support/stage.js";
+import { createHarness } from "../support/harness.js";
 
 test("an outline has the structure of a plan, and the present use of a run", async () => {
-  const { takes, start, clock } = createStage();
+  const { takes, start, clock } = createHarness();
   const plan = createPlan({ id: "p", concurrency: 4, resources: { r: 2 } })
     .task("a", { uses: { r: 1 }, out: { x: "t", error: "e" }, retry: 2, run: takes(9) })
     .task("b", { needs: "a", in: { local: "t" }, lazy: true, when: () => true, run() {} })
@@ -36,7 +36,7 @@ test("an outline has the structure of a plan, and the present use of a run", asy
 });
 
 test("progress counts states and fractions, and change tells of each move", async () => {
-  const { takes, start, finish, clock } = createStage();
+  const { takes, start, finish, clock } = createHarness();
   const half = async ({ progress }) => {
     await clock.sleep(5);
     progress(0.5);
@@ -63,7 +63,7 @@ test("progress counts states and fractions, and change tells of each move", asyn
 });
 
 test("a task's history has the time of each state, for a bounded number of attempts", async () => {
-  const { takes, fails, start, finish } = createStage();
+  const { takes, fails, start, finish } = createHarness();
   const tasks = {
     a: takes(3),
     b: { needs: "a", retry: { times: 500, delay: 2 }, run: fails(1, "no") },

@@ -1,7 +1,7 @@
 import { createPlan, runOf } from "planchart";
 import { describe, expect, test, vi } from "vitest";
 import { createActor } from "xstate";
-import { collect, createStage, fates, thrownBy } from "./support/stage.js";
+import { collect, createHarness, taskOutcomes, thrownBy } from "../support/harness.js";
 
 const boom = new Error("boom");
 const viaJson = (value) => JSON.parse(JSON.stringify(value));
@@ -18,8 +18,8 @@ async function saveAfter({ start, clock }, plan, ms, options = {}) {
 
 describe("a restored run", () => {
   test("keeps the input and what is done, through a second save too", async () => {
-    const stage = createStage();
-    const { takes } = stage;
+    const harness = createHarness();
+    const { takes } = harness;
     const plan = createPlan()
       .task(
         "a",
@@ -27,20 +27,20 @@ describe("a restored run", () => {
       )
       .task("b", { needs: "a", run: takes(10) })
       .task("c", { needs: "b", run: takes(10, ({ input, results }) => [input, results.b]) });
-    const first = await saveAfter(stage, plan, 15, { input: "saved" });
-    const second = await saveAfter(stage, plan, 15, { restore: first });
-    const run = stage.start(plan, { restore: second, input: "ignored" });
+    const first = await saveAfter(harness, plan, 15, { input: "saved" });
+    const second = await saveAfter(harness, plan, 15, { restore: first });
+    const run = harness.start(plan, { restore: second, input: "ignored" });
     expect(run.task("b").actor.getSnapshot().context).toMatchObject({ result: "b", attempts: 1 });
-    const report = await stage.finish(run);
+    const report = await harness.finish(run);
     expect(report.results).toStrictEqual({ a: undefined, b: "b", c: ["saved", "b"] });
     expect(report.tasks.b).toMatchObject({ attempts: 1, startedAt: 15, endedAt: 25, progress: 1 });
-    expect(stage.starts).toEqual(["a", "b", "b", "c", "c"]);
+    expect(harness.starts).toEqual(["a", "b", "b", "c", "c"]);
   });
 
   test.each([structuredClone, viaJson])(
     "keeps a handled failure and its events, by %o",
     async (copy) => {
-      const { takes, run, start, clock, starts } = createStage();
+      const { takes, run, start, clock, starts } = createHarness();
       const plan = createPlan()
         .task("cache", { timeout: 1, out: { error: "miss" }, run: takes(5) })
         .task("fetch", { after: "miss", run: takes(10, ({ get }) => get("miss")) });
@@ -60,7 +60,7 @@ describe("a restored run", () => {
   );
 
   test("retries a failed run, and the cleanup that comes after what runs again", async () => {
-    const { takes, run, start, finish, starts } = createStage();
+    const { takes, run, start, finish, starts } = createHarness();
     const plan = createPlan()
       .task("open", takes(1))
       .task("work", { needs: "open", run: takes(1, vi.fn().mockRejectedValueOnce(boom)) })
@@ -75,7 +75,7 @@ describe("a restored run", () => {
   });
 
   test("keeps outside events and closures, and drops those of tasks that run again", async () => {
-    const { run, start, clock } = createStage();
+    const { run, start, clock } = createHarness();
     const say = (ms) => ({
       out: { t: "t" },
       run: ({ publish, name }) => publish("t", name) ?? clock.sleep(ms),
@@ -114,17 +114,19 @@ describe("a restored run", () => {
     [20, 101],
     [500, 530],
   ])("retries at its deadline, %d ms after the save", async (away, at) => {
-    const stage = createStage();
-    const flaky = stage.takes(1, ({ attempt }) => (attempt > 1 ? attempt : Promise.reject(boom)));
+    const harness = createHarness();
+    const flaky = harness.takes(1, ({ attempt }) => (attempt > 1 ? attempt : Promise.reject(boom)));
     const plan = createPlan().task("a", { retry: { times: 1, delay: 100 }, run: flaky });
-    const again = await saveAfter(stage, plan, 0, { restore: await saveAfter(stage, plan, 30) });
-    await stage.clock.advance(away);
-    expect((await stage.run(plan, { restore: again })).results.a).toBe(2);
-    expect(stage.log.at(-2)).toBe(`a+${at}`);
+    const again = await saveAfter(harness, plan, 0, {
+      restore: await saveAfter(harness, plan, 30),
+    });
+    await harness.clock.advance(away);
+    expect((await harness.run(plan, { restore: again })).results.a).toBe(2);
+    expect(harness.log.at(-2)).toBe(`a+${at}`);
   });
 
   test("keeps demands and priorities that came from outside", async () => {
-    const { takes, start, run, starts } = createStage();
+    const { takes, start, run, starts } = createHarness();
     const plan = createPlan({
       concurrency: 1,
       tasks: { a: takes(1), lazy: { lazy: true, run: takes(1) } },
@@ -138,23 +140,23 @@ describe("a restored run", () => {
   });
 
   test("waits again for an event that will be sent again, however short the history", async () => {
-    const stage = createStage();
-    const twice = ({ publish }) => [1, 2].map((n) => publish("t", n)) && stage.clock.sleep(9);
+    const harness = createHarness();
+    const twice = ({ publish }) => [1, 2].map((n) => publish("t", n)) && harness.clock.sleep(9);
     const plan = createPlan({ topics: { t: { history: 1 } } })
-      .task("source", { out: "t", run: stage.takes(3, twice) })
-      .task("next", { after: "t", run: stage.takes(9) });
-    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+      .task("source", { out: "t", run: harness.takes(3, twice) })
+      .task("next", { after: "t", run: harness.takes(9) });
+    const report = await harness.run(plan, { restore: await saveAfter(harness, plan, 5) });
     expect(report.tasks.next.startedAt).toBe(8);
   });
 
   test("keeps to the rate window", async () => {
-    const stage = createStage();
-    const task = { uses: { api: 1 }, run: stage.takes(1) };
+    const harness = createHarness();
+    const task = { uses: { api: 1 }, run: harness.takes(1) };
     const plan = createPlan({
       resources: { api: { limit: 1, per: 100 } },
       tasks: { a: task, b: task },
     });
-    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 10) });
+    const report = await harness.run(plan, { restore: await saveAfter(harness, plan, 10) });
     expect(report.tasks.b.startedAt).toBe(100);
   });
 
@@ -179,46 +181,48 @@ describe("a restored run", () => {
 
 describe("added tasks", () => {
   test("are found again by the body that adds them, and can share a topic", async () => {
-    const stage = createStage();
+    const harness = createHarness();
     function fan({ add }) {
-      const parts = [1, 20].map((ms) => add(`part ${ms}`, { out: "parts", run: stage.takes(ms) }));
+      const parts = [1, 20].map((ms) =>
+        add(`part ${ms}`, { out: "parts", run: harness.takes(ms) }),
+      );
       const all = add("all", { in: "parts", run: ({ stream }) => collect(stream("parts")) });
       return Promise.all([...parts, all].map((task) => task.result()));
     }
     const plan = createPlan().task("fan", fan);
-    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    const report = await harness.run(plan, { restore: await saveAfter(harness, plan, 5) });
     expect(report.results.fan).toEqual(["part 1", "part 20", ["part 1", "part 20"]]);
-    expect(stage.starts).toEqual(["part 1", "part 20", "part 20"]);
+    expect(harness.starts).toEqual(["part 1", "part 20", "part 20"]);
   });
 
   test("with no name are made afresh, so that none gets another's result", async () => {
-    const stage = createStage();
+    const harness = createHarness();
     const delays = [1, 2, 2, 1];
     const upper = async (add, text) => {
-      await stage.clock.sleep(delays.shift());
+      await harness.clock.sleep(delays.shift());
       return add(() => text.toUpperCase()).result();
     };
     async function fan({ add }) {
       const texts = await Promise.all([upper(add, "a"), upper(add, "b")]);
-      return stage.clock.sleep(9).then(() => texts);
+      return harness.clock.sleep(9).then(() => texts);
     }
     const plan = createPlan().task("fan", fan);
-    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    const report = await harness.run(plan, { restore: await saveAfter(harness, plan, 5) });
     expect(report.results.fan).toEqual(["A", "B"]);
   });
 
   test("that are still to be added keep their backoff, and their topic open", async () => {
-    const stage = createStage();
-    const flaky = stage.takes(1, ({ attempt }) => (attempt > 1 ? attempt : Promise.reject(boom)));
+    const harness = createHarness();
+    const flaky = harness.takes(1, ({ attempt }) => (attempt > 1 ? attempt : Promise.reject(boom)));
     const late = { out: "t", retry: { times: 1, delay: 100 }, run: flaky };
     const plan = createPlan()
-      .task("seed", { out: "t", run: stage.takes(3) })
+      .task("seed", { out: "t", run: harness.takes(3) })
       .task(
         "adder",
-        stage.takes(1, ({ add }) => add("late", late).result()),
+        harness.takes(1, ({ add }) => add("late", late).result()),
       )
       .task("all", { in: "t", run: ({ stream }) => collect(stream("t")) });
-    const report = await stage.run(plan, { restore: await saveAfter(stage, plan, 5) });
+    const report = await harness.run(plan, { restore: await saveAfter(harness, plan, 5) });
     expect([report.results.all, report.tasks.late.endedAt]).toEqual([["seed", 2], 103]);
   });
 
@@ -230,12 +234,12 @@ describe("added tasks", () => {
     first.add("unwanted", () => {}).cancel();
     await first.idle();
     const second = plan.start({ restore: viaJson(first.save()) });
-    expect(fates(second.report())).toEqual({ skipped: "not-needed", unwanted: "cancelled" });
+    expect(taskOutcomes(second.report())).toEqual({ skipped: "not-needed", unwanted: "cancelled" });
     expect(second.add(() => {}).name).toBe("task-2");
   });
 
   test("that a cancel cut short are not forgotten, and neither are the events of those that are", async () => {
-    const { takes, start, clock, finish } = createStage();
+    const { takes, start, clock, finish } = createHarness();
     const job = { after: "t", out: "t", run: takes(5) };
     const plan = createPlan({ open: true, keep: 0, topics: { t: {} }, load: () => job });
     const first = start(plan);
@@ -252,7 +256,7 @@ describe("added tasks", () => {
   });
 
   test("are otherwise given by load, if they are unfinished", async () => {
-    const { takes, start, clock, run } = createStage();
+    const { takes, start, clock, run } = createHarness();
     const jobs = {
       quick: takes(1),
       slow: { needs: "quick", run: takes(9, ({ results }) => results) },
@@ -276,18 +280,18 @@ describe("added tasks", () => {
   });
 
   test("and declared ones that keep has forgotten do not run again", async () => {
-    const stage = createStage();
-    const { takes, fails } = stage;
+    const harness = createHarness();
+    const { takes, fails } = harness;
     const tasks = {
       gone: { out: "t", run: takes(1) },
       bad: { needs: "gone", run: fails(1, "no") },
       slow: { in: "t", run: takes(9, ({ get }) => get("t")) },
     };
     const plan = createPlan({ keep: 0, onFailure: "continue", tasks });
-    const run = stage.start(plan, { restore: await saveAfter(stage, plan, 5) });
+    const run = harness.start(plan, { restore: await saveAfter(harness, plan, 5) });
     const slow = run.task("slow").result();
-    expect(await stage.finish(run)).toMatchObject({ status: "failed", errors: { bad: "no" } });
-    expect([await slow, stage.starts]).toEqual(["gone", ["gone", "slow", "bad", "bad", "slow"]]);
+    expect(await harness.finish(run)).toMatchObject({ status: "failed", errors: { bad: "no" } });
+    expect([await slow, harness.starts]).toEqual(["gone", ["gone", "slow", "bad", "bad", "slow"]]);
   });
 });
 
@@ -296,15 +300,15 @@ describe("XState's persisted snapshot", () => {
     createPlan({ tasks: { a: takes(1), b: fails(9, "no"), c: { needs: "b", run: takes(1) } } });
 
   test("of an ended actor stays ended", async () => {
-    const stage = createStage();
-    const plan = planWith(stage);
-    const run = stage.start(plan);
-    const report = await stage.finish(run);
+    const harness = createHarness();
+    const plan = planWith(harness);
+    const run = harness.start(plan);
+    const report = await harness.finish(run);
     const actor = createActor(plan.machine, {
       snapshot: viaJson(run.actor.getPersistedSnapshot()),
     }).start();
     expect(actor.getSnapshot()).toMatchObject({ status: "done", output: report });
-    expect(fates(await runOf(actor).done)).toEqual({
+    expect(taskOutcomes(await runOf(actor).done)).toEqual({
       a: "done",
       b: "failed",
       c: "dependency-failed",
@@ -313,7 +317,7 @@ describe("XState's persisted snapshot", () => {
   });
 
   test("of a cancelled actor has only its cleanup left", async () => {
-    const { takes, start, clock, finish, starts } = createStage();
+    const { takes, start, clock, finish, starts } = createHarness();
     const plan = createPlan({
       tasks: { charge: takes(9), tidy: { cleanup: true, after: "charge", run: takes(9) } },
     });
@@ -327,16 +331,16 @@ describe("XState's persisted snapshot", () => {
   });
 
   test("of a paused actor stays paused", async () => {
-    const stage = createStage();
-    const { clock } = stage;
-    const run = stage.start(planWith(stage));
+    const harness = createHarness();
+    const { clock } = harness;
+    const run = harness.start(planWith(harness));
     run.pause();
     const snapshot = run.actor.getPersistedSnapshot();
-    const restored = runOf(createActor(planWith(stage).machine, { snapshot, clock }).start());
+    const restored = runOf(createActor(planWith(harness).machine, { snapshot, clock }).start());
     await clock.runAll();
-    expect(stage.starts).toEqual([]);
+    expect(harness.starts).toEqual([]);
     restored.resume();
-    expect((await stage.finish(restored)).results).toEqual({ a: "a" });
+    expect((await harness.finish(restored)).results).toEqual({ a: "a" });
   });
 });
 

@@ -9,7 +9,7 @@ import {
   setup,
   toPromise,
 } from "xstate";
-import { createStage, fates, thrownBy } from "./support/stage.js";
+import { createHarness, taskOutcomes, thrownBy } from "../support/harness.js";
 
 const boom = new Error("boom");
 
@@ -49,7 +49,7 @@ describe("a plan as a body", () => {
     ["the grace cuts its cleanup short", { grace: 3 }, (run) => run.cancel(), ["tidy+5", "tidy-8"]],
     ["a stopped actor runs none", {}, (run) => run.actor.stop(), []],
   ])("%s", async (_, options, stop, tidying) => {
-    const { takes, start, clock, finish, log } = createStage();
+    const { takes, start, clock, finish, log } = createHarness();
     const inner = createPlan()
       .task("work", takes(99))
       .task("tidy", { cleanup: true, after: "work", run: takes(10) });
@@ -57,7 +57,7 @@ describe("a plan as a body", () => {
     await clock.advance(5);
     const innerRun = runOf(run.task("outer").actor.getSnapshot().children.body);
     stop(run);
-    expect(fates(await finish(run))).toEqual({ outer: "cancelled" });
+    expect(taskOutcomes(await finish(run))).toEqual({ outer: "cancelled" });
     expect([log, (await innerRun.done).status]).toEqual([
       ["work+0", "work-5", ...tidying],
       "cancelled",
@@ -87,7 +87,7 @@ describe("a plan as a body", () => {
 
 describe("actor logic as a body", () => {
   test("gives its output or its error", async () => {
-    const { run } = createStage();
+    const { run } = createHarness();
     const machine = createMachine({
       context: ({ input }) => input,
       initial: "thinking",
@@ -111,7 +111,7 @@ describe("actor logic as a body", () => {
   });
 
   test("is stopped by a timeout before its retry starts, even if stopping throws", async () => {
-    const { run, clock } = createStage();
+    const { run, clock } = createHarness();
     const log = [];
     const logic = fromCallback(() => {
       log.push(`+${clock.now()}`);
@@ -125,7 +125,7 @@ describe("actor logic as a body", () => {
   });
 
   test.each(["cancel", "stop"])("has its signal aborted by a %s", async (how) => {
-    const { start, clock } = createStage();
+    const { start, clock } = createHarness();
     const signals = [];
     const run = start(
       createPlan().task(
@@ -176,7 +176,7 @@ describe("plan.machine in an application's machine", () => {
   });
 
   test("leaving the state aborts every body, nested ones too", async () => {
-    const { takes, clock, log } = createStage();
+    const { takes, clock, log } = createHarness();
     const tasks = {
       a: takes(99),
       tidy: { cleanup: true, run: takes(99) },
@@ -208,7 +208,7 @@ describe("plan.machine in an application's machine", () => {
   });
 
   test("is persisted and restored with it", async () => {
-    const { takes, clock, starts } = createStage();
+    const { takes, clock, starts } = createHarness();
     const plan = createPlan()
       .task("a", takes(1))
       .task("b", { needs: "a", run: takes(9, ({ input }) => input) });

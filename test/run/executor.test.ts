@@ -1,6 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test, vi } from "vitest";
-import { createStage, fates } from "./support/stage.js";
+import { createHarness, taskOutcomes } from "../support/harness.js";
 
 const never = () => expect.unreachable("the run called a body");
 
@@ -30,7 +30,7 @@ describe("an executor", () => {
 
   test("says what a body waits for, and no timeout runs until it begins", async () => {
     const { works, executor } = createDesk();
-    const { clock, start, finish } = createStage();
+    const { clock, start, finish } = createHarness();
     const run = start(createPlan().task("a", { timeout: 10, run: never }), { executor });
     await clock.advance(50);
     const changed = vi.fn();
@@ -88,7 +88,7 @@ describe("flush", () => {
     run.actor.subscribe(() => run.flush());
     run.pause();
     run.resume();
-    expect(fates(await run.done)).toEqual({ a: "done", b: "done", c: "done" });
+    expect(taskOutcomes(await run.done)).toEqual({ a: "done", b: "done", c: "done" });
     expect(log.join(" ")).toBe("a+ a- b+ b- c+ c-");
   });
 });

@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 
 test("200,000 tasks through an open plan with keep: 0 leave the heap level", async () => {
   const program = `
-    import { createPlan } from "./src/index.ts";
-    import { feedQueue } from "./test/support/long-queue.ts";
+    import { createPlan } from "../src/index.ts";
+    import { feedQueue } from "../test/support/long-queue.ts";
     console.log(JSON.stringify(await feedQueue(createPlan, 200_000, 0)));`;
   const flags = ["--expose-gc", "--import", "tsx", "--input-type=module", "--eval", program];
   const { tenths, calls, status } = JSON.parse(

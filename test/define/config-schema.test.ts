@@ -2,10 +2,10 @@ import Ajv from "ajv";
 import fc from "fast-check";
 import { PlanError, planFromConfig } from "planchart";
 import { expect, test } from "vitest";
-import schema from "../src/define/config.schema.json" with { type: "json" };
-import { TASK_FIELDS } from "../src/define/parse-task.js";
-import { settings, TIMEOUT } from "./random/settings.js";
-import { createStage } from "./support/stage.js";
+import schema from "../../src/define/config.schema.json" with { type: "json" };
+import { TASK_FIELDS } from "../../src/define/parse-task.js";
+import { settings, TIMEOUT } from "../random/settings.js";
+import { createHarness } from "../support/harness.js";
 
 const validate = new Ajv({ strict: true }).compile(schema);
 const KEYS = TASK_FIELDS.map((field) => `@${field}`);
@@ -135,7 +135,7 @@ test("any JSON is refused, or makes a plan that runs to an end", { timeout: TIME
   const endings = new Set();
   const ends = async (config) => {
     const made = attempt(config);
-    endings.add(made instanceof PlanError ? made.code : (await createStage().run(made)).status);
+    endings.add(made instanceof PlanError ? made.code : (await createHarness().run(made)).status);
   };
   await fc.assert(fc.asyncProperty(configs, ends), settings(500));
   expect([...endings].sort()).toEqual(["done", "invalid-plan"]);
