@@ -119,16 +119,16 @@ const configs = fc
 const LINKS = /cycle|it takes only|`quorum` must be at most|`uses` (names|wants)/i;
 
 test("the schema and planFromConfig agree on all but links", { timeout: TIMEOUT }, () => {
-  const verdicts = new Set();
+  const answers = new Set();
   const agree = (config) => {
     const made = attempt(config);
     const refused = made instanceof PlanError;
     if (refused && LINKS.test(made.message)) return;
     expect(validate(config), made.message).toBe(!refused);
-    verdicts.add(refused);
+    answers.add(refused);
   };
   fc.assert(fc.property(configs, agree), settings(2000));
-  expect(verdicts.size).toBe(2);
+  expect(answers.size).toBe(2);
 });
 
 test("any JSON is refused, or makes a plan that runs to an end", { timeout: TIMEOUT }, async () => {

@@ -2,7 +2,7 @@ import { getEventListeners } from "node:events";
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { collect } from "../support/harness.js";
-import { CAPACITIES, RATE, wiringOf } from "./scripts.js";
+import { CAPACITIES, definitionsOf, RATE } from "./scripts.js";
 
 /** Runs a script on a real run, and notes each broken promise in `faults` as it happens. */
 export async function runScript(script, { listening = true } = {}) {
@@ -38,8 +38,8 @@ export async function runScript(script, { listening = true } = {}) {
     if (!tasks.every(settled)) faults.push(`${name} did not wait for its after`);
   }
 
-  const bodyOf = (wiring, given) => async (context) => {
-    const body = { uses: wiring.uses, reads: 0, lent: false, abortedAt: undefined };
+  const bodyOf = (definition, given) => async (context) => {
+    const body = { uses: definition.uses, reads: 0, lent: false, abortedAt: undefined };
     const read = (promise) => {
       promises.push(promise);
       body.reads++;
@@ -51,23 +51,23 @@ export async function runScript(script, { listening = true } = {}) {
     });
     log.push(`${context.name}#${context.attempt}@${clock.now()}`);
     bodies.add(body);
-    spent.push(...Array(wiring.uses?.api ?? 0).fill(clock.now()));
-    checkStart(wiring, context);
+    spent.push(...Array(definition.uses?.api ?? 0).fill(clock.now()));
+    checkStart(definition, context);
     try {
       for (const act of given.acts) {
         checkLimits();
-        const source = wiring.in[act.which % wiring.in.length];
-        const topic = wiring.out && Object.values(wiring.out)[0];
+        const source = definition.in[act.which % definition.in.length];
+        const topic = definition.out && Object.values(definition.out)[0];
         if (act.do === "sleep")
           await clock.sleep(act.ms, given.ignoresAbort ? undefined : context.signal);
         else if (act.do === "publish") topic && context.publish(topic, context.name);
         else if (act.do === "add") {
           const added = context.add(lateTask(act.which));
           if (act.awaited) await read(added.result());
-        } else if (wiring.in.length === 0) continue;
+        } else if (definition.in.length === 0) continue;
         else if (act.do === "get") await read(context.get(source));
         else if (act.do === "stream") await read(collect(context.stream(source)));
-        else await Promise[act.do](wiring.in.map((name) => read(context.get(name))));
+        else await Promise[act.do](definition.in.map((name) => read(context.get(name))));
       }
       checkLimits();
       if (context.attempt <= given.failures) throw `${context.name} failed`;
@@ -79,8 +79,8 @@ export async function runScript(script, { listening = true } = {}) {
 
   /** A task to add, which has the links and limits of a declared one, and only sleeps. */
   function lateTask(which) {
-    const wiring = { ...wirings[which % wirings.length], out: undefined };
-    return { ...links, run: bodyOf(wiring, { acts: [{ do: "sleep", ms: which }] }) };
+    const definition = { ...definitions[which % definitions.length], out: undefined };
+    return { ...definition, run: bodyOf(definition, { acts: [{ do: "sleep", ms: which }] }) };
   }
 
   function command({ call, which }) {
@@ -107,9 +107,12 @@ export async function runScript(script, { listening = true } = {}) {
     }
   }
 
-  const wirings = wiringOf(script);
+  const definitions = definitionsOf(script);
   const tasks = Object.fromEntries(
-    wirings.map((wiring, at) => [`t${at}`, { ...links, run: bodyOf(wiring, script.tasks[at]) }]),
+    definitions.map((definition, at) => [
+      `t${at}`,
+      { ...definition, run: bodyOf(definition, script.tasks[at]) },
+    ]),
   );
   const { concurrency, order, open, onFailure, grace, history } = script;
   const controller = new AbortController();

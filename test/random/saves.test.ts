@@ -3,7 +3,7 @@ import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { expect, test } from "vitest";
 import { collect } from "../support/harness.js";
-import { CAPACITIES, RATE, scripts, wiringOf } from "./scripts.js";
+import { CAPACITIES, definitionsOf, RATE, scripts } from "./scripts.js";
 import { settings, TIMEOUT } from "./settings.js";
 
 /**
@@ -11,9 +11,9 @@ import { settings, TIMEOUT } from "./settings.js";
  * before them, hold nothing while they read, and either recover by a retry or fail as optional.
  */
 function steadyPlan(script, clock, onCall) {
-  const wirings = wiringOf(script);
+  const definitions = definitionsOf(script);
   const writers = (topic) =>
-    wirings.flatMap(({ out = [] }, at) => (Object.values(out).includes(topic) ? [at] : []));
+    definitions.flatMap(({ out = [] }, at) => (Object.values(out).includes(topic) ? [at] : []));
 
   const part = (name) => async () => {
     onCall(name);
@@ -21,19 +21,20 @@ function steadyPlan(script, clock, onCall) {
     return name;
   };
 
-  const tasks = wirings.map((wiring, at) => {
+  const tasks = definitions.map((definition, at) => {
     const { acts, failures = 0, ignoresAbort } = script.tasks[at];
     const isEarlier = (name) =>
       /^t\d/.test(name) ? name < `t${at}` : writers(name).every((it) => it < at);
-    const sources = wiring.in.filter(isEarlier);
+    const sources = definition.in.filter(isEarlier);
 
     async function run({ name, input, results, attempt, stream, publish, add }) {
       onCall(name);
-      const seen = [input, wiring.quorum ? "quorum" : results];
+      const seen = [input, definition.quorum ? "quorum" : results];
       for (const [step, act] of acts.entries()) {
         const source = sources[act.which % sources.length];
         if (act.do === "sleep") await clock.sleep(act.ms);
-        else if (act.do === "publish") wiring.out && publish(Object.values(wiring.out)[0], name);
+        else if (act.do === "publish")
+          definition.out && publish(Object.values(definition.out)[0], name);
         else if (act.do === "all")
           seen.push(await add(`${name}+${step}`, part(`${name}+${step}`)).result());
         else if (act.do === "race") add(`${name}&${step}`, part(`${name}&${step}`));
@@ -53,11 +54,11 @@ function steadyPlan(script, clock, onCall) {
       timeout: undefined,
       optional: true,
       in: sources,
-      uses: reads ? undefined : wiring.uses,
+      uses: reads ? undefined : definition.uses,
     };
     return [
       `t${at}`,
-      { ...links, ...fields, run: ignoresAbort && acts.length === 0 ? nested : run },
+      { ...definition, ...fields, run: ignoresAbort && acts.length === 0 ? nested : run },
     ];
   });
 

@@ -71,7 +71,7 @@ export const scripts = fc.record({
 });
 
 /** The tasks of a script as definitions without bodies. Needs and after point only backwards. */
-export function wiringOf(script) {
+export function definitionsOf(script) {
   const names = script.tasks.map((_, at) => `t${at}`);
   const topicOf = ({ out }) => out && `topic${out.topic % 3}`;
   const topics = ["ext", ...new Set(script.tasks.map(topicOf).filter(Boolean))];

@@ -4,7 +4,7 @@ import { createHarness, taskOutcomes } from "../support/harness.js";
 
 const never = () => expect.unreachable("the run called a body");
 
-function createDesk(takes = (_name) => true) {
+function createManualExecutor(takes = (_name) => true) {
   const works = [];
   const join = vi.fn(() => (work) => takes(work.context.name) && works.push(work) > 0);
   return { works, executor: { join } };
@@ -12,7 +12,7 @@ function createDesk(takes = (_name) => true) {
 
 describe("an executor", () => {
   test("gets the attempts that it takes, and the run keeps the retries", async () => {
-    const { works, executor } = createDesk((name) => name === "far");
+    const { works, executor } = createManualExecutor((name) => name === "far");
     const run = createPlan()
       .task("near", () => 1)
       .task("far", { needs: "near", retry: 1, run: never })
@@ -29,7 +29,7 @@ describe("an executor", () => {
   });
 
   test("says what a body waits for, and no timeout runs until it begins", async () => {
-    const { works, executor } = createDesk();
+    const { works, executor } = createManualExecutor();
     const { clock, start, finish } = createHarness();
     const run = start(createPlan().task("a", { timeout: 10, run: never }), { executor });
     await clock.advance(50);
@@ -68,11 +68,11 @@ describe("flush", () => {
     for (let at = 1; at < 5000; at++)
       plan = plan.task(`t${at}`, { needs: `t${at - 1}`, run: () => at });
     const run = plan.start();
-    const heard = [];
-    run.on("plan", ({ status }) => heard.push(status));
+    const received = [];
+    run.on("plan", ({ status }) => received.push(status));
     run.flush();
     run.flush();
-    expect([run.status, heard]).toEqual(["done", ["done"]]);
+    expect([run.status, received]).toEqual(["done", ["done"]]);
     expect((await run.done).results.t4999).toBe(4999);
   });
 

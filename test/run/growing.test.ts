@@ -186,15 +186,15 @@ describe("an open plan", () => {
 
   test("keeps its listed topics open, and publish may name a new one", async () => {
     const run = createPlan({ open: true, topics: { log: {} } }).start();
-    const news = [];
-    run.subscribe("news", (value) => news.push(value));
-    run.publish("news", "extra");
+    const changes = [];
+    run.subscribe("changes", (value) => changes.push(value));
+    run.publish("changes", "extra");
     const reader = run.add({ in: "log", run: ({ stream }) => collect(stream("log")) });
     await run.add({ out: "log", run: () => 1 }).result();
-    await run.add({ in: "news", out: "log", run: ({ get }) => get("news") }).result();
+    await run.add({ in: "changes", out: "log", run: ({ get }) => get("changes") }).result();
     run.close();
     expect(thrownBy(() => run.publish("newer", 1)).code).toBe("closed");
-    expect([await reader.result(), news]).toEqual([[1, "extra"], ["extra"]]);
+    expect([await reader.result(), changes]).toEqual([[1, "extra"], ["extra"]]);
   });
 
   test("keeps a lazy task for later demands, and idle does not wait for it", async () => {
@@ -288,7 +288,7 @@ describe("keep", () => {
 
 test("a subscriber hears a task that takes the name of a forgotten one", () => {
   const run = createPlan({ open: true, keep: 1 }).start();
-  const heard = [];
+  const received = [];
   for (const [name, value] of [
     ["job", 1],
     ["other", 2],
@@ -296,7 +296,7 @@ test("a subscriber hears a task that takes the name of a forgotten one", () => {
   ]) {
     run.add(name, () => value);
     run.flush();
-    if (value === 1) run.subscribe("job", (it) => heard.push(it));
+    if (value === 1) run.subscribe("job", (it) => received.push(it));
   }
-  expect(heard).toEqual([1, 3]);
+  expect(received).toEqual([1, 3]);
 });

@@ -111,14 +111,14 @@ describe("listeners", () => {
     );
     run.pause();
     run.resume();
-    const heard = [];
+    const received = [];
     run.on("task", ({ name, state, attempts, at }) =>
-      heard.push(`${name} ${state} #${attempts} @${at}`),
+      received.push(`${name} ${state} #${attempts} @${at}`),
     );
-    run.on("plan", ({ status }) => heard.push(status));
-    run.done.then(() => heard.push("settled"));
+    run.on("plan", ({ status }) => received.push(status));
+    run.done.then(() => received.push("settled"));
     await finish(run);
-    expect(heard).toEqual([
+    expect(received).toEqual([
       "a ready #0 @0",
       "paused",
       "running",
@@ -142,13 +142,13 @@ describe("listeners", () => {
     const run = createPlan()
       .task("a", () => 1)
       .start({ inspect: throwing("inspect") });
-    const heard = vi.fn();
+    const received = vi.fn();
     run.on("task", throwing("task"));
     run.on("plan", () => Promise.reject("plan"));
     run.subscribe("a", throwing("topic"));
-    run.on("task", heard);
+    run.on("task", received);
     expect((await run.done).results).toEqual({ a: 1 });
-    expect(heard).toHaveBeenCalledTimes(3);
+    expect(received).toHaveBeenCalledTimes(3);
     const reported = new Set(logged.mock.calls.map(([, error]) => error));
     expect(reported).toEqual(new Set(["inspect", "task", "plan", "topic"]));
   });

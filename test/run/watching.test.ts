@@ -70,10 +70,10 @@ test("a task's history has the time of each state, for a bounded number of attem
   };
   const run = start(createPlan({ tasks }));
   await finish(run);
-  const told = (name) => run.task(name).history.map(({ state, at }) => `${state} ${at}`);
-  expect(told("a")).toEqual(["waiting 0", "ready 0", "running 0", "done 3"]);
-  expect(told("b")).toHaveLength(301);
-  expect([told("b")[0], ...told("b").slice(-3)]).toEqual([
+  const historyOf = (name) => run.task(name).history.map(({ state, at }) => `${state} ${at}`);
+  expect(historyOf("a")).toEqual(["waiting 0", "ready 0", "running 0", "done 3"]);
+  expect(historyOf("b")).toHaveLength(301);
+  expect([historyOf("b")[0], ...historyOf("b").slice(-3)]).toEqual([
     "waiting 0",
     "ready 1503",
     "running 1503",

@@ -4,7 +4,7 @@ import { explorePlan } from "planchart/testing";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { fromPromise } from "xstate";
 import { quiet } from "../../src/testing/quiet.js";
-import { CAPACITIES, RATE, scripts, wiringOf } from "../random/scripts.js";
+import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
 import { collect } from "../support/stage.js";
 
@@ -249,7 +249,7 @@ test("a run that leaves its path is told", async () => {
 test("real runs follow the paths of random plans", { timeout: TIMEOUT }, () =>
   fc.assert(
     fc.asyncProperty(scripts, fc.nat(), fc.boolean(), async (script, pick, streaming) => {
-      const wirings = wiringOf({ ...script, tasks: script.tasks.slice(0, 4) });
+      const wirings = definitionsOf({ ...script, tasks: script.tasks.slice(0, 4) });
       const bodyOf =
         ({ in: reads, out }) =>
         async ({ get, stream, publish }) => {

@@ -6,7 +6,7 @@ import { reportOf } from "../../machines/plan/reporting/report.js";
 import { Model } from "../../src/testing/model.js";
 import { movesFrom } from "../../src/testing/moves.js";
 import { createKeys } from "../../src/testing/state-key.js";
-import { CAPACITIES, RATE, scripts, wiringOf } from "../random/scripts.js";
+import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
 
 const run = () => {};
@@ -70,7 +70,7 @@ test("worlds with one key have one report and one future", { timeout: TIMEOUT },
       fc.boolean(),
       fc.option(fc.nat(1)),
       (script, any, streaming, keep) => {
-        const wirings = wiringOf({ ...script, tasks: script.tasks.slice(0, 4) });
+        const wirings = definitionsOf({ ...script, tasks: script.tasks.slice(0, 4) });
         const { concurrency, onFailure, grace, order, history } = script;
         const plan = createPlan({
           ...{ concurrency, onFailure, grace, order, keep: keep ?? undefined },

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { createPlan } from "planchart";
 import { createVirtualClock, simulate } from "planchart/testing";
 import { describe, expect, test } from "vitest";
-import { CAPACITIES, RATE, scripts, wiringOf } from "../random/scripts.js";
+import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
 
 describe("the virtual clock", () => {
@@ -79,7 +79,7 @@ describe("simulate", () => {
     fc.assert(
       fc.asyncProperty(scripts, async (script) => {
         const clock = createVirtualClock();
-        const tasks = wiringOf(script).map(
+        const tasks = definitionsOf(script).map(
           ({ needs, quorum, lazy, uses, priority, estimate = 0 }, at) => [
             `t${at}`,
             { needs, quorum, lazy, uses, priority, estimate, run: () => clock.sleep(estimate) },

@@ -9,6 +9,8 @@ export default function queue() {
     const [early, late] = [tenths[1], tenths[9]];
     console.log(`keep ${keep}: ${show(early)} at 40,000; ${show(late)} at 200,000`);
     judge("cost of an added task, late against early", late.micros / early.micros, 1.5);
-    if (keep === 0) judge("heap, late against early", late.heap / early.heap, 1.1);
+    if (keep > 0) continue;
+    judge("heap, late against early", late.heap / early.heap, 1.1);
+    judge("growth of the heap, in MB", (late.heap - early.heap) / 1e6, 1, "under");
   }
 }
