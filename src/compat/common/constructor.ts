@@ -2,7 +2,7 @@ interface ConstructorDefinition<Instance> {
   readonly name: string;
   /** Whether a call without `new` is a `TypeError`. Otherwise it returns an instance. */
   readonly needsNew: boolean;
-  setUp(instance: Instance, given: unknown[]): void;
+  initialize(instance: Instance, given: unknown[]): void;
   /** Methods and accessors. They are enumerable, as those of an old-style prototype are. */
   readonly members?: object;
   readonly statics?: object;
@@ -14,29 +14,29 @@ export function addMembers(target: object, members: object = {}): void {
 }
 
 /** Makes a function and not a class, so that an old-style subclass can call it on its own `this`. */
-export function defineConstructor<Made extends { readonly prototype: object }>(
-  definition: ConstructorDefinition<Made["prototype"]>,
-): Made {
-  const { name, needsNew, setUp, members, statics } = definition;
+export function defineConstructor<Constructor extends { readonly prototype: object }>(
+  definition: ConstructorDefinition<Constructor["prototype"]>,
+): Constructor {
+  const { name, needsNew, initialize, members, statics } = definition;
   function construct(this: unknown, ...given: unknown[]): object {
     const isNew = this instanceof construct;
     if (needsNew && !isNew) throw new TypeError(`${name} must be called with \`new\`.`);
     const instance: object = isNew ? this : Object.create(construct.prototype);
-    setUp(instance, given);
+    initialize(instance, given);
     return instance;
   }
   addMembers(construct.prototype, members);
   addMembers(construct, statics);
-  return Object.defineProperty(construct, "name", { value: name }) as unknown as Made;
+  return Object.defineProperty(construct, "name", { value: name }) as unknown as Constructor;
 }
 
-interface HiddenState<State> {
+interface PrivateState<State> {
   attach(instance: object, state: State): void;
   of(instance: object): State;
 }
 
 /** Private fields for an old-style constructor. Unlike a class's, they pass down a prototype chain. */
-export function hiddenState<State>(name: string): HiddenState<State> {
+export function privateState<State>(name: string): PrivateState<State> {
   const key = Symbol(name);
   return {
     attach(instance, value) {

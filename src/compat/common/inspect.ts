@@ -10,5 +10,5 @@ export interface InspectOptions {
 }
 
 /** The observer in a constructor's argument, which a program may have left out. */
-export const inspectIn = (options: unknown): Inspect =>
+export const inspectOptionOf = (options: unknown): Inspect =>
   (options as InspectOptions | null | undefined)?.inspect;

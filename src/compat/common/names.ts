@@ -1,16 +1,16 @@
-interface Taken {
+interface UsedNames {
   has(name: string): boolean;
 }
 
-/** The wish, with as many primes after it as make it differ from every name that is taken. */
-export function freeName(wish: string, taken: Taken): string {
-  let name = wish;
-  while (taken.has(name)) name += "'";
+/** Appends apostrophes to the preferred name until it differs from every used name. */
+export function unusedName(preferred: string, used: UsedNames): string {
+  let name = preferred;
+  while (used.has(name)) name += "'";
   return name;
 }
 
-/** Gives the plan's name for each of a program's. Those may be empty, but a plan's may not. */
-export function namerFor(taken: Taken): (name: string) => string {
-  const blank = freeName("(unnamed)", taken);
-  return (name) => name || blank;
+/** Maps a program's names to a plan's. A program may use the empty name, but a plan may not. */
+export function createNameMapper(used: UsedNames): (name: string) => string {
+  const nameForEmpty = unusedName("(unnamed)", used);
+  return (name) => name || nameForEmpty;
 }

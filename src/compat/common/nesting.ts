@@ -3,7 +3,7 @@ export const MAX_DEPTH = 100;
 
 // There is one stack, whichever libraries and instances are on it.
 let depth = 0;
-let backlog: (() => void)[] = [];
+let postponed: (() => void)[] = [];
 
 /**
  * Makes each call in order, even after one throws. The first throw then goes to the caller, and any
@@ -11,7 +11,7 @@ let backlog: (() => void)[] = [];
  */
 export function callNested(calls: readonly (() => void)[]): void {
   if (depth >= MAX_DEPTH) {
-    for (const call of calls) backlog.push(call);
+    for (const call of calls) postponed.push(call);
     return;
   }
   const thrown: unknown[] = [];
@@ -25,8 +25,8 @@ export function callNested(calls: readonly (() => void)[]): void {
       }
     }
     if (depth > 1) break;
-    batch = backlog;
-    backlog = [];
+    batch = postponed;
+    postponed = [];
   }
   depth--;
   for (const error of thrown.slice(1)) console.error("planchart: another call threw too", error);

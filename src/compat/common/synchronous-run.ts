@@ -2,10 +2,10 @@ import type { Plan, Run, Work } from "../../index.js";
 import type { Inspect } from "./inspect.js";
 
 /** The `run` of a task whose attempts a `SynchronousRun` hands out. The run never calls it. */
-export const oldStyle = (): void => {};
+export const placeholderBody = (): void => {};
 
 /**
- * A run that moves on the caller's stack. It calls no body, and hands each attempt that starts to
+ * A run that advances on the caller's stack. It calls no body, and hands each attempt that starts to
  * `onStart` once no chart is in a transition, so that a throw from there reaches the caller.
  */
 export class SynchronousRun {
@@ -19,10 +19,10 @@ export class SynchronousRun {
     inspect: Inspect,
     private readonly onStart: (works: Work[]) => void,
   ) {
-    this.run = plan.start({ inspect, executor: { join: () => (work) => this.#take(work) } });
+    this.run = plan.start({ inspect, executor: { join: () => (work) => this.#collect(work) } });
   }
 
-  /** Call it after each command or ending. Without it, the same happens a few microtasks later. */
+  /** Call it after each command or outcome. Without it, the same happens a few microtasks later. */
   advance(): void {
     const wasAdvancing = this.#isAdvancing;
     this.#isAdvancing = true;
@@ -31,7 +31,7 @@ export class SynchronousRun {
     if (!wasAdvancing) this.onStart(this.#started.splice(0));
   }
 
-  #take(work: Work): boolean {
+  #collect(work: Work): boolean {
     const isFirst = this.#started.push(work) === 1;
     if (isFirst && !this.#isAdvancing) queueMicrotask(() => this.advance());
     return true;

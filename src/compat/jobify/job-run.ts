@@ -4,16 +4,16 @@ import type { Inspect } from "../common/inspect.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
 import type { Declaration, Task } from "./task.js";
 import { toError } from "./to-error.js";
-import { type Part, type Translation, toPlan } from "./to-plan.js";
+import { type JobPlan, type PlanTask, toPlan } from "./to-plan.js";
 
 /** How a job ended: the arguments of its `done` callbacks. */
 export type Outcome = [error: Error | null, values: Record<string, unknown>];
 
-/** The run behind one job. It takes in each settlement at once, so that the status is never stale. */
+/** The run behind one job. It applies each outcome at once, so that the status is never stale. */
 export class JobRun {
-  readonly #translation: Translation;
-  readonly #driver: SynchronousRun;
-  #isOver = false;
+  readonly #jobPlan: JobPlan;
+  readonly #syncRun: SynchronousRun;
+  #hasEnded = false;
 
   /** Throws if a dependency is unknown, or in a cycle. */
   constructor(
@@ -22,37 +22,37 @@ export class JobRun {
     inspect: Inspect,
     private readonly onEnd: (outcome: Outcome) => void,
   ) {
-    this.#translation = toPlan(declarations);
-    this.#driver = new SynchronousRun(this.#translation.plan, inspect, (it) => this.#carryOn(it));
-    this.#driver.advance();
+    this.#jobPlan = toPlan(declarations);
+    this.#syncRun = new SynchronousRun(this.#jobPlan.plan, inspect, (it) => this.#onAdvance(it));
+    this.#syncRun.advance();
   }
 
-  #carryOn(works: Work[]): void {
-    if (this.#isOver) return;
-    const { status } = this.#driver.run;
+  #onAdvance(works: Work[]): void {
+    if (this.#hasEnded) return;
+    const { status } = this.#syncRun.run;
     if (status === "done" || status === "failed") this.#end();
     for (const work of works) {
       const { name, results } = work.context;
-      const { needs, member } = this.#translation.parts.get(name) as Part;
+      const { needs, declaration } = this.#jobPlan.tasks.get(name) as PlanTask;
       const values = needs.map((need) => results[need]);
       // In a microtask of its own, so that no callback runs inside another's `resolve`.
-      if (member) queueMicrotask(() => this.#call(work, member, values));
+      if (declaration) queueMicrotask(() => this.#call(work, declaration, values));
       else {
         work.succeed(values);
-        this.#driver.advance();
+        this.#syncRun.advance();
       }
     }
   }
 
-  #call(work: Work, member: NonNullable<Part["member"]>, values: unknown[]): void {
-    if (this.#isOver) return;
-    const { name, callback, index } = member;
+  #call(work: Work, declaration: NonNullable<PlanTask["declaration"]>, values: unknown[]): void {
+    if (this.#hasEnded) return;
+    const { name, callback, index } = declaration;
     let isClosed = false;
     const settle = (end: () => void): void => {
       if (isClosed) return;
       isClosed = true;
       end();
-      this.#driver.advance();
+      this.#syncRun.advance();
     };
     const resolve = (value: unknown): void => settle(() => work.succeed(value));
     const reject = (reason: unknown): void => settle(() => work.fail(toError(name, reason)));
@@ -67,11 +67,11 @@ export class JobRun {
   }
 
   #end(): void {
-    this.#isOver = true;
-    const { results, errors } = this.#driver.run.report();
-    const values = [...this.#translation.holders]
-      .filter(([, holder]) => Object.hasOwn(results, holder))
-      .map(([name, holder]) => [name, results[holder]]);
+    this.#hasEnded = true;
+    const { results, errors } = this.#syncRun.run.report();
+    const values = [...this.#jobPlan.resultTasks]
+      .filter(([, resultTask]) => Object.hasOwn(results, resultTask))
+      .map(([name, resultTask]) => [name, results[resultTask]]);
     const [error = null] = Object.values(errors) as Error[];
     this.onEnd([error, Object.fromEntries(values)]);
   }

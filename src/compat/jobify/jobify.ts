@@ -1,13 +1,13 @@
 import { checkFunction } from "../common/checks.js";
-import { defineConstructor, hiddenState } from "../common/constructor.js";
-import { type Inspect, type InspectOptions, inspectIn } from "../common/inspect.js";
+import { defineConstructor, privateState } from "../common/constructor.js";
+import { type Inspect, type InspectOptions, inspectOptionOf } from "../common/inspect.js";
 import { JobRun, type Outcome } from "./job-run.js";
-import { type Declaration, declare, type TaskCallback } from "./task.js";
+import { type Declaration, parseDeclaration, type TaskCallback } from "./task.js";
 
 /** `ready` until the first `done`, then `running`, and `closed` once the outcome is known. */
 export type JobStatus = "ready" | "running" | "closed";
 
-/** Hears a job's outcome. After a failure, `values` has what was resolved before it. */
+/** Receives a job's outcome. After a failure, `values` has what was resolved before it. */
 export type DoneCallback = (...outcome: Outcome) => unknown;
 
 /** Named tasks with dependencies, which run once. */
@@ -15,7 +15,7 @@ export interface Jobify {
   /** Adds a task. Tasks that share a name resolve together, to an array. */
   task(name: string, callback: TaskCallback<Jobify>): this;
   task(name: string, dependencies: readonly string[], callback: TaskCallback<Jobify>): this;
-  /** Starts the job a microtask after the first call. Every callback hears the outcome. */
+  /** Starts the job a microtask after the first call. Every callback receives the outcome. */
   done(callback?: DoneCallback): this;
   /** A new job with the same tasks. Only before `done`. */
   copy(): Jobify;
@@ -41,10 +41,10 @@ interface State {
   outcome?: Outcome;
 }
 
-const states = hiddenState<State>("Jobify");
+const states = privateState<State>("Jobify");
 
 /** Each callback has a microtask of its own, so that its throw reaches no task and no other. */
-function announce({ callbacks, outcome }: State): void {
+function scheduleCallbacks({ callbacks, outcome }: State): void {
   if (!outcome) return;
   for (const callback of callbacks.splice(0)) queueMicrotask(() => callback(...outcome));
 }
@@ -53,7 +53,7 @@ function start(job: Jobify): void {
   const state = states.of(job);
   const close = (outcome: Outcome): void => {
     state.outcome = outcome;
-    announce(state);
+    scheduleCallbacks(state);
   };
   state.phase = "running";
   try {
@@ -65,18 +65,18 @@ function start(job: Jobify): void {
 
 function factoryOf({ inspect, declarations, phase }: State, method: string): () => Jobify {
   if (phase !== "ready") throw new Error(`\`${method}\` must be called before \`done\`.`);
-  const fixed = [...declarations];
+  const snapshot = [...declarations];
   // Not an arrow, so that it can be called with `new` as the constructor can.
   return function makeCopy() {
     const job = new Jobify({ inspect });
-    states.of(job).declarations = [...fixed];
+    states.of(job).declarations = [...snapshot];
     return job;
   };
 }
 
 const members: Jobify & ThisType<Jobify> = {
   task(name: unknown, second: unknown, third?: unknown) {
-    const declaration = declare(name, second, third);
+    const declaration = parseDeclaration(name, second, third);
     const { phase, declarations } = states.of(this);
     if (phase === "running") throw new Error("A task cannot be added once the job has begun.");
     declarations.push(declaration);
@@ -91,7 +91,7 @@ const members: Jobify & ThisType<Jobify> = {
       state.phase = "starting";
       queueMicrotask(() => start(this));
     }
-    announce(state);
+    scheduleCallbacks(state);
     return this;
   },
 
@@ -114,8 +114,8 @@ export const Jobify: JobifyConstructor = defineConstructor<JobifyConstructor>({
   name: "Jobify",
   needsNew: false,
   members,
-  setUp(job, [options]) {
-    const inspect = inspectIn(options);
+  initialize(job, [options]) {
+    const inspect = inspectOptionOf(options);
     states.attach(job, { inspect, declarations: [], callbacks: [], phase: "ready" });
   },
 });

@@ -1,7 +1,7 @@
 import { quote } from "../../internal.js";
 import { checkFunction, refuse } from "../common/checks.js";
 
-/** What a task's callback gets first. The first settlement stands. Its methods need no `this`. */
+/** What a task's callback gets first. Only its first outcome counts. Its methods need no `this`. */
 export interface Task<Job = unknown> {
   resolve(value?: unknown): void;
   /** Fails the job. A reason that is not an `Error` becomes the message of one. */
@@ -28,7 +28,7 @@ export interface Declaration {
 }
 
 /** Checks the arguments of `task`. */
-export function declare(name: unknown, second: unknown, third: unknown): Declaration {
+export function parseDeclaration(name: unknown, second: unknown, third: unknown): Declaration {
   if (typeof name !== "string") refuse("A task's name", "a string", name);
   const hasList = third !== undefined || Array.isArray(second);
   const [list = [], callback] = hasList ? [second, third] : [[], second];

@@ -1,7 +1,7 @@
 import type { Callback } from "../common/callback.js";
 import { checkFunction } from "../common/checks.js";
-import { defineConstructor, hiddenState } from "../common/constructor.js";
-import { type Inspect, type InspectOptions, inspectIn } from "../common/inspect.js";
+import { defineConstructor, privateState } from "../common/constructor.js";
+import { type Inspect, type InspectOptions, inspectOptionOf } from "../common/inspect.js";
 import { CANCELLED, type Operation, QueueRun } from "./queue-run.js";
 
 /** Runs operations one at a time, in the order pushed. */
@@ -30,7 +30,7 @@ interface State {
   readonly inspect: Inspect;
 }
 
-const states = hiddenState<State>("OperationQueue");
+const states = privateState<State>("OperationQueue");
 
 const members: OperationQueue & ThisType<OperationQueue> = {
   push(operation, callback): void {
@@ -61,5 +61,5 @@ export const OperationQueue: OperationQueueConstructor =
     needsNew: true,
     members,
     statics: { CANCELLED },
-    setUp: (queue, [options]) => states.attach(queue, { inspect: inspectIn(options) }),
+    initialize: (queue, [options]) => states.attach(queue, { inspect: inspectOptionOf(options) }),
   });

@@ -1,9 +1,9 @@
 import type { Work } from "../../index.js";
 import type { Callback } from "../common/callback.js";
+import { createCompatPlan } from "../common/compat-plan.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
-import { plainPlan } from "../common/plain-plan.js";
-import { oldStyle, SynchronousRun } from "../common/synchronous-run.js";
+import { placeholderBody, SynchronousRun } from "../common/synchronous-run.js";
 
 /** What the callback of an operation that never ran gets. Compare it by identity. */
 export const CANCELLED: object = {};
@@ -11,49 +11,49 @@ export const CANCELLED: object = {};
 /** An operation. It holds the queue until it calls `done`, or throws. */
 export type Operation = (done: (...values: unknown[]) => void) => unknown;
 
-interface Job {
+interface QueuedOperation {
   readonly operation: Operation;
   readonly callback: Callback | undefined;
 }
 
 /** The open run behind one queue, with one slot. */
 export class QueueRun {
-  readonly #driver: SynchronousRun;
-  /** What belongs to each task that has not settled, by its name. */
-  readonly #jobs = new Map<string, Job>();
+  readonly #syncRun: SynchronousRun;
+  /** The operations that have not settled, by the names of their tasks. */
+  readonly #unsettled = new Map<string, QueuedOperation>();
   #lastNumber = 0;
   /** Set once the queue is closing. */
   #closeCallbacks: (() => unknown)[] | undefined;
 
   constructor(inspect: Inspect) {
-    const plan = plainPlan("operation-queue", { open: true, concurrency: 1, keep: 0 });
-    this.#driver = new SynchronousRun(plan, inspect, (works) =>
+    const plan = createCompatPlan("operation-queue", { open: true, concurrency: 1, keep: 0 });
+    this.#syncRun = new SynchronousRun(plan, inspect, (works) =>
       callNested(works.map((work) => () => this.#call(work))),
     );
   }
 
   get isBusy(): boolean {
-    return this.#jobs.size > 0;
+    return this.#unsettled.size > 0;
   }
 
   push(operation: Operation, callback: Callback | undefined): void {
     const name = `${operation.name || "operation"} ${++this.#lastNumber}`;
-    this.#jobs.set(name, { operation, callback });
-    this.#driver.run.add(name, { run: oldStyle, optional: true });
-    this.#driver.advance();
+    this.#unsettled.set(name, { operation, callback });
+    this.#syncRun.run.add(name, { run: placeholderBody, optional: true });
+    this.#syncRun.advance();
   }
 
   /** Starts nothing more. `callback` is for a busy queue: it is called as the operation ends. */
   close(callback?: () => unknown): void {
     this.#closeCallbacks ??= [];
     if (callback) this.#closeCallbacks.push(callback);
-    this.#driver.run.pause();
-    this.#driver.run.close();
-    this.#driver.advance();
+    this.#syncRun.run.pause();
+    this.#syncRun.run.close();
+    this.#syncRun.advance();
   }
 
   #call(work: Work): void {
-    const { operation, callback } = this.#jobs.get(work.context.name) as Job;
+    const { operation, callback } = this.#unsettled.get(work.context.name) as QueuedOperation;
     let hasEnded = false;
     const end = (values: unknown[], hasFailed: boolean): void => {
       if (hasEnded) return;
@@ -78,21 +78,21 @@ export class QueueRun {
   }
 
   #settle(work: Work, values: unknown[], hasFailed: boolean): void {
-    this.#jobs.delete(work.context.name);
+    this.#unsettled.delete(work.context.name);
     if (hasFailed) work.fail(values[0]);
     else work.succeed(values);
     const closeCallbacks = this.#closeCallbacks;
-    this.#driver.advance();
-    if (closeCallbacks) this.#cancelTheRest(closeCallbacks.splice(0));
+    this.#syncRun.advance();
+    if (closeCallbacks) this.#cancelQueued(closeCallbacks.splice(0));
   }
 
-  #cancelTheRest(closeCallbacks: (() => unknown)[]): void {
-    const calls = Array.from(this.#jobs.values(), ({ callback }) => () => {
+  #cancelQueued(closeCallbacks: (() => unknown)[]): void {
+    const calls = Array.from(this.#unsettled.values(), ({ callback }) => () => {
       callback?.call(null, CANCELLED);
     });
-    this.#jobs.clear();
-    void this.#driver.run.cancel();
-    this.#driver.advance();
+    this.#unsettled.clear();
+    void this.#syncRun.run.cancel();
+    this.#syncRun.advance();
     callNested([...calls, ...closeCallbacks]);
   }
 }

@@ -25,10 +25,10 @@ export function checkFunctions<Settings>(
 }
 
 /** Takes digits in a string too, as JavaScript's comparisons did for the original. */
-export function toNumber(option: string, value: unknown, least = -Infinity): number {
+export function toNumber(option: string, value: unknown, minimum = -Infinity): number {
   const number = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
-  if (typeof number === "number" && number >= least) return number;
-  const expected = least === -Infinity ? "a number" : `a number, ${least} or more`;
+  if (typeof number === "number" && number >= minimum) return number;
+  const expected = minimum === -Infinity ? "a number" : `a number, ${minimum} or more`;
   return refuse(`\`${option}\``, expected, value);
 }
 

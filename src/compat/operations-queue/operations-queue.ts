@@ -1,7 +1,7 @@
-import { defineConstructor, hiddenState } from "../common/constructor.js";
+import { defineConstructor, privateState } from "../common/constructor.js";
 import type { Inspect } from "../common/inspect.js";
 import { debugModeOff, debugModeOn, debugModeOnForDuration } from "./debug.js";
-import { QueueControl, type Status } from "./queue-control.js";
+import { QueueController, type Status } from "./queue-controller.js";
 import type { QueueOptions } from "./queue-options.js";
 import type { TaskData } from "./task-data.js";
 import type { TaskOptions } from "./task-options.js";
@@ -14,14 +14,14 @@ export interface OperationsQueue {
   /** Every id, in creation order. */
   readonly taskList: string[];
   readonly totalResources: Record<string, number>;
-  /** The capacities, less what the claimed tasks hold. */
+  /** The capacities, less what the started tasks hold. */
   readonly currentAvailableResources: Record<string, number>;
   getTaskData(): TaskData;
   /** Adds a task, and returns its id. */
   createTask(options?: TaskOptions): string;
-  /** Claims every task that can run. Their functions are called from timers. */
+  /** Starts every task that can run: it takes its resources now, and is called from a timer. */
   start(): void;
-  /** Claims no more tasks, for good. Those that are claimed still run. */
+  /** Starts no more tasks, ever. Those that have taken their resources still run. */
   abort(): void;
 }
 
@@ -37,35 +37,35 @@ export interface OperationsQueueConstructor {
 
 const STATUS_CODES = { READY: 0, ABORTED: 1, RUNNING: 2 } as const;
 
-const controls = hiddenState<QueueControl>("OperationsQueue");
+const controllers = privateState<QueueController>("OperationsQueue");
 
 const members: OperationsQueue = {
   get status() {
-    return controls.of(this).status;
+    return controllers.of(this).status;
   },
   get statusCode() {
-    return STATUS_CODES[controls.of(this).status];
+    return STATUS_CODES[controllers.of(this).status];
   },
   get taskList() {
-    return controls.of(this).taskList;
+    return controllers.of(this).taskList;
   },
   get totalResources() {
-    return controls.of(this).totalResources;
+    return controllers.of(this).totalResources;
   },
   get currentAvailableResources() {
-    return controls.of(this).currentAvailableResources;
+    return controllers.of(this).currentAvailableResources;
   },
   getTaskData() {
-    return controls.of(this).getTaskData();
+    return controllers.of(this).getTaskData();
   },
   createTask(options) {
-    return controls.of(this).createTask(options);
+    return controllers.of(this).createTask(options);
   },
   start() {
-    controls.of(this).start();
+    controllers.of(this).start();
   },
   abort() {
-    controls.of(this).abort();
+    controllers.of(this).abort();
   },
 };
 
@@ -75,7 +75,7 @@ export const OperationsQueue: OperationsQueueConstructor =
     needsNew: true,
     members,
     statics: { debugModeOn, debugModeOff, debugModeOnForDuration },
-    setUp(queue, [options]) {
-      controls.attach(queue, new QueueControl(options, () => OperationsQueue.inspect));
+    initialize(queue, [options]) {
+      controllers.attach(queue, new QueueController(options, () => OperationsQueue.inspect));
     },
   });

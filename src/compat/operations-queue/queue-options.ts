@@ -14,7 +14,7 @@ interface KnownOptions {
   sleep_period_between_task_starts: number;
   /** Another name for `sleep_period_between_task_starts`. The longer of the two counts. */
   sleep_period_between_processing: number;
-  /** Logs each start and ending. Default: whether debug mode is on. */
+  /** Logs the start and the end of each task. Default: whether debug mode is on. */
   show_debug_output: boolean;
 }
 
@@ -27,7 +27,7 @@ export type QueueOptions = {
 } & InspectOptions &
   Record<string, unknown>;
 
-export function settleQueueOptions(options: unknown): QueueSettings {
+export function parseQueueOptions(options: unknown): QueueSettings {
   const defaults: QueueSettings = {
     availableResources: {},
     singleTaskCompletionCallBack: () => {},
@@ -41,7 +41,7 @@ export function settleQueueOptions(options: unknown): QueueSettings {
   return settings;
 }
 
-export function spacingOf(settings: QueueSettings): number {
+export function startIntervalOf(settings: QueueSettings): number {
   const names = ["sleep_period_between_task_starts", "sleep_period_between_processing"];
   return Math.max(...names.map((name) => toNumber(name, settings[name], 0)));
 }

@@ -41,7 +41,7 @@ function logOutput(this: TaskSettings, output: Output): void {
   console.log("%s ended with", JSON.stringify(this.id), output);
 }
 
-export function settleTaskOptions(options: TaskOptions | undefined): TaskSettings {
+export function parseTaskOptions(options: TaskOptions | undefined): TaskSettings {
   const defaults: TaskSettings = {
     id: "",
     name: "task",

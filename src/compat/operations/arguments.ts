@@ -1,5 +1,5 @@
 import { isAbsent } from "../common/checks.js";
-import { type Inspect, inspectIn } from "../common/inspect.js";
+import { type Inspect, inspectOptionOf } from "../common/inspect.js";
 
 /** Splits `([name], ...rest, [{ inspect }])`, which both constructors take. */
 export function splitArguments(given: readonly unknown[]): {
@@ -10,7 +10,7 @@ export function splitArguments(given: readonly unknown[]): {
   const rest = [...given];
   const last = rest.at(-1);
   const hasOptions = !isAbsent(last) && Object.getPrototypeOf(last) === Object.prototype;
-  const inspect = hasOptions ? inspectIn(rest.pop()) : undefined;
+  const inspect = hasOptions ? inspectOptionOf(rest.pop()) : undefined;
   const name = typeof rest[0] === "string" || isAbsent(rest[0]) ? rest.shift() : undefined;
   return { name, rest, inspect };
 }

@@ -1,6 +1,6 @@
 import { refuse } from "../common/checks.js";
-import { BareOperation, isOperation } from "./construct.js";
-import type { Operation } from "./operation-shape.js";
+import { BaseOperation, isOperation } from "./construct.js";
+import type { Operation } from "./operation-types.js";
 import { stateOf } from "./state.js";
 
 export const isComposite = ({ work }: Operation): boolean =>
@@ -18,13 +18,13 @@ export function childrenOf(operation: Operation): Operation[] {
       refuse(`Child ${at} of a composite`, "an Operation or a function", child);
     }
     state.wrappers ??= [];
-    if (state.wrappers[at]?.work !== child) state.wrappers[at] = new BareOperation(child);
+    if (state.wrappers[at]?.work !== child) state.wrappers[at] = new BaseOperation(child);
     return state.wrappers[at] as Operation;
   });
 }
 
 /** The children's errors and results by position, each `null` if no child has one. */
-export function gather(children: Operation[]): [errors: unknown, results: unknown] {
+export function collectOutcomes(children: Operation[]): [errors: unknown, results: unknown] {
   const errors = children.map(({ error }) => error);
   const results = children.map(({ result }) => result);
   const hasResult = results.some((result) => result !== undefined && result !== null);

@@ -1,14 +1,14 @@
 import { refuse } from "../common/checks.js";
 import { defineConstructor } from "../common/constructor.js";
 import { splitArguments } from "./arguments.js";
-import type { Operation as Instance, OperationConstructor } from "./operation-shape.js";
+import type { Operation as Instance, OperationConstructor } from "./operation-types.js";
 import { stateOf } from "./state.js";
 
 /** The constructor alone. `operation.ts` gives it its methods, which themselves make operations. */
-export const BareOperation: OperationConstructor = defineConstructor<OperationConstructor>({
+export const BaseOperation: OperationConstructor = defineConstructor<OperationConstructor>({
   name: "Operation",
   needsNew: false,
-  setUp(operation, given) {
+  initialize(operation, given) {
     const { name, rest, inspect } = splitArguments(given);
     const [work, completion] = rest;
     stateOf(operation).inspect = inspect;
@@ -18,7 +18,7 @@ export const BareOperation: OperationConstructor = defineConstructor<OperationCo
   },
 });
 
-export const isOperation = (value: unknown): value is Instance => value instanceof BareOperation;
+export const isOperation = (value: unknown): value is Instance => value instanceof BaseOperation;
 
 export const asOperation = (what: string, value: unknown): Instance =>
   isOperation(value) ? value : refuse(what, "an Operation", value);

@@ -1,14 +1,14 @@
 import { createPlan, PlanError } from "../../index.js";
 import { joinSome } from "../../internal.js";
-import { oldStyle } from "../common/synchronous-run.js";
+import { placeholderBody } from "../common/synchronous-run.js";
 import { childrenOf } from "./children.js";
 import { quotedName } from "./logger.js";
-import type { Operation } from "./operation-shape.js";
+import type { Operation } from "./operation-types.js";
 
 type Graph = Map<Operation, Set<Operation>>;
 
 /** The operations that lead to no cycle, each with what it waited for when that was found. */
-let cleared = new WeakMap<Operation, Set<Operation>>();
+let knownAcyclic = new WeakMap<Operation, Set<Operation>>();
 
 const awaitedBy = (operation: Operation): Set<Operation> =>
   new Set(operation.dependencies.concat(childrenOf(operation)).filter((it) => !it.completed));
@@ -18,7 +18,7 @@ function cycleIn(graph: Graph): Operation[] | undefined {
   const operations = [...graph.keys()];
   const names = new Map(operations.map((operation, at) => [operation, String(at)]));
   const tasks = [...graph.values()].map((awaited) => ({
-    run: oldStyle,
+    run: placeholderBody,
     after: [...awaited].flatMap((it) => names.get(it) ?? []),
   }));
   // With no edge back to the first or among the others, there is nothing to look for.
@@ -38,14 +38,15 @@ function cycleIn(graph: Graph): Operation[] | undefined {
 export function cycleErrorOf(operation: Operation): PlanError | undefined {
   const awaited = awaitedBy(operation);
   if (awaited.size === 0) return undefined;
-  const before = cleared.get(operation);
+  const before = knownAcyclic.get(operation);
   if (before && [...awaited].every((it) => before.has(it))) return undefined;
-  // What was cleared on the strength of this operation may now lead back to it.
-  if (before) cleared = new WeakMap();
+  // It has new dependencies, so an operation that was found acyclic through it may be in a cycle.
+  if (before) knownAcyclic = new WeakMap();
 
   const graph: Graph = new Map([[operation, awaited]]);
   for (const others of graph.values()) {
-    for (const it of others) if (!graph.has(it) && !cleared.has(it)) graph.set(it, awaitedBy(it));
+    for (const it of others)
+      if (!graph.has(it) && !knownAcyclic.has(it)) graph.set(it, awaitedBy(it));
   }
   const cycle = cycleIn(graph);
   if (cycle) {
@@ -53,6 +54,6 @@ export function cycleErrorOf(operation: Operation): PlanError | undefined {
     const chain = cycle.map(({ name }) => name || "Unnamed");
     return new PlanError("invalid-plan", message, { chain });
   }
-  for (const [it, others] of graph) cleared.set(it, others);
+  for (const [it, others] of graph) knownAcyclic.set(it, others);
   return undefined;
 }

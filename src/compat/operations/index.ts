@@ -11,5 +11,5 @@ export type {
   OperationConstructor,
   OperationWork,
   WorkFunction,
-} from "./operation-shape.js";
+} from "./operation-types.js";
 export { Logger as Log, Logger, Operation, OperationQueue };

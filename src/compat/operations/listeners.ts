@@ -1,12 +1,12 @@
 import { callNested } from "../common/nesting.js";
-import type { Operation } from "./operation-shape.js";
+import type { Operation } from "./operation-types.js";
 
-// Users, queues and dependents share one list for each operation, and so hear in the order in
-// which they asked. An operation has no entry here before its first listener or after its last.
+// Users, queues and dependents share one list for each operation, and so are called in the
+// order of subscribing. An operation has no entry here before its first listener or after its last.
 const lists = new WeakMap<Operation, Set<() => void>>();
 
-/** Calls `listener` on completion, or now if all the others have heard. Returns how to withdraw it. */
-export function listen(operation: Operation, listener: () => void): () => void {
+/** Calls `listener` on completion, or now if that is past. Returns a function that unsubscribes. */
+export function addCompletionListener(operation: Operation, listener: () => void): () => void {
   if (operation.completed && !lists.has(operation)) {
     callNested([listener]);
     return () => {};
@@ -17,15 +17,15 @@ export function listen(operation: Operation, listener: () => void): () => void {
 }
 
 /** Makes the `first` calls, then calls the listeners, and then any that those have added. */
-export function notify(operation: Operation, first: (() => void)[]): void {
+export function notifyListeners(operation: Operation, first: (() => void)[]): void {
   const list = lists.get(operation) ?? new Set();
   lists.set(operation, list);
   const calls = [...list].map((listener) => (): void => {
     if (list.delete(listener)) listener();
   });
-  const goOn = (): void => {
-    if (list.size > 0) notify(operation, []);
+  const notifyLateListeners = (): void => {
+    if (list.size > 0) notifyListeners(operation, []);
     else lists.delete(operation);
   };
-  callNested([...first, ...calls, goOn]);
+  callNested([...first, ...calls, notifyLateListeners]);
 }

@@ -34,7 +34,7 @@ export interface LogMethod {
   readonly isEnabled: boolean;
 }
 
-const lineOf = (level: LevelName, logger: string, message: unknown): string =>
+const formatLine = (level: LevelName, logger: string, message: unknown): string =>
   `${level.toUpperCase().padEnd(5)} [${logger}]: ${String(message)}`;
 
 function methodOf(
@@ -44,7 +44,7 @@ function methodOf(
 ): LogMethod {
   const isEnabled = (): boolean => logger.currentLevel() <= Level[level];
   const method = (message: unknown, ...more: unknown[]): void => {
-    if (isEnabled()) console[to](lineOf(level, logger.name, message), ...more);
+    if (isEnabled()) console[to](formatLine(level, logger.name, message), ...more);
   };
   return Object.defineProperty(method, "isEnabled", {
     get: isEnabled,
@@ -97,12 +97,12 @@ export function levelProperty(name: string): PropertyDescriptor {
 export const quotedName = ({ name }: { name?: string | undefined }): string =>
   JSON.stringify(String(name || "Unnamed"));
 
-/** Writes news of an operation or a queue, whose own level overrides the logger's. */
-export function tell(
+/** Logs a message about an operation or a queue, whose own level overrides the logger's. */
+export function logInfo(
   logger: "Operation" | "OperationQueue",
   subject: { name?: string | undefined; logLevel?: number | null | undefined },
-  news: () => string,
+  message: () => string,
 ): void {
   if ((subject.logLevel ?? (levels.get(logger) as number)) > Level.info) return;
-  console.info(lineOf("info", logger, `${quotedName(subject)} ${news()}`));
+  console.info(formatLine("info", logger, `${quotedName(subject)} ${message()}`));
 }

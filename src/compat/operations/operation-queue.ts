@@ -3,7 +3,7 @@ import type { Inspect, InspectOptions } from "../common/inspect.js";
 import { splitArguments } from "./arguments.js";
 import { levelProperty } from "./logger.js";
 import { Operation } from "./operation.js";
-import { QueueControl } from "./queue-control.js";
+import { QueueController } from "./queue-controller.js";
 
 /** Starts operations in the order in which they were added, so many at a time. */
 export interface OperationQueue {
@@ -36,40 +36,40 @@ export interface OperationQueueConstructor {
   inspect?: Inspect;
 }
 
-const controls = new WeakMap<OperationQueue, QueueControl>();
+const controllers = new WeakMap<OperationQueue, QueueController>();
 
-function controlOf(queue: OperationQueue, inspect?: Inspect): QueueControl {
-  const control =
-    controls.get(queue) ??
-    new QueueControl(queue, () => inspect ?? OperationQueue.inspect ?? Operation.inspect);
-  controls.set(queue, control);
-  return control;
+function controllerOf(queue: OperationQueue, inspect?: Inspect): QueueController {
+  const controller =
+    controllers.get(queue) ??
+    new QueueController(queue, () => inspect ?? OperationQueue.inspect ?? Operation.inspect);
+  controllers.set(queue, controller);
+  return controller;
 }
 
 const members: Partial<OperationQueue> & ThisType<OperationQueue> = {
   get maxConcurrentOperations(): number | undefined {
-    return controlOf(this).maximum;
+    return controllerOf(this).maximum;
   },
   set maxConcurrentOperations(maximum: number | undefined) {
-    controlOf(this).maximum = maximum;
+    controllerOf(this).maximum = maximum;
   },
   get numRunningOperations(): number {
-    return controlOf(this).line.running;
+    return controllerOf(this).operations.running;
   },
   addOperation(...given: unknown[]): void {
-    controlOf(this).add(given);
+    controllerOf(this).add(given);
   },
   start(): void {
-    controlOf(this).start();
+    controllerOf(this).start();
   },
   stop(cancel?: boolean): void {
-    controlOf(this).stop(!!cancel);
+    controllerOf(this).stop(!!cancel);
   },
   onStart(listener: () => void): void {
-    controlOf(this).on("start", listener);
+    controllerOf(this).on("start", listener);
   },
   onStop(listener: () => void): void {
-    controlOf(this).on("stop", listener);
+    controllerOf(this).on("stop", listener);
   },
 };
 
@@ -79,9 +79,9 @@ export const OperationQueue: OperationQueueConstructor =
     name: "OperationQueue",
     needsNew: false,
     members,
-    setUp(queue, given) {
+    initialize(queue, given) {
       const { name, rest, inspect } = splitArguments(given);
-      controlOf(queue, inspect);
+      controllerOf(queue, inspect);
       Object.assign(queue, { name, logLevel: null, maxConcurrentOperations: rest[0] });
     },
   });

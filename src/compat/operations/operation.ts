@@ -2,23 +2,32 @@ import { checkFunction, isAbsent } from "../common/checks.js";
 import { addMembers } from "../common/constructor.js";
 import { callNested } from "../common/nesting.js";
 import { childrenOf, isComposite } from "./children.js";
-import { asOperation, BareOperation } from "./construct.js";
-import { isAtFault, requiredWhere, requireSuccess, spreadFault } from "./faults.js";
-import { listen } from "./listeners.js";
+import { asOperation, BaseOperation } from "./construct.js";
+import { addCompletionListener } from "./listeners.js";
 import { levelProperty } from "./logger.js";
-import type { Completion, OperationConstructor, Operation as Shape } from "./operation-shape.js";
+import type {
+  Completion,
+  OperationConstructor,
+  Operation as OperationInstance,
+} from "./operation-types.js";
+import {
+  isFailedOrCancelled,
+  propagateFailure,
+  requiredWhere,
+  requireSuccess,
+} from "./required-dependencies.js";
 import { start, unfinished } from "./start.js";
 import { stateOf } from "./state.js";
 
-export type Operation = Shape;
+export type Operation = OperationInstance;
 
 function cancel(operation: Operation): void {
   const calls = childrenOf(operation).map((child) => () => child.cancel());
   operation.cancelled = true;
-  spreadFault(operation);
-  // One that has not started may never complete, so those who require it give up now.
+  propagateFailure(operation);
+  // One that has not started may never complete, so those that require it fail now.
   for (const dependent of operation.running ? [] : (stateOf(operation).requiredBy ?? [])) {
-    calls.push(() => stateOf(dependent).booking?.hear(operation));
+    calls.push(() => stateOf(dependent).task?.onDependencyEnd(operation));
   }
   callNested(calls);
 }
@@ -28,7 +37,7 @@ const members: Partial<Operation> & ThisType<Operation> = {
     return !!this.error || this.failedDueToDependency;
   },
   get failedDueToDependency(): false | Operation[] {
-    return requiredWhere(this, isAtFault);
+    return requiredWhere(this, isFailedOrCancelled);
   },
   get failedDueToCancellationOfDependency(): false | Operation[] {
     return requiredWhere(this, ({ cancelled }) => cancelled);
@@ -64,15 +73,15 @@ const members: Partial<Operation> & ThisType<Operation> = {
   },
   onCompletion(listener: Completion): void {
     checkFunction("A completion listener", listener);
-    listen(this, () => listener.call(this));
+    addCompletionListener(this, () => listener.call(this));
   },
 };
 
-addMembers(BareOperation.prototype, members);
-BareOperation.running = [];
+addMembers(BaseOperation.prototype, members);
+BaseOperation.running = [];
 
 /** Makes an operation from `([name], [work], [completion], [{ inspect }])`. */
-export const Operation: OperationConstructor = Object.defineProperties(BareOperation, {
-  numOperationsRunning: { get: () => BareOperation.running.length, enumerable: true },
+export const Operation: OperationConstructor = Object.defineProperties(BaseOperation, {
+  numOperationsRunning: { get: () => BaseOperation.running.length, enumerable: true },
   logLevel: levelProperty("Operation"),
 });

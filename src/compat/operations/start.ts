@@ -1,14 +1,14 @@
 import { checkFunction, isAbsent, refuse } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
-import { Booking, labelOf } from "./booking.js";
-import { childrenOf, gather, isComposite } from "./children.js";
+import { childrenOf, collectOutcomes, isComposite } from "./children.js";
 import { complete } from "./complete.js";
-import { BareOperation } from "./construct.js";
+import { BaseOperation } from "./construct.js";
 import { cycleErrorOf } from "./cycles.js";
-import { tell } from "./logger.js";
-import { openStage } from "./open-stage.js";
-import type { Done, Operation } from "./operation-shape.js";
+import { logInfo } from "./logger.js";
+import { labelOf, OperationTask } from "./operation-task.js";
+import type { Done, Operation } from "./operation-types.js";
+import { sharedRunFor } from "./shared-run.js";
 import { stateOf } from "./state.js";
 
 export const unfinished = (operations: Operation[]): Operation[] =>
@@ -23,21 +23,21 @@ function runChildren(operation: Operation, inspect: Inspect, done: Done): void {
   const join = (): void => {
     const awaited = unfinished(children);
     if (awaited.length === 0) {
-      done(...gather(children));
+      done(...collectOutcomes(children));
       return;
     }
-    const booking = new Booking(openStage(inspect));
+    const task = new OperationTask(sharedRunFor(inspect));
     const onStart = (): void => {
-      booking.end({ state: "done" });
-      callNested([() => booking.stage.advance(), () => done(...gather(children))]);
+      task.end({ state: "done" });
+      callNested([() => task.run.advance(), () => done(...collectOutcomes(children))]);
     };
-    booking.place({ label: `end of ${labelOf(operation)}`, awaited, onStart });
-    booking.stage.advance();
+    task.submit({ label: `end of ${labelOf(operation)}`, awaited, onStart });
+    task.run.advance();
   };
   callNested([...starts, join]);
 }
 
-function runWork(operation: Operation, booking: Booking): void {
+function runWork(operation: Operation, task: OperationTask): void {
   const { work } = operation;
   let isDone = false;
   const done: Done = (error, result) => {
@@ -47,28 +47,28 @@ function runWork(operation: Operation, booking: Booking): void {
     operation.result = result;
     complete(operation);
   };
-  stateOf(operation).hasBegun = true;
+  stateOf(operation).hasCalledWork = true;
   if (typeof work === "function") work.call(operation, done);
-  else if (isComposite(operation)) runChildren(operation, booking.stage.inspect(), done);
+  else if (isComposite(operation)) runChildren(operation, task.run.inspect(), done);
   else complete(operation);
 }
 
-/** Asked again when the task starts, since dependencies may have been added in the meantime. */
-function proceed(operation: Operation, booking: Booking): void {
+/** Called again when the task starts, since dependencies may have been added in the meantime. */
+function runOrWait(operation: Operation, task: OperationTask): void {
   const awaited = unfinished(operation.dependencies);
   const cycle = cycleErrorOf(operation);
   if (cycle) operation.error = cycle;
   if (cycle || operation.failedDueToDependency) complete(operation);
-  else if (awaited.length === 0 && booking.hasSlot && booking.isOwn) runWork(operation, booking);
+  else if (awaited.length === 0 && task.hasSlot && !task.isPlaceholder) runWork(operation, task);
   else {
-    booking.place({
+    task.submit({
       label: labelOf(operation),
       awaited,
       required: stateOf(operation).required,
-      onStart: () => proceed(operation, booking),
-      onRefusal: () => complete(operation),
+      onStart: () => runOrWait(operation, task),
+      onDependencyFailure: () => complete(operation),
     });
-    booking.stage.advance();
+    task.run.advance();
   }
 }
 
@@ -83,9 +83,9 @@ export function start(operation: Operation): void {
   if (cycle) throw cycle;
 
   const state = stateOf(operation);
-  state.booking ??= new Booking(openStage(state.inspect ?? BareOperation.inspect));
+  state.task ??= new OperationTask(sharedRunFor(state.inspect ?? BaseOperation.inspect));
   operation.running = true;
-  BareOperation.running.push(operation);
-  tell("Operation", operation, () => "has started.");
-  proceed(operation, state.booking);
+  BaseOperation.running.push(operation);
+  logInfo("Operation", operation, () => "has started.");
+  runOrWait(operation, state.task);
 }

@@ -1,21 +1,21 @@
 import type { Inspect } from "../common/inspect.js";
-import type { Booking } from "./booking.js";
-import type { Operation } from "./operation-shape.js";
+import type { OperationTask } from "./operation-task.js";
+import type { Operation } from "./operation-types.js";
 
-/** What an operation keeps off its own properties, where a subclass's names could meet it. */
+/** An operation's private state. As properties, its names could collide with a subclass's. */
 interface State {
   inspect?: Inspect;
-  /** Its place in a run, from its start or its turn in a queue until it completes. */
-  booking?: Booking | undefined;
+  /** Its task in a run, from its start until it completes. */
+  task?: OperationTask | undefined;
   /** Whether its work has been called. */
-  hasBegun?: boolean;
+  hasCalledWork?: boolean;
   /** The dependencies that must succeed. */
   required?: Set<Operation>;
   /** The operations that require this one, until it completes. */
   requiredBy?: Set<Operation> | undefined;
   /** Whether a required dependency, however far back, failed or was cancelled. */
-  isDoomed?: boolean;
-  /** By position, the operations that stand for the functions among its children. */
+  hasFailedDependency?: boolean;
+  /** By position, the operations that wrap the functions among its children. */
   wrappers?: Operation[];
 }
 

@@ -1,15 +1,15 @@
 import { checkFunction } from "../common/checks.js";
-import { afterHops, MOST_HOPS } from "./delivery.js";
+import { afterImmediates, MAX_DELIVERY_IMMEDIATES } from "./delivery.js";
 import type { Execution } from "./execution.js";
+import type { ParsedTask } from "./parse-plan.js";
 import { eventOf, type Subscriber } from "./topic-event.js";
-import type { Wiring } from "./wiring.js";
 
 /** Called once a stop has been delivered, or with an error if there had been one already. */
 export type StopCallback = (err?: Error) => unknown;
 
 /** A plan that has been started. */
 export interface Control {
-  /** Subscribes to a topic for good. Its history comes first. */
+  /** Subscribes to a topic permanently. Its history comes first. */
   get<Data = unknown>(topic: string, subscriber: Subscriber<Data>): Control;
   /** The same as `get`. */
   on<Data = unknown>(topic: string, subscriber: Subscriber<Data>): Control;
@@ -22,29 +22,31 @@ export interface Control {
 }
 
 /** Stops one task or all. Returns false if that had been done. */
-export type Stop = (value: unknown, task?: Wiring) => boolean;
+export type StopFunction = (value: unknown, task?: ParsedTask) => boolean;
 
-/** The error for an event on a stopped topic. A stop of all is told as the topic `*`. */
+/** The error for an event on a stopped topic. A global stop is reported as the topic `*`. */
 export function afterCompleteError(topic: string): Error {
   const error = new Error(`tried to publish after complete event, topic: ${topic}`);
   return Object.assign(error, { type: "pubsub:publish:after-complete" });
 }
 
-export function wiringOf({ tasks }: Execution, name: string): Wiring {
+export function taskNamed({ tasks }: Execution, name: string): ParsedTask {
   const task = tasks.get(name);
   if (!task) throw new Error(`task does not exists in orchestrator, name: ${name}`);
-  return task.wiring;
+  return task.parsed;
 }
 
-export function createControl(execution: Execution, stop: Stop): Control {
-  const stopperOf =
-    (task?: Wiring): Control["stop"] =>
+export function createControl(execution: Execution, stop: StopFunction): Control {
+  const stopMethodFor =
+    (task?: ParsedTask): Control["stop"] =>
     (value, callback) => {
       if (callback) checkFunction("The callback of stop", callback);
       const topic = task?.name ?? "*";
       const isFirst = stop(value, task);
       if (callback) {
-        afterHops(MOST_HOPS, () => (isFirst ? callback() : callback(afterCompleteError(topic))));
+        afterImmediates(MAX_DELIVERY_IMMEDIATES, () =>
+          isFirst ? callback() : callback(afterCompleteError(topic)),
+        );
       } else if (!isFirst) execution.settings.onDrop?.(topic);
       return control;
     };
@@ -59,8 +61,8 @@ export function createControl(execution: Execution, stop: Stop): Control {
       execution.publish(new Map([[String(topic), false]]), eventOf(value));
       return control;
     },
-    task: (name) => ({ stop: stopperOf(wiringOf(execution, name)) }),
-    stop: stopperOf(),
+    task: (name) => ({ stop: stopMethodFor(taskNamed(execution, name)) }),
+    stop: stopMethodFor(),
   };
   return control;
 }

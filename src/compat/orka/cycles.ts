@@ -1,39 +1,39 @@
-import { sourcesOf, targetsOf, type Wiring } from "./wiring.js";
+import { type ParsedTask, sourcesOf, targetsOf } from "./parse-plan.js";
 
 /** A task, or the name of a topic. A task and its own topic differ: others may publish there. */
-type Stop = Wiring | string;
+type GraphNode = ParsedTask | string;
 
-function cycleError(path: readonly Stop[]): Error {
-  const names = path.flatMap((stop, at) => {
-    if (typeof stop === "string") return [stop];
-    return path[at - 1] === stop.name ? [] : [stop.name];
+function cycleError(path: readonly GraphNode[]): Error {
+  const names = path.flatMap((node, at) => {
+    if (typeof node === "string") return [node];
+    return path[at - 1] === node.name ? [] : [node.name];
   });
   return new Error(`Circular dependency found for "${names[0]}", path: ${names.join("->")}`);
 }
 
 /**
- * Refuses a plan in which a task hears, at any remove, from itself. The core's check is no help:
- * it allows a cycle of reads, and leaves out the way from the first task to the cycle.
+ * Refuses a plan in which a task depends on itself, directly or not. The core's check is no help:
+ * it allows a cycle of reads, and leaves out the path from the first task to the cycle.
  */
-export function checkCycles(tasks: readonly Wiring[]): void {
-  const publishers = new Map<string, Wiring[]>();
+export function checkCycles(tasks: readonly ParsedTask[]): void {
+  const publishers = new Map<string, ParsedTask[]>();
   for (const task of tasks) {
     for (const topic of targetsOf(task)) {
       if (!publishers.get(topic)?.push(task)) publishers.set(topic, [task]);
     }
   }
-  const onwardFrom = (stop: Stop): Stop[] =>
-    typeof stop === "string"
-      ? (publishers.get(stop) ?? [])
-      : [...sourcesOf(stop), ...stop.mentions];
+  const successorsOf = (node: GraphNode): GraphNode[] =>
+    typeof node === "string"
+      ? (publishers.get(node) ?? [])
+      : [...sourcesOf(node), ...node.plainKeyNames];
 
-  const marks = new Map<Stop, "on path" | "clear">();
-  const path: { stop: Stop; rest: Iterator<Stop, undefined> }[] = [];
-  const enter = (stop: Stop): void => {
-    if (marks.get(stop) === "on path") throw cycleError([...path.map((it) => it.stop), stop]);
-    if (marks.has(stop)) return;
-    marks.set(stop, "on path");
-    path.push({ stop, rest: onwardFrom(stop).values() });
+  const visited = new Map<GraphNode, "on path" | "finished">();
+  const path: { node: GraphNode; rest: Iterator<GraphNode, undefined> }[] = [];
+  const enter = (node: GraphNode): void => {
+    if (visited.get(node) === "on path") throw cycleError([...path.map((it) => it.node), node]);
+    if (visited.has(node)) return;
+    visited.set(node, "on path");
+    path.push({ node, rest: successorsOf(node).values() });
   };
   for (const task of tasks) {
     enter(task);
@@ -41,7 +41,7 @@ export function checkCycles(tasks: readonly Wiring[]): void {
       const next = visit.rest.next().value;
       if (next !== undefined) enter(next);
       else {
-        marks.set(visit.stop, "clear");
+        visited.set(visit.node, "finished");
         path.pop();
       }
     }

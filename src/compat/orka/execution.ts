@@ -1,59 +1,55 @@
 import type { Run, TaskHandle, Work } from "../../index.js";
 import type { Inspect } from "../common/inspect.js";
-import { namerFor } from "../common/names.js";
+import { createNameMapper } from "../common/names.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
-import { callTask } from "./call-task.js";
+import { callTask, type TaskEnvironment, type TaskSettings } from "./call-task.js";
 import { toCorePlan, topicKeysFor } from "./core-plan.js";
-import { afterHops } from "./delivery.js";
+import { afterImmediates } from "./delivery.js";
+import type { ParsedTask } from "./parse-plan.js";
 import type { Route } from "./routes.js";
 import type { Task } from "./task.js";
 import type { TopicEvent } from "./topic-event.js";
 import { Topics } from "./topics.js";
-import type { Wiring } from "./wiring.js";
 
 export interface LoadedTask {
-  readonly wiring: Wiring;
+  readonly parsed: ParsedTask;
   readonly body: Task;
 }
 
-interface Settings {
-  readonly ctx: unknown;
+interface Settings extends TaskSettings {
   readonly inspect: Inspect;
-  /** As under the module's `start`: what a task sets is its result, which a stop leaves alone. */
-  readonly keepsResults?: boolean;
-  /** Hears that an event was dropped, because this topic was stopped. */
+  /** Called when an event is dropped, because this topic was stopped. */
   readonly onDrop?: (topic: string) => void;
-  readonly onThrow?: (error: Error) => void;
 }
 
 /** One start of a plan. To the core, a task is running until it first publishes. */
-export class Execution {
+export class Execution implements TaskEnvironment {
   readonly run: Run;
   readonly topics: Topics;
   readonly tasks: ReadonlyMap<string, LoadedTask>;
-  readonly #driver: SynchronousRun;
+  readonly #syncRun: SynchronousRun;
   readonly #nameOf: (task: string) => string;
   readonly #works = new Map<string, Work>();
-  /** The tasks that were given their outcome from outside, and have no more say. */
-  readonly #overruled = new Set<string>();
+  /** The tasks that were given their outcome from outside. What they publish later is dropped. */
+  readonly #settledFromOutside = new Set<string>();
 
   constructor(
     tasks: readonly LoadedTask[],
     readonly settings: Settings,
   ) {
-    const wirings = tasks.map(({ wiring }) => wiring);
-    const keys = topicKeysFor(wirings);
-    this.tasks = new Map(tasks.map((task) => [task.wiring.name, task]));
-    this.#nameOf = namerFor(this.tasks);
-    const plan = toCorePlan(wirings, keys, this.#nameOf);
-    this.#driver = new SynchronousRun(plan, settings.inspect, (works) => this.#begin(works));
-    this.run = this.#driver.run;
-    this.topics = new Topics(this.run, keys, wirings, settings.keepsResults ?? false);
+    const parsedTasks = tasks.map(({ parsed }) => parsed);
+    const keys = topicKeysFor(parsedTasks);
+    this.tasks = new Map(tasks.map((task) => [task.parsed.name, task]));
+    this.#nameOf = createNameMapper(this.tasks);
+    const plan = toCorePlan(parsedTasks, keys, this.#nameOf);
+    this.#syncRun = new SynchronousRun(plan, settings.inspect, (works) => this.#startTasks(works));
+    this.run = this.#syncRun.run;
+    this.topics = new Topics(this.run, keys, parsedTasks, settings.keepsResults ?? false);
   }
 
-  /** Has the run act on what it was told. The first call starts the tasks without `@after`. */
+  /** Applies the commands so far. The first call starts the tasks without `@after`. */
   advance(): void {
-    this.#driver.advance();
+    this.#syncRun.advance();
   }
 
   publish(route: Route, event: TopicEvent): void {
@@ -64,8 +60,8 @@ export class Execution {
     if (dropped[0]) this.settings.onDrop?.(dropped[0][0]);
   }
 
-  publishFrom({ name }: Wiring, route: Route, event: TopicEvent): void {
-    if (this.#overruled.has(name)) return;
+  publishFrom({ name }: ParsedTask, route: Route, event: TopicEvent): void {
+    if (this.#settledFromOutside.has(name)) return;
     this.#endWork(name, event);
     this.publish(route, event);
   }
@@ -80,8 +76,8 @@ export class Execution {
   }
 
   /** Settles an unfinished task. If its function has not been called, it never is. */
-  overrule(name: string, event: TopicEvent): void {
-    this.#overruled.add(name);
+  settleFromOutside(name: string, event: TopicEvent): void {
+    this.#settledFromOutside.add(name);
     if (this.#works.has(name)) this.#endWork(name, event);
     else if (event.err) this.handleOf(name).reject(event.err);
     else this.handleOf(name).resolve(event.data);
@@ -99,19 +95,19 @@ export class Execution {
     return true;
   }
 
-  #begin(works: readonly Work[]): void {
+  #startTasks(works: readonly Work[]): void {
     const started = works.map((work) => {
       // The empty name is the only one that the plan has in another spelling.
       const task = (this.tasks.get(work.context.name) ?? this.tasks.get("")) as LoadedTask;
-      this.#works.set(task.wiring.name, work);
+      this.#works.set(task.parsed.name, work);
       return task;
     });
-    for (const { wiring, body } of started) {
+    for (const { parsed, body } of started) {
       const call = (): void => {
-        if (!this.#overruled.has(wiring.name)) callTask(this, wiring, body);
+        if (!this.#settledFromOutside.has(parsed.name)) callTask(this, parsed, body);
       };
       // An event releases the task, and events are never delivered on the publisher's stack.
-      if (wiring.after.size > 0) afterHops(1, call);
+      if (parsed.after.size > 0) afterImmediates(1, call);
       else call();
     }
   }

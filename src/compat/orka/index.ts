@@ -8,8 +8,8 @@ export {
   type SingleRun,
   start,
 } from "./orchestrator.js";
+export type { Definition, ExecutionPlan, Mapping, Names } from "./parse-plan.js";
 export type { Results, TaskResult } from "./results.js";
 export type { StartCallback, StartOptions } from "./start.js";
 export type { Input, Output, Task } from "./task.js";
 export type { Subscriber } from "./topic-event.js";
-export type { Definition, ExecutionPlan, Mapping, Names } from "./wiring.js";

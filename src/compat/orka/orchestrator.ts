@@ -1,19 +1,25 @@
 import { checkFunction, isAbsent, refuse } from "../common/checks.js";
-import { defineConstructor, hiddenState } from "../common/constructor.js";
-import { type Inspect, inspectIn } from "../common/inspect.js";
+import { defineConstructor, privateState } from "../common/constructor.js";
+import { type Inspect, inspectOptionOf } from "../common/inspect.js";
 import { afterCompleteError, type Control, createControl } from "./control.js";
 import { checkCycles } from "./cycles.js";
 import { Execution, type LoadedTask } from "./execution.js";
 import { Loader, type Options, registerResolver, reset } from "./loader.js";
+import {
+  type ExecutionPlan,
+  type ParsedTask,
+  parseName,
+  parsePlan,
+  taskWithoutTopics,
+} from "./parse-plan.js";
 import { type StartCallback, type StartOptions, startPlan } from "./start.js";
-import { closingTopics } from "./stops.js";
+import { stopByClosingTopics } from "./stops.js";
 import type { Task } from "./task.js";
 import type { Subscriber } from "./topic-event.js";
-import { type ExecutionPlan, parseName, parsePlan, unwired, type Wiring } from "./wiring.js";
 
 /** The topics of a task that was run by itself. */
 export interface SingleRun {
-  /** Subscribes to a topic for good. Its history comes first. */
+  /** Subscribes to a topic permanently. Its history comes first. */
   get<Data = unknown>(topic: string, subscriber: Subscriber<Data>): SingleRun;
 }
 
@@ -37,7 +43,7 @@ export function start(plan: ExecutionPlan, ...rest: unknown[]): Control {
   return startPlan(plan, options ?? {}, callback as StartCallback, Orchestrator.inspect);
 }
 
-/** A plan of tasks that talk through topics. It can be started many times. */
+/** A plan of tasks that communicate through topics. It can be started many times. */
 export interface Orchestrator<Context = unknown> {
   /** Calls every task without `@after`, now and in plan order. They get `ctx` as `input.ctx`. */
   start(ctx?: Context): Control;
@@ -70,14 +76,14 @@ export interface OrchestratorConstructor {
 }
 
 interface State {
-  readonly wirings: readonly Wiring[] | undefined;
+  readonly parsedTasks: readonly ParsedTask[] | undefined;
   readonly loader: Loader;
   readonly inspect: Inspect;
   readonly errorListeners: ((error: Error) => unknown)[];
   isTolerant: boolean;
 }
 
-const states = hiddenState<State>("Orchestrator");
+const states = privateState<State>("Orchestrator");
 
 function execute(owner: Orchestrator, tasks: readonly LoadedTask[], ctx: unknown): Execution {
   const state = states.of(owner);
@@ -100,11 +106,11 @@ function execute(owner: Orchestrator, tasks: readonly LoadedTask[], ctx: unknown
 
 const members: Orchestrator = {
   start(ctx) {
-    const { wirings, loader } = states.of(this);
-    if (!wirings) refuse("The plan", "given to the constructor", undefined);
-    const tasks = wirings.map((wiring) => ({ wiring, body: loader.load(wiring.name) }));
+    const { parsedTasks, loader } = states.of(this);
+    if (!parsedTasks) refuse("The plan", "given to the constructor", undefined);
+    const tasks = parsedTasks.map((parsed) => ({ parsed, body: loader.load(parsed.name) }));
     const execution = execute(this, tasks, ctx);
-    return createControl(execution, closingTopics(execution));
+    return createControl(execution, stopByClosingTopics(execution));
   },
 
   run(...given: unknown[]) {
@@ -113,7 +119,7 @@ const members: Orchestrator = {
     const body = task as Task;
     const { loader } = states.of(this);
     const name = String(named ?? (body.id || loader.nameOf(body) || body.name || "anonymous"));
-    const { topics } = execute(this, [{ wiring: unwired(name), body }], ctx);
+    const { topics } = execute(this, [{ parsed: taskWithoutTopics(name), body }], ctx);
     const single: SingleRun = {
       get(topic, subscriber) {
         topics.subscribe(String(topic), subscriber);
@@ -148,11 +154,17 @@ export const Orchestrator: OrchestratorConstructor = defineConstructor<Orchestra
   needsNew: true,
   members,
   statics: { create, start, reset, registerResolver },
-  setUp(orchestrator, [plan, options]) {
+  initialize(orchestrator, [plan, options]) {
     const loader = new Loader((options ?? {}) as Options<never>);
-    const wirings = isAbsent(plan) ? undefined : parsePlan(plan);
-    checkCycles(wirings ?? []);
-    const inspect = inspectIn(options);
-    states.attach(orchestrator, { wirings, loader, inspect, errorListeners: [], isTolerant: true });
+    const parsedTasks = isAbsent(plan) ? undefined : parsePlan(plan);
+    checkCycles(parsedTasks ?? []);
+    const inspect = inspectOptionOf(options);
+    states.attach(orchestrator, {
+      parsedTasks,
+      loader,
+      inspect,
+      errorListeners: [],
+      isTolerant: true,
+    });
   },
 });

@@ -1,7 +1,7 @@
-import { afterHops } from "./delivery.js";
+import { afterImmediates } from "./delivery.js";
 import type { Execution } from "./execution.js";
+import { targetsOf } from "./parse-plan.js";
 import type { Subscriber } from "./topic-event.js";
-import { targetsOf } from "./wiring.js";
 
 /** What a task published first. A task that never started has neither `err` nor `output`. */
 export interface TaskResult {
@@ -30,22 +30,24 @@ function resultsOf(execution: Execution): Results {
 }
 
 /**
- * Calls back once no task is at work. A task that still waits for what settled tasks did not
+ * Calls back once no task is running. A task that still waits for what settled tasks did not
  * publish is not needed, but one that waits for a topic from outside is.
  */
 export function whenSettled(execution: Execution, callback: (results: Results) => void): void {
   const { run } = execution;
-  const tasks = [...execution.tasks.values()].map(({ wiring }) => wiring);
+  const tasks = [...execution.tasks.values()].map(({ parsed }) => parsed);
   const published = new Set(tasks.flatMap(targetsOf));
-  const fedFromOutside = tasks.filter(({ after }) => [...after].some((it) => !published.has(it)));
+  const waitingForExternal = tasks.filter(({ after }) =>
+    [...after].some((it) => !published.has(it)),
+  );
   const watch = run.on("change", () => {
     const { ready, running } = run.progress();
     if (ready + running > 0) return;
-    for (let task = fedFromOutside.at(-1); task; task = fedFromOutside.at(-1)) {
+    for (let task = waitingForExternal.at(-1); task; task = waitingForExternal.at(-1)) {
       if (execution.isUnfinished(task.name)) return;
-      fedFromOutside.pop();
+      waitingForExternal.pop();
     }
     watch.unsubscribe();
-    afterHops(1, () => callback(resultsOf(execution)));
+    afterImmediates(1, () => callback(resultsOf(execution)));
   });
 }

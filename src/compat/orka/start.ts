@@ -4,10 +4,16 @@ import { type Control, createControl } from "./control.js";
 import { checkCycles } from "./cycles.js";
 import { Execution, type LoadedTask } from "./execution.js";
 import { Loader, type Options } from "./loader.js";
+import {
+  type ParsedTask,
+  parsePlan,
+  sourcesOf,
+  targetsOf,
+  taskWithoutTopics,
+} from "./parse-plan.js";
 import { isMissingModule } from "./require-task.js";
 import { type Results, whenSettled } from "./results.js";
-import { settlingTasks } from "./stops.js";
-import { parsePlan, sourcesOf, targetsOf, unwired, type Wiring } from "./wiring.js";
+import { stopBySettlingTasks } from "./stops.js";
 
 export interface StartOptions<Context = unknown> extends Options<Context> {
   /** What every task gets as `input.ctx`. Default: `{}`. */
@@ -18,13 +24,13 @@ export interface StartOptions<Context = unknown> extends Options<Context> {
 export type StartCallback = (err: null, results: Results) => unknown;
 
 /** The tasks that the plan names only as topics to read or wait for. */
-function loadUnlisted(tasks: readonly Wiring[], loader: Loader): LoadedTask[] {
+function loadUnlisted(tasks: readonly ParsedTask[], loader: Loader): LoadedTask[] {
   const published = new Set(tasks.flatMap(targetsOf));
   const names = new Set(tasks.flatMap(sourcesOf).filter((name) => !published.has(name)));
   return [...names].flatMap((name) => {
     try {
       const body = loader.find(name);
-      return body ? [{ wiring: unwired(name), body }] : [];
+      return body ? [{ parsed: taskWithoutTopics(name), body }] : [];
     } catch (error) {
       // This is how a `load` that calls `require` says that the name is only a topic.
       if (isMissingModule(error)) return [];
@@ -41,16 +47,16 @@ export function startPlan(
 ): Control {
   if (callback) checkFunction("The callback of start", callback);
   const loader = new Loader(options);
-  const wirings = parsePlan(plan);
-  checkCycles(wirings);
-  const listed = wirings.map((wiring) => ({ wiring, body: loader.load(wiring.name) }));
+  const parsedTasks = parsePlan(plan);
+  checkCycles(parsedTasks);
+  const listed = parsedTasks.map((parsed) => ({ parsed, body: loader.load(parsed.name) }));
   const { ctx = {}, inspect = defaultInspect } = options;
-  const execution = new Execution([...listed, ...loadUnlisted(wirings, loader)], {
+  const execution = new Execution([...listed, ...loadUnlisted(parsedTasks, loader)], {
     ctx,
     inspect,
     keepsResults: true,
   });
   if (callback) whenSettled(execution, (results) => callback(null, results));
   execution.advance();
-  return createControl(execution, settlingTasks(execution));
+  return createControl(execution, stopBySettlingTasks(execution));
 }

@@ -7,7 +7,7 @@ export interface TopicEvent {
 }
 
 /**
- * Hears each event of a topic. An `Error` comes as `err`, and anything else as `data`. `complete`
+ * Receives each event of a topic. An `Error` comes as `err`, and anything else as `data`. `complete`
  * is true only for the event of a stop.
  */
 export type Subscriber<Data = unknown> = (

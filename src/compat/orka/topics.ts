@@ -1,42 +1,43 @@
 import type { PlanError, Run } from "../../index.js";
 import { checkFunction } from "../common/checks.js";
 import type { TopicKeys } from "./core-plan.js";
-import { afterHops, deliverTo } from "./delivery.js";
+import { afterImmediates, deliverTo } from "./delivery.js";
+import { localTopic, type ParsedTask } from "./parse-plan.js";
 import type { Subscriber, TopicEvent } from "./topic-event.js";
-import { localTopic, type Wiring } from "./wiring.js";
 
-/** What the run's topics carry. An event is in transit during the hop that a mapping adds. */
-interface Parcel {
+/** What the run's topics carry. A mapped event has one more `setImmediate` to wait at first. */
+interface TopicMessage {
   readonly event: TopicEvent;
-  inTransit: boolean;
+  hasMappingDelay: boolean;
 }
 
 /** orka's topics, on those of a run. The run keeps their history and knows which are closed. */
 export class Topics {
-  /** For each `task:input`, the topic that feeds it. */
-  readonly #feeds = new Map<string, string>();
+  /** For each `task:input`, the topic that it is mapped to. */
+  readonly #inputSources = new Map<string, string>();
 
-  /** With `keepsResults`, a stop of all reaches only the subscribers that have heard nothing. */
+  /** With `keepsResults`, a global stop reaches only the subscribers that have had no event. */
   constructor(
     private readonly run: Run,
     private readonly keys: TopicKeys,
-    tasks: readonly Wiring[],
+    tasks: readonly ParsedTask[],
     private readonly keepsResults: boolean,
   ) {
     for (const task of tasks) {
-      for (const [local, topic] of task.inputs) this.#feeds.set(localTopic(task, local), topic);
+      for (const [local, topic] of task.inputs)
+        this.#inputSources.set(localTopic(task, local), topic);
     }
   }
 
   /** Returns false if the topic is closed. */
   publish(topic: string, event: TopicEvent, isMapped = false): boolean {
-    const parcel: Parcel = { event, inTransit: isMapped };
+    const message: TopicMessage = { event, hasMappingDelay: isMapped };
     if (isMapped) {
-      afterHops(1, () => {
-        parcel.inTransit = false;
+      afterImmediates(1, () => {
+        message.hasMappingDelay = false;
       });
     }
-    return this.#send(this.keys.events(topic), parcel);
+    return this.#send(this.keys.events(topic), message);
   }
 
   close(topic: string): void {
@@ -45,38 +46,38 @@ export class Topics {
 
   /** Gives one topic, or all, a last event. Returns false if there has been one. */
   stop(event: TopicEvent, topic?: string): boolean {
-    const key = topic === undefined ? this.keys.stopOfAll : this.keys.stop(topic);
-    if (!this.#send(key, { event, inTransit: false })) return false;
+    const key = topic === undefined ? this.keys.globalStop : this.keys.stop(topic);
+    if (!this.#send(key, { event, hasMappingDelay: false })) return false;
     this.run.closeTopic(key);
     if (topic !== undefined) this.close(topic);
     return true;
   }
 
-  subscribe(topic: string, subscriber: Subscriber<never>, hearsStops = true): void {
+  subscribe(topic: string, subscriber: Subscriber<never>, receivesStops = true): void {
     checkFunction(`The subscriber to "${topic}"`, subscriber);
     const deliver = deliverTo(subscriber as Subscriber);
     let last: TopicEvent | undefined;
-    const follow = (key: string, isFed: boolean): void => {
+    const follow = (key: string, isInputMapped: boolean): void => {
       this.run.subscribe(key, (value) => {
-        const { event, inTransit } = value as Parcel;
-        if (last?.complete || (last && this.keepsResults && key === this.keys.stopOfAll)) return;
+        const { event, hasMappingDelay } = value as TopicMessage;
+        if (last?.complete || (last && this.keepsResults && key === this.keys.globalStop)) return;
         last = event;
-        deliver(event, 1 + Number(isFed) + Number(inTransit));
+        deliver(event, 1 + Number(isInputMapped) + Number(hasMappingDelay));
       });
     };
     const sources = new Set([topic]);
     for (const source of sources) {
       follow(this.keys.events(source), source !== topic);
-      sources.add(this.#feeds.get(source) ?? source);
+      sources.add(this.#inputSources.get(source) ?? source);
     }
-    if (!hearsStops) return;
+    if (!receivesStops) return;
     for (const source of sources) follow(this.keys.stop(source), source !== topic);
-    follow(this.keys.stopOfAll, false);
+    follow(this.keys.globalStop, false);
   }
 
-  #send(key: string, parcel: Parcel): boolean {
+  #send(key: string, message: TopicMessage): boolean {
     try {
-      this.run.publish(key, parcel);
+      this.run.publish(key, message);
       return true;
     } catch (error) {
       if ((error as PlanError).code === "closed") return false;

@@ -14,26 +14,26 @@ export type Ids = string | readonly (string | number)[];
 export interface Task {
   readonly id: string;
   readonly body: TaskFunction;
-  /** Its dependencies, each with the place of that link among all links. */
-  readonly links: ReadonlyMap<string, number>;
+  /** Its dependencies, each with a number that tells when it was declared. */
+  readonly dependencyOrder: ReadonlyMap<string, number>;
   /** How many of them it waits for. */
   readonly quorum: number;
 }
 
-interface Entry {
+interface TaskEntry {
   readonly body: TaskFunction;
-  readonly links: Map<string, number>;
+  readonly dependencyOrder: Map<string, number>;
   /** The dependencies that were declared with no count. Declaring one again adds nothing. */
   readonly required: Set<string>;
   /** The sum of the counts that were given. */
-  counted: number;
+  countSum: number;
 }
 
-const unlinked = (body: TaskFunction): Entry => ({
+const withoutDependencies = (body: TaskFunction): TaskEntry => ({
   body,
-  links: new Map(),
+  dependencyOrder: new Map(),
   required: new Set(),
-  counted: 0,
+  countSum: 0,
 });
 
 const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
@@ -45,11 +45,11 @@ function idsOf(what: "targets" | "dependencies", value: unknown): string[] {
   return Array.from(Array.isArray(value) ? value : [value], String);
 }
 
-/** The tasks and links that a program has declared. A call that throws changes nothing. */
+/** The tasks and dependencies that a program has declared. A call that throws changes nothing. */
 export class TaskList {
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new Map<string, TaskEntry>();
   #lastNumber = 0;
-  #lastLink = 0;
+  #dependencyCount = 0;
 
   add(given: string | undefined, dependencies: unknown, body: unknown): string {
     if (given !== undefined && this.#entries.has(given)) {
@@ -58,53 +58,54 @@ export class TaskList {
     if (typeof body !== "function") throw new Error("Task function is not a function");
     const needs = isIds(dependencies) ? idsOf("dependencies", dependencies) : [];
     this.#find("Dependency", needs);
-    const id = given ?? this.#freeId();
-    this.#entries.set(id, unlinked(body as TaskFunction));
-    this.link(id, needs);
+    const id = given ?? this.#generateId();
+    this.#entries.set(id, withoutDependencies(body as TaskFunction));
+    this.addDependencies(id, needs);
     return id;
   }
 
-  link(targets: unknown, dependencies: unknown, count?: unknown): void {
+  addDependencies(targets: unknown, dependencies: unknown, count?: unknown): void {
     const ids = idsOf("targets", targets);
     const needs = idsOf("dependencies", dependencies);
     this.#find("Dependency", needs);
     const wanted = Number(count);
-    const isPart = wanted >= 0 && wanted < needs.length;
+    const isQuorum = wanted >= 0 && wanted < needs.length;
     for (const entry of new Set(this.#find("Task", ids))) {
-      if (isPart) entry.counted += Math.ceil(wanted);
+      if (isQuorum) entry.countSum += Math.ceil(wanted);
       for (const need of needs) {
-        if (!entry.links.has(need)) entry.links.set(need, ++this.#lastLink);
-        if (!isPart) entry.required.add(need);
+        if (!entry.dependencyOrder.has(need))
+          entry.dependencyOrder.set(need, ++this.#dependencyCount);
+        if (!isQuorum) entry.required.add(need);
       }
     }
   }
 
-  unlink(targets: unknown = [...this.#entries.keys()]): void {
+  clearDependencies(targets: unknown = [...this.#entries.keys()]): void {
     for (const entry of this.#find("Task", idsOf("targets", targets))) {
-      Object.assign(entry, unlinked(entry.body));
+      Object.assign(entry, withoutDependencies(entry.body));
     }
   }
 
   serialize(): void {
-    this.unlink();
+    this.clearDependencies();
     let previous: string | undefined;
     for (const id of this.#entries.keys()) {
-      if (previous !== undefined) this.link(id, previous);
+      if (previous !== undefined) this.addDependencies(id, previous);
       previous = id;
     }
   }
 
   /** The tasks in the order added. Later changes do not reach them. */
   snapshot(): Task[] {
-    return Array.from(this.#entries, ([id, { body, links, required, counted }]) => ({
+    return Array.from(this.#entries, ([id, { body, dependencyOrder, required, countSum }]) => ({
       id,
       body,
-      links: new Map(links),
-      quorum: Math.min(links.size, required.size + counted),
+      dependencyOrder: new Map(dependencyOrder),
+      quorum: Math.min(dependencyOrder.size, required.size + countSum),
     }));
   }
 
-  #find(role: "Task" | "Dependency", ids: readonly string[]): Entry[] {
+  #find(role: "Task" | "Dependency", ids: readonly string[]): TaskEntry[] {
     return ids.map((id) => {
       const entry = this.#entries.get(id);
       if (!entry) throw new Error(`${role} "${id}" not found`);
@@ -112,7 +113,7 @@ export class TaskList {
     });
   }
 
-  #freeId(): string {
+  #generateId(): string {
     do this.#lastNumber++;
     while (this.#entries.has(`@${this.#lastNumber}`));
     return `@${this.#lastNumber}`;

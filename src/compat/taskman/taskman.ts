@@ -1,7 +1,7 @@
 import type { Callback } from "../common/callback.js";
 import { isAbsent, refuse } from "../common/checks.js";
-import { defineConstructor, hiddenState } from "../common/constructor.js";
-import { type Inspect, type InspectOptions, inspectIn } from "../common/inspect.js";
+import { defineConstructor, privateState } from "../common/constructor.js";
+import { type Inspect, type InspectOptions, inspectOptionOf } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
 import { type Ids, type TaskFunction, TaskList } from "./task-list.js";
 import { TaskmanRun } from "./taskman-run.js";
@@ -40,7 +40,7 @@ interface State {
   readonly inspect: Inspect;
 }
 
-const states = hiddenState<State>("Taskman");
+const states = privateState<State>("Taskman");
 
 const idOf = (given: unknown): string =>
   isAbsent(given) ? refuse("A task ID", "a string", given) : String(given);
@@ -56,11 +56,11 @@ const members: Taskman & ThisType<Taskman> = {
   },
 
   createDependency(targets, dependencies, count): void {
-    states.of(this).list.link(targets, dependencies, count);
+    states.of(this).list.addDependencies(targets, dependencies, count);
   },
 
   clearDependencies(targets): void {
-    states.of(this).list.unlink(targets ?? undefined);
+    states.of(this).list.clearDependencies(targets ?? undefined);
   },
 
   serializeTasks(): void {
@@ -90,7 +90,7 @@ const members: Taskman & ThisType<Taskman> = {
 
   reset(): void {
     const state = states.of(this);
-    for (const run of state.runs) run.abandon();
+    for (const run of state.runs) run.cancelSilently();
     state.runs.clear();
     state.list = new TaskList();
   },
@@ -100,7 +100,11 @@ export const Taskman: TaskmanConstructor = defineConstructor<TaskmanConstructor>
   name: "Taskman",
   needsNew: true,
   members,
-  setUp(manager, [options]) {
-    states.attach(manager, { list: new TaskList(), runs: new Set(), inspect: inspectIn(options) });
+  initialize(manager, [options]) {
+    states.attach(manager, {
+      list: new TaskList(),
+      runs: new Set(),
+      inspect: inspectOptionOf(options),
+    });
   },
 });

@@ -1,11 +1,11 @@
-import type { Operation } from "./operation-shape.js";
+import type { Operation } from "./operation-types.js";
 import { stateOf } from "./state.js";
 
 // `failed` is true of an operation that has not started too, through any number of required
-// dependencies. A fault is passed forward once, so that reading it never walks back along a chain.
+// dependencies. A failure is passed forward once, so that reading it never walks back along a chain.
 
-export const isAtFault = (operation: Operation): boolean =>
-  operation.cancelled || !!operation.error || !!stateOf(operation).isDoomed;
+export const isFailedOrCancelled = (operation: Operation): boolean =>
+  operation.cancelled || !!operation.error || !!stateOf(operation).hasFailedDependency;
 
 /** The required dependencies that pass a test, or `false` if none does. */
 export function requiredWhere(
@@ -17,15 +17,15 @@ export function requiredWhere(
   return found?.length ? [...new Set(found)] : false;
 }
 
-/** Dooms all that require an operation, if it is at fault. */
-export function spreadFault(origin: Operation): void {
-  if (!isAtFault(origin)) return;
+/** Marks all that require an operation, directly or not, if it failed or was cancelled. */
+export function propagateFailure(origin: Operation): void {
+  if (!isFailedOrCancelled(origin)) return;
   const reached = [origin];
   for (const operation of reached) {
     for (const dependent of stateOf(operation).requiredBy ?? []) {
       const state = stateOf(dependent);
-      if (state.isDoomed || dependent.completed) continue;
-      state.isDoomed = true;
+      if (state.hasFailedDependency || dependent.completed) continue;
+      state.hasFailedDependency = true;
       reached.push(dependent);
     }
   }
@@ -35,13 +35,13 @@ export function requireSuccess(operation: Operation, dependency: Operation): voi
   const [state, other] = [stateOf(operation), stateOf(dependency)];
   state.required = (state.required ?? new Set()).add(dependency);
   if (!dependency.completed) other.requiredBy = (other.requiredBy ?? new Set()).add(operation);
-  if (state.isDoomed || !isAtFault(dependency)) return;
-  state.isDoomed = true;
-  spreadFault(operation);
+  if (state.hasFailedDependency || !isFailedOrCancelled(dependency)) return;
+  state.hasFailedDependency = true;
+  propagateFailure(operation);
 }
 
-/** Lets go of the links to and from an operation that has completed. */
-export function dropLinks(operation: Operation): void {
+/** Removes the references to and from a completed operation, so that it can be collected. */
+export function unlinkRequired(operation: Operation): void {
   const state = stateOf(operation);
   state.requiredBy = undefined;
   for (const dependency of state.required ?? []) stateOf(dependency).requiredBy?.delete(operation);

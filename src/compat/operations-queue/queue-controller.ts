@@ -1,12 +1,12 @@
 import type { Inspect } from "../common/inspect.js";
 import { callTask } from "./call-task.js";
 import { toAmounts, toNumber } from "./checks.js";
-import { type QueueSettings, settleQueueOptions, spacingOf } from "./queue-options.js";
-import { Round } from "./round.js";
+import { parseQueueOptions, type QueueSettings, startIntervalOf } from "./queue-options.js";
+import { QueueRun } from "./queue-run.js";
 import { type TaskData, type TaskRecord, taskDataOf } from "./task-data.js";
 import {
   type Output,
-  settleTaskOptions,
+  parseTaskOptions,
   type TaskOptions,
   type TaskSettings,
 } from "./task-options.js";
@@ -14,7 +14,7 @@ import {
 export type Status = "READY" | "ABORTED" | "RUNNING";
 
 /** A completion callback has no caller but a timer, where a throw would end the process. */
-function reportThrow(callback: () => void): void {
+function logIfThrows(callback: () => void): void {
   try {
     callback();
   } catch (error) {
@@ -22,23 +22,23 @@ function reportThrow(callback: () => void): void {
   }
 }
 
-/** The inside of one queue: its status, its records, and the timers between its passes. */
-export class QueueControl {
+/** Implements one queue: it keeps the status, the task records and the timer of the next dispatch. */
+export class QueueController {
   readonly #settings: QueueSettings;
   readonly #capacities: ReadonlyMap<string, number>;
-  readonly #spacing: number;
+  readonly #startInterval: number;
   readonly #records = new Map<string, TaskRecord>();
   #status: Status = "READY";
-  #round: Round | undefined;
-  #nextPass: ReturnType<typeof setTimeout> | undefined;
+  #queueRun: QueueRun | undefined;
+  #dispatchTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     options: unknown,
     private readonly defaultInspect: () => Inspect,
   ) {
-    this.#settings = settleQueueOptions(options);
+    this.#settings = parseQueueOptions(options);
     this.#capacities = toAmounts("availableResources", this.#settings.availableResources);
-    this.#spacing = spacingOf(this.#settings);
+    this.#startInterval = startIntervalOf(this.#settings);
   }
 
   get status(): Status {
@@ -54,7 +54,7 @@ export class QueueControl {
   }
 
   get currentAvailableResources(): Record<string, number> {
-    return Object.fromEntries(this.#round?.free ?? this.#capacities);
+    return Object.fromEntries(this.#queueRun?.available ?? this.#capacities);
   }
 
   getTaskData(): TaskData {
@@ -63,7 +63,7 @@ export class QueueControl {
 
   createTask(options?: TaskOptions): string {
     if (this.#status === "ABORTED") throw "operations-aborted";
-    const task = settleTaskOptions(options);
+    const task = parseTaskOptions(options);
     const dependencies = Array.from(task.taskDependencies, (id) => {
       const dependency = this.#records.get(id);
       if (!dependency) throw `required-task-id-not-found: ${String(id)}`;
@@ -75,13 +75,13 @@ export class QueueControl {
     }
     const record: TaskRecord = { id: task.id };
     const inspect = this.#settings.inspect ?? this.defaultInspect();
-    this.#round ??= new Round(this.#capacities, this.#spacing, inspect);
-    this.#round.add({
+    this.#queueRun ??= new QueueRun(this.#capacities, this.#startInterval, inspect);
+    this.#queueRun.add({
       id: record.id,
       priority: toNumber("priority", task.priority),
       uses,
       after: dependencies.filter(({ output }) => !output).map(({ id }) => id),
-      onClaim: (end) => {
+      onStart: (end) => {
         record.startedAt = Date.now();
         this.#log("starts", record.id);
         const inputs = dependencies.map(({ output }) => output as Output);
@@ -93,21 +93,21 @@ export class QueueControl {
       },
     });
     this.#records.set(record.id, record);
-    this.#passSoon();
+    this.#scheduleDispatch();
     return record.id;
   }
 
   start(): void {
     if (this.#status === "ABORTED") throw "start-error: ABORTED";
     this.#status = "RUNNING";
-    this.#pass();
+    this.#dispatch();
   }
 
   abort(): void {
     if (this.#status !== "RUNNING") throw "operations-not-running";
     this.#status = "ABORTED";
-    this.#dropNextPass();
-    this.#round?.close();
+    this.#clearDispatchTimer();
+    this.#queueRun?.close();
     this.#log("is aborted");
   }
 
@@ -115,35 +115,35 @@ export class QueueControl {
     record.endedAt = Date.now();
     record.output = task.output = output;
     this.#log("error" in output ? "has an error from" : "has a result from", record.id);
-    reportThrow(() => task.taskCompletionCallBack(output));
+    logIfThrows(() => task.taskCompletionCallBack(output));
     if (this.#status === "ABORTED") return;
-    reportThrow(() => this.#settings.singleTaskCompletionCallBack(record.id, output));
-    this.#passSoon();
+    logIfThrows(() => this.#settings.singleTaskCompletionCallBack(record.id, output));
+    this.#scheduleDispatch();
   }
 
-  #passSoon(): void {
-    if (this.#status === "RUNNING") this.#nextPass ??= setTimeout(() => this.#pass(), 0);
+  #scheduleDispatch(): void {
+    if (this.#status === "RUNNING") this.#dispatchTimer ??= setTimeout(() => this.#dispatch(), 0);
   }
 
-  #dropNextPass(): void {
-    clearTimeout(this.#nextPass);
-    this.#nextPass = undefined;
+  #clearDispatchTimer(): void {
+    clearTimeout(this.#dispatchTimer);
+    this.#dispatchTimer = undefined;
   }
 
-  #pass(): void {
-    this.#dropNextPass();
-    this.#round?.pass();
-    if (this.#round && !this.#round.isOver) return;
+  #dispatch(): void {
+    this.#clearDispatchTimer();
+    this.#queueRun?.dispatch();
+    if (this.#queueRun && !this.#queueRun.isIdle) return;
     // Ending the run clears the timer that spaces the starts.
-    this.#round?.close();
-    this.#round = undefined;
+    this.#queueRun?.close();
+    this.#queueRun = undefined;
     this.#status = "READY";
     this.#log("has run every task");
     this.#settings.terminationCallBack(this.taskList, []);
   }
 
-  #log(news: string, id?: string): void {
+  #log(message: string, id?: string): void {
     if (!this.#settings.show_debug_output) return;
-    console.log(`OperationsQueue ${news}${id === undefined ? "" : ` ${JSON.stringify(id)}`}.`);
+    console.log(`OperationsQueue ${message}${id === undefined ? "" : ` ${JSON.stringify(id)}`}.`);
   }
 }

@@ -26,22 +26,22 @@ export type Definition =
 export type ExecutionPlan = readonly string[] | { readonly [name: string]: Definition };
 
 /** A definition with its shorthands written out. */
-export interface Wiring {
+export interface ParsedTask {
   readonly name: string;
   /** Topics by local name. */
   readonly inputs: Map<string, string>;
   readonly outputs: Map<string, string>;
   readonly after: Set<string>;
   /** What keys without an `@` name. Only the cycle check follows these. */
-  readonly mentions: Set<string>;
+  readonly plainKeyNames: Set<string>;
 }
 
-export const unwired = (name: string): Wiring => ({
+export const taskWithoutTopics = (name: string): ParsedTask => ({
   name,
   inputs: new Map(),
   outputs: new Map(),
   after: new Set(),
-  mentions: new Set(),
+  plainKeyNames: new Set(),
 });
 
 /** A number counts as its digits, as it does among an object's keys. */
@@ -57,46 +57,50 @@ function parseMapping(what: string, value: unknown): [localName: string, topic: 
   return isObject(value) ? Object.entries(value) : refuse(what, "a name, a list or a map", value);
 }
 
-function addField(wiring: Wiring, key: string, value: unknown): void {
+function addField(parsed: ParsedTask, key: string, value: unknown): void {
   const [, field, inline] = /^@(in|out|after)(?::(.+))?$/s.exec(key) ?? [];
   if (!field) {
     if (key.startsWith("@")) return;
-    for (const it of [value].flat()) if (typeof it === "string") wiring.mentions.add(it);
+    for (const it of [value].flat()) if (typeof it === "string") parsed.plainKeyNames.add(it);
     return;
   }
-  const what = `Task ${quote(wiring.name)}: @${field}`;
+  const what = `Task ${quote(parsed.name)}: @${field}`;
   for (const [local, target] of parseMapping(what, inline ? { [inline]: value } : value)) {
-    if (field === "after") wiring.after.add(local);
+    if (field === "after") parsed.after.add(local);
     else {
       const topic = parseName(`${what}.${local}`, Array.isArray(target) ? target.join() : target);
-      (field === "in" ? wiring.inputs : wiring.outputs).set(local, topic);
+      (field === "in" ? parsed.inputs : parsed.outputs).set(local, topic);
     }
   }
 }
 
-function parseDefinition(name: string, definition: unknown): Wiring {
-  const wiring = unwired(name);
+function parseDefinition(name: string, definition: unknown): ParsedTask {
+  const parsed = taskWithoutTopics(name);
   const isShorthand = !isObject(definition) || Array.isArray(definition);
   const fields = isShorthand ? { "@in": definition } : definition;
-  for (const [key, value] of Object.entries(fields)) addField(wiring, key, value);
-  return wiring;
+  for (const [key, value] of Object.entries(fields)) addField(parsed, key, value);
+  return parsed;
 }
 
 /** Checks a plan's notation, and gives its tasks in order. */
-export function parsePlan(plan: unknown): Wiring[] {
+export function parsePlan(plan: unknown): ParsedTask[] {
   if (Array.isArray(plan)) {
     const names = Array.from(plan, (name) => parseName("A task of the plan", name));
-    return Array.from(new Set(names), unwired);
+    return Array.from(new Set(names), taskWithoutTopics);
   }
   if (!isObject(plan)) refuse("The plan", "a list of names or an object of tasks", plan);
   return Object.entries(plan).map(([name, definition]) => parseDefinition(name, definition));
 }
 
 /** The topics that a task reads or waits for. */
-export const sourcesOf = ({ inputs, after }: Wiring): string[] => [...inputs.values(), ...after];
+export const sourcesOf = ({ inputs, after }: ParsedTask): string[] => [
+  ...inputs.values(),
+  ...after,
+];
 
 /** The topics that a task is declared to publish to, its own first. */
-export const targetsOf = ({ name, outputs }: Wiring): string[] => [name, ...outputs.values()];
+export const targetsOf = ({ name, outputs }: ParsedTask): string[] => [name, ...outputs.values()];
 
 /** The topic that stands for one of a task's local names. */
-export const localTopic = ({ name }: Wiring, localName: string): string => `${name}:${localName}`;
+export const localTopic = ({ name }: ParsedTask, localName: string): string =>
+  `${name}:${localName}`;
