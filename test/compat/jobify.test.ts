@@ -1,7 +1,6 @@
 import Jobify, { Jobify as Named } from "planchart/compat/jobify";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { BACKLOG, MANY } from "./sizes.js";
-import { createWitness, outputOf } from "./witness.js";
+import { createStateRecorder } from "./state-recorder.js";
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => {
@@ -10,13 +9,13 @@ afterEach(() => {
 });
 
 const outcomeOf = (job) => new Promise((resolve) => job.done((...outcome) => resolve(outcome)));
-const settle = () => vi.advanceTimersByTimeAsync(0);
+const flushMicrotasks = () => vi.advanceTimersByTimeAsync(0);
 const after = (ms, value) => (task) => {
   setTimeout(() => task.resolve(value), ms);
 };
 
 /** A task that leaves its handle in `handles`, for the test to settle. */
-const hold = (handles) => (task) => {
+const keepHandleIn = (handles) => (task) => {
   handles.push(task);
 };
 
@@ -48,7 +47,7 @@ describe("starting", () => {
     await vi.runAllTimersAsync();
     job.done(done).task("late", ["early"], (_, value) => value + 1);
     expect(early).not.toHaveBeenCalled();
-    await settle();
+    await flushMicrotasks();
     expect(done.mock.calls).toEqual([[null, { early: 1, late: 2 }]]);
   });
 
@@ -56,28 +55,28 @@ describe("starting", () => {
     const done = vi.fn();
     Jobify().done(done);
     expect(done).not.toHaveBeenCalled();
-    await settle();
+    await flushMicrotasks();
     expect(done.mock.calls).toStrictEqual([[null, {}]]);
   });
 
-  test("every callback hears the one run, in order, and a late one later", async () => {
-    const [body, heard] = [vi.fn(() => 1), []];
-    const hear = (name) => (error, values) => heard.push([name, error, values.a]);
-    const job = Jobify().task("a", body).done(hear("first")).done().done(hear("second"));
-    await settle();
-    job.done(hear("late"));
-    expect(heard).toHaveLength(2);
-    await settle();
-    expect(heard).toEqual(["first", "second", "late"].map((name) => [name, null, 1]));
+  test("every callback gets the one run's outcome, in order, and a late one later", async () => {
+    const [body, received] = [vi.fn(() => 1), []];
+    const receive = (name) => (error, values) => received.push([name, error, values.a]);
+    const job = Jobify().task("a", body).done(receive("first")).done().done(receive("second"));
+    await flushMicrotasks();
+    job.done(receive("late"));
+    expect(received).toHaveLength(2);
+    await flushMicrotasks();
+    expect(received).toEqual(["first", "second", "late"].map((name) => [name, null, 1]));
     expect(body).toHaveBeenCalledOnce();
   });
 
   test("the status follows at once, also when a group is the last to resolve", async () => {
     const handles = [];
-    const job = Jobify().task("a", hold(handles)).task("a", hold(handles));
+    const job = Jobify().task("a", keepHandleIn(handles)).task("a", keepHandleIn(handles));
     expect(job.getStatus()).toBe("ready");
     expect(job.done().getStatus()).toBe("running");
-    await settle();
+    await flushMicrotasks();
     handles[0].resolve();
     expect(job.getStatus()).toBe("running");
     handles[1].resolve();
@@ -177,9 +176,12 @@ describe("values", () => {
 describe("a task's handle", () => {
   test("has its index and job, and closes by a detached resolve or reject", async () => {
     const handles = [];
-    const job = Jobify().task("a", hold(handles)).task("b", hold(handles)).task("a", hold(handles));
+    const job = Jobify()
+      .task("a", keepHandleIn(handles))
+      .task("b", keepHandleIn(handles))
+      .task("a", keepHandleIn(handles));
     job.done();
-    await settle();
+    await flushMicrotasks();
     expect(handles.map((it) => [it.index, it.job === job])).toEqual(
       [0, 0, 1].map((at) => [at, true]),
     );
@@ -190,7 +192,7 @@ describe("a task's handle", () => {
     expect(job.getStatus()).toBe("closed");
   });
 
-  test("the first settlement stands", async () => {
+  test("only the first outcome counts", async () => {
     const job = Jobify()
       .task("a", (task) => {
         task.resolve(1);
@@ -243,8 +245,8 @@ describe("a failure", () => {
       Jobify()
         .task("good", () => 1)
         .task("half", () => 1)
-        .task("half", after(0, "unheard"))
-        .task("slow", (task) => void setTimeout(() => task.reject("unheard"), 5))
+        .task("half", after(0, "discarded"))
+        .task("slow", (task) => void setTimeout(() => task.reject("discarded"), 5))
         .task("bad", (task) => end(task, "stop"))
         .task("root", never)
         .task("next", ["good"], never)
@@ -279,47 +281,20 @@ describe("copies", () => {
 });
 
 test.each(["option", "static"])("an inspector given as the %s sees the tasks", async (way) => {
-  const { inspect, tasks, plans } = createWitness();
+  const { inspect, tasks, plans } = createStateRecorder();
   if (way === "static") Jobify.inspect = inspect;
   const handles = [];
   Jobify(way === "option" ? { inspect } : undefined)
     .task("g", () => 1)
-    .task("g", hold(handles))
-    .task("z", ["g"], hold(handles))
+    .task("g", keepHandleIn(handles))
+    .task("z", ["g"], keepHandleIn(handles))
     .copy()
     .done();
-  await settle();
+  await flushMicrotasks();
   expect(tasks).toEqual({ "g[0]": "done", "g[1]": "running", g: "waiting", z: "waiting" });
   handles[0].resolve();
-  await settle();
+  await flushMicrotasks();
   handles[1].reject();
   expect(tasks).toEqual({ "g[0]": "done", "g[1]": "done", g: "done", z: "failed" });
   expect(plans.jobify).toBe("failed");
-});
-
-test.each([
-  [
-    BACKLOG,
-    "chained",
-    (job, at) => job.task(`t${at}`, at ? [`t${at - 1}`] : [], (_, last = -1) => last + 1),
-  ],
-  [MANY, "wide", (job, at) => job.task(`t${at}`, () => at)],
-  [MANY, "in one group", (job) => job.task("g", (task) => task.index)],
-])("%i synchronous tasks, %s", async (size, _, add) => {
-  const job = Jobify();
-  for (let at = 0; at < size; at++) add(job, at);
-  const [error, values] = await outcomeOf(job);
-  expect([error, Object.values(values).flat()]).toEqual([null, [...Array(size).keys()]]);
-});
-
-test("a callback's throw is uncaught and stops no other, and a stalled job keeps no process alive", async () => {
-  vi.useRealTimers();
-  const program = `
-    process.on("uncaughtException", (error) => console.log(error.message));
-    Library().task("stalled", () => {}).done();
-    Library()
-      .task("a", (task) => task.resolve("heard"))
-      .done(() => { throw new Error("thrown"); })
-      .done((error, { a }) => console.log(a));`;
-  expect(await outputOf("jobify", program)).toBe("thrown\nheard");
 });

@@ -1,6 +1,6 @@
 import { Operation, OperationQueue } from "planchart/compat/operations";
 import { expect, test, vi } from "vitest";
-import { logged } from "./operations-support.js";
+import { loggingOperations } from "./operations-support.js";
 
 test("a queue takes a maximum, with or without a name", () => {
   expect(new OperationQueue(2)).toMatchObject({ maxConcurrentOperations: 2 });
@@ -12,10 +12,10 @@ test("a queue takes a maximum, with or without a name", () => {
 });
 
 test("it begins stopped, and fills its slots at once and in order", async () => {
-  const { held, done, log } = logged();
+  const { manual, done, log } = loggingOperations();
   const queue = new OperationQueue(2);
-  queue.addOperation(held("a"), held("b"));
-  queue.addOperation([held("c")]);
+  queue.addOperation(manual("a"), manual("b"));
+  queue.addOperation([manual("c")]);
   await Promise.resolve();
   expect(log).toEqual([]);
   queue.start();
@@ -24,7 +24,7 @@ test("it begins stopped, and fills its slots at once and in order", async () => 
   expect(log).toEqual(["a", "b", "c"]);
   done.a();
   expect(queue.numRunningOperations).toBe(1);
-  queue.addOperation(held("d"));
+  queue.addOperation(manual("d"));
   expect(log).toEqual(["a", "b", "c", "d"]);
   done.c();
   done.d();
@@ -34,7 +34,7 @@ test("it begins stopped, and fills its slots at once and in order", async () => 
 test.each([1, 2, 3, undefined])(
   "synchronous work keeps its order at a maximum of %s",
   (maximum) => {
-    const { instant, log } = logged();
+    const { instant, log } = loggingOperations();
     const queue = new OperationQueue(maximum);
     const all = [..."abcdef"].map((name) => instant(name));
     all[2].addDependency(all[0]);
@@ -45,8 +45,8 @@ test.each([1, 2, 3, undefined])(
 );
 
 test("a slot is freed after `completion`, and the queue calls an overridden start", () => {
-  const { held, instant, done, log } = logged();
-  const [queue, a, b] = [new OperationQueue(1), held("a"), instant("b")];
+  const { manual, instant, done, log } = loggingOperations();
+  const [queue, a, b] = [new OperationQueue(1), manual("a"), instant("b")];
   a.completion = () => log.push(queue.numRunningOperations);
   const start = vi.spyOn(b, "start");
   queue.addOperation(a, b);
@@ -56,8 +56,8 @@ test("a slot is freed after `completion`, and the queue calls an overridden star
 });
 
 test("stop pauses, and stop(true) cancels only what has started", () => {
-  const { held, done, log } = logged();
-  const [queue, a, b] = [new OperationQueue(1), held("a"), held("b")];
+  const { manual, done, log } = loggingOperations();
+  const [queue, a, b] = [new OperationQueue(1), manual("a"), manual("b")];
   queue.addOperation(a, b);
   queue.start();
   queue.stop();
@@ -72,7 +72,7 @@ test("stop pauses, and stop(true) cancels only what has started", () => {
 });
 
 test("a stop from within work holds back the next, though it has a slot", () => {
-  const { instant, log } = logged();
+  const { instant, log } = loggingOperations();
   const queue = new OperationQueue(3);
   const stopper = new Operation((done) => {
     queue.stop();
@@ -85,15 +85,15 @@ test("a stop from within work holds back the next, though it has a slot", () => 
   expect(log).toEqual(["b", "c", "d"]);
 });
 
-test("listeners hear real changes only, and of a start before any work", () => {
-  const { instant, log } = logged();
+test("listeners are called for real changes only, and for a start before any work", () => {
+  const { instant, log } = loggingOperations();
   const queue = new OperationQueue(1);
-  const note = (name) =>
+  const record = (name) =>
     function (...given) {
       log.push(`${name} ${this === queue} ${given.length}`);
     };
-  queue.onStart(note("start"));
-  queue.onStop(note("stop"));
+  queue.onStart(record("start"));
+  queue.onStop(record("stop"));
   queue.addOperation(instant("a"));
   for (const command of ["stop", "start", "start"]) queue[command]();
   expect(log.splice(0)).toEqual(["start true 0", "a"]);
@@ -102,8 +102,8 @@ test("listeners hear real changes only, and of a start before any work", () => {
 });
 
 test("a waiting operation holds no slot, and keeps its place", () => {
-  const { held, instant, done, log } = logged();
-  const [queue, dependent, dependency] = [new OperationQueue(1), instant("b"), held("a")];
+  const { manual, instant, done, log } = loggingOperations();
+  const [queue, dependent, dependency] = [new OperationQueue(1), instant("b"), manual("a")];
   queue.addOperation(dependent, dependency, instant("c"));
   dependent.addDependency(dependency);
   queue.start();
@@ -113,11 +113,11 @@ test("a waiting operation holds no slot, and keeps its place", () => {
 });
 
 test("a dependency may be in another queue, and its dependent then waits for a slot", () => {
-  const { held, instant, done, log } = logged();
+  const { manual, instant, done, log } = loggingOperations();
   const [one, other] = [new OperationQueue("one", 1), new OperationQueue("other", 4)];
-  const [dependent, dependency] = [instant("dependent"), held("dependency")];
+  const [dependent, dependency] = [instant("dependent"), manual("dependency")];
   dependent.addDependency(dependency, true);
-  one.addOperation(dependent, held("busy"));
+  one.addOperation(dependent, manual("busy"));
   other.addOperation(dependency);
   one.start();
   other.start();
@@ -127,8 +127,8 @@ test("a dependency may be in another queue, and its dependent then waits for a s
   expect(dependent.completed).toBe(true);
 });
 
-test("one that fails by a dependency, has completed, or waits elsewhere gives up its turn", () => {
-  const { instant, log } = logged();
+test("one that fails by a dependency, has completed, or waits elsewhere frees its slot", () => {
+  const { instant, log } = loggingOperations();
   const [bad, skipped, past, waiter] = [instant("bad", 1), ...[..."spw"].map((it) => instant(it))];
   const queue = new OperationQueue(1);
   skipped.addDependency(bad, true);
@@ -142,7 +142,7 @@ test("one that fails by a dependency, has completed, or waits elsewhere gives up
 });
 
 test("a throw or a cycle reaches the caller, and the others still run", () => {
-  const { instant, log } = logged();
+  const { instant, log } = loggingOperations();
   const [queue, cyclic] = [new OperationQueue(2), instant("cyclic")];
   let end;
   const thrower = new Operation((done) => {
@@ -158,9 +158,9 @@ test("a throw or a cycle reaches the caller, and the others still run", () => {
 });
 
 test("the maximum can change while operations work and wait", () => {
-  const { held, done, log } = logged();
+  const { manual, done, log } = loggingOperations();
   const queue = new OperationQueue(0);
-  const all = [..."abcde"].map((name) => held(name));
+  const all = [..."abcde"].map((name) => manual(name));
   all[0].addDependency(all[1], true);
   queue.addOperation(all);
   queue.start();

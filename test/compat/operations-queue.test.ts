@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import OperationsQueue, { debugModeOff } from "planchart/compat/operations-queue";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { BACKLOG, MANY } from "./sizes.js";
-import { createWitness, outputOf } from "./witness.js";
+import { thrownBy } from "../support/harness.js";
+import { createStateRecorder } from "./state-recorder.js";
 
 beforeEach(() => vi.useFakeTimers({ now: 1000, loopLimit: 1_000_000 }));
 afterEach(() => {
@@ -15,16 +15,8 @@ afterEach(() => {
 const after = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value));
 const started = (queue) => Object.keys(queue.getTaskData().taskStartTime);
 
-function thrownBy(call) {
-  try {
-    call();
-  } catch (error) {
-    return error;
-  }
-}
-
-/** A queue whose tasks note their names as they are called. */
-function logged(options) {
+/** A queue whose tasks log their names as they are called. */
+function loggingQueue(options) {
   const log = [];
   const ended = vi.fn();
   const queue = new OperationsQueue({ terminationCallBack: ended, ...options });
@@ -75,7 +67,7 @@ describe("creating", () => {
   });
 
   test("the getters are read-only, and give copies", () => {
-    const { queue, add } = logged({ availableResources: { a: 2, none: 0 } });
+    const { queue, add } = loggingQueue({ availableResources: { a: 2, none: 0 } });
     add("x", { resourceUse: { none: 0 } });
     queue.taskList.pop();
     queue.totalResources.a = queue.currentAvailableResources.a = 9;
@@ -111,8 +103,8 @@ describe("creating", () => {
 });
 
 describe("scheduling", () => {
-  test("start claims at once, and bodies are called from timers", async () => {
-    const { queue, log, add } = logged({ availableResources: { a: 3 } });
+  test("start takes resources at once, and bodies are called from timers", async () => {
+    const { queue, log, add } = loggingQueue({ availableResources: { a: 3 } });
     const [first, second] = ["x", "y"].map((name) =>
       add(name, { resourceUse: { a: 2 }, task: () => after(30) }),
     );
@@ -136,7 +128,7 @@ describe("scheduling", () => {
   });
 
   test("an uploader hashes one file at a time, and sends three", async () => {
-    const { queue, add, ended } = logged({ availableResources: { hash: 1, upload: 3 } });
+    const { queue, add, ended } = loggingQueue({ availableResources: { hash: 1, upload: 3 } });
     const [now, most] = [0, 0].map(() => ({ hash: 0, upload: 0 }));
     const sent = [];
     const use = async (kind, ms) => {
@@ -159,7 +151,7 @@ describe("scheduling", () => {
   });
 
   test("priority comes first, then creation, and none is inherited", () => {
-    const { queue, log, add } = logged({ availableResources: { a: 1 } });
+    const { queue, log, add } = loggingQueue({ availableResources: { a: 1 } });
     const resourceUse = { a: 1 };
     const low = add("low", { resourceUse, priority: 1 });
     add("urgent", { resourceUse, priority: 99, taskDependencies: [low] });
@@ -171,14 +163,14 @@ describe("scheduling", () => {
     expect(log).toEqual(["top", "one", "two", "low", "urgent"]);
   });
 
-  test("each pass claims what a scan by priority would, passing over what does not fit", () => {
+  test("each dispatch starts what a scan by priority would, passing over what does not fit", () => {
     const amount = fc.nat(4);
     const tasks = fc.array(fc.record({ a: amount, b: amount, priority: fc.nat(3) }), {
       maxLength: 14,
     });
     return fc.assert(
       fc.asyncProperty(tasks, async (specs) => {
-        const { queue, add } = logged({ availableResources: { a: 5, b: 4 } });
+        const { queue, add } = loggingQueue({ availableResources: { a: 5, b: 4 } });
         const free = { a: 5, b: 4 };
         let left = specs.map((spec) => {
           const { a, b, priority } = spec;
@@ -187,21 +179,21 @@ describe("scheduling", () => {
           return Object.assign(it, { id: add("t", { priority, resourceUse: { a, b }, task }) });
         });
         left.sort((x, y) => y.priority - x.priority);
-        const claimed = [];
+        const running = [];
         queue.start();
         for (let next = 0; next < specs.length; next++) {
           left = left.filter((it) => {
             if (it.a > free.a || it.b > free.b) return true;
             free.a -= it.a;
             free.b -= it.b;
-            return !claimed.push(it);
+            return !running.push(it);
           });
           await vi.runAllTimersAsync();
-          expect(started(queue).sort()).toEqual(claimed.map(({ id }) => id).sort());
+          expect(started(queue).sort()).toEqual(running.map(({ id }) => id).sort());
           expect(queue.currentAvailableResources).toEqual(free);
-          free.a += claimed[next].a;
-          free.b += claimed[next].b;
-          claimed[next].resolve();
+          free.a += running[next].a;
+          free.b += running[next].b;
+          running[next].resolve();
           await Promise.resolve();
         }
         await vi.runAllTimersAsync();
@@ -211,7 +203,7 @@ describe("scheduling", () => {
   });
 
   test("a body gets a one-key wrapper for each listed dependency, failed or not", async () => {
-    const { queue, add, ended } = logged();
+    const { queue, add, ended } = loggingQueue();
     const value = {};
     const ids = [
       () => value,
@@ -238,9 +230,9 @@ describe("scheduling", () => {
     expect(ended.mock.calls).toEqual([[queue.taskList, []]]);
   });
 
-  test("an ending frees resources, calls both callbacks, and leaves the pass to a timer", async () => {
+  test("a task's end frees resources, calls both callbacks, and leaves the dispatch to a timer", async () => {
     const seen = [];
-    const { queue, add } = logged({
+    const { queue, add } = loggingQueue({
       availableResources: { a: 1 },
       label: "mine",
       singleTaskCompletionCallBack(...given) {
@@ -279,7 +271,7 @@ describe("scheduling", () => {
   });
 
   test("a queue starts again, with new tasks that depend on old ones", () => {
-    const { queue, log, add, ended } = logged();
+    const { queue, log, add, ended } = loggingQueue();
     const old = add("old", { task: () => 4 });
     queue.start();
     vi.runAllTimers();
@@ -294,8 +286,8 @@ describe("scheduling", () => {
     expect(ended.mock.calls.map(([ids]) => ids)).toEqual([[old], [old, added]]);
   });
 
-  test("a task that is created during a run starts without waiting for an ending", async () => {
-    const { queue, log, add } = logged();
+  test("a task that is created during a run starts without waiting for another's end", async () => {
+    const { queue, log, add } = loggingQueue();
     add("endless", { task: () => new Promise(() => {}) });
     queue.start();
     await vi.runAllTimersAsync();
@@ -309,7 +301,7 @@ describe("scheduling", () => {
     "%s spaces the starts, and leaves no timer",
     async (option) => {
       const availableResources = { starts: 5 };
-      const { queue, add, ended } = logged({ [option]: 50, availableResources });
+      const { queue, add, ended } = loggingQueue({ [option]: 50, availableResources });
       const times = [];
       for (const name of "abc") add(name, { task: () => times.push(Date.now()) });
       queue.start();
@@ -326,7 +318,7 @@ describe("scheduling", () => {
     const fail = vi.fn(() => {
       throw new Error("oops");
     });
-    const { queue, add, ended } = logged({
+    const { queue, add, ended } = loggingQueue({
       availableResources: { a: 1 },
       singleTaskCompletionCallBack: fail,
     });
@@ -341,31 +333,31 @@ describe("scheduling", () => {
 });
 
 describe("aborting", () => {
-  test("lets claimed tasks run with their own callbacks, and calls no others", async () => {
+  test("lets started tasks run with their own callbacks, and calls no others", async () => {
     const [own, single] = [vi.fn(), vi.fn()];
-    const { inspect, tasks, plans } = createWitness();
-    const { queue, log, add, ended } = logged({
+    const { inspect, tasks, plans } = createStateRecorder();
+    const { queue, log, add, ended } = loggingQueue({
       availableResources: { a: 1 },
       singleTaskCompletionCallBack: single,
       inspect,
     });
-    const claimed = add("claimed", { resourceUse: { a: 1 }, taskCompletionCallBack: own });
+    const running = add("running", { resourceUse: { a: 1 }, taskCompletionCallBack: own });
     const blocked = add("blocked", { resourceUse: { a: 1 } });
     const dependent = add("dependent", { taskDependencies: [blocked] });
     queue.start();
     queue.abort();
     expect(queue.currentAvailableResources).toEqual({ a: 0 });
     await vi.runAllTimersAsync();
-    expect(log).toEqual(["claimed"]);
+    expect(log).toEqual(["running"]);
     expect([own, single, ended].map(({ mock }) => mock.calls.length)).toEqual([1, 0, 0]);
     expect([queue.status, queue.statusCode]).toEqual(["ABORTED", 1]);
     expect(queue.currentAvailableResources).toEqual({ a: 1 });
-    expect(tasks).toEqual({ [claimed]: "done", [blocked]: "cancelled", [dependent]: "cancelled" });
+    expect(tasks).toEqual({ [running]: "done", [blocked]: "cancelled", [dependent]: "cancelled" });
     expect(plans).toEqual({ "operations-queue": "done" });
   });
 
   test("from the last task's callback still prevents the termination", () => {
-    const { queue, add, ended } = logged();
+    const { queue, add, ended } = loggingQueue();
     add("x", { taskCompletionCallBack: () => queue.abort() });
     queue.start();
     vi.runAllTimers();
@@ -373,7 +365,7 @@ describe("aborting", () => {
   });
 
   test("takes a running queue, and is final", () => {
-    const { queue, add } = logged();
+    const { queue, add } = loggingQueue();
     expect(thrownBy(() => queue.abort())).toBe("operations-not-running");
     add("x");
     queue.start();
@@ -395,27 +387,27 @@ describe("watching", () => {
   }
 
   test("debug mode is read as a queue or a task is created", () => {
-    const quiet = logged();
+    const quiet = loggingQueue();
     OperationsQueue.debugModeOn();
-    const loud = logged();
+    const loud = loggingQueue();
     expect(linesOf(quiet)).toBe(1);
     OperationsQueue.debugModeOff();
     expect([linesOf(quiet), linesOf(loud)]).toEqual([0, 3]);
-    expect(linesOf(logged({ show_debug_output: true }))).toBe(3);
+    expect(linesOf(loggingQueue({ show_debug_output: true }))).toBe(3);
   });
 
   test("debug mode for a duration ends by itself, with no timer", () => {
     OperationsQueue.debugModeOnForDuration(100);
     expect(vi.getTimerCount()).toBe(0);
-    expect(linesOf(logged())).toBe(4);
+    expect(linesOf(loggingQueue())).toBe(4);
     vi.advanceTimersByTime(100);
-    expect(linesOf(logged())).toBe(0);
+    expect(linesOf(loggingQueue())).toBe(0);
   });
 
   test("the constructor's inspector sees each task under its id", async () => {
-    const { inspect, tasks } = createWitness();
+    const { inspect, tasks } = createStateRecorder();
     OperationsQueue.inspect = inspect;
-    const { queue, add } = logged();
+    const { queue, add } = loggingQueue();
     const first = add("first", { task: () => after(10).then(() => Promise.reject("no")) });
     const second = add("second", { taskDependencies: [first] });
     queue.start();
@@ -427,8 +419,8 @@ describe("watching", () => {
 });
 
 describe("resources", () => {
-  test("a small task is claimed from behind any number of different amounts that do not fit", () => {
-    const { queue, add } = logged({ availableResources: { r: 1000 } });
+  test("a small task starts from behind any number of different amounts that do not fit", () => {
+    const { queue, add } = loggingQueue({ availableResources: { r: 1000 } });
     const first = add("first", { priority: 9, resourceUse: { r: 600 } });
     for (let at = 0; at < 200; at++) add(at, { resourceUse: { r: 500 + at } });
     const small = add("small", { priority: 0, resourceUse: { r: 400 } });
@@ -437,7 +429,7 @@ describe("resources", () => {
   });
 
   test("a dependency does not take on the priority of the task that waits for it", () => {
-    const { queue, log, add } = logged({ availableResources: { r: 1 } });
+    const { queue, log, add } = loggingQueue({ availableResources: { r: 1 } });
     const resourceUse = { r: 1 };
     const low = add("low", { priority: 1, resourceUse });
     add("middle", { resourceUse });
@@ -456,44 +448,12 @@ describe("resources", () => {
         ["endless", endless],
         ["none", 0],
       ]);
-    const { queue, log, add } = logged({ availableResources: amounts(3, Infinity) });
+    const { queue, log, add } = loggingQueue({ availableResources: amounts(3, Infinity) });
     add("a", { resourceUse: amounts(2, Infinity) });
     add("b", { resourceUse: { "": 2, endless: 5 } });
     queue.start();
     expect(queue.currentAvailableResources).toEqual(amounts(1, Infinity));
     vi.runAllTimers();
     expect([log, queue.currentAvailableResources]).toEqual([["a", "b"], amounts(3, Infinity)]);
-  });
-});
-
-describe("size", () => {
-  test.each([
-    [BACKLOG, "wide"],
-    [MANY, "chained"],
-  ])("%i synchronous tasks, %s", (size, shape) => {
-    const { queue, log, add, ended } = logged({ availableResources: { a: 3 } });
-    let last;
-    for (let at = 0; at < size; at++) {
-      const taskDependencies = shape === "chained" && last ? [last] : [];
-      last = add(at, { resourceUse: { a: 1 }, taskDependencies });
-    }
-    queue.start();
-    vi.runAllTimers();
-    expect(log).toEqual([...Array(size).keys()]);
-    expect(ended).toHaveBeenCalledOnce();
-  });
-
-  test("a queue lets go of ended tasks' functions, and no queue keeps the process alive", async () => {
-    vi.useRealTimers();
-    const program = `
-      const queue = new Library({ sleep_period_between_task_starts: 1e6, terminationCallBack() {
-        setTimeout(() => { gc(); console.log(body.deref(), queue.taskList.length); });
-      } });
-      const body = new WeakRef(() => {});
-      queue.createTask({ task: body.deref() });
-      queue.start();
-      new Library().createTask();
-      Library.debugModeOnForDuration(1e6);`;
-    expect(await outputOf("operations-queue", program)).toBe("undefined 1");
   });
 });

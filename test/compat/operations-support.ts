@@ -3,8 +3,8 @@ import { afterEach, expect } from "vitest";
 
 afterEach(() => expect(Operation.running.splice(0).map(({ name }) => name)).toEqual([]));
 
-/** Makes operations that note their names as their work is called. */
-export function logged() {
+/** Makes operations that log their names as their work is called. */
+export function loggingOperations() {
   const log = [];
   const done = {};
   const make = (name, work) =>
@@ -16,7 +16,7 @@ export function logged() {
     log,
     done,
     /** Ends when `done[name]` is called. */
-    held: (name) => make(name, (end) => Object.assign(done, { [name]: end })),
+    manual: (name) => make(name, (end) => Object.assign(done, { [name]: end })),
     instant: (name, ...outcome) => make(name, (end) => end(...outcome)),
   };
 }

@@ -1,6 +1,6 @@
 import operations, { Log, Logger, Operation, OperationQueue } from "planchart/compat/operations";
 import { describe, expect, test, vi } from "vitest";
-import { logged } from "./operations-support.js";
+import { loggingOperations } from "./operations-support.js";
 
 test("the default export has the constructors, and the logger under both names", () => {
   expect(operations).toEqual({ Operation, OperationQueue, Log, Logger });
@@ -23,7 +23,7 @@ describe("an operation", () => {
     expect(fields("n", children[0])[1]).toBe(children[0]);
   });
 
-  test("begins with nothing to tell", () => {
+  test("begins in its initial state", () => {
     expect(new Operation()).toMatchObject({
       ...{ completed: false, running: false, cancelled: false, failed: false, composite: false },
       ...{ result: null, error: null, numOperationsRemaining: null, canRun: true },
@@ -32,18 +32,18 @@ describe("an operation", () => {
   });
 
   test("works inside start, once, and calls back inside done, in order", () => {
-    const [work, heard] = [vi.fn(), []];
+    const [work, received] = [vi.fn(), []];
     const operation = new Operation();
-    const note = (name) =>
+    const record = (name) =>
       function (...given) {
-        heard.push([name, this === operation, given.length, Operation.running.length]);
+        received.push([name, this === operation, given.length, Operation.running.length]);
       };
-    operation.onCompletion(note("first"));
-    operation.onCompletion(note("second"));
+    operation.onCompletion(record("first"));
+    operation.onCompletion(record("second"));
     operation.work = work;
     operation.completion = function (...given) {
-      this.onCompletion(note("third"));
-      note("completion").apply(this, given);
+      this.onCompletion(record("third"));
+      record("completion").apply(this, given);
     };
     operation.start();
     operation.start();
@@ -51,7 +51,9 @@ describe("an operation", () => {
     expect(work.mock.contexts[0]).toBe(operation);
     expect([Operation.running, Operation.numOperationsRunning]).toEqual([[operation], 1]);
     work.mock.calls[0][0](null, "value");
-    expect(heard).toEqual(["completion", "first", "second", "third"].map((it) => [it, true, 0, 0]));
+    expect(received).toEqual(
+      ["completion", "first", "second", "third"].map((it) => [it, true, 0, 0]),
+    );
     expect(operation).toMatchObject({ error: null, result: "value", failed: false });
     expect(operation).toMatchObject({ running: false, completed: true });
     operation.start();
@@ -59,8 +61,8 @@ describe("an operation", () => {
   });
 
   test("stores what the first done gives, and ignores a second", () => {
-    const { held, instant, done } = logged();
-    const [bare, failing] = [instant("bare"), held("failing")];
+    const { manual, instant, done } = loggingOperations();
+    const [bare, failing] = [instant("bare"), manual("failing")];
     failing.completion = vi.fn();
     bare.start();
     failing.start();
@@ -72,8 +74,8 @@ describe("an operation", () => {
   });
 
   test("with no work completes inside start, and evicts no other from the running", () => {
-    const { held, instant, done } = logged();
-    const [other, empty] = [held("other"), new Operation()];
+    const { manual, instant, done } = loggingOperations();
+    const [other, empty] = [manual("other"), new Operation()];
     for (const operation of [other, empty, instant("quick")]) operation.start();
     expect([empty.completed, empty.result, Operation.running]).toEqual([true, null, [other]]);
     done.other();
@@ -91,7 +93,7 @@ describe("an operation", () => {
     expect(operation.completed).toBe(true);
   });
 
-  test("tells the listeners even if its completion throws to the caller", () => {
+  test("calls the listeners even if its completion throws to the caller", () => {
     const listener = vi.fn();
     const operation = new Operation("n", null, () => {
       throw new Error("oops");
@@ -138,8 +140,8 @@ describe("an operation", () => {
 
 describe("dependencies", () => {
   test("are waited for and never started, and an optional one may fail", () => {
-    const { held, instant, done, log } = logged();
-    const [a, b, last] = [held("a"), held("b"), instant("last")];
+    const { manual, instant, done, log } = loggingOperations();
+    const [a, b, last] = [manual("a"), manual("b"), instant("last")];
     last.addDependency(a, b, false);
     last.start();
     expect([last.dependencies, last.running, last.canRun, log]).toEqual([[a, b], true, false, []]);
@@ -161,8 +163,8 @@ describe("dependencies", () => {
   });
 
   test("start their dependents after `completion`, in turn with the other listeners", () => {
-    const { held, instant, done, log } = logged();
-    const [first, second] = [held("first"), instant("second")];
+    const { manual, instant, done, log } = loggingOperations();
+    const [first, second] = [manual("first"), instant("second")];
     second.addDependency(first);
     first.completion = () => log.push("completion");
     first.onCompletion(() => log.push("early"));
@@ -174,8 +176,8 @@ describe("dependencies", () => {
   });
 
   test.each(["before", "after"])("a required one that fails %s the start fails it", (when) => {
-    const { held, instant, done, log } = logged();
-    const [bad, never, operation] = [held("bad"), held("never"), instant("skipped")];
+    const { manual, instant, done, log } = loggingOperations();
+    const [bad, never, operation] = [manual("bad"), manual("never"), instant("skipped")];
     operation.completion = vi.fn();
     operation.addDependency(bad, never, true);
     bad.start();
@@ -201,9 +203,9 @@ describe("dependencies", () => {
     expect(operation.failed).toEqual([dependency]);
   });
 
-  test("a required one that is cancelled at work fails it as it completes", () => {
-    const { held, instant, done, log } = logged();
-    const [dependency, operation] = [held("a"), instant("b")];
+  test("a required one that is cancelled while running fails it as it completes", () => {
+    const { manual, instant, done, log } = loggingOperations();
+    const [dependency, operation] = [manual("a"), instant("b")];
     operation.addDependency(dependency, true);
     dependency.start();
     operation.start();
@@ -213,7 +215,7 @@ describe("dependencies", () => {
     expect([operation.completed, operation.failed, log]).toEqual([true, [dependency], ["a"]]);
   });
 
-  test("a fault passes through required ones that have not started", () => {
+  test("a failure passes through required ones that have not started", () => {
     const [a, b, c] = ["a", "b", "c"].map((name) => new Operation(name));
     b.addDependency(a, true);
     c.addDependency(b, true);
@@ -223,8 +225,8 @@ describe("dependencies", () => {
   });
 
   test("work runs once, though one is listed twice or completes within another", () => {
-    const { held, instant, done, log } = logged();
-    const [a, b, c] = [held("a"), instant("b"), held("c")];
+    const { manual, instant, done, log } = loggingOperations();
+    const [a, b, c] = [manual("a"), instant("b"), manual("c")];
     b.addDependency(a);
     c.addDependency(a, a, b);
     for (const operation of [b, c, a]) operation.start();
@@ -234,7 +236,7 @@ describe("dependencies", () => {
   });
 
   test("one that is added during the wait is waited for too", () => {
-    const { instant, log } = logged();
+    const { instant, log } = loggingOperations();
     const [a, b, c] = ["a", "b", "c"].map((name) => instant(name));
     c.addDependency(a);
     c.start();
@@ -285,8 +287,8 @@ describe("dependencies", () => {
 
 describe("a composite", () => {
   test("starts all its children, waits for each, and gathers by position", () => {
-    const { held, done, log } = logged();
-    const children = [held("a"), held("b")];
+    const { manual, done, log } = loggingOperations();
+    const children = [manual("a"), manual("b")];
     const own = vi.fn();
     children[0].completion = own;
     const parent = new Operation(children, vi.fn());
@@ -314,7 +316,7 @@ describe("a composite", () => {
   });
 
   test("completes when it is empty or its children have, and keeps falsy results", () => {
-    const { instant } = logged();
+    const { instant } = loggingOperations();
     const children = [instant("a", null, 0), instant("b", null, false)];
     for (const child of children) child.start();
     const outcomes = [[], children, children[0], [instant("c")]].map((work) => {
@@ -326,7 +328,7 @@ describe("a composite", () => {
   });
 
   test("lets children depend on each other, and starts the rest when one throws", () => {
-    const { instant, log } = logged();
+    const { instant, log } = loggingOperations();
     const [a, b] = [instant("a"), instant("b")];
     a.addDependency(b);
     const thrower = (done) => {
@@ -341,8 +343,8 @@ describe("a composite", () => {
 
 describe("cancelling", () => {
   test("only sets the flag, and each callback waits for done", () => {
-    const { held, done } = logged();
-    const [operation, callback] = [held("a"), vi.fn()];
+    const { manual, done } = loggingOperations();
+    const [operation, callback] = [manual("a"), vi.fn()];
     operation.start();
     operation.cancel(callback);
     operation.cancel(callback);

@@ -49,9 +49,9 @@ describe.each([
       process.on("uncaughtException", (error) => console.log(error.message));
       orka.create({ A: "T", B: { "@after": "A" } }, { load: () => () => {} }).start()
         .get("U", () => { throw new Error("thrown") })
-        .get("U", () => console.log("heard"))
+        .get("U", () => console.log("called"))
         .set("U", 1);`);
-    expect(stdout).toBe("thrown\nheard\n");
+    expect(stdout).toBe("thrown\ncalled\n");
   });
 
   test("keeps nothing of the runs that it has let go, stopped or not", async () => {

@@ -1,11 +1,11 @@
 import orka from "planchart/compat/orka";
 import { describe, expect, test, vi } from "vitest";
-import { from, heard, idle, relays, sets, turns } from "./orka-support.js";
+import { idle, loadingFrom, received, relays, sets, waitImmediates } from "./orka-support.js";
 
 const boom = new Error("boom");
 
 const finish = (plan, tasks) =>
-  new Promise((resolve) => orka.start(plan, from(tasks), (_, results) => resolve(results)));
+  new Promise((resolve) => orka.start(plan, loadingFrom(tasks), (_, results) => resolve(results)));
 
 const gives = (value) => (_, callback) => setImmediate(callback, null, value);
 
@@ -21,11 +21,11 @@ const joins = (input, callback) => {
   }
 };
 
-function begin(plan, tasks) {
+function startWithCallback(plan, tasks) {
   const callback = vi.fn();
-  const control = orka.start(plan, from(tasks), callback);
+  const control = orka.start(plan, loadingFrom(tasks), callback);
   const results = async () => {
-    await turns();
+    await waitImmediates();
     expect(callback.mock.calls).toEqual([[null, expect.anything()]]);
     return callback.mock.calls[0][1];
   };
@@ -69,7 +69,7 @@ describe.each([
     [{ A: { "@after": ["E", "B"] } }, { A: ["a"], B: ["b"], E: ["b"] }],
   ])("in %j", async (plan, expected) => {
     const tasks = { A, B, C: joins, D: joins, ...("@after" in (plan.A ?? {}) && { E: B }) };
-    expect(await heard(await finish(plan, tasks), ...Object.keys(expected))).toEqual(expected);
+    expect(await received(await finish(plan, tasks), ...Object.keys(expected))).toEqual(expected);
   });
 });
 
@@ -95,7 +95,7 @@ test.each([
       else output.set(data ? "result" : "empty", data ? "full" : "default");
     });
   const results = await finish({ A: { "@in": { input: "B" } } }, { A, B: sets(value) });
-  expect(await heard(results, "A")).toEqual({ A: [expected] });
+  expect(await received(results, "A")).toEqual({ A: [expected] });
 });
 
 describe("a cache in front of a source", () => {
@@ -107,17 +107,17 @@ describe("a cache in front of a source", () => {
 
   test.each([gives("hit"), sets("hit"), sets("result", "hit")])("a hit %#", async (C) => {
     const B = vi.fn();
-    const { control, results } = begin(plan, { A: relays("T"), B, C });
+    const { control, results } = startWithCallback(plan, { A: relays("T"), B, C });
     const expected = { A: ["hit"], C: ["hit"], T: ["hit"] };
-    expect(await heard(await results(), "A", "B", "C", "T")).toEqual({ ...expected, B: [] });
-    expect(await heard(control.stop(), "A", "C", "T")).toEqual(expected);
+    expect(await received(await results(), "A", "B", "C", "T")).toEqual({ ...expected, B: [] });
+    expect(await received(control.stop(), "A", "C", "T")).toEqual(expected);
     expect(B).not.toHaveBeenCalled();
   });
 
   test.each([(_, callback) => callback(boom), sets("error", boom)])("a miss %#", async (C) => {
     const results = await finish(plan, { A: relays("T"), B: gives("fresh"), C });
     const fresh = ["fresh"];
-    expect(await heard(results, "A", "B", "C", "T")).toEqual({
+    expect(await received(results, "A", "B", "C", "T")).toEqual({
       A: fresh,
       B: fresh,
       C: [boom],
@@ -128,7 +128,7 @@ describe("a cache in front of a source", () => {
 
 test("the callback comes once and later, with each task's first outcome", async () => {
   const A = (_, callback) => [callback(null, 1), callback(boom)];
-  const { callback, results } = begin(["A", "B", "C"], { A, B: sets(boom) });
+  const { callback, results } = startWithCallback(["A", "B", "C"], { A, B: sets(boom) });
   expect(callback).not.toHaveBeenCalled();
   expect({ ...(await results()) }).toStrictEqual({
     A: { name: "A", err: undefined, output: 1 },
@@ -146,7 +146,7 @@ test("the options and the callback are optional, and ctx defaults to an empty ob
   orka.start(["own:A"], callback);
   orka.start(["own:A"], { ctx });
   orka.reset();
-  await turns();
+  await waitImmediates();
   expect(A.mock.calls[0][0].ctx).toEqual({});
   expect(A.mock.calls[1][0].ctx).toBe(ctx);
   expect(callback).toHaveBeenCalledOnce();
@@ -160,11 +160,11 @@ test("a name that load does not know is a topic, and one in an @out is not asked
   const callback = vi.fn();
   const plan = { A: { "@in": ["T", "X"], "@after": "go" }, B: { "@out": "T" } };
   const control = orka.start(plan, { load }, callback);
-  await turns();
+  await waitImmediates();
   expect(load.mock.calls.flat()).toEqual(["A", "B", "X", "go"]);
   expect(callback).not.toHaveBeenCalled();
   control.set("go", true);
-  await turns();
+  await waitImmediates();
   expect(Object.keys(callback.mock.calls[0][1])).toEqual(["A", "B"]);
 });
 
@@ -186,11 +186,16 @@ describe("stop", () => {
   ])("with %j settles the unfinished tasks alone", async (given, outcome) => {
     const never = vi.fn();
     const plan = { A: { "@in": "B", "@out": "T" }, C: { "@after": "B" }, D: { "@after": "A" } };
-    const { control, results } = begin(plan, { A: joins, B: sets("b"), C: never, D: never });
+    const { control, results } = startWithCallback(plan, {
+      A: joins,
+      B: sets("b"),
+      C: never,
+      D: never,
+    });
     control.stop(...given);
     const all = await results();
     const stopped = [outcome];
-    expect(await heard(all, "A", "B", "C", "D", "T")).toEqual({
+    expect(await received(all, "A", "B", "C", "D", "T")).toEqual({
       A: stopped,
       B: ["b"],
       C: stopped,
@@ -203,9 +208,12 @@ describe("stop", () => {
   });
 
   test("with tasks gives each unfinished one its whole entry", async () => {
-    const { control, results } = begin({ A: ["B"], C: {} }, { A: joins, B: idle, C: sets("c") });
+    const { control, results } = startWithCallback(
+      { A: ["B"], C: {} },
+      { A: joins, B: idle, C: sets("c") },
+    );
     control.stop({ tasks: { A: { result: 1 }, B: { result: 2 }, C: { result: 3 } } });
-    expect(await heard(await results(), "A", "B", "C")).toEqual({
+    expect(await received(await results(), "A", "B", "C")).toEqual({
       A: [{ result: 1 }],
       B: [{ result: 2 }],
       C: ["c"],
@@ -218,9 +226,9 @@ describe("stop", () => {
   ])("of one task lets the rest run: %#", async (stop) => {
     const plan = { A: { "@out": "T" }, B: {}, C: "T", D: { "@after": "A" } };
     const tasks = { A: gives("late"), B: gives("b"), C: relays("T"), D: gives("d") };
-    const { control, results } = begin(plan, tasks);
+    const { control, results } = startWithCallback(plan, tasks);
     stop(control);
-    expect(await heard(await results(), "A", "B", "C", "D")).toEqual({
+    expect(await received(await results(), "A", "B", "C", "D")).toEqual({
       A: [boom],
       B: ["b"],
       C: [boom],
@@ -229,7 +237,7 @@ describe("stop", () => {
   });
 
   test("of an unknown task changes nothing", async () => {
-    const { control, results } = begin(["A"], { A: gives("a") });
+    const { control, results } = startWithCallback(["A"], { A: gives("a") });
     expect(() => control.stop({ tasks: { A: {}, Z: {} } })).toThrow("name: Z");
     expect((await results()).A.output).toBe("a");
   });

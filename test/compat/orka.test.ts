@@ -1,7 +1,15 @@
 import { parallel } from "async";
 import orka, * as named from "planchart/compat/orka";
 import { beforeEach, describe, expect, test, vi } from "vitest";
-import { from, heard, idle, launch, relays, sets, turns } from "./orka-support.js";
+import {
+  idle,
+  loadingFrom,
+  received,
+  relays,
+  sets,
+  startPlan,
+  waitImmediates,
+} from "./orka-support.js";
 
 const boom = new Error("boom");
 
@@ -14,8 +22,8 @@ describe("the module", () => {
     for (const name of ["create", "start", "reset", "registerResolver"]) {
       expect(named[name]).toBe(orka[name]);
     }
-    const control = new named.Orchestrator(["A"], from({ A: sets("a") })).start();
-    expect(await heard(control, "A")).toEqual({ A: ["a"] });
+    const control = new named.Orchestrator(["A"], loadingFrom({ A: sets("a") })).start();
+    expect(await received(control, "A")).toEqual({ A: ["a"] });
   });
 
   test("on and tolerant chain, any number of times", () => {
@@ -24,15 +32,15 @@ describe("the module", () => {
   });
 
   test("without a plan only start fails", async () => {
-    const it = orka.create(undefined, from({ A: sets(1) }));
+    const it = orka.create(undefined, loadingFrom({ A: sets(1) }));
     expect(() => it.start()).toThrow(TypeError);
-    expect(await heard(it.run(it.loadTask("A")), "A")).toEqual({ A: [1] });
+    expect(await received(it.run(it.loadTask("A")), "A")).toEqual({ A: [1] });
   });
 
   test("a second argument of start is ignored", async () => {
     const callback = vi.fn();
-    orka.create(["A"], from({ A: sets(1) })).start({}, callback);
-    await turns();
+    orka.create(["A"], loadingFrom({ A: sets(1) })).start({}, callback);
+    await waitImmediates();
     expect(callback).not.toHaveBeenCalled();
   });
 
@@ -48,10 +56,10 @@ describe("the module", () => {
     const byId = it.run(Object.assign(own, { id: "id" }));
     expect(seen).toEqual(["first", "second", undefined]);
     expect(Object.keys(given)).toEqual(["get"]);
-    expect(await heard(given, "given", "own")).toEqual({ given: ["v"], own: [] });
-    expect(await heard(byName, "own")).toEqual({ own: ["v"] });
-    expect(await heard(byId, "id", "own")).toEqual({ id: ["v"], own: [] });
-    expect(await heard(it.run(sets(1)), "anonymous")).toEqual({ anonymous: [1] });
+    expect(await received(given, "given", "own")).toEqual({ given: ["v"], own: [] });
+    expect(await received(byName, "own")).toEqual({ own: ["v"] });
+    expect(await received(byId, "id", "own")).toEqual({ id: ["v"], own: [] });
+    expect(await received(it.run(sets(1)), "anonymous")).toEqual({ anonymous: [1] });
   });
 
   test.each([
@@ -66,8 +74,8 @@ describe("the module", () => {
     [() => orka.create().loadTask(), "The name of a task must be a name"],
     [() => orka.create().on("error"), "The listener must be a function"],
     [() => orka.registerResolver("db"), 'The resolver of "db" must be a function'],
-    [() => launch([], {}).get("A"), 'The subscriber to "A" must be a function'],
-    [() => launch([], {}).stop(1, 2), "The callback of stop must be a function"],
+    [() => startPlan([], {}).get("A"), 'The subscriber to "A" must be a function'],
+    [() => startPlan([], {}).stop(1, 2), "The callback of stop must be a function"],
     [() => orka.start([], {}, 2), "The callback of start must be a function"],
   ])("refuses bad input: %#", (call, message) => {
     expect(call).toThrow(TypeError);
@@ -91,20 +99,20 @@ describe("plans", () => {
     [{ "@in:i": "X", "@out": "Y", "@out:r": "Z" }, ["i"], ["Y", "r"]],
   ])("the local names of %j", (definition, inputs, outputs) => {
     const A = vi.fn((input, output) => [input.getInputNames(), output.getOutputNames()]);
-    launch({ A: definition }, { A });
+    startPlan({ A: definition }, { A });
     expect(A).toHaveReturnedWith([inputs, outputs]);
   });
 
   test("inline keys wire, and a list as a target is one topic", async () => {
     const plan = { A: { "@in:i": "X", "@out:r": "Y", "@out": { l: ["T", "U"] } } };
-    const control = launch(plan, { A: relays("i") }).set("X", 1);
-    expect(await heard(control, "Y", "T,U", "T")).toEqual({ Y: [1], "T,U": [1], T: [] });
+    const control = startPlan(plan, { A: relays("i") }).set("X", 1);
+    expect(await received(control, "Y", "T,U", "T")).toEqual({ Y: [1], "T,U": [1], T: [] });
   });
 
   test("only the plan's keys are loaded and run", async () => {
     const load = vi.fn(() => relays("B"));
     const control = orka.create({ A: "B" }, { load }).start();
-    expect(await heard(control, "A", "B")).toEqual({ A: [], B: [] });
+    expect(await received(control, "A", "B")).toEqual({ A: [], B: [] });
     expect(load.mock.calls).toEqual([["A"]]);
   });
 
@@ -114,7 +122,7 @@ describe("plans", () => {
     const load = (name) => (_, output) => output.set(order.push(name));
     const control = orka.create(names, { load }).start();
     expect(order).toEqual(names);
-    const events = await heard(control, ...names);
+    const events = await received(control, ...names);
     expect(names.map((name) => events[name])).toEqual(names.map((_, at) => [at + 1]));
   });
 
@@ -122,12 +130,12 @@ describe("plans", () => {
     const plan = { "": { "@after": [1] }, 2: { "@in": { x: "" } } };
     const tasks = { "": sets("blank"), 1: sets("one"), 2: relays("x") };
     const results = await new Promise((resolve) => {
-      orka.start(plan, from(tasks), (_, all) => resolve(all));
+      orka.start(plan, loadingFrom(tasks), (_, all) => resolve(all));
     });
     expect([results[""].output, results[2].output]).toEqual(["blank", "blank"]);
-    expect(await heard(launch([1, "1"], tasks), "1")).toEqual({ 1: ["one"] });
+    expect(await received(startPlan([1, "1"], tasks), "1")).toEqual({ 1: ["one"] });
     const missing = [new Error("Task  cannot be found")];
-    expect(await heard(orka.create([""]).start(), "")).toEqual({ "": missing });
+    expect(await received(orka.create([""]).start(), "")).toEqual({ "": missing });
   });
 });
 
@@ -135,7 +143,7 @@ describe("loading", () => {
   test("a resolver gets the rest of the name, and load the whole if it has nothing", async () => {
     orka.registerResolver("db", (rest) => (rest === "a:b" ? sets(rest) : undefined));
     const control = orka.create(["db:a:b", "db:c", "x:y"], { load: (name) => sets(name) }).start();
-    expect(await heard(control, "db:a:b", "db:c", "x:y")).toEqual({
+    expect(await received(control, "db:a:b", "db:c", "x:y")).toEqual({
       "db:a:b": ["a:b"],
       "db:c": ["db:c"],
       "x:y": ["x:y"],
@@ -144,10 +152,10 @@ describe("loading", () => {
 
   test("an unknown task publishes an error, to its outputs too", async () => {
     const missing = [new Error("Task A cannot be found")];
-    const control = launch({ A: { "@out": { o: "T" } } }, {});
-    expect(await heard(control, "A", "T")).toEqual({ A: missing, T: missing });
+    const control = startPlan({ A: { "@out": { o: "T" } } }, {});
+    expect(await received(control, "A", "T")).toEqual({ A: missing, T: missing });
     const it = orka.create();
-    expect(await heard(it.run(it.loadTask("A")), "A")).toEqual({ A: missing });
+    expect(await received(it.run(it.loadTask("A")), "A")).toEqual({ A: missing });
   });
 
   test("each orchestrator has its own cache, which refresh and reset get round", () => {
@@ -156,7 +164,7 @@ describe("loading", () => {
     const first = it.loadTask("A");
     expect(first).toBe(load.mock.results[0].value);
     expect(it.loadTask("A")).toBe(first);
-    expect(orka.create(undefined, from({ A: idle })).loadTask("A")).toBe(idle);
+    expect(orka.create(undefined, loadingFrom({ A: idle })).loadTask("A")).toBe(idle);
     expect(it.loadTask("fresh")).not.toBe(it.loadTask("fresh"));
 
     orka.registerResolver("db", () => idle);
@@ -168,8 +176,8 @@ describe("loading", () => {
 
   test("tasks that share a function keep their own names, and leave it unchanged", async () => {
     const shared = (input, output) => setImmediate(() => output.set(input.getInputNames()));
-    const control = launch({ A: "X", B: "Y" }, { A: shared, B: shared });
-    expect(await heard(control, "A", "B")).toEqual({ A: [["X"]], B: [["Y"]] });
+    const control = startPlan({ A: "X", B: "Y" }, { A: shared, B: shared });
+    expect(await received(control, "A", "B")).toEqual({ A: [["X"]], B: [["Y"]] });
     expect(Object.keys(shared)).toEqual([]);
   });
 });
@@ -188,7 +196,7 @@ describe("tasks", () => {
       ["B", undefined, 2, true],
       ["A", undefined, 2, true],
     ]);
-    expect(await heard(control, "A", "B")).toEqual({ A: [], B: [] });
+    expect(await received(control, "A", "B")).toEqual({ A: [], B: [] });
   });
 
   test("a throw is the task's error, and the others start", async () => {
@@ -198,11 +206,11 @@ describe("tasks", () => {
     };
     const tasks = { A: throws(boom), B: throws("text"), C: throws(undefined), D: sets(1) };
     const control = orka
-      .create({ A: { "@out": "T" }, B: {}, C: {}, D: {} }, from(tasks))
+      .create({ A: { "@out": "T" }, B: {}, C: {}, D: {} }, loadingFrom(tasks))
       .on("error", (error) => errors.push(error.message))
       .start();
     expect(errors).toEqual(["boom", "text", "Task C threw"]);
-    expect(await heard(control, "A", "T", "D")).toEqual({ A: [boom], T: [boom], D: [1] });
+    expect(await received(control, "A", "T", "D")).toEqual({ A: [boom], T: [boom], D: [1] });
   });
 
   test("get takes a declared name, or any topic after true", async () => {
@@ -212,11 +220,11 @@ describe("tasks", () => {
       input.get("T", undeclared);
       input.get("U", true, direct);
     };
-    launch({ A: { "@in": { x: "T" } } }, { A })
+    startPlan({ A: { "@in": { x: "T" } } }, { A })
       .set("T", 1)
       .set("U", 2)
       .stop(3);
-    await turns();
+    await waitImmediates();
     expect(declared.mock.calls.map(([, data]) => data)).toEqual([1, 3]);
     expect(direct.mock.calls.map(([, data]) => data)).toEqual([2, 3]);
     expect(undeclared).not.toHaveBeenCalled();
@@ -231,8 +239,8 @@ describe("tasks", () => {
       callback(...given);
       callback(null, "again");
     };
-    const control = launch({ A: { "@out": { result: "T", error: "E" } } }, { A });
-    expect(await heard(control, "A", "T", "E")).toEqual(expected);
+    const control = startPlan({ A: { "@out": { result: "T", error: "E" } } }, { A });
+    expect(await received(control, "A", "T", "E")).toEqual(expected);
   });
 });
 
@@ -258,14 +266,14 @@ describe("output.set", () => {
     ["T", ["T", "v"], "T"],
     ["T", ["result", "v"], "result"],
   ])("with @out %j, %j goes to %s", async (out, given, topics) => {
-    const control = launch({ A: { "@out": out } }, { A: sets(...given) });
-    const events = await heard(control, "A", "T", "U", "E", "result", "error");
+    const control = startPlan({ A: { "@out": out } }, { A: sets(...given) });
+    const events = await received(control, "A", "T", "U", "E", "result", "error");
     expect(Object.entries(events).filter(([, list]) => list.length > 0)).toEqual(
       topics.split(" ").map((topic) => [topic, [given.at(-1)]]),
     );
   });
 
-  test("each local name is a topic, so a task that sets what it reads hears itself, once", async () => {
+  test("each local name is a topic, so a task that sets what it reads receives it, once", async () => {
     const got = [];
     const A = (input, output) => {
       for (const name of ["x", "U"]) {
@@ -275,8 +283,8 @@ describe("output.set", () => {
       output.set("result");
     };
     const plan = { A: { "@in": { x: "T", U: "U" }, "@out": { r: "V", x: "W" } } };
-    const control = launch(plan, { A }).set("T", "fed");
-    expect(await heard(control, "A:x", "A:r")).toEqual({
+    const control = startPlan(plan, { A }).set("T", "fed");
+    expect(await received(control, "A:x", "A:r")).toEqual({
       "A:x": ["own x", "fed"],
       "A:r": ["result"],
     });
@@ -293,8 +301,8 @@ describe("output.set", () => {
           errors.push(error.message);
         }
       });
-    const control = launch({ A: { "@in:n": "T", "@out:n": "U" } }, { A }).set("T", 3);
-    expect(await heard(control, "U")).toEqual({ U: [2, 1, 0] });
+    const control = startPlan({ A: { "@in:n": "T", "@out:n": "U" } }, { A }).set("T", 3);
+    expect(await received(control, "U")).toEqual({ U: [2, 1, 0] });
     expect(errors).toEqual(["data has already been published: 0"]);
   });
 });
@@ -302,8 +310,8 @@ describe("output.set", () => {
 describe("topics", () => {
   test("subscribers get three arguments and no this, and an error closes nothing", async () => {
     const subscriber = vi.fn();
-    launch([], {}).get("error", subscriber).set("error", boom).set("error", "text");
-    await turns();
+    startPlan([], {}).get("error", subscriber).set("error", boom).set("error", "text");
+    await waitImmediates();
     expect(subscriber.mock.calls).toStrictEqual([
       [boom, undefined, false],
       [undefined, "text", false],
@@ -312,83 +320,83 @@ describe("topics", () => {
   });
 
   test("get can be fed to async.parallel", async () => {
-    const control = launch(["A"], { A: sets("a") });
+    const control = startPlan(["A"], { A: sets("a") });
     expect(await parallel([(next) => control.get("A", next)])).toEqual([["a", false]]);
   });
 
-  test("a delivery takes a turn, and each mapping one more", async () => {
+  test("a delivery takes one setImmediate, and each mapping one more", async () => {
     const log = [];
-    const note = (label) => () => log.push(label);
+    const record = (label) => () => log.push(label);
     const plan = { B: { "@in": { x: "T" } }, A: { "@out": { o: "T" } } };
-    const control = launch(plan, { A: sets(1), B: (input) => input.get("x", note("input")) });
-    control.get("T", note("mapped")).get("A", note("direct"));
+    const control = startPlan(plan, { A: sets(1), B: (input) => input.get("x", record("input")) });
+    control.get("T", record("mapped")).get("A", record("direct"));
     for (const expected of [[], ["direct"], ["mapped"], ["input"]]) {
       expect(log.splice(0)).toEqual(expected);
-      await turns(1);
+      await waitImmediates(1);
     }
-    control.get("T", note("replay"));
+    control.get("T", record("replay"));
     expect(log).toEqual([]);
-    await turns(1);
+    await waitImmediates(1);
     expect(log).toEqual(["replay"]);
   });
 
   test("events keep their order, whichever way they came", async () => {
-    const control = launch({ A: { "@out": { o: "T" } } }, { A: sets(1) });
-    expect(await heard(control.set("T", 2).stop(3), "T")).toEqual({ T: [1, 2, 3] });
+    const control = startPlan({ A: { "@out": { o: "T" } } }, { A: sets(1) });
+    expect(await received(control.set("T", 2).stop(3), "T")).toEqual({ T: [1, 2, 3] });
   });
 
   test("any value passes, by reference, unchanged and as often as it is set", async () => {
     const plain = {};
     const values = [0, false, null, undefined, "", Object.freeze({}), plain, plain, "a", "a"];
-    const control = launch([], {});
+    const control = startPlan([], {});
     for (const value of values) control.set("T", value);
-    const { T } = await heard(control, "T");
+    const { T } = await received(control, "T");
     expect(T.map((value, at) => value === values[at])).toEqual(values.map(() => true));
     expect(Reflect.ownKeys(plain)).toEqual([]);
   });
 
   test("the input itself can be published", async () => {
-    const control = launch(["A"], { A: (input, output) => output.set({ input }) }, { foo: 1 });
-    expect((await heard(control, "A")).A[0].input.ctx.foo).toBe(1);
+    const control = startPlan(["A"], { A: (input, output) => output.set({ input }) }, { foo: 1 });
+    expect((await received(control, "A")).A[0].input.ctx.foo).toBe(1);
   });
 
   test("tasks may share a local name, a value and a topic", async () => {
     const out = (topic) => ({ "@out": { result: topic } });
     const task = sets("result", "ok");
-    const control = launch(
+    const control = startPlan(
       { A: out("T"), B: out("U"), C: out("U") },
       { A: task, B: task, C: task },
     );
-    expect(await heard(control, "T", "U")).toEqual({ T: ["ok"], U: ["ok", "ok"] });
+    expect(await received(control, "T", "U")).toEqual({ T: ["ok"], U: ["ok", "ok"] });
   });
 
   test("each start has its own", async () => {
-    const it = orka.create(["A"], from({ A: (input, output) => output.set(input.ctx) }));
+    const it = orka.create(["A"], loadingFrom({ A: (input, output) => output.set(input.ctx) }));
     it.start(1).stop("stop");
-    expect(await heard(it.start(2), "A")).toEqual({ A: [2] });
+    expect(await received(it.start(2), "A")).toEqual({ A: [2] });
   });
 });
 
 describe("@after", () => {
   test("waits for a first event on every topic, an error too, and runs once", async () => {
     const A = vi.fn();
-    const control = launch({ A: { "@after": ["D", "B"] } }, { A });
+    const control = startPlan({ A: { "@after": ["D", "B"] } }, { A });
     control.set("0", 1).set("D", 1).set("D", 2);
-    await turns();
+    await waitImmediates();
     control.set("B", boom);
     expect(A).not.toHaveBeenCalled();
-    await turns(1);
+    await waitImmediates(1);
     expect(A).toHaveBeenCalledOnce();
     control.set("B", 2).set("D", 3);
-    await turns();
+    await waitImmediates();
     expect(A).toHaveBeenCalledOnce();
   });
 
   test("may be empty, or inline", async () => {
     const [A, B] = [vi.fn(sets(1)), vi.fn()];
-    launch({ B: { "@after:A": true }, A: { "@after": [] } }, { A, B });
+    startPlan({ B: { "@after:A": true }, A: { "@after": [] } }, { A, B });
     expect([A.mock.calls.length, B.mock.calls.length]).toEqual([1, 0]);
-    await turns();
+    await waitImmediates();
     expect(B).toHaveBeenCalledOnce();
   });
 
@@ -398,16 +406,16 @@ describe("@after", () => {
   ])("a stop of %s keeps the task from running, unless an event came first", async (_, stop) => {
     const [early, late] = [vi.fn(), vi.fn()];
     const plan = { A: {}, B: { "@after": "A" } };
-    stop(launch(plan, { A: idle, B: early })).set("A", 2);
-    stop(launch(plan, { A: sets(1), B: late }));
-    await turns();
+    stop(startPlan(plan, { A: idle, B: early })).set("A", 2);
+    stop(startPlan(plan, { A: sets(1), B: late }));
+    await waitImmediates();
     expect([early.mock.calls.length, late.mock.calls.length]).toEqual([0, 1]);
   });
 });
 
 describe("the control", () => {
   test("has five methods, which chain", () => {
-    const control = launch(["A"], { A: idle });
+    const control = startPlan(["A"], { A: idle });
     expect(Object.keys(control)).toEqual(["get", "on", "set", "task", "stop"]);
     expect(control.on).toBe(control.get);
     expect(control.get("A", idle).set("T", 1).task("A").stop(1).stop(2)).toBe(control);
@@ -418,9 +426,12 @@ describe("the control", () => {
     "stop(%j) is the last event of every topic, old or new",
     async (value) => {
       const [star, reader, late] = [vi.fn(), vi.fn(), vi.fn()];
-      const control = launch({ A: {}, B: "A" }, { A: sets("a"), B: (it) => it.get("A", reader) });
+      const control = startPlan(
+        { A: {}, B: "A" },
+        { A: sets("a"), B: (it) => it.get("A", reader) },
+      );
       control.get("*", star).stop(value).get("new", late);
-      expect(await heard(control, "A")).toEqual({ A: ["a", value] });
+      expect(await received(control, "A")).toEqual({ A: ["a", value] });
       const last = value === boom ? [boom, undefined, true] : [undefined, value, true];
       expect(star.mock.calls).toEqual([last]);
       expect(late.mock.calls).toEqual([last]);
@@ -431,15 +442,15 @@ describe("the control", () => {
   test("stop calls back after delivery, and a second time with an error", async () => {
     const log = [];
     const B = (input) => input.get("T", (_, data) => log.push(data));
-    launch({ A: { "@out": { o: "T" } }, B: "T" }, { A: sets("a"), B })
+    startPlan({ A: { "@out": { o: "T" } }, B: "T" }, { A: sets("a"), B })
       .stop("first", (...given) => log.push(given))
       .stop("second", (error) => log.push(error.type));
-    await turns();
+    await waitImmediates();
     expect(log).toEqual(["a", "first", [], "pubsub:publish:after-complete"]);
   });
 
   test("stop needs an argument", () => {
-    const control = launch(["A"], { A: idle });
+    const control = startPlan(["A"], { A: idle });
     expect(() => control.stop()).toThrow("The argument of stop must be");
     expect(() => control.task("A").stop()).toThrow("The argument of stop must be");
   });
@@ -447,10 +458,10 @@ describe("the control", () => {
   test("a task's stop closes its own topic alone, and the task goes on", async () => {
     const [first, second] = [vi.fn(), vi.fn()];
     const A = (_, output) => setImmediate(() => output.set("late"));
-    const control = launch({ A: { "@out": "T" }, B: "A" }, { A, B: relays("A") });
+    const control = startPlan({ A: { "@out": "T" }, B: "A" }, { A, B: relays("A") });
     control.task("A").stop({ result: "x" }, first).task("A").stop("again", second);
-    await turns();
-    expect(await heard(control.stop("all"), "A", "B", "T")).toEqual({
+    await waitImmediates();
+    expect(await received(control.stop("all"), "A", "B", "T")).toEqual({
       A: [{ result: "x" }],
       B: [{ result: "x" }, "all"],
       T: ["late", "all"],
@@ -459,10 +470,10 @@ describe("the control", () => {
     expect(second.mock.calls[0][0].message).toContain("after complete");
   });
 
-  test("a publish after a stop is dropped and told, and throws only if not tolerant", async () => {
+  test("a publish after a stop is dropped and reported, and throws only if not tolerant", async () => {
     const A = vi.fn();
     const listener = vi.fn();
-    const it = orka.create(["A"], from({ A }));
+    const it = orka.create(["A"], loadingFrom({ A }));
     const control = it.start().stop("stop");
     const [, output] = A.mock.calls[0];
     output.set(1);
@@ -480,7 +491,7 @@ describe("the control", () => {
     expect(() => output.set(3)).toThrow("tried to publish after complete event");
     expect(() => control.set("new", 4)).toThrow("tried to publish after complete event");
     expect(() => control.stop(5)).toThrow("tried to publish after complete event");
-    expect(await heard(control, "A", "new")).toEqual({ A: ["stop"], new: ["stop"] });
+    expect(await received(control, "A", "new")).toEqual({ A: ["stop"], new: ["stop"] });
   });
 });
 

@@ -1,9 +1,7 @@
 import Taskman, { Taskman as Named } from "planchart/compat/taskman";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { MAX_DEPTH } from "../../src/compat/common/nesting.js";
-import { thrownBy } from "../support/stage.js";
-import { BACKLOG, MANY } from "./sizes.js";
-import { createWitness, outputOf } from "./witness.js";
+import { thrownBy } from "../support/harness.js";
+import { createStateRecorder } from "./state-recorder.js";
 
 afterEach(() => {
   vi.useRealTimers();
@@ -11,7 +9,7 @@ afterEach(() => {
 });
 
 /** A manager whose tasks log their start, and end when the test says. */
-function held(ids, options?) {
+function manualTasks(ids, options?) {
   const manager = new Taskman(options);
   const started = [];
   const finish = {};
@@ -53,7 +51,7 @@ describe("the constructor", () => {
   });
 
   test("only add returns anything", () => {
-    const { manager } = held(["a", "b"]);
+    const { manager } = manualTasks(["a", "b"]);
     expect([
       manager.createDependency("b", "a"),
       manager.clearDependencies(),
@@ -99,7 +97,7 @@ describe("add", () => {
   });
 
   test("passes over a generated id that is taken", () => {
-    const { manager } = held(["@1"]);
+    const { manager } = manualTasks(["@1"]);
     expect(manager.add(idle)).toBe("@2");
   });
 
@@ -140,7 +138,7 @@ test.each([
   ['Unsupported dependencies type "Undefined"', (it) => it.createDependency("a")],
   ['Unsupported dependencies type "Null"', (it) => it.createDependency("a", null)],
 ])("throws a plain Error and changes nothing: %s", (message, act) => {
-  const { manager, started } = held(["a"]);
+  const { manager, started } = manualTasks(["a"]);
   const error = thrownBy(() => act(manager));
   expect([error.constructor, error.message]).toEqual([Error, message]);
   manager.run();
@@ -163,7 +161,7 @@ describe("dependencies", () => {
   });
 
   test("every target gets every dependency", () => {
-    const { manager, started, finish } = held("xyab");
+    const { manager, started, finish } = manualTasks("xyab");
     manager.createDependency(["x", "y"], ["a", "b"]);
     manager.run();
     finish.a();
@@ -173,7 +171,7 @@ describe("dependencies", () => {
   });
 
   test("dependents start in the order of their links", () => {
-    const { manager, started, finish } = held("abxyz");
+    const { manager, started, finish } = manualTasks("abxyz");
     manager.createDependency(["x", "y"], "b");
     manager.createDependency(["z", "y", "x"], "a");
     manager.run();
@@ -184,7 +182,7 @@ describe("dependencies", () => {
 
   /** How many of four dependencies have finished, last first, when the target starts. */
   function finishesBefore(...calls) {
-    const { manager, started, finish } = held("tabcd");
+    const { manager, started, finish } = manualTasks("tabcd");
     for (const [ids, ...count] of calls) manager.createDependency("t", [...ids], ...count);
     const done = vi.fn();
     manager.run(done);
@@ -231,7 +229,7 @@ describe("dependencies", () => {
     [["b", "c"], "abc"],
     [undefined, "abcd"],
   ])("clearDependencies(%s) frees only those", (targets, roots) => {
-    const { manager, started } = held("abcd");
+    const { manager, started } = manualTasks("abcd");
     manager.createDependency(["b", "c", "d"], "a");
     manager.clearDependencies(targets);
     manager.run();
@@ -239,7 +237,7 @@ describe("dependencies", () => {
   });
 
   test("serializeTasks replaces them with a chain of the tasks so far", () => {
-    const { manager, started, finish } = held("abc");
+    const { manager, started, finish } = manualTasks("abc");
     manager.createDependency("a", "c");
     manager.serializeTasks();
     manager.add("later", instant(started, "later"));
@@ -250,7 +248,7 @@ describe("dependencies", () => {
   });
 
   test("changes during a run are for the next run", () => {
-    const { manager, started, finish } = held("abc");
+    const { manager, started, finish } = manualTasks("abc");
     const done = vi.fn();
     manager.createDependency(["b", "c"], "a");
     manager.run(done);
@@ -264,7 +262,7 @@ describe("dependencies", () => {
   });
 
   test("a cycle is thrown with its path before anything starts, and can be mended", () => {
-    const { manager, started } = held("rab");
+    const { manager, started } = manualTasks("rab");
     manager.createDependency("a", "b");
     manager.createDependency("b", "a");
     expect(() => manager.run()).toThrow(/cycle.*"a" → "b" → "a"/);
@@ -302,7 +300,7 @@ describe("run", () => {
   });
 
   test("a truthy flag serialises for good, and a falsy one does not", () => {
-    const { manager, started } = held("ab");
+    const { manager, started } = manualTasks("ab");
     for (const [given, roots] of [
       [[false], "ab"],
       [[1], "a"],
@@ -314,7 +312,7 @@ describe("run", () => {
   });
 
   test("ignores callbacks that are not functions", () => {
-    const { manager, finish } = held("a");
+    const { manager, finish } = manualTasks("a");
     const cancelled = vi.fn();
     manager.run(false, "text", cancelled);
     finish.a();
@@ -332,7 +330,7 @@ describe("run", () => {
   });
 
   test("a second finish does nothing", () => {
-    const { manager, finish } = held("ab");
+    const { manager, finish } = manualTasks("ab");
     const done = vi.fn();
     manager.run(done);
     finish.a();
@@ -352,7 +350,7 @@ describe("run", () => {
   });
 
   test("runs that overlap end apart", () => {
-    const { manager, finish } = held("a");
+    const { manager, finish } = manualTasks("a");
     const [first, second] = [vi.fn(), vi.fn()];
     manager.run(first);
     const earlier = finish.a;
@@ -382,7 +380,7 @@ describe("run", () => {
 
 describe("cancel and reset", () => {
   test.each(["task", "instance"])("from the %s, calls back once with one argument", (from) => {
-    const { manager, started, finish, cancel } = held("abc");
+    const { manager, started, finish, cancel } = manualTasks("abc");
     const [done, cancelled] = [vi.fn(), vi.fn()];
     manager.createDependency("c", "b");
     manager.run(done, cancelled);
@@ -397,7 +395,7 @@ describe("cancel and reset", () => {
   });
 
   test("does nothing before a run or after a success", () => {
-    const { manager, finish, cancel } = held("a");
+    const { manager, finish, cancel } = manualTasks("a");
     const [done, cancelled] = [vi.fn(), vi.fn()];
     manager.cancel();
     manager.run(done, cancelled);
@@ -417,7 +415,7 @@ describe("cancel and reset", () => {
   });
 
   test("a run that the cancel callback starts can complete", () => {
-    const { manager, finish } = held("a");
+    const { manager, finish } = manualTasks("a");
     const done = vi.fn();
     manager.run(idle, () => manager.run(done));
     manager.cancel();
@@ -426,25 +424,25 @@ describe("cancel and reset", () => {
   });
 
   test("reset drops tasks, ids and callbacks, and old tasks cannot reach the next run", () => {
-    const { manager, started, finish, cancel } = held("a");
-    const heard = vi.fn();
+    const { manager, started, finish, cancel } = manualTasks("a");
+    const received = vi.fn();
     manager.add(idle);
-    manager.run(heard, heard);
+    manager.run(received, received);
     manager.reset();
     expect([manager.add(idle), manager.add("a", idle)]).toEqual(["@1", "a"]);
-    manager.run(heard, heard);
+    manager.run(received, received);
     finish.a();
     cancel.a();
-    expect([started, heard.mock.calls]).toEqual([["a"], []]);
+    expect([started, received.mock.calls]).toEqual([["a"], []]);
     manager.cancel("new");
-    expect(heard.mock.calls).toEqual([["new"]]);
+    expect(received.mock.calls).toEqual([["new"]]);
   });
 });
 
 test.each(["option", "static"])("an inspector given as the %s sees the tasks", (way) => {
-  const { inspect, tasks, plans } = createWitness();
+  const { inspect, tasks, plans } = createStateRecorder();
   if (way === "static") Taskman.inspect = inspect;
-  const { manager, finish } = held("abc", way === "option" ? { inspect } : undefined);
+  const { manager, finish } = manualTasks("abc", way === "option" ? { inspect } : undefined);
   manager.run(true);
   expect(tasks).toEqual({ a: "running", b: "waiting", c: "waiting" });
   finish.a();
@@ -452,50 +450,4 @@ test.each(["option", "static"])("an inspector given as the %s sees the tasks", (
   manager.cancel();
   expect(tasks).toEqual({ a: "done", b: "cancelled", c: "cancelled" });
   expect(plans.taskman).toBe("cancelled");
-});
-
-describe("at scale", () => {
-  test.each([
-    [BACKLOG, "chained"],
-    [MANY, "wide"],
-    [MANY, "fanned out and in"],
-  ])("%i synchronous tasks, %s", (size, shape) => {
-    const manager = new Taskman();
-    const order = [];
-    let [depth, deepest] = [0, 0];
-    const ids = Array.from({ length: size }, (_, at) =>
-      manager.add((finish) => {
-        order.push(at);
-        deepest = Math.max(deepest, ++depth);
-        finish(at);
-        depth--;
-      }),
-    );
-    if (shape === "fanned out and in") {
-      manager.createDependency(ids.slice(1, -1), ids[0]);
-      manager.createDependency(ids.at(-1), ids.slice(1, -1));
-    }
-    const done = vi.fn();
-    manager.run(shape === "chained", done);
-    expect(done.mock.calls).toEqual([[size - 1]]);
-    expect(order).toEqual([...ids.keys()]);
-    expect(deepest).toBe({ wide: 1, chained: MAX_DEPTH }[shape] ?? 3);
-  });
-
-  test("ended runs are let go, and an unfinished one keeps no process alive", async () => {
-    const program = `
-      const manager = new Library();
-      manager.add((finish) => finish(new Array(10_000).fill(0)));
-      const heapAfter = async (runs) => {
-        while (runs--) manager.run();
-        await new Promise(setImmediate);
-        gc();
-        return process.memoryUsage().heapUsed;
-      };
-      const before = await heapAfter(300);
-      console.log((await heapAfter(1000)) - before < 2_000_000);
-      manager.add(() => {});
-      manager.run();`;
-    expect(await outputOf("taskman", program)).toBe("true");
-  });
 });

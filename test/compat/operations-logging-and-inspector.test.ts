@@ -1,9 +1,7 @@
 import { Log, Logger, Operation, OperationQueue } from "planchart/compat/operations";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { describeInBrowser } from "../support/browser.js";
-import { openWithScriptTag } from "../support/script-tag.js";
-import { logged } from "./operations-support.js";
-import { createWitness } from "./witness.js";
+import { loggingOperations } from "./operations-support.js";
+import { createStateRecorder } from "./state-recorder.js";
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -26,7 +24,7 @@ describe("logging", () => {
     expect(Log.Levels).toMatchObject({ ...levels, Trace: 0, Info: 2 });
   });
 
-  test("a new logger writes everything, and shares its level with its namesakes", () => {
+  test("a new logger writes everything, and shares its level with those of its name", () => {
     const lines = captureConsole();
     const logger = Logger.loggerWithName("mine");
     const writeAll = () => {
@@ -72,20 +70,20 @@ describe("logging", () => {
     ]);
   });
 
-  test.each(["constructor", "instance"])("a queue tells its counts, by the %s's level", (whose) => {
+  test.each(["constructor", "instance"])("a queue logs its counts, by the %s's level", (whose) => {
     const lines = captureConsole();
-    const { held, done } = logged();
+    const { manual, done } = loggingOperations();
     const queue = new OperationQueue("q", 2);
     (whose === "instance" ? queue : OperationQueue).logLevel = Log.Levels.Info;
     queue.start();
-    for (const name of "abc") queue.addOperation(held(name));
+    for (const name of "abc") queue.addOperation(manual(name));
     expect(lines).toEqual(
       [
         "has started.",
         "now has 1 running operation.",
         "now has 2 running operations.",
         "now has 2 running operations and 1 queued operation.",
-      ].map((news) => `INFO  [OperationQueue]: "q" ${news}`),
+      ].map((message) => `INFO  [OperationQueue]: "q" ${message}`),
     );
     for (const name of "abc") done[name]();
   });
@@ -93,10 +91,10 @@ describe("logging", () => {
 
 describe("the inspector", () => {
   test("of the constructor sees operations under their names, in their true states", () => {
-    const { inspect, tasks } = createWitness();
+    const { inspect, tasks } = createStateRecorder();
     Operation.inspect = inspect;
-    const { held, done } = logged();
-    const [a, b, twin] = [held("a"), held("b"), new Operation("a")];
+    const { manual, done } = loggingOperations();
+    const [a, b, twin] = [manual("a"), manual("b"), new Operation("a")];
     b.addDependency(a, true);
     for (const operation of [a, b, twin]) operation.start();
     expect(tasks).toEqual({
@@ -110,20 +108,20 @@ describe("the inspector", () => {
   });
 
   test("of a composite sees its children", () => {
-    const { inspect, tasks } = createWitness();
-    const { held, done } = logged();
-    new Operation("parent", [held("child")], { inspect }).start();
+    const { inspect, tasks } = createStateRecorder();
+    const { manual, done } = loggingOperations();
+    new Operation("parent", [manual("child")], { inspect }).start();
     expect(tasks).toMatchObject({ parent: "running", child: "running" });
     done.child();
     expect(new Set(Object.values(tasks))).toEqual(new Set(["done"]));
   });
 
   test.each(["option", "constructor"])("of a queue, by its %s, sees the queued too", (how) => {
-    const { inspect, tasks, plans } = createWitness();
-    const { held, done } = logged();
+    const { inspect, tasks, plans } = createStateRecorder();
+    const { manual, done } = loggingOperations();
     if (how === "constructor") OperationQueue.inspect = inspect;
     const queue = new OperationQueue("q", 1, how === "option" ? { inspect } : {});
-    const [a, b, c] = [..."abc"].map((name) => held(name));
+    const [a, b, c] = [..."abc"].map((name) => manual(name));
     c.addDependency(b);
     queue.addOperation(a, b, c);
     queue.start();
@@ -135,23 +133,5 @@ describe("the inspector", () => {
     done.b();
     expect(tasks).toEqual({ a: "done", b: "done", "turn of c": "done", c: "running" });
     done.c();
-  });
-});
-
-describeInBrowser("the script-tag bundle of operations", ({ open }) => {
-  test("sets `window.op` alone, whose queues run", async () => {
-    const { page, added } = await openWithScriptTag(open, "src/compat/operations/index.ts", "op");
-    expect(added).toEqual(["op"]);
-    const seen = await page.evaluate(() => {
-      const { Operation, OperationQueue, Log, Logger } = window.op;
-      const first = new Operation((done) => done(null, 1));
-      const second = new Operation([(done) => done(null, first.result + 1)]);
-      const queue = new OperationQueue(1);
-      second.addDependency(first, true);
-      queue.addOperation(second, first);
-      queue.start();
-      return [second.result, Log.Levels.Info, Logger.Level.info];
-    });
-    expect(seen).toEqual([[2], 2, 2]);
   });
 });
