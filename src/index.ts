@@ -8,6 +8,7 @@ export type {
   TaskOutline,
   TopicOutline,
 } from "../machines/plan/reporting/outline.js";
+export type { RunProgress } from "../machines/plan/reporting/progress.js";
 export type { SavedRun } from "../machines/plan/saving/format.js";
 export type { Clock } from "../machines/plan/state/clock.js";
 export { PlanError, type PlanErrorCode } from "../machines/plan/state/plan-error.js";
@@ -23,13 +24,10 @@ export type { TaskEntry } from "./define/inference.js";
 export type { PlanConfig, TaskConfig } from "./define/parse-config.js";
 export type { Plan, PlanOptions, PlanTypes, RunOptions, TopicOptions } from "./define/plan.js";
 export { type ConfigOptions, planFromConfig } from "./define/plan-from-config.js";
-export type { PlanChange } from "./run/host/run-host.js";
-export type { RunProgress } from "./run/host/tally.js";
 export type { Subscription } from "./run/listeners.js";
 export { runOf } from "./run/plan/run-of.js";
 export type { Executor } from "./run/plan/start-run.js";
-export type { TaskHandle } from "./run/task/task-handle.js";
-export type { TaskActor, TaskChange } from "./run/task/task-port.js";
+export type { PlanChange, RunChange, TaskChange } from "./run/types/changes.js";
 export type { Execute, Work } from "./run/types/executor.js";
 export type { AnyRunTypes, Run, RunTypes } from "./run/types/run.js";
 export type {
@@ -43,3 +41,4 @@ export type {
   TaskDefinition,
   WhenContext,
 } from "./run/types/task-definition.js";
+export type { TaskActor, TaskHandle } from "./run/types/task-handle.js";

@@ -6,15 +6,19 @@ import { PlanError } from "./state/plan-error.js";
 import { type Effect, Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";
 
-/** The most orders that one transition sends, so that no transition blocks the thread for long. */
+/** The most effects that one transition runs, so that no transition blocks the thread for long. */
 const MAX_EFFECTS = 128;
 
 type Batch = readonly Effect[];
 
 export interface PlanContext {
   readonly input: Box;
+  /** @internal */
   readonly ledger: Ledger;
-  /** The orders that the latest transition sends, then the batches that wait for a `flush`. */
+  /**
+   * The effects that the latest transition runs, then the batches that wait for a `flush`.
+   * @internal
+   */
   readonly outbox: Box<readonly Batch[]>;
   /** Why the latest rule changed nothing, if it refused. */
   readonly refusal: Box<PlanError> | undefined;

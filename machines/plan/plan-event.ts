@@ -27,9 +27,9 @@ export type PlanCommand =
 export type HostEvent =
   /** Hand out the free slots. With `endings`, it does the work of a `bodies.ended` first. */
   | { type: "dispatch"; endings?: Ending[] }
-  /** Send the next batch of orders. */
+  /** Run the next batch of effects. */
   | { type: "flush" }
-  /** The bodies have gone quiet: look for waits that cannot end. */
+  /** The bodies are idle: look for waits that cannot end. */
   | { type: "check" }
   | { type: "when.decided"; decisions: Decision[] }
   | { type: "bodies.ended"; endings: Ending[] }

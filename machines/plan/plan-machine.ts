@@ -1,10 +1,11 @@
 import { type ActionFunction, assign, emit, type StateMachine, setup } from "xstate";
+import { clockOf } from "../xstate/actor-fields.js";
 import type { InitialState } from "./building/build.js";
 import { applyRule, hasBacklog, initialContext, type PlanContext } from "./plan-context.js";
 import type { PlanEmitted, PlanEvent } from "./plan-event.js";
 import { finalStatus, reportOf } from "./reporting/report.js";
 import { rules } from "./rules.js";
-import { clockOf, timeOn } from "./state/clock.js";
+import { timeOn } from "./state/clock.js";
 import { isAccepting, type Ledger } from "./state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "./state/report-types.js";
 import type { Step } from "./state/step.js";
@@ -72,7 +73,7 @@ const planSetup = setup({
   },
 });
 
-/** Applies a rule to the ledger, then sends the orders that come of it to the tasks. */
+/** Applies a rule to the ledger, then runs its effects, which send orders to the tasks. */
 const apply = <Name extends RuleName>(rule: Name) => ({ actions: [rule, "sendOrders"] }) as const;
 
 const announce = (status: RunStatus) => ({ type: "announce", params: { status } }) as const;
@@ -80,7 +81,7 @@ const announce = (status: RunStatus) => ({ type: "announce", params: { status } 
 const endAs = (status: FinalStatus) =>
   ({ guard: { type: "endsAs", params: { status } }, target: `.${status}` }) as const;
 
-/** The life of one run of a plan. */
+/** The chart of one run of a plan. */
 export function createPlanMachine(initial: InitialState): PlanMachine {
   const machine = planSetup.createMachine({
     id: initial.ledger.constants.plan.id,

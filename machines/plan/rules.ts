@@ -15,7 +15,7 @@ import {
   requireHeldOpen,
   requireTask,
 } from "./state/command-checks.js";
-import { type Ledger, taskNamed } from "./state/ledger.js";
+import { type Ledger, setProgress, taskNamed } from "./state/ledger.js";
 import { isRunningUnaborted, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
@@ -24,7 +24,7 @@ import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
 
 type On<Type extends PlanEvent["type"]> = Extract<PlanEvent, { type: Type }>;
 
-/** Makes a rule for news about one task, which is stale if the task is gone. */
+/** Makes a rule for an event about one task, which is stale if the task is gone. */
 const forTask =
   <Event extends { task: string }>(rule: (step: Step, task: TaskRow, event: Event) => void) =>
   (step: Step, event: Event): void => {
@@ -36,7 +36,7 @@ const forTask =
 const applyEnding = forTask(endAttempt);
 const applyDecision = forTask(decide);
 
-/** The most orders that endings may lead to, if starts are to go out along with them. */
+/** The most effects that endings may lead to, if starts are to go out along with them. */
 const FEW_EFFECTS = 64;
 
 /** Takes in the endings that came with a dispatch, and says if anything else is due before it. */
@@ -82,8 +82,8 @@ export const rules = {
   routeFromBody: forTask<On<"body.publish">>((step, task, { topic, value }) => {
     if (isRunningUnaborted(task)) publishFrom(step, task, topic, value);
   }),
-  recordProgress: forTask<On<"body.progress">>((_, task, { progress }) => {
-    if (isRunningUnaborted(task)) task.progress = progress;
+  recordProgress: forTask<On<"body.progress">>((step, task, { progress }) => {
+    if (isRunningUnaborted(task)) setProgress(step.ledger, task, progress);
   }),
 
   routeFromOutside(step: Step, { topic, value }: On<"publish">): void {

@@ -30,7 +30,7 @@ export type BodyEvent =
   | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined }
   | { type: "body.withdraw"; task: string; read: number };
 
-/** The life of a body that is an actor, and so a child of its task. */
+/** The start and end of a body that is an actor, and so a child of its task. */
 export type ActorBodyEvent =
   | { type: "body.spawn"; logic: AnyActorLogic; input: unknown }
   | { type: "xstate.done.actor.body"; output: unknown }

@@ -23,15 +23,15 @@ const effect = (): void => {};
 
 const announce = (state: TaskState) => ({ type: "announce", params: { state } }) as const;
 
-/** A body is heard only until it is aborted. */
-const hearBody = {
+/** A body's events are passed on only until it is aborted. */
+const forwardBodyEvents = {
   "body.read": { actions: "tellPlan" },
   "body.publish": { actions: "tellPlan" },
   "body.progress": { actions: ["keepProgress", "tellPlan"] },
 } as const;
 
 /**
- * The life of one task. The plan decides when it moves; this chart decides what then happens to its
+ * The chart of one task. The plan decides when it moves; this chart decides what then happens to its
  * body, its signal and its timers.
  */
 export const taskMachine = setup({
@@ -66,7 +66,7 @@ export const taskMachine = setup({
     "task.done": { target: ".done", actions: "keepResult" },
     "task.failed": { target: ".failed", actions: "keepError" },
     "task.cancelled": { target: ".cancelled", actions: "keepReason" },
-    // In any state, since an actor can fail as it is stopped, and an unheard error would end this one.
+    // In any state, since an actor can fail as it is stopped, and an unhandled error would end this one.
     "xstate.error.actor.body": { actions: "tellBody" },
   },
   states: {
@@ -96,7 +96,7 @@ export const taskMachine = setup({
       states: {
         working: {
           on: {
-            ...hearBody,
+            ...forwardBodyEvents,
             "body.spawn": { actions: "spawnBody" },
             "task.block": "blocked",
             "task.abort": "stopping",
@@ -104,7 +104,7 @@ export const taskMachine = setup({
         },
         blocked: {
           on: {
-            ...hearBody,
+            ...forwardBodyEvents,
             "body.withdraw": { actions: "tellPlan" },
             "task.unblock": "working",
             "task.abort": "stopping",

@@ -1,4 +1,3 @@
-import type { InspectionEvent } from "xstate";
 import type { Report, Run, Subscription, TaskHandle, TaskReport } from "../index.js";
 import { ifDeclared } from "./names.js";
 
@@ -7,15 +6,12 @@ export const ADDED = Symbol("added");
 
 type Subject = string | typeof ADDED;
 
-/**
- * Tells each hook of a run about its own task only, once per turn. It listens to the actor system,
- * which is the one place that names a task when it is added or reports progress.
- */
+/** Tells each hook of a run about its own task only, once per turn. */
 class TaskWatcher {
   readonly #listeners = new Map<Subject, Set<() => void>>();
-  readonly #changed = new Set<Subject>();
-  #subscriptions: Subscription[] = [];
-  #census: { total: number; tasks: Report["tasks"] } | undefined;
+  #subscription: Subscription | undefined;
+  #total = 0;
+  #knownTasks: { total: number; tasks: Report["tasks"] } | undefined;
   #preview: { of: unknown; report: Report } | undefined;
 
   constructor(private readonly run: Run) {}
@@ -27,23 +23,22 @@ class TaskWatcher {
     return () => {
       if (!listeners.delete(listener) || listeners.size > 0) return;
       this.#listeners.delete(subject);
-      if (this.#listeners.size > 0) return;
-      for (const subscription of this.#subscriptions.splice(0)) subscription.unsubscribe();
+      if (this.#listeners.size === 0) this.#subscription?.unsubscribe();
     };
   }
 
-  /** `run.task` searches all names before it refuses one, so after one miss the census answers. */
+  /** `run.task` searches all names before it refuses one, so after one miss the list of all tasks answers. */
   find(name: string): TaskHandle | undefined {
-    const tasks = this.#currentCensus();
+    const tasks = this.#currentTasks();
     if (tasks && !Object.hasOwn(tasks, name)) return undefined;
     const task = ifDeclared(() => this.run.task(name));
-    if (!task) this.#takeCensus();
+    if (!task) this.#readTasks();
     return task;
   }
 
   /** The task's entry in a report that all hooks share, and that may be some turns old. */
   recall(name: string): TaskReport | undefined {
-    const tasks = this.#currentCensus() ?? this.#takeCensus();
+    const tasks = this.#currentTasks() ?? this.#readTasks();
     return Object.hasOwn(tasks, name) ? tasks[name] : undefined;
   }
 
@@ -52,44 +47,34 @@ class TaskWatcher {
    * task makes the task's actor, which an inspector would show even if React throws the run away.
    */
   preview(): Report | undefined {
-    const { waiting, total } = this.run.progress();
     const of = this.run.actor.getSnapshot();
-    if (waiting < total) this.#preview = undefined;
+    if (of.context.ledger.hasDispatched) this.#preview = undefined;
     else if (this.#preview?.of !== of) this.#preview = { of, report: this.run.report() };
     return this.#preview?.report;
   }
 
-  /** A census holds until a task is added. */
-  #currentCensus(): Report["tasks"] | undefined {
-    if (this.#census && this.#census.total !== this.run.progress().total) this.#census = undefined;
-    return this.#census?.tasks;
+  /** The list of all tasks holds until a task is added. */
+  #currentTasks(): Report["tasks"] | undefined {
+    if (this.#knownTasks && this.#knownTasks.total !== this.run.progress().total)
+      this.#knownTasks = undefined;
+    return this.#knownTasks?.tasks;
   }
 
-  #takeCensus(): Report["tasks"] {
-    this.#census = { total: this.run.progress().total, tasks: this.run.report().tasks };
-    return this.#census.tasks;
+  #readTasks(): Report["tasks"] {
+    this.#knownTasks = { total: this.run.progress().total, tasks: this.run.report().tasks };
+    return this.#knownTasks.tasks;
   }
 
   #connect(): void {
-    this.#subscriptions = [
-      this.run.actor.system.inspect((event) => this.#note(event)),
-      this.run.on("change", () => this.#notify()),
-    ];
-  }
-
-  /** Another actor of the system may have a task's name as its id, which costs one idle look. */
-  #note({ type, actorRef }: InspectionEvent): void {
-    if (type === "@xstate.actor") this.#changed.add(ADDED);
-    else if (type !== "@xstate.snapshot") return;
-    const { id } = actorRef as { id?: string };
-    if (id !== undefined && this.#listeners.has(id)) this.#changed.add(id);
-  }
-
-  #notify(): void {
-    for (const subject of this.#changed) {
-      this.#changed.delete(subject);
-      for (const listener of [...(this.#listeners.get(subject) ?? [])]) listener();
-    }
+    this.#total = this.run.progress().total;
+    this.#subscription = this.run.on("change", ({ tasks }) => {
+      const { total } = this.run.progress();
+      const subjects: readonly Subject[] = total === this.#total ? tasks : [ADDED, ...tasks];
+      this.#total = total;
+      for (const subject of subjects) {
+        for (const listener of [...(this.#listeners.get(subject) ?? [])]) listener();
+      }
+    });
   }
 }
 

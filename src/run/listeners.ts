@@ -13,7 +13,7 @@ export function callSafely<T>(listener: (value: T) => unknown, value: T): void {
   }
 }
 
-/** Listeners by key. Notices queue up, and are delivered in order when no chart is in a transition. */
+/** Listeners by key. Notifications queue up, and are delivered in order when no chart is in a transition. */
 export class Listeners {
   readonly #byKey = new Map<string, Set<{ listener: (value: never) => unknown }>>();
   #queue: [key: string, value: unknown][] = [];
@@ -35,8 +35,12 @@ export class Listeners {
   }
 
   /** Until the first delivery all is kept, for the listeners that are added right after `start`. */
+  wants(key: string): boolean {
+    return !this.#delivered || this.#byKey.has(key);
+  }
+
   post(key: string, value: unknown): void {
-    if (!this.#delivered || this.#byKey.has(key)) this.#queue.push([key, value]);
+    if (this.wants(key)) this.#queue.push([key, value]);
   }
 
   deliver(): void {

@@ -2,7 +2,7 @@ import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { backOff } from "../dependencies/readiness.js";
 import { settle } from "../dependencies/settle.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
-import { topicAt } from "../state/ledger.js";
+import { setPhase, topicAt } from "../state/ledger.js";
 import {
   type FailedAttempt,
   isRunningUnaborted,
@@ -23,7 +23,7 @@ export type Ending = { task: string } & (
 
 export function startAttempt(step: Step, task: TaskRow): void {
   const { ledger } = step;
-  task.phase = "working";
+  setPhase(step.ledger, task, "working");
   task.queueEntry = undefined;
   task.eager = true;
   task.overtaken = 0;
@@ -61,7 +61,7 @@ export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
     finishAttempt(step, task, ending);
 }
 
-/** Aborts a running body. The task keeps what it holds, and meets its fate when the body ends. */
+/** Aborts a running body. The task keeps what it holds, and gets its outcome when the body ends. */
 export function abort(
   step: Step,
   task: TaskRow,
@@ -69,13 +69,13 @@ export function abort(
   reason: CancelReason | Error,
 ): void {
   dropReads(step, task);
-  task.phase = "stopping";
+  setPhase(step.ledger, task, "stopping");
   task.pendingOutcome = new Box(outcome);
   step.send(task, { type: "task.abort", reason });
   if (step.plan.grace === 0) finishAttempt(step, task, outcome);
 }
 
-/** Settles a task from outside, whatever it is doing. The first final word on a task stands. */
+/** Settles a task from outside, whatever it is doing. The first final outcome stands. */
 export function forceOutcome(step: Step, task: TaskRow, outcome: Outcome): void {
   if (isSettled(task)) return;
   if (STATE_OF[task.phase] !== "running") settle(step, task, outcome);

@@ -11,8 +11,8 @@ const cancelled = (message: string, cause: unknown): Outcome => ({
   reason: { code: "cancelled", message, cause },
 });
 
-export function closeHeldTopics(step: Step, shut: boolean): void {
-  for (const topic of allTopics(step.ledger)) if (topic.heldOpen) releaseTopic(step, topic, shut);
+export function closeHeldTopics(step: Step, byUser: boolean): void {
+  for (const topic of allTopics(step.ledger)) if (topic.heldOpen) releaseTopic(step, topic, byUser);
 }
 
 /** Cancels all but the cleanup tasks, and those too if the run was cancelled before it did anything. */

@@ -30,7 +30,7 @@ import {
 import { cycleError, prerequisitesOf } from "./cycles.js";
 import { resolveLinks } from "./resolve-links.js";
 
-/** How many rows may hear of an added task's estimate. The bound keeps an add's cost constant. */
+/** How many rows an added task's estimate may change. The bound keeps an add's cost constant. */
 const RANK_REACH = 64;
 
 function assignId(ledger: Ledger, name: string): number {

@@ -11,7 +11,10 @@ import { createTaskRow, createTopicRow, registerLinks } from "./create-rows.js";
 import { prerequisitesOf, sortRows } from "./cycles.js";
 import { type NameResolver, resolveLinks } from "./resolve-links.js";
 
-/** A ledger before its first event, and the orders that bring its tasks to life. */
+/**
+ * A ledger before its first event, and the effects that create its tasks' actors.
+ * @internal
+ */
 export interface InitialState {
   readonly ledger: Ledger;
   readonly effects: readonly Effect[];
@@ -26,7 +29,7 @@ export function duplicateError(name: string): PlanError {
   return new PlanError("invalid-plan", `The name ${quote(name)} is taken: names must be unique.`);
 }
 
-/** Gives every task and topic its id, tasks first, and enrols the topics. */
+/** Gives every task and topic its id, tasks first, and creates the topics' rows. */
 export function assignIds(
   ledger: Ledger,
   specs: readonly TaskSpec[],
@@ -82,7 +85,7 @@ function inherit(ledger: Ledger, sorted: Row[]): void {
   }
 }
 
-/** Links the enrolled tasks, refuses a cycle, and gives the first orders. */
+/** Links the tasks' rows, refuses a cycle, and adds the first effects. */
 export function linkTasks(step: Step, tasks: readonly TaskRow[]): void {
   const { ledger } = step;
   for (const task of tasks) registerLinks(ledger, task);

@@ -67,6 +67,7 @@ export function createTaskRow(
   };
   setItem(ledger.rows, id, task);
   ledger.tasks++;
+  ledger.waiting++;
   countUnsettled(ledger, task, 1);
   return task;
 }

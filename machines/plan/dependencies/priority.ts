@@ -33,7 +33,7 @@ export function inheritorsOf(ledger: Ledger, row: Row): Row[] {
   return row.missingNeeds > 0 ? awaited.concat(rowsAt(ledger, needs)) : awaited;
 }
 
-/** The rows whose priority this row inherits: `pulledBy` the other way round. */
+/** The rows whose priority this row inherits: `inheritorsOf` the other way round. */
 function* donorsOf(ledger: Ledger, row: Row): Generator<Row | undefined> {
   for (const id of newestFirst(row.dependents)) {
     const task = taskAt(ledger, id);
@@ -59,7 +59,7 @@ function* donorsOf(ledger: Ledger, row: Row): Generator<Row | undefined> {
 export const donatedPriority = (ledger: Ledger, priority: number): number =>
   ledger.constants.plan.order === "plain" ? Math.min(priority, -Number.MAX_VALUE) : priority;
 
-/** What a row's priority is when the most urgent thing that waits for it has priority `pull`. */
+/** What a row's priority is when the most urgent thing that waits for it has priority `donated`. */
 export function effectivePriority(row: Row, donated: number): number {
   if (row.kind === "topic") return donated;
   const wanted = donated !== UNDEMANDED || row.eager || row.phase !== "pending";

@@ -1,4 +1,5 @@
 import { enqueue } from "../limits/queue.js";
+import { setPhase } from "../state/ledger.js";
 import { isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
@@ -6,14 +7,14 @@ import { quote } from "../state/wording.js";
 import { cancel, settle, stopWaiting } from "./settle.js";
 
 export function makeReady(step: Step, task: TaskRow): void {
-  task.phase = "ready";
+  setPhase(step.ledger, task, "ready");
   enqueue(step.ledger, task);
   step.send(task, { type: "task.ready" });
   if (task.links.uses.length > 0) step.checkForDeadlock(task);
 }
 
 export function backOff(step: Step, task: TaskRow, until: number): void {
-  task.phase = "backoff";
+  setPhase(step.ledger, task, "backoff");
   task.retryAt = until;
   step.send(task, { type: "task.retry", delay: Math.max(0, until - step.now) });
   if (until <= step.now) makeReady(step, task);
@@ -25,7 +26,7 @@ export function advance(step: Step, task: TaskRow): void {
     return;
   if (task.retryAt !== undefined) backOff(step, task, task.retryAt);
   else if (task.links.spec.when) {
-    task.phase = "deciding";
+    setPhase(step.ledger, task, "deciding");
     step.send(task, { type: "task.ask" });
   } else makeReady(step, task);
 }

@@ -5,8 +5,8 @@ import { Box } from "../state/structures/box.js";
 import { setId } from "../state/structures/name-index.js";
 import { deleteItem, getItem, setItem } from "../state/structures/table.js";
 
-// What a plan with `keep` forgets. A row is pinned by each unsettled task that names it, and a topic
-// by each remembered task that publishes to it too.
+// What a plan with `keep` forgets. A row is referenced by each unsettled task that names it, and a
+// topic by each remembered task that publishes to it too.
 
 function dropReferences(step: Step, ids: readonly number[]): void {
   for (const row of rowsAt(step.ledger, ids)) {

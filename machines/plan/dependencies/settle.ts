@@ -1,5 +1,5 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
-import { countUnsettled } from "../state/ledger.js";
+import { countUnsettled, setPhase } from "../state/ledger.js";
 import { isDormant, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -13,12 +13,12 @@ export function stopWaiting(step: Step, task: TaskRow): void {
 
 /**
  * Settles a task whose body is not running. What follows for other tasks is left to
- * `followThrough`, so that a long chain of cancellations is a loop and not a recursion.
+ * `propagate`, so that a long chain of cancellations is a loop and not a recursion.
  */
 export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   if (task.phase === "pending" && !isDormant(task)) stopWaiting(step, task);
   countUnsettled(step.ledger, task, -1);
-  task.phase = outcome.state;
+  setPhase(step.ledger, task, outcome.state);
   task.outcome = new Box(outcome);
   task.endedAt = step.now;
   task.settledDuringStop = step.ledger.stopped || step.ledger.mustStop;

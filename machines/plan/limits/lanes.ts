@@ -45,7 +45,7 @@ export class Lanes {
     this.#origin = this.#origins.get(lane);
   }
 
-  /** Puts back the rest of a lane whose first ticket has been used, or was void. */
+  /** Puts back the rest of a lane whose first entry has been used, or was stale. */
   shift(lane: Lane): void {
     this.#queue = withLane(this.#queue, withoutTop(lane, entryBefore));
   }

@@ -16,17 +16,17 @@ export const laneBefore: Before<Lane> = (a, b) => entryBefore(a.top, b.top);
 export const withLane = (queue: Heap<Lane>, lane: Heap<QueueEntry>): Heap<Lane> =>
   lane ? insert(queue, lane, laneBefore) : queue;
 
-/** The task whose place a ticket is, unless it is void. */
+/** The task that an entry stands for, unless the entry is stale. */
 export function ownerOf(ledger: Ledger, entry: QueueEntry): TaskRow | undefined {
   const task = taskAt(ledger, entry.task);
   return task?.queueEntry === entry ? task : undefined;
 }
 
-/** A dispatch drops the void tickets that it meets, but in a full or paused run it meets none. */
+/** A dispatch drops the stale entries that it meets, but in a full or paused run it meets none. */
 export function compactQueue(ledger: Ledger): void {
   if (ledger.staleEntries < FEW_ENTRIES + ledger.unsettled) return;
   ledger.staleEntries = 0;
-  const swept = (lanes: Heap<Lane>): Heap<Lane> =>
+  const compact = (lanes: Heap<Lane>): Heap<Lane> =>
     heapItems(lanes)
       .map((lane) =>
         heapItems(lane)
@@ -34,11 +34,11 @@ export function compactQueue(ledger: Ledger): void {
           .reduce<Heap<QueueEntry>>((live, entry) => insert(live, entry, entryBefore), undefined),
       )
       .reduce(withLane, undefined);
-  ledger.queue = swept(ledger.queue);
-  for (const resource of itemsOf(ledger.resources)) resource.parked &&= swept(resource.parked);
+  ledger.queue = compact(ledger.queue);
+  for (const resource of itemsOf(ledger.resources)) resource.parked &&= compact(resource.parked);
 }
 
-/** Gives a ready or resuming task a place at its present priority. Any earlier place is void. */
+/** Gives a ready or resuming task an entry at its present priority. Any earlier one is stale. */
 export function enqueue(ledger: Ledger, task: TaskRow): void {
   const rank = ledger.constants.plan.order === "plain" ? 0 : task.rank;
   const entry = new QueueEntry(task.id, task.priority, rank);

@@ -86,7 +86,7 @@ export function expectRefill(ledger: Ledger, refill: Refill): void {
   ledger.refills = insert(ledger.refills, refill, refillBefore);
 }
 
-/** The refills of the units that the last dispatch spent, if their window starts now. */
+/** The refills of the units that the last dispatch used, if their window starts now. */
 export const pendingRefills = (ledger: Ledger, now: number): Refill[] =>
   oldestFirst(ledger.newRateUses).map((use) => ({
     ...use,
@@ -94,7 +94,7 @@ export const pendingRefills = (ledger: Ledger, now: number): Refill[] =>
   }));
 
 /**
- * Starts the window of the units that the last dispatch spent. Counting from now, when their bodies
+ * Starts the window of the units that the last dispatch used. Counting from now, when their bodies
  * have been called, keeps the limit true as the bodies see it.
  */
 export function startWindows(ledger: Ledger, now: number): void {

@@ -72,15 +72,15 @@ function restoreTopics(ledger: Ledger, save: SavedRun): void {
 function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
   const { ids, backoffs } = ledger.constants;
   const adders = new Map<string | undefined, number>();
-  const promised = new Set<string>();
+  const expected = new Set<string>();
   for (const { name, added, edges, attempts = 0, retryAt } of leftOut.values()) {
     const adder = adders.get(added?.by) ?? (ids.get(added?.by as string) as number);
     adders.set(name, adder);
     if (retryAt !== undefined) backoffs.set(name, { attempts, retryAt });
     for (const topic of edges.out) {
       const key = `${adder} ${topic}`;
-      if (!promised.has(key)) expectPublisher(ledger, adder, ids.get(topic) as number);
-      promised.add(key);
+      if (!expected.has(key)) expectPublisher(ledger, adder, ids.get(topic) as number);
+      expected.add(key);
     }
   }
 }

@@ -21,7 +21,7 @@ import {
   type SavedTopic,
 } from "./format.js";
 
-/** A task cannot run again once `keep` has let go of something that it names. */
+/** A task cannot run again once `keep` has forgotten something that it names. */
 const canRunAgain = (ledger: Ledger, { links, restored }: TaskRow): boolean =>
   !restored && links.needs.concat(links.after, links.reads).every((id) => rowAt(ledger, id));
 

@@ -5,7 +5,4 @@ export interface Clock {
   clearTimeout(id: never): void;
 }
 
-/** The clock of an XState actor. */
-export const clockOf = (actor: object): Clock => (actor as { clock: Clock }).clock;
-
 export const timeOn = (clock: Clock): number => clock.now?.() ?? Date.now();

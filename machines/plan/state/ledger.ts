@@ -1,9 +1,12 @@
+import type { TaskState } from "../../task/task-state.js";
+import type { Phase } from "./rows.js";
 import {
   isDormant,
   type Lane,
   type QueueEntry,
   type ResourceRow,
   type Row,
+  STATE_OF,
   type TaskRow,
   type TopicRow,
   UNDEMANDED,
@@ -14,7 +17,14 @@ import { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
 import { idOf, type NameIndex } from "./structures/name-index.js";
-import { createTable, getItem, itemsOf, setItem, type Table } from "./structures/table.js";
+import {
+  createTable,
+  deleteItem,
+  getItem,
+  itemsOf,
+  setItem,
+  type Table,
+} from "./structures/table.js";
 
 /** The part of a ledger that is fixed once it is built. */
 export class Constants {
@@ -42,8 +52,12 @@ export type RunOutcome =
   | { readonly status: "cancelled"; readonly cause: unknown }
   | { readonly status: "failed"; readonly cause: unknown; readonly task: string };
 
-/** Everything that the rules know about a run. It changes only inside a `Step`. */
-export interface Ledger {
+/**
+ * Everything that the rules know about a run. It changes only inside a `Step`. Under the name of
+ * each task state it counts the tasks in that state, forgotten ones included.
+ * @internal
+ */
+export interface Ledger extends Record<TaskState, number> {
   readonly constants: Constants;
   /** Tasks and topics by id. Ids rise in declaration order and are never used again. */
   rows: Table<Row>;
@@ -64,22 +78,24 @@ export interface Ledger {
   remembered: Table<Box<number>>;
   settledCount: number;
   forgotten: number;
+  /** The running tasks that have reported progress. */
+  reportingProgress: Table<Box<number>>;
   /** Slots in use. */
   slots: number;
   queue: Heap<Lane>;
-  /** How many tickets have become void since the queue was last swept. */
+  /** How many entries have become stale since the queue was last compacted. */
   staleEntries: number;
   /** The resources that have both room and parked lanes. */
   resourcesToRecheck: List<number>;
   resumeQueue: Heap<QueueEntry>;
-  /** Rate-limited units that were just spent. Their window starts once the bodies are called. */
+  /** Rate-limited units that were just used. Their window starts once the bodies are called. */
   newRateUses: List<Use>;
   newRateUsesAt: number;
   refills: Heap<Refill>;
   /** Whether there has been a dispatch, and whether one has started a body. */
   hasDispatched: boolean;
   hasStartedTask: boolean;
-  /** Whether anything changed since the last dispatch, and since the last check for stalls. */
+  /** Whether anything changed since the last dispatch, and since the last check for deadlocks. */
   needsDispatch: boolean;
   needsDeadlockCheck: boolean;
   /** Rows whose waits changed in a way that could close a deadlock. */
@@ -129,6 +145,8 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     remembered: createTable(),
     settledCount: 0,
     forgotten: 0,
+    ...{ waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 },
+    reportingProgress: createTable(),
     slots: 0,
     queue: undefined,
     staleEntries: 0,
@@ -195,6 +213,23 @@ export const allTopics = (ledger: Ledger): TopicRow[] =>
 export const isAccepting = (ledger: Ledger): boolean =>
   ledger.constants.plan.open && !ledger.closed && !ledger.stopped;
 
+/** Moves a task to a phase, and keeps the counts of states. */
+export function setPhase(ledger: Ledger, task: TaskRow, phase: Phase): void {
+  const from = STATE_OF[task.phase];
+  const to = STATE_OF[phase];
+  task.phase = phase;
+  if (from === to) return;
+  ledger[from]--;
+  ledger[to]++;
+  if (from === "running" && task.progress > 0) deleteItem(ledger.reportingProgress, task.id);
+}
+
+export function setProgress(ledger: Ledger, task: TaskRow, progress: number): void {
+  if (progress === 0) deleteItem(ledger.reportingProgress, task.id);
+  else if (task.progress === 0) setItem(ledger.reportingProgress, task.id, new Box(task.id));
+  task.progress = progress;
+}
+
 /** Counts an unsettled task, as it is now, into (1) or out of (-1) the ledger's totals. */
 export function countUnsettled(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
   ledger.unsettled += change;
@@ -212,7 +247,7 @@ export function reprioritise(ledger: Ledger, row: Row, priority: number): boolea
   return flips;
 }
 
-/** Records the verdict, unless there is one already. */
+/** Records the run's outcome, unless there is one already. */
 export function setRunOutcome(ledger: Ledger, runOutcome: RunOutcome): void {
   ledger.runOutcome ??= new Box(runOutcome);
 }

@@ -64,7 +64,7 @@ export class Read {
   ) {}
 }
 
-/** A place in a queue. It is void once its task's row holds another, or none. */
+/** A place in a queue. It is stale once its task's row holds another, or none. */
 export class QueueEntry {
   constructor(
     readonly task: number,
@@ -73,14 +73,14 @@ export class QueueEntry {
   ) {}
 }
 
-/** The tickets of tasks with one `lane`: when the first does not fit, none does. */
+/** The entries of tasks with one `lane`: when the first does not fit, none does. */
 export type Lane = NonNullable<Heap<QueueEntry>>;
 
 /** What tasks and topics have in common: each can be waited for and read. */
 interface Source {
   readonly id: number;
   readonly name: string;
-  /** The highest priority among itself and whatever waits for it, or `UNWANTED`. */
+  /** The highest priority among itself and whatever waits for it, or `UNDEMANDED`. */
   priority: number;
   /** The longest path, by estimates, from its start to the end of the plan. */
   rank: number;
@@ -89,7 +89,7 @@ interface Source {
   afterDependents: List<number>;
   declaredReaders: List<number>;
   pendingReads: List<Read>;
-  /** Whether it is among the ledger's suspects. */
+  /** Whether it is among the ledger's `deadlockCandidates`. */
   isDeadlockCandidate: boolean;
   /** How many tasks keep it from being forgotten. */
   refCount: number;
@@ -108,6 +108,7 @@ export interface FailedAttempt {
   readonly retryIn?: number | undefined;
 }
 
+/** The source of a task's state. Its actor follows this row, one effect later. */
 export interface TaskRow extends Source {
   readonly kind: "task";
   readonly links: TaskLinks;
@@ -163,7 +164,7 @@ export interface TopicRow extends Source {
   readonly history: number;
   /** Kept open for events from outside. */
   heldOpen: boolean;
-  /** Whether it was `closeTopic` or `close` that let it go, and not the run's stopping. */
+  /** Whether it was `closeTopic` or `close` that released it, and not the run's stopping. */
   closedByUser: boolean;
   closed: boolean;
   /** Whether it came into being while the plan ran, so that `keep` may forget it. */
@@ -201,7 +202,7 @@ export interface ResourceRow {
   /** The tasks that hold some of a capacity, and how many of them are blocked on a read. */
   holders: Table<Box<number>>;
   blockedHolders: number;
-  /** Lanes that it stops, and whether it is among the ledger's `roused`. */
+  /** Lanes that it stops, and whether it is among the ledger's `resourcesToRecheck`. */
   parked: Heap<Lane>;
   needsRecheck: boolean;
   /** The task that it was last held back for. */

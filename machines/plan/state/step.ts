@@ -4,14 +4,14 @@ import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import { append } from "./structures/list.js";
 
-/** Something that the rules want done in the world. */
+/** A side effect that a rule asks for, and that the run's host carries out. */
 export type Effect =
   | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
   | { kind: "send"; task: number; event: TaskOrder }
   | { kind: "route"; topic: number; event: Extract<TaskOrder, { type: "topic.event" }> }
   | { kind: "forget"; task: number };
 
-/** One application of the rules: the ledger that they change, and what they have to say about it. */
+/** One application of the rules: the ledger that they change, and the effects that they ask for. */
 export class Step {
   readonly plan: PlanSpec;
   readonly effects: Effect[] = [];
@@ -31,7 +31,7 @@ export class Step {
     this.effects.push({ kind: "send", task: task.id, event });
   }
 
-  /** Has the next check for stalls look at this row. No deadlock exists without a blocked reader. */
+  /** Has the next check for deadlocks look at this row. No deadlock exists without a blocked reader. */
   checkForDeadlock(row: Row): void {
     const { ledger } = this;
     if (ledger.blocked === 0 || row.isDeadlockCandidate) return;

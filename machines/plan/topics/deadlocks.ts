@@ -83,7 +83,7 @@ export function resolveDeadlocks(step: Step, before: Ledger): void {
     return;
   }
   // Giving up on a lazy task may free a reader, so that comes first, and the rest is checked again.
-  const swept = rowsAt(before, oldestFirst(before.cleanupBlockers)).filter(isDormant);
+  const blockers = rowsAt(before, oldestFirst(before.cleanupBlockers)).filter(isDormant);
   const stuckRows = (stuck: Map<Node, Wait[]>): Row[] =>
     rowsAt(
       ledger,
@@ -92,7 +92,7 @@ export function resolveDeadlocks(step: Step, before: Ledger): void {
   const undemanded = stuckRows(
     findStuck(
       before,
-      swept.map(({ id }) => id),
+      blockers.map(({ id }) => id),
     ),
   ).filter(isDormant);
   if (undemanded.length > 0) {

@@ -15,17 +15,17 @@ export function expectPublisher(ledger: Ledger, adder: number, id: number): void
   ledger.expectedPublishers = append(ledger.expectedPublishers, { adder, topic: id });
 }
 
-/** Ends the promises for the topics of a task that was added, or those of one that has settled. */
+/** Stops expecting publishers on the topics of a task that was added, or from one that has settled. */
 export function stopExpectingPublishers(step: Step, task: TaskRow): void {
   const { ledger } = step;
   if (!ledger.expectedPublishers) return;
   const all = oldestFirst(ledger.expectedPublishers);
-  const isOver = ({ adder, topic }: (typeof all)[number]): boolean =>
+  const isMet = ({ adder, topic }: (typeof all)[number]): boolean =>
     task.outcome ? adder === task.id : task.links.writes.includes(topic);
-  ledger.expectedPublishers = listOf(all.filter((promise) => !isOver(promise)));
-  for (const promise of all.filter(isOver)) {
-    const topic = topicAt(ledger, promise.topic);
-    topic.publishers = listOf(oldestFirst(topic.publishers).filter((id) => id !== promise.adder));
+  ledger.expectedPublishers = listOf(all.filter((expected) => !isMet(expected)));
+  for (const expected of all.filter(isMet)) {
+    const topic = topicAt(ledger, expected.topic);
+    topic.publishers = listOf(oldestFirst(topic.publishers).filter((id) => id !== expected.adder));
     topic.unsettledPublishers--;
     topic.refCount--;
     closeIfFinished(step, topic);

@@ -2,7 +2,7 @@ import type { Answer, BodyEvent } from "../../task/task-event.js";
 import { raisePriority } from "../dependencies/priority.js";
 import { enqueue } from "../limits/queue.js";
 import { countBlocked, returnSlot, takeSlot } from "../limits/resources.js";
-import { rowAt, rowNamed, taskAt } from "../state/ledger.js";
+import { rowAt, rowNamed, setPhase, taskAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import { isRunningUnaborted, Read, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -53,7 +53,7 @@ function block(step: Step, task: TaskRow, source: Row, read: Read): void {
     // With a new read outstanding, an answer that waited for a slot is no longer the last.
     if (task.phase === "resuming") sendHeldAnswer(step, task);
     else step.send(task, { type: "task.block" });
-    task.phase = "blocked";
+    setPhase(step.ledger, task, "blocked");
     returnSlot(ledger, task);
     countBlocked(ledger, task, 1);
   }
@@ -63,7 +63,7 @@ function block(step: Step, task: TaskRow, source: Row, read: Read): void {
   task.reads = append(task.reads, read, stillOpen);
   source.pendingReads = append(source.pendingReads, read, stillOpen);
   step.checkForDeadlock(task);
-  // A stream pulls for the whole attempt, or every event would re-rank all of the publishers.
+  // A stream donates priority for the whole attempt, or every event would re-rank all of the publishers.
   if (read.stream && source.kind === "topic" && !oldestFirst(task.streams).includes(source.id)) {
     task.streams = append(task.streams, source.id);
     source.streamers = append(source.streamers, task.id, (id) => !!taskAt(ledger, id)?.streams);
@@ -102,7 +102,7 @@ function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
     step.checkForDeadlock(task);
     return;
   }
-  task.phase = "resuming";
+  setPhase(step.ledger, task, "resuming");
   task.reads = undefined;
   task.heldAnswer = new Box({ read, topic: source.name, answer });
   countBlocked(ledger, task, -1);
@@ -135,7 +135,7 @@ export function withdrawRead(step: Step, task: TaskRow, { read: key }: { read: n
 
 /** Gives a resuming body its slot back, and with it the answer to its last read. */
 export function resume(step: Step, task: TaskRow): void {
-  task.phase = "working";
+  setPhase(step.ledger, task, "working");
   takeSlot(step.ledger, task);
   step.send(task, { type: "task.unblock" });
   sendHeldAnswer(step, task);

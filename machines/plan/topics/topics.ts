@@ -51,10 +51,10 @@ export function closeIfFinished(step: Step, topic: TopicRow): void {
   if (topic.count === 0) releaseAfterDependents(step, topic);
 }
 
-/** Stops keeping a topic open for events from outside. `shut` makes that last through a save. */
-export function releaseTopic(step: Step, topic: TopicRow, shut: boolean): void {
+/** Stops keeping a topic open for events from outside. `byUser` makes that last through a save. */
+export function releaseTopic(step: Step, topic: TopicRow, byUser: boolean): void {
   topic.heldOpen = false;
-  if (shut) topic.closedByUser = true;
+  if (byUser) topic.closedByUser = true;
   step.ledger.needsDeadlockCheck = true;
   closeIfFinished(step, topic);
 }

@@ -2,7 +2,7 @@ import { type Ledger, rowAt } from "../state/ledger.js";
 import { isFinished, type Row } from "../state/rows.js";
 import { newestFirst } from "../state/structures/list.js";
 
-/** How far the search goes, beyond a few steps for each suspect, before it gives up. */
+/** How far the search goes, beyond a few steps for each candidate, before it gives up. */
 const REACH = 256;
 
 /** The rows that may be waiting for this one, other than for a resource that it holds. */
@@ -14,8 +14,8 @@ function* waitersOf(row: Row): Generator<number> {
 }
 
 /**
- * The suspects and all that wait for them, if that is few. Nothing else can have become stuck, so
- * the search for stalls need not follow a long line of waits that leads away from them.
+ * The candidates and all that wait for them, if that is few. Nothing else can have become stuck, so
+ * the search for deadlocks need not follow a long line of waits that leads away from them.
  */
 export function waitingOn(ledger: Ledger, candidates: readonly number[]): Set<number> | undefined {
   const found = new Set(candidates);

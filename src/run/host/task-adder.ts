@@ -7,7 +7,7 @@ import type { RunPort } from "../task/task-port.js";
 import type { TaskDirectory } from "./task-directory.js";
 
 /** Adds tasks to one run, for its handle and for its bodies. */
-export class Adder {
+export class TaskAdder {
   #lastNumber = 0;
 
   constructor(

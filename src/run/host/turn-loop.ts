@@ -1,18 +1,18 @@
 import { nextMacrotask } from "../next-macrotask.js";
 
-/** A run gives the thread back once it has both worked this long and sent this many orders. */
+/** A run gives the thread back once it has both worked this long and run this many effects. */
 const SLICE_MS = 8;
-const SLICE_ORDERS = 128;
+const SLICE_EFFECTS = 128;
 
-/** How many microtasks without news make a run quiet: enough for a woken body to act on its value. */
-const QUIET_MICROTASKS = 200;
+/** How many microtasks without an event make a run idle: enough for a resumed body to act on its value. */
+const IDLE_MICROTASKS = 200;
 
-export interface Pumped {
+export interface TurnTaker {
   now(): number;
   /** Does what is due. Returns false when the run is over. */
   turn(): boolean;
-  wantsQuiet(): boolean;
-  onQuiet(): void;
+  needsIdleCheck(): boolean;
+  onIdle(): void;
 }
 
 /**
@@ -20,14 +20,14 @@ export interface Pumped {
  * together. It is one async function, so every body is called in the async context that started
  * the run, whoever woke it.
  */
-export class Pump {
+export class TurnLoop {
   #due = true;
-  #state: "idle" | "turning" | "over" = "idle";
+  #state: "waiting" | "turning" | "over" = "waiting";
   #wake: (() => void) | undefined;
   #effects = 0;
 
-  /** Asks for a turn. `orders` is how much work led to this. */
-  wake(effects = 0): void {
+  /** Asks for a turn. `effects` is how much work led to this. */
+  request(effects = 0): void {
     this.#effects += effects;
     this.#due = true;
     this.#wake?.();
@@ -35,11 +35,11 @@ export class Pump {
   }
 
   /** Takes turns until none is due. Within a turn it does nothing, since the next one follows. */
-  flush(host: Pumped): void {
-    while (this.#due && this.#state === "idle") this.#turn(host);
+  flush(host: TurnTaker): void {
+    while (this.#due && this.#state === "waiting") this.#turn(host);
   }
 
-  async run(host: Pumped): Promise<void> {
+  async run(host: TurnTaker): Promise<void> {
     let busy = 0;
     await undefined;
     for (;;) {
@@ -47,14 +47,14 @@ export class Pump {
       if (!this.#turn(host)) return;
       busy += host.now() - began;
 
-      if (busy >= SLICE_MS && this.#effects >= SLICE_ORDERS) {
+      if (busy >= SLICE_MS && this.#effects >= SLICE_EFFECTS) {
         busy = this.#effects = 0;
         await nextMacrotask();
-        if (host.wantsQuiet()) host.onQuiet();
+        if (host.needsIdleCheck()) host.onIdle();
       } else if (this.#due) await undefined;
-      else if (host.wantsQuiet()) {
-        for (let left = QUIET_MICROTASKS; left > 0 && !this.#due; left--) await undefined;
-        if (!this.#due) host.onQuiet();
+      else if (host.needsIdleCheck()) {
+        for (let left = IDLE_MICROTASKS; left > 0 && !this.#due; left--) await undefined;
+        if (!this.#due) host.onIdle();
       } else {
         await new Promise<void>((resolve) => {
           this.#wake = resolve;
@@ -63,12 +63,12 @@ export class Pump {
     }
   }
 
-  #turn(host: Pumped): boolean {
+  #turn(host: TurnTaker): boolean {
     if (this.#state === "over") return false;
     this.#due = false;
     this.#state = "turning";
     const goesOn = host.turn();
-    this.#state = goesOn ? "idle" : "over";
+    this.#state = goesOn ? "waiting" : "over";
     return goesOn;
   }
 }

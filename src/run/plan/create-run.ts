@@ -1,6 +1,7 @@
 import { checkAccepting, mayNameTopic } from "../../../machines/plan/building/add-task.js";
 import { explain } from "../../../machines/plan/reporting/explain.js";
 import { outlineOf } from "../../../machines/plan/reporting/outline.js";
+import { progressOf } from "../../../machines/plan/reporting/progress.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
 import {
@@ -12,11 +13,14 @@ import {
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
-import { type RunHost, topicKey, type ValueNotice } from "../host/run-host.js";
+import type { TopicValue } from "../host/notifier.js";
+import { topicKey } from "../host/notifier.js";
+import type { RunHost } from "../host/run-host.js";
 import { callSafely, type Subscription } from "../listeners.js";
-import { createTaskHandle, type TaskHandle } from "../task/task-handle.js";
+import { createTaskHandle } from "../task/task-handle.js";
 import type { TaskPort } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
+import type { TaskHandle } from "../types/task-handle.js";
 
 function checkListener(listener: unknown): void {
   if (typeof listener === "function") return;
@@ -28,16 +32,18 @@ function subscribe(host: RunHost, topic: string, listener: (value: never) => voi
   checkListener(listener);
   const source = mayNameTopic(host.ledger, topic) ? undefined : requireRow(host.ledger, topic);
   const { from, values } = source ? historyOf(source) : { from: 0, values: [] };
-  // Notices of events that are in the history may still be on their way.
+  // Notifications of events that are in the history may still be on their way.
   const [replayed, next] = [source?.id, from + values.length];
-  const subscription = host.listeners.add<ValueNotice>(topicKey(topic), ({ row, index, value }) =>
-    row !== replayed || index >= next ? listener(value as never) : undefined,
+  const subscription = host.notifier.listeners.add<TopicValue>(
+    topicKey(topic),
+    ({ row, index, value }) =>
+      row !== replayed || index >= next ? listener(value as never) : undefined,
   );
   for (const value of values) callSafely(listener, value as never);
   return subscription;
 }
 
-/** The public face of a run's host. It checks each command, so that a wrong one throws. */
+/** The public handle of a run's host. It checks each command, so that a wrong one throws. */
 export function createRun(host: RunHost): Run {
   const handles = new WeakMap<TaskPort, TaskHandle>();
   const handleOf = (task: TaskPort): TaskHandle<never> => {
@@ -46,7 +52,7 @@ export function createRun(host: RunHost): Run {
   };
   const room = (limit: number): Promise<void> => {
     if (typeof limit === "number" && limit >= 1)
-      return host.vacancies.below(limit, host.ledger.workload);
+      return host.capacityWaiters.below(limit, host.ledger.workload);
     const message = `\`room\` takes a number, 1 or more, but got ${describeValue(limit)}.`;
     return Promise.reject(new PlanError("invalid-plan", message));
   };
@@ -58,10 +64,7 @@ export function createRun(host: RunHost): Run {
       return host.status;
     },
     report: () => reportOf(host.ledger, host.status),
-    progress() {
-      const { tasks, forgotten } = host.ledger;
-      return host.tally.read(tasks + forgotten, !host.isActive);
-    },
+    progress: () => progressOf(host.ledger, !host.isActive),
     outline: () => outlineOf(host.ledger),
     now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
@@ -105,7 +108,7 @@ export function createRun(host: RunHost): Run {
         throw new PlanError("undeclared", message);
       }
       checkListener(listener);
-      return host.listeners.add(type, listener);
+      return host.notifier.listeners.add(type, listener);
     },
   };
 }

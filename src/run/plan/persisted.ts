@@ -8,7 +8,7 @@ import { saveRun } from "../../../machines/plan/saving/save.js";
 import type { Constants } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, RunStatus } from "../../../machines/plan/state/report-types.js";
 
-type PlanSnapshot = SnapshotFrom<PlanMachine>;
+export type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
 /** What XState's `getPersistedSnapshot` gives for a plan's actor: a save, and where the chart was. */
 interface PersistedPlan {

@@ -1,23 +1,26 @@
 import {
   type Actor,
   type AnyActorRef,
-  type AnyActorScope,
+  type AnyMachineSnapshot,
   emit,
   enqueueActions,
-  type SnapshotFrom,
   sendTo,
 } from "xstate";
 import type { InitialState } from "../../../machines/plan/building/build.js";
 import { dueEffects, initialContext } from "../../../machines/plan/plan-context.js";
+import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { createPlanMachine, type PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
-import { clockOf, timeOn } from "../../../machines/plan/state/clock.js";
+import { timeOn } from "../../../machines/plan/state/clock.js";
 import type { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
-import { briefPlan } from "../brief-json.js";
+import { clockOf } from "../../../machines/xstate/actor-fields.js";
+import { patchWithCopies, setLifecycle } from "../../../machines/xstate/lifecycle.js";
+import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
 import { RunHost } from "../host/run-host.js";
 import type { Run } from "../types/run.js";
 import { createRun } from "./create-run.js";
+import type { PlanSnapshot } from "./persisted.js";
 import { persist, restoreSnapshot } from "./persisted.js";
 
 /** A plan's logic holds the way to its runs under this key, which both builds of the package know. */
@@ -25,10 +28,9 @@ export const RUN_OF = Symbol.for("planchart.runOf");
 
 type Delivery = { actor: AnyActorRef; order: TaskOrder };
 
-const OVERRULING = new Set(["cancel", "task.cancel", "task.resolve", "task.reject"]);
+const ABORTING_COMMANDS = new Set(["cancel", "task.cancel", "task.resolve", "task.reject"]);
 
 const hosts = new WeakMap<AnyActorRef, RunHost>();
-const refusedSaves = new WeakMap<AnyActorRef, unknown>();
 const runs = new WeakMap<AnyActorRef, Run>();
 
 export function hostOf(actor: AnyActorRef): RunHost {
@@ -41,59 +43,39 @@ function findRun(actor: AnyActorRef): Run {
   return runs.get(actor) as Run;
 }
 
-/** Ties a run's host to the start and the stop of its actor, of which a chart's actions hear nothing. */
-function withHost(machine: PlanMachine, initial: InitialState): PlanMachine {
-  const { transition, provide } = machine;
-  return Object.assign(machine, {
-    [RUN_OF]: findRun,
-    start(_: unknown, scope?: AnyActorScope): void {
-      if (!scope) return;
-      const host = hostOf(scope.self);
-      host.onStart(scope);
-      if (!refusedSaves.has(scope.self)) return;
-      host.onStop(refusedSaves.get(scope.self));
-      throw refusedSaves.get(scope.self);
-    },
-    transition: ((snapshot, event, scope) => {
-      const type: string = event.type;
-      // The plan knows that a task is done before the task does. The chart must not see these
-      // events at all: XState caches each event type for good, and here every task has its own.
-      if (type.startsWith("xstate.done.actor.")) return snapshot;
-      const host = hosts.get(scope.self);
-      if (type === "xstate.stop") host?.onStop();
-      else if (host?.isHalted) {
+/** The ledger grows with the plan, so a snapshot's JSON has only its counts. */
+function planJson(this: AnyMachineSnapshot): object {
+  const { tasks, unsettled, slots, blocked, forgotten } = this.context.ledger;
+  const ledger = { tasks, unsettled, slots, blocked, forgotten };
+  return { status: this.status, value: this.value, context: { ledger } };
+}
+
+/** Ties each actor of a plan's machine to its host. */
+function connectHosts(machine: PlanMachine, initial: InitialState): void {
+  Object.assign(machine, { [RUN_OF]: findRun });
+  setLifecycle<PlanSnapshot, PlanEvent>(machine, {
+    onStart: (actor, stopChild) => hostOf(actor).onStart(stopChild),
+    onStop: (actor, error) => hosts.get(actor)?.onStop(error),
+    transition(actor, snapshot, event, next) {
+      const host = hosts.get(actor);
+      if (host?.isHalted) {
         // Started again too late: the bodies are gone, so the actor ends as its run did.
         const { context } = host;
         const output = reportOf(context.ledger, "cancelled");
-        return briefPlan(machine.resolveState({ value: "cancelled", context, output }));
+        return machine.resolveState({ value: "cancelled", context, output });
       }
-      try {
-        // A body that ended before a command overrules it has the last word.
-        const news = OVERRULING.has(type) && host?.takeEndings();
-        const latest = news ? transition(snapshot, news, scope) : snapshot;
-        const isOver = news && latest.status !== "active";
-        return briefPlan(isOver ? latest : transition(latest, event, scope));
-      } catch (error) {
-        host?.onStop(error);
-        throw error;
-      }
-    }) satisfies typeof transition,
-    getPersistedSnapshot: (snapshot: SnapshotFrom<PlanMachine>) => persist(snapshot),
-    restoreSnapshot(persisted: object, { self }: AnyActorScope) {
-      try {
-        return restoreSnapshot(machine, initial.ledger.constants, persisted, timeOn(clockOf(self)));
-      } catch (error) {
-        if (!(self as Actor<PlanMachine>).options.parent) throw error;
-        // A parent starts only its active children, and would never hear of this one's error.
-        refusedSaves.set(self, error);
-        return machine.resolveState({
-          value: "running",
-          context: initialContext(initial, undefined),
-        });
-      }
+      // A body that ended before a command that would abort it keeps its outcome.
+      const ended = ABORTING_COMMANDS.has(event.type) && host?.turns.takeEndings();
+      const latest = ended ? next(snapshot, ended) : snapshot;
+      return latest.status === "active" || !ended ? next(latest, event) : latest;
     },
-    provide: ((given) => withHost(provide.call(machine, given), initial)) satisfies typeof provide,
+    persist,
+    restore: (actor, persisted) =>
+      restoreSnapshot(machine, initial.ledger.constants, persisted, timeOn(clockOf(actor))),
+    initial: (input) =>
+      machine.resolveState({ value: "running", context: initialContext(initial, input) }),
   });
+  setSnapshotJson(machine, planJson);
 }
 
 /** The plan chart with its effects. An actor that was never started has no host, and no effects. */
@@ -109,7 +91,7 @@ export function createPlanLogic(initial: InitialState): PlanMachine {
       refuse: emit((_, error) => ({ type: "refused", error: error as PlanError })),
       sendOrders: enqueueActions(({ context, event, self, enqueue }) => {
         const host = hosts.get(self);
-        host?.carryOut(dueEffects(context), (actor, order) =>
+        host?.runEffects(dueEffects(context), (actor, order) =>
           enqueue({ type: "sendOrder", params: { actor, order } }),
         );
         const error = context.refusal?.value;
@@ -119,5 +101,5 @@ export function createPlanLogic(initial: InitialState): PlanMachine {
       }),
     },
   });
-  return withHost(machine, initial);
+  return patchWithCopies(machine, (each) => connectHosts(each, initial));
 }

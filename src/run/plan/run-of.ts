@@ -1,6 +1,7 @@
 import type { AnyActorRef, OutputFrom } from "xstate";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Report } from "../../../machines/plan/state/report-types.js";
+import { logicOf } from "../../../machines/xstate/actor-fields.js";
 import type { AnyRunTypes, Run } from "../types/run.js";
 import { RUN_OF } from "./plan-logic.js";
 
@@ -16,7 +17,7 @@ type ResultsOf<Ref> =
 export function runOf<Ref extends AnyActorRef>(
   actor: Ref,
 ): Run<{ input: unknown; results: ResultsOf<Ref>; topics: AnyRunTypes["topics"] }> {
-  const find = (actor as { logic?: { [RUN_OF]?: (actor: AnyActorRef) => never } })?.logic?.[RUN_OF];
+  const find = (logicOf(actor) as { [RUN_OF]?: (actor: AnyActorRef) => never })?.[RUN_OF];
   if (!find) throw new PlanError("invalid-plan", "`runOf` takes an actor of a `plan.machine`.");
   const { status, error } = actor.getSnapshot();
   if (status === "error") throw error;

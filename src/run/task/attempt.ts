@@ -46,7 +46,7 @@ export class Attempt implements AttemptPort {
   get signal(): AbortSignal {
     if (!this.#controller) {
       this.#controller = new AbortController();
-      if (this.#abortReason) this.#controller.abort(this.#whyOver());
+      if (this.#abortReason) this.#controller.abort(this.#endReason());
     }
     return this.#controller.signal;
   }
@@ -60,15 +60,15 @@ export class Attempt implements AttemptPort {
       withdraw: (read) => this.send({ type: "body.withdraw", task: task.spec.name, read }),
       listen: (topic, listening) => task.run.listen(task, topic, listening),
     });
-    if (this.#over || this.#abortReason) this.#reader.close(this.#whyOver());
+    if (this.#over || this.#abortReason) this.#reader.close(this.#endReason());
     return this.#reader;
   }
 
-  /** Calls the body, unless the plan has changed its mind since it gave the order. */
+  /** Calls the body, unless the task was aborted since it was started. */
   call(): void {
     const { run, spec, id, actor } = this.task;
     const row = taskAt(run.ledger, id);
-    if (row?.phase !== "working" || this.#abortReason || !run.isLive) return;
+    if (row?.phase !== "working" || this.#abortReason || !run.isAttached) return;
     this.#called = true;
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
     const results = resultsFor(run.ledger, row);
@@ -105,14 +105,14 @@ export class Attempt implements AttemptPort {
     if (this.#over) return;
     this.#stopTimer?.();
     this.#stopTimer = startTimer(run.clock, run.ledger.constants.plan.grace, abandon);
-    this.#reader?.close(this.#whyOver());
-    this.#controller?.abort(this.#whyOver());
-    this.#nestedPlan?.cancel(this.#child, this.#whyOver());
+    this.#reader?.close(this.#endReason());
+    this.#controller?.abort(this.#endReason());
+    this.#nestedPlan?.cancel(this.#child, this.#endReason());
   }
 
   /** Takes in what the task's chart passes on: a read's answer, or the end of a body that is an actor. */
-  hear(event: TaskEvent): void {
-    if (event.type === "topic.event" || event.type === "topic.answer") this.reader.hear(event);
+  receive(event: TaskEvent): void {
+    if (event.type === "topic.event" || event.type === "topic.answer") this.reader.receive(event);
     else if (event.type === "xstate.error.actor.body") this.#fail(event.error);
     else if (event.type === "xstate.done.actor.body") {
       try {
@@ -128,7 +128,7 @@ export class Attempt implements AttemptPort {
     if (this.#over) return;
     this.#over = true;
     this.#stopTimer?.();
-    this.#reader?.close(this.#whyOver());
+    this.#reader?.close(this.#endReason());
   }
 
   #begin(): void {
@@ -144,7 +144,7 @@ export class Attempt implements AttemptPort {
         this.#stopTimer?.();
         this.#stopTimer = undefined;
       }
-      if (what !== this.waitsFor) this.task.run.wake();
+      if (what !== this.waitsFor) this.task.run.notifier.taskChanged(this.task.spec.name);
       this.waitsFor = what;
     };
     return {
@@ -166,7 +166,7 @@ export class Attempt implements AttemptPort {
     return (this.task.actor.getSnapshot().children as { body: AnyActorRef }).body;
   }
 
-  #whyOver(): Error {
+  #endReason(): Error {
     const { name } = this.task.spec;
     const reason = this.#abortReason;
     if (!reason) return new PlanError("cancelled", `Task ${quote(name)} ended during a read.`);
@@ -176,8 +176,8 @@ export class Attempt implements AttemptPort {
 
   send(event: BodyEvent): void {
     const { task } = this;
-    if (this.#over || this.#abortReason || !task.run.isLive) return;
-    if (event.type === "body.progress") task.run.tally.report(task, event.progress);
+    if (this.#over || this.#abortReason || !task.run.isAttached) return;
+    if (event.type === "body.progress") task.run.notifier.taskChanged(task.spec.name);
     task.actor.send(event);
   }
 
@@ -202,6 +202,6 @@ export class Attempt implements AttemptPort {
   #end(ending: Ending): void {
     if (this.#over) return;
     this.drop();
-    this.task.run.postEnding(ending);
+    this.task.run.turns.postEnding(ending);
   }
 }

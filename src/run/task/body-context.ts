@@ -4,9 +4,10 @@ import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import type { BodyEvent } from "../../../machines/task/task-event.js";
 import { handled } from "../deferred.js";
 import type { BodyContext } from "../types/task-definition.js";
+import type { TaskHandle } from "../types/task-handle.js";
 import { declaredTopic } from "./declared-topics.js";
 import type { Reader } from "./reader.js";
-import { createTaskHandle, type TaskHandle } from "./task-handle.js";
+import { createTaskHandle } from "./task-handle.js";
 import type { TaskPort } from "./task-port.js";
 
 /** What a body's context needs of its attempt. */

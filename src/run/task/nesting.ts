@@ -1,6 +1,7 @@
 import type { AnyActorLogic, AnyActorRef } from "xstate";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { quote } from "../../../machines/plan/state/wording.js";
+import { logicOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import { taskLogic } from "./task-logic.js";
 
 const MAX_DEPTH = 100;
@@ -25,10 +26,9 @@ export function checkDepth(task: string, depth: number): void {
 
 /** How many tasks an actor runs inside, itself included. */
 export function depthOf(actor: AnyActorRef): number {
-  type Nested = { logic?: unknown; options?: { parent?: Nested } };
   let depth = 0;
-  for (let at = actor as Nested | undefined; at; at = at.options?.parent) {
-    if (at.logic === taskLogic) depth++;
+  for (let at: AnyActorRef | undefined = actor; at; at = parentOf(at)) {
+    if (logicOf(at) === taskLogic) depth++;
   }
   return depth;
 }

@@ -62,7 +62,7 @@ export class Reader {
     return stream;
   }
 
-  hear(event: Extract<TaskOrder, { topic: string }>): void {
+  receive(event: Extract<TaskOrder, { topic: string }>): void {
     if (event.type === "topic.answer") {
       this.#open.get(event.read)?.(event.answer);
       this.#open.delete(event.read);

@@ -3,26 +3,9 @@ import { checkPriority } from "../../../machines/plan/state/command-checks.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import { isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
 import type { TaskState } from "../../../machines/task/task-state.js";
-import { NO_ROW, type TaskActor, type TaskChange, type TaskPort } from "./task-port.js";
-
-/** One task of one run. Commands to a task that has settled do nothing. */
-export interface TaskHandle<Result = unknown> {
-  readonly name: string;
-  /** The task's XState actor, to watch. Its context has `attempts`, `progress` and its outcome. */
-  readonly actor: TaskActor;
-  readonly state: TaskState;
-  /** Its states so far with their times, from `waiting` on, for its latest 100 attempts. */
-  readonly history: readonly TaskChange[];
-  /** Rejects with what the task threw, or with a `cancelled` error. It demands a lazy task. */
-  result(): Promise<Result>;
-  /** Cancels this task, and so those that need it. The run goes on. */
-  cancel(reason?: unknown): void;
-  /** Makes the task done with this value. A running body is aborted first. */
-  resolve(value: Result): void;
-  /** Fails the task with this error, with no retry. A running body is aborted first. */
-  reject(error: unknown): void;
-  setPriority(priority: number): void;
-}
+import type { TaskChange } from "../types/changes.js";
+import type { TaskHandle } from "../types/task-handle.js";
+import { NO_ROW, type TaskPort } from "./task-port.js";
 
 export function createTaskHandle(task: TaskPort): TaskHandle {
   const { run, actor } = task;
@@ -50,6 +33,7 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
     setPriority(priority) {
       checkPriority(name, priority);
       command({ type: "task.setPriority", name, priority });
+      run.notifier.taskChanged(name);
     },
   };
 }

@@ -1,31 +1,32 @@
-import { type AnyActorRef, createActor } from "xstate";
+import type { AnyActorRef } from "xstate";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import type { TaskEvent } from "../../../machines/task/task-event.js";
 import type { TaskContext } from "../../../machines/task/task-machine.js";
 import type { CancelReason, Outcome, TaskState } from "../../../machines/task/task-state.js";
+import { createUnlistedChild } from "../../../machines/xstate/child-actors.js";
 import { type Deferred, defer } from "../deferred.js";
 import { type StopTimer, startTimer } from "../timer.js";
+import type { TaskChange } from "../types/changes.js";
+import type { TaskActor } from "../types/task-handle.js";
 import { Attempt } from "./attempt.js";
 import { EFFECTS, type TaskEffects, taskLogic } from "./task-logic.js";
-import {
-  cancelledError,
-  NO_ROW,
-  type RunPort,
-  type TaskActor,
-  type TaskChange,
-  type TaskPort,
-} from "./task-port.js";
+import { cancelledError, NO_ROW, type RunPort, type TaskPort } from "./task-port.js";
 
 /** A task that retries for ever drops its earliest attempts from its history. */
 const CHANGES_PER_ATTEMPT = 3;
 const LONGEST_HISTORY = 100 * CHANGES_PER_ATTEMPT + 1;
 
-/** The live side of one task: its actor, and the effects of its chart. */
+function outcomeOf(state: unknown, { result, error, reason }: TaskContext): Outcome | undefined {
+  if (state === "done") return { state, result };
+  if (state === "failed") return { state, error };
+  return state === "cancelled" ? { state, reason: reason as CancelReason } : undefined;
+}
+
+/** One task's actor, and the effects of its chart. It keeps no state of the task but its history. */
 export class TaskHost implements TaskPort, TaskEffects {
   readonly actor: TaskActor;
   readonly history: TaskChange[];
   id = NO_ROW;
-  outcome: Outcome | undefined;
   #attempt: Attempt | undefined;
   #stopBackoff: StopTimer | undefined;
   #result: Deferred<unknown> | undefined;
@@ -36,15 +37,19 @@ export class TaskHost implements TaskPort, TaskEffects {
     readonly spec: TaskSpec,
     attempts: number,
   ) {
-    // `spawnChild` would copy the parent's whole `children` map for every task.
     const { name } = spec;
     this.history = [this.#change("waiting", attempts)];
-    const actor = createActor(taskLogic, { id: name, parent, input: { name, attempts } });
+    const actor = createUnlistedChild(parent, taskLogic, name, { name, attempts });
     this.actor = Object.assign(actor, { [EFFECTS]: this }).start();
   }
 
+  get outcome(): Outcome | undefined {
+    const { value, context } = this.actor.getSnapshot();
+    return outcomeOf(value, context);
+  }
+
   get isOrphan(): boolean {
-    return !this.run.isLive;
+    return !this.run.isAttached;
   }
 
   /** What an executor says that its body waits for. */
@@ -54,24 +59,20 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   result(): Promise<unknown> {
     this.#result ??= defer();
-    this.#settleResult();
+    this.#settleResult(this.outcome);
     return this.#result.promise;
   }
 
-  announce(state: TaskState, { attempts, result, error, reason }: TaskContext): void {
-    if (state === "done") this.outcome = { state, result };
-    else if (state === "failed") this.outcome = { state, error };
-    else if (state === "cancelled") this.outcome = { state, reason: reason as CancelReason };
+  announce(state: TaskState, context: TaskContext): void {
     const { history } = this;
-    const change = this.#change(state, attempts);
-    this.run.tally.move(this, (history.at(-1) as TaskChange).state, state);
+    const change = this.#change(state, context.attempts);
     if (history.push(change) > LONGEST_HISTORY) history.splice(1, CHANGES_PER_ATTEMPT);
-    this.run.announce(this.id, change, result);
-    this.#settleResult();
+    this.run.notifier.taskState(this.id, change, context.result);
+    if (this.#result) this.#settleResult(outcomeOf(state, context));
   }
 
   askWhen(): void {
-    this.run.postQuestion(this);
+    this.run.turns.postWhen(this);
   }
 
   startBackoff(event: TaskEvent): void {
@@ -87,7 +88,7 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   startBody(attempt: number): void {
     this.#attempt = new Attempt(this, attempt);
-    this.run.postCall(this.#attempt);
+    this.run.turns.postCall(this.#attempt);
   }
 
   abortBody(event: TaskEvent): void {
@@ -100,15 +101,14 @@ export class TaskHost implements TaskPort, TaskEffects {
   }
 
   tellBody(event: TaskEvent): void {
-    this.#attempt?.hear(event);
+    this.#attempt?.receive(event);
   }
 
   #change(state: TaskState, attempts: number): TaskChange {
     return { type: "task", name: this.spec.name, state, attempts, at: this.run.now() };
   }
 
-  #settleResult(): void {
-    const { outcome } = this;
+  #settleResult(outcome: Outcome | undefined): void {
     if (!outcome || !this.#result) return;
     if (outcome.state === "done") this.#result.resolve(outcome.result);
     else if (outcome.state === "failed") this.#result.reject(outcome.error);

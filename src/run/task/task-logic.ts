@@ -1,10 +1,12 @@
-import { type AnyActorRef, enqueueActions, sendParent } from "xstate";
+import { type AnyActorRef, type AnyMachineSnapshot, enqueueActions, sendParent } from "xstate";
 import type { TaskEvent } from "../../../machines/task/task-event.js";
 import { type TaskContext, taskMachine } from "../../../machines/task/task-machine.js";
 import type { TaskState } from "../../../machines/task/task-state.js";
-import { briefTask } from "../brief-json.js";
+import { cacheInitialSnapshot, keepOrphansActive } from "../../../machines/xstate/child-actors.js";
+import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
+import { briefValue } from "../brief-value.js";
 
-/** What the task chart's actions do in the world. */
+/** What the task chart's actions do. */
 export interface TaskEffects {
   /** Whether the plan's actor was stopped under this task. */
   readonly isOrphan: boolean;
@@ -43,20 +45,15 @@ export const taskLogic: typeof taskMachine = taskMachine.provide({
   },
 });
 
-const { getInitialSnapshot, transition } = taskLogic;
-let firstSnapshot: ReturnType<typeof getInitialSnapshot> | undefined;
+function taskJson(this: AnyMachineSnapshot): object {
+  const context = { ...this.context };
+  for (const key of ["result", "error"])
+    if (key in context) context[key] = briefValue(context[key]);
+  context.reason &&= { ...context.reason, cause: briefValue(context.reason.cause) };
+  return { status: this.status, value: this.value, context };
+}
 
-// Entering the first state does nothing but make the context, so it is worked out once.
-taskLogic.getInitialSnapshot = (scope, input) => {
-  firstSnapshot ??= getInitialSnapshot(scope, input);
-  return { ...firstSnapshot, context: { ...firstSnapshot.context, ...input } };
-};
-
-// An actor that is done tells its parent, and XState warns if the parent has stopped. So an orphan
-// stays active in its last state, and is then stopped as any child of a stopped actor is.
-taskLogic.transition = (snapshot, event, scope) => {
-  const next = transition(snapshot, event, scope);
-  if (next.status === "active") return next;
-  if (next.status !== "done" || !effectsOf(scope.self).isOrphan) return briefTask(next);
-  return briefTask({ ...next, status: "active", output: undefined });
-};
+cacheInitialSnapshot(taskLogic);
+// Only a settled task holds a user's value.
+setSnapshotJson(taskLogic, taskJson, ({ status }) => status !== "active");
+keepOrphansActive(taskLogic, (actor) => effectsOf(actor).isOrphan);

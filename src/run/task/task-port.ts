@@ -1,4 +1,3 @@
-import type { ActorRefFromLogic } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
@@ -7,45 +6,40 @@ import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Origin } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { quote } from "../../../machines/plan/state/wording.js";
-import type { taskMachine } from "../../../machines/task/task-machine.js";
-import type { CancelReason, Outcome, TaskState } from "../../../machines/task/task-state.js";
-import type { Tally } from "../host/tally.js";
+import type { CancelReason, Outcome } from "../../../machines/task/task-state.js";
+import type { TaskChange } from "../types/changes.js";
 import type { Execute } from "../types/executor.js";
+import type { TaskActor } from "../types/task-handle.js";
 
 // What the inner parts of a run see of the outer ones, so that imports run one way.
 
-export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
+/** What a task hands to the run's next turn, which is outside any transition. */
+export interface TurnsPort {
+  postEnding(ending: Ending): void;
+  postWhen(task: TaskPort): void;
+  postCall(attempt: { call(): void }): void;
+}
 
-/** A change of a task's state. */
-export interface TaskChange<Name extends string = string> {
-  type: "task";
-  name: Name;
-  state: TaskState;
-  attempts: number;
-  /** When, on the run's clock. */
-  at: number;
+export interface NotifierPort {
+  taskState(row: number, change: TaskChange, result: unknown): void;
+  /** Has the next `change` name this task. */
+  taskChanged(name: string): void;
 }
 
 export interface RunPort {
   readonly ledger: Ledger;
   readonly input: unknown;
   readonly clock: Clock;
-  readonly tally: Tally;
+  readonly turns: TurnsPort;
+  readonly notifier: NotifierPort;
   readonly execute: Execute | undefined;
-  /** Whether the plan's actor still takes events. */
-  readonly isLive: boolean;
+  /** Whether the plan's actor has not been stopped. */
+  readonly isAttached: boolean;
   /** Whether commands still have any effect. */
   readonly isActive: boolean;
   now(): number;
   send(event: PlanEvent): void;
   add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
-  /** Asks for a turn, so that `change` listeners hear of something that the plan does not know. */
-  wake(): void;
-  postEnding(ending: Ending): void;
-  /** Has the `when` asked, or the body called, on the next turn: outside any transition. */
-  postQuestion(task: TaskPort): void;
-  postCall(attempt: { call(): void }): void;
-  announce(row: number, change: TaskChange, result: unknown): void;
   listen(task: TaskPort, topic: string, listening: boolean): void;
 }
 
@@ -55,7 +49,7 @@ export interface TaskPort {
   readonly id: number;
   readonly spec: TaskSpec;
   readonly actor: TaskActor;
-  /** Set once its actor has settled. */
+  /** How its actor has settled. That outlasts its row, which `keep` may forget. */
   readonly outcome: Outcome | undefined;
   readonly history: readonly TaskChange[];
   result(): Promise<unknown>;

@@ -2,14 +2,13 @@ import type { Actor } from "xstate";
 import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import type { Explanation } from "../../../machines/plan/reporting/explain.js";
 import type { Outline } from "../../../machines/plan/reporting/outline.js";
+import type { RunProgress } from "../../../machines/plan/reporting/progress.js";
 import type { SavedRun } from "../../../machines/plan/saving/format.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
-import type { PlanChange } from "../host/run-host.js";
-import type { RunProgress } from "../host/tally.js";
 import type { Subscription } from "../listeners.js";
-import type { TaskHandle } from "../task/task-handle.js";
-import type { TaskChange } from "../task/task-port.js";
+import type { PlanChange, RunChange, TaskChange } from "./changes.js";
 import type { AddTask } from "./task-definition.js";
+import type { TaskHandle } from "./task-handle.js";
 
 /** The types of a run. */
 export interface RunTypes {
@@ -88,5 +87,5 @@ export interface Run<Types extends RunTypes = AnyRunTypes> {
   on(type: "task", listener: (change: TaskChange) => void): Subscription;
   on(type: "plan", listener: (change: PlanChange) => void): Subscription;
   /** Listens to all else too, such as progress and added tasks: called once after each turn of work. */
-  on(type: "change", listener: () => void): Subscription;
+  on(type: "change", listener: (change: RunChange) => void): Subscription;
 }

@@ -1,5 +1,5 @@
 import type { OutputFrom, UnknownActorLogic } from "xstate";
-import type { TaskHandle } from "../task/task-handle.js";
+import type { TaskHandle } from "./task-handle.js";
 
 /** The types of what a body is given. */
 export interface BodyTypes {

@@ -1,10 +1,10 @@
-const FIRST_SWEEP = 32;
+const MIN_ROOM = 32;
 
 class Link<T> {
   constructor(
     readonly item: T,
     readonly older: List<T>,
-    /** How many more items may be appended before dead ones are swept out. */
+    /** How many more items may be appended before dead ones are dropped. */
     readonly room: number,
   ) {}
 
@@ -17,7 +17,7 @@ class Link<T> {
 export type List<T> = Link<T> | undefined;
 
 export function listOf<T>(items: readonly T[]): List<T> {
-  const room = Math.max(FIRST_SWEEP, items.length);
+  const room = Math.max(MIN_ROOM, items.length);
   let list: List<T>;
   for (const item of items) list = new Link(item, list, room);
   return list;
@@ -29,7 +29,7 @@ export function listOf<T>(items: readonly T[]): List<T> {
  */
 export function append<T>(list: List<T>, item: T, isLive?: (item: T) => boolean): List<T> {
   const older = list && isLive && list.room <= 0 ? listOf(oldestFirst(list).filter(isLive)) : list;
-  return new Link(item, older, (older?.room ?? FIRST_SWEEP) - 1);
+  return new Link(item, older, (older?.room ?? MIN_ROOM) - 1);
 }
 
 export function* newestFirst<T>(list: List<T>): Generator<T> {

@@ -1,0 +1,21 @@
+import type { TaskState } from "../../task/task-state.js";
+import type { Ledger } from "../state/ledger.js";
+import { taskAt } from "../state/ledger.js";
+import { itemsOf } from "../state/structures/table.js";
+
+/** How far a run is: how many of its tasks are in each state, forgotten ones included. */
+export interface RunProgress extends Record<TaskState, number> {
+  total: number;
+  /** From 0 to 1. A settled task counts in full, and a running one by its own progress. */
+  fraction: number;
+}
+
+export function progressOf(ledger: Ledger, hasEnded: boolean): RunProgress {
+  const { waiting, ready, running, done, failed, cancelled } = ledger;
+  const total = ledger.tasks + ledger.forgotten;
+  let sum = done + failed + cancelled;
+  for (const id of itemsOf(ledger.reportingProgress))
+    sum += taskAt(ledger, id.value)?.progress ?? 0;
+  const fraction = total > 0 ? sum / total : Number(hasEnded);
+  return { total, waiting, ready, running, done, failed, cancelled, fraction };
+}

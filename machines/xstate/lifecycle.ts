@@ -1,0 +1,86 @@
+import type {
+  AnyActorRef,
+  AnyActorScope,
+  AnyEventObject,
+  AnyMachineSnapshot,
+  AnyStateMachine,
+} from "xstate";
+import { parentOf } from "./actor-fields.js";
+
+/** What a chart's actions cannot know or decide about their actor. */
+export interface Lifecycle<Snapshot, Event> {
+  /** The actor has started. `@xstate/react` stops an actor and then starts the same one again. */
+  onStart(actor: AnyActorRef, stopChild: (child: AnyActorRef) => void): void;
+  /** The actor was stopped, or has failed. XState runs no `exit` actions then. */
+  onStop(actor: AnyActorRef, error?: unknown): void;
+  /** Stands around each transition. `next` is the chart's own. */
+  transition(
+    actor: AnyActorRef,
+    snapshot: Snapshot,
+    event: Event,
+    next: (snapshot: Snapshot, event: Event) => Snapshot,
+  ): Snapshot;
+  /** XState's own would copy the whole context, and overflow the stack on a circular value. */
+  persist(snapshot: Snapshot): object;
+  restore(actor: AnyActorRef, persisted: object): Snapshot;
+  /** A first snapshot, made without an actor. */
+  initial(input: unknown): Snapshot;
+}
+
+const restoreErrors = new WeakMap<AnyActorRef, unknown>();
+
+/** Overwrites the methods by which an actor drives its machine, to call a `Lifecycle`. */
+export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends AnyEventObject>(
+  machine: AnyStateMachine,
+  lifecycle: Lifecycle<Snapshot, Event>,
+): void {
+  const { transition } = machine;
+  Object.assign(machine, {
+    // XState passes the scope to every logic's `start`, though a machine's does not declare it.
+    start(_: Snapshot, scope?: AnyActorScope): void {
+      if (!scope) return;
+      const { self } = scope;
+      lifecycle.onStart(self, scope.stopChild);
+      if (!restoreErrors.has(self)) return;
+      lifecycle.onStop(self, restoreErrors.get(self));
+      throw restoreErrors.get(self);
+    },
+    transition(snapshot: Snapshot, event: Event, scope: AnyActorScope): Snapshot {
+      // XState caches every event type that a chart sees for good, and each child has one of these.
+      if (event.type.startsWith("xstate.done.actor.")) return snapshot;
+      const next = (from: Snapshot, on: Event): Snapshot => transition(from, on, scope) as Snapshot;
+      if (event.type === "xstate.stop") {
+        lifecycle.onStop(scope.self);
+        return next(snapshot, event);
+      }
+      try {
+        return lifecycle.transition(scope.self, snapshot, event, next);
+      } catch (error) {
+        lifecycle.onStop(scope.self, error);
+        throw error;
+      }
+    },
+    getPersistedSnapshot: (snapshot: Snapshot): object => lifecycle.persist(snapshot),
+    restoreSnapshot(persisted: object, { self }: AnyActorScope): Snapshot {
+      try {
+        return lifecycle.restore(self, persisted);
+      } catch (error) {
+        if (!parentOf(self)) throw error;
+        // A parent starts only its active children, and would never learn of this one's error.
+        restoreErrors.set(self, error);
+        return lifecycle.initial(undefined);
+      }
+    },
+  });
+}
+
+/** Patches a machine and all that `provide` makes of it, since that builds a new one from the config. */
+export function patchWithCopies<Machine extends AnyStateMachine>(
+  machine: Machine,
+  patch: (machine: Machine) => void,
+): Machine {
+  const { provide } = machine;
+  patch(machine);
+  machine.provide = (given) => patchWithCopies(provide.call(machine, given) as Machine, patch);
+  return machine;
+}

@@ -1,0 +1,25 @@
+import type { ActorRefFromLogic } from "xstate";
+import type { taskMachine } from "../../../machines/task/task-machine.js";
+import type { TaskState } from "../../../machines/task/task-state.js";
+import type { TaskChange } from "./changes.js";
+
+export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
+
+/** One task of one run. Commands to a task that has settled do nothing. */
+export interface TaskHandle<Result = unknown> {
+  readonly name: string;
+  /** The task's XState actor, to watch. Its context has `attempts`, `progress` and its outcome. */
+  readonly actor: TaskActor;
+  readonly state: TaskState;
+  /** Its states so far with their times, from `waiting` on, for its latest 100 attempts. */
+  readonly history: readonly TaskChange[];
+  /** Rejects with what the task threw, or with a `cancelled` error. It demands a lazy task. */
+  result(): Promise<Result>;
+  /** Cancels this task, and so those that need it. The run goes on. */
+  cancel(reason?: unknown): void;
+  /** Makes the task done with this value. A running body is aborted first. */
+  resolve(value: Result): void;
+  /** Fails the task with this error, with no retry. A running body is aborted first. */
+  reject(error: unknown): void;
+  setPriority(priority: number): void;
+}
