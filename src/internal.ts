@@ -49,6 +49,7 @@ export {
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";
 export type { Outcome } from "../machines/task/task-state.js";
+export { createPureScope } from "../machines/xstate/pure-scope.js";
 export {
   BOOLEAN,
   COUNT,

@@ -10,8 +10,8 @@ import {
   withoutTop,
 } from "../internal.js";
 import { machineOf } from "./arguments.js";
-import { eventTopicsOf, readsOf } from "./conduct.js";
-import { Driver } from "./driver.js";
+import { eventTopicsOf, readsOf } from "./model/attempt-activity.js";
+import { PlanDriver } from "./model/plan-driver.js";
 
 export interface ScheduledTask {
   name: string;
@@ -26,15 +26,15 @@ export interface Simulation {
   schedule: ScheduledTask[];
 }
 
-interface Work {
+interface SimulatedBody {
   readonly spec: TaskSpec;
   readonly entry: ScheduledTask;
-  readonly order: number;
-  reads: number;
+  readonly startIndex: number;
+  openReads: number;
 }
 
-const workBefore: Before<Work> = (a, b) =>
-  a.entry.end === b.entry.end ? a.order < b.order : a.entry.end < b.entry.end;
+const endsBefore: Before<SimulatedBody> = (a, b) =>
+  a.entry.end === b.entry.end ? a.startIndex < b.startIndex : a.entry.end < b.entry.end;
 
 /**
  * The schedule that the plan's own machine makes if every task succeeds and takes its `estimate`,
@@ -43,57 +43,63 @@ const workBefore: Before<Work> = (a, b) =>
  */
 export function simulate(plan: Plan): Simulation {
   const machine = machineOf("simulate", plan);
-  const begun = new Map<number, Work>();
-  const news: PlanEvent[] = [];
-  let working: Heap<Work>;
+  const started = new Map<number, SimulatedBody>();
+  const pendingEvents: PlanEvent[] = [];
+  let running: Heap<SimulatedBody>;
 
-  const setToWork = (work: Work): void => {
-    work.entry.end = driver.now + work.spec.estimate;
-    working = insert(working, work, workBefore);
+  const scheduleEnd = (body: SimulatedBody): void => {
+    body.entry.end = driver.now + body.spec.estimate;
+    running = insert(running, body, endsBefore);
   };
-  const driver: Driver = new Driver(machine, (id, order) => {
+  const driver: PlanDriver = new PlanDriver(machine, (id, order) => {
     const spec = specs[id] as TaskSpec;
     const task = spec.name;
     if (order.type === "task.ask")
-      news.push({ type: "when.decided", decisions: [{ task, run: true }] });
+      pendingEvents.push({ type: "when.decided", decisions: [{ task, run: true }] });
     else if (order.type === "task.start") {
       const topics = readsOf(spec, []);
       const entry = { name: task, start: driver.now, end: driver.now };
-      const work = { spec, entry, order: begun.size, reads: topics.length };
-      begun.set(id, work);
+      const body = { spec, entry, startIndex: started.size, openReads: topics.length };
+      started.set(id, body);
       for (const [read, topic] of topics.entries())
-        news.push({ type: "body.read", task, topic, read });
-      if (work.reads === 0) setToWork(work);
+        pendingEvents.push({ type: "body.read", task, topic, read });
+      if (body.openReads === 0) scheduleEnd(body);
     } else if (order.type === "topic.answer") {
       const error = order.answer.kind === "error" ? order.answer.error : undefined;
       if (error instanceof PlanError && error.code === "deadlock") throw error;
-      const work = begun.get(id) as Work;
-      if (--work.reads === 0) setToWork(work);
+      const body = started.get(id) as SimulatedBody;
+      if (--body.openReads === 0) scheduleEnd(body);
     }
   });
   const specs = driver.ledger.constants.declared;
 
   driver.send({ type: "flush" });
-  for (const { name: topic, heldOpen: held } of allTopics(driver.ledger)) {
-    if (held)
-      news.push({ type: "publish", topic, value: undefined }, { type: "closeTopic", topic });
+  for (const { name: topic, heldOpen } of allTopics(driver.ledger)) {
+    if (heldOpen)
+      pendingEvents.push(
+        { type: "publish", topic, value: undefined },
+        { type: "closeTopic", topic },
+      );
   }
   while (driver.isActive) {
-    if (news.length > 0) for (const event of news.splice(0)) driver.send(event);
+    if (pendingEvents.length > 0) for (const event of pendingEvents.splice(0)) driver.send(event);
     else if (!driver.dispatch() && !driver.check() && !driver.close()) {
       const refillAt = nextRefill(driver.ledger) ?? Infinity;
-      driver.now = Math.min(working?.top.entry.end ?? Infinity, refillAt);
+      driver.now = Math.min(running?.top.entry.end ?? Infinity, refillAt);
       if (driver.now === Infinity) throw new PlanError("limit", "The simulated run never ends.");
       const endings: Ending[] = [];
-      for (; working?.top.entry.end === driver.now; working = withoutTop(working, workBefore)) {
-        const { spec } = working.top;
+      for (; running?.top.entry.end === driver.now; running = withoutTop(running, endsBefore)) {
+        const { spec } = running.top;
         for (const topic of eventTopicsOf(spec))
-          news.push({ type: "body.publish", task: spec.name, topic, value: undefined });
+          pendingEvents.push({ type: "body.publish", task: spec.name, topic, value: undefined });
         endings.push({ task: spec.name, state: "done", result: undefined });
       }
-      news.push({ type: "bodies.ended", endings }, { type: "window.over", at: driver.now });
+      pendingEvents.push(
+        { type: "bodies.ended", endings },
+        { type: "window.over", at: driver.now },
+      );
     }
   }
-  const schedule = [...begun.values()].map(({ entry }) => entry);
+  const schedule = [...started.values()].map(({ entry }) => entry);
   return { total: schedule.reduce((last, { end }) => Math.max(last, end), 0), schedule };
 }

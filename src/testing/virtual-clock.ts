@@ -11,10 +11,10 @@ import {
 } from "../internal.js";
 import { quiet } from "./quiet.js";
 
-/** More moments than this in one call mean timers that set timers for ever. */
-const MOST_MOMENTS = 1_000_000;
+/** More batches of timers than this in one call mean timers that set timers for ever. */
+const MAX_TIMER_BATCHES = 1_000_000;
 
-/** A clock that moves only when it is told to. Pass it to `plan.start({ clock })`. */
+/** A clock that events only when it is told to. Pass it to `plan.start({ clock })`. */
 export interface VirtualClock {
   now(): number;
   setTimeout(callback: () => void, ms: number): number;
@@ -60,13 +60,16 @@ export function createVirtualClock(start = 0): VirtualClock {
   }
 
   async function fireUntil(end: number): Promise<void> {
-    for (let moments = 0; moments < MOST_MOMENTS; moments++) {
+    for (let batches = 0; batches < MAX_TIMER_BATCHES; batches++) {
       await quiet();
       const at = nextTimer()?.at ?? Infinity;
       if (at > end || at === Infinity) return;
       fireAllAt(at);
     }
-    throw new PlanError("limit", `Timers are still being set after ${MOST_MOMENTS} have fired.`);
+    throw new PlanError(
+      "limit",
+      `Timers are still being set after ${MAX_TIMER_BATCHES} have fired.`,
+    );
   }
 
   const clock: VirtualClock = {

@@ -1,2 +1,2 @@
 // The one import of this package, which newer versions of XState offer as `xstate/graph`.
-export { getAdjacencyMap, getSimplePaths, getStateNodes } from "@xstate/graph";
+export { getSimplePaths, getStateNodes } from "@xstate/graph";

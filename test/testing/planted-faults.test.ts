@@ -1,7 +1,7 @@
 import { createPlan } from "planchart";
 import { explorePlan } from "planchart/testing";
 import { expect, test } from "vitest";
-import { fates } from "../support/stage.js";
+import { taskOutcomes } from "../support/harness.js";
 
 const run = ({ name }) => name;
 
@@ -73,7 +73,7 @@ test("a reader holding its publisher's resource, in only one order", async () =>
   expect(findings[0].description).toBe(
     'After login done, report reads totals: Deadlock: "report" reads "totals", which needs the resource "db", which is held by "report".',
   );
-  expect(fates(await findings[0].path.replay())).toMatchObject({
+  expect(taskOutcomes(await findings[0].path.replay())).toMatchObject({
     report: "running",
     totals: "waiting",
   });

@@ -6,7 +6,7 @@ import { fromPromise } from "xstate";
 import { quiet } from "../../src/testing/quiet.js";
 import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
-import { collect } from "../support/stage.js";
+import { collect } from "../support/harness.js";
 
 const QUIET = { failures: false, cancellation: false };
 const pathIn = (plan, description, options = {}) =>

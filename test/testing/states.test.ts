@@ -3,9 +3,9 @@ import { createPlan } from "planchart";
 import { explorePlan } from "planchart/testing";
 import { expect, test } from "vitest";
 import { reportOf } from "../../machines/plan/reporting/report.js";
-import { Model } from "../../src/testing/model.js";
-import { movesFrom } from "../../src/testing/moves.js";
-import { createKeys } from "../../src/testing/state-key.js";
+import { Model } from "../../src/testing/model/model.js";
+import { possibleEvents } from "../../src/testing/model/possible-events.js";
+import { createStateKey } from "../../src/testing/model/state-key.js";
 import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
 
@@ -62,7 +62,7 @@ test("either reader may be the one that a deadlock rejects", () => {
   ]);
 });
 
-test("worlds with one key have one report and one future", { timeout: TIMEOUT }, () =>
+test("states with one key have one report and one future", { timeout: TIMEOUT }, () =>
   fc.assert(
     fc.property(
       scripts,
@@ -80,27 +80,27 @@ test("worlds with one key have one report and one future", { timeout: TIMEOUT },
         });
         const model = new Model(plan.machine, streaming ? wirings.flatMap((it) => it.in) : []);
         const bodies = any ? "any" : "declared";
-        const freedoms = { failures: true, cancellation: true, bodies, streams: model.streams };
-        const keyOf = createKeys(true);
+        const modelOptions = { failures: true, cancellation: true, bodies, streams: model.streams };
+        const keyOf = createStateKey(true);
         const seen = new Map();
-        const worlds = [model.initial];
-        for (const world of worlds) {
+        const states = [model.initial];
+        for (const state of states) {
           if (seen.size > 150) break;
-          const { context, value, status } = world.snapshot;
+          const { context, value, status } = state.snapshot;
           const report = JSON.stringify(reportOf(context.ledger, value), (key, it) => {
             if (key === "startedAt" || key === "endedAt") return undefined;
             if (key === "reason") return it?.code;
             return it instanceof Error ? it.message : it;
           });
-          const moves = movesFrom(world, freedoms);
-          const next = moves.map((move) => model.next(world, move));
-          const facts = [report, moves, next.map(keyOf)];
-          const key = keyOf(world);
+          const events = possibleEvents(state, modelOptions);
+          const next = events.map((event) => model.next(state, event));
+          const facts = [report, events, next.map(keyOf)];
+          const key = keyOf(state);
           if (seen.has(key)) expect(facts).toEqual(seen.get(key));
-          else worlds.push(...next);
+          else states.push(...next);
           seen.set(key, facts);
           // Only an ended run has nothing left to happen, a cancel apart.
-          expect(moves.some(({ kind }) => kind !== "cancelled")).toBe(status === "active");
+          expect(events.some(({ kind }) => kind !== "cancelled")).toBe(status === "active");
         }
       },
     ),

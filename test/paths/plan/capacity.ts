@@ -7,10 +7,10 @@ export const slotsInUse = ({ live }) =>
   live().filter(({ reads, lostRead }) => reads === 0 && !lostRead).length;
 
 /** How much of a resource is left. Less than 0 means that its limit was exceeded. */
-export function freeOf({ scenario, puppets, live, clock }, resource) {
+export function freeOf({ scenario, calls, live, clock }, resource) {
   const given = scenario.options.resources[resource];
   const { limit, per } = typeof given === "number" ? { limit: given } : given;
-  const users = per ? puppets.filter(({ startedAt }) => startedAt > clock.now() - per) : live();
+  const users = per ? calls.filter(({ startedAt }) => startedAt > clock.now() - per) : live();
   return users.reduce(
     (free, { name }) => free - (scenario.tasks[name].uses?.[resource] ?? 0),
     limit,

@@ -1,33 +1,33 @@
 import { createPlan } from "planchart";
 import { fromPromise } from "xstate";
 
-/** Each kind of body, made of one function. `act` is told its task's name, `results` and `signal`. */
+/** Each kind of body, made of one function. `runBody` is told its task's name, `results` and `signal`. */
 const bodies = {
-  function: (_, act) => act,
-  actor: (name, act) =>
-    fromPromise(({ input, signal }) => act({ name, results: input.results, signal })),
+  function: (_, runBody) => runBody,
+  actor: (name, runBody) =>
+    fromPromise(({ input, signal }) => runBody({ name, results: input.results, signal })),
   // Its own grace is the longer, so that the outer one decides.
-  plan: (name, act) =>
+  plan: (name, runBody) =>
     createPlan({ id: "nested", grace: 60_000 }).task("inner", ({ input, signal }) =>
-      act({ name, results: input.results, signal }),
+      runBody({ name, results: input.results, signal }),
     ),
 };
 
-export function definitionOf({ tasks }, name, act) {
+export function definitionOf({ tasks }, name, runBody) {
   const { does, ends, added, body = "function", ...fields } = tasks[name];
-  return { ...fields, run: bodies[body](name, act) };
+  return { ...fields, run: bodies[body](name, runBody) };
 }
 
 /** The scenario's plan, with one function behind all of its bodies. */
-export function planOf(scenario, act) {
-  const load = (name) => definitionOf(scenario, name, act);
+export function planOf(scenario, runBody) {
+  const load = (name) => definitionOf(scenario, name, runBody);
   const declared = Object.keys(scenario.tasks).filter((name) => !scenario.tasks[name].added);
   const tasks = Object.fromEntries(declared.map((name) => [name, load(name)]));
   return createPlan({ ...scenario.options, tasks, load });
 }
 
 /** How a task's attempt ends when the function behind its body does. */
-export function asSeenOutside({ tasks }, ending) {
+export function attemptEndingOf({ tasks }, ending) {
   if (tasks[ending.task].body !== "plan") return ending;
   return ending.state === "done"
     ? { ...ending, result: { inner: ending.result } }

@@ -6,15 +6,15 @@ import { graceOf, retryOf } from "./scenario.js";
 const isSettled = (state) => ["done", "failed", "cancelled"].includes(state);
 const listOf = (names) => [names ?? []].flat();
 
-function noLimitIsExceeded(theatre) {
-  expect(slotsInUse(theatre), "slots in use").toBeLessThanOrEqual(concurrencyOf(theatre));
-  for (const resource of Object.keys(theatre.scenario.options?.resources ?? {})) {
-    expect(freeOf(theatre, resource), `free ${resource}`).toBeGreaterThanOrEqual(0);
+function noLimitIsExceeded(observed) {
+  expect(slotsInUse(observed), "slots in use").toBeLessThanOrEqual(concurrencyOf(observed));
+  for (const resource of Object.keys(observed.scenario.options?.resources ?? {})) {
+    expect(freeOf(observed, resource), `free ${resource}`).toBeGreaterThanOrEqual(0);
   }
 }
 
-function noBodyStartsEarly({ scenario, puppets }) {
-  for (const { name, results, reportAtStart: report } of puppets) {
+function noBodyStartsEarly({ scenario, calls }) {
+  for (const { name, results, reportAtStart: report } of calls) {
     const { needs, quorum, after, when, cleanup } = scenario.tasks[name];
     expect(Object.keys(results), `results of ${name}`).toHaveLength(quorum ?? listOf(needs).length);
     expect(report.results).toMatchObject(results);
@@ -27,28 +27,28 @@ function noBodyStartsEarly({ scenario, puppets }) {
   }
 }
 
-function retriesWaitTheirTurn({ scenario, puppets }) {
+function retriesWaitForBackoff({ scenario, calls }) {
   const previous = new Map();
-  for (const puppet of puppets) {
-    const { times, delay } = retryOf(scenario.tasks[puppet.name]);
-    const last = previous.get(puppet.name);
-    previous.set(puppet.name, puppet.isForgotten ? undefined : puppet);
-    expect(puppet.attempt).toBe((last?.attempt ?? 0) + 1);
+  for (const call of calls) {
+    const { times, delay } = retryOf(scenario.tasks[call.name]);
+    const last = previous.get(call.name);
+    previous.set(call.name, call.resetsAttempts ? undefined : call);
+    expect(call.attempt).toBe((last?.attempt ?? 0) + 1);
     if (!last) continue;
     const { endedAt = Infinity, abortDueAt = Infinity } = last;
-    const overAt = Math.min(endedAt, abortDueAt + graceOf(scenario, puppet.name));
-    expect(puppet.startedAt, `retry of ${puppet.name}`).toBeGreaterThanOrEqual(overAt + delay);
+    const overAt = Math.min(endedAt, abortDueAt + graceOf(scenario, call.name));
+    expect(call.startedAt, `retry of ${call.name}`).toBeGreaterThanOrEqual(overAt + delay);
     expect(last.attempt).toBeLessThanOrEqual(times);
   }
 }
 
-function signalsAbortWhenDue({ puppets }) {
-  for (const { name, signal, abortDueAt } of puppets) {
+function signalsAbortWhenDue({ calls }) {
+  for (const { name, signal, abortDueAt } of calls) {
     expect(signal.aborted, `signal of ${name}`).toBe(abortDueAt !== undefined);
   }
 }
 
-function everyViewAgrees({ run, live, announced, words }, report) {
+function allSourcesAgree({ run, live, announced, forcedStates }, report) {
   for (const [name, { state, attempts, progress }] of Object.entries(report.tasks)) {
     const snapshot = run.task(name).actor.getSnapshot();
     const { context } = snapshot;
@@ -59,7 +59,7 @@ function everyViewAgrees({ run, live, announced, words }, report) {
         run.task(name).state,
         announced.get(name) ?? "waiting",
       ],
-      bodies: live().filter((puppet) => puppet.name === name).length,
+      bodies: live().filter((call) => call.name === name).length,
       context: [context.attempts, context.progress, context.result, context.error],
     }).toEqual({
       name,
@@ -67,41 +67,42 @@ function everyViewAgrees({ run, live, announced, words }, report) {
       bodies: state === "running" ? 1 : 0,
       context: [attempts, progress, report.results[name], report.errors[name]],
     });
-    if (words.has(name) && state !== "running") expect(state, name).toBe(words.get(name));
+    if (forcedStates.has(name) && state !== "running")
+      expect(state, name).toBe(forcedStates.get(name));
   }
 }
 
-function subscribersMissNothing({ scenario, run, feeds }) {
-  for (const [topic, { sent, heard }] of feeds) {
+function subscribersMissNothing({ scenario, run, topicLogs }) {
+  for (const [topic, { sent, received }] of topicLogs) {
     const { history = Infinity } = scenario.options.topics[topic];
     const late = [];
     run.subscribe(topic, (value) => late.push(value)).unsubscribe();
-    expect({ heard, late }, topic).toEqual({ heard: sent, late: sent.slice(-history) });
+    expect({ received, late }, topic).toEqual({ received: sent, late: sent.slice(-history) });
   }
 }
 
-function isTrueCause(theatre, report, task, { kind, name }) {
-  const { needs, after, in: reads, uses, lazy, does = [] } = theatre.scenario.tasks[task];
-  const added = does.map((act) => act.name);
+function isTrueCause(observed, report, task, { kind, name }) {
+  const { needs, after, in: reads, uses, lazy, does = [] } = observed.scenario.tasks[task];
+  const added = does.map(({ name }) => name);
   const isNamed = [needs, after, reads, added].flatMap(listOf).includes(name);
   if (kind === "task") return isNamed && !isSettled(report.tasks[name].state);
-  if (kind === "topic") return isNamed && !theatre.closed.has(name);
-  if (kind === "slot") return slotsInUse(theatre) === concurrencyOf(theatre);
+  if (kind === "topic") return isNamed && !observed.closed.has(name);
+  if (kind === "slot") return slotsInUse(observed) === concurrencyOf(observed);
   if (kind === "pause") return report.status === "paused";
   if (kind === "demand") return lazy;
-  if (kind === "backoff") return report.tasks[task].attempts > 0 && theatre.clock.pending > 0;
+  if (kind === "backoff") return report.tasks[task].attempts > 0 && observed.clock.pending > 0;
   // A resource is short for this task, or for another that is ready and may have reserved it.
   const isShortFor = ([other, { state }]) =>
-    state === "ready" && theatre.scenario.tasks[other].uses?.[name] > freeOf(theatre, name);
+    state === "ready" && observed.scenario.tasks[other].uses?.[name] > freeOf(observed, name);
   return kind === "resource" && name in uses && Object.entries(report.tasks).some(isShortFor);
 }
 
-function everyWaitIsExplained(theatre, report) {
+function everyWaitIsExplained(observed, report) {
   for (const [task, { state }] of Object.entries(report.tasks)) {
-    const { waitingFor, text } = theatre.run.explain(task);
-    const isReading = theatre.live().some(({ name, reads }) => name === task && reads > 0);
+    const { waitingFor, text } = observed.run.explain(task);
+    const isReading = observed.live().some(({ name, reads }) => name === task && reads > 0);
     expect(waitingFor.length > 0, text).toBe(state === "waiting" || state === "ready" || isReading);
-    const untrue = waitingFor.filter((cause) => !isTrueCause(theatre, report, task, cause));
+    const untrue = waitingFor.filter((cause) => !isTrueCause(observed, report, task, cause));
     expect(untrue, text).toEqual([]);
   }
 }
@@ -111,12 +112,12 @@ function nothingHangs({ scenario, live, clock, closed, isAccepting, finalReport 
   expect(isSettled(report.status), "the run has ended").toBe(isOver);
   expect(finalReport).toEqual(isOver ? report : undefined);
   if (isOver) return expect(clock.pending, "timers left behind").toBe(0);
-  const isFed = Object.entries(scenario.options?.topics ?? {}).some(
+  const hasOpenTopic = Object.entries(scenario.options?.topics ?? {}).some(
     ([topic, { external }]) => external && !closed.has(topic),
   );
   const isWorking = live().some(({ reads }) => reads === 0);
   const canMove =
-    isWorking || clock.pending > 0 || report.status === "paused" || isFed || isAccepting;
+    isWorking || clock.pending > 0 || report.status === "paused" || hasOpenTopic || isAccepting;
   expect(canMove, "something can still move the run on").toBe(true);
 }
 
@@ -124,9 +125,9 @@ function nothingHangs({ scenario, live, clock, closed, isAccepting, finalReport 
 export const invariants = [
   noLimitIsExceeded,
   noBodyStartsEarly,
-  retriesWaitTheirTurn,
+  retriesWaitForBackoff,
   signalsAbortWhenDue,
-  everyViewAgrees,
+  allSourcesAgree,
   subscribersMissNothing,
   everyWaitIsExplained,
   nothingHangs,

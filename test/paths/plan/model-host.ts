@@ -1,5 +1,3 @@
-import { wantsDispatch } from "../../../machines/plan/attempts/dispatch.js";
-import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { allTasks, rowNamed } from "../../../machines/plan/state/ledger.js";
 
@@ -14,9 +12,9 @@ function decide(scenario, ledger, task) {
 }
 
 /** A stream asks for the next event as soon as it has had the last. */
-function nextRead(world, ledger) {
+function nextRead(state, ledger) {
   for (const { name: task, phase } of allTasks(ledger)) {
-    const { stream: topic } = world.tasks[task];
+    const { stream: topic } = state.tasks[task];
     const source = phase === "working" && topic && rowNamed(ledger, topic);
     if (source && !source.closed) {
       return { type: "body.read", task, topic, read: STREAM_READ, from: source.count };
@@ -24,20 +22,33 @@ function nextRead(world, ledger) {
   }
 }
 
-/** The event that a real run would now send to its plan unasked, if any. See `RunHost.turn`. */
-export function nextHostEvent(scenario, world) {
-  const { status, context } = world.snapshot;
-  const { ledger } = context;
-  if (status !== "active") return undefined;
-  if (hasBacklog(context)) return { type: "flush" };
+function abandonActors(scenario, ledger) {
   const endings = allTasks(ledger)
     .filter(({ name, phase }) => phase === "stopping" && scenario.tasks[name].body === "actor")
     .map(({ name }) => ({ task: name, state: "abandoned" }));
-  if (endings.length > 0) return { type: "bodies.ended", endings };
+  return endings.length > 0 && { type: "bodies.ended", endings };
+}
+
+function askWhens(scenario, ledger) {
   const decisions = allTasks(ledger)
     .filter(({ phase }) => phase === "deciding")
     .map(({ name }) => decide(scenario, ledger, name));
-  if (decisions.length > 0) return { type: "when.decided", decisions };
-  if (wantsDispatch(ledger)) return { type: "dispatch" };
-  return nextRead(world, ledger) ?? (ledger.needsDeadlockCheck ? { type: "check" } : undefined);
+  return decisions.length > 0 && { type: "when.decided", decisions };
+}
+
+/** Sends the one event that a real run would now send to its plan unasked. Says if there was one. */
+export function sendHostEvent(scenario, driver, state) {
+  if (!driver.isActive) return false;
+  const { ledger } = driver;
+  const send = (event) => {
+    if (event) driver.send(event);
+    return !!event;
+  };
+  return (
+    send(abandonActors(scenario, ledger)) ||
+    send(askWhens(scenario, ledger)) ||
+    driver.dispatch() ||
+    send(nextRead(state, ledger)) ||
+    driver.check()
+  );
 }

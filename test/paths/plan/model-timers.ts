@@ -12,13 +12,13 @@ function timerFor(scenario, row, now) {
 }
 
 /** Starts afresh the record of each task that has a new attempt, or a new kind of timer. */
-export function trackTasks(scenario, world) {
-  for (const row of allTasks(world.snapshot.context.ledger)) {
+export function trackTasks(scenario, state) {
+  for (const row of allTasks(state.snapshot.context.ledger)) {
     const { name, attempts } = row;
-    const known = world.tasks[name];
-    const [timer, at] = timerFor(scenario, row, world.now);
+    const known = state.tasks[name];
+    const [timer, at] = timerFor(scenario, row, state.now);
     if (known?.timer === timer && known.attempts === attempts) continue;
-    world.tasks = { ...world.tasks, [name]: { attempts, timer, at, acts: 0 } };
+    state.tasks = { ...state.tasks, [name]: { attempts, timer, at, actionCount: 0 } };
   }
 }
 

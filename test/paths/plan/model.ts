@@ -1,33 +1,17 @@
-import { createEmptyActor } from "xstate";
 import { nextRefill } from "../../../machines/plan/limits/resources.js";
-import { dueEffects } from "../../../machines/plan/plan-context.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
 import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
-import { asSeenOutside, definitionOf, planOf } from "./definitions.js";
-import { nextHostEvent, STREAM_READ } from "./model-host.js";
+import { PlanDriver } from "../../../src/testing/model/plan-driver.js";
+import { attemptEndingOf, definitionOf, planOf } from "./definitions.js";
+import { STREAM_READ, sendHostEvent } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
 import { retryOf, startOf } from "./scenario.js";
 
-const MOST_HOST_EVENTS = 50;
-const { system } = createEmptyActor();
+const MAX_HOST_EVENTS = 50;
 const ignore = () => {};
 
-/** All that the machine needs of an actor: a clock, and somewhere to drop its effects. */
-const scopeAt = (now) => ({
-  self: { clock: { now: () => now } },
-  system,
-  actionExecutor: ignore,
-  defer: ignore,
-  emit: ignore,
-});
-
-const startsOrdered = ({ snapshot: { context }, now }) =>
-  dueEffects(context)
-    .filter(({ event }) => event?.type === "task.start")
-    .map(({ task }) => startOf(taskAt(context.ledger, task).name, now));
-
-function added(scenario, { snapshot }, name, origin) {
+function eventsOfAdd(scenario, { snapshot }, name, origin) {
   const { ledger } = snapshot.context;
   // A body that runs again is given the task that it added before.
   if (taskNamed(ledger, name)) return [];
@@ -35,91 +19,102 @@ function added(scenario, { snapshot }, name, origin) {
   return [{ type: "task.added", spec: new Box(spec), origin }];
 }
 
-function eventsOfCommand(scenario, world, command) {
+function eventsOfCommand(scenario, state, command) {
   const { type, task: name, value, asEvent } = command;
-  if (type === "publish") world.published = [...world.published, value];
+  if (type === "publish") state.published = [...state.published, value];
   if (type !== "add") return [command];
-  if (!asEvent) return added(scenario, world, name, {});
+  if (!asEvent) return eventsOfAdd(scenario, state, name, {});
   return [{ type, name, definition: definitionOf(scenario, name, ignore) }];
 }
 
-function eventsOfAct(scenario, world, { task, act, name, topic, value, progress }) {
-  const known = world.tasks[task];
-  const stream = act === "streams" ? topic : known.stream;
-  world.tasks = { ...world.tasks, [task]: { ...known, acts: known.acts + 1, stream } };
-  if (act === "adds") return added(scenario, world, name, { by: task, attempt: known.attempts });
-  if (act === "gets") return [{ type: "body.read", task, topic, read: known.acts }];
-  if (act === "leaves") {
-    world.tasks[task].stream = undefined;
+function eventsOfAction(scenario, state, { task, action, name, topic, value, progress }) {
+  const known = state.tasks[task];
+  const stream = action === "streams" ? topic : known.stream;
+  state.tasks = {
+    ...state.tasks,
+    [task]: { ...known, actionCount: known.actionCount + 1, stream },
+  };
+  if (action === "adds")
+    return eventsOfAdd(scenario, state, name, { by: task, attempt: known.attempts });
+  if (action === "gets") return [{ type: "body.read", task, topic, read: known.actionCount }];
+  if (action === "leaves") {
+    state.tasks[task].stream = undefined;
     return [{ type: "body.withdraw", task, read: STREAM_READ }];
   }
-  if (act === "publishes") return [{ type: "body.publish", task, topic, value }];
-  return act === "reports" ? [{ type: "body.progress", task, progress }] : [];
+  if (action === "publishes") return [{ type: "body.publish", task, topic, value }];
+  return action === "reports" ? [{ type: "body.progress", task, progress }] : [];
 }
 
-/** The events that a move sends to the plan. It notes the move in `world`. */
-function eventsOf(scenario, world, move) {
+/** The plan's events for an event of the scenario, which it also notes in `state`. */
+function planEventsOf(scenario, state, event) {
   const retryIn = (task) => retryOf(scenario.tasks[task]).delay;
-  if (move.type === "begin") return [];
-  if (move.type === "act") return eventsOfAct(scenario, world, move);
-  if (move.type === "command") return eventsOfCommand(scenario, world, move.command);
-  if (move.type === "end") {
-    const endings = move.endings
-      .map((it) => asSeenOutside(scenario, it))
+  if (event.type === "begin") return [];
+  if (event.type === "action") return eventsOfAction(scenario, state, event);
+  if (event.type === "command") return eventsOfCommand(scenario, state, event.command);
+  if (event.type === "end") {
+    const endings = event.endings
+      .map((it) => attemptEndingOf(scenario, it))
       .map((it) => (it.state === "failed" ? { ...it, retryIn: retryIn(it.task) } : it));
     return [{ type: "bodies.ended", endings }];
   }
-  world.now += move.ms;
+  state.now += event.ms;
   const error = { code: "timeout" };
-  const fired = Object.entries(world.tasks)
-    .filter(([, { at }]) => at === world.now)
+  const fired = Object.entries(state.tasks)
+    .filter(([, { at }]) => at === state.now)
     .map(([task, { timer }]) => {
       if (timer === "backoff") return { type: "backoff.over", task };
       if (timer === "timeout")
         return { type: "body.timedOut", task, error, reason: error, retryIn: retryIn(task) };
       return { type: "bodies.ended", endings: [{ task, state: "abandoned" }] };
     });
-  const isWindowOver = nextRefill(world.snapshot.context.ledger) === world.now;
-  return isWindowOver ? [...fired, { type: "window.over", at: world.now }] : fired;
+  const isWindowOver = nextRefill(state.snapshot.context.ledger) === state.now;
+  return isWindowOver ? [...fired, { type: "window.over", at: state.now }] : fired;
 }
 
 /**
- * The plan's own machine as pure logic over moves. Its state is a world: the machine's snapshot,
- * the time, and what a host would know of each task. A move ends when the host has no more to send.
+ * The plan's own machine as pure logic over a scenario's events. A state has the machine's snapshot,
+ * the time, and what a host would know of each task. It is reached when the host has no more to send.
  */
 export function createModel(scenario) {
-  const { machine } = planOf(scenario, ignore);
+  let state = { now: 0, tasks: {}, starts: [], published: [] };
+  let startedIds = [];
+  const driver = new PlanDriver(planOf(scenario, ignore).machine, (id, { type }) => {
+    if (type === "task.start") startedIds.push(id);
+  });
 
-  function send(world, event) {
-    world.snapshot = machine.transition(world.snapshot, event, scopeAt(world.now));
-    trackTasks(scenario, world);
-    if (event.type === "dispatch") world.starts = [...world.starts, ...startsOrdered(world)];
+  /** Brings the state up to date with the driver. */
+  function record() {
+    const starts = startedIds.map((id) => startOf(taskAt(driver.ledger, id).name, state.now));
+    startedIds = [];
+    Object.assign(state, { snapshot: driver.snapshot, starts: [...state.starts, ...starts] });
+    trackTasks(scenario, state);
   }
 
-  function reload(world) {
-    const save = saveRun(world.snapshot.context.ledger, undefined);
-    const snapshot = machine.restoreSnapshot({ save }, scopeAt(world.now));
-    Object.assign(world, { snapshot, tasks: {}, hasReloaded: true });
-    send(world, { type: "flush" });
+  function send(planEvent) {
+    driver.now = state.now;
+    driver.send(planEvent);
+    record();
   }
 
+  function reload() {
+    driver.restore({ save: saveRun(driver.ledger, undefined) });
+    Object.assign(state, { tasks: {}, hasReloaded: true });
+    send({ type: "flush" });
+  }
+
+  send({ type: "flush" });
   return {
-    getInitialSnapshot() {
-      const snapshot = machine.getInitialSnapshot(scopeAt(0));
-      const world = { snapshot, now: 0, tasks: {}, starts: [], published: [] };
-      send(world, { type: "flush" });
-      return world;
-    },
-    transition(before, move) {
-      const world = { ...before };
-      if (move.command?.type === "reload") reload(world);
-      else for (const event of eventsOf(scenario, world, move)) send(world, event);
-      for (let left = MOST_HOST_EVENTS; left > 0; left--) {
-        const event = nextHostEvent(scenario, world);
-        if (!event) return world;
-        send(world, event);
+    initial: state,
+    next(before, event) {
+      state = { ...before };
+      Object.assign(driver, { snapshot: state.snapshot, now: state.now });
+      if (event.command?.type === "reload") reload();
+      else for (const planEvent of planEventsOf(scenario, state, event)) send(planEvent);
+      for (let left = MAX_HOST_EVENTS; left > 0; left--) {
+        if (!sendHostEvent(scenario, driver, state)) return state;
+        record();
       }
-      throw new Error(`The plan never comes to rest after ${JSON.stringify(move)}.`);
+      throw new Error(`The plan never comes to rest after ${JSON.stringify(event)}.`);
     },
   };
 }

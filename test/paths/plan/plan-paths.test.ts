@@ -1,12 +1,12 @@
 import { createPlan } from "planchart";
 import { taskMachine } from "planchart/machines";
 import { describe, expect, test } from "vitest";
-import { fates } from "../../support/stage.js";
+import { coverEdges, firstEdgesToEnd } from "../../../src/testing/graph/edge-cover.js";
+import { taskOutcomes } from "../../support/harness.js";
 import { createCoverage } from "../coverage.js";
-import { deadEnds, explore, isFinal } from "./explore.js";
-import { replay, reportOfWorld } from "./replay.js";
+import { explore } from "./explore.js";
+import { replay, reportOfState } from "./replay.js";
 import { scenarios } from "./scenarios/index.js";
-import { toursOf } from "./tours.js";
 
 const coverage = createCoverage();
 
@@ -26,32 +26,37 @@ const replayAll = once(async (scenario) => {
   const { model, nodes } = graphOf(scenario);
   const answers = [];
   const observers = { inspect: coverage.inspect, onAnswer: (answer) => answers.push(answer) };
-  for (const moves of toursOf(nodes)) await replay(scenario, model, moves, observers);
+  for (const path of coverEdges(nodes)) {
+    const events = path.map(({ event }) => event);
+    await replay(scenario, model, events, observers);
+  }
   return answers;
 });
 
 const distinct = (items) => [...new Set(items)].sort();
 
-function outcomeOf({ tasks }, world) {
-  const report = reportOfWorld(world);
-  const known = fates(report);
+function outcomeOf({ tasks }, state) {
+  const report = reportOfState(state);
+  const known = taskOutcomes(report);
   return `${report.status}: ${Object.keys(tasks)
     .map((name) => known[name] ?? "absent")
     .join(" ")}`;
 }
 
-/** A user owes a run no more than to lift a pause, and to close it and the topics that they feed. */
-const isOwed = ({ command }) =>
+const hasEnded = ({ snapshot }) => snapshot.status === "done";
+
+/** A user need do no more than resume a paused run, and close it and its external topics. */
+const isRequiredOfUser = ({ command }) =>
   !command || ["resume", "close", "closeTopic"].includes(command.type);
 
 describe.each(Object.entries(scenarios))("%s", (_, scenario) => {
-  const finals = () =>
-    graphOf(scenario)
-      .nodes.filter(isFinal)
-      .map(({ world }) => world);
+  const finals = () => {
+    const { nodes, stateOf } = graphOf(scenario);
+    return nodes.map(stateOf).filter(hasEnded);
+  };
 
   test("ends in the expected ways and no other", () => {
-    expect(distinct(finals().map((world) => outcomeOf(scenario, world)))).toEqual(
+    expect(distinct(finals().map((state) => outcomeOf(scenario, state)))).toEqual(
       distinct(scenario.outcomes),
     );
     if (!scenario.starts) return;
@@ -60,8 +65,10 @@ describe.each(Object.entries(scenarios))("%s", (_, scenario) => {
   });
 
   test("can end from every state, with nothing cancelled or settled from outside", () => {
-    const stuck = deadEnds(graphOf(scenario).nodes, isOwed);
-    expect(stuck.map(({ world }) => outcomeOf(scenario, world))).toEqual([]);
+    const { nodes, stateOf } = graphOf(scenario);
+    const toEnd = firstEdgesToEnd(nodes, isRequiredOfUser);
+    const isStuck = (node) => (toEnd.get(node) ? false : !hasEnded(stateOf(node)));
+    expect(nodes.filter(isStuck).map((node) => outcomeOf(scenario, stateOf(node)))).toEqual([]);
   });
 
   test("takes every transition on a real run as the model does", async () => {

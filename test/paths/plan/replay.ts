@@ -4,10 +4,10 @@ import { allTasks } from "../../../machines/plan/state/ledger.js";
 import { quiet } from "../../../src/testing/quiet.js";
 import { stateOf } from "../coverage.js";
 import { invariants } from "./invariants.js";
+import { startObservedRun } from "./observed-run.js";
 import { startOf } from "./scenario.js";
-import { openTheatre } from "./theatre.js";
 
-export const reportOfWorld = ({ snapshot }) => reportOf(snapshot.context.ledger, snapshot.value);
+export const reportOfState = ({ snapshot }) => reportOf(snapshot.context.ledger, snapshot.value);
 
 /** The model's errors are not the very ones that the run makes, so they go by code and cause. */
 const byCode = (_, value) =>
@@ -15,40 +15,40 @@ const byCode = (_, value) =>
 
 const plain = (report) => JSON.parse(JSON.stringify(report, byCode));
 
-function expectToMatch({ run, puppets }, report, world) {
-  expect(plain(report)).toEqual(plain(reportOfWorld(world)));
-  expect(puppets.map(({ name, startedAt }) => startOf(name, startedAt))).toEqual(world.starts);
-  const rows = allTasks(world.snapshot.context.ledger);
+function expectToMatch({ run, calls }, report, state) {
+  expect(plain(report)).toEqual(plain(reportOfState(state)));
+  expect(calls.map(({ name, startedAt }) => startOf(name, startedAt))).toEqual(state.starts);
+  const rows = allTasks(state.snapshot.context.ledger);
   const leafOf = ({ name }) => stateOf(run.task(name).actor.getSnapshot()).split(".").at(-1);
   // A task does not know that its answer only waits for a slot.
   expect(rows.map(leafOf)).toEqual(rows.map(({ phase }) => phase.replace("resuming", "blocked")));
 }
 
 /** Bodies that the run gave up on end at last, which must change nothing. */
-async function expectToStayEnded({ run, puppets, clock }) {
+async function expectToStayEnded({ run, calls, clock }) {
   const report = run.report();
-  for (const puppet of puppets) puppet.end({ state: "failed", error: "late" }, clock.now());
+  for (const call of calls) call.end({ state: "failed", error: "late" }, clock.now());
   await quiet();
   expect(run.report()).toEqual(report);
 }
 
-/** Makes the same moves in the model and on a real run, and checks the run after each. */
-export async function replay(scenario, model, moves, observers) {
-  const theatre = openTheatre(scenario, observers);
-  const trail = [];
-  let world = model.getInitialSnapshot();
+/** Applies the same events to the model and to a real run, and checks the run after each. */
+export async function replay(scenario, model, events, observers) {
+  const observed = startObservedRun(scenario, observers);
+  const history = [];
+  let state = model.initial;
   try {
-    for (const move of moves) {
-      trail.push(move);
-      world = model.transition(world, move);
-      await theatre.play(move);
-      const report = theatre.run.report();
-      for (const invariant of invariants) invariant(theatre, report);
-      expectToMatch(theatre, report, world);
+    for (const event of events) {
+      history.push(event);
+      state = model.next(state, event);
+      await observed.apply(event);
+      const report = observed.run.report();
+      for (const invariant of invariants) invariant(observed, report);
+      expectToMatch(observed, report, state);
     }
-    if (theatre.finalReport) await expectToStayEnded(theatre);
+    if (observed.finalReport) await expectToStayEnded(observed);
   } catch (error) {
-    error.message += `\nafter these moves:\n${trail.map((it) => JSON.stringify(it)).join("\n")}`;
+    error.message += `\nafter these events:\n${history.map((it) => JSON.stringify(it)).join("\n")}`;
     throw error;
   }
 }

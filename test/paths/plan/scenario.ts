@@ -1,5 +1,5 @@
 /** A task's definition, with these fields in place of `run`. */
-interface Part {
+interface ScenarioTask {
   /** What each attempt may do, in order. */
   does?: object[];
   /** How an attempt may end, at any point. Default: it returns its name, or throws. */
@@ -11,10 +11,10 @@ interface Part {
   [field: string]: unknown;
 }
 
-/** A small plan, all that may happen to it, and what must come of that. */
+/** A small plan, all that may happen to it, and what must result. */
 export interface Scenario {
   options?: object;
-  tasks: Record<string, Part>;
+  tasks: Record<string, ScenarioTask>;
   /** What the user may ask at any point, as often as they like. A `publish` or a `reload` is made once. */
   commands?: object[];
   /** Every way that the run can end: its status, then each task's state, reason code or "absent". */
@@ -25,19 +25,19 @@ export interface Scenario {
   answers?: string[];
 }
 
-export const gets = (topic) => ({ act: "gets", topic });
-export const streams = (topic) => ({ act: "streams", topic });
-export const leaves = { act: "leaves" };
-export const publishes = (topic, value) => ({ act: "publishes", topic, value });
-export const adds = (name) => ({ act: "adds", name });
-export const reports = (progress) => ({ act: "reports", progress });
+export const gets = (topic) => ({ action: "gets", topic });
+export const streams = (topic) => ({ action: "streams", topic });
+export const leaves = { action: "leaves" };
+export const publishes = (topic, value) => ({ action: "publishes", topic, value });
+export const adds = (name) => ({ action: "adds", name });
+export const reports = (progress) => ({ action: "reports", progress });
 
 /** With no value, a body returns its own name. */
 export const returns = (value?) => ({ state: "done", value });
 export const throws = { state: "failed" };
 
 /** A task whose body never throws. */
-export const sound = (fields = {}) => ({ ends: [returns()], ...fields });
+export const succeeds = (fields = {}) => ({ ends: [returns()], ...fields });
 
 export const cancel = { type: "cancel" };
 export const pause = { type: "pause" };

@@ -47,7 +47,7 @@ const runs = {
   "xstate.done.actor.body": [HERE, "tellBody"],
 };
 
-const isHeard = {
+const runsUnaborted = {
   ...runs,
   "task.abort": ["running.stopping", "abortBody"],
   "body.read": [HERE, "tellPlan"],
@@ -66,12 +66,12 @@ export const table = {
   "waiting.backoff": waits("clearBackoff"),
   ready: { ...settles(), "task.start": ["running.working", "announce running", "startBody"] },
   "running.working": {
-    ...isHeard,
+    ...runsUnaborted,
     "task.block": ["running.blocked"],
     "body.spawn": [HERE, "spawnBody"],
   },
   "running.blocked": {
-    ...isHeard,
+    ...runsUnaborted,
     "task.unblock": ["running.working"],
     "body.withdraw": [HERE, "tellPlan"],
   },

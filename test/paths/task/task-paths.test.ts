@@ -47,12 +47,12 @@ function startTask(inspect) {
 
 function replay(steps, inspect?) {
   const { actor, observe } = startTask(inspect);
-  const trail = [];
+  const history = [];
   let expected = initial;
   const send = (event) => {
     actor.send(event);
     expected = after(expected, event);
-    expect(observe(), `${event.type} after [${trail}]`).toEqual(expected);
+    expect(observe(), `${event.type} after [${history}]`).toEqual(expected);
   };
 
   expect(observe()).toEqual(expected);
@@ -60,7 +60,7 @@ function replay(steps, inspect?) {
     // On the way, every event that should leave the state alone.
     for (const other of events) if (after(expected, other).state === expected.state) send(other);
     send(event);
-    trail.push(event.type);
+    history.push(event.type);
     expect(stateOf(state)).toBe(expected.state);
   }
   const isSettled = ["done", "failed", "cancelled"].includes(expected.state);

@@ -1,9 +1,9 @@
-import { cancel, pause, resume, sound } from "../scenario.js";
+import { cancel, pause, resume, succeeds } from "../scenario.js";
 
 export const commands = {
   "a cleanup": {
     options: { grace: 50 },
-    tasks: { work: {}, tidy: { after: "work", cleanup: true } },
+    tasks: { work: {}, unlock: { after: "work", cleanup: true } },
     commands: [cancel, pause, resume],
     outcomes: [
       "done: done done",
@@ -17,11 +17,11 @@ export const commands = {
       // Only when no body had started.
       "cancelled: cancelled cancelled",
     ],
-    starts: ["", "work tidy", "work tidy@50"],
+    starts: ["", "work unlock", "work unlock@50"],
   },
 
   "tasks that are settled from outside": {
-    tasks: { a: sound(), b: sound({ needs: "a" }) },
+    tasks: { a: succeeds(), b: succeeds({ needs: "a" }) },
     commands: [
       { type: "task.cancel", name: "a" },
       { type: "task.resolve", name: "a", value: "given" },
@@ -39,9 +39,9 @@ export const commands = {
 
   "a lazy chain that is demanded from outside": {
     tasks: {
-      main: sound(),
-      base: sound({ lazy: true }),
-      top: sound({ lazy: true, needs: "base" }),
+      main: succeeds(),
+      base: succeeds({ lazy: true }),
+      top: succeeds({ lazy: true, needs: "base" }),
     },
     commands: [{ type: "task.demand", name: "top" }],
     outcomes: ["done: done not-needed not-needed", "done: done done done"],

@@ -1,4 +1,4 @@
-import { cancel, pause, resume, returns, sound } from "../scenario.js";
+import { cancel, pause, resume, returns, succeeds } from "../scenario.js";
 
 function isYes({ results }) {
   if (results.probe === "garbled") throw "unreadable";
@@ -40,10 +40,10 @@ export const dependencies = {
   "a diamond with one slot, that continues after a failure": {
     options: { concurrency: 1, onFailure: "continue" },
     tasks: {
-      a: sound(),
+      a: succeeds(),
       b: { needs: "a", estimate: 1 },
       c: { needs: "a", estimate: 9 },
-      d: sound({ needs: ["b", "c"] }),
+      d: succeeds({ needs: ["b", "c"] }),
     },
     outcomes: [
       "done: done done done done",
@@ -55,7 +55,7 @@ export const dependencies = {
   },
 
   "a quorum": {
-    tasks: { east: {}, west: {}, pick: sound({ needs: ["east", "west"], quorum: 1 }) },
+    tasks: { east: {}, west: {}, pick: succeeds({ needs: ["east", "west"], quorum: 1 }) },
     outcomes: [
       "done: done done done",
       "done: done failed done",
@@ -68,8 +68,8 @@ export const dependencies = {
   "a condition": {
     tasks: {
       probe: { ends: [returns("yes"), returns("no"), returns("garbled")] },
-      gated: sound({ needs: "probe", when: isYes }),
-      next: sound({ needs: "gated" }),
+      gated: succeeds({ needs: "probe", when: isYes }),
+      next: succeeds({ needs: "gated" }),
     },
     commands: [pause, resume],
     outcomes: [

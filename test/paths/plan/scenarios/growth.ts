@@ -1,9 +1,9 @@
-import { add, adds, cancel, close, gets, pause, resume, sendAdd, sound } from "../scenario.js";
+import { add, adds, cancel, close, gets, pause, resume, sendAdd, succeeds } from "../scenario.js";
 
 export const growth = {
   "an open plan with one slot": {
     options: { open: true, concurrency: 1 },
-    tasks: { a: { added: true }, b: sound({ added: true }) },
+    tasks: { a: { added: true }, b: succeeds({ added: true }) },
     commands: [add("a"), sendAdd("b"), close],
     outcomes: [
       "done: absent absent",
@@ -19,7 +19,7 @@ export const growth = {
 
   "an open plan that is paused or cancelled": {
     options: { open: true },
-    tasks: { a: sound(), b: sound({ added: true, needs: "a" }) },
+    tasks: { a: succeeds(), b: succeeds({ added: true, needs: "a" }) },
     commands: [add("b"), close, cancel, pause, resume],
     outcomes: [
       "done: done absent",
@@ -35,7 +35,7 @@ export const growth = {
 
   "an added task that needs one that may have failed, or be unknown": {
     options: { open: true },
-    tasks: { a: { added: true }, b: sound({ added: true, needs: "a" }) },
+    tasks: { a: { added: true }, b: succeeds({ added: true, needs: "a" }) },
     commands: [add("a"), add("b"), close],
     outcomes: [
       "done: absent absent",
@@ -55,7 +55,7 @@ export const growth = {
 
   "a body that adds a task to a run that may be closed": {
     options: { open: true },
-    tasks: { whole: sound({ does: [adds("part")] }), part: sound({ added: true }) },
+    tasks: { whole: succeeds({ does: [adds("part")] }), part: succeeds({ added: true }) },
     commands: [close],
     outcomes: ["done: done absent", "done: done done"],
   },
@@ -83,8 +83,8 @@ export const growth = {
   "a body that awaits an added task which needs what it holds": {
     options: { resources: { db: 1 } },
     tasks: {
-      whole: sound({ uses: { db: 1 }, does: [adds("part"), gets("part")] }),
-      part: sound({ added: true, uses: { db: 1 } }),
+      whole: succeeds({ uses: { db: 1 }, does: [adds("part"), gets("part")] }),
+      part: succeeds({ added: true, uses: { db: 1 } }),
     },
     outcomes: ["done: done absent", "done: done done"],
     starts: ["whole", "whole part"],

@@ -8,7 +8,7 @@ import { reloads } from "./reloads.js";
 import { retries } from "./retries.js";
 import { topics } from "./topics.js";
 
-/** Work out what a scenario pins from the documented rules. Never paste it from a test's output. */
+/** Work out what a scenario expects from the documented rules. Never paste it from a test's output. */
 export const scenarios: Record<string, Scenario> = {
   ...dependencies,
   ...topics,

@@ -1,17 +1,17 @@
-import { gets, sound } from "../scenario.js";
+import { gets, succeeds } from "../scenario.js";
 
 const options = { resources: { db: 2 }, grace: 50 };
 const tasks = {
-  first: sound({ uses: { db: 1 }, priority: 2 }),
-  big: sound({ uses: { db: 2 }, priority: 1 }),
-  small: sound({ uses: { db: 1 } }),
+  first: succeeds({ uses: { db: 1 }, priority: 2 }),
+  big: succeeds({ uses: { db: 2 }, priority: 1 }),
+  small: succeeds({ uses: { db: 1 } }),
 };
 
 export const limits = {
   // `small` would fit beside `first`, but `big` has reserved what is left.
   "a contended resource": {
     options,
-    tasks: { ...tasks, other: sound({ priority: -1 }) },
+    tasks: { ...tasks, other: succeeds({ priority: -1 }) },
     commands: [{ type: "task.cancel", name: "first" }],
     outcomes: ["done: done done done done", "done: cancelled done done done"],
     starts: ["first other big small", "first other big@50 small@50", "big other small"],
@@ -28,10 +28,10 @@ export const limits = {
   "a priority that is inherited through a need and through a read": {
     options: { concurrency: 1 },
     tasks: {
-      other: sound({ priority: 1 }),
-      base: sound(),
-      source: sound(),
-      urgent: sound({ needs: "base", in: "source", priority: 2, does: [gets("source")] }),
+      other: succeeds({ priority: 1 }),
+      base: succeeds(),
+      source: succeeds(),
+      urgent: succeeds({ needs: "base", in: "source", priority: 2, does: [gets("source")] }),
     },
     outcomes: ["done: done done done done"],
     starts: ["base urgent other source", "base urgent source other"],
@@ -42,8 +42,8 @@ export const limits = {
     options: { resources: { api: { limit: 2, per: 100 } } },
     tasks: {
       a: { uses: { api: 1 }, retry: 1, optional: true },
-      b: sound({ uses: { api: 1 } }),
-      c: sound({ uses: { api: 1 } }),
+      b: succeeds({ uses: { api: 1 } }),
+      c: succeeds({ uses: { api: 1 } }),
     },
     outcomes: ["done: done done done", "done: failed done done"],
     starts: ["a b c@100", "a b a@100 c@100", "a b c@100 a@100", "a b c@100 a@200"],

@@ -1,8 +1,8 @@
-import { add, close, reload, sound } from "../scenario.js";
+import { add, close, reload, succeeds } from "../scenario.js";
 
 export const reloads = {
   "a chain that is reloaded": {
-    tasks: { a: sound(), b: { after: "a", optional: true }, c: sound({ after: "b" }) },
+    tasks: { a: succeeds(), b: { after: "a", optional: true }, c: succeeds({ after: "b" }) },
     commands: [reload],
     outcomes: ["done: done done done", "done: done failed done"],
     starts: ["a b c", "a a b c", "a b b c", "a b c c"],
@@ -18,7 +18,7 @@ export const reloads = {
 
   "an open plan with a rate limit that is reloaded": {
     options: { open: true, resources: { api: { limit: 1, per: 100 } } },
-    tasks: { a: sound({ uses: { api: 1 } }), b: sound({ added: true, uses: { api: 1 } }) },
+    tasks: { a: succeeds({ uses: { api: 1 } }), b: succeeds({ added: true, uses: { api: 1 } }) },
     commands: [add("b"), close, reload],
     outcomes: ["done: done absent", "done: done done"],
     answers: ["add b: throws closed", "refused: closed"],

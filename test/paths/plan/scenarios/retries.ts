@@ -1,4 +1,4 @@
-import { cancel, pause, reports, resume, sound } from "../scenario.js";
+import { cancel, pause, reports, resume, succeeds } from "../scenario.js";
 
 export const retries = {
   // The backoff runs from a failure at 0, from a late ending at 30, or from the grace's end at 35.
@@ -12,7 +12,7 @@ export const retries = {
 
   "a retry with no delay and no grace": {
     options: { grace: 0, concurrency: 1 },
-    tasks: { a: { timeout: 10, retry: 1 }, b: sound({ needs: "a" }) },
+    tasks: { a: { timeout: 10, retry: 1 }, b: succeeds({ needs: "a" }) },
     outcomes: ["done: done done", "failed: failed dependency-failed"],
     starts: ["a b", "a a", "a a b", "a a@10", "a a@10 b@10"],
   },

@@ -1,11 +1,11 @@
-import { gets, leaves, pause, publishes, reports, resume, sound, streams } from "../scenario.js";
+import { gets, leaves, pause, publishes, reports, resume, streams, succeeds } from "../scenario.js";
 
 export const topics = {
   "a cache with a fallback": {
     tasks: {
       cache: { out: { result: "page", error: "miss" } },
       fetch: { after: "miss", out: "page" },
-      render: sound({ after: "page", does: [gets("page")] }),
+      render: succeeds({ after: "page", does: [gets("page")] }),
     },
     outcomes: [
       "done: done not-needed done",
@@ -38,13 +38,13 @@ export const topics = {
   "a reader that works on while it is blocked": {
     options: { concurrency: 1 },
     tasks: {
-      reader: sound({
+      reader: succeeds({
         in: ["x", "y"],
         out: { log: "log" },
         does: [gets("y"), reports(0.5), publishes("log", "waiting"), gets("x")],
       }),
-      x: sound(),
-      y: sound(),
+      x: succeeds(),
+      y: succeeds(),
     },
     commands: [pause, resume],
     outcomes: ["done: done done done"],
@@ -59,7 +59,7 @@ export const topics = {
         out: { rows: "rows" },
         does: [publishes("rows", 1), reports(0.5), publishes("rows", 2)],
       },
-      sink: sound({ in: "rows", does: [streams("rows")] }),
+      sink: succeeds({ in: "rows", does: [streams("rows")] }),
     },
     outcomes: ["done: done done", "done: failed done"],
     answers: [
@@ -72,7 +72,7 @@ export const topics = {
 
   "a stream that is left while it waits": {
     options: { topics: { key: { external: true } } },
-    tasks: { reader: sound({ in: "key", does: [streams("key"), leaves] }) },
+    tasks: { reader: succeeds({ in: "key", does: [streams("key"), leaves] }) },
     commands: [{ type: "publish", topic: "key", value: 0 }],
     outcomes: ["done: done"],
     answers: ["reader streams key: []", "reader streams key: [0]"],
@@ -81,8 +81,8 @@ export const topics = {
   "an external topic": {
     options: { topics: { key: { external: true } } },
     tasks: {
-      reader: sound({ in: "key", does: [gets("key")] }),
-      follower: sound({ after: "key" }),
+      reader: succeeds({ in: "key", does: [gets("key")] }),
+      follower: succeeds({ after: "key" }),
     },
     commands: [
       { type: "publish", topic: "key", value: 0 },
@@ -95,7 +95,7 @@ export const topics = {
 
   "an external topic that keeps only its latest event": {
     options: { topics: { key: { external: true, history: 1 } } },
-    tasks: { reader: sound({ after: "key", does: [gets("key")] }) },
+    tasks: { reader: succeeds({ after: "key", does: [gets("key")] }) },
     commands: [
       { type: "publish", topic: "key", value: 1 },
       { type: "publish", topic: "key", value: 2 },
@@ -106,7 +106,10 @@ export const topics = {
   },
 
   "two tasks that read each other": {
-    tasks: { a: sound({ in: "b", does: [gets("b")] }), b: sound({ in: "a", does: [gets("a")] }) },
+    tasks: {
+      a: succeeds({ in: "b", does: [gets("b")] }),
+      b: succeeds({ in: "a", does: [gets("a")] }),
+    },
     outcomes: ["done: done done"],
     answers: [
       'a gets b: "b"',

@@ -1,7 +1,7 @@
-import { collect } from "../../support/stage.js";
+import { collect } from "../../support/harness.js";
 
 /** One call of a body. It does nothing until it is told to, not even when it is aborted. */
-export function createPuppet(context, { startedAt, define, onAnswer }) {
+export function createManualBody(context, { startedAt, define, onAnswer }) {
   const { name, attempt, signal, results } = context;
   let settle;
   let stream;
@@ -11,14 +11,14 @@ export function createPuppet(context, { startedAt, define, onAnswer }) {
   });
 
   async function read(label, reading) {
-    puppet.reads++;
+    call.reads++;
     const answer = await reading.then(JSON.stringify, (error) => `throws ${error.code ?? error}`);
-    puppet.reads--;
-    if (signal.aborted) puppet.lostRead = true;
-    else if (puppet.endedAt === undefined) onAnswer(`${name} ${label}: ${answer}`);
+    call.reads--;
+    if (signal.aborted) call.lostRead = true;
+    else if (call.endedAt === undefined) onAnswer(`${name} ${label}: ${answer}`);
   }
 
-  const puppet = {
+  const call = {
     name,
     attempt,
     signal,
@@ -32,22 +32,22 @@ export function createPuppet(context, { startedAt, define, onAnswer }) {
     reads: 0,
     lostRead: false,
     /** Whether a reload has its task count from the first attempt again. */
-    isForgotten: false,
-    act({ act, name: added, topic, value, progress }) {
-      if (act === "adds") handles.set(added, context.add(added, define(added)));
-      else if (act === "gets")
+    resetsAttempts: false,
+    perform({ action, name: added, topic, value, progress }) {
+      if (action === "adds") handles.set(added, context.add(added, define(added)));
+      else if (action === "gets")
         read(`gets ${topic}`, handles.get(topic)?.result() ?? context.get(topic));
-      else if (act === "streams") {
+      else if (action === "streams") {
         stream = context.stream(topic);
         read(`streams ${topic}`, collect(stream));
-      } else if (act === "leaves") stream.return();
-      else if (act === "publishes") context.publish(topic, value);
+      } else if (action === "leaves") stream.return();
+      else if (action === "publishes") context.publish(topic, value);
       else context.progress(progress);
     },
     end(ending, at) {
-      puppet.endedAt ??= at;
+      call.endedAt ??= at;
       settle(ending);
     },
   };
-  return puppet;
+  return call;
 }

@@ -1,12 +1,12 @@
-import type { BodyContext } from "../index.js";
-import { defer, handled } from "../internal.js";
+import type { BodyContext } from "../../index.js";
+import { defer, handled } from "../../internal.js";
 
 type Item = IteratorResult<unknown>;
 
 const DONE = { done: true, value: undefined } as const;
 
 /** One topic as a body reads it: the run is asked when the path says, whenever the body asks. */
-export class Relay {
+export class ReadProxy {
   /** Whether the body has asked for a read that the path has not made. */
   isEarly = false;
   #isOpen = false;
@@ -39,14 +39,14 @@ export class Relay {
 
   /** Makes the path's `stream`, to its end. */
   async readAll(): Promise<void> {
-    this.letThrough();
+    this.passThrough();
     const first = this.#item(0).then((it) => (it.done ? this.context.get(this.name) : it.value));
     this.#first.resolve(handled(first));
     for (let index = 0; !(await this.#item(index)).done; index++);
   }
 
   /** Lets the body stream with no read by the path. */
-  letThrough(): void {
+  passThrough(): void {
     this.#source.resolve(this.#open());
   }
 

@@ -1,6 +1,6 @@
-import type { Report } from "../index.js";
-import type { ReplayOptions } from "./replay.js";
-import type { PathStep } from "./step.js";
+import type { Report } from "../../index.js";
+import type { PathStep } from "../model/model-event.js";
+import type { ReplayOptions } from "../replay/replay.js";
 
 /** One order of events. */
 export interface Path<Input = unknown, Results = Record<string, unknown>> {

@@ -1,7 +1,7 @@
-import { quote } from "../internal.js";
+import { quote } from "../../internal.js";
 
 /** What can happen to a task. */
-export type TaskStepKind =
+export type TaskEventKind =
   | "done"
   | "failed"
   /** It failed, and its `retry.if` said no. */
@@ -14,8 +14,8 @@ export type TaskStepKind =
   | "skipped";
 
 /** One thing that happens in a run. */
-export type Move =
-  | { readonly kind: TaskStepKind; readonly task: string }
+export type ModelEvent =
+  | { readonly kind: TaskEventKind; readonly task: string }
   | {
       readonly kind: "reads" | "publishes";
       readonly task: string;
@@ -26,13 +26,13 @@ export type Move =
   /** The run is cancelled, or rate-limited units return. */
   | { readonly kind: "cancelled" | "refilled"; readonly task?: undefined };
 
-export type PathStep = Move & { readonly description: string };
+export type PathStep = ModelEvent & { readonly description: string };
 
 /** Whether it is the answer of a `when`, which a run asks for at once. */
-export const isDecision = (move: Move | undefined): boolean =>
-  move?.kind === "wanted" || move?.kind === "skipped";
+export const isDecision = (event: ModelEvent | undefined): boolean =>
+  event?.kind === "wanted" || event?.kind === "skipped";
 
-const WORDS: Record<TaskStepKind, string> = {
+const WORDS: Record<TaskEventKind, string> = {
   done: "done",
   failed: "failed",
   "gave-up": "failed with no retry",
@@ -43,13 +43,13 @@ const WORDS: Record<TaskStepKind, string> = {
 };
 
 /** A name as it is, unless it could be taken for something else in a description. */
-const plainly = (name: string): string =>
+const quoteIfUnclear = (name: string): string =>
   /^[\p{L}\p{N}_./:-]{1,80}$/u.test(name) && name !== "run" ? name : quote(name);
 
-export function describeMove(move: Move): string {
-  if ("topics" in move)
-    return `${plainly(move.task)} ${move.kind} ${move.topics.map(plainly).join(" and ")}`;
-  if ("topic" in move) return `${plainly(move.topic)} ${move.kind}`;
-  if (move.task !== undefined) return `${plainly(move.task)} ${WORDS[move.kind]}`;
-  return move.kind === "cancelled" ? "run cancelled" : "rate window passed";
+export function describeEvent(event: ModelEvent): string {
+  if ("topics" in event)
+    return `${quoteIfUnclear(event.task)} ${event.kind} ${event.topics.map(quoteIfUnclear).join(" and ")}`;
+  if ("topic" in event) return `${quoteIfUnclear(event.topic)} ${event.kind}`;
+  if (event.task !== undefined) return `${quoteIfUnclear(event.task)} ${WORDS[event.kind]}`;
+  return event.kind === "cancelled" ? "run cancelled" : "rate window passed";
 }

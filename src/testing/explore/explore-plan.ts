@@ -1,13 +1,14 @@
-import type { Plan, Report } from "../index.js";
-import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../internal.js";
-import { ANYTHING, checkOptions, type Expectations, machineOf } from "./arguments.js";
-import { coverEdges } from "./cover.js";
+import type { Plan, Report } from "../../index.js";
+import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../../internal.js";
+import { ANYTHING, checkOptions, type Expectations, machineOf } from "../arguments.js";
+import { coverEdges } from "../graph/edge-cover.js";
+import { shortestPathTo } from "../graph/state-graph.js";
+import { Model } from "../model/model.js";
+import { describeEvent } from "../model/model-event.js";
+import { Replay } from "../replay/replay.js";
 import type { Exploration, Path } from "./exploration.js";
-import { findDeadlocks, findIdleTasks, findViolation, incomplete } from "./findings.js";
-import { Model } from "./model.js";
-import { Replay } from "./replay.js";
-import { buildGraph, type Edge, shortestWayTo } from "./state-graph.js";
-import { describeMove } from "./step.js";
+import { findDeadlocks, findNeverRun, findViolation, incomplete } from "./findings.js";
+import { buildModelGraph, type ModelEdge } from "./model-graph.js";
 
 export interface ExploreOptions<Input = unknown> {
   /** The input for replays. The model runs none of the plan's code, and so never reads it. */
@@ -66,11 +67,11 @@ export function explorePlan<Given extends Plan>(
     streams = [],
   } = options;
   const model = new Model(machineOf("explorePlan", plan), streams);
-  const freedoms = { failures, cancellation, bodies, streams: model.streams };
-  const graph = buildGraph(model, freedoms, limit);
+  const modelOptions = { failures, cancellation, bodies, streams: model.streams };
+  const graph = buildModelGraph(model, modelOptions, limit);
 
-  function pathOf(edges: Edge[]): Path {
-    const steps = edges.map(({ move }) => ({ ...move, description: describeMove(move) }));
+  function pathOf(edges: ModelEdge[]): Path {
+    const steps = edges.map(({ event }) => ({ ...event, description: describeEvent(event) }));
     return {
       description: steps.map(({ description }) => description).join(", ") || "the start",
       steps,
@@ -86,22 +87,22 @@ export function explorePlan<Given extends Plan>(
 
   let paths: Path[] | undefined;
   const exploration: Exploration = {
-    states: graph.states.length,
-    transitions: graph.states.reduce((sum, { edges }) => sum + edges.length, 0),
+    states: graph.nodes.length,
+    transitions: graph.nodes.reduce((sum, { edges }) => sum + edges.length, 0),
     complete: graph.complete,
     get paths() {
-      paths ??= coverEdges(graph.states).map(pathOf);
+      paths ??= coverEdges(graph.nodes).map(pathOf);
       return paths;
     },
     findings: [
       ...findDeadlocks(graph, pathOf),
-      ...(graph.complete ? findIdleTasks(model, freedoms, limit) : [incomplete(graph)]),
+      ...(graph.complete ? findNeverRun(model, modelOptions, limit) : [incomplete(graph)]),
     ],
     check(invariant) {
       const found = findViolation(graph, invariant);
       if (!found) return undefined;
-      const { state, ...details } = found;
-      return { ...pathOf(shortestWayTo(state)), ...details };
+      const { node, ...details } = found;
+      return { ...pathOf(shortestPathTo(node)), ...details };
     },
   };
   return exploration as never;

@@ -1,40 +1,33 @@
-import { type AnyActorScope, createEmptyActor, type SnapshotFrom } from "xstate";
-import type { PlanContext, PlanEvent, PlanMachine } from "../index.js";
+import type { AnyActorScope, SnapshotFrom } from "xstate";
+import type { PlanContext, PlanEvent, PlanMachine } from "../../index.js";
 import {
   allTopics,
+  createPureScope,
   dueEffects,
   hasBacklog,
   isAccepting,
   type Ledger,
   type TaskOrder,
   wantsDispatch,
-} from "../internal.js";
+} from "../../internal.js";
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
-const ignore = (): void => {};
-
-/** Steps a plan's own machine as pure logic: with no actor, no tasks and no bodies. */
-export class Driver {
+/** Runs a plan's own machine as pure logic: with no actor, no tasks and no bodies. */
+export class PlanDriver {
   snapshot: PlanSnapshot;
   now = 0;
   readonly #machine: PlanMachine;
   readonly #scope: AnyActorScope;
 
-  /** `hear` gets each order for a task, by the task's id. */
-  constructor(machine: PlanMachine, hear: (task: number, order: TaskOrder) => void) {
+  /** `onOrder` gets each order for a task, by the task's id. */
+  constructor(machine: PlanMachine, onOrder: (task: number, order: TaskOrder) => void) {
     const sendOrders = ({ context }: { context: PlanContext }): void => {
-      for (const order of dueEffects(context))
-        if (order.kind === "send") hear(order.task, order.event);
+      for (const effect of dueEffects(context))
+        if (effect.kind === "send") onOrder(effect.task, effect.event);
     };
     this.#machine = machine.provide({ actions: { sendOrders } });
-    const self = { clock: { now: (): number => this.now } };
-    const { system } = createEmptyActor();
-    const actionExecutor: AnyActorScope["actionExecutor"] = ({ type, info, exec }) => {
-      if (type === "sendOrders") exec?.(info, undefined);
-    };
-    const effects = { actionExecutor, defer: ignore, emit: ignore };
-    this.#scope = { self, system, ...effects } as unknown as AnyActorScope;
+    this.#scope = createPureScope(() => this.now, "sendOrders");
     this.snapshot = this.#machine.getInitialSnapshot(this.#scope, undefined);
   }
 
@@ -44,6 +37,11 @@ export class Driver {
 
   get isActive(): boolean {
     return this.snapshot.status === "active";
+  }
+
+  /** Goes on from a save, as a new run would. */
+  restore(persisted: object): void {
+    this.snapshot = this.#machine.restoreSnapshot(persisted as never, this.#scope);
   }
 
   /** Sends an event, and then whatever it takes to get all of its orders out. */
@@ -59,7 +57,7 @@ export class Driver {
     return this.#sendIf(wantsDispatch(this.ledger), { type: "dispatch" });
   }
 
-  /** Sends a check for stalls if a real run would. */
+  /** Sends a check for deadlocks if a real run would. */
   check(): boolean {
     return this.#sendIf(this.ledger.needsDeadlockCheck, { type: "check" });
   }

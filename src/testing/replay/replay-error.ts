@@ -1,6 +1,6 @@
-import type { Report, TaskReport } from "../index.js";
-import { quote } from "../internal.js";
-import type { PathStep } from "./step.js";
+import type { Report, TaskReport } from "../../index.js";
+import { quote } from "../../internal.js";
+import type { PathStep } from "../model/model-event.js";
 
 /** A replay could not follow its path. */
 export class ReplayError extends Error {

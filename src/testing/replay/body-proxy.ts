@@ -1,14 +1,14 @@
-import type { BodyContext } from "../index.js";
-import { declaredTopic, defer, quote, type TaskSpec } from "../internal.js";
+import type { BodyContext } from "../../index.js";
+import { declaredTopic, defer, quote, type TaskSpec } from "../../internal.js";
 import { callBody } from "./call-body.js";
-import { Relay } from "./relay.js";
+import { ReadProxy } from "./read-proxy.js";
 
-type Ending = { ok: true; value: unknown } | { ok: false; error: unknown };
+type BodyEnding = { ok: true; value: unknown } | { ok: false; error: unknown };
 
-/** What an understudy tells its replay. */
-interface Prompter {
-  /** The body has published, ended or offended. */
-  onNews(): void;
+/** What a proxy tells its replay. */
+interface BodyListener {
+  /** The body has published, ended or made a call that the model does not see. */
+  onChange(): void;
   onStream(topic: string): void;
 }
 
@@ -20,20 +20,20 @@ const localName = (topics: TaskSpec["in"], topic: string): string =>
  * Stands between one attempt of a real body and its run. The run sees reads, events and an ending
  * only when the path says so, and the body gets what those reads have brought.
  */
-export class Understudy {
+export class BodyProxy {
   /** How the real body ended, once it has. */
-  ending: Ending | undefined;
+  ending: BodyEnding | undefined;
   /** The first error of a read. */
   thrown: { error: unknown } | undefined;
-  /** Something that the body did which no path allows for. */
-  offence: string | undefined;
+  /** Says what the body called that no path allows for. */
+  unsupportedCall: string | undefined;
   /** Whether the run has been given its ending. */
-  isOver = false;
+  hasReported = false;
   #isCalled = false;
   readonly #outcome = defer<unknown>();
   readonly #stopped = defer<never>();
   readonly #controller = new AbortController();
-  readonly #relays = new Map<string, Relay>();
+  readonly #readProxies = new Map<string, ReadProxy>();
   /** Topics whose events go straight through, because the path has let the first one go. */
   readonly #released = new Set<string>();
   readonly #held = new Map<string, unknown[]>();
@@ -43,9 +43,9 @@ export class Understudy {
     readonly spec: TaskSpec,
     private readonly context: BodyContext,
     reads: readonly string[],
-    private readonly prompter: Prompter,
+    private readonly listener: BodyListener,
   ) {
-    for (const topic of reads) this.#relays.set(topic, this.#newRelay(topic));
+    for (const topic of reads) this.#readProxies.set(topic, this.#createReadProxy(topic));
     context.signal.addEventListener("abort", () => this.abort(context.signal.reason));
   }
 
@@ -58,13 +58,13 @@ export class Understudy {
     return this.context.signal.aborted;
   }
 
-  get isAtWork(): boolean {
+  get isRunning(): boolean {
     return this.#isCalled && !this.ending;
   }
 
   /** A topic that the body has asked for before the path has it read. */
   get earlyRead(): string | undefined {
-    return [...this.#relays].find(([, relay]) => relay.isEarly)?.[0];
+    return [...this.#readProxies].find(([, proxy]) => proxy.isEarly)?.[0];
   }
 
   /** The topics that the body has published to, unknown to the run. */
@@ -73,9 +73,9 @@ export class Understudy {
   }
 
   call(): void {
-    const end = (ending: Ending): void => {
+    const end = (ending: BodyEnding): void => {
       this.ending = ending;
-      this.prompter.onNews();
+      this.listener.onChange();
     };
     this.#isCalled = true;
     callBody(this.spec, this.#contextForBody()).then(
@@ -87,13 +87,13 @@ export class Understudy {
   /** Tells the real body to stop. */
   abort(reason: unknown): void {
     this.#stopped.reject(reason);
-    if (this.isAtWork || this.isAborted) this.#controller.abort(reason);
+    if (this.isRunning || this.isAborted) this.#controller.abort(reason);
   }
 
   /** Makes a read on the run, whether or not the body has. */
   read(topic: string, isStream: boolean): void {
-    const relay = this.#relays.get(topic) as Relay;
-    (isStream ? relay.readAll() : relay.readFirst()).catch((error: unknown) => {
+    const proxy = this.#readProxies.get(topic) as ReadProxy;
+    (isStream ? proxy.readAll() : proxy.readFirst()).catch((error: unknown) => {
       this.thrown ??= { error };
     });
   }
@@ -108,22 +108,22 @@ export class Understudy {
   /** Gives the run the real body's result, along with the events that are still held. */
   succeed(): void {
     // First, so that the run takes in the ending before it starts what the events make ready.
-    this.end(this.ending as Ending);
+    this.end(this.ending as BodyEnding);
     for (const topic of this.heldTopics) this.release(topic);
   }
 
-  end(ending: Ending): void {
-    this.isOver = true;
+  end(ending: BodyEnding): void {
+    this.hasReported = true;
     if (ending.ok) this.#outcome.resolve(ending.value);
     else this.#outcome.reject(ending.error);
   }
 
-  #newRelay(topic: string): Relay {
-    return new Relay(this.context, localName(this.spec.in, topic), this.#stopped.promise);
+  #createReadProxy(topic: string): ReadProxy {
+    return new ReadProxy(this.context, localName(this.spec.in, topic), this.#stopped.promise);
   }
 
   #contextForBody(): BodyContext {
-    const { context, spec, prompter } = this;
+    const { context, spec, listener } = this;
     const { signal } = this.#controller;
     return {
       ...context,
@@ -132,14 +132,14 @@ export class Understudy {
         const topic = spec.in.get(name) ?? name;
         // A name in `needs` or `after` has its value, and a wrong one gets the run's own error.
         const isHeld = [...spec.in.values()].includes(topic);
-        return isHeld ? (this.#relays.get(topic) as Relay).get() : context.get(name);
+        return isHeld ? (this.#readProxies.get(topic) as ReadProxy).get() : context.get(name);
       },
       stream: (name) => {
         const topic = declaredTopic(spec, "read", name);
-        prompter.onStream(topic);
-        const relay = this.#relays.get(topic) ?? this.#newRelay(topic);
-        if (!this.#relays.has(topic)) relay.letThrough();
-        return relay.stream();
+        listener.onStream(topic);
+        const proxy = this.#readProxies.get(topic) ?? this.#createReadProxy(topic);
+        if (!this.#readProxies.has(topic)) proxy.passThrough();
+        return proxy.stream();
       },
       publish: (name, value) => {
         const topic = declaredTopic(spec, "publish", name);
@@ -147,12 +147,12 @@ export class Understudy {
         if (this.#released.has(topic)) context.publish(name, value);
         else if (this.#held.has(topic)) this.#held.get(topic)?.push(value);
         else this.#held.set(topic, [value]);
-        prompter.onNews();
+        listener.onChange();
       },
       add: () => {
-        this.offence = "called `add`, which the model does not see";
-        prompter.onNews();
-        throw new Error(`Task ${quote(spec.name)} ${this.offence}.`);
+        this.unsupportedCall = "called `add`, which the model does not see";
+        listener.onChange();
+        throw new Error(`Task ${quote(spec.name)} ${this.unsupportedCall}.`);
       },
     };
   }

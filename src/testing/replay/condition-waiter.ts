@@ -4,11 +4,11 @@ const { setTimeout: setTimer, clearTimeout: clearTimer } = globalThis;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Lets a replay wait for real bodies, in real time. */
-export class News {
+export class ConditionWaiter {
   #listener: (() => void) | undefined;
 
-  /** Says that a body has done something. */
-  tell(): void {
+  /** Has the condition checked again. */
+  notify(): void {
     this.#listener?.();
   }
 

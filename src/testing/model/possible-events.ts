@@ -7,13 +7,20 @@ import {
   STATE_OF,
   type TaskRow,
   type TaskSpec,
-} from "../internal.js";
-import { type Conduct, eventTopicsOf, FRESH, outsOf, readsOf, without } from "./conduct.js";
-import type { World } from "./model.js";
-import type { Move, TaskStepKind } from "./step.js";
+} from "../../internal.js";
+import {
+  type AttemptActivity,
+  eventTopicsOf,
+  NO_ACTIVITY,
+  outputTopicsOf,
+  readsOf,
+  without,
+} from "./attempt-activity.js";
+import type { ModelState } from "./model.js";
+import type { ModelEvent, TaskEventKind } from "./model-event.js";
 
 /** What the model lets happen. */
-export interface Freedoms {
+export interface ModelOptions {
   readonly failures: boolean;
   readonly cancellation: boolean;
   readonly bodies: "declared" | "any";
@@ -21,45 +28,57 @@ export interface Freedoms {
 }
 
 /** A body reads all of its `in`, then publishes to each of its event topics, and then is done. */
-function declaredActs(spec: TaskSpec, conduct: Conduct, reads: string[]): Move[] {
-  if (conduct.thrown) return [];
+function declaredBodyEvents(
+  spec: TaskSpec,
+  activity: AttemptActivity,
+  reads: string[],
+): ModelEvent[] {
+  if (activity.thrown) return [];
   const task = spec.name;
-  if (conduct.asked.length === 0 && reads.length > 0)
+  if (activity.requested.length === 0 && reads.length > 0)
     return [{ kind: "reads", task, topics: reads }];
-  const [topic] = spec.out.size > 0 ? without(eventTopicsOf(spec), conduct.published) : [];
+  const [topic] = spec.out.size > 0 ? without(eventTopicsOf(spec), activity.published) : [];
   return [
     topic === undefined ? { kind: "done", task } : { kind: "publishes", task, topics: [topic] },
   ];
 }
 
 /** A body reads and publishes in any order or not at all, and may catch what a read throws. */
-function anyActs(spec: TaskSpec, { asked, published }: Conduct, reads: string[]): Move[] {
+function anyBodyEvents(
+  spec: TaskSpec,
+  { requested, published }: AttemptActivity,
+  reads: string[],
+): ModelEvent[] {
   const task = spec.name;
-  const each = (kind: "reads" | "publishes", topics: string[]): Move[] =>
+  const each = (kind: "reads" | "publishes", topics: string[]): ModelEvent[] =>
     topics.map((topic) => ({ kind, task, topics: [topic] }));
-  const mayPublish = outsOf(spec).filter((topic) => topic !== spec.errorTo);
+  const mayPublish = outputTopicsOf(spec).filter((topic) => topic !== spec.errorTo);
   return [
     { kind: "done", task },
-    ...each("reads", without(reads, asked)),
+    ...each("reads", without(reads, requested)),
     ...each("publishes", without(mayPublish, published)),
   ];
 }
 
-function movesOf(row: TaskRow, conduct: Conduct, { failures, bodies, streams }: Freedoms): Move[] {
+function taskEvents(
+  row: TaskRow,
+  activity: AttemptActivity,
+  { failures, bodies, streams }: ModelOptions,
+): ModelEvent[] {
   const { name: task, attempts, links } = row;
   if (row.phase === "backoff") return [{ kind: "retried", task }];
   if (!isRunningUnaborted(row)) return [];
   const { retry, timeout } = links.spec;
-  const isFree = conduct.open.length === 0;
-  const kinds: TaskStepKind[] = [];
-  if (conduct.thrown || (failures && isFree)) {
+  const isFree = activity.open.length === 0;
+  const kinds: TaskEventKind[] = [];
+  if (activity.thrown || (failures && isFree)) {
     kinds.push("failed");
     if (retry.if && attempts <= retry.times) kinds.push("gave-up");
   }
   if (timeout < Infinity) kinds.push("timed-out");
-  const actsOf = bodies === "any" ? anyActs : declaredActs;
-  const acts = isFree ? actsOf(links.spec, conduct, readsOf(links.spec, streams)) : [];
-  return acts.concat(kinds.map((kind) => ({ kind, task })));
+  const bodyEventsOf = bodies === "any" ? anyBodyEvents : declaredBodyEvents;
+  const bodyEvents = isFree ? bodyEventsOf(links.spec, activity, readsOf(links.spec, streams)) : [];
+  return bodyEvents.concat(kinds.map((kind) => ({ kind, task })));
 }
 
 /** A window that passes before such a task is ready can decide which task gets a slot. */
@@ -73,7 +92,10 @@ function maySpendRate(ledger: Ledger, { phase, attempts, links }: TaskRow): bool
 }
 
 /** All that can happen next. */
-export function movesFrom({ snapshot, conduct }: World, freedoms: Freedoms): Move[] {
+export function possibleEvents(
+  { snapshot, activity }: ModelState,
+  modelOptions: ModelOptions,
+): ModelEvent[] {
   if (snapshot.status !== "active") return [];
   const { ledger } = snapshot.context;
   const tasks = allTasks(ledger);
@@ -81,14 +103,16 @@ export function movesFrom({ snapshot, conduct }: World, freedoms: Freedoms): Mov
   const task = tasks.find(({ phase }) => phase === "deciding")?.name;
   if (task !== undefined) return (["wanted", "skipped"] as const).map((kind) => ({ kind, task }));
 
-  const moves = tasks.flatMap((row) => movesOf(row, conduct.get(row.id) ?? FRESH, freedoms));
+  const events = tasks.flatMap((row) =>
+    taskEvents(row, activity.get(row.id) ?? NO_ACTIVITY, modelOptions),
+  );
   for (const { name: topic, heldOpen: held, count } of allTopics(ledger)) {
     if (!held) continue;
-    if (count === 0) moves.push({ kind: "fed", topic });
-    moves.push({ kind: "closed", topic });
+    if (count === 0) events.push({ kind: "fed", topic });
+    events.push({ kind: "closed", topic });
   }
   if (ledger.refills && tasks.some((row) => maySpendRate(ledger, row)))
-    moves.push({ kind: "refilled" });
-  if (freedoms.cancellation && snapshot.value === "running") moves.push({ kind: "cancelled" });
-  return moves;
+    events.push({ kind: "refilled" });
+  if (modelOptions.cancellation && snapshot.value === "running") events.push({ kind: "cancelled" });
+  return events;
 }

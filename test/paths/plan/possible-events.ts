@@ -13,16 +13,16 @@ function endingsOf(task, { ends = [returns(), throws] }) {
 const combinations = (lists) =>
   lists.reduce((picks, list) => picks.flatMap((pick) => list.map((it) => [...pick, it])), [[]]);
 
-/** All that can happen next in a world: a command, a body's act or ending, or a timer. */
-export function movesFrom(scenario, world) {
-  const { status, context } = world.snapshot;
+/** All that can happen next in a state: a command, a body's action or ending, or a timer. */
+export function possibleEvents(scenario, state) {
+  const { status, context } = state.snapshot;
   if (status !== "active") return [];
   const row = (name) => rowNamed(context.ledger, name);
 
   const commands = (scenario.commands ?? [])
     .filter(({ type, name, task, topic, value }) => {
-      if (type === "publish") return row(topic).heldOpen && !world.published.includes(value);
-      if (type === "reload") return !world.hasReloaded;
+      if (type === "publish") return row(topic).heldOpen && !state.published.includes(value);
+      if (type === "reload") return !state.hasReloaded;
       if (type === "add") return !row(task);
       return name === undefined || (row(name) && !isSettled(row(name)));
     })
@@ -32,16 +32,16 @@ export function movesFrom(scenario, world) {
   const running = Object.entries(scenario.tasks).filter(
     ([task]) => STATE_OF[row(task)?.phase] === "running",
   );
-  const acts = running.flatMap(([task, { does = [] }]) => {
-    const act = does[world.tasks[task].acts];
-    return act && isRunningUnaborted(row(task)) ? [{ type: "act", task, ...act }] : [];
+  const actions = running.flatMap(([task, { does = [] }]) => {
+    const action = does[state.tasks[task].actionCount];
+    return action && isRunningUnaborted(row(task)) ? [{ type: "action", task, ...action }] : [];
   });
   const endings = running.map(([task, definition]) => endingsOf(task, definition));
   const alone = endings.flat().map((ending) => [ending]);
   const together = running.length > 1 ? combinations(endings) : [];
-  const ms = nextTimer(world) - world.now;
+  const ms = nextTimer(state) - state.now;
   return [
-    ...acts,
+    ...actions,
     ...[...alone, ...together].map((batch) => ({ type: "end", endings: batch })),
     ...(ms < Infinity ? [{ type: "wait", ms }] : []),
     ...commands,

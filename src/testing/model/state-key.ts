@@ -7,8 +7,8 @@ import {
   type Outcome,
   type Row,
   type TaskRow,
-} from "../internal.js";
-import type { World } from "./model.js";
+} from "../../internal.js";
+import type { ModelState } from "./model.js";
 
 /** Endless retries must come back to a state that has been seen, but not to the first attempt's. */
 const attemptsOf = ({ links, attempts }: TaskRow): number =>
@@ -29,10 +29,10 @@ const readersKey = (rows: Row[]): string =>
     .map(({ id }) => id)}`;
 
 /**
- * Makes keys that are equal for worlds with the same future and the same report, but for values and
+ * Makes keys that are equal for states with the same future and the same report, but for values and
  * times. The order of reads multiplies the states, and matters only to a plan that can deadlock.
  */
-export function createKeys(withReadOrder: boolean): (world: World) => string {
+export function createStateKey(withReadOrder: boolean): (state: ModelState) => string {
   const numbers = new Map<string, number>();
   function errorKey(error: unknown): number | "" {
     if (!error) return "";
@@ -50,35 +50,27 @@ export function createKeys(withReadOrder: boolean): (world: World) => string {
 
   function rowKey(row: Row): string {
     if (row.kind === "topic") {
-      const { count, heldOpen: held, failure, unmappedFailure } = row;
-      return `${count > 0} ${held} ${errorKey(failure?.value)} ${errorKey(unmappedFailure?.value)}`;
+      const { count, heldOpen, failure, unmappedFailure } = row;
+      return `${count > 0} ${heldOpen} ${errorKey(failure?.value)} ${errorKey(unmappedFailure?.value)}`;
     }
-    const {
-      outcome,
-      phase,
-      priority,
-      overtaken,
-      alwaysLacked: neverFree,
-      pendingOutcome: fate,
-      heldAnswer: withheld,
-    } = row;
+    const { outcome, phase, priority, overtaken, alwaysLacked, pendingOutcome, heldAnswer } = row;
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
     const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.spareNeeds}`;
     if (outcome) return `${endingKey(outcome.value)} ${counts}`;
-    const lacked = neverFree?.value.map(({ resource }) => resource);
-    const answer = withheld?.value.answer;
+    const lacked = alwaysLacked?.value.map(({ resource }) => resource);
+    const answer = heldAnswer?.value.answer;
     const held = answer?.kind === "error" ? errorKey(answer.error) : answer?.kind;
-    return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${fate && endingKey(fate.value)} ${held}`;
+    return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${pendingOutcome && endingKey(pendingOutcome.value)} ${held}`;
   }
 
-  return ({ snapshot, conduct }) => {
+  return ({ snapshot, activity }) => {
     const { ledger } = snapshot.context;
     const rows = itemsOf(ledger.rows);
     let key = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
     for (const row of rows) {
       key += `|${row.id} ${rowKey(row)}`;
-      const acts = conduct.get(row.id);
-      if (acts) key += JSON.stringify({ ...acts, thrown: errorKey(acts.thrown?.error) });
+      const attempt = activity.get(row.id);
+      if (attempt) key += JSON.stringify({ ...attempt, thrown: errorKey(attempt.thrown?.error) });
     }
     if (snapshot.status !== "active") return key;
     if (ledger.refills) key += `|${refillsKey(ledger)}`;

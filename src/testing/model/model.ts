@@ -1,4 +1,4 @@
-import { PlanError, type PlanEvent, type PlanMachine } from "../index.js";
+import { PlanError, type PlanEvent, type PlanMachine } from "../../index.js";
 import {
   allTasks,
   type Ledger,
@@ -10,21 +10,21 @@ import {
   type TaskRow,
   taskAt,
   taskNamed,
-} from "../internal.js";
-import { type Conduct, FRESH, readsOf, without } from "./conduct.js";
-import { Driver, type PlanSnapshot } from "./driver.js";
-import { isDecision, type Move } from "./step.js";
+} from "../../internal.js";
+import { type AttemptActivity, NO_ACTIVITY, readsOf, without } from "./attempt-activity.js";
+import { isDecision, type ModelEvent } from "./model-event.js";
+import { PlanDriver, type PlanSnapshot } from "./plan-driver.js";
 
 /** A state of the model: the plan machine's own, and what the bodies have done. */
-export interface World {
+export interface ModelState {
   readonly snapshot: PlanSnapshot;
-  readonly conduct: ReadonlyMap<number, Conduct>;
+  readonly activity: ReadonlyMap<number, AttemptActivity>;
   readonly now: number;
-  /** The deadlocks that the move to this state brought about. */
+  /** The deadlocks that the event that led here caused. */
   readonly deadlocks: readonly PlanError[];
 }
 
-/** The time between moves in a plan with rates: units that are spent apart must return apart. */
+/** The time between events in a plan with rates: units that are spent apart must return apart. */
 const TICK = 2 ** -20;
 
 export const injectedFailure = (task: string): Error =>
@@ -34,24 +34,24 @@ export const injectedTimeout = (task: string): Error =>
   new PlanError("timeout", `Task ${quote(task)} timed out, as its path says.`);
 
 /**
- * Applies moves to the real plan machine. It knows no rule: it stands in for the bodies, the timers
+ * Applies events to the real plan machine. It knows no rule: it stands in for the bodies, the timers
  * and the host, and sends what they would.
  */
 export class Model {
-  readonly initial: World;
-  /** The ids of the tasks that have started in any world so far. */
+  readonly initial: ModelState;
+  /** The ids of the tasks that have started in any state so far. */
   readonly started = new Set<number>();
   readonly streams: readonly string[];
-  readonly #driver: Driver;
+  readonly #driver: PlanDriver;
   readonly #tick: number;
   /** Errors by kind and task, since making one for each transition would double the cost. */
   readonly #errors = new Map<string, Error>();
-  #conduct = new Map<number, Conduct>();
+  #activity = new Map<number, AttemptActivity>();
   #deadlocks: PlanError[] = [];
 
   /** `streams` are the topics that bodies read to their end. */
   constructor(machine: PlanMachine, streams: readonly string[]) {
-    this.#driver = new Driver(machine, (task, order) => this.#hear(task, order));
+    this.#driver = new PlanDriver(machine, (task, order) => this.#onOrder(task, order));
     const { ledger } = this.#driver;
     // A task has one value, so streaming it is no different from getting it.
     this.streams = streams.filter((name) => requireRow(ledger, name).kind === "topic");
@@ -60,50 +60,50 @@ export class Model {
     this.initial = this.#settle();
   }
 
-  next(world: World, move: Move): World {
-    this.#driver.snapshot = world.snapshot;
-    this.#driver.now = world.now + (isDecision(move) ? 0 : this.#tick);
-    this.#conduct = new Map(world.conduct);
+  next(state: ModelState, event: ModelEvent): ModelState {
+    this.#driver.snapshot = state.snapshot;
+    this.#driver.now = state.now + (isDecision(event) ? 0 : this.#tick);
+    this.#activity = new Map(state.activity);
     this.#deadlocks = [];
-    if (move.task !== undefined)
-      this.#act(taskNamed(this.#driver.ledger, move.task) as TaskRow, move);
-    else this.#driver.send(outsideEvent(this.#driver.ledger, move));
+    if (event.task !== undefined)
+      this.#applyToTask(taskNamed(this.#driver.ledger, event.task) as TaskRow, event);
+    else this.#driver.send(externalEvent(this.#driver.ledger, event));
     return this.#settle();
   }
 
-  #act(row: TaskRow, move: Move): void {
+  #applyToTask(row: TaskRow, event: ModelEvent): void {
     const { name: task, id, links } = row;
-    const send = (event: PlanEvent): void => this.#driver.send(event);
-    const conduct = this.#conduct.get(id) ?? FRESH;
-    const retryIn = move.kind === "gave-up" ? undefined : links.spec.retry.delay;
-    if (move.kind === "reads") {
-      const { asked, open } = conduct;
-      this.#conduct.set(id, {
-        ...conduct,
-        asked: [...asked, ...move.topics].sort(),
-        open: [...open, ...move.topics].sort(),
+    const send = (planEvent: PlanEvent): void => this.#driver.send(planEvent);
+    const activity = this.#activity.get(id) ?? NO_ACTIVITY;
+    const retryIn = event.kind === "gave-up" ? undefined : links.spec.retry.delay;
+    if (event.kind === "reads") {
+      const { requested, open } = activity;
+      this.#activity.set(id, {
+        ...activity,
+        requested: [...requested, ...event.topics].sort(),
+        open: [...open, ...event.topics].sort(),
       });
-      for (const topic of move.topics) this.#read(row, topic);
-    } else if (move.kind === "publishes") {
-      this.#conduct.set(id, {
-        ...conduct,
-        published: [...conduct.published, ...move.topics].sort(),
+      for (const topic of event.topics) this.#read(row, topic);
+    } else if (event.kind === "publishes") {
+      this.#activity.set(id, {
+        ...activity,
+        published: [...activity.published, ...event.topics].sort(),
       });
-      for (const topic of move.topics)
+      for (const topic of event.topics)
         send({ type: "body.publish", task, topic, value: `<an event of ${task}>` });
-    } else if (move.kind === "done") {
+    } else if (event.kind === "done") {
       send({
         type: "bodies.ended",
         endings: [{ task, state: "done", result: `<the result of ${task}>` }],
       });
-    } else if (move.kind === "failed" || move.kind === "gave-up") {
-      const error = conduct.thrown ? conduct.thrown.error : this.#error(injectedFailure, task);
+    } else if (event.kind === "failed" || event.kind === "gave-up") {
+      const error = activity.thrown ? activity.thrown.error : this.#error(injectedFailure, task);
       send({ type: "bodies.ended", endings: [{ task, state: "failed", error, retryIn }] });
-    } else if (move.kind === "timed-out") {
+    } else if (event.kind === "timed-out") {
       const error = this.#error(injectedTimeout, task);
       send({ type: "body.timedOut", task, error, reason: error, retryIn });
-    } else if (move.kind === "retried") send({ type: "backoff.over", task });
-    else send({ type: "when.decided", decisions: [{ task, run: move.kind === "wanted" }] });
+    } else if (event.kind === "retried") send({ type: "backoff.over", task });
+    else send({ type: "when.decided", decisions: [{ task, run: event.kind === "wanted" }] });
   }
 
   #error(make: (task: string) => Error, task: string): Error {
@@ -126,39 +126,39 @@ export class Model {
     });
   }
 
-  #hear(id: number, order: TaskOrder): void {
+  #onOrder(id: number, order: TaskOrder): void {
     if (order.type === "task.start") this.started.add(id);
-    const conduct = this.#conduct.get(id);
-    if (!conduct) return;
-    if (/^task\.(abort|retry|done|failed|cancelled)/.test(order.type)) this.#conduct.delete(id);
+    const activity = this.#activity.get(id);
+    if (!activity) return;
+    if (/^task\.(abort|retry|done|failed|cancelled)/.test(order.type)) this.#activity.delete(id);
     if (order.type !== "topic.answer") return;
     const { topic, answer } = order;
     if (answer.kind === "value" && this.streams.includes(topic)) {
-      this.#conduct.set(id, { ...conduct, again: [...conduct.again, topic] });
+      this.#activity.set(id, { ...activity, toReadAgain: [...activity.toReadAgain, topic] });
       return;
     }
     const thrown = answer.kind === "error" ? { error: answer.error } : undefined;
-    this.#conduct.set(id, {
-      ...conduct,
-      open: without(conduct.open, [topic]),
-      thrown: conduct.thrown ?? thrown,
+    this.#activity.set(id, {
+      ...activity,
+      open: without(activity.open, [topic]),
+      thrown: activity.thrown ?? thrown,
     });
     if (thrown?.error instanceof PlanError && thrown.error.code === "deadlock")
       this.#deadlocks.push(thrown.error);
   }
 
-  #readOn(): boolean {
-    for (const [id, conduct] of this.#conduct) {
-      const [topic, ...again] = conduct.again;
+  #continueStream(): boolean {
+    for (const [id, activity] of this.#activity) {
+      const [topic, ...toReadAgain] = activity.toReadAgain;
       if (topic === undefined) continue;
-      this.#conduct.set(id, { ...conduct, again });
+      this.#activity.set(id, { ...activity, toReadAgain });
       this.#read(taskAt(this.#driver.ledger, id) as TaskRow, topic);
       return true;
     }
     return false;
   }
 
-  /** Aborted bodies all end at once. Their order would multiply the states, and decides next to nothing. */
+  /** Aborted bodies all end at once. Their order would multiply the states, and decides almost nothing. */
   #endAborted(tasks: TaskRow[]): boolean {
     const aborted = tasks.filter(({ phase }) => phase === "stopping");
     const endings = aborted.map(({ name }) => ({ task: name, state: "abandoned" }) as const);
@@ -167,26 +167,26 @@ export class Model {
   }
 
   /** Does what a run does by itself, up to the next thing that could go more than one way. */
-  #settle(): World {
+  #settle(): ModelState {
     const driver = this.#driver;
     while (driver.isActive) {
       const tasks = allTasks(driver.ledger);
       if (tasks.some(({ phase }) => phase === "deciding")) break;
-      const moved = driver.dispatch() || this.#readOn() || driver.check();
-      if (!moved && !this.#endAborted(tasks) && !driver.close()) break;
+      const hasSent = driver.dispatch() || this.#continueStream() || driver.check();
+      if (!hasSent && !this.#endAborted(tasks) && !driver.close()) break;
     }
     const { snapshot, now } = driver;
-    return { snapshot, now, conduct: this.#conduct, deadlocks: this.#deadlocks };
+    return { snapshot, now, activity: this.#activity, deadlocks: this.#deadlocks };
   }
 }
 
-export const isAboutToDecide = ({ snapshot }: World): boolean =>
+export const isAboutToDecide = ({ snapshot }: ModelState): boolean =>
   allTasks(snapshot.context.ledger).some(({ phase }) => phase === "deciding");
 
-/** The event for a move that no task makes. */
-export function outsideEvent(ledger: Ledger, move: Move, value?: unknown): PlanEvent {
-  if (move.kind === "fed") return { type: "publish", topic: move.topic, value };
-  if (move.kind === "closed") return { type: "closeTopic", topic: move.topic };
-  if (move.kind === "cancelled") return { type: "cancel" };
+/** The plan's event for a model event that belongs to no task. */
+export function externalEvent(ledger: Ledger, event: ModelEvent, value?: unknown): PlanEvent {
+  if (event.kind === "fed") return { type: "publish", topic: event.topic, value };
+  if (event.kind === "closed") return { type: "closeTopic", topic: event.topic };
+  if (event.kind === "cancelled") return { type: "cancel" };
   return { type: "window.over", at: nextRefill(ledger) ?? 0 };
 }

@@ -1,6 +1,6 @@
 import { createActor, toPromise } from "xstate";
-import type { BodyContext } from "../index.js";
-import type { ActorBody, TaskSpec } from "../internal.js";
+import type { BodyContext } from "../../index.js";
+import type { ActorBody, TaskSpec } from "../../internal.js";
 
 async function runActor({ logic, plan }: ActorBody, context: BodyContext): Promise<unknown> {
   const { input, results, signal } = context;

@@ -1,14 +1,14 @@
-import { type BodyContext, createPlan, type Plan, type TaskDefinition } from "../index.js";
-import type { Constants, TaskSpec } from "../internal.js";
+import { type BodyContext, createPlan, type Plan, type TaskDefinition } from "../../index.js";
+import type { Constants, TaskSpec } from "../../internal.js";
 
 /** What takes the place of a plan's own code. */
-interface Cast {
+interface Stubs {
   run(spec: TaskSpec, context: BodyContext): unknown;
   when(task: string): boolean;
   retries(task: string): boolean;
 }
 
-function definitionOf(spec: TaskSpec, cast: Cast): TaskDefinition {
+function definitionOf(spec: TaskSpec, stubs: Stubs): TaskDefinition {
   const { name, needs, quorum, after, lazy, priority, estimate, timeout, optional, cleanup } = spec;
   const isList =
     spec.errorTo === undefined &&
@@ -18,14 +18,14 @@ function definitionOf(spec: TaskSpec, cast: Cast): TaskDefinition {
     in: Object.fromEntries(spec.in),
     out: isList ? spec.resultTo : Object.fromEntries(spec.out),
     uses: Object.fromEntries(spec.uses),
-    retry: { times: spec.retry.times, delay: spec.retry.delay, if: () => cast.retries(name) },
-    when: spec.when && ((): boolean => cast.when(name)),
-    run: (context) => cast.run(spec, context),
+    retry: { times: spec.retry.times, delay: spec.retry.delay, if: () => stubs.retries(name) },
+    when: spec.when && ((): boolean => stubs.when(name)),
+    run: (context) => stubs.run(spec, context),
   };
 }
 
 /** The same plan, with other bodies, and other answers to `when` and `retry.if`. */
-export function recast({ plan, declared }: Constants, cast: Cast): Plan {
+export function withStubBodies({ plan, declared }: Constants, stubs: Stubs): Plan {
   const { id, concurrency, order, onFailure, grace, maxTasks, open, keep } = plan;
   const resources = [...plan.resources].map(([name, { limit, per }]) => [
     name,
@@ -37,7 +37,7 @@ export function recast({ plan, declared }: Constants, cast: Cast): Plan {
     topics: Object.fromEntries(plan.topics),
   });
   return declared.reduce(
-    (built: Plan, spec) => built.task(spec.name, definitionOf(spec, cast)),
+    (built: Plan, spec) => built.task(spec.name, definitionOf(spec, stubs)),
     empty,
   );
 }

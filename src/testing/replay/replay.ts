@@ -1,4 +1,4 @@
-import type { BodyContext, Report, Run, RunOptions } from "../index.js";
+import type { BodyContext, Report, Run, RunOptions } from "../../index.js";
 import {
   describeError,
   isAccepting,
@@ -10,22 +10,22 @@ import {
   rowNamed,
   type TaskSpec,
   taskNamed,
-} from "../internal.js";
-import { readsOf, without } from "./conduct.js";
+} from "../../internal.js";
+import { readsOf, without } from "../model/attempt-activity.js";
 import {
+  externalEvent,
   injectedFailure,
   injectedTimeout,
   isAboutToDecide,
   type Model,
-  outsideEvent,
-  type World,
-} from "./model.js";
-import { News } from "./news.js";
-import { quiet } from "./quiet.js";
-import { recast } from "./recast.js";
+  type ModelState,
+} from "../model/model.js";
+import { isDecision, type PathStep } from "../model/model-event.js";
+import { quiet } from "../quiet.js";
+import { BodyProxy } from "./body-proxy.js";
+import { ConditionWaiter } from "./condition-waiter.js";
 import { differences, ReplayError } from "./replay-error.js";
-import { isDecision, type PathStep } from "./step.js";
-import { Understudy } from "./understudy.js";
+import { withStubBodies } from "./stub-bodies.js";
 
 /** A step that has just been taken on a real run. */
 export type ReplayedStep<Results = Record<string, unknown>> = PathStep & {
@@ -54,29 +54,29 @@ const DEFAULT_TIMEOUT = 2000;
 /** One replay of one path. */
 export class Replay {
   /** The latest attempt of each task. */
-  readonly #attempts = new Map<string, Understudy>();
+  readonly #attempts = new Map<string, BodyProxy>();
   /** What bodies have done otherwise than the path. That is no fault while the states stay the same. */
-  readonly #liberties = new Set<string>();
-  readonly #news = new News();
+  readonly #deviations = new Set<string>();
+  readonly #waiter = new ConditionWaiter();
   readonly #run: Run;
-  #world: World;
+  #state: ModelState;
   /** How many steps have been taken. */
   #taken = 0;
-  #latest: PathStep | undefined;
+  #lastStep: PathStep | undefined;
 
   constructor(
     private readonly model: Model,
     private readonly steps: readonly PathStep[],
     private readonly options: ReplayOptions,
   ) {
-    this.#world = model.initial;
-    const plan = recast(model.initial.snapshot.context.ledger.constants, {
-      run: (spec, context) => this.#begin(spec, context),
+    this.#state = model.initial;
+    const plan = withStubBodies(model.initial.snapshot.context.ledger.constants, {
+      run: (spec, context) => this.#startAttempt(spec, context),
       when: (task) => steps.some((step) => step.task === task && step.kind === "wanted"),
-      retries: () => this.#latest?.kind !== "gave-up",
+      retries: () => this.#lastStep?.kind !== "gave-up",
     });
     // The path says when a timeout or a backoff ends, so no timer of the run ever fires.
-    const clock = { now: () => this.#world.now, setTimeout: () => 0, clearTimeout(): void {} };
+    const clock = { now: () => this.#state.now, setTimeout: () => 0, clearTimeout(): void {} };
     this.#run = plan.start({ input: options.input, inspect: options.inspect, clock });
   }
 
@@ -84,7 +84,7 @@ export class Replay {
     const { steps, options } = this;
     const run = this.#run;
     try {
-      await this.#catchUp();
+      await this.#settleAndCompare();
       await options.onStart?.(run);
       for (const [index, step] of steps.entries()) {
         // The answers of `when` came with the step before, since a run asks for them at once.
@@ -92,7 +92,7 @@ export class Replay {
           // A callback may have given the run a command.
           this.#compare();
           await this.#take(step);
-          await this.#catchUp();
+          await this.#settleAndCompare();
         }
         await options.onStep?.({ ...step, index, run, report: run.report() });
       }
@@ -113,14 +113,14 @@ export class Replay {
   }
 
   /** The real body is left out of an attempt that is to fail, unless its events are needed. */
-  #begin(spec: TaskSpec, context: BodyContext): Promise<unknown> {
+  #startAttempt(spec: TaskSpec, context: BodyContext): Promise<unknown> {
     const { streams } = this.model;
-    const attempt = new Understudy(spec, context, readsOf(spec, streams), {
-      onNews: () => this.#news.tell(),
+    const attempt = new BodyProxy(spec, context, readsOf(spec, streams), {
+      onChange: () => this.#waiter.notify(),
       onStream: (topic) => {
         if (streams.includes(topic) || rowNamed(this.#ledger, topic)?.kind !== "topic") return;
         const advice = "list that topic in the `streams` of `explorePlan`";
-        this.#note(spec.name, `streams ${quote(topic)}: ${advice}`);
+        this.#noteDeviation(spec.name, `streams ${quote(topic)}: ${advice}`);
       },
     });
     this.#attempts.set(spec.name, attempt);
@@ -132,11 +132,11 @@ export class Replay {
   }
 
   async #take(step: PathStep): Promise<void> {
-    const act = await this.#prepare(step);
-    this.#world = this.model.next(this.#world, step);
+    const perform = await this.#prepare(step);
+    this.#state = this.model.next(this.#state, step);
     this.#taken++;
-    this.#latest = step;
-    act();
+    this.#lastStep = step;
+    perform();
   }
 
   /** Waits until a step can be taken on the run, and gives what takes it. */
@@ -145,10 +145,10 @@ export class Replay {
     if (step.task === undefined) {
       const events = new Map(Object.entries(this.options.events ?? {}));
       const value = "topic" in step ? events.get(step.topic) : undefined;
-      return () => actor.send(outsideEvent(this.#ledger, step, value));
+      return () => actor.send(externalEvent(this.#ledger, step, value));
     }
     const { task } = step;
-    const attempt = this.#attempts.get(task) as Understudy;
+    const attempt = this.#attempts.get(task) as BodyProxy;
     switch (step.kind) {
       case "reads":
         return () => {
@@ -157,7 +157,8 @@ export class Replay {
       case "publishes": {
         const missing = (): string[] => without(step.topics, attempt.heldTopics);
         await this.#waitFor(step, attempt, () => missing().length === 0);
-        for (const topic of missing()) this.#note(task, `did not publish to ${quote(topic)}`);
+        for (const topic of missing())
+          this.#noteDeviation(task, `did not publish to ${quote(topic)}`);
         return () => {
           for (const topic of step.topics) attempt.release(topic);
         };
@@ -165,7 +166,7 @@ export class Replay {
       case "done":
         await this.#waitFor(step, attempt, () => false);
         for (const topic of without(attempt.heldTopics, attempt.spec.resultTo))
-          this.#note(task, `published to ${quote(topic)}, which the path leaves out`);
+          this.#noteDeviation(task, `published to ${quote(topic)}, which the path leaves out`);
         return () => attempt.succeed();
       case "retried":
         return () => actor.send({ type: "backoff.over", task });
@@ -177,54 +178,57 @@ export class Replay {
       default: {
         const { error } = attempt.thrown ?? { error: injectedFailure(task) };
         attempt.abort(error);
-        await this.#outwait([attempt]);
+        await this.#waitForAborted([attempt]);
         return () => attempt.end({ ok: false, error });
       }
     }
   }
 
   /** Lets the run do what it does by itself, as the model does, and then compares the two. */
-  async #catchUp(): Promise<void> {
+  async #settleAndCompare(): Promise<void> {
     for (; isDecision(this.steps[this.#taken]); this.#taken++) {
-      this.#world = this.model.next(this.#world, this.steps[this.#taken] as PathStep);
+      this.#state = this.model.next(this.#state, this.steps[this.#taken] as PathStep);
     }
     do await quiet();
-    while ((await this.#endAborted()) || this.#closeIfSpent());
+    while ((await this.#endAborted()) || this.#closeWithModel());
     // A counterexample can end just before a `when` is asked, where a real run cannot stop.
-    if (!isAboutToDecide(this.#world)) this.#compare();
+    if (!isAboutToDecide(this.#state)) this.#compare();
   }
 
   #compare(): void {
-    const { context, value } = this.#world.snapshot;
+    const { context, value } = this.#state.snapshot;
     const wrong = differences(reportOf(context.ledger, value), this.#run.report());
     if (wrong) throw this.#error(`the run is not where the model says: ${wrong}`);
   }
 
   /** Aborted bodies have their grace, so that they do not overlap with what comes after them. */
-  #outwait(attempts: Understudy[]): Promise<void> {
+  #waitForAborted(attempts: BodyProxy[]): Promise<void> {
     const ms = Math.min(this.#timeout, this.#ledger.constants.plan.grace);
-    return this.#news.until(() => attempts.every((it) => !it.isAtWork), ms);
+    return this.#waiter.until(() => attempts.every((it) => !it.isRunning), ms);
   }
 
   async #endAborted(): Promise<boolean> {
-    const aborted = [...this.#attempts.values()].filter((it) => it.isAborted && !it.isOver);
-    await this.#outwait(aborted);
+    const aborted = [...this.#attempts.values()].filter((it) => it.isAborted && !it.hasReported);
+    await this.#waitForAborted(aborted);
     for (const attempt of aborted) attempt.end({ ok: true, value: undefined });
     return aborted.length > 0;
   }
 
-  #closeIfSpent(): boolean {
-    const isSpent = isAccepting(this.#ledger) && this.#world.snapshot.context.ledger.closed;
-    if (isSpent) this.#run.close();
-    return isSpent;
+  #closeWithModel(): boolean {
+    const shouldClose = isAccepting(this.#ledger) && this.#state.snapshot.context.ledger.closed;
+    if (shouldClose) this.#run.close();
+    return shouldClose;
   }
 
   /** Waits for a real body to be ready for its step, or to succeed. Else says why it has not. */
-  async #waitFor(step: PathStep, attempt: Understudy, isReady: () => boolean): Promise<void> {
-    await this.#news.until(() => !!(attempt.offence ?? attempt.ending) || isReady(), this.#timeout);
-    const { offence, ending } = attempt;
+  async #waitFor(step: PathStep, attempt: BodyProxy, isReady: () => boolean): Promise<void> {
+    await this.#waiter.until(
+      () => !!(attempt.unsupportedCall ?? attempt.ending) || isReady(),
+      this.#timeout,
+    );
+    const { unsupportedCall, ending } = attempt;
     const but = `the path's next step is ${quote(step.description)}, but the body`;
-    if (offence) throw this.#error(`${but} ${offence}`);
+    if (unsupportedCall) throw this.#error(`${but} ${unsupportedCall}`);
     if (isReady() || ending?.ok) return;
     if (ending)
       throw this.#error(`${but} threw ${quote(describeError(ending.error))}`, ending.error);
@@ -240,15 +244,15 @@ export class Replay {
     return read && rowAt(ledger, read.source)?.name;
   }
 
-  #note(task: string, liberty: string): void {
-    this.#liberties.add(`The body of ${quote(task)} ${liberty}`);
+  #noteDeviation(task: string, deviation: string): void {
+    this.#deviations.add(`The body of ${quote(task)} ${deviation}`);
   }
 
   #error(problem: string, cause?: unknown): ReplayError {
     return new ReplayError(
       this.steps,
       this.#taken,
-      [problem, ...this.#liberties].join(". "),
+      [problem, ...this.#deviations].join(". "),
       cause,
     );
   }
