@@ -4,7 +4,7 @@ import { compileFunction } from "node:vm";
 import { build } from "esbuild";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { describeInBrowser, serveScript } from "../support/browser.js";
-import { thrownBy } from "../support/stage.js";
+import { thrownBy } from "../support/harness.js";
 import { VERSIONS } from "./versions.js";
 
 const NO_RUN = "a run, undefined or null, but got";

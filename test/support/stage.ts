@@ -1,6 +1,0 @@
-export {
-  collect,
-  createHarness as createStage,
-  taskOutcomes as fates,
-  thrownBy,
-} from "./harness.js";
