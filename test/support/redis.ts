@@ -33,11 +33,15 @@ function launch(flags) {
   });
 }
 
-/** A Redis server of its own, on a free loopback port. With `durable`, it keeps an append-only file. */
-export async function startRedis({ durable = false } = {}) {
+/**
+ * A Redis server of its own, on a free loopback port. With `durable`, it keeps an append-only file.
+ * `flags` are further arguments for `redis-server`.
+ */
+export async function startRedis({ durable = false, flags: further = [] } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "planchart-redis-"));
   const port = await freePort();
   const flags = ["--bind", HOST, "--port", String(port), "--dir", folder, "--save", ""];
+  flags.push(...further);
   if (durable) flags.push("--appendonly", "yes", "--appendfsync", "always");
   let child = await launch(flags);
   const connection = { host: HOST, port };
