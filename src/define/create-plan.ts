@@ -104,9 +104,10 @@ export function createPlan<
   Types extends PlanTypes = Record<never, never>,
   Name extends string = string,
   Definitions extends TaskRecord<Definitions, InputOf<Types>, Name> = Record<never, never>,
+  Resource extends string = string,
 >(
-  options?: PlanOptions<Types> & { tasks?: Definitions | undefined },
-): Plan<InputOf<Types>, TopicsOf<Types>, EntriesOf<Definitions>> {
+  options?: PlanOptions<Types, Resource> & { tasks?: Definitions | undefined },
+): Plan<InputOf<Types>, TopicsOf<Types>, EntriesOf<Definitions>, Resource> {
   const { plan, tasks } = parsePlan(options);
   return new UntypedPlan(plan, listOf(tasks)) as never;
 }

@@ -1,5 +1,5 @@
 import type { ValueAt } from "../run/types/run.js";
-import type { Names } from "../run/types/task-definition.js";
+import type { BodyFunction, Names, TaskFieldName } from "../run/types/task-definition.js";
 
 // A plan's tasks are a union of entries. A union stays flat however long the chain of `.task()`
 // calls is, where a record built by intersection would soon be too deep for the compiler.
@@ -93,6 +93,39 @@ type AllOf<Topics, Name> = (
       : never
   : never;
 
+/** Refuses a literal name that is not known. A plain `string` can only be checked at run time. */
+export type KnownNames<Name extends string, Known extends string> = string extends Name
+  ? Names<Name>
+  : Names<Known>;
+
+/** The names that an editor offers for a field. It asks while nothing is inferred from that field. */
+export type Completions<Inferred, Known> = [Inferred] extends [never]
+  ? Names<Known & string>
+  : never;
+
+/** The fields of a task, under a name that keeps the error for an unknown field short. */
+export interface KnownTaskFields extends Partial<Record<TaskFieldName, unknown>> {
+  run: BodyFunction | object;
+}
+
+type RequiredKeys<Given> = {
+  [Key in keyof Given]-?: Given extends Record<Key, unknown> ? Key : never;
+}[keyof Given];
+
+/**
+ * Is `Definition`, unless the argument has `run` beside a field that no task has. An argument with
+ * `machine` or `transition` is itself a body. The last branch only serves to infer `Given`.
+ */
+export type WithKnownFields<Given, Definition, Field = RequiredKeys<Given>> = [Field] extends [
+  TaskFieldName,
+]
+  ? Definition
+  : [Extract<Field, "run" | "machine" | "transition">, "run"] extends ["run", Field]
+    ? KnownTaskFields
+    : [Field] extends [unknown]
+      ? Definition
+      : { [Key in keyof Given]: unknown };
+
 export type IsSome<T> = [T] extends [never] ? false : true;
 
 /** Whether a task's result may be absent from a run that ends as done. */
@@ -106,9 +139,14 @@ export type MayBeAbsent<
   | (Task["needs"] & AbsentNames<Tasks>)
 >;
 
-/** The tasks once a quorum needs some of them, which may then fail without failing the run. */
+/**
+ * The tasks once a quorum needs some of them, which may then fail without failing the run. A plain
+ * `TaskDefinition` says neither whether it has a quorum nor what it needs, and changes none.
+ */
 export type Spared<Tasks extends TaskEntry, Needs, Quorum> = [Quorum] extends [never]
   ? Tasks
-  : Tasks extends { name: Needs }
-    ? TaskEntry<Tasks["name"], Tasks["result"], true>
-    : Tasks;
+  : [string, number] extends [Needs, Quorum]
+    ? Tasks
+    : Tasks extends { name: Needs }
+      ? TaskEntry<Tasks["name"], Tasks["result"], true>
+      : Tasks;

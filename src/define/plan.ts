@@ -4,6 +4,7 @@ import type { RunSettings } from "../run/plan/start-run.js";
 import type { Run } from "../run/types/run.js";
 import type {
   BodyReturning,
+  ByResource,
   Names,
   ResultOf,
   TaskDefinition,
@@ -13,7 +14,9 @@ import type {
 } from "../run/types/task-definition.js";
 import type {
   BodyTypesOf,
+  Completions,
   IsSome,
+  KnownNames,
   MayBeAbsent,
   Needed,
   ResultsOf,
@@ -21,19 +24,25 @@ import type {
   RunResults,
   Spared,
   TaskEntry,
+  WithKnownFields,
 } from "./inference.js";
 
-export interface PlanOptions<Types extends PlanTypes = PlanTypes> {
+export interface PlanOptions<
+  Types extends PlanTypes = PlanTypes,
+  Resource extends string = string,
+> {
   /** A label, and the id of the plan's machine and actor. Default: `"plan"`. */
   id?: string | undefined;
   /** Types only: `{} as { input: …; topics: { name: … } }`. */
   types?: Types | undefined;
   /** Tasks as a record, for generated plans. They come before those of `.task()`. */
-  tasks?: Readonly<Record<string, TaskDefinition<InputOf<Types>>>> | undefined;
+  tasks?:
+    | Readonly<Record<string, TaskDefinition<InputOf<Types>, string, NoInfer<Resource>>>>
+    | undefined;
   /** How many bodies may be at work at once. Default: no limit. */
   concurrency?: number | undefined;
   /** Capacities, as `{ upload: 3 }`, and rate limits, as `{ api: { limit: 10, per: 1000 } }`. */
-  resources?: Readonly<Record<string, number | { limit: number; per: number }>> | undefined;
+  resources?: ByResource<Resource, number | { limit: number; per: number }> | undefined;
   /**
    * With `"plain"`, tasks start by their own priority and then as declared: none inherits a priority,
    * estimates do not count, and one that does not fit reserves nothing. Default: `"planned"`.
@@ -80,26 +89,30 @@ export type TopicsOf<Types extends PlanTypes> = Types extends {
   ? Topics
   : Record<never, never>;
 
-/** The options of `plan.run` and `plan.start`. */
-export type RunOptions<Input = unknown> = RunSettings &
+/** A save that is surely there, or one of type `unknown`, which is what `parse` returns. */
+type PresentSave<Save> = object | (unknown extends Save ? Save : never);
+
+/** The options of `plan.run` and `plan.start`. A save has an input, and so needs no other. */
+export type RunOptions<Input = unknown, Save = never> = RunSettings &
   (undefined extends Input
     ? { input?: Input }
-    : { input: Input } | { input?: Input; restore: object });
+    : { input: Input } | { input?: Input; restore: PresentSave<Save> });
 
-type RunArguments<Input> = undefined extends Input
+type RunArguments<Input, Save> = undefined extends Input
   ? [options?: RunOptions<Input>]
-  : [options: RunOptions<Input>];
+  : [options: RunOptions<Input, Save>];
 
 /**
  * Tasks and their limits. A plan is immutable, and can run many times at once.
  *
  * Every plan is a plain `Plan`, which takes any name and any input, and has `unknown` results.
- * `Plan<Input>` keeps the check of the input.
+ * `Plan<Input>` keeps the type of the input, as for a plan that is built in a loop.
  */
 export interface Plan<
   Input = unknown,
   Topics extends object = Record<never, never>,
   Tasks extends TaskEntry = TaskEntry<string, unknown, false>,
+  Resource extends string = string,
 > {
   readonly id: string;
 
@@ -111,9 +124,10 @@ export interface Plan<
         { input: Input; topics: Topics; tasks: Tasks },
         { needs: Needs; quorum: Quorum; reads: Needs[] | After[] | In; out: Out }
       >,
-      ReturnFor<Topics, Out>
+      ReturnFor<Topics, Out>,
+      Resource
     >,
-    Needs extends Tasks["name"] = never,
+    Needs extends string = never,
     Quorum extends number = never,
     After extends string = never,
     const In extends TopicNames = never,
@@ -121,21 +135,27 @@ export interface Plan<
     Lazy extends boolean = false,
     Optional extends boolean = false,
     When extends boolean = never,
+    Given = unknown,
   >(
     name: Name,
-    definition:
+    definition: WithKnownFields<
+      Given,
       | TaskBody
-      | TaskFields<{
-          run: TaskBody;
-          needs: Names<Needs>;
-          quorum: Quorum;
-          after: Names<After>;
-          in: In;
-          out: Out;
-          lazy: Lazy;
-          when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
-          optional: Optional;
-        }>,
+      | TaskFields<
+          {
+            run: TaskBody;
+            needs: KnownNames<Needs, Tasks["name"]>;
+            quorum: Quorum;
+            after: Names<After> | Completions<After, Tasks["name"] | keyof Topics>;
+            in: In | Completions<In, Tasks["name"] | keyof Topics>;
+            out: Out | Completions<Out, keyof Topics>;
+            lazy: Lazy;
+            when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
+            optional: Optional;
+          },
+          Resource
+        >
+    >,
   ): Plan<
     Input,
     Topics,
@@ -147,16 +167,17 @@ export interface Plan<
           Tasks,
           { needs: Needs; after: After; out: Out; flags: Lazy | Optional | IsSome<When> }
         >
-      >
+      >,
+    Resource
   >;
 
   /** Runs the plan for its results. Rejects with a `PlanError` that has the `cause` and the `report`. */
-  run(...options: RunArguments<Input>): Promise<RunResults<Tasks>>;
+  run<Save = never>(...options: RunArguments<Input, Save>): Promise<RunResults<Tasks>>;
 
   /** Starts a run and returns its handle. The first bodies start a microtask later. */
-  start(
-    ...options: RunArguments<Input>
-  ): Run<{ input: Input; results: ResultsOf<Tasks>; topics: Topics }>;
+  start<Save = never>(
+    ...options: RunArguments<Input, Save>
+  ): Run<{ input: Input; results: ResultsOf<Tasks>; topics: Topics }, Resource>;
 
   /** Its tasks, topics and resources, and how they are linked. */
   outline(): Outline;

@@ -1,8 +1,8 @@
 import type {
   ResultOfDefinition,
   TaskDefinition,
-  TaskFields,
-  TaskShape,
+  TaskFieldName,
+  UnknownFields,
 } from "../run/types/task-definition.js";
 import type { FieldOf, IsSome, NamesIn, TaskEntry } from "./inference.js";
 
@@ -37,12 +37,12 @@ export type EntriesOf<Definitions> = {
 }[keyof Definitions & string];
 
 /** The fields of a record's tasks that no task has. An inferred type is not checked for them. */
-type UnknownFields<Definition> = Definition extends { run: unknown; machine?: never }
-  ? Exclude<keyof Definition, keyof TaskFields<TaskShape>>
+type UnknownFieldsOf<Definition> = Definition extends { run: unknown; machine?: never }
+  ? Exclude<keyof Definition, TaskFieldName>
   : never;
 
 /** What a `tasks` record must be. `Name` keeps the names in `needs` and `after` from widening. */
 export type TaskRecord<Definitions, Input, Name extends string> = Record<
   string,
-  TaskDefinition<Input, Name> & { [Field in UnknownFields<Definitions[keyof Definitions]>]?: never }
+  TaskDefinition<Input, Name> & UnknownFields<UnknownFieldsOf<Definitions[keyof Definitions]>>
 >;

@@ -117,7 +117,6 @@ test("a body or a definition may be written apart from its plan", async () => {
   const body = ({ signal }: { signal: AbortSignal }) => signal.aborted;
   const general = ({ name }: BodyContext) => name;
   const definition = { needs: ["a"], run: () => new Date() } as const;
-  const loose: TaskDefinition = { needs: "a", run: () => 1 };
   const results = await base
     .task("body", body)
     .task("general", general)
@@ -128,8 +127,30 @@ test("a body or a definition may be written apart from its plan", async () => {
   expectTypeOf(results.general).toEqualTypeOf<string>();
   expectTypeOf(results.reader).toEqualTypeOf<string>();
   expectTypeOf(results.definition).toEqualTypeOf<Date>();
-  // @ts-expect-error its `needs` are any strings, which a typed chain cannot check
-  base.task("loose", loose as Extract<TaskDefinition, { run: unknown }>);
+});
+
+test("a value typed `TaskDefinition` is a task, and the others keep their types", async () => {
+  const any = {} as TaskDefinition;
+  const narrowed: TaskDefinition = { needs: "a", run: () => 1 };
+  const results = await base.task("any", any).task("narrowed", narrowed).run();
+  expectTypeOf(results).toEqualTypeOf<{
+    a: number;
+    b: string;
+    any?: unknown;
+    narrowed?: unknown;
+  }>();
+
+  const typed = createPlan({ types: {} as { input: string; topics: { tick: number } } });
+  typed.task("any", any).task("typed", {} as TaskDefinition<string>);
+  // @ts-expect-error another input
+  typed.task("other", {} as TaskDefinition<number>);
+});
+
+test("`needs` that are plain strings are left to the run to check", () => {
+  base.task("c", {
+    needs: ["a"] as string[],
+    run: ({ results }) => expectTypeOf(results.a).toBeUnknown(),
+  });
 });
 
 test("mistakes in a task are compile errors", () => {

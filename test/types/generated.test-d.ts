@@ -96,3 +96,14 @@ test("a loop keeps the types of the input and the topics", () => {
   // @ts-expect-error missing input
   plan.run();
 });
+
+test("`Plan<Input>` keeps the input in a loop, for bodies and for definitions", () => {
+  type Input = { id: string };
+  let plan: Plan<Input> = createPlan({ types: {} as { input: Input }, resources: { net: 1 } });
+  for (const name of names) {
+    plan = plan.task(name, ({ input }) => expectTypeOf(input).toEqualTypeOf<Input>());
+    plan = plan.task(name, {} as TaskDefinition<Input>);
+  }
+  // @ts-expect-error wrong input
+  plan.run({ input: { id: 42 } });
+});

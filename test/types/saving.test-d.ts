@@ -29,6 +29,10 @@ test("what `parse` reads is unknown, and can be restored with no cast", () => {
   expectTypeOf(parse(text)).toBeUnknown();
   plan.start({ restore: parse(text), input: { id: "42" } });
   createPlan().start({ restore: parse(text) });
+  expectTypeOf(plan.start({ restore: parse(text) })).toEqualTypeOf(run);
+  expectTypeOf(plan.run({ restore: parse(text) })).resolves.toEqualTypeOf<{ a: number }>();
+  // @ts-expect-error the text itself is no save
+  plan.start({ restore: text });
   // @ts-expect-error a store's `null` must be dealt with first
   parse(localStorage.getItem("key"));
 });

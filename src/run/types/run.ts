@@ -32,7 +32,7 @@ export type ValueAt<Values, Name> = Name extends keyof Values ? Values[Name] : u
 type NameIn<Values> = (keyof Values & string) | (string & {});
 
 /** The handle of one run of a plan. Its methods may be destructured. */
-export interface Run<Types extends RunTypes = AnyRunTypes> {
+export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends string = string> {
   /** The plan's XState actor. */
   readonly actor: Actor<PlanMachine<Types["input"], Types["results"]>>;
   /** The last report, once every task has settled. It never rejects. */
@@ -74,7 +74,7 @@ export interface Run<Types extends RunTypes = AnyRunTypes> {
     listener: (value: ValueAt<Types["topics"] & Types["results"], Name>) => void,
   ): Subscription;
   /** Adds a task, and returns its handle. A bad one is refused by a throw, and harms nothing. */
-  add: AddTask<Types["input"]>;
+  add: AddTask<Types["input"], Resource>;
   /** Takes no more tasks or events from outside, so that an open run can end. */
   close(): void;
   /** Resolves when all added tasks have settled, or the run has ended. */

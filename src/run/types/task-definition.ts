@@ -20,7 +20,10 @@ export interface AnyBodyTypes<Input = unknown> extends BodyTypes {
 }
 
 /** What a body is called with. Its functions may be destructured. */
-export interface BodyContext<Types extends BodyTypes = AnyBodyTypes> {
+export interface BodyContext<
+  Types extends BodyTypes = AnyBodyTypes,
+  Resource extends string = string,
+> {
   readonly name: string;
   readonly input: Types["input"];
   /** The values of its `needs`. With a `quorum`, only of those that made it up. */
@@ -43,7 +46,7 @@ export interface BodyContext<Types extends BodyTypes = AnyBodyTypes> {
   /** Reports how far this attempt is, from 0 to 1. A number outside that range is clamped. */
   progress(fraction: number): void;
   /** Adds a task to the run. Awaiting its `result()` is a read, so the body lends its slot. */
-  add: AddTask<Types["input"]>;
+  add: AddTask<Types["input"], Resource>;
 }
 
 /** A name, or a list of names. */
@@ -64,8 +67,8 @@ export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = Bod
   Result | PromiseLike<Result>
 >;
 
-export type BodyReturning<Types extends BodyTypes, Returned> =
-  | ((context: BodyContext<Types>) => Returned)
+export type BodyReturning<Types extends BodyTypes, Returned, Resource extends string = string> =
+  | ((context: BodyContext<Types, Resource>) => Returned)
   | { readonly machine: UnknownActorLogic }
   | UnknownActorLogic;
 
@@ -95,10 +98,15 @@ export interface RetryOptions {
   if?: ((error: unknown, attempt: number) => boolean) | undefined;
 }
 
+/** Values by resource. Editors offer the plan's resources, and the run refuses any other. */
+export type ByResource<Resource extends string, Value> = Readonly<Record<string, Value>> & {
+  readonly [Name in Resource]?: unknown;
+};
+
 /** The fields of a task that have no bearing on its types. */
-export interface TaskLimits {
+export interface TaskLimits<Resource extends string = string> {
   /** Amounts of the plan's resources, taken all at once and held until the body ends. */
-  uses?: Readonly<Record<string, number>> | undefined;
+  uses?: ByResource<Resource, number> | undefined;
   /** Higher starts first, and what the task waits for inherits it. Default: 0. */
   priority?: number | undefined;
   /** How long it is expected to take, in ms. The longest path starts first. Default: 0. */
@@ -131,7 +139,8 @@ export interface TaskShape {
   optional: unknown;
 }
 
-export interface TaskFields<Shape extends TaskShape> extends TaskLimits {
+export interface TaskFields<Shape extends TaskShape, Resource extends string = string>
+  extends TaskLimits<Resource> {
   /** The body. Any throw, even of `undefined`, is a failure. */
   run: Shape["run"];
   /** Tasks that must be done first. Their values arrive in `results`. */
@@ -152,38 +161,52 @@ export interface TaskFields<Shape extends TaskShape> extends TaskLimits {
   optional?: Shape["optional"] | undefined;
 }
 
+export type TaskFieldName = keyof TaskFields<TaskShape>;
+
 /** A task whose types are not inferred from a chain. A bare function is short for `{ run }`. */
-export type TaskDefinition<Input = unknown, Name extends string = string> =
+export type TaskDefinition<
+  Input = unknown,
+  Name extends string = string,
+  Resource extends string = string,
+> =
   | Body<AnyBodyTypes<Input>>
-  | TaskFields<{
-      run: Body<AnyBodyTypes<Input>>;
-      needs: Names<Name>;
-      quorum: number;
-      after: Names<Name>;
-      in: TopicNames;
-      out: TopicNames;
-      lazy: boolean;
-      when: (context: WhenContext<Input>) => boolean;
-      optional: boolean;
-    }>;
+  | TaskFields<
+      {
+        run: Body<AnyBodyTypes<Input>>;
+        needs: Names<Name>;
+        quorum: number;
+        after: Names<Name>;
+        in: TopicNames;
+        out: TopicNames;
+        lazy: boolean;
+        when: (context: WhenContext<Input>) => boolean;
+        optional: boolean;
+      },
+      Resource
+    >;
 
 export type ResultOfDefinition<Given> = ResultOf<
   Given extends { machine: unknown } ? Given : Given extends { run: infer Run } ? Run : Given
 >;
 
+/** What an unknown field is said to need, so that the compiler's error names it. */
+export type UnknownFields<Field extends PropertyKey> = {
+  [Key in Field]?: { error: `${Key & string} is not a field of a task` };
+};
+
 /** Refuses a misspelt field, which inference from a definition would let through. */
 type KnownFields<Given> = Given extends { run: unknown }
   ? Given extends Body
     ? unknown
-    : Record<Exclude<keyof Given, keyof Extract<TaskDefinition, { needs?: unknown }>>, never>
+    : UnknownFields<Exclude<keyof Given, TaskFieldName>>
   : unknown;
 
 /** The `add` of a run or of a body. A task without a name is given one. */
-export interface AddTask<Input = unknown> {
-  <Given extends TaskDefinition<Input>>(
+export interface AddTask<Input = unknown, Resource extends string = string> {
+  <Given extends TaskDefinition<Input, string, Resource>>(
     definition: Given & KnownFields<Given>,
   ): TaskHandle<ResultOfDefinition<Given>>;
-  <Given extends TaskDefinition<Input>>(
+  <Given extends TaskDefinition<Input, string, Resource>>(
     name: string,
     definition: Given & KnownFields<Given>,
   ): TaskHandle<ResultOfDefinition<Given>>;
