@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
+import { formatCount, formatDuration, formatPercent } from "../observe/format.js";
 import { Icon } from "./icon.js";
-import { formatCount, formatDuration, formatName, formatPercent } from "./model/format.js";
+import { formatName } from "./model/format.js";
 import type { RunModel } from "./model/run-model.js";
 import { STATES } from "./model/task-model.js";
 

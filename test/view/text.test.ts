@@ -1,6 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatDuration, formatPercent } from "../../src/view/model/format.js";
+import {
+  formatDuration,
+  formatPercent,
+  formatRate,
+  formatTimeLeft,
+} from "../../src/observe/format.js";
 import { formatValue } from "../../src/view/model/format-value.js";
 import { ticksFor } from "../../src/view/timeline/axis.js";
 
@@ -53,4 +58,19 @@ test("an axis covers the time in no more steps than fit", () => {
       expect(ticks.length - 1).toBeLessThanOrEqual(most);
     }),
   );
+});
+
+test("an estimate is rounded, and a rate has a unit that suits it", () => {
+  expect([20, 12_400, 83_000, 1_234_567].map(formatTimeLeft)).toEqual([
+    "about 1 s left",
+    "about 12 s left",
+    "about 1 min 20 s left",
+    "about 21 min left",
+  ]);
+  expect([1234.5, 1, 0.04, 0.001].map(formatRate)).toEqual([
+    "1,235 tasks/s",
+    "1 task/s",
+    "2.4 tasks/min",
+    "3.6 tasks/h",
+  ]);
 });

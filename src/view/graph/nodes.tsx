@@ -1,8 +1,9 @@
 import type { Node, NodeProps } from "@xyflow/react";
 import { createContext, memo, type ReactElement, useContext } from "react";
 import type { TopicOutline } from "../../index.js";
+import { formatCount, formatPercent, pluralize } from "../../observe/format.js";
 import { Icon } from "../icon.js";
-import { formatCount, formatName, formatPercent, pluralize } from "../model/format.js";
+import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
 import {
   attemptText,

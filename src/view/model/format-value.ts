@@ -1,4 +1,5 @@
-import { formatCount, formatName, truncateText } from "./format.js";
+import { formatCount } from "../../observe/format.js";
+import { formatName, truncateText } from "./format.js";
 
 const LIMITS = { depth: 4, entries: 50, values: 400, string: 500, text: 10_000, line: 34 };
 

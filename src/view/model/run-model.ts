@@ -7,10 +7,10 @@ import type {
   TaskState,
   TopicOutline,
 } from "../../index.js";
+import { formatCount, pluralize } from "../../observe/format.js";
 import { isSettled } from "../../react/task-snapshot.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { criticalPath } from "./critical-path.js";
-import { formatCount, pluralize } from "./format.js";
 import { buildGraphStructure, type GraphStructure } from "./graph-structure.js";
 import { sameItems } from "./same-items.js";
 import { buildTaskModel, STATES, type TaskModel } from "./task-model.js";

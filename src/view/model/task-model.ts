@@ -7,8 +7,9 @@ import type {
   TaskReport,
   TaskState,
 } from "../../index.js";
+import { formatDuration, formatPercent } from "../../observe/format.js";
 import { isSettled } from "../../react/task-snapshot.js";
-import { formatDuration, formatName, formatPercent } from "./format.js";
+import { formatName } from "./format.js";
 import { sameItems } from "./same-items.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;

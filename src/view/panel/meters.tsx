@@ -1,6 +1,7 @@
 import type { ReactElement } from "react";
 import type { Outline } from "../../index.js";
-import { formatCount, formatDuration, formatName } from "../model/format.js";
+import { formatCount, formatDuration } from "../../observe/format.js";
+import { formatName } from "../model/format.js";
 
 /** Up to this many whole units, a meter has a cell for each. */
 const MAX_CELLS = 16;

@@ -1,7 +1,8 @@
 import { type ReactElement, useRef } from "react";
 import type { Run, TopicOutline } from "../../index.js";
+import { formatCount } from "../../observe/format.js";
 import { Icon } from "../icon.js";
-import { formatCount, formatName } from "../model/format.js";
+import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
 import type { Selection } from "../selection.js";
 import { Meters } from "./meters.js";

@@ -1,5 +1,6 @@
 import type { ReactElement } from "react";
-import { formatCount, formatName } from "../model/format.js";
+import { formatCount } from "../../observe/format.js";
+import { formatName } from "../model/format.js";
 import type { LinkKind } from "../model/graph-structure.js";
 
 const MAX_NAMES = 12;

@@ -1,7 +1,8 @@
 import { memo, type ReactElement } from "react";
 import type { Run } from "../../index.js";
+import { formatDuration } from "../../observe/format.js";
 import { ifDeclared } from "../../react/names.js";
-import { formatDuration, truncateText } from "../model/format.js";
+import { truncateText } from "../model/format.js";
 import { formatStack, formatValue } from "../model/format-value.js";
 import { linksOf } from "../model/graph-structure.js";
 import { attemptText, isRestored, type TaskModel, timeIn } from "../model/task-model.js";

@@ -1,7 +1,8 @@
 import { type KeyboardEvent, type ReactElement, useState } from "react";
+import { formatCount } from "../../observe/format.js";
 import { Icon } from "../icon.js";
 import { findTasks } from "../model/find-tasks.js";
-import { formatCount, formatName } from "../model/format.js";
+import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
 import { stateText } from "../model/task-model.js";
 import type { Selection } from "../selection.js";

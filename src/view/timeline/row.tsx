@@ -1,7 +1,8 @@
 import { memo, type ReactElement } from "react";
 import type { TaskState } from "../../index.js";
+import { formatDuration, pluralize } from "../../observe/format.js";
 import { Icon } from "../icon.js";
-import { formatDuration, formatName, pluralize } from "../model/format.js";
+import { formatName } from "../model/format.js";
 import { isRestored, spansOf, stateText, type TaskModel, timeIn } from "../model/task-model.js";
 
 export const ROW_HEIGHT = 22;

@@ -1,8 +1,8 @@
 import { type KeyboardEvent, type ReactElement, useEffect, useId, useRef, useState } from "react";
+import { formatCount, formatDuration } from "../../observe/format.js";
 import { isSettled } from "../../react/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
-import { formatCount, formatDuration } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
