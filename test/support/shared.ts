@@ -33,6 +33,14 @@ const MAKERS = {
     symlinkSync(resolve("node_modules"), join(folder, "node_modules"), "junction");
     return folder;
   },
+
+  /** The folder in whose `node_modules` are Jest, Bun, workerd and Stately's SDK. */
+  async tools() {
+    const cwd = resolve(".config/tools");
+    const env = { ...process.env, npm_config_engine_strict: "false" };
+    await promisify(execFile)(process.execPath, [resolve(".scripts/install.mjs")], { cwd, env });
+    return cwd;
+  },
 };
 
 /** Runs in Vitest's main process, and makes each thing when a test first asks for it. */
