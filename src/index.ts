@@ -27,7 +27,7 @@ export { type ConfigOptions, planFromConfig } from "./define/plan-from-config.js
 export type { Subscription } from "./run/listeners.js";
 export { runOf } from "./run/plan/run-of.js";
 export type { Executor } from "./run/plan/start-run.js";
-export type { PlanChange, RunChange, TaskChange } from "./run/types/changes.js";
+export type { BlockedPeriod, PlanChange, RunChange, TaskChange } from "./run/types/changes.js";
 export type { Execute, Work } from "./run/types/executor.js";
 export type { AnyRunTypes, Run, RunTypes } from "./run/types/run.js";
 export type {

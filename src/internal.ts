@@ -7,6 +7,7 @@ export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
 export { reportOf } from "../machines/plan/reporting/report.js";
 export { edgesOf } from "../machines/plan/saving/format.js";
+export { steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
 export {
   allTasks,
@@ -38,12 +39,21 @@ export {
   withoutTop,
 } from "../machines/plan/state/structures/heap.js";
 export { oldestFirst } from "../machines/plan/state/structures/list.js";
+export { setKey } from "../machines/plan/state/structures/record.js";
 export { itemsOf } from "../machines/plan/state/structures/table.js";
+export {
+  isError,
+  isGenerator,
+  isPlainObject,
+  isThenable,
+  tagOf,
+} from "../machines/plan/state/value-kinds.js";
 export {
   describeError,
   describeValue,
   joinSome,
   quote,
+  quoteMessage,
   suggest,
 } from "../machines/plan/state/wording.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
@@ -65,9 +75,12 @@ export {
   POSITIVE_COUNT,
   RECORD,
 } from "./define/fields.js";
+export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";
+export { markRaw } from "./run/mark-raw.js";
 export { nextMacrotask } from "./run/next-macrotask.js";
 export { declaredTopic } from "./run/task/declared-topics.js";
 export type { ActorBody } from "./run/task/nesting.js";
 export { Stream } from "./run/task/stream.js";
+export { Timer } from "./run/timer.js";

@@ -1,6 +1,7 @@
 import { Immer } from "immer";
 import { propagate } from "./attempts/propagate.js";
 import type { InitialState } from "./building/build.js";
+import type { Moment } from "./state/clock.js";
 import type { Ledger } from "./state/ledger.js";
 import { PlanError } from "./state/plan-error.js";
 import { type Effect, Step } from "./state/step.js";
@@ -49,13 +50,13 @@ export const dueEffects = (context: PlanContext): Batch => context.outbox.value[
 export const hasBacklog = (context: PlanContext): boolean => context.outbox.value.length > 1;
 
 /** The context after a rule and all that follows from it. A rule that refuses changes nothing. */
-export function applyRule(context: PlanContext, now: number, rule: Rule): PlanContext {
+export function applyRule(context: PlanContext, moment: Moment, rule: Rule): PlanContext {
   let { ledger } = context;
   let effects: Batch = [];
   let refusal: Box<PlanError> | undefined;
   try {
     ledger = immer.produce(ledger, (draft: Ledger) => {
-      const step = new Step(draft, now);
+      const step = new Step(draft, moment);
       draft.needsDispatch = true;
       rule(step, context.ledger);
       propagate(step);

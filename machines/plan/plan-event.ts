@@ -27,6 +27,8 @@ export type PlanCommand =
 export type HostEvent =
   /** Hand out the free slots. With `endings`, it does the work of a `bodies.ended` first. */
   | { type: "dispatch"; endings?: Ending[] }
+  /** The actor has started again after its tasks' actors were stopped: make them anew. */
+  | { type: "restart" }
   /** Run the next batch of effects. */
   | { type: "flush" }
   /** The bodies are idle: look for waits that cannot end. */

@@ -5,10 +5,11 @@ import { applyRule, hasBacklog, initialContext, type PlanContext } from "./plan-
 import type { PlanEmitted, PlanEvent } from "./plan-event.js";
 import { finalStatus, reportOf } from "./reporting/report.js";
 import { rules } from "./rules.js";
-import { timeOn } from "./state/clock.js";
+import { momentOn } from "./state/clock.js";
 import { isAccepting, type Ledger } from "./state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "./state/report-types.js";
 import type { Step } from "./state/step.js";
+import { Box } from "./state/structures/box.js";
 
 /** The plan chart as XState logic. Its input is the plan's input, and its output the report. */
 export type PlanMachine<Input = unknown, Results = Record<string, unknown>> = StateMachine<
@@ -45,7 +46,7 @@ const ruleActions = Object.fromEntries(
   Object.entries(rules).map(([name, rule]) => [
     name,
     assign<PlanContext, PlanEvent, undefined, PlanEvent, never>(({ context, event, self }) =>
-      applyRule(context, timeOn(clockOf(self)), (step, before) =>
+      applyRule(context, momentOn(clockOf(self)), (step, before) =>
         (rule as (step: Step, event: PlanEvent, before: Ledger) => void)(step, event, before),
       ),
     ),
@@ -56,6 +57,7 @@ const planSetup = setup({
   types: {} as { context: PlanContext; events: PlanEvent; input: unknown; emitted: PlanEmitted },
   actions: {
     ...ruleActions,
+    dropBacklog: assign({ outbox: new Box([]) }),
     // `src/run` provides this one, so that the bare chart can be explored.
     sendOrders: (): void => {},
     announce: emit((_, { status }: { status: RunStatus }) => ({ type: "plan", status }) as const),
@@ -91,11 +93,13 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
     always: [endAs("done"), endAs("failed"), endAs("cancelled")],
     on: {
       flush: apply("keepGoing"),
+      restart: { actions: ["dropBacklog", "restart", "sendOrders"] },
       check: apply("resolveDeadlocks"),
       "when.decided": apply("applyDecisions"),
       "bodies.ended": apply("applyEndings"),
       "body.timedOut": apply("timeOut"),
       "body.read": apply("startRead"),
+      "body.stream": apply("openStream"),
       "body.withdraw": apply("withdrawRead"),
       "body.publish": apply("routeFromBody"),
       "body.progress": apply("recordProgress"),

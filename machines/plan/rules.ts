@@ -1,13 +1,15 @@
 import type { CancelReason } from "../task/task-state.js";
+import { CANCELLED_BY_HANDLE } from "../task/task-state.js";
 import { abort, endAttempt, forceOutcome } from "./attempts/attempts.js";
 import { dispatch } from "./attempts/dispatch.js";
 import { propagate } from "./attempts/propagate.js";
+import { restart } from "./attempts/restart.js";
 import { cancelRun, stop } from "./attempts/stopping.js";
 import { addTask, close, freeName, openTopic } from "./building/add-task.js";
 import { changePriority, demand } from "./dependencies/priority.js";
 import { decide, makeReady } from "./dependencies/readiness.js";
 import { forgetIfFree } from "./dependencies/retention.js";
-import { refill } from "./limits/resources.js";
+import { endWindow } from "./limits/resources.js";
 import type { PlanEvent } from "./plan-event.js";
 import {
   checkPriority,
@@ -19,7 +21,7 @@ import { type Ledger, setProgress, taskNamed } from "./state/ledger.js";
 import { isRunningUnaborted, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
-import { startRead, withdrawRead } from "./topics/reads.js";
+import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
 
 type On<Type extends PlanEvent["type"]> = Extract<PlanEvent, { type: Type }>;
@@ -60,6 +62,7 @@ export const rules = {
     resolveDeadlocks(step, before),
   /** Applying any rule moves the outbox on, and asks for a dispatch. */
   keepGoing: (): void => {},
+  restart: (step: Step): void => restart(step),
   recordCancel: (step: Step, { reason }: On<"cancel">): void => cancelRun(step, reason),
   cancelRemaining: (step: Step): void => stop(step),
 
@@ -75,9 +78,10 @@ export const rules = {
   endBackoff: forTask<On<"backoff.over">>((step, task) => {
     if (task.phase === "backoff") makeReady(step, task);
   }),
-  refill: (step: Step, { at }: On<"window.over">): void => refill(step.ledger, at),
+  refill: (step: Step, { at }: On<"window.over">): void => endWindow(step, at),
 
   startRead: forTask<On<"body.read">>(startRead),
+  openStream: forTask<On<"body.stream">>((_, task, event) => openStream(task, event)),
   withdrawRead: forTask<On<"body.withdraw">>(withdrawRead),
   routeFromBody: forTask<On<"body.publish">>((step, task, { topic, value }) => {
     if (isRunningUnaborted(task)) publishFrom(step, task, topic, value);
@@ -103,7 +107,7 @@ export const rules = {
     addTask(step, spec.value, origin),
   close: (step: Step): void => close(step),
   cancelTask(step: Step, { name, reason: cause }: On<"task.cancel">): void {
-    const reason: CancelReason = { code: "cancelled", message: "its `cancel` was called", cause };
+    const reason: CancelReason = { code: "cancelled", message: CANCELLED_BY_HANDLE, cause };
     forceOutcome(step, requireTask(step.ledger, name), { state: "cancelled", reason });
   },
   resolveTask(step: Step, { name, value }: On<"task.resolve">): void {

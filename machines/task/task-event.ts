@@ -28,6 +28,8 @@ export type BodyEvent =
   | { type: "body.progress"; task: string; progress: number }
   /** `from` is the index of the event that a stream wants next; a `get` has none. */
   | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined }
+  /** `missed` is how many events had left the history when the stream was opened. */
+  | { type: "body.stream"; task: string; topic: string; missed: number }
   | { type: "body.withdraw"; task: string; read: number };
 
 /** The start and end of a body that is an actor, and so a child of its task. */

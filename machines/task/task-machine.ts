@@ -26,6 +26,7 @@ const announce = (state: TaskState) => ({ type: "announce", params: { state } })
 /** A body's events are passed on only until it is aborted. */
 const forwardBodyEvents = {
   "body.read": { actions: "tellPlan" },
+  "body.stream": { actions: "tellPlan" },
   "body.publish": { actions: "tellPlan" },
   "body.progress": { actions: ["keepProgress", "tellPlan"] },
 } as const;

@@ -15,3 +15,6 @@ export type Outcome =
   | { readonly state: "done"; readonly result: unknown }
   | { readonly state: "failed"; readonly error: unknown }
   | { readonly state: "cancelled"; readonly reason: CancelReason };
+
+/** The message of a task that was cancelled by itself, and not with its run. Saves hold it. */
+export const CANCELLED_BY_HANDLE = "its `cancel` was called";

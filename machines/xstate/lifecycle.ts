@@ -9,6 +9,8 @@ import { parentOf } from "./actor-fields.js";
 
 /** What a chart's actions cannot know or decide about their actor. */
 export interface Lifecycle<Snapshot, Event> {
+  /** An actor has been made, and may never start. */
+  onCreate(actor: AnyActorRef): void;
   /** The actor has started. `@xstate/react` stops an actor and then starts the same one again. */
   onStart(actor: AnyActorRef, stopChild: (child: AnyActorRef) => void): void;
   /** The actor was stopped, or has failed. XState runs no `exit` actions then. */
@@ -21,7 +23,7 @@ export interface Lifecycle<Snapshot, Event> {
     next: (snapshot: Snapshot, event: Event) => Snapshot,
   ): Snapshot;
   /** XState's own would copy the whole context, and overflow the stack on a circular value. */
-  persist(snapshot: Snapshot): object;
+  persist(snapshot: Snapshot, isHotReload: boolean): object;
   restore(actor: AnyActorRef, persisted: object): Snapshot;
   /** A first snapshot, made without an actor. */
   initial(input: unknown): Snapshot;
@@ -34,7 +36,7 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
   machine: AnyStateMachine,
   lifecycle: Lifecycle<Snapshot, Event>,
 ): void {
-  const { transition } = machine;
+  const { getInitialSnapshot, transition } = machine;
   Object.assign(machine, {
     // XState passes the scope to every logic's `start`, though a machine's does not declare it.
     start(_: Snapshot, scope?: AnyActorScope): void {
@@ -60,8 +62,15 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
         throw error;
       }
     },
-    getPersistedSnapshot: (snapshot: Snapshot): object => lifecycle.persist(snapshot),
+    getInitialSnapshot(scope: AnyActorScope, input: unknown): Snapshot {
+      lifecycle.onCreate(scope.self);
+      return getInitialSnapshot(scope, input) as Snapshot;
+    },
+    // On Fast Refresh, `@xstate/react` persists with this option, and restores into the edited machine.
+    getPersistedSnapshot: (snapshot: Snapshot, options?: object): object =>
+      lifecycle.persist(snapshot, "__unsafeAllowInlineActors" in (options ?? {})),
     restoreSnapshot(persisted: object, { self }: AnyActorScope): Snapshot {
+      lifecycle.onCreate(self);
       try {
         return lifecycle.restore(self, persisted);
       } catch (error) {

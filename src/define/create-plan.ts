@@ -12,6 +12,8 @@ import {
   oldestFirst,
 } from "../../machines/plan/state/structures/list.js";
 import { quote } from "../../machines/plan/state/wording.js";
+import { resolveWith } from "../run/deferred.js";
+import { markRaw } from "../run/mark-raw.js";
 import { createPlanLogic } from "../run/plan/plan-logic.js";
 import { runOf } from "../run/plan/run-of.js";
 import { resultsOf, startRun } from "../run/plan/start-run.js";
@@ -36,6 +38,7 @@ class UntypedPlan {
     this.id = spec.id;
     this.#spec = spec;
     this.#tasks = tasks;
+    markRaw(this);
   }
 
   get machine(): PlanMachine {
@@ -55,10 +58,12 @@ class UntypedPlan {
     return startRun(this.machine, this.id, parseRun(options));
   }
 
-  async run(options?: unknown): Promise<Record<string, unknown>> {
-    this.#checkNeedsNoHandle("`run`");
-    const run = this.start(options);
-    return resultsOf(run.actor, await run.done);
+  run(options?: unknown): Promise<Record<string, unknown>> {
+    return new Promise((resolve, reject) => {
+      this.#checkNeedsNoHandle("`run`");
+      const { actor, done } = this.start(options);
+      done.then((report) => resolveWith(resolve, resultsOf(actor, report))).catch(reject);
+    });
   }
 
   [AS_BODY](): ActorBody {
@@ -68,7 +73,11 @@ class UntypedPlan {
       if (typeof run !== "function") depth = Math.max(depth, (run as ActorBody).depth + 1);
     }
     const cancel = (actor: AnyActorRef, reason: unknown): unknown => runOf(actor).cancel(reason);
-    return { logic: this.machine, depth, plan: { cancel, resultsOf } };
+    return {
+      logic: this.machine,
+      depth,
+      plan: { id: this.id, tasks: this.#open().ledger.tasks, cancel, resultsOf },
+    };
   }
 
   /** The plan is checked as a whole on first use, since a task may name a later one. */

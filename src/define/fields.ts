@@ -1,4 +1,5 @@
 import { PlanError } from "../../machines/plan/state/plan-error.js";
+import { isGenerator, tagOf } from "../../machines/plan/state/value-kinds.js";
 import { describeValue, quote, suggest } from "../../machines/plan/state/wording.js";
 
 /** A kind of value, and the words for it in an error. */
@@ -12,7 +13,7 @@ const numbers = (words: string, test: (value: number) => boolean): Expectation<n
 const isWhole = (value: number): boolean => Number.isInteger(value) || value === Infinity;
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  Object.prototype.toString.call(value) === "[object Object]";
+  tagOf(value) === "Object";
 
 export const isName = (value: unknown): value is string =>
   typeof value === "string" && value !== "";
@@ -32,7 +33,7 @@ export const BOOLEAN: Expectation<boolean> = ["true or false", (it) => typeof it
 export const RECORD: Expectation<Record<string, unknown>> = ["a plain object", isRecord];
 export const FUNCTION: Expectation<(...args: unknown[]) => unknown> = [
   "a function",
-  (value) => typeof value === "function",
+  (value) => typeof value === "function" && !isGenerator(value),
 ];
 
 /** Checks the fields of one thing. Errors name it, the field, what was expected and what was given. */

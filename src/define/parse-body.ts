@@ -1,4 +1,5 @@
 import type { AnyActorLogic } from "xstate";
+import { isGenerator } from "../../machines/plan/state/value-kinds.js";
 import type { ActorBody } from "../run/task/nesting.js";
 import { checkDepth } from "../run/task/nesting.js";
 import { type Expectation, type Fields, hasMethods } from "./fields.js";
@@ -18,6 +19,10 @@ const BODY: Expectation<object> = ["a function, a plan or XState actor logic", i
 /** A function as it is, and anything else as an `ActorBody`. A nested plan is checked as a whole. */
 export function parseBody(fields: Fields, task: string, given: unknown): object {
   const body = fields.required("run", given, BODY);
+  if (isGenerator(body)) {
+    const advice = "Write an async function, and call `publish` or `progress` in place of `yield`.";
+    fields.refuse("run", `is a generator function, of which no line would run. ${advice}`);
+  }
   if (typeof body === "function") return body;
   const actor: ActorBody = isPlan(body)
     ? body[AS_BODY]()

@@ -1,3 +1,5 @@
+import { isThenable } from "../../machines/plan/state/value-kinds.js";
+
 export interface Subscription {
   unsubscribe(): void;
 }
@@ -7,7 +9,7 @@ export function callSafely<T>(listener: (value: T) => unknown, value: T): void {
   const report = (error: unknown): void => console.error("planchart: a listener threw", error);
   try {
     const returned = listener(value);
-    if (returned instanceof Promise) returned.catch(report);
+    if (isThenable(returned)) returned.then(undefined, report);
   } catch (error) {
     report(error);
   }

@@ -1,6 +1,6 @@
 import { createPlan, runOf } from "planchart";
 import { expect, test, vi } from "vitest";
-import { createActor, SimulatedClock, toPromise } from "xstate";
+import { createActor, createMachine, SimulatedClock, toPromise } from "xstate";
 import { quiet } from "../../src/testing/quiet.js";
 import { createHarness, taskOutcomes } from "../support/harness.js";
 
@@ -92,4 +92,26 @@ test("a later restart finds the run cancelled, and nothing is logged", async () 
   expect(taskOutcomes(await toPromise(actor.start()))).toEqual({ a: "cancelled" });
   expect(runOf(actor).task("a").actor.getSnapshot().status).toBe("stopped");
   expect(warned).not.toHaveBeenCalled();
+});
+
+test("an invoked plan goes on when its parent is started again later", async () => {
+  const { takes, clock, log } = createHarness();
+  const plan = createPlan({ concurrency: 1 })
+    .task("a", takes(2))
+    .task("b", takes(10))
+    .task("c", takes(1));
+  const parent = createActor(createMachine({ invoke: { id: "plan", src: plan.machine } }), {
+    clock,
+  }).start();
+  const child = parent.getSnapshot().children.plan;
+  await clock.advance(5);
+  const _snapshot = child.getSnapshot();
+  stopRestartably(parent);
+  Object.assign(child, { _processingStatus: 0, _snapshot });
+  await clock.advance(95);
+  parent.start();
+  await clock.runAll();
+  expect(log).toEqual(["a+0", "a-2", "b+2", "b-5", "b+100", "b-110", "c+110", "c-111"]);
+  expect(await runOf(child).done).toMatchObject({ status: "done", tasks: { b: { attempts: 1 } } });
+  expect(await runOf(child).task("a").result()).toBe("a");
 });

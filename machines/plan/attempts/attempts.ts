@@ -30,6 +30,8 @@ export function startAttempt(step: Step, task: TaskRow): void {
   task.alwaysLacked = undefined;
   task.progress = 0;
   task.attempts++;
+  task.calls++;
+  task.missed = undefined;
   task.startedAt ??= step.now;
   ledger.hasStartedTask = true;
   for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
@@ -44,14 +46,19 @@ const retryDelay = (task: TaskRow, outcome: Outcome | FailedAttempt): number | u
     ? outcome.retryIn
     : undefined;
 
-function finishAttempt(step: Step, task: TaskRow, outcome: Outcome | FailedAttempt): void {
+/** Returns all that a body held. Its task's phase must change next. */
+export function releaseAttempt(step: Step, task: TaskRow): void {
   dropReads(step, task);
   returnSlot(step.ledger, task);
   returnResources(step.ledger, task);
+}
+
+function finishAttempt(step: Step, task: TaskRow, outcome: Outcome | FailedAttempt): void {
+  releaseAttempt(step, task);
   task.pendingOutcome = undefined;
   const delay = retryDelay(task, outcome);
   if (delay === undefined) settle(step, task, outcome);
-  else backOff(step, task, step.now + delay);
+  else backOff(step, task, delay);
 }
 
 /** Takes in that a body has ended. What an aborted body returned or threw is ignored. */

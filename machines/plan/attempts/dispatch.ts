@@ -86,8 +86,8 @@ function startInOrder(step: Step): boolean {
 export function dispatch(step: Step, paused: boolean): void {
   const { ledger } = step;
   ledger.hasDispatched = true;
-  if (ledger.newRateUses) startWindows(ledger, step.now);
-  refill(ledger, step.now);
+  if (ledger.newRateUses) startWindows(step);
+  refill(ledger, step.steady);
   while (paused && hasFreeSlot(ledger) && resumeNext(step, undefined));
   ledger.needsDispatch = !paused && startInOrder(step);
 }

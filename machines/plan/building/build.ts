@@ -109,7 +109,7 @@ export function buildLedger(plan: PlanSpec, specs: readonly TaskSpec[]): Initial
   const tasks: TaskRow[] = specs.map((spec, id) =>
     createTaskRow(ledger, id, resolveLinks(ledger, spec, resolver)),
   );
-  const step = new Step(ledger, 0);
+  const step = new Step(ledger, { now: 0, steady: 0 });
   linkTasks(step, tasks);
   return { ledger, effects: step.effects };
 }

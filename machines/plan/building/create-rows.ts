@@ -15,14 +15,9 @@ import type { Step } from "../state/step.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { createTable, setItem } from "../state/structures/table.js";
 
-export function createTaskRow(
-  ledger: Ledger,
-  id: number,
-  links: TaskLinks,
-  origin?: Origin,
-): TaskRow {
+export function newTaskRow(id: number, links: TaskLinks, origin?: Origin): TaskRow {
   const { name, lazy, priority, needs, after, estimate, quorum = needs.length } = links.spec;
-  const task: TaskRow = {
+  return {
     kind: "task",
     id,
     name,
@@ -37,10 +32,12 @@ export function createTaskRow(
     links,
     phase: "pending",
     attempts: 0,
+    calls: 0,
     progress: 0,
     startedAt: undefined,
     endedAt: undefined,
     retryAt: undefined,
+    backoff: undefined,
     ownPriority: priority,
     eager: !lazy,
     missingNeeds: quorum,
@@ -55,6 +52,7 @@ export function createTaskRow(
     openReads: 0,
     lastRead: 0,
     streams: undefined,
+    missed: undefined,
     heldAnswer: undefined,
     pendingOutcome: undefined,
     outcome: undefined,
@@ -65,6 +63,15 @@ export function createTaskRow(
     settledDuringStop: false,
     expired: false,
   };
+}
+
+export function createTaskRow(
+  ledger: Ledger,
+  id: number,
+  links: TaskLinks,
+  origin?: Origin,
+): TaskRow {
+  const task = newTaskRow(id, links, origin);
   setItem(ledger.rows, id, task);
   ledger.tasks++;
   ledger.waiting++;

@@ -1,6 +1,6 @@
 import { enqueue } from "../limits/queue.js";
 import { setPhase } from "../state/ledger.js";
-import { isDormant, type Row, type TaskRow } from "../state/rows.js";
+import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
@@ -8,23 +8,25 @@ import { cancel, settle, stopWaiting } from "./settle.js";
 
 export function makeReady(step: Step, task: TaskRow): void {
   setPhase(step.ledger, task, "ready");
+  task.retryAt = undefined;
   enqueue(step.ledger, task);
   step.send(task, { type: "task.ready" });
   if (task.links.uses.length > 0) step.checkForDeadlock(task);
 }
 
-export function backOff(step: Step, task: TaskRow, until: number): void {
+export function backOff(step: Step, task: TaskRow, delay: number): void {
   setPhase(step.ledger, task, "backoff");
-  task.retryAt = until;
-  step.send(task, { type: "task.retry", delay: Math.max(0, until - step.now) });
-  if (until <= step.now) makeReady(step, task);
+  task.retryAt = step.now + delay;
+  task.backoff = delay;
+  step.send(task, { type: "task.retry", delay });
+  if (delay === 0) makeReady(step, task);
 }
 
 /** Moves a pending task on, if it is wanted and its dependencies are met. */
 export function advance(step: Step, task: TaskRow): void {
   if (task.missingNeeds > 0 || task.unmetAfter > 0 || task.phase !== "pending" || isDormant(task))
     return;
-  if (task.retryAt !== undefined) backOff(step, task, task.retryAt);
+  if (task.retryAt !== undefined) backOff(step, task, backoffLeft(task, step.now));
   else if (task.links.spec.when) {
     setPhase(step.ledger, task, "deciding");
     step.send(task, { type: "task.ask" });

@@ -25,7 +25,7 @@ export function forgetIfFree(step: Step, row: Row): void {
     if (!row.expired || (runOutcome?.status === "failed" && runOutcome.task === row.name)) return;
     ledger.tasks--;
     ledger.forgotten++;
-    step.effects.push({ kind: "forget", task: row.id });
+    step.effects.push({ kind: "forget", task: row.id, row: { ...row } });
     dropReferences(step, row.links.writes);
   }
   deleteItem(ledger.rows, row.id);

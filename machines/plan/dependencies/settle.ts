@@ -25,8 +25,12 @@ export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   if (task.queueEntry) step.ledger.staleEntries++;
   task.queueEntry = undefined;
   step.settled.push(task);
+  if (outcome.state === "done") task.progress = 1;
+  sendOutcome(step, task, outcome);
+}
+
+export function sendOutcome(step: Step, task: TaskRow, outcome: Outcome): void {
   if (outcome.state === "done") {
-    task.progress = 1;
     step.send(task, { type: "task.done", result: outcome.result });
   } else if (outcome.state === "failed") {
     step.send(task, { type: "task.failed", error: outcome.error });

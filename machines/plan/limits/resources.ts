@@ -1,5 +1,6 @@
 import { type Ledger, type Refill, resourceAt, rowsAt } from "../state/ledger.js";
 import type { ResourceRow, TaskRow, Use } from "../state/rows.js";
+import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { type Before, insert, withoutTop } from "../state/structures/heap.js";
 import { append, oldestFirst } from "../state/structures/list.js";
@@ -82,24 +83,41 @@ export function countBlocked(ledger: Ledger, task: TaskRow, change: 1 | -1): voi
   }
 }
 
-export function expectRefill(ledger: Ledger, refill: Refill): void {
-  ledger.refills = insert(ledger.refills, refill, refillBefore);
+/** Has rate-limited units return after `delay`. */
+export function startWindow(step: Step, use: Use, delay: number): void {
+  const at = step.steady + delay;
+  const refill = { ...use, at, date: step.now + delay };
+  step.ledger.refills = insert(step.ledger.refills, refill, refillBefore);
+  const last = step.effects.at(-1);
+  if (last?.kind !== "window" || last.at !== at) step.effects.push({ kind: "window", at, delay });
 }
-
-/** The refills of the units that the last dispatch used, if their window starts now. */
-export const pendingRefills = (ledger: Ledger, now: number): Refill[] =>
-  oldestFirst(ledger.newRateUses).map((use) => ({
-    ...use,
-    at: now + (resourceAt(ledger, use.resource).per ?? 0),
-  }));
 
 /**
  * Starts the window of the units that the last dispatch used. Counting from now, when their bodies
  * have been called, keeps the limit true as the bodies see it.
  */
-export function startWindows(ledger: Ledger, now: number): void {
-  for (const pending of pendingRefills(ledger, now)) expectRefill(ledger, pending);
+export function startWindows(step: Step): void {
+  const { ledger } = step;
+  for (const use of oldestFirst(ledger.newRateUses)) {
+    startWindow(step, use, resourceAt(ledger, use.resource).per ?? 0);
+  }
   ledger.newRateUses = undefined;
+}
+
+/**
+ * Returns the units whose timer has fired. Under fake timers the steady time may stand still, so
+ * that says nothing of the units that are due earlier.
+ */
+export function endWindow(step: Step, at: number): void {
+  const { ledger } = step;
+  refill(ledger, step.steady);
+  const others: Refill[] = [];
+  for (let due = ledger.refills; due && due.top.at <= at; due = ledger.refills) {
+    ledger.refills = withoutTop(due, refillBefore);
+    if (due.top.at === at) returnUse(ledger, due.top);
+    else others.push(due.top);
+  }
+  for (const other of others) ledger.refills = insert(ledger.refills, other, refillBefore);
 }
 
 /** Returns the rate-limited units whose window has passed. */

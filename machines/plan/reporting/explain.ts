@@ -2,8 +2,15 @@ import type { Outcome, TaskState } from "../../task/task-state.js";
 import { entryBefore } from "../limits/queue.js";
 import { freeOf, holdersOf, lacks } from "../limits/resources.js";
 import { type Ledger, resourceAt, rowsAt, taskAt } from "../state/ledger.js";
-import { isDormant, type Row, STATE_OF, type TaskRow, type Use } from "../state/rows.js";
-import { describeError, joinSome, quote } from "../state/wording.js";
+import {
+  backoffLeft,
+  isDormant,
+  type Row,
+  STATE_OF,
+  type TaskRow,
+  type Use,
+} from "../state/rows.js";
+import { describeError, joinSome, quote, quoteMessage } from "../state/wording.js";
 import { openReadsOf, unmetAfter, unmetNeeds } from "../waits/wait-graph.js";
 
 export type WaitKind =
@@ -69,7 +76,7 @@ function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circum
         ...[...new Set([...unmetNeeds(ledger, task), ...unmetAfter(ledger, task)])].map(rowCause),
       ];
     case "backoff": {
-      const left = Math.max(0, Math.ceil((task.retryAt ?? now) - now));
+      const left = Math.ceil(backoffLeft(task, now));
       return own(true, "backoff", `its backoff (attempt ${task.attempts + 1} in ${left} ms)`);
     }
     case "ready":
@@ -93,7 +100,7 @@ function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circum
 
 function explainOutcome(name: string, outcome: Outcome): Explanation {
   let text = "is done";
-  if (outcome.state === "failed") text = `failed: ${quote(describeError(outcome.error))}`;
+  if (outcome.state === "failed") text = `failed: ${quoteMessage(describeError(outcome.error))}`;
   if (outcome.state === "cancelled") text = `was cancelled: ${outcome.reason.message}`;
   return { state: outcome.state, waitingFor: [], text: `${quote(name)} ${text}.` };
 }

@@ -26,6 +26,8 @@ export interface TaskOutline {
   conditional: boolean;
   /** The task whose body added it. */
   addedBy: string | undefined;
+  /** Set if its body is a plan: that plan's id, and how many tasks it declares. */
+  plan?: { id: string; tasks: number };
 }
 
 export interface TopicOutline {
@@ -58,9 +60,11 @@ export interface Outline {
   resources: ResourceOutline[];
 }
 
-function outlineTask({ name, links: { spec }, ownPriority, origin }: TaskRow): TaskOutline {
+export function outlineTask({ name, links: { spec }, ownPriority, origin }: TaskRow): TaskOutline {
   const { needs, quorum, after, errorTo, estimate, lazy, optional, cleanup } = spec;
+  const { plan } = spec.run as Pick<TaskOutline, "plan">;
   return {
+    ...(typeof spec.run === "object" && plan && { plan: { id: plan.id, tasks: plan.tasks } }),
     ...{ name, needs, quorum, after, errorTo, estimate, lazy, optional, cleanup },
     in: [...new Set(spec.in.values())],
     out: [...new Set(spec.out.values())],
@@ -72,13 +76,13 @@ function outlineTask({ name, links: { spec }, ownPriority, origin }: TaskRow): T
   };
 }
 
-export function outlineOf(ledger: Ledger): Outline {
+export function outlineOf(ledger: Ledger, withTasks = true): Outline {
   const { id, concurrency } = ledger.constants.plan;
   return {
     id,
     concurrency,
     slots: ledger.slots,
-    tasks: allTasks(ledger).map(outlineTask),
+    tasks: withTasks ? allTasks(ledger).map(outlineTask) : [],
     topics: allTopics(ledger).map(({ name, external, closed, count }) => ({
       name,
       external,

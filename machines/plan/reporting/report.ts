@@ -1,16 +1,25 @@
 import { allTasks, type Ledger } from "../state/ledger.js";
 import type { FinalStatus, Report, RunStatus, TaskReport } from "../state/report-types.js";
 import { STATE_OF, type TaskRow } from "../state/rows.js";
-import { setKey } from "../state/structures/record.js";
+import { hideInherited, setKey } from "../state/structures/record.js";
 
 export const finalStatus = (ledger: Ledger): FinalStatus =>
   ledger.runOutcome?.value.status ?? "done";
 
-function reportTask(task: TaskRow): TaskReport {
+export function reportTask(task: TaskRow): TaskReport {
   const { phase, attempts, progress, startedAt, endedAt } = task;
   const outcome = task.outcome?.value;
   const reason = outcome?.state === "cancelled" ? outcome.reason : undefined;
-  return { state: STATE_OF[phase], attempts, progress, startedAt, endedAt, reason };
+  const report: TaskReport = {
+    state: STATE_OF[phase],
+    attempts,
+    progress,
+    startedAt,
+    endedAt,
+    reason,
+  };
+  if (task.missed) report.missed = task.missed.value;
+  return report;
 }
 
 export function reportOf<Status extends RunStatus>(
@@ -26,7 +35,9 @@ export function reportOf<Status extends RunStatus>(
   for (const task of allTasks(ledger)) {
     const outcome = task.outcome?.value;
     if (outcome?.state === "done") setKey(report.results, task.name, outcome.result);
+    else hideInherited(report.results, task.name);
     if (outcome?.state === "failed") setKey(report.errors, task.name, outcome.error);
+    else hideInherited(report.errors, task.name);
     setKey(report.tasks, task.name, reportTask(task));
   }
   return report;

@@ -1,5 +1,6 @@
 import type { TaskSpec } from "../state/spec.js";
 import { hash } from "../state/structures/hash.js";
+import { isError } from "../state/value-kinds.js";
 
 // Format 1. What is written here must stay readable by every later version: `test/fixtures/saves`.
 
@@ -89,7 +90,7 @@ export function edgesOf(spec: TaskSpec): SavedEdges {
 
 export function packValue(value: unknown): SavedValue {
   if (value === undefined) return {};
-  if (value instanceof Error) {
+  if (isError(value)) {
     const { code } = value as { code?: unknown };
     const error = { name: String(value.name), message: String(value.message) };
     return { value, error: typeof code === "string" ? { ...error, code } : error };
@@ -100,7 +101,7 @@ export function packValue(value: unknown): SavedValue {
 
 export function unpackValue({ value, error }: SavedValue): unknown {
   if (!error) return value;
-  const whole = value instanceof Error ? value : Object.assign(new Error(error.message), value);
+  const whole = isError(value) ? value : Object.assign(new Error(error.message), value);
   for (const [key, kept] of Object.entries(error)) {
     // As in a thrown error, the name and the message are not among its keys.
     const property = {

@@ -1,3 +1,4 @@
+import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
 import { PlanError } from "../state/plan-error.js";
 import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { describeValue, quote } from "../state/wording.js";
@@ -33,6 +34,12 @@ function placeholderSpec(plan: PlanSpec, name: string, edges: SavedEdges): TaskS
   return { ...spec, resultTo, errorTo: errorTo[0] };
 }
 
+const asCancelled = (saved: SavedTask): SavedTask => ({
+  ...saved,
+  state: "cancelled",
+  outcome: { value: saved.dropped },
+});
+
 /** A task of the restored run. */
 export interface Match {
   readonly spec: TaskSpec;
@@ -61,7 +68,8 @@ export function matchTasks(
   const toRun = new Set<string | undefined>();
   for (const { saved } of matches) if (!saved.outcome) toRun.add(saved.name);
   const leftOut = new Map<string, SavedTask>();
-  for (const saved of save.tasks) {
+  for (const listed of save.tasks) {
+    const saved = listed.dropped?.message === CANCELLED_BY_HANDLE ? asCancelled(listed) : listed;
     const { name, added, edges, dropped } = saved;
     if (!added) continue;
     const namesLeftOut = [...edges.needs, ...edges.after, ...edges.in].some((it) =>
@@ -78,8 +86,7 @@ export function matchTasks(
       leftOut.set(name, saved);
       toRun.add(name);
     } else if (dropped && !edges.needs.some((need) => toRun.has(need))) {
-      const ended = { ...saved, state: "cancelled", outcome: { value: dropped } } as const;
-      matches.push({ spec: placeholderSpec(plan, name, edges), saved: ended });
+      matches.push({ spec: placeholderSpec(plan, name, edges), saved: asCancelled(saved) });
     } else {
       const which = namesLeftOut ? "a task that it names" : "it";
       refuseSave(

@@ -6,7 +6,8 @@ import { createTaskRow } from "../building/create-rows.js";
 import { type NameResolver, resolveLinks } from "../building/resolve-links.js";
 import { effectivePriority } from "../dependencies/priority.js";
 import { settle } from "../dependencies/settle.js";
-import { expectRefill, roundAmount } from "../limits/resources.js";
+import { roundAmount, startWindow } from "../limits/resources.js";
+import type { Moment } from "../state/clock.js";
 import {
   allTopics,
   type Constants,
@@ -35,7 +36,7 @@ function restoreTaskRow(
   const links = saved.outcome
     ? new TaskLinks(spec, [], [], [], writes, [], "")
     : resolveLinks(ledger, spec, resolver);
-  const task = createTaskRow(ledger, id, links, saved.added && { ...saved.added, attempt: 0 });
+  const task = createTaskRow(ledger, id, links, saved.added && { ...saved.added, call: 0 });
   task.restored = !!saved.outcome;
   task.handled = !!saved.handled;
   task.attempts = saved.attempts ?? 0;
@@ -85,20 +86,22 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
   }
 }
 
-function restoreWindows(ledger: Ledger, { windows }: SavedRun): void {
+function restoreWindows(step: Step, { windows }: SavedRun): void {
+  const { ledger } = step;
   for (const { resource: name, amount, at } of windows) {
     const id = ledger.constants.resourceIds.get(name);
     const resource = id === undefined ? undefined : resourceAt(ledger, id);
     if (id === undefined || resource?.per === undefined) continue;
     resource.used = roundAmount(resource.used + amount);
-    expectRefill(ledger, { resource: id, amount, at });
+    // A wall clock that was set back must not make the window longer.
+    startWindow(step, { resource: id, amount }, Math.min(at - step.now, resource.per));
   }
 }
 
 function rebuild(
   { plan, declared }: Constants,
   save: SavedRun,
-  now: number,
+  moment: Moment,
   cancelled: boolean,
 ): InitialState {
   const { matches, leftOut } = matchTasks(plan, declared, save);
@@ -107,13 +110,13 @@ function rebuild(
   const specs = matches.map(({ spec }) => spec);
   const resolver = assignIds(ledger, specs, save.topics);
   const tasks = matches.map((match, id) => restoreTaskRow(ledger, resolver, match, id));
-  const step = new Step(ledger, now);
+  const step = new Step(ledger, moment);
   ledger.closed = save.closed;
   ledger.lastNumber = save.lastNumber ?? 0;
   restoreTopics(ledger, save);
   linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut);
-  restoreWindows(ledger, save);
+  restoreWindows(step, save);
 
   // In the order of their endings, which decides who makes up a quorum and who is forgotten first.
   const settled = matches
@@ -145,12 +148,12 @@ function rebuild(
 export function restoreLedger(
   constants: Constants,
   given: unknown,
-  now: number,
+  moment: Moment,
   cancelled = false,
 ): InitialState & { input: unknown } {
   try {
     const save = checkSave(given);
-    return { ...rebuild(constants, save, now, cancelled), input: unpackValue(save.input) };
+    return { ...rebuild(constants, save, moment, cancelled), input: unpackValue(save.input) };
   } catch (cause) {
     if (cause instanceof PlanError && cause.code === "invalid-save") throw cause;
     return refuseSave(describeError(cause), { cause });

@@ -1,4 +1,5 @@
-import { pendingRefills } from "../limits/resources.js";
+import type { Outcome } from "../../task/task-state.js";
+import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
 import {
   allTasks,
   allTopics,
@@ -25,10 +26,22 @@ import {
 const canRunAgain = (ledger: Ledger, { links, restored }: TaskRow): boolean =>
   !restored && links.needs.concat(links.after, links.reads).every((id) => rowAt(ledger, id));
 
+/** A `cancel` or `resolve` of a running task counts at once, though its body has yet to end. */
+function finalOutcomeOf({ outcome, pendingOutcome }: TaskRow): Outcome | undefined {
+  if (outcome) return outcome.value;
+  const pending = pendingOutcome?.value;
+  const isByHandle =
+    pending?.state === "cancelled" && pending.reason.message === CANCELLED_BY_HANDLE;
+  return isByHandle || pending?.state === "done" ? pending : undefined;
+}
+
 /** The tasks that a restored run has to run: all but those done or failed and handled. */
 function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
   const again = new Set(
-    tasks.filter((task) => task.phase !== "done" && !task.handled && canRunAgain(ledger, task)),
+    tasks.filter(
+      (task) =>
+        finalOutcomeOf(task)?.state !== "done" && !task.handled && canRunAgain(ledger, task),
+    ),
   );
   const topicsSeen = new Set<Row>();
   for (const task of again) {
@@ -53,9 +66,11 @@ function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
   const { lazy, priority } = task.links.spec;
   if (lazy && task.eager) saved.demanded = true;
   if (task.ownPriority !== priority) saved.priority = task.ownPriority;
-  const ended = task.outcome?.value;
-  if (runsAgain && origin && ended?.state === "cancelled" && !task.settledDuringStop) {
-    saved.dropped = { code: ended.reason.code, message: ended.reason.message };
+  const ended = finalOutcomeOf(task);
+  if (runsAgain && origin && ended?.state === "cancelled") {
+    const { code, message } = ended.reason;
+    if (!task.settledDuringStop || message === CANCELLED_BY_HANDLE)
+      saved.dropped = { code, message };
   }
   const outcome = runsAgain ? undefined : ended;
   if (outcome) {
@@ -98,7 +113,13 @@ export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedR
     if (remembered.has(spec)) continue;
     tasks.push({ name: spec.name, edges: edgesOf(spec), state: "forgotten" });
   }
-  const refills = [...heapItems(ledger.refills), ...pendingRefills(ledger, ledger.newRateUsesAt)];
+  const refills = [
+    ...heapItems(ledger.refills),
+    ...oldestFirst(ledger.newRateUses).map((use) => ({
+      ...use,
+      date: ledger.newRateUsesAt + (resourceAt(ledger, use.resource).per ?? 0),
+    })),
+  ];
   const save = {
     format: 1 as const,
     plan: plan.id,
@@ -107,10 +128,10 @@ export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedR
     ...(ledger.lastNumber > 0 && { lastNumber: ledger.lastNumber }),
     tasks,
     topics: allTopics(ledger).map((topic) => saveTopic(ledger, topic, rerun, rewritten)),
-    windows: refills.map(({ resource, amount, at }) => ({
+    windows: refills.map(({ resource, amount, date }) => ({
       resource: resourceAt(ledger, resource).name,
       amount,
-      at,
+      at: date,
     })),
   };
   return { ...save, checksum: checksumOf(save) };

@@ -44,7 +44,9 @@ export class Constants {
 
 /** Units of a rate limit that come back at a time. */
 export interface Refill extends Use {
+  /** On the steady time, and as a date. */
   readonly at: number;
+  readonly date: number;
 }
 
 /** What decides the run's status: whichever came first. */

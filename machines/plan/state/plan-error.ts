@@ -1,4 +1,5 @@
 import type { Report } from "./report-types.js";
+import { isError } from "./value-kinds.js";
 
 export type PlanErrorCode =
   | "invalid-plan"
@@ -33,7 +34,12 @@ export class PlanError extends Error {
     message: string,
     details: PlanErrorDetails = {},
   ) {
-    super(message, details);
+    super(message);
+    // Not every engine takes the constructor's `cause` option.
+    if ("cause" in details) {
+      const cause = { value: details.cause, writable: true, configurable: true };
+      Object.defineProperty(this, "cause", cause);
+    }
     // Not enumerable, so that logging the error does not print every result of the run.
     if (details.report) Object.defineProperty(this, "report", { value: details.report });
     if (details.chain) this.chain = details.chain;
@@ -45,6 +51,6 @@ export class PlanError extends Error {
 
   /** The ES module and CommonJS builds each have this class; `instanceof` accepts both. */
   static override [Symbol.hasInstance](value: unknown): value is PlanError {
-    return value instanceof Error && BRAND in value;
+    return isError(value) && BRAND in value;
   }
 }

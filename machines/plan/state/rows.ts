@@ -1,6 +1,7 @@
 import type { Answer } from "../../task/task-event.js";
 import type { Outcome, TaskState } from "../../task/task-state.js";
 import type { TaskSpec } from "./spec.js";
+import { longestBackoff } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
@@ -54,7 +55,7 @@ export class TaskLinks {
 export class Read {
   constructor(
     readonly task: number,
-    readonly attempt: number,
+    readonly call: number,
     /** The body's own number for this read. */
     readonly key: number,
     readonly source: number,
@@ -95,10 +96,10 @@ interface Source {
   refCount: number;
 }
 
-/** Where an added task came from: a body and its attempt, or outside. A restored one has attempt 0. */
+/** Where an added task came from: a body and its call, or outside. A restored one has call 0. */
 export interface Origin {
   readonly by?: string | undefined;
-  readonly attempt?: number | undefined;
+  readonly call?: number | undefined;
 }
 
 /** A failed attempt, and how long to wait before the next one if there is to be one. */
@@ -114,11 +115,14 @@ export interface TaskRow extends Source {
   readonly links: TaskLinks;
   phase: Phase;
   attempts: number;
+  /** Numbers the calls of its body. Unlike `attempts`, it never goes back. */
+  calls: number;
   progress: number;
   startedAt: number | undefined;
   endedAt: number | undefined;
-  /** When its backoff ends. */
+  /** When its backoff ends, and how long that is. A save has only the first. */
   retryAt: number | undefined;
+  backoff: number | undefined;
   ownPriority: number;
   /** False for a lazy task until it starts or its `result()` is called. */
   eager: boolean;
@@ -140,6 +144,8 @@ export interface TaskRow extends Source {
   lastRead: number;
   /** The topics that this attempt streams. */
   streams: List<number>;
+  /** How many events had left each topic's history when this attempt began to stream it. */
+  missed: Box<Record<string, number>> | undefined;
   /** The answer to its last read, held back until it has a slot. */
   heldAnswer: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
   /** What becomes of it when its aborted body ends. */
@@ -226,3 +232,9 @@ export const isFinished = (row: Row): boolean =>
 /** Whether an `after` that names it is still waiting. */
 export const blocksAfter = (row: Row): boolean =>
   !isFinished(row) && (row.kind === "task" || row.count === 0);
+
+/** What is left of its backoff. A wall clock that was set back does not make that longer. */
+export function backoffLeft(task: TaskRow, now: number): number {
+  const longest = task.backoff ?? longestBackoff(task.links.spec.retry, task.attempts);
+  return Math.max(0, Math.min(longest, (task.retryAt ?? now) - now));
+}

@@ -8,7 +8,10 @@ export interface RetrySpec {
   readonly if: ((error: unknown, attempt: number) => unknown) | undefined;
 }
 
-/** A task's definition, checked and with every default and shorthand spelt out. */
+/**
+ * A task's definition, checked and with every default and shorthand spelt out.
+ * @internal
+ */
 export interface TaskSpec {
   readonly name: string;
   /** The body. The rules never look at it. */
@@ -59,4 +62,10 @@ export interface PlanSpec {
   readonly load: ((name: string) => unknown) | undefined;
   /** Checks a definition that arrives while the plan runs, or from `load`. */
   define(name: unknown, definition: unknown): TaskSpec;
+}
+
+/** The wait after a failed attempt, before jitter cuts it. */
+export function longestBackoff(retry: RetrySpec, attempt: number): number {
+  const grown = retry.delay && retry.delay * retry.factor ** (attempt - 1);
+  return Math.min(grown, retry.maxDelay, Number.MAX_SAFE_INTEGER);
 }

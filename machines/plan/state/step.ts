@@ -1,4 +1,5 @@
 import type { TaskOrder } from "../../task/task-event.js";
+import type { Moment } from "./clock.js";
 import type { Ledger } from "./ledger.js";
 import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
@@ -9,10 +10,13 @@ export type Effect =
   | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
   | { kind: "send"; task: number; event: TaskOrder }
   | { kind: "route"; topic: number; event: Extract<TaskOrder, { type: "topic.event" }> }
-  | { kind: "forget"; task: number };
+  /** `row` is a last copy, for the handles that outlive its row. */
+  | { kind: "forget"; task: number; row: TaskRow }
+  /** Send `window.over` with this `at` after `delay`. */
+  | { kind: "window"; at: number; delay: number };
 
 /** One application of the rules: the ledger that they change, and the effects that they ask for. */
-export class Step {
+export class Step implements Moment {
   readonly plan: PlanSpec;
   readonly effects: Effect[] = [];
   /** Tasks that have settled, and whose dependents have not been told. */
@@ -20,10 +24,15 @@ export class Step {
   /** Rows that something has stopped waiting for, so that their priority may drop. */
   readonly priorityChecks = new Set<number>();
 
+  readonly now: number;
+  readonly steady: number;
+
   constructor(
     readonly ledger: Ledger,
-    readonly now: number,
+    { now, steady }: Moment,
   ) {
+    this.now = now;
+    this.steady = steady;
     this.plan = ledger.constants.plan;
   }
 

@@ -1,9 +1,15 @@
+import { isError, isGenerator } from "./value-kinds.js";
+
 const MAX_QUOTED = 80;
 const MAX_LISTED = 12;
 
 /** A user's text inside a message: quoted, on one line, and of bounded length. */
 export const quote = (text: string): string =>
   JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text);
+
+/** The same for an error's message, whose own quotes stay plain. */
+export const quoteMessage = (text: string): string =>
+  quote(text).replace(/\\./g, (escaped) => (escaped === '\\"' ? '"' : escaped));
 
 /** Joins the parts, leaving out the middle of a long list. */
 export function joinSome(parts: readonly string[], separator = ", "): string {
@@ -16,14 +22,15 @@ export function joinSome(parts: readonly string[], separator = ", "): string {
 /** Says what was given, without ever running the value's own code. */
 export function describeValue(value: unknown): string {
   if (typeof value === "string") return quote(value);
-  if (typeof value === "function") return "a function";
+  if (typeof value === "function")
+    return isGenerator(value) ? "a generator function" : "a function";
   if (typeof value === "bigint") return `${value}n`;
   if (Array.isArray(value)) return "a list";
   return typeof value === "object" && value ? "an object" : String(value);
 }
 
 export const describeError = (error: unknown): string =>
-  error instanceof Error ? error.message : describeValue(error);
+  isError(error) ? error.message : describeValue(error);
 
 /** The edit distance, ignoring case, of the first 80 characters. */
 function distance(a: string, b: string): number {

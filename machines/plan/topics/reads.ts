@@ -85,16 +85,25 @@ export function startRead(
     return;
   }
   const index = from ?? (source.kind === "topic" ? source.first : 0);
-  const read = new Read(task.id, task.attempts, key, source.id, index, from !== undefined);
+  const read = new Read(task.id, task.calls, key, source.id, index, from !== undefined);
   const answer = answerFrom(source, read);
   if (answer) sendAnswer(step, task, topic, read, answer);
   else block(step, task, source, read);
 }
 
+/** Takes in that a body has opened a stream, too late for some events. */
+export function openStream(
+  task: TaskRow,
+  { topic, missed }: Extract<BodyEvent, { type: "body.stream" }>,
+): void {
+  if (!isRunningUnaborted(task) || missed === 0) return;
+  task.missed = new Box({ ...task.missed?.value, [topic]: missed });
+}
+
 function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
   const { ledger } = step;
   const task = taskAt(ledger, read.task);
-  if (task?.phase !== "blocked" || task.attempts !== read.attempt) return;
+  if (task?.phase !== "blocked" || task.calls !== read.call) return;
   task.lastRead = ++ledger.readCounter;
   if (!read.stream) step.priorityChecks.add(source.id);
   if (--task.openReads > 0) {

@@ -33,7 +33,7 @@ export const NO_WAIT: WaitCondition = { need: 0, waits: [] };
 /** Whether a read is still waiting for its answer. */
 export function isOpen(ledger: Ledger, read: Read): boolean {
   const task = taskAt(ledger, read.task);
-  if (task?.phase !== "blocked" || task.attempts !== read.attempt) return false;
+  if (task?.phase !== "blocked" || task.calls !== read.call) return false;
   const source = rowAt(ledger, read.source);
   return !!source && !isFinished(source) && (source.kind === "task" || source.count <= read.from);
 }

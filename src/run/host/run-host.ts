@@ -8,25 +8,28 @@ import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { rules } from "../../../machines/plan/rules.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
-import { timeOn } from "../../../machines/plan/state/clock.js";
+import { momentOn, steadyTimeOn, timeOn } from "../../../machines/plan/state/clock.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf } from "../../../machines/xstate/actor-fields.js";
+import { captureContext } from "../async-context.js";
 import { defer } from "../deferred.js";
 import type { RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
+import type { Run } from "../types/run.js";
 import type { TaskActor } from "../types/task-handle.js";
 import { CapacityWaiters } from "./capacity-waiters.js";
 import { Notifier } from "./notifier.js";
+import { watchFromRequest } from "./request-watch.js";
 import { TaskAdder } from "./task-adder.js";
 import { TaskDirectory } from "./task-directory.js";
 import type { TurnTaker } from "./turn-loop.js";
 import { TurnLoop } from "./turn-loop.js";
 import type { TurnsHost } from "./turns.js";
 import { Turns } from "./turns.js";
-import { WindowTimer } from "./window-timer.js";
+import { WindowTimers } from "./window-timers.js";
 
 type FinalReport = Report<Record<string, unknown>, FinalStatus>;
 
@@ -35,16 +38,17 @@ type FinalReport = Report<Record<string, unknown>, FinalStatus>;
  * and ends the run when the actor is done or stopped. It decides nothing.
  */
 export class RunHost implements RunPort, TurnsHost, TurnTaker {
-  readonly #loop = new TurnLoop();
+  readonly #loop = new TurnLoop(this);
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
   readonly notifier = new Notifier(() => this.#loop.request());
   readonly turns: Turns = new Turns(this, () => this.#loop.request());
   readonly capacityWaiters = new CapacityWaiters();
   readonly done = defer<FinalReport>();
+  startContext = captureContext();
   execute: Execute | undefined;
   readonly #adder: TaskAdder;
-  readonly #window: WindowTimer;
+  readonly #windows: WindowTimers;
   /** Set once the plan's actor has started. */
   #stopChild: ((child: AnyActorRef) => void) | undefined;
   /** Set from the moment that the plan's actor stops, and unset if it starts again in time. */
@@ -52,11 +56,14 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   /** The last context of a run whose actor was stopped, which the actor can no longer hold. */
   #halted: PlanContext | undefined;
 
-  constructor(readonly actor: Actor<PlanMachine>) {
+  constructor(
+    readonly actor: Actor<PlanMachine>,
+    readonly runOf: (actor: AnyActorRef) => Run,
+  ) {
     this.clock = clockOf(actor);
     this.tasks = new TaskDirectory(this, actor);
     this.#adder = new TaskAdder(this, this.tasks);
-    this.#window = new WindowTimer(this.clock, (at) => this.send({ type: "window.over", at }));
+    this.#windows = new WindowTimers(this.clock, (at) => this.send({ type: "window.over", at }));
     if (actor.getSnapshot().status === "done") {
       // Restored as ended: its actor never starts, so its tasks are brought to their ends here.
       this.#stopped = { cause: undefined };
@@ -99,7 +106,8 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
 
   /** The plan's actor has started, or started again. */
   onStart(stopChild: (child: AnyActorRef) => void): void {
-    if (!this.#stopChild) void this.#loop.run(this);
+    if (!this.#stopChild) this.startContext = captureContext();
+    this.#loop.start();
     this.#stopChild = stopChild;
     this.#stopped = undefined;
     this.actor.on("plan", ({ status }) => this.notifier.status(status, this.now()));
@@ -117,7 +125,13 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   }
 
   add(...given: Parameters<RunPort["add"]>): TaskPort {
-    return this.#adder.add(...given);
+    const task = this.#adder.add(...given);
+    watchFromRequest(
+      this.clock,
+      () => !!task.outcome,
+      () => this.#poll(),
+    );
+    return task;
   }
 
   listen(task: TaskPort, topic: string, listening: boolean): void {
@@ -127,6 +141,10 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   runEffects(effects: readonly Effect[], send: (actor: TaskActor, order: TaskOrder) => void): void {
     const { tasks, notifier } = this;
     for (const effect of effects) {
+      if (effect.kind === "window") {
+        this.#windows.start(effect.at, effect.delay);
+        continue;
+      }
       if (effect.kind === "route") {
         const { event } = effect;
         for (const { actor } of tasks.streamersOf(event.topic)) send(actor, event);
@@ -136,22 +154,28 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
       if (effect.kind === "create") tasks.ensure(effect.task, effect.spec, effect.attempts);
       const task = tasks.get(effect.task);
       notifier.taskChanged(task.spec.name);
-      if (effect.kind === "send") send(task.actor, effect.event);
-      else if (effect.kind === "forget") tasks.forget(effect.task);
+      if (effect.kind === "forget") tasks.forget(effect.task, effect.row);
+      if (effect.kind !== "send") continue;
+      if (effect.event.type === "task.retry" && effect.event.delay === 0) this.#loop.countRetry();
+      task.beforeOrder(effect.event);
+      send(task.actor, effect.event);
     }
     this.#loop.request(effects.length);
   }
 
   /** Takes the turns that are due now. */
   flush(): void {
-    if (this.#stopChild) this.#loop.flush(this);
+    if (!this.turns.isCalling) this.#loop.flush();
   }
 
-  turn(): boolean {
-    if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
-    this.turns.take();
+  turn(isFlush: boolean): boolean {
+    // Listeners must not see the context of whoever happened to wake the run.
+    this.startContext.runNow(() => {
+      if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
+      this.turns.take(isFlush);
+    });
     if (this.isActive || (this.#stopped && !this.#halted)) {
-      this.#window.set(nextRefill(this.ledger));
+      this.#windows.keepAlive(this.ledger.ready > 0);
       if (!hasBacklog(this.context)) this.capacityWaiters.update(this.ledger.workload);
       return true;
     }
@@ -167,9 +191,16 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     this.turns.checkForDeadlocks();
   }
 
+  /** Does what the timers of a request that has ended would have done. */
+  #poll(): void {
+    const at = nextRefill(this.ledger) ?? Infinity;
+    if (at <= steadyTimeOn(this.clock)) this.send({ type: "window.over", at });
+    this.#loop.takeOver();
+  }
+
   /** A stopped actor takes no events, so the last rule is applied and its effects are run here. */
   #halt(cause: unknown): void {
-    const halted = applyRule(this.context, this.now(), (step) => {
+    const halted = applyRule(this.context, momentOn(this.clock), (step) => {
       const ended = this.turns.takeEndings();
       if (ended) rules.applyEndings(step, ended);
       halt(step, cause);
@@ -185,7 +216,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   }
 
   #finish(): void {
-    this.#window.set(undefined);
+    this.#windows.clear();
     this.tasks.refuseExpected();
     this.capacityWaiters.update(0);
     this.notifier.endTurn();

@@ -28,8 +28,8 @@ export class TaskAdder {
 
     // A body that runs again, after a restore or in a retry, finds the tasks that it added before.
     const row = origin.by === undefined ? undefined : taskNamed(run.ledger, spec.name);
-    const { by, attempt } = row?.origin ?? {};
-    if (row && (attempt === 0 || (by === origin.by && attempt !== origin.attempt))) {
+    const { by, call } = row?.origin ?? {};
+    if (row && (call === 0 || (by === origin.by && call !== origin.call))) {
       return tasks.ofRow(row);
     }
     if (!run.isActive) throw closedError(spec.name);

@@ -2,11 +2,14 @@ import type { AnyActorRef } from "xstate";
 import { closedError } from "../../../machines/plan/building/add-task.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
+import type { AsyncContext } from "../async-context.js";
+import { captureContext } from "../async-context.js";
 import { TaskHost } from "../task/task-host.js";
 import type { RunPort, TaskPort } from "../task/task-port.js";
 
 /** A task that is being added, until the plan's answer arrives. */
 interface Expected {
+  readonly asyncContext: AsyncContext;
   task?: TaskHost;
   error?: Error;
 }
@@ -15,6 +18,7 @@ interface Expected {
 export class TaskDirectory {
   readonly #tasks = new Map<number, TaskHost>();
   readonly #expected = new Map<TaskSpec, Expected>();
+  readonly #contexts = new Map<number, AsyncContext>();
   readonly #streamers = new Map<string, Set<TaskPort>>();
 
   constructor(
@@ -29,6 +33,7 @@ export class TaskDirectory {
       const expected = this.#take(spec);
       task = expected?.task ?? new TaskHost(this.run, this.parent, spec, attempts);
       task.id = id;
+      task.asyncContext = expected?.asyncContext ?? this.#takeContext(id);
       if (expected) expected.task = task;
       this.#tasks.set(id, task);
     }
@@ -44,12 +49,19 @@ export class TaskDirectory {
    * and so cannot answer at once, the task is made ahead, and a refusal fails it.
    */
   expect(spec: TaskSpec, send: () => void): TaskHost {
-    const expected: Expected = {};
+    const expected: Expected = { asyncContext: captureContext() };
     this.#expected.set(spec, expected);
     send();
     if (expected.error) throw expected.error;
     expected.task ??= new TaskHost(this.run, this.parent, spec, 0);
     return expected.task;
+  }
+
+  /** Keeps the present async context for a task that an `add` event has just given an id. */
+  keepContext(id: number): void {
+    const task = this.#tasks.get(id);
+    if (task) task.asyncContext = captureContext();
+    else this.#contexts.set(id, captureContext());
   }
 
   refuse(spec: TaskSpec, error: Error): void {
@@ -67,7 +79,8 @@ export class TaskDirectory {
     return this.#tasks.get(id) as TaskHost;
   }
 
-  forget(id: number): void {
+  forget(id: number, row: TaskRow): void {
+    this.get(id).lastRow = row;
     this.#tasks.delete(id);
   }
 
@@ -83,6 +96,12 @@ export class TaskDirectory {
 
   streamersOf(topic: string): Iterable<TaskPort> {
     return this.#streamers.get(topic) ?? [];
+  }
+
+  #takeContext(id: number): AsyncContext | undefined {
+    const context = this.#contexts.get(id);
+    if (context) this.#contexts.delete(id);
+    return context;
   }
 
   #take(spec: TaskSpec): Expected | undefined {

@@ -5,15 +5,17 @@ import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
+import type { AsyncContext } from "../async-context.js";
 import { askWhen } from "../task/callbacks.js";
 import { resultsFor } from "../task/results.js";
-import type { TaskPort, TurnsPort } from "../task/task-port.js";
+import type { BodyCall, TaskPort, TurnsPort } from "../task/task-port.js";
 import type { Notifier } from "./notifier.js";
 
 /** What the turns need of their run. */
 export interface TurnsHost {
   readonly context: PlanContext;
   readonly notifier: Notifier;
+  readonly startContext: AsyncContext;
   send(event: PlanEvent): void;
 }
 
@@ -24,7 +26,11 @@ export interface TurnsHost {
 export class Turns implements TurnsPort {
   #endings: Ending[] = [];
   #whens: TaskPort[] = [];
-  #calls: { call(): void }[] = [];
+  #decisions: Decision[] = [];
+  #calls: BodyCall[] = [];
+  #isFlush = false;
+  /** Whether a user's function is on the stack, which may be a microtask after its turn. */
+  isCalling = false;
 
   constructor(
     private readonly host: TurnsHost,
@@ -40,7 +46,7 @@ export class Turns implements TurnsPort {
     this.#whens.push(task);
   }
 
-  postCall(attempt: { call(): void }): void {
+  postCall(attempt: BodyCall): void {
     this.#calls.push(attempt);
   }
 
@@ -51,11 +57,15 @@ export class Turns implements TurnsPort {
   }
 
   /** Endings come first, then the listeners, and only then does anything new start. */
-  take(): void {
+  take(isFlush: boolean): void {
     const { host } = this;
+    this.#isFlush = isFlush;
     if (this.#canCombine()) host.send({ type: "dispatch", endings: this.#endings.splice(0) });
     else this.#reportThenDispatch();
-    if (this.#calls.length > 0) for (const attempt of this.#calls.splice(0)) attempt.call();
+    if (this.#calls.length > 0) {
+      for (const attempt of this.#calls.splice(0))
+        this.#callFor(attempt.task, () => attempt.call());
+    }
     host.notifier.endTurn();
   }
 
@@ -72,16 +82,16 @@ export class Turns implements TurnsPort {
   /** A lone ending that no listener could act on goes in with the dispatch, to save a transition. */
   #canCombine(): boolean {
     const { notifier, context } = this.host;
-    const isAlone = this.#endings.length === 1 && this.#whens.length === 0;
+    const isAlone = this.#endings.length === 1 && this.#whens.length + this.#decisions.length === 0;
     return isAlone && notifier.listeners.isEmpty && !hasBacklog(context);
   }
 
   #reportThenDispatch(): void {
     const { host } = this;
     this.#sendEndings();
-    if (this.#whens.length > 0) this.#askWhens();
+    const hasAnswers = this.#askWhens();
     host.notifier.listeners.deliver();
-    const isReported = this.#whens.length + this.#endings.length === 0;
+    const isReported = hasAnswers && this.#whens.length + this.#endings.length === 0;
     if (hasBacklog(host.context)) host.send({ type: "flush" });
     else if (isReported && wantsDispatch(host.context.ledger)) host.send({ type: "dispatch" });
   }
@@ -91,14 +101,35 @@ export class Turns implements TurnsPort {
     if (ended) this.host.send(ended);
   }
 
-  #askWhens(): void {
-    const decisions: Decision[] = [];
-    for (const { id, spec } of this.#whens.splice(0)) {
-      const { ledger, input } = this.host.context;
-      const row = taskAt(ledger, id);
-      if (row?.phase !== "deciding") continue;
-      decisions.push(askWhen(spec, input.value, resultsFor(ledger, row)));
+  /** Tells the plan the answers so far. Returns false if some are a microtask away. */
+  #askWhens(): boolean {
+    let unanswered = this.#whens.length;
+    for (const task of unanswered > 0 ? this.#whens.splice(0) : []) {
+      this.#callFor(task, () => {
+        unanswered--;
+        const { ledger, input } = this.host.context;
+        const row = taskAt(ledger, task.id);
+        if (row?.phase !== "deciding") return;
+        this.#decisions.push(askWhen(task.spec, input.value, resultsFor(ledger, row)));
+        this.requestTurn();
+      });
     }
-    this.host.send({ type: "when.decided", decisions });
+    if (this.#decisions.length > 0) {
+      this.host.send({ type: "when.decided", decisions: this.#decisions.splice(0) });
+    }
+    if (unanswered > 0) this.requestTurn();
+    return unanswered === 0;
+  }
+
+  /** Calls a user's function in the async context of the task's `add`, or of the run's start. */
+  #callFor(task: TaskPort, callback: () => void): void {
+    const context = task.asyncContext ?? this.host.startContext;
+    const call = (): void => {
+      this.isCalling = true;
+      callback();
+      this.isCalling = false;
+    };
+    if (this.#isFlush) context.runNow(call);
+    else context.run(call);
   }
 }

@@ -10,6 +10,7 @@ import {
   requireRow,
   requireTask,
 } from "../../../machines/plan/state/command-checks.js";
+import { taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
@@ -17,6 +18,7 @@ import type { TopicValue } from "../host/notifier.js";
 import { topicKey } from "../host/notifier.js";
 import type { RunHost } from "../host/run-host.js";
 import { callSafely, type Subscription } from "../listeners.js";
+import { markRaw } from "../mark-raw.js";
 import { createTaskHandle } from "../task/task-handle.js";
 import type { TaskPort } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
@@ -57,7 +59,7 @@ export function createRun(host: RunHost): Run {
     return Promise.reject(new PlanError("invalid-plan", message));
   };
   const done = host.done.promise;
-  return {
+  return markRaw<Run>({
     actor: host.actor,
     done,
     get status() {
@@ -65,7 +67,8 @@ export function createRun(host: RunHost): Run {
     },
     report: () => reportOf(host.ledger, host.status),
     progress: () => progressOf(host.ledger, !host.isActive),
-    outline: () => outlineOf(host.ledger),
+    outline: (options) => outlineOf(host.ledger, options?.tasks),
+    has: (name) => !!taskNamed(host.ledger, name),
     now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
     add: (...given: [unknown, unknown?]) => handleOf(host.add(given)),
@@ -110,5 +113,5 @@ export function createRun(host: RunHost): Run {
       checkListener(listener);
       return host.notifier.listeners.add(type, listener);
     },
-  };
+  });
 }

@@ -11,16 +11,17 @@ import { dueEffects, initialContext } from "../../../machines/plan/plan-context.
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { createPlanMachine, type PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
-import { timeOn } from "../../../machines/plan/state/clock.js";
+import { momentOn } from "../../../machines/plan/state/clock.js";
 import type { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
-import { clockOf } from "../../../machines/xstate/actor-fields.js";
+import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import { patchWithCopies, setLifecycle } from "../../../machines/xstate/lifecycle.js";
 import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
 import { RunHost } from "../host/run-host.js";
+import { markRaw } from "../mark-raw.js";
 import type { Run } from "../types/run.js";
 import { createRun } from "./create-run.js";
-import type { PlanSnapshot } from "./persisted.js";
+import type { PersistedPlan, PlanSnapshot } from "./persisted.js";
 import { persist, restoreSnapshot } from "./persisted.js";
 
 /** A plan's logic holds the way to its runs under this key, which both builds of the package know. */
@@ -34,7 +35,7 @@ const hosts = new WeakMap<AnyActorRef, RunHost>();
 const runs = new WeakMap<AnyActorRef, Run>();
 
 export function hostOf(actor: AnyActorRef): RunHost {
-  if (!hosts.has(actor)) hosts.set(actor, new RunHost(actor as Actor<PlanMachine>));
+  if (!hosts.has(actor)) hosts.set(actor, new RunHost(actor as Actor<PlanMachine>, findRun));
   return hosts.get(actor) as RunHost;
 }
 
@@ -52,9 +53,20 @@ function planJson(this: AnyMachineSnapshot): object {
 
 /** Ties each actor of a plan's machine to its host. */
 function connectHosts(machine: PlanMachine, initial: InitialState): void {
-  Object.assign(machine, { [RUN_OF]: findRun });
+  Object.assign(markRaw(machine), { [RUN_OF]: findRun });
+  const firstSnapshot = (input: unknown): PlanSnapshot =>
+    machine.resolveState({ value: "running", context: initialContext(initial, input) });
   setLifecycle<PlanSnapshot, PlanEvent>(machine, {
-    onStart: (actor, stopChild) => hostOf(actor).onStart(stopChild),
+    onCreate: markRaw,
+    onStart(actor, stopChild) {
+      // A parent that starts again, as when React shows a hidden `<Activity>`, expects its work to go on.
+      if (parentOf(actor) && hosts.get(actor)?.isHalted) {
+        hosts.delete(actor);
+        runs.delete(actor);
+        actor.send({ type: "restart" });
+      }
+      hostOf(actor).onStart(stopChild);
+    },
     onStop: (actor, error) => hosts.get(actor)?.onStop(error),
     transition(actor, snapshot, event, next) {
       const host = hosts.get(actor);
@@ -64,16 +76,31 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
         const output = reportOf(context.ledger, "cancelled");
         return machine.resolveState({ value: "cancelled", context, output });
       }
+      if (event.type === "add") {
+        const added = next(snapshot, event);
+        if (!added.context.refusal) host?.tasks.keepContext(snapshot.context.ledger.nextId);
+        return added;
+      }
       // A body that ended before a command that would abort it keeps its outcome.
       const ended = ABORTING_COMMANDS.has(event.type) && host?.turns.takeEndings();
       const latest = ended ? next(snapshot, ended) : snapshot;
       return latest.status === "active" || !ended ? next(latest, event) : latest;
     },
     persist,
-    restore: (actor, persisted) =>
-      restoreSnapshot(machine, initial.ledger.constants, persisted, timeOn(clockOf(actor))),
-    initial: (input) =>
-      machine.resolveState({ value: "running", context: initialContext(initial, input) }),
+    restore(actor, persisted: Partial<PersistedPlan>) {
+      try {
+        return restoreSnapshot(
+          machine,
+          initial.ledger.constants,
+          persisted,
+          momentOn(clockOf(actor)),
+        );
+      } catch (error) {
+        if (!persisted.hotReload) throw error;
+        return firstSnapshot(persisted.save?.input.value);
+      }
+    },
+    initial: firstSnapshot,
   });
   setSnapshotJson(machine, planJson);
 }

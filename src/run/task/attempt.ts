@@ -2,10 +2,12 @@ import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
+import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import type { BodyEvent, TaskEvent } from "../../../machines/task/task-event.js";
 import type { CancelReason } from "../../../machines/task/task-state.js";
-import { type StopTimer, startTimer } from "../timer.js";
+import { Timer } from "../timer.js";
 import type { Work } from "../types/executor.js";
 import type { BodyContext } from "../types/task-definition.js";
 import { type AttemptPort, createBodyContext } from "./body-context.js";
@@ -15,14 +17,21 @@ import { Reader } from "./reader.js";
 import { resultsFor } from "./results.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
 
+/** The `AbortController` of some phone runtimes drops the reason. */
+function abortWith(controller: AbortController, reason: Error): void {
+  if (!("reason" in controller.signal)) Object.assign(controller.signal, { reason });
+  controller.abort(reason);
+}
+
 /** One call of a body, with its signal, its reads and its timer. */
 export class Attempt implements AttemptPort {
   /** What an executor says that the body waits for. */
   waitsFor: string | undefined;
+  callNumber = 0;
   #controller: AbortController | undefined;
   #reader: Reader | undefined;
-  /** Stops the timeout, or after an abort the grace. */
-  #stopTimer: StopTimer | undefined;
+  /** The timeout, or after an abort the grace. */
+  #timer: Timer | undefined;
   #abortReason: CancelReason | Error | undefined;
   #called = false;
   #over = false;
@@ -46,7 +55,7 @@ export class Attempt implements AttemptPort {
   get signal(): AbortSignal {
     if (!this.#controller) {
       this.#controller = new AbortController();
-      if (this.#abortReason) this.#controller.abort(this.#endReason());
+      if (this.#abortReason) abortWith(this.#controller, this.#endReason());
     }
     return this.#controller.signal;
   }
@@ -57,6 +66,8 @@ export class Attempt implements AttemptPort {
       source: (topic) => rowNamed(task.run.ledger, topic),
       request: (topic, read, from) =>
         this.send({ type: "body.read", task: task.spec.name, topic, read, from }),
+      opened: (topic, missed) =>
+        this.send({ type: "body.stream", task: task.spec.name, topic, missed }),
       withdraw: (read) => this.send({ type: "body.withdraw", task: task.spec.name, read }),
       listen: (topic, listening) => task.run.listen(task, topic, listening),
     });
@@ -70,6 +81,7 @@ export class Attempt implements AttemptPort {
     const row = taskAt(run.ledger, id);
     if (row?.phase !== "working" || this.#abortReason || !run.isAttached) return;
     this.#called = true;
+    this.callNumber = row.calls;
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
     const results = resultsFor(run.ledger, row);
     try {
@@ -77,13 +89,14 @@ export class Attempt implements AttemptPort {
         this.#begin();
         checkDepth(spec.name, depthOf(actor));
         actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
+        if (body.plan) this.#followNested();
         return;
       }
       const context = createBodyContext(this, results);
       if (run.execute?.(this.#asWork(context, row.priority))) return;
       this.#begin();
       const returned = body(context);
-      if (typeof (returned as PromiseLike<unknown>)?.then !== "function") this.#succeed(returned);
+      if (!isThenable(returned) || looksLikePromise(returned)) this.#succeed(returned);
       else {
         Promise.resolve(returned).then(
           (result) => this.#succeed(result),
@@ -103,10 +116,10 @@ export class Attempt implements AttemptPort {
     // An actor is stopped as its task leaves `running`, and nothing more can be known of it.
     if (!this.#called || (isActor && !this.#nestedPlan)) abandon();
     if (this.#over) return;
-    this.#stopTimer?.();
-    this.#stopTimer = startTimer(run.clock, run.ledger.constants.plan.grace, abandon);
+    this.#timer?.stop();
+    this.#timer = new Timer(run.clock, run.ledger.constants.plan.grace, abandon);
     this.#reader?.close(this.#endReason());
-    this.#controller?.abort(this.#endReason());
+    if (this.#controller) abortWith(this.#controller, this.#endReason());
     this.#nestedPlan?.cancel(this.#child, this.#endReason());
   }
 
@@ -127,13 +140,29 @@ export class Attempt implements AttemptPort {
   drop(): void {
     if (this.#over) return;
     this.#over = true;
-    this.#stopTimer?.();
+    this.#timer?.stop();
     this.#reader?.close(this.#endReason());
+  }
+
+  /** Reports a nested plan's progress as the task's. */
+  #followNested(): void {
+    const { task } = this;
+    if (this.#over || !this.#child) return;
+    task.nested = this.#child;
+    const nested = task.run.runOf(task.nested);
+    let reported = 0;
+    nested.on("change", () => {
+      const progress = nested.progress().fraction;
+      if (progress !== reported)
+        this.send({ type: "body.progress", task: task.spec.name, progress });
+      reported = progress;
+    });
   }
 
   #begin(): void {
     const { run, spec } = this.task;
-    this.#stopTimer ??= startTimer(run.clock, spec.timeout, () => this.#timeOut());
+    if (spec.timeout === Infinity) return;
+    this.#timer ??= new Timer(run.clock, spec.timeout, () => this.#timeOut());
   }
 
   #asWork(context: BodyContext, priority: number): Work {
@@ -141,8 +170,8 @@ export class Attempt implements AttemptPort {
       if (this.#over || this.#abortReason) return;
       if (what === undefined) this.#begin();
       else {
-        this.#stopTimer?.();
-        this.#stopTimer = undefined;
+        this.#timer?.stop();
+        this.#timer = undefined;
       }
       if (what !== this.waitsFor) this.task.run.notifier.taskChanged(this.task.spec.name);
       this.waitsFor = what;
@@ -170,14 +199,15 @@ export class Attempt implements AttemptPort {
     const { name } = this.task.spec;
     const reason = this.#abortReason;
     if (!reason) return new PlanError("cancelled", `Task ${quote(name)} ended during a read.`);
-    this.#abortReason = reason instanceof Error ? reason : cancelledError(name, reason);
+    this.#abortReason = isError(reason) ? reason : cancelledError(name, reason);
     return this.#abortReason;
   }
 
   send(event: BodyEvent): void {
     const { task } = this;
     if (this.#over || this.#abortReason || !task.run.isAttached) return;
-    if (event.type === "body.progress") task.run.notifier.taskChanged(task.spec.name);
+    if (event.type === "body.progress" || event.type === "body.stream")
+      task.run.notifier.taskChanged(task.spec.name);
     task.actor.send(event);
   }
 

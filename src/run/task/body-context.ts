@@ -2,7 +2,7 @@ import { rowNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import type { BodyEvent } from "../../../machines/task/task-event.js";
-import { handled } from "../deferred.js";
+import { defer } from "../deferred.js";
 import type { BodyContext } from "../types/task-definition.js";
 import type { TaskHandle } from "../types/task-handle.js";
 import { declaredTopic } from "./declared-topics.js";
@@ -14,6 +14,7 @@ import type { TaskPort } from "./task-port.js";
 export interface AttemptPort {
   readonly task: TaskPort;
   readonly number: number;
+  readonly callNumber: number;
   readonly signal: AbortSignal;
   readonly reader: Reader;
   readonly isAborted: boolean;
@@ -28,10 +29,13 @@ function handleForBody(attempt: AttemptPort, added: TaskPort): TaskHandle {
   return Object.assign(handle, {
     result(): Promise<unknown> {
       if (added.outcome || attempt.isOver) return result();
-      const read = attempt.reader.get(added.spec.name).catch((error: unknown) => {
-        if (!added.outcome) throw error;
+      const value = defer<unknown>();
+      const takeOutcome = (): void => void result().then(value.resolve, value.reject);
+      attempt.reader.get(added.spec.name).then(takeOutcome, (error: unknown) => {
+        if (added.outcome) takeOutcome();
+        else value.reject(error);
       });
-      return handled(read.then(result));
+      return value.promise;
     },
   });
 }
@@ -79,7 +83,7 @@ export function createBodyContext(
         while (rowNamed(run.ledger, `${name}/${++unnamed}`));
         return `${name}/${unnamed}`;
       };
-      const added = run.add(given, { by: name, attempt: number }, nextName);
+      const added = run.add(given, { by: name, call: attempt.callNumber }, nextName);
       return handleForBody(attempt, added) as TaskHandle<never>;
     },
   };

@@ -1,13 +1,15 @@
 import type { Decision } from "../../../machines/plan/dependencies/readiness.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
+import { longestBackoff } from "../../../machines/plan/state/spec.js";
+import { isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import { handled } from "../deferred.js";
 
 /** A promise is truthy, so an async callback would always say yes. */
 function asBoolean(answer: unknown, task: string, field: string): boolean {
-  if (!(answer instanceof Promise)) return Boolean(answer);
-  handled(answer);
+  if (!isThenable(answer)) return Boolean(answer);
+  handled(Promise.resolve(answer));
   const message = `Task ${quote(task)}: \`${field}\` must return a boolean, but returned a promise.`;
   throw new PlanError("invalid-plan", message);
 }
@@ -33,7 +35,5 @@ export function askRetry(
   } catch (thrown) {
     return { error: thrown };
   }
-  const grown = retry.delay && retry.delay * retry.factor ** (attempt - 1);
-  const capped = Math.min(grown, retry.maxDelay, Number.MAX_SAFE_INTEGER);
-  return { error, retryIn: capped * (1 - retry.jitter * Math.random()) };
+  return { error, retryIn: longestBackoff(retry, attempt) * (1 - retry.jitter * Math.random()) };
 }

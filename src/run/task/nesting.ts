@@ -13,6 +13,8 @@ export interface ActorBody {
   readonly depth: number;
   /** A plan, which is cancelled and then waited for. Any other actor is simply stopped. */
   readonly plan?: {
+    readonly id: string;
+    readonly tasks: number;
     cancel(actor: AnyActorRef, reason: unknown): void;
     /** The results of the ended actor. Throws as `plan.run` rejects. */
     resultsOf(actor: AnyActorRef): unknown;

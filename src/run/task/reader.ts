@@ -1,7 +1,7 @@
 import type { Row } from "../../../machines/plan/state/rows.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
 import type { Answer, TaskOrder } from "../../../machines/task/task-event.js";
-import { handled } from "../deferred.js";
+import { defer } from "../deferred.js";
 import { Stream } from "./stream.js";
 
 /** What a reader needs of its task. */
@@ -9,6 +9,8 @@ interface ReaderPort {
   source(topic: string): Row | undefined;
   /** Asks the plan for a `get`, or for a stream's event at an index. */
   request(topic: string, read: number, from: number | undefined): void;
+  /** Tells the plan of a stream that starts after the first `missed` events. */
+  opened(topic: string, missed: number): void;
   withdraw(read: number): void;
   /** Starts or stops the routing of a topic's events to this task. */
   listen(topic: string, listening: boolean): void;
@@ -28,11 +30,12 @@ export class Reader {
   }
 
   get(topic: string): Promise<unknown> {
-    const value = this.#read(topic, undefined).then((answer) => {
-      if (answer.kind === "error") throw answer.error;
-      return answer.kind === "value" ? answer.value : undefined;
+    const value = defer<unknown>();
+    void this.#read(topic, undefined).then((answer) => {
+      if (answer.kind === "error") value.reject(answer.error);
+      else value.resolve(answer.kind === "value" ? answer.value : undefined);
     });
-    return handled(value);
+    return value.promise;
   }
 
   /** Starts to buffer at once, so that a slow stream misses nothing, however short the history. */
@@ -58,6 +61,7 @@ export class Reader {
     if (history) {
       this.#streams.set(topic, streams.add(stream));
       this.#port.listen(topic, true);
+      if (history.from > 0) this.#port.opened(topic, history.from);
     }
     return stream;
   }

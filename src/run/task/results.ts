@@ -1,7 +1,7 @@
 import { type Ledger, taskAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { oldestFirst } from "../../../machines/plan/state/structures/list.js";
-import { setKey } from "../../../machines/plan/state/structures/record.js";
+import { hideInherited, setKey } from "../../../machines/plan/state/structures/record.js";
 
 /** The `results` that a task's body and its `when` get. */
 export function resultsFor(ledger: Ledger, task: TaskRow): Record<string, unknown> {
@@ -12,5 +12,7 @@ export function resultsFor(ledger: Ledger, task: TaskRow): Record<string, unknow
     const outcome = need?.outcome?.value;
     if (need && outcome?.state === "done") setKey(results, need.name, outcome.result);
   }
+  if (spec.quorum === undefined) return results;
+  for (const name of spec.needs) hideInherited(results, name);
   return results;
 }

@@ -1,11 +1,24 @@
+import type { AnyActorRef } from "xstate";
+import { newTaskRow } from "../../../machines/plan/building/create-rows.js";
 import type { PlanCommand } from "../../../machines/plan/plan-event.js";
+import { outlineTask } from "../../../machines/plan/reporting/outline.js";
+import { reportTask } from "../../../machines/plan/reporting/report.js";
 import { checkPriority } from "../../../machines/plan/state/command-checks.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
-import { isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
-import type { TaskState } from "../../../machines/task/task-state.js";
-import type { TaskChange } from "../types/changes.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { isSettled, STATE_OF, TaskLinks } from "../../../machines/plan/state/rows.js";
+import type { TaskSpec } from "../../../machines/plan/state/spec.js";
+import { Box } from "../../../machines/plan/state/structures/box.js";
+import type { Outcome, TaskState } from "../../../machines/task/task-state.js";
+import { markRaw } from "../mark-raw.js";
+import type { BlockedPeriod, TaskChange } from "../types/changes.js";
 import type { TaskHandle } from "../types/task-handle.js";
 import { NO_ROW, type TaskPort } from "./task-port.js";
+
+function unaddedRow(spec: TaskSpec, outcome: Outcome | undefined): TaskRow {
+  const row = newTaskRow(NO_ROW, new TaskLinks(spec, [], [], [], [], [], ""));
+  return outcome ? { ...row, phase: outcome.state, outcome: new Box(outcome) } : row;
+}
 
 export function createTaskHandle(task: TaskPort): TaskHandle {
   const { run, actor } = task;
@@ -14,9 +27,19 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
     const row = taskAt(run.ledger, task.id);
     if (row ? !isSettled(row) : task.id === NO_ROW && !task.outcome) run.send(event);
   };
-  return {
+  // A task that the plan has not answered for yet, or has refused, has no row.
+  const currentRow = (): TaskRow => task.row ?? unaddedRow(task.spec, task.outcome);
+  return markRaw<TaskHandle>({
     name,
-    actor,
+    actor: markRaw(actor),
+    get blocked(): readonly BlockedPeriod[] {
+      return task.blocked.map((period) => ({ ...period }));
+    },
+    get nested(): AnyActorRef | undefined {
+      return task.nested;
+    },
+    report: () => reportTask(currentRow()),
+    outline: () => outlineTask(currentRow()),
     get history(): readonly TaskChange[] {
       return [...task.history];
     },
@@ -35,5 +58,5 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
       command({ type: "task.setPriority", name, priority });
       run.notifier.taskChanged(name);
     },
-  };
+  });
 }

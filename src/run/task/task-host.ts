@@ -1,12 +1,15 @@
 import type { AnyActorRef } from "xstate";
+import { taskAt } from "../../../machines/plan/state/ledger.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
-import type { TaskEvent } from "../../../machines/task/task-event.js";
+import type { TaskEvent, TaskOrder } from "../../../machines/task/task-event.js";
 import type { TaskContext } from "../../../machines/task/task-machine.js";
 import type { CancelReason, Outcome, TaskState } from "../../../machines/task/task-state.js";
 import { createUnlistedChild } from "../../../machines/xstate/child-actors.js";
+import type { AsyncContext } from "../async-context.js";
 import { type Deferred, defer } from "../deferred.js";
-import { type StopTimer, startTimer } from "../timer.js";
-import type { TaskChange } from "../types/changes.js";
+import { Timer } from "../timer.js";
+import type { BlockedPeriod, TaskChange } from "../types/changes.js";
 import type { TaskActor } from "../types/task-handle.js";
 import { Attempt } from "./attempt.js";
 import { EFFECTS, type TaskEffects, taskLogic } from "./task-logic.js";
@@ -15,6 +18,9 @@ import { cancelledError, NO_ROW, type RunPort, type TaskPort } from "./task-port
 /** A task that retries for ever drops its earliest attempts from its history. */
 const CHANGES_PER_ATTEMPT = 3;
 const LONGEST_HISTORY = 100 * CHANGES_PER_ATTEMPT + 1;
+
+const NEVER_BLOCKED: readonly BlockedPeriod[] = [];
+const MOST_BLOCKED_PERIODS = 100;
 
 function outcomeOf(state: unknown, { result, error, reason }: TaskContext): Outcome | undefined {
   if (state === "done") return { state, result };
@@ -27,8 +33,12 @@ export class TaskHost implements TaskPort, TaskEffects {
   readonly actor: TaskActor;
   readonly history: TaskChange[];
   id = NO_ROW;
+  asyncContext: AsyncContext | undefined;
+  lastRow: TaskRow | undefined;
+  nested: AnyActorRef | undefined;
+  blocked: readonly BlockedPeriod[] = NEVER_BLOCKED;
   #attempt: Attempt | undefined;
-  #stopBackoff: StopTimer | undefined;
+  #backoff: Timer | undefined;
   #result: Deferred<unknown> | undefined;
 
   constructor(
@@ -48,6 +58,10 @@ export class TaskHost implements TaskPort, TaskEffects {
     return outcomeOf(value, context);
   }
 
+  get row(): TaskRow | undefined {
+    return taskAt(this.run.ledger, this.id) ?? this.lastRow;
+  }
+
   get isOrphan(): boolean {
     return !this.run.isAttached;
   }
@@ -61,6 +75,19 @@ export class TaskHost implements TaskPort, TaskEffects {
     this.#result ??= defer();
     this.#settleResult(this.outcome);
     return this.#result.promise;
+  }
+
+  /** Records the periods in which the body is blocked on a read. */
+  beforeOrder(order: TaskOrder): void {
+    if (order.type === "task.block") {
+      const period = { from: this.run.now(), to: undefined, source: undefined };
+      this.blocked = [...this.blocked.slice(1 - MOST_BLOCKED_PERIODS), period];
+      return;
+    }
+    const last = this.blocked.at(-1);
+    if (!last || order.type === "topic.event") return;
+    if (order.type === "topic.answer") last.source ??= order.topic;
+    else last.to ??= this.run.now();
   }
 
   announce(state: TaskState, context: TaskContext): void {
@@ -78,12 +105,12 @@ export class TaskHost implements TaskPort, TaskEffects {
   startBackoff(event: TaskEvent): void {
     if (event.type !== "task.retry" || event.delay <= 0) return;
     const wake = (): void => this.run.send({ type: "backoff.over", task: this.spec.name });
-    this.#stopBackoff = startTimer(this.run.clock, event.delay, wake);
+    this.#backoff = new Timer(this.run.clock, event.delay, wake);
   }
 
   clearBackoff(): void {
-    this.#stopBackoff?.();
-    this.#stopBackoff = undefined;
+    this.#backoff?.stop();
+    this.#backoff = undefined;
   }
 
   startBody(attempt: number): void {

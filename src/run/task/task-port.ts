@@ -1,23 +1,31 @@
+import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import type { Origin } from "../../../machines/plan/state/rows.js";
+import type { Origin, TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import type { CancelReason, Outcome } from "../../../machines/task/task-state.js";
-import type { TaskChange } from "../types/changes.js";
+import type { AsyncContext } from "../async-context.js";
+import type { BlockedPeriod, TaskChange } from "../types/changes.js";
 import type { Execute } from "../types/executor.js";
+import type { Run } from "../types/run.js";
 import type { TaskActor } from "../types/task-handle.js";
 
 // What the inner parts of a run see of the outer ones, so that imports run one way.
+
+export interface BodyCall {
+  readonly task: TaskPort;
+  call(): void;
+}
 
 /** What a task hands to the run's next turn, which is outside any transition. */
 export interface TurnsPort {
   postEnding(ending: Ending): void;
   postWhen(task: TaskPort): void;
-  postCall(attempt: { call(): void }): void;
+  postCall(attempt: BodyCall): void;
 }
 
 export interface NotifierPort {
@@ -38,6 +46,8 @@ export interface RunPort {
   /** Whether commands still have any effect. */
   readonly isActive: boolean;
   now(): number;
+  /** The handle of a nested plan's run. */
+  runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;
   add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
   listen(task: TaskPort, topic: string, listening: boolean): void;
@@ -52,6 +62,13 @@ export interface TaskPort {
   /** How its actor has settled. That outlasts its row, which `keep` may forget. */
   readonly outcome: Outcome | undefined;
   readonly history: readonly TaskChange[];
+  /** Where it was added. A declared task has none, and runs in the context of the run's start. */
+  readonly asyncContext: AsyncContext | undefined;
+  /** Its row, or the last copy of it once `keep` has forgotten it. */
+  readonly row: TaskRow | undefined;
+  /** The actor of its latest attempt's nested plan. */
+  nested: AnyActorRef | undefined;
+  readonly blocked: readonly BlockedPeriod[];
   result(): Promise<unknown>;
 }
 

@@ -25,3 +25,12 @@ export interface RunChange {
   /** The tasks that were added or forgotten in it, or whose state, progress or priority changed. */
   tasks: readonly string[];
 }
+
+/** A time in which a body was blocked on a read, on the run's clock. */
+export interface BlockedPeriod {
+  from: number;
+  /** Unset while it lasts. */
+  to: number | undefined;
+  /** The task or topic whose answer came first. */
+  source: string | undefined;
+}

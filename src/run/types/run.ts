@@ -42,8 +42,10 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   report(): Report<Types["results"]>;
   /** How many tasks are in each state, and how far the run is, without the cost of a report. */
   progress(): RunProgress;
-  /** Its tasks, topics and resources, and how they are linked and used now. */
-  outline(): Outline;
+  /** Its tasks, topics and resources, and how they are linked and used now. `tasks: false` omits the tasks. */
+  outline(options?: { tasks?: boolean | undefined }): Outline;
+  /** Whether it has a task of this name now. */
+  has(name: string): boolean;
   /** The time on the run's clock. */
   now(): number;
   task<Name extends NameIn<Types["results"]>>(

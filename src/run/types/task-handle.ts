@@ -1,7 +1,9 @@
-import type { ActorRefFromLogic } from "xstate";
+import type { ActorRefFromLogic, AnyActorRef } from "xstate";
+import type { TaskOutline } from "../../../machines/plan/reporting/outline.js";
+import type { TaskReport } from "../../../machines/plan/state/report-types.js";
 import type { taskMachine } from "../../../machines/task/task-machine.js";
 import type { TaskState } from "../../../machines/task/task-state.js";
-import type { TaskChange } from "./changes.js";
+import type { BlockedPeriod, TaskChange } from "./changes.js";
 
 export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
 
@@ -13,6 +15,14 @@ export interface TaskHandle<Result = unknown> {
   readonly state: TaskState;
   /** Its states so far with their times, from `waiting` on, for its latest 100 attempts. */
   readonly history: readonly TaskChange[];
+  /** The latest 100 periods in which its body was blocked on a read. */
+  readonly blocked: readonly BlockedPeriod[];
+  /** The actor of its latest attempt's nested plan, also after that has ended. See `runOf`. */
+  readonly nested: AnyActorRef | undefined;
+  /** Its entry in the run's report, without the cost of a report. */
+  report(): TaskReport;
+  /** Its entry in the run's outline. */
+  outline(): TaskOutline;
   /** Rejects with what the task threw, or with a `cancelled` error. It demands a lazy task. */
   result(): Promise<Result>;
   /** Cancels this task, and so those that need it. The run goes on. */
