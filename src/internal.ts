@@ -68,6 +68,7 @@ export {
   Fields,
   FUNCTION,
   hasMethods,
+  inMilliseconds,
   isName,
   isRecord,
   NAME,

@@ -2,13 +2,29 @@ import { PlanError } from "../../machines/plan/state/plan-error.js";
 import { isGenerator, tagOf } from "../../machines/plan/state/value-kinds.js";
 import { describeValue, quote, suggest } from "../../machines/plan/state/wording.js";
 
-/** A kind of value, and the words for it in an error. */
-export type Expectation<T> = readonly [words: string, test: (value: unknown) => boolean, type?: T];
+/** A kind of value, the words for it in an error, and a sentence to end that error with. */
+export type Expectation<T> = readonly [
+  words: string,
+  test: (value: unknown) => boolean,
+  type?: T | undefined,
+  note?: string,
+];
 
 const numbers = (words: string, test: (value: number) => boolean): Expectation<number> => [
   words,
   (value) => typeof value === "number" && test(value),
 ];
+
+export const withNote = <T>([words, test]: Expectation<T>, note: string): Expectation<T> => [
+  words,
+  test,
+  undefined,
+  note,
+];
+
+/** The same kind of number, for a field that is a time. */
+export const inMilliseconds = (kind: Expectation<number>): Expectation<number> =>
+  withNote(kind, " It is a time in milliseconds.");
 
 const isWhole = (value: number): boolean => Number.isInteger(value) || value === Infinity;
 
@@ -49,8 +65,9 @@ export class Fields {
     throw new PlanError("invalid-plan", `${owner}: \`${field}\` ${problem}`);
   }
 
-  required<T>(field: string, value: unknown, [words, test]: Expectation<T>): T {
-    if (!test(value)) this.refuse(field, `must be ${words}, but got ${describeValue(value)}.`);
+  required<T>(field: string, value: unknown, [words, test, , note = ""]: Expectation<T>): T {
+    if (!test(value))
+      this.refuse(field, `must be ${words}, but got ${describeValue(value)}.${note}`);
     return value as T;
   }
 
@@ -62,7 +79,8 @@ export class Fields {
   only(record: object, known: readonly string[], within = ""): void {
     for (const key of Object.keys(record)) {
       if (known.includes(key)) continue;
-      this.refuse(within + quote(key).slice(1, -1), `is not a known field.${suggest(key, known)}`);
+      const hint = suggest(key, known) || ` The known ones are ${known.join(", ")}.`;
+      this.refuse(within + quote(key).slice(1, -1), `is not a known field.${hint}`);
     }
   }
 

@@ -11,6 +11,7 @@ import {
   type Expectation,
   Fields,
   FUNCTION,
+  inMilliseconds,
   isRecord,
   NAME,
   NOT_NEGATIVE,
@@ -21,7 +22,7 @@ import {
 } from "./fields.js";
 import { parseTask } from "./parse-task.js";
 
-const PLAN_FIELDS =
+export const PLAN_FIELDS =
   "id types tasks concurrency resources order onFailure grace topics maxTasks open keep load".split(
     " ",
   );
@@ -43,7 +44,7 @@ function parseResource(path: string, value: unknown): ResourceSpec {
   fields.only(value, ["limit", "per"], `${path}.`);
   return {
     limit: fields.required(`${path}.limit`, value.limit, POSITIVE),
-    per: fields.required(`${path}.per`, value.per, WINDOW),
+    per: fields.required(`${path}.per`, value.per, inMilliseconds(WINDOW)),
   };
 }
 
@@ -76,7 +77,7 @@ export function parsePlan(given: unknown): { plan: PlanSpec; tasks: TaskSpec[] }
     order: fields.optional("order", options.order, ORDER) ?? "planned",
     onFailure:
       fields.optional("onFailure", options.onFailure, ON_FAILURE) ?? (open ? "continue" : "stop"),
-    grace: fields.optional("grace", options.grace, NOT_NEGATIVE) ?? 5000,
+    grace: fields.optional("grace", options.grace, inMilliseconds(NOT_NEGATIVE)) ?? 5000,
     topics: parseEach("topics", options.topics, (path, topic) => parseTopic(path, topic, open)),
     maxTasks: fields.optional("maxTasks", options.maxTasks, POSITIVE_COUNT) ?? 250_000,
     open,

@@ -7,6 +7,7 @@ import {
   FINITE,
   Fields,
   FUNCTION,
+  inMilliseconds,
   isName,
   isRecord,
   NAME,
@@ -26,6 +27,8 @@ const RETRY_FIELDS = ["times", "delay", "factor", "maxDelay", "jitter", "if"];
 
 const DEFINITION: Expectation<Record<string, unknown>> = ["a function or an object", isRecord];
 const NAMES: Expectation<unknown[]> = ["a name or a list of names", Array.isArray];
+const ESTIMATE = inMilliseconds(AMOUNT);
+const TIMEOUT = inMilliseconds(POSITIVE);
 const JITTER: Expectation<number | boolean> = [
   "a number from 0 to 1, or a boolean",
   (value) => typeof value === "boolean" || (typeof value === "number" && value >= 0 && value <= 1),
@@ -73,9 +76,10 @@ function parseRetry(fields: Fields, value: unknown): RetrySpec {
   fields.only(value, RETRY_FIELDS, "retry.");
   return {
     times: fields.required("retry.times", value.times, COUNT),
-    delay: fields.optional("retry.delay", value.delay, AMOUNT) ?? 0,
+    delay: fields.optional("retry.delay", value.delay, inMilliseconds(AMOUNT)) ?? 0,
     factor: fields.optional("retry.factor", value.factor, WINDOW) ?? 1,
-    maxDelay: fields.optional("retry.maxDelay", value.maxDelay, NOT_NEGATIVE) ?? Infinity,
+    maxDelay:
+      fields.optional("retry.maxDelay", value.maxDelay, inMilliseconds(NOT_NEGATIVE)) ?? Infinity,
     jitter: Number(fields.optional("retry.jitter", value.jitter, JITTER) ?? 0),
     if: fields.optional("retry.if", value.if, FUNCTION),
   };
@@ -118,9 +122,9 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
     when: fields.optional("when", task.when, FUNCTION),
     uses: parseUses(fields, task.uses),
     priority: fields.optional("priority", task.priority, FINITE) ?? 0,
-    estimate: fields.optional("estimate", task.estimate, AMOUNT) ?? 0,
+    estimate: fields.optional("estimate", task.estimate, ESTIMATE) ?? 0,
     retry: parseRetry(fields, task.retry),
-    timeout: fields.optional("timeout", task.timeout, POSITIVE) ?? Infinity,
+    timeout: fields.optional("timeout", task.timeout, TIMEOUT) ?? Infinity,
     optional: fields.optional("optional", task.optional, BOOLEAN) ?? false,
     cleanup: fields.optional("cleanup", task.cleanup, BOOLEAN) ?? false,
   };

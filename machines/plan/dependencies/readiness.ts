@@ -4,6 +4,7 @@ import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
+import { describeNearMiss } from "./near-miss.js";
 import { cancel, settle, stopWaiting } from "./settle.js";
 
 export function makeReady(step: Step, task: TaskRow): void {
@@ -56,7 +57,8 @@ export function needSettled(step: Step, task: TaskRow, need: TaskRow): void {
 export function afterSettled(step: Step, task: TaskRow, source: Row): void {
   if (task.phase !== "pending") return;
   if (source.kind === "topic" && source.count === 0) {
-    cancel(step, task, "not-needed", `topic ${quote(source.name)} closed with no event`);
+    const hint = describeNearMiss(step.ledger, source);
+    cancel(step, task, "not-needed", `topic ${quote(source.name)} closed with no event${hint}`);
   } else {
     task.unmetAfter--;
     advance(step, task);

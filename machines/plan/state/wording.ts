@@ -2,10 +2,15 @@ import { isError, isGenerator } from "./value-kinds.js";
 
 const MAX_QUOTED = 80;
 const MAX_LISTED = 12;
+/** Characters that make two names look alike, such as the byte-order mark. */
+const INVISIBLE = /[\u00a0\u00ad\u200b\u2060\ufeff]/g;
 
 /** A user's text inside a message: quoted, on one line, and of bounded length. */
 export const quote = (text: string): string =>
-  JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text);
+  JSON.stringify(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED)}…` : text).replace(
+    INVISIBLE,
+    (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 
 /** The same for an error's message, whose own quotes stay plain. */
 export const quoteMessage = (text: string): string =>
@@ -33,7 +38,7 @@ export const describeError = (error: unknown): string =>
   isError(error) ? error.message : describeValue(error);
 
 /** The edit distance, ignoring case, of the first 80 characters. */
-function distance(a: string, b: string): number {
+export function editDistance(a: string, b: string): number {
   const letters = (text: string): string[] => [...text.slice(0, MAX_QUOTED).toLowerCase()];
   const target = letters(b);
   let row = target.map((_, index) => index + 1);
@@ -49,13 +54,13 @@ function distance(a: string, b: string): number {
   return row.at(-1) ?? a.length;
 }
 
-/** A sentence that offers the known name nearest to a wrong one, or nothing if none is known. */
+/** A sentence that offers the known name nearest to a wrong one, or nothing if none is near. */
 export function suggest(wrong: string, known: Iterable<string>): string {
   let nearest: string | undefined;
-  let least = Infinity;
+  let least = Math.max(2, Math.ceil(wrong.length / 2)) + 1;
   for (const name of known) {
     if (Math.abs(name.length - wrong.length) >= least) continue;
-    const steps = distance(wrong, name);
+    const steps = editDistance(wrong, name);
     if (steps < least) [nearest, least] = [name, steps];
   }
   return nearest === undefined ? "" : ` Did you mean ${quote(nearest)}?`;

@@ -1,8 +1,9 @@
 import type { Answer, BodyEvent } from "../../task/task-event.js";
+import { describeNearMiss } from "../dependencies/near-miss.js";
 import { raisePriority } from "../dependencies/priority.js";
 import { enqueue } from "../limits/queue.js";
 import { countBlocked, returnSlot, takeSlot } from "../limits/resources.js";
-import { rowAt, rowNamed, setPhase, taskAt } from "../state/ledger.js";
+import { type Ledger, rowAt, rowNamed, setPhase, taskAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import { isRunningUnaborted, Read, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -12,28 +13,28 @@ import { getItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { isOpen, openReadsOf } from "../waits/wait-graph.js";
 
-function nothingFrom(source: Row, read: Read, failure: Box | undefined): Answer {
+function nothingFrom(ledger: Ledger, source: Row, read: Read, failure: Box | undefined): Answer {
   if (failure) return { kind: "error", error: failure.value };
   if (read.stream) return { kind: "end" };
-  const message = `Topic ${quote(source.name)} closed with no value.`;
+  const message = `Topic ${quote(source.name)} closed with no value${describeNearMiss(ledger, source)}.`;
   return { kind: "error", error: new PlanError("no-value", message) };
 }
 
 /** The answer that a source has for a read, if it has one yet. */
-function answerFrom(source: Row, read: Read): Answer | undefined {
+function answerFrom(ledger: Ledger, source: Row, read: Read): Answer | undefined {
   if (source.kind === "topic") {
     if (source.count > read.from) {
       return { kind: "value", value: getItem(source.events, read.from)?.value.value };
     }
     if (!source.closed) return undefined;
-    return nothingFrom(source, read, read.stream ? source.unmappedFailure : source.failure);
+    return nothingFrom(ledger, source, read, read.stream ? source.unmappedFailure : source.failure);
   }
   const outcome = source.outcome?.value;
   if (!outcome) return undefined;
   if (outcome.state === "done") return { kind: "value", value: outcome.result };
   const mapped = read.stream && source.links.spec.errorTo !== undefined;
   const failure = outcome.state === "failed" && !mapped ? new Box(outcome.error) : undefined;
-  return nothingFrom(source, read, failure);
+  return nothingFrom(ledger, source, read, failure);
 }
 
 function sendAnswer(step: Step, task: TaskRow, topic: string, read: Read, answer: Answer): void {
@@ -86,7 +87,7 @@ export function startRead(
   }
   const index = from ?? (source.kind === "topic" ? source.first : 0);
   const read = new Read(task.id, task.calls, key, source.id, index, from !== undefined);
-  const answer = answerFrom(source, read);
+  const answer = answerFrom(step.ledger, source, read);
   if (answer) sendAnswer(step, task, topic, read, answer);
   else block(step, task, source, read);
 }
@@ -123,7 +124,7 @@ export function answerReaders(step: Step, source: Row, answer?: Answer): void {
   const reads = oldestFirst(source.pendingReads);
   source.pendingReads = undefined;
   for (const read of reads) {
-    answerRead(step, source, read, answer ?? (answerFrom(source, read) as Answer));
+    answerRead(step, source, read, answer ?? (answerFrom(step.ledger, source, read) as Answer));
   }
 }
 
