@@ -7,20 +7,25 @@ import { findSlowTests } from "./slow-tests.ts";
 const root = new URL("..", import.meta.url);
 const { paths } = JSON.parse(readFileSync(new URL("tsconfig.json", root), "utf8")).compilerOptions;
 
+// Tests and stories import the entry points by name, and get the source.
+const entryPoints = Object.entries<string[]>(paths).map(([name, [file]]) => ({
+  find: new RegExp(`^${name}$`),
+  replacement: fileURLToPath(new URL(file as string, root)),
+}));
+
+const lowestXState = { find: /^xstate$/, replacement: "xstate-lowest" };
+
+// The mode "quick" leaves out the slow files. "lowest" does too, on the lowest XState allowed.
 export default defineConfig(({ mode }) => ({
   root: fileURLToPath(root),
-  resolve: {
-    // Tests and stories import the entry points by name, and get the source.
-    alias: Object.entries<string[]>(paths).map(([name, [file]]) => ({
-      find: new RegExp(`^${name}$`),
-      replacement: fileURLToPath(new URL(file as string, root)),
-    })),
-  },
+  resolve: { alias: mode === "lowest" ? [...entryPoints, lowestXState] : entryPoints },
   test: {
     include: ["test/**/*.test.{ts,tsx}"],
-    ...(mode === "quick"
+    ...(mode === "quick" || mode === "lowest"
       ? { exclude: findSlowTests(fileURLToPath(root)) }
       : { globalSetup: ["test/support/global-setup.ts"] }),
+    // An alias reaches only into the packages that Vite loads itself.
+    server: { deps: { inline: mode === "lowest" ? [/@xstate\//, /@statelyai\//] : [] } },
     setupFiles: ["test/support/silence.ts"],
     // Vitest would use one of two cores, and many tests wait for a browser or another process.
     maxWorkers: Math.max(2, availableParallelism() - 1),

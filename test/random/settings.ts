@@ -1,5 +1,5 @@
-// `npm run test:quick` does the first fifth of each search.
-const share = process.env.MODE === "quick" ? 0.2 : 1;
+// `test:quick` and `test:lowest` do the first fifth of each search.
+const share = ["quick", "lowest"].includes(process.env.MODE) ? 0.2 : 1;
 
 /** Seeded and short by default. RANDOM_RUNS and RANDOM_SEED ask for a long search, or another one. */
 export const settings = (runs) => ({
