@@ -37,13 +37,14 @@ export type JobMessage =
   | { type: "aborted"; timeout?: string }
   | { type: "began"; execution: string }
   | { type: "returned" }
+  | { type: "lost" }
   | { type: "publish"; name: string; value: string }
   | { type: "progress"; fraction: number }
   | (ReadRequest & { owner: string })
   | JobOutcome;
 
-/** A line of a run's log. */
-export type LogEntry = JobMessage & { job: string };
+/** A line of a run's log. `late` names the execution that wrote it, if that had been replaced. */
+export type LogEntry = JobMessage & { job: string; late?: string };
 
 /** `index` is the event's place in its topic. */
 export type ReadReply =
@@ -56,11 +57,8 @@ export type WorkerCommand =
   | { type: "abort"; reason: string }
   | { type: "replaced" };
 
-/** A line of a worker's inbox. */
-export interface InboxEntry {
-  to: string;
-  order: WorkerCommand;
-}
+/** A line of a worker's inbox: a command to an execution, or a job that another worker cannot serve. */
+export type InboxEntry = { to: string; order: WorkerCommand } | { offer: string };
 
 /** An entry as JSON. */
 export const entryOf = (job: string, message: JobMessage): string =>

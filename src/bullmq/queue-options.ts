@@ -1,3 +1,5 @@
+import { Queue } from "bullmq";
+import { PlanError } from "../index.js";
 import {
   type Expectation,
   type Fields,
@@ -7,6 +9,7 @@ import {
   NAME,
   RECORD,
 } from "../internal.js";
+import { DEFAULT_PREFIX } from "./redis/keys.js";
 
 /** Where Redis is. Any other option of ioredis, such as `tls`, is passed on. */
 export interface ConnectionOptions {
@@ -26,6 +29,8 @@ export interface QueueOptions {
   connection: Connection;
   /** The BullMQ queue. Give each plan its own. Default: `"planchart"`. */
   queue?: string | undefined;
+  /** BullMQ's `prefix`. With one of your own, every key begins with it. Default: `"bull"`. */
+  prefix?: string | undefined;
   /** How long Redis may take to answer at first, before that is an error. Default: 5000. */
   connectTimeout?: number | undefined;
 }
@@ -33,6 +38,7 @@ export interface QueueOptions {
 export interface QueueSettings {
   readonly connection: ConnectionOptions;
   readonly queue: string;
+  readonly prefix: string;
   readonly connectTimeout: number;
 }
 
@@ -63,8 +69,16 @@ function parseConnection(fields: Fields, given: unknown): ConnectionOptions {
       "must be a URL of the form redis://host:port or rediss://host:port.",
     );
   }
-  if (connection.keyPrefix) fields.refuse("connection", "cannot have a `keyPrefix`: use `queue`.");
+  if (connection.keyPrefix || /[?&]keyPrefix=/.test(connection.url ?? "")) {
+    fields.refuse("connection", "cannot have a `keyPrefix`: use `queue` or `prefix`.");
+  }
   return connection;
+}
+
+/** BullMQ does not export its version, so a method that the older ones lack stands in for it. */
+function checkBullmq(): void {
+  if ("setGlobalRateLimit" in Queue.prototype) return;
+  throw new PlanError("invalid-plan", "planchart/bullmq needs BullMQ 5.81 or later.");
 }
 
 /** Checks the shared options, and that there are no others than those and `own`. */
@@ -73,11 +87,13 @@ export function parseQueueOptions(
   options: QueueOptions,
   own: readonly string[],
 ): QueueSettings {
+  checkBullmq();
   fields.required("options", options, RECORD);
-  fields.only(options, ["connection", "queue", "connectTimeout", ...own]);
+  fields.only(options, ["connection", "queue", "prefix", "connectTimeout", ...own]);
   return {
     connection: parseConnection(fields, options.connection),
     queue: fields.optional("queue", options.queue, NAME) ?? "planchart",
+    prefix: fields.optional("prefix", options.prefix, NAME) ?? DEFAULT_PREFIX,
     connectTimeout: fields.optional("connectTimeout", options.connectTimeout, DURATION) ?? 5000,
   };
 }

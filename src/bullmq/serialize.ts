@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { PlanError } from "../index.js";
 import { describeError } from "../internal.js";
 import { parse, stringify } from "../persist/index.js";
@@ -49,7 +50,8 @@ export function serializeThrown(thrown: unknown, what: string, maxPayload: numbe
     return serialize(thrown, what, maxPayload);
   } catch (problem) {
     try {
-      return stringify(thrown instanceof Error ? minimalCopyOf(thrown) : problem);
+      const isError = thrown instanceof Error || types.isNativeError(thrown);
+      return stringify(isError ? minimalCopyOf(thrown) : problem);
     } catch {
       return stringify(problem);
     }

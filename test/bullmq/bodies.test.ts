@@ -6,15 +6,13 @@ import { collect, taskOutcomes, thrownBy } from "../support/harness.js";
 import {
   aborted,
   gate,
+  many,
   noRedis,
   sharedRedis,
   testQueue,
   until,
   untilExplained,
 } from "./test-queue.js";
-
-const many = (count, body) =>
-  Object.fromEntries(Array.from({ length: count }, (_, at) => [`t${at}`, body]));
 
 describe.skipIf(noRedis)("a remote body", () => {
   const redis = sharedRedis();

@@ -6,6 +6,8 @@ async function collect(stream) {
   return values;
 }
 
+const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
 /** Plans that several processes build alike. A body tells `record` of itself, and awaits its answer. */
 export const plans = {
   diamond(record) {
@@ -73,6 +75,25 @@ export const plans = {
           return values.sort();
         },
       }),
+
+  /** Its bodies block their thread, publish around that, and may await before or after. */
+  blocking(record, { count, ms, waits, takesSignal }) {
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 50));
+    const run = async (context) => {
+      const { name, publish } = context;
+      if (waits === "before") await pause();
+      void record(name);
+      publish("e", `${name} began`);
+      block(ms);
+      if (waits === "after") await pause();
+      if (takesSignal) context.signal.throwIfAborted();
+      publish("e", `${name} ended`);
+      return name;
+    };
+    const names = Array.from({ length: count }, (_, at) => `t${at}`);
+    const tasks = Object.fromEntries(names.map((name) => [name, { out: { e: "events" }, run }]));
+    return createPlan({ tasks });
+  },
 
   pair: (record) =>
     createPlan()

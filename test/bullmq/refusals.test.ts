@@ -3,10 +3,7 @@ import { createPlan } from "planchart";
 import { createExecutor, createWorker } from "planchart/bullmq";
 import { describe, expect, test } from "vitest";
 import { thrownBy } from "../support/harness.js";
-import { gate, noRedis, sharedRedis, testQueue } from "./test-queue.js";
-
-const error = (code, words) =>
-  expect.objectContaining({ code, message: expect.stringMatching(words) });
+import { error, gate, noRedis, sharedRedis, testQueue } from "./test-queue.js";
 
 describe.skipIf(noRedis)("what cannot work remotely", () => {
   const redis = sharedRedis();
@@ -85,6 +82,7 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
 
   test.each([
     [{ connection: undefined }, "`connection` must be a URL, an ioredis client, or options with"],
+    [{ connection: "redis://127.0.0.1:1?keyPrefix=a" }, "cannot have a `keyPrefix`"],
     [{ connection: {} }, "`connection` must be a URL"],
     [{ connection: "me:secret@" }, /`connection` must be a URL of the form [^@]*$/],
   ])("an executor, which connects to nothing until it is used, refuses %o", (options, words) => {
@@ -93,6 +91,7 @@ describe.skipIf(noRedis)("what cannot work remotely", () => {
 
   test.each([
     [{ queue: "" }, '`queue` must be a non-empty string, but got ""'],
+    [{ prefix: 1 }, "`prefix` must be a non-empty string"],
     [{ qeueu: "a" }, 'Did you mean "queue"?'],
     [{ connectTimeout: 0 }, "`connectTimeout` must be a whole number"],
   ])("both refuse the options %j", (options, words) => {

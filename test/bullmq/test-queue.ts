@@ -1,7 +1,8 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
+import { Queue } from "bullmq";
 import { createExecutor, createWorker } from "planchart/bullmq";
-import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
 import { defer } from "../../src/run/deferred.js";
 import { compilePrograms } from "../support/compile-programs.js";
 import { findProgram } from "../support/programs.js";
@@ -22,6 +23,12 @@ export const until = (check) =>
 
 export const untilExplained = (run, name, words) =>
   until(() => run.explain(name).text.includes(words));
+
+export const many = (count, body) =>
+  Object.fromEntries(Array.from({ length: count }, (_, at) => [`t${at}`, body]));
+
+export const error = (code, words) =>
+  expect.objectContaining({ code, message: expect.stringMatching(words) });
 
 /** Resolves to the reason when a signal aborts. */
 export const aborted = (signal) =>
@@ -54,6 +61,12 @@ export function testQueue(redis, queue = `q${++queues}`) {
       const executor = createExecutor({ ...shared, ...options });
       onTestFinished(() => executor.close());
       return executor;
+    },
+    /** BullMQ's own handle on the queue, as a dashboard has it. */
+    async controls() {
+      const controls = new Queue(queue, { connection: redis.client });
+      onTestFinished(() => controls.close());
+      return controls.waitUntilReady().then(() => controls);
     },
     /** Starts a run with one worker in this process. */
     start(plan, { worker = {}, executor = {}, ...options } = {}) {

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import { type Executor, PlanError } from "../../index.js";
 import { quote, taskNamed } from "../../internal.js";
 import { chooseTasks } from "./choose-tasks.js";
@@ -23,6 +24,8 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
   const remotes = new Set<RemoteRun>();
   let named: { isOver(): boolean; remote: RemoteRun } | undefined;
   let queueClient: QueueClient | undefined;
+  // The connections outlive the run that opens them, and must not keep or lend its context.
+  const connect = AsyncResource.bind(() => new QueueClient(settings));
   let closed: Promise<void> | undefined;
 
   async function close(): Promise<void> {
@@ -39,7 +42,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
         throw new PlanError("invalid-plan", `An executor with a \`runId\` ${problem}.`);
       }
       const isRemote = chooseTasks(ledgerOf(run).constants, settings.tasks);
-      queueClient ??= new QueueClient(settings);
+      queueClient ??= connect();
       const remote = new RemoteRun(queueClient, run, named?.remote.end());
       const isOver = (): boolean => ["done", "failed", "cancelled"].includes(run.status);
       if (runId !== undefined) named = { isOver, remote };

@@ -1,4 +1,4 @@
-import { isOutcome, type JobAdded, type JobMessage, type LogEntry } from "../messages.js";
+import { isOutcome, type JobAdded, type LogEntry } from "../messages.js";
 
 /** A job that a coordinator before this one added. */
 interface EarlierJob {
@@ -7,7 +7,7 @@ interface EarlierJob {
   readonly attempt: number;
   /** Of what its body was given. */
   readonly digest: string;
-  readonly messages: JobMessage[];
+  readonly messages: LogEntry[];
   ended: boolean;
   aborted: boolean;
 }
@@ -28,13 +28,14 @@ export class EarlierJobs {
     const job = this.#byId.get(entry.job);
     if (!job || job.aborted) return;
     if (entry.type !== "aborted") {
+      if (job.ended) return;
       job.messages.push(entry);
-      job.ended ||= isOutcome(entry);
+      job.ended = isOutcome(entry) || entry.type === "lost";
     } else if (entry.timeout === undefined) this.#forget(job);
     else {
       // The run had counted the timeout, even if the body's outcome was on its way by then.
       if (job.ended) job.messages.pop();
-      job.messages.push({ type: "failed", value: entry.timeout });
+      job.messages.push({ job: job.id, type: "failed", value: entry.timeout });
       job.ended = job.aborted = true;
     }
   }

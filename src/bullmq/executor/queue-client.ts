@@ -1,10 +1,13 @@
 import { Queue } from "bullmq";
+import type { PlanError } from "../../index.js";
 import { quote } from "../../internal.js";
 import { randomId } from "../ids.js";
-import { Keys } from "../keys.js";
 import type { JobData, LogEntry } from "../messages.js";
-import { RedisClient } from "../redis-client.js";
-import { type Cursor, RedisStreamReader, START } from "../redis-stream-reader.js";
+import { RedisClient } from "../redis/client.js";
+import { ignore } from "../redis/errors.js";
+import { Keys } from "../redis/keys.js";
+import type { QueueControl } from "../redis/queue-scripts.js";
+import { type Cursor, RedisStreamReader, START } from "../redis/stream-reader.js";
 import type { ExecutorSettings } from "./executor-options.js";
 
 const POLL_MS = 500;
@@ -14,19 +17,35 @@ const LONG_BACKLOG = 100;
 const READ_DELAY_MS_PER_JOB = 0.05;
 const MAX_READ_DELAY_MS = 25;
 
-const ignore = (): void => {};
+/** A run, as its executor's queue client sees it. */
+export interface QueueWatcher {
+  /** What its jobs wait for may have changed. */
+  updateWaits(): void;
+  onPoll(): void;
+  failAll(error: PlanError): void;
+}
+
+function describeWait(name: string, workers: number, control: QueueControl | undefined): string {
+  const queue = `the queue ${quote(name)}`;
+  if (control === "paused") return `${queue}, which is paused`;
+  if (workers === 0) return `a worker, but no worker serves ${queue}`;
+  if (control === "rate") return `the global rate limit of ${queue}`;
+  if (control === "concurrency") return `a turn under the global concurrency of ${queue}`;
+  return `a free worker, of the ${workers} on ${queue}`;
+}
 
 /** What the runs of one executor share: its connections, the queue, and who serves it. */
 export class QueueClient {
   readonly keys: Keys;
   readonly client: RedisClient;
   readonly queue: Queue<JobData>;
-  /** Each is called when what a job waits for may have changed. */
-  readonly watchers = new Set<() => void>();
-  /** How many polls for workers have begun. */
+  readonly watchers = new Set<QueueWatcher>();
+  /** How many polls of the queue have begun. */
   polls = 0;
   /** How many jobs wait for a worker. */
   backlog = 0;
+  /** How many unfinished jobs have a timeout, which an outcome that is read late could miss. */
+  timedJobs = 0;
   /** The latest poll when a body last read. Others are then likely to, and wait for answers. */
   lastReadPoll = -Infinity;
   #lastPoll = { number: 0, workers: new Set<string>() };
@@ -36,23 +55,28 @@ export class QueueClient {
   readonly #wakeKey: string;
 
   constructor(readonly settings: ExecutorSettings) {
-    this.keys = new Keys(settings.queue);
+    this.keys = new Keys(settings.queue, settings.prefix);
     this.client = new RedisClient(settings.connection);
-    this.queue = new Queue(this.keys.queue, { connection: this.client.redis });
+    this.queue = new Queue(this.keys.queue, this.client.bullmqOptions(this.keys));
+    this.client.warnOfEviction();
     // The client gets the same errors, and tells them through `explain`.
     this.queue.on("error", ignore);
     this.#wakeKey = this.keys.inbox + randomId();
-    this.#streamReader = new RedisStreamReader(settings.connection, this.#wakeKey, {
+    this.#streamReader = new RedisStreamReader(settings.connection, this.client, this.#wakeKey, {
       after: START,
       onLine: ignore,
     });
     this.#streamReader.readDelay = (): number => {
-      const isUrgent = this.backlog < LONG_BACKLOG || this.polls - this.lastReadPoll <= 1;
+      const isUrgent =
+        this.backlog < LONG_BACKLOG || this.timedJobs > 0 || this.polls - this.lastReadPoll <= 1;
       return isUrgent ? 0 : Math.min(this.backlog * READ_DELAY_MS_PER_JOB, MAX_READ_DELAY_MS);
     };
     this.#queueWait = `a worker on the queue ${quote(settings.queue)}`;
-    this.client.onChange = this.#streamReader.client.onChange = (): void => this.#notifyWatchers();
-    void this.#pollWorkers();
+    const reader = this.#streamReader.client;
+    this.client.onChange = reader.onChange = (): void => this.#updateWaits();
+    // A refused command of one run fails only that run. These errors concern all.
+    this.client.onRefused = reader.onRefused = reader.onCommandRefused = this.#failRuns;
+    void this.#poll();
   }
 
   /** What every job waits for while Redis cannot be used. */
@@ -78,7 +102,7 @@ export class QueueClient {
 
   subscribe(log: string, cursor: Cursor<LogEntry>): void {
     this.#streamReader.subscribe(log, cursor);
-    void this.client.runScript("WAKE_READER", [this.#wakeKey]);
+    this.client.runScript("WAKE_READER", [this.#wakeKey]).catch(this.#failRuns);
   }
 
   unsubscribe(log: string): void {
@@ -88,7 +112,7 @@ export class QueueClient {
   /** Takes jobs out of the queue. One that a worker has stays. */
   async remove(jobs: readonly string[]): Promise<void> {
     const { client, queue } = this;
-    await Promise.all(jobs.map((id) => client.retryForever(() => queue.remove(id))));
+    await Promise.all(jobs.map((id) => client.retry(() => queue.remove(id))));
   }
 
   /** Gives what is under way a while to get through, if Redis is there. */
@@ -101,22 +125,25 @@ export class QueueClient {
     await this.queue.close().catch(ignore);
   }
 
-  async #pollWorkers(): Promise<void> {
-    const { client } = this;
-    const queue = `the queue ${quote(this.settings.queue)}`;
+  async #poll(): Promise<void> {
+    const { client, keys } = this;
     for (; !client.isClosed; await client.sleep(POLL_MS)) {
       const number = ++this.polls;
-      const workers = new Set(await client.runScript("LIST_WORKERS", [this.keys.workers]));
-      this.#lastPoll = { number, workers };
-      this.#queueWait =
-        workers.size === 0
-          ? `a worker, but no worker serves ${queue}`
-          : `a free worker, of the ${workers.size} on ${queue}`;
-      this.#notifyWatchers();
+      const status = client.runScript("QUEUE_STATUS", [keys.workers], [keys.bullmq]);
+      const [workers, control] = (await status.catch(this.#failRuns)) ?? [];
+      if (!workers) continue;
+      this.#lastPoll = { number, workers: new Set(workers) };
+      this.#queueWait = describeWait(this.settings.queue, workers.length, control);
+      this.#updateWaits();
+      for (const watcher of this.watchers) watcher.onPoll();
     }
   }
 
-  #notifyWatchers(): void {
-    for (const watcher of this.watchers) watcher();
+  #updateWaits(): void {
+    for (const watcher of this.watchers) watcher.updateWaits();
   }
+
+  readonly #failRuns = (error: PlanError): undefined => {
+    for (const watcher of this.watchers) watcher.failAll(error);
+  };
 }

@@ -1,13 +1,26 @@
-import type { Work } from "../../index.js";
-import { quote } from "../../internal.js";
-import { isOutcome, type JobMessage, PROTOCOL, type ReadRequest, workerOf } from "../messages.js";
+import { PlanError, type Work } from "../../index.js";
+import { quote, type TaskSpec } from "../../internal.js";
+import {
+  isOutcome,
+  type JobMessage,
+  type LogEntry,
+  PROTOCOL,
+  type ReadRequest,
+  workerOf,
+} from "../messages.js";
+import { digestEdges } from "../plan-digest.js";
+import type { JobPlace } from "../redis/queue-scripts.js";
 import { deserialize, serializeThrown } from "../serialize.js";
+import type { MonitoredJob } from "./job-monitor.js";
 import { toQueuePriority } from "./priority.js";
 import { PublishDeduplicator } from "./publish-deduplicator.js";
 import type { QueueClient } from "./queue-client.js";
 import { ReadRelay } from "./read-relay.js";
 import type { ReadSources } from "./read-sources.js";
 import type { PendingJob, QueueJob, RunStorage } from "./run-storage.js";
+
+/** Something that removes a job again and again, such as a worker of another library, will not stop. */
+const MAX_REMOVALS = 3;
 
 /** What a job needs of its run. */
 export interface JobPort {
@@ -21,30 +34,50 @@ export interface JobPort {
 
 interface Execution {
   readonly name: string;
-  /** The latest poll for workers as it began. */
+  /** The latest poll of the queue as it began. */
   readonly since: number;
   relay?: ReadRelay;
 }
 
+/** An execution that another has replaced, and that may yet be the first to end. */
+interface ReplacedExecution {
+  /** How many events it had published by then. */
+  readonly position: number;
+  /** What it has sent since. That counts only if its outcome does. */
+  readonly messages: JobMessage[];
+}
+
 /** One attempt that workers carry out. It does to the attempt's context what the body does there. */
-export class RemoteJob implements PendingJob {
+export class RemoteJob implements PendingJob, MonitoredJob {
   /** Empty until the run has given it one, which it may find in its log. */
   id = "";
+  isEnqueued = false;
+  readonly createdAt: number;
   #execution: Execution | undefined;
+  #replaced: Map<string, ReplacedExecution> | undefined;
+  #place: JobPlace | undefined;
+  #removals = 0;
   #published: PublishDeduplicator | undefined;
   #aborted: Promise<void> | undefined;
   #isQueued = false;
   #hasEnded = false;
 
-  /** `edges` is a digest of the task's edges, and `results` are serialized. */
+  /** `results` are serialized. */
   constructor(
     readonly work: Work,
-    readonly edges: string,
+    private readonly spec: TaskSpec,
     readonly results: string,
     private readonly port: JobPort,
   ) {
+    this.createdAt = port.queueClient.polls;
+    if (spec.timeout < Infinity) port.queueClient.timedJobs++;
     this.#setQueued(true);
     work.context.signal.addEventListener("abort", this);
+  }
+
+  /** A digest of the task's edges. */
+  get edges(): string {
+    return digestEdges(this.spec);
   }
 
   get size(): number {
@@ -82,14 +115,27 @@ export class RemoteJob implements PendingJob {
     this.work.fail(error);
   }
 
-  onMessage(message: JobMessage): void {
+  onEntry(entry: LogEntry): void {
     if (this.#hasEnded) return;
     try {
-      this.#apply(message);
+      if (entry.late) this.#applyLate(entry.late, entry);
+      else this.#apply(entry);
     } catch (error) {
       this.#abort(error);
       this.fail(error);
     }
+  }
+
+  onFound(place: JobPlace | undefined, failedReason: string): void {
+    if (this.#hasEnded) return;
+    this.#place = place;
+    if (place === "failed") this.#lose(`was marked as failed in BullMQ: ${failedReason}`);
+    else if (place === "completed")
+      this.#lose("was completed in BullMQ, but by no worker of this plan");
+    else if (place !== "removed") this.updateWait();
+    else if (this.#aborted) this.fail(this.work.context.signal.reason);
+    else if (++this.#removals <= MAX_REMOVALS) this.port.storage.requeue(this);
+    else this.#lose(`was removed ${this.#removals} times before it had ended`);
   }
 
   /** Tells the run what the body waits for, or that it is at work. */
@@ -97,11 +143,26 @@ export class RemoteJob implements PendingJob {
     const { queueClient } = this.port;
     const execution = this.#execution;
     if (this.#hasEnded) return;
-    const wait = queueClient.outage ?? (execution ? undefined : queueClient.queueWait);
+    const wait = queueClient.outage ?? (execution ? undefined : this.#queueWait);
     if (wait !== undefined) this.work.waitFor(wait);
     else if (execution && queueClient.isMissing(workerOf(execution.name), execution.since)) {
       this.work.waitFor(`${queueClient.queueWait}, since its own has stopped answering`);
     } else this.work.begin();
+  }
+
+  get #queueWait(): string {
+    if (this.#place === "delayed") return "its job, which has been delayed in BullMQ";
+    if (this.#place === "offered") return "a free worker that has this task, since not all do";
+    return this.port.queueClient.queueWait;
+  }
+
+  /** Fails the attempt for what has happened to its job. */
+  #lose(problem: string): void {
+    const { queue } = this.port.queueClient.settings;
+    const subject = `The job of task ${quote(this.work.context.name)} on the queue ${quote(queue)}`;
+    const error = new PlanError("closed", `${subject} ${problem.replace(/\.$/, "")}.`);
+    this.#abort(error);
+    this.fail(error);
   }
 
   #abort(reason: unknown): void {
@@ -123,14 +184,9 @@ export class RemoteJob implements PendingJob {
       else work.fail(deserialize(message.value));
       this.#end();
     } else if (message.type === "began" || message.type === "returned") {
-      this.#execution?.relay?.close();
-      this.#published?.rewind();
-      // This stops the timeout, so that a body that is called again has all of it.
-      if (this.#execution) work.waitFor(this.port.queueClient.queueWait);
-      const since = this.port.queueClient.polls;
-      this.#execution = message.type === "began" ? { name: message.execution, since } : undefined;
-      this.#setQueued(!this.#execution);
-      this.updateWait();
+      this.#setExecution(message.type === "began" ? message.execution : undefined);
+    } else if (message.type === "lost") {
+      this.#lose("is unknown to its run's keys: Redis has lost data");
     } else if (message.type === "publish") {
       this.#published ??= new PublishDeduplicator();
       if (!this.#published.isDuplicate(message.name, message.value))
@@ -141,6 +197,31 @@ export class RemoteJob implements PendingJob {
       // An earlier coordinator had this read, and the worker asks again if it is still open.
       else if ("name" in message) this.port.sources.demand(context.name, message.name);
     }
+  }
+
+  #setExecution(name: string | undefined): void {
+    const { queueWait, polls } = this.port.queueClient;
+    const previous = this.#execution;
+    if (previous) {
+      previous.relay?.close();
+      // This stops the timeout, so that a body that is called again has all of it.
+      this.work.waitFor(queueWait);
+      this.#replaced ??= new Map();
+      this.#replaced.set(previous.name, { position: this.#published?.position ?? 0, messages: [] });
+    }
+    if (this.#published) this.#published.position = 0;
+    this.#execution = name === undefined ? undefined : { name, since: polls };
+    this.#place = undefined;
+    this.#setQueued(!this.#execution);
+    this.updateWait();
+  }
+
+  #applyLate(execution: string, message: JobMessage): void {
+    const { position = 0, messages = [] } = this.#replaced?.get(execution) ?? {};
+    messages.push(message);
+    if (!isOutcome(message)) return;
+    if (this.#published) this.#published.position = position;
+    for (const each of messages) this.#apply(each);
   }
 
   /** A cancelled task settles only when its job has left the queue. */
@@ -171,6 +252,8 @@ export class RemoteJob implements PendingJob {
   }
 
   #end(): void {
+    if (this.#hasEnded) return;
+    if (this.spec.timeout < Infinity) this.port.queueClient.timedJobs--;
     this.#hasEnded = true;
     this.#setQueued(false);
     this.#execution?.relay?.close();

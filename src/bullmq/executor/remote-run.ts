@@ -1,18 +1,20 @@
+import { AsyncResource } from "node:async_hooks";
 import { type BodyContext, PlanError, type Run, type Work } from "../../index.js";
 import { quote, type TaskSpec, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/index.js";
 import { digestOf } from "../ids.js";
 import type { JobAdded, LogEntry } from "../messages.js";
-import { digestEdges, digestPlan } from "../plan-digest.js";
+import { digestPlan } from "../plan-digest.js";
 import { NO_RESULTS, serialize } from "../serialize.js";
 import { EarlierJobs } from "./earlier-jobs.js";
-import type { QueueClient } from "./queue-client.js";
+import { JobMonitor } from "./job-monitor.js";
+import type { QueueClient, QueueWatcher } from "./queue-client.js";
 import { ledgerOf, ReadSources } from "./read-sources.js";
 import { type JobPort, RemoteJob } from "./remote-job.js";
 import { RunStorage, type RunStorageListener } from "./run-storage.js";
 
 /** The jobs of one run. */
-export class RemoteRun implements JobPort, RunStorageListener {
+export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   readonly storage: RunStorage;
   readonly sources: ReadSources;
   readonly plan: string;
@@ -20,6 +22,9 @@ export class RemoteRun implements JobPort, RunStorageListener {
   readonly #earlier = new EarlierJobs();
   /** Attempts that wait for the storage to open, since they may have jobs already. */
   #beforeOpen: Set<RemoteJob> | undefined = new Set();
+  /** The context of `start`. The shared connections call back in that of some other run. */
+  readonly #context = new AsyncResource("planchart.run");
+  readonly #monitor: JobMonitor;
   readonly #opened: Promise<void>;
   #ended: Promise<void> | undefined;
   #inputError: unknown;
@@ -34,7 +39,8 @@ export class RemoteRun implements JobPort, RunStorageListener {
   ) {
     this.storage = new RunStorage(queueClient, this);
     this.sources = new ReadSources(run);
-    queueClient.watchers.add(this.#updateWaits);
+    this.#monitor = new JobMonitor(this.#jobs, this.storage);
+    queueClient.watchers.add(this);
     const { plan, declared } = ledgerOf(run).constants;
     this.plan = plan.id;
     const digest = queueClient.settings.runId === undefined ? "" : digestPlan(plan.id, declared);
@@ -54,14 +60,14 @@ export class RemoteRun implements JobPort, RunStorageListener {
     }
     if (this.#inputError) throw this.#inputError;
     const results = spec.needs.length > 0 ? this.#serializeResults(context) : NO_RESULTS;
-    const job = new RemoteJob(work, digestEdges(spec), results, this);
+    const job = new RemoteJob(work, spec, results, this);
     if (this.#beforeOpen?.add(job)) job.updateWait();
     else this.#submit(job);
   }
 
   onEntry(entry: LogEntry): void {
     const job = this.#jobs.get(entry.job);
-    if (job) job.onMessage(entry);
+    if (job) this.#context.runInAsyncScope(job.onEntry, job, entry);
     else if (!entry.job.startsWith(this.storage.owner)) this.#earlier.onEntry(entry);
   }
 
@@ -74,13 +80,21 @@ export class RemoteRun implements JobPort, RunStorageListener {
     }
   }
 
+  updateWaits(): void {
+    for (const job of this.#unfinished) job.updateWait();
+  }
+
+  onPoll(): void {
+    void this.#monitor.check(this.queueClient.polls - 1);
+  }
+
   forget(job: RemoteJob): void {
     this.#beforeOpen?.delete(job);
     this.#jobs.delete(job.id);
   }
 
   end(): Promise<void> {
-    this.queueClient.watchers.delete(this.#updateWaits);
+    this.queueClient.watchers.delete(this);
     this.storage.release();
     this.#ended ??= this.#opened.then(() => this.storage.end());
     return this.#ended;
@@ -89,10 +103,6 @@ export class RemoteRun implements JobPort, RunStorageListener {
   get #unfinished(): RemoteJob[] {
     return [...(this.#beforeOpen ?? this.#jobs.values())];
   }
-
-  readonly #updateWaits = (): void => {
-    for (const job of this.#unfinished) job.updateWait();
-  };
 
   /** The task is settled from outside, because a retry could only meet the same error. */
   #reject(name: string, error: PlanError): void {
@@ -128,11 +138,12 @@ export class RemoteRun implements JobPort, RunStorageListener {
     const earlier = added && this.#earlier.take(added, (id) => this.#discard(id, task));
     job.id = earlier?.id ?? `${storage.owner}-${++this.#counter}`;
     this.#jobs.set(job.id, job);
-    for (const message of earlier?.messages ?? []) job.onMessage(message);
+    for (const message of earlier?.messages ?? []) job.onEntry(message);
     job.updateWait();
     if (!earlier) storage.add(job, added);
     // The coordinator before may have died between logging the job and queueing it.
     else if (!earlier.ended && !job.isActive) storage.addAgain(job);
+    else job.isEnqueued = true;
   }
 
   #discard(job: string, task: string): void {

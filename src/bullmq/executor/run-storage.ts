@@ -10,7 +10,9 @@ import {
   type LogEntry,
   type WorkerCommand,
 } from "../messages.js";
-import { type Cursor, PAGE_SIZE, readPage, START } from "../redis-stream-reader.js";
+import { ignore } from "../redis/errors.js";
+import type { QueueScriptReplies } from "../redis/queue-scripts.js";
+import { type Cursor, PAGE_SIZE, readPage, START } from "../redis/stream-reader.js";
 import type { QueueClient } from "./queue-client.js";
 
 export interface QueueJob {
@@ -26,6 +28,8 @@ export interface PendingJob {
   readonly size: number;
   /** Returns nothing if it has been aborted or has ended meanwhile. */
   toQueueJob(): QueueJob | undefined;
+  /** Set once BullMQ has it. */
+  isEnqueued: boolean;
 }
 
 interface Operation {
@@ -34,7 +38,7 @@ interface Operation {
     | [verb: "add" | "abort" | "tell", subject: string, entry: string, command?: string]
     | undefined;
   readonly add?: PendingJob;
-  readonly remove?: { job: string; resolve(): void };
+  readonly remove?: { job: string; resolve?(): void };
 }
 
 /** Gets the entries of a run's log, and the error when this coordinator loses the run. */
@@ -49,7 +53,13 @@ export class RunStorage {
   readonly owner = randomId();
   /** The run's id in Redis: the name of its first owner. */
   id = this.owner;
-  readonly #batcher = new Batcher<Operation>((batch) => this.#send(batch));
+  readonly #batcher = new Batcher<Operation>((batch) =>
+    this.#send(batch)
+      .catch(this.#onRefused)
+      .finally(() => {
+        for (const { remove } of batch) remove?.resolve?.();
+      }),
+  );
   readonly #cursor: Cursor<LogEntry>;
   readonly #name: string[];
   #state: "new" | "open" | "lost" = "new";
@@ -73,7 +83,11 @@ export class RunStorage {
   }
 
   /** Starts the run, or takes it over and reads its log so far. `after` is its name's last run. */
-  async open(plan: string, input: string, after: unknown): Promise<void> {
+  open(plan: string, input: string, after: unknown): Promise<void> {
+    return this.#open(plan, input, after).catch(this.#onRefused);
+  }
+
+  async #open(plan: string, input: string, after: unknown): Promise<void> {
     const { queueClient } = this;
     const { client, keys, settings } = queueClient;
     if (!(await client.settlesInTime(settings.connectTimeout, queueClient.ready))) {
@@ -92,7 +106,7 @@ export class RunStorage {
     const [, , log] = keys.ofRun(id);
     for (let more = id !== this.owner; more; ) {
       const from = `(${this.#cursor.after}`;
-      const page = await client.retryForever(() =>
+      const page = await client.retry(() =>
         client.redis.xrange(log, from, "+", "COUNT", PAGE_SIZE),
       );
       readPage(page ?? [], this.#cursor);
@@ -110,6 +124,20 @@ export class RunStorage {
   /** Queues a job that the run knows already, unless it is in the queue. */
   addAgain(job: PendingJob): void {
     this.#batcher.add({ size: job.size, add: job });
+  }
+
+  /** Queues a job that has left the queue, in place of what BullMQ may still have of it. */
+  requeue(job: PendingJob): void {
+    job.isEnqueued = false;
+    this.#batcher.add({ size: job.size, add: job, remove: { job: job.id } });
+  }
+
+  async findJobs(ids: readonly string[]): Promise<QueueScriptReplies["FIND_JOBS"]> {
+    if (this.#state !== "open") return [];
+    const { client, keys } = this.queueClient;
+    const [, jobs, log] = keys.ofRun(this.id);
+    const found = client.runScript("FIND_JOBS", [keys.workers, jobs, log], [keys.bullmq, ...ids]);
+    return (await found.catch(this.#onRefused)) ?? [];
   }
 
   /** Resolves when the job is out of the queue, or with a worker. */
@@ -133,7 +161,9 @@ export class RunStorage {
    */
   release(): void {
     if (this.#state === "new" || this.#name.length === 0) return;
-    this.#released ??= this.queueClient.client.runScript("RELEASE_NAME", this.#keys, [this.owner]);
+    this.#released ??= this.queueClient.client
+      .runScript("RELEASE_NAME", this.#keys, [this.owner])
+      .catch(ignore);
   }
 
   /** Sends what is left to send, and then deletes the run. */
@@ -146,15 +176,17 @@ export class RunStorage {
     await this.#released;
     if (!this.#batcher.isIdle) await this.#batcher.flush();
     await this.#queueing;
-    await queueClient.remove(
-      (await queueClient.client.runScript("DELETE_RUN", this.#keys, [this.owner])) ?? [],
-    );
+    // If Redis refuses this too, the keys expire.
+    await queueClient.client
+      .runScript("DELETE_RUN", this.#keys, [this.owner])
+      .then((unfinished) => queueClient.remove(unfinished ?? []))
+      .catch(ignore);
   }
 
   async #send(batch: Operation[]): Promise<void> {
     if (this.#state !== "open") return;
     const { queueClient } = this;
-    const { client, queue, keys, settings } = queueClient;
+    const { client, keys, settings } = queueClient;
     const trimTo = settings.runId === undefined ? this.#cursor.after : "";
     const operations = JSON.stringify(batch.map((operation) => operation.values).filter(Boolean));
     const args = [this.owner, ++this.#batches, keys.inbox, operations, trimTo];
@@ -166,10 +198,21 @@ export class RunStorage {
     await this.#queueing;
     const removals = batch.flatMap((operation) => operation.remove ?? []);
     await queueClient.remove(removals.map(({ job }) => job));
-    for (const { resolve } of removals) resolve();
-    const jobs = batch.flatMap(({ add }) => add?.toQueueJob() ?? []);
-    if (jobs.length > 0) this.#queueing = client.retryForever(() => queue.addBulk(jobs));
+    const added = batch.flatMap(({ add }) => add ?? []);
+    if (added.length > 0) this.#queueing = this.#enqueue(added).catch(this.#onRefused);
   }
+
+  async #enqueue(pending: readonly PendingJob[]): Promise<void> {
+    const { client, queue } = this.queueClient;
+    const jobs = pending.flatMap((job) => job.toQueueJob() ?? []);
+    if (jobs.length > 0) await client.retry(() => queue.addBulk(jobs));
+    for (const job of pending) job.isEnqueued = true;
+  }
+
+  readonly #onRefused = (error: PlanError): undefined => {
+    if (this.#state === "open") this.#state = "lost";
+    this.listener.failAll(error);
+  };
 
   #describeLoss(status: "taken" | "missing"): string {
     const { client, settings } = this.queueClient;

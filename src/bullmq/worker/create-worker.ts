@@ -1,6 +1,7 @@
 import { type Plan, PlanError } from "../../index.js";
 import {
   callSafely,
+  defer,
   type Expectation,
   Fields,
   handled,
@@ -16,7 +17,7 @@ import { WorkerRuntime } from "./worker-runtime.js";
 export interface PlanWorker {
   /**
    * Resolves when the worker is serving. Rejects with `closed` if Redis has not answered within
-   * `connectTimeout`; the worker goes on trying.
+   * `connectTimeout`, or refuses it for good; the worker goes on trying.
    */
   readonly ready: Promise<void>;
   /**
@@ -49,21 +50,29 @@ export function createWorker(plan: Plan, options: WorkerOptions): PlanWorker {
     return error;
   }
 
+  const refused = defer<PlanError>();
+  runtime.onRefused = (error): void => {
+    refused.resolve(error);
+    if (!closed) callSafely(settings.onError, error);
+  };
+
   void runtime.started.then(() => {
     isReported = false;
     client.onChange = (): void => {
       if (client.isUp) isReported = false;
-      else if (client.currentError) report("cannot be used. The worker waits for it");
+      else if (client.currentError && runtime.isServing)
+        report("cannot be used. The worker waits for it");
     };
   });
 
-  const ready = client
-    .settlesInTime(settings.connectTimeout, runtime.started)
-    .then((settlesInTime) => {
-      if (client.isClosed)
-        throw new PlanError("closed", "The worker was closed before it was ready.");
-      if (!settlesInTime) throw report(`could not be reached within ${settings.connectTimeout} ms`);
-    });
+  const answer = Promise.race([runtime.started, refused.promise]);
+  const ready = client.settlesInTime(settings.connectTimeout, answer).then(async (isInTime) => {
+    if (client.isClosed)
+      throw new PlanError("closed", "The worker was closed before it was ready.");
+    if (!isInTime) throw report(`could not be reached within ${settings.connectTimeout} ms`);
+    const refusal = await answer;
+    if (refusal) throw refusal;
+  });
 
   return {
     ready: handled(ready),

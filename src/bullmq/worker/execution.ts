@@ -3,6 +3,7 @@ import { defer, quote, type TaskSpec } from "../../internal.js";
 import type { JobData, JobMessage, JobOutcome, ReadRequest, WorkerCommand } from "../messages.js";
 import { deserialize, serialize, serializeThrown } from "../serialize.js";
 import { settlesWithin } from "../settles-within.js";
+import type { Heartbeat } from "./heartbeat.js";
 import type { LoggedExecution, LogWriter, Operation } from "./log-writer.js";
 import { type ExecutionPort, remoteContext } from "./remote-context.js";
 import { RemoteReader } from "./remote-reader.js";
@@ -16,6 +17,8 @@ interface ExecutionParts {
   readonly data: JobData;
   readonly logWriter: LogWriter;
   readonly lease: SlotLease;
+  readonly heartbeat: Heartbeat;
+  readonly lockDuration: number;
   readonly grace: number;
   /** What it throws fails the attempt. */
   findTask(): TaskSpec;
@@ -26,6 +29,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
   readonly job: string;
   readonly name: string;
   readonly data: JobData;
+  readonly lockDuration: number;
   /** False while it waits for its first slot. */
   hasSlot = false;
   readonly #parts: ExecutionParts;
@@ -35,6 +39,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
   #progress: Operation | undefined;
   /** With `requeue`, the job is to go back to the queue. */
   #abort: { reason: unknown; requeue: boolean } | undefined;
+  #isReplaced = false;
   #called = false;
   #hasEnded = false;
 
@@ -43,6 +48,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
     this.job = parts.job;
     this.name = parts.name;
     this.data = parts.data;
+    this.lockDuration = parts.lockDuration;
   }
 
   get isRunningUnaborted(): boolean {
@@ -56,6 +62,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
 
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
+    this.#abortIfReplaced();
     if (this.#abort) this.#controller.abort(this.#abort.reason);
     return this.#controller.signal;
   }
@@ -65,19 +72,26 @@ export class Execution implements LoggedExecution, ExecutionPort {
     const send = (request: ReadRequest): void =>
       this.append({ ...request, owner: logWriter.owner });
     this.#reader ??= new RemoteReader(lease, send, this.data.durable);
+    this.#abortIfReplaced();
     if (!this.isRunningUnaborted) this.#closeReader();
     return this.#reader;
   }
 
   /** Resolves to whether the job has ended. If not, it is still for some worker to do. */
   async run(): Promise<boolean> {
-    const { lease, logWriter } = this.#parts;
+    const { lease, logWriter, heartbeat } = this.#parts;
     await lease.acquire();
     this.hasSlot = true;
     const began: JobMessage = { type: "began", execution: this.name };
-    const claimed = this.isRunningUnaborted
-      ? await logWriter.write("claim", this, began)
-      : undefined;
+    let claimed: string | undefined;
+    // Bodies that were claimed in the same batch may have blocked the thread since. Claiming again
+    // sends their results, finds out whether the job is still this worker's, and restarts its timeout.
+    while (this.isRunningUnaborted) {
+      claimed = await logWriter.write("claim", this, began);
+      heartbeat.sendIfOverdue();
+      const isFresh = performance.now() - logWriter.repliedAt < heartbeat.interval / 4;
+      if (isFresh || claimed !== this.name) break;
+    }
     if (claimed !== this.name && claimed !== `!${this.name}`) {
       this.#hasEnded = true;
       this.#outcome.resolve({ type: "dropped" });
@@ -89,6 +103,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
     const outcome = await this.#outcome.promise;
     this.#hasEnded = true;
     lease.release(performance.now() - since < BRIEF_MS);
+    heartbeat.sendIfOverdue();
     this.#closeReader();
     const state = await (outcome.type === "dropped" && this.#abort?.requeue
       ? logWriter.write("return", this, { type: "returned" })
@@ -107,7 +122,17 @@ export class Execution implements LoggedExecution, ExecutionPort {
   onCommand(command: WorkerCommand): void {
     if (command.type === "reply") this.#reader?.onReply(command.read, command.reply);
     else if (command.type === "abort") this.#abortBody(deserialize(command.reason), false);
-    else this.abortAndRequeue("it has gone to another worker");
+    else {
+      this.#isReplaced = true;
+      this.#abortIfReplaced();
+    }
+  }
+
+  /** No command reaches a call that was replaced, so it asks whether its outcome is still wanted. */
+  async onHeartbeat(): Promise<void> {
+    if (!this.#isReplaced || !this.isRunningUnaborted) return;
+    const state = await this.#parts.logWriter.write("check", this);
+    if (state === "" || state.startsWith("!")) this.abortAndRequeue("its job has ended");
   }
 
   onNewOwner(): void {
@@ -118,9 +143,15 @@ export class Execution implements LoggedExecution, ExecutionPort {
     this.#abortBody(this.#cancelled("its run has ended or expired"), false);
   }
 
-  /** Aborts the body, and leaves its job to another worker. */
   abortAndRequeue(why: string): void {
     this.#abortBody(this.#cancelled(why), true);
+  }
+
+  /** A body with no signal and no reads cannot be stopped. It goes on, and may be the first to end. */
+  #abortIfReplaced(): void {
+    if (this.#isReplaced && (!this.#called || this.#controller || this.#reader)) {
+      this.abortAndRequeue("it has gone to another worker");
+    }
   }
 
   #cancelled(why: string): PlanError {

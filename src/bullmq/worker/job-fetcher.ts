@@ -1,88 +1,85 @@
-import { Job, Worker } from "bullmq";
-import { randomId } from "../ids.js";
-import type { RedisClient } from "../redis-client.js";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Job } from "bullmq";
+import { defer } from "../../internal.js";
+import type { RedisClient } from "../redis/client.js";
+import { ignore } from "../redis/errors.js";
+import type { Keys } from "../redis/keys.js";
+import { BullmqWorker } from "./bullmq-worker.js";
 import type { Slots } from "./slots.js";
 import type { WorkerSettings } from "./worker-options.js";
 
 const MAX_BATCH_SIZE = 128;
 /** The batch size doubles for as long as every fetch finds a job. From here on, the next likely will. */
 const PREFETCH_FROM_SIZE = 8;
-const PREFETCH_HOLD_MS = 25;
+const MAX_SLOT_WAIT_MS = 25;
 const COMPLETE_WITHIN_MS = 20;
+const MAX_SLEEP_MS = 1000;
+/** Workers and the coordinator end this delay. It runs out only if all of them are gone. */
+const OFFER_DELAY_MS = 30_000;
 
-const ignore = (): void => {};
+/** What becomes of a job in BullMQ. With an error it stays there, as failed. */
+export type JobDisposition = "complete" | "return" | "offered" | Error;
 
-/** What becomes of a job in BullMQ. One that is refused stays there, as failed. */
-export type JobDisposition = "complete" | "return" | Error;
+/** What a fetcher needs of its worker. */
+export interface JobFetcherPort {
+  readonly id: string;
+  readonly client: RedisClient;
+  readonly keys: Keys;
+  readonly slots: Slots;
+  /** False for a while after a permanent error. */
+  readonly isServing: boolean;
+  /** Whether the queue has a global concurrency or rate limit. */
+  readonly hasGlobalLimit: boolean;
+  serve(job: Job): Promise<JobDisposition>;
+  /** Hands back the jobs that still wait for their first slot. */
+  requeueSlotless(): void;
+}
 
-/**
- * Takes jobs from BullMQ, and keeps their locks. It fetches them itself, because BullMQ's own loop
- * cannot be told that a body has lent its slot. If a move of a job fails, the job stalls and comes
- * to a worker again, which asks its run what is left to do.
- */
+/** Takes jobs from BullMQ, whose own loop cannot be told that a body has lent its slot. */
 export class JobFetcher {
-  readonly #worker: Worker;
-  readonly #token = randomId();
-  /** The latest lock on each job that is being served. */
+  readonly #bullmq: BullmqWorker;
+  /** The jobs that are being served, each as it was last fetched. */
   readonly #locked = new Map<string, Job>();
   readonly #processing = new Set<Promise<void>>();
   /** Jobs whose runs have their outcomes. Completing one can fetch the next, in the same call. */
   readonly #ended: Job[] = [];
-  #completeTimer: ReturnType<typeof setTimeout> | undefined;
-  #prefetchTimer: NodeJS.Timeout | undefined;
-  #fetches = 0;
+  /** The jobs that other workers could not serve, oldest first. */
+  readonly #offers = new Set<string>();
+  readonly #firstFetch = defer<void>();
+  #completeTimer: NodeJS.Timeout | undefined;
+  #slotTimer: NodeJS.Timeout | undefined;
+  #isIdle = false;
+  #isTakingOffers = false;
   #stopped = false;
 
   constructor(
-    private readonly client: RedisClient,
-    queue: string,
+    private readonly port: JobFetcherPort,
     private readonly settings: WorkerSettings,
-    private readonly serve: (job: Job) => Promise<JobDisposition>,
   ) {
-    const { lockDuration, stalledInterval } = settings;
-    this.#worker = new Worker(queue, null, {
-      connection: client.redis,
-      lockDuration,
-      stalledInterval,
-      // Crashes are counted when the job is served, where its run can be told.
-      maxStalledCount: Number.MAX_SAFE_INTEGER,
-      removeOnComplete: { count: 0 },
-    });
-    // The client reports the same outages.
-    this.#worker.on("error", ignore);
+    this.#bullmq = new BullmqWorker(port.client, port.keys, port.id, settings);
   }
 
-  /**
-   * While bodies end at once it fetches one job ahead for each slot, so that a fetch shares its round
-   * trip with the claims before it. `onPrefetchExpired` is to hand back those that got no slot after all.
-   */
-  async start(slots: Slots, onPrefetchExpired: () => void): Promise<void> {
-    await this.client.retryForever(() => this.#worker.startStalledCheckTimer());
-    for (let batchSize = 1; !this.#stopped; ) {
-      const ahead =
-        slots.lastBodyWasBrief && batchSize >= PREFETCH_FROM_SIZE ? this.settings.concurrency : 0;
-      const count = Math.min(batchSize, slots.free + ahead - slots.waiting);
-      if (count <= 0) {
-        await slots.whenReleased();
-        continue;
-      }
-      if (count > 1 || ahead > 0) this.client.corkWrites();
-      const found = await Promise.all(
-        Array.from({ length: count }, () => this.#fetch(batchSize === 1)),
-      );
-      if (ahead > 0) {
-        this.#prefetchTimer ??= setTimeout(onPrefetchExpired, PREFETCH_HOLD_MS).unref();
-        this.#prefetchTimer.refresh();
-      }
-      batchSize = found.every(Boolean) ? Math.min(batchSize * 2, MAX_BATCH_SIZE) : 1;
-    }
+  get lockedJobs(): Iterable<string> {
+    return this.#locked.keys();
   }
 
-  async renewLocks(): Promise<void> {
-    if (this.#locked.size === 0) return;
-    const tokens = [...this.#locked.values()].map((job) => job.token as string);
-    const { lockDuration } = this.settings;
-    await this.#worker.extendJobLocks([...this.#locked.keys()], tokens, lockDuration).catch(ignore);
+  /** Resolves when a fetch has worked. */
+  async start(): Promise<void> {
+    await this.#bullmq.startStalledCheck();
+    void this.#loop();
+    await this.#firstFetch.promise;
+  }
+
+  /** Offers a job to the other workers. Resolves to false if all of them have declined it. */
+  async offer(job: string): Promise<boolean> {
+    const { client, keys, id } = this.port;
+    const args = [keys.bullmq, job, id, keys.inbox, OFFER_DELAY_MS];
+    return (await client.runScript("OFFER_JOB", [keys.workers], args).catch(ignore)) === 1;
+  }
+
+  onOffer(job: string): void {
+    this.#offers.add(job);
+    void this.#takeOffersWhileIdle();
   }
 
   /** Takes no more jobs, and resolves when those that it has are processed. */
@@ -94,15 +91,58 @@ export class JobFetcher {
 
   close(): Promise<void> {
     clearTimeout(this.#completeTimer);
-    clearTimeout(this.#prefetchTimer);
-    return this.#worker.close(true);
+    clearTimeout(this.#slotTimer);
+    return this.#bullmq.close();
   }
 
-  async #fetch(block: boolean): Promise<boolean> {
-    // The oldest first, since Redis searches its list of active jobs from that end.
-    const ended = this.#ended.shift();
-    const job = await (ended ? this.#completeAndFetch(ended) : this.#next(block));
+  async #loop(): Promise<void> {
+    const { port } = this;
+    const { client, slots } = port;
+    for (let batchSize = 1; !this.#stopped; ) {
+      const count = Math.min(batchSize, slots.free + this.#prefetch(batchSize) - slots.waiting);
+      if (!port.isServing) await client.sleep(MAX_SLEEP_MS);
+      else if (count <= 0) await slots.whenReleased();
+      else {
+        const fetches = Array.from({ length: count }, () => this.#fetch(batchSize === 1));
+        const isFull = (await Promise.all(fetches)).every(Boolean);
+        batchSize = isFull ? Math.min(batchSize * 2, MAX_BATCH_SIZE) : 1;
+        if (!isFull) await this.#pause();
+      }
+    }
+  }
+
+  /**
+   * While bodies end at once it fetches one job ahead for each slot, so that a fetch shares its round
+   * trip with the claims before it. Under a global limit, such a job would use up another's turn.
+   */
+  #prefetch(batchSize: number): number {
+    const { slots, hasGlobalLimit } = this.port;
+    const isWorthIt = slots.lastBodyWasBrief && batchSize >= PREFETCH_FROM_SIZE;
+    return isWorthIt && !hasGlobalLimit ? this.settings.concurrency : 0;
+  }
+
+  /** After an empty fetch the event loop always turns, whatever the reason was. */
+  #pause(): Promise<void> {
+    const ms = Math.min(this.#bullmq.rateLimitedFor, MAX_SLEEP_MS);
+    return ms > 0 ? this.port.client.sleep(ms) : nextTurn();
+  }
+
+  /** The loop cannot take them while it waits for BullMQ to announce a job. */
+  async #takeOffersWhileIdle(): Promise<void> {
+    const { slots } = this.port;
+    if (this.#isTakingOffers) return;
+    this.#isTakingOffers = true;
+    while (this.#isIdle && !this.#stopped && this.#offers.size > 0 && slots.free > 0) {
+      await this.#fetch(false);
+    }
+    this.#isTakingOffers = false;
+  }
+
+  /** Resolves to whether it found a job. The client has reported any error. */
+  async #fetch(mayBlock: boolean): Promise<boolean> {
+    const job = await this.#nextJob(mayBlock).catch(ignore);
     if (!job) return false;
+    const { port } = this;
     const id = job.id as string;
     const isKnown = this.#locked.has(id);
     this.#locked.set(id, job);
@@ -110,26 +150,44 @@ export class JobFetcher {
       const processing = this.#process(id).then(() => void this.#processing.delete(processing));
       this.#processing.add(processing);
     }
+    if (port.slots.waiting > 0) {
+      this.#slotTimer ??= setTimeout(() => port.requeueSlotless(), MAX_SLOT_WAIT_MS).unref();
+      this.#slotTimer.refresh();
+    }
     return true;
   }
 
-  #next(block: boolean): Promise<Job | undefined> {
-    const token = `${this.#token}:${++this.#fetches}`;
-    return this.client.retryForever(() => this.#worker.getNextJob(token, { block }));
+  async #nextJob(mayBlock: boolean): Promise<Job | undefined> {
+    const hasOffers = this.#offers.size > 0;
+    if (hasOffers) await this.#acceptOffer();
+    // The oldest first, since Redis searches its list of active jobs from that end.
+    const ended = this.#ended.shift();
+    if (ended) return this.#bullmq.complete(ended, true);
+    const block = mayBlock && !hasOffers;
+    if (block) this.#isIdle = true;
+    try {
+      const job = await this.#bullmq.fetch(block);
+      this.#firstFetch.resolve();
+      return job;
+    } finally {
+      if (block) this.#isIdle = false;
+    }
   }
 
-  async #completeAndFetch(ended: Job): Promise<Job | undefined> {
-    const token = ended.token as string;
-    const [json, id] = (await ended.moveToCompleted(null, token, true).catch(ignore)) || [];
-    return json ? Object.assign(Job.fromJSON(this.#worker, json, id), { token }) : undefined;
+  async #acceptOffer(): Promise<void> {
+    const { client, keys } = this.port;
+    for (const job of this.#offers) {
+      this.#offers.delete(job);
+      if (await client.runScript("ACCEPT_OFFER", [], [keys.bullmq, job])) return;
+    }
   }
 
   async #completeAll(): Promise<void> {
     clearTimeout(this.#completeTimer);
     this.#completeTimer = undefined;
-    const complete = (job: Job): Promise<unknown> =>
-      job.moveToCompleted(null, job.token as string, false);
-    await Promise.allSettled(this.#ended.splice(0).map(complete));
+    const jobs = this.#ended.splice(0);
+    await Promise.all(jobs.map((job) => this.#bullmq.complete(job, false)));
+    if (jobs.length > 0 && this.port.hasGlobalLimit) await this.#bullmq.wakeIdleWorker();
   }
 
   /** A job comes again if its lock ran out during an outage. Its body is then left to finish. */
@@ -138,14 +196,15 @@ export class JobFetcher {
     let disposition: JobDisposition;
     do {
       job = this.#locked.get(id) as Job;
-      disposition = this.#stopped ? "return" : await this.serve(job);
+      disposition = this.#stopped ? "return" : await this.port.serve(job);
     } while (this.#locked.get(id) !== job);
     this.#locked.delete(id);
-    const token = job.token as string;
     if (disposition === "complete") {
       this.#ended.push(job);
-      this.#completeTimer ??= setTimeout(() => this.#completeAll(), COMPLETE_WITHIN_MS);
-    } else if (disposition === "return") await job.moveToWait(token).catch(ignore);
-    else await job.moveToFailed(disposition, token, false).catch(ignore);
+      if (this.port.hasGlobalLimit) await this.#completeAll();
+      else this.#completeTimer ??= setTimeout(() => this.#completeAll(), COMPLETE_WITHIN_MS);
+    } else if (disposition === "return") await this.#bullmq.handBack(job);
+    else if (disposition !== "offered") await this.#bullmq.fail(job, disposition);
+    if (this.#offers.size > 0) void this.#takeOffersWhileIdle();
   }
 }

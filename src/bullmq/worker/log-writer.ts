@@ -1,22 +1,33 @@
+import type { PlanError } from "../../index.js";
 import { Batcher } from "../batcher.js";
-import type { Keys, RunKeys } from "../keys.js";
 import { entryOf, type JobMessage } from "../messages.js";
-import type { RedisClient } from "../redis-client.js";
+import type { RedisClient } from "../redis/client.js";
+import type { Keys, RunKeys } from "../redis/keys.js";
 
 export interface Operation {
   readonly size: number;
-  readonly values: [verb: Verb, job: string, execution: string, entry: string];
+  readonly values: [
+    verb: Verb,
+    job: string,
+    execution: string,
+    entry: string,
+    lockDuration?: string,
+  ];
   readonly resolve: ((state: string) => void) | undefined;
 }
 
-type Verb = "claim" | "say" | "end" | "return";
+type Verb = "claim" | "say" | "publish" | "check" | "end" | "return";
 
 /** What a log writer needs of an execution. */
 export interface LoggedExecution {
   readonly job: string;
   readonly name: string;
+  /** How long its claim locks the job for. */
+  readonly lockDuration: number;
   onNewOwner(): void;
   onRunGone(): void;
+  /** Aborts the body, and leaves its job to another worker. */
+  abortAndRequeue(why: string): void;
 }
 
 /** What a log writer needs of its worker. */
@@ -34,6 +45,10 @@ export class LogWriter {
   owner = "";
   /** The run's input, serialized. It comes with the first reply. */
   input: string | undefined;
+  /** When the latest reply came, on the monotonic clock. */
+  repliedAt = 0;
+  /** Once Redis has refused a batch for good, nothing more is sent: the log must have no gaps. */
+  refusal: PlanError | undefined;
   readonly #keys: RunKeys;
   readonly #batcher = new Batcher<Operation>((batch) => this.#send(batch));
 
@@ -49,9 +64,9 @@ export class LogWriter {
    * That is empty once the job has ended.
    */
   write(
-    verb: Exclude<Verb, "say">,
+    verb: Exclude<Verb, "say" | "publish">,
     execution: LoggedExecution,
-    message: JobMessage,
+    message?: JobMessage,
   ): Promise<string> {
     return new Promise((resolve) =>
       this.#batcher.add(operationOf(verb, execution, message, resolve)),
@@ -60,7 +75,11 @@ export class LogWriter {
 
   /** Takes the place of `outdated`, if nothing has been written since and it is not yet sent. */
   append(execution: LoggedExecution, message: JobMessage, outdated?: Operation): Operation {
-    const operation = operationOf("say", execution, message);
+    const operation = operationOf(
+      message.type === "publish" ? "publish" : "say",
+      execution,
+      message,
+    );
     this.#batcher.replace(outdated, operation);
     return operation;
   }
@@ -71,14 +90,28 @@ export class LogWriter {
   }
 
   async #send(batch: Operation[]): Promise<void> {
+    let states: string[] = [];
+    try {
+      if (!this.refusal) states = await this.#runScript(batch);
+    } catch (error) {
+      this.refusal = error as PlanError;
+    }
+    if (this.refusal) {
+      for (const execution of this.executions)
+        execution.abortAndRequeue("Redis refuses its worker");
+    }
+    this.repliedAt = performance.now();
+    for (const [at, { resolve }] of batch.entries()) resolve?.(states[at] ?? "");
+  }
+
+  async #runScript(batch: Operation[]): Promise<string[]> {
     const { port } = this;
     const { client, keys } = port;
     const operations = JSON.stringify(batch.map((operation) => operation.values));
     const wanted = this.input === undefined ? "input" : "";
-    const args = [port.id, port.nextBatch(), keys.inbox, operations, wanted];
+    const args = [port.id, port.nextBatch(), keys.inbox, operations, wanted, keys.bullmq];
     const reply = await client.runScript("WORKER_BATCH", this.#keys, args);
     const [owner, stateList, input] = reply ?? ["", "", null];
-    const states = stateList.split(" ");
     this.input ??= input ?? undefined;
     const isNew = owner !== this.owner;
     this.owner = owner;
@@ -87,16 +120,18 @@ export class LogWriter {
       else if (isNew) execution.onNewOwner();
       else break;
     }
-    for (const [at, { resolve }] of batch.entries()) resolve?.(states[at] ?? "");
+    return stateList.split(" ");
   }
 }
 
 function operationOf(
   verb: Verb,
-  { job, name }: LoggedExecution,
-  message: JobMessage,
+  { job, name, lockDuration }: LoggedExecution,
+  message: JobMessage | undefined,
   resolve?: Operation["resolve"],
 ): Operation {
-  const entry = entryOf(job, message);
-  return { size: entry.length, values: [verb, job, name, entry], resolve };
+  const entry = message ? entryOf(job, message) : "";
+  const values: Operation["values"] = [verb, job, name, entry];
+  if (verb === "claim") values.push(String(lockDuration));
+  return { size: entry.length, values, resolve };
 }

@@ -1,3 +1,4 @@
+import type { GlobalConcurrency } from "./global-concurrency.js";
 import type { Slots } from "./slots.js";
 
 /** A read that is answered from history is back sooner, and would only lose its slot to a new job. */
@@ -12,7 +13,11 @@ export class SlotLease {
   #timer: ReturnType<typeof setTimeout> | undefined;
   readonly #waiting = new Set<() => void>();
 
-  constructor(private readonly slots: Slots) {}
+  constructor(
+    private readonly slots: Slots,
+    private readonly global: GlobalConcurrency,
+    private readonly job: string,
+  ) {}
 
   acquire(): Promise<void> {
     return new Promise((resolve) => {
@@ -29,10 +34,11 @@ export class SlotLease {
 
   /** Waits for a read, which never rejects. The last one returns only when it has a slot again. */
   async lendDuring<T>(read: Promise<T>): Promise<T> {
-    if (this.#reads++ === 0) this.#timer = setTimeout(() => this.#returnSlot(), LEND_AFTER_MS);
+    if (this.#reads++ === 0) this.#timer = setTimeout(() => this.#lend(), LEND_AFTER_MS);
     const answer = await read;
     if (--this.#reads === 0) {
       clearTimeout(this.#timer);
+      await this.global.reclaim(this.job, () => this.#bypassed);
       await this.acquire();
     }
     return answer;
@@ -47,6 +53,11 @@ export class SlotLease {
   release(wasBrief: boolean): void {
     this.slots.lastBodyWasBrief = wasBrief;
     this.bypass();
+    this.#returnSlot();
+  }
+
+  #lend(): void {
+    if (!this.#bypassed) this.global.lend(this.job);
     this.#returnSlot();
   }
 

@@ -10,15 +10,15 @@ export interface WorkerOptions extends QueueOptions {
   /** Bodies at work at once on this worker. One that waits for a read does not count. Default: 1. */
   concurrency?: number | undefined;
   /**
-   * How long the worker may be silent before its jobs go to another. No body may block the thread
-   * for so long. Default: 10,000.
+   * How long the worker may be silent before its jobs go to another. A body that blocks the
+   * thread for so long may be called twice. Default: 10,000.
    */
   lockDuration?: number | undefined;
   /** How often it looks for the jobs of silent workers. Default: 2000. */
   stalledInterval?: number | undefined;
   /** How many workers one attempt may be lost with. With one more, it fails. Default: 3. */
   maxCrashes?: number | undefined;
-  /** Called once for each outage of Redis, and for jobs that it cannot read. Default: `console.error`. */
+  /** Called once for each outage or refusal of Redis, and for jobs that it cannot read. Default: `console.error`. */
   onError?: ((error: Error) => void) | undefined;
 }
 

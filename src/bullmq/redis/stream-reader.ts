@@ -1,6 +1,8 @@
-import type { ConnectionOptions } from "./queue-options.js";
-import { RedisClient } from "./redis-client.js";
+import { defer } from "../../internal.js";
+import type { ConnectionOptions } from "../queue-options.js";
+import { RedisClient } from "./client.js";
 
+const REFUSED_RETRY_MS = 1000;
 const BLOCK_MS = 5000;
 export const PAGE_SIZE = 100;
 export const START = "0-0";
@@ -28,10 +30,26 @@ export class RedisStreamReader<Line> {
   readDelay = (): number => 0;
   readonly #cursors = new Map<string, Cursor<Line>>();
 
-  constructor(connection: ConnectionOptions, key: string, cursor: Cursor<Line>) {
+  readonly #firstRead = defer<void>();
+  #hasRead = false;
+
+  /** `writer` is the client that sends the other commands to the same server. */
+  constructor(
+    connection: ConnectionOptions,
+    writer: RedisClient,
+    key: string,
+    cursor: Cursor<Line>,
+  ) {
     this.client = new RedisClient(connection);
     this.subscribe(key, cursor);
+    // A reader gets no error from a master that has become a replica, so it follows the writer.
+    writer.redis.once("ready", () => writer.redis.on("ready", () => this.#reconnect()));
     void this.#read();
+  }
+
+  /** Resolves when a read has worked. */
+  get ready(): Promise<void> {
+    return this.#firstRead.promise;
   }
 
   /** Takes effect with the next read, so write to a stream that it reads to end this one. */
@@ -43,15 +61,32 @@ export class RedisStreamReader<Line> {
     this.#cursors.delete(key);
   }
 
+  #reconnect(): void {
+    const { redis, isClosed } = this.client;
+    if (redis.status === "ready" && !isClosed) redis.disconnect(true);
+  }
+
+  #readOnce(): Promise<[string, Page][] | null> {
+    const keys = [...this.#cursors.keys()];
+    const positions = [...this.#cursors.values()].map(({ after }) => after);
+    const block = this.#hasRead ? ["BLOCK", BLOCK_MS] : [];
+    const args = ["COUNT", PAGE_SIZE, ...block, "STREAMS", ...keys, ...positions];
+    return this.client.redis.call("xread", args) as Promise<[string, Page][] | null>;
+  }
+
   async #read(): Promise<void> {
     const { client } = this;
     while (!client.isClosed) {
-      const pages = await client.retryForever(() => {
-        const keys = [...this.#cursors.keys()];
-        const positions = [...this.#cursors.values()].map(({ after }) => after);
-        const args = ["COUNT", PAGE_SIZE, "BLOCK", BLOCK_MS, "STREAMS", ...keys, ...positions];
-        return client.redis.call("xread", args) as Promise<[string, Page][] | null>;
-      });
+      let pages: [string, Page][] | null | undefined;
+      try {
+        pages = await client.retry(() => this.#readOnce());
+      } catch {
+        // The client has reported it.
+        await client.sleep(REFUSED_RETRY_MS);
+        continue;
+      }
+      this.#hasRead = true;
+      this.#firstRead.resolve();
       for (const [key, page] of pages ?? []) {
         const cursor = this.#cursors.get(key);
         if (cursor && !client.isClosed) readPage(page, cursor);

@@ -4,6 +4,8 @@
 // A run's `jobs` hash has its unfinished jobs. Each is "queued", or the name of the execution that
 // has it, with a "!" before it once it is aborted. A job that is not there is never called.
 
+import { HOLD_LOCK } from "./lua.js";
+
 const SHARED = `
 local meta, jobs, log = KEYS[1], KEYS[2], KEYS[3]
 local sender, batch, inboxes, operations = ARGV[1], tonumber(ARGV[2]), ARGV[3], cjson.decode(ARGV[4])
@@ -54,6 +56,7 @@ end
 const COORDINATOR_BATCH = `${SHARED}
 if not owner then return "missing" end
 if owner ~= sender then return "taken" end
+if redis.call("EXISTS", log) == 0 then return "missing" end
 if last >= batch then return "ok" end
 if last < batch - 1 then return "missing" end
 if ARGV[5] ~= "" then redis.call("XTRIM", log, "MINID", ARGV[5]) end
@@ -81,31 +84,55 @@ for _, key in ipairs(KEYS) do redis.call("PEXPIRE", key, expiry) end
 return "ok"
 `;
 
-/** Returns the run's owner, the state of each operation's job, and the run's input if that is asked for. */
-const WORKER_BATCH = `${SHARED}
+/**
+ * Returns the run's owner, the state of each operation's job, and the run's input if that is asked
+ * for. The state is "-" after a claim of a job that BullMQ has taken from the worker.
+ *
+ * The events and the outcome of an execution that has been replaced are logged as `late`.
+ */
+const WORKER_BATCH = `${SHARED}${HOLD_LOCK}
 if not owner then return false end
-local ids, finalStates = {}, {}
+local queue, ids, finalStates = ARGV[6], {}, {}
 for at, operation in ipairs(operations) do ids[at] = operation[2] end
 load(ids)
-for at, operation in ipairs(operations) do
-  local verb, job, execution, entry = unpack(operation)
+
+local function replace(state)
+  if state ~= "queued" then sendCommand(state, '{"type":"replaced"}') end
+end
+
+local function claim(job, state, execution, entry, lockDuration)
+  if string.sub(state, 1, 1) == "!" then return drop(job) end
+  if holdLock(queue, job, sender, lockDuration) then
+    if state ~= execution then replace(state) end
+    set(job, execution)
+    return append(entry)
+  end
+  if state == execution then
+    set(job, "queued")
+    append('{"type":"returned","job":"' .. job .. '"}')
+  end
+  return "-"
+end
+
+local function apply(verb, job, execution, entry, lockDuration)
   local state = states[job]
-  if state and last < batch then
-    if verb ~= "claim" then
-      if state == execution or state == "!" .. execution then
-        append(entry)
-        if verb == "end" then set(job, false)
-        elseif verb == "return" and state == execution then set(job, "queued") end
-      end
-    elseif string.sub(state, 1, 1) == "!" then
-      drop(job)
-    else
-      if state ~= "queued" then sendCommand(state, '{"type":"replaced"}') end
-      set(job, execution)
-      append(entry)
+  if not state or verb == "check" then return end
+  if verb == "claim" then return claim(job, state, execution, entry, lockDuration) end
+  if state == execution or state == "!" .. execution then
+    append(entry)
+    if verb == "end" then set(job, false)
+    elseif verb == "return" and state == execution then set(job, "queued") end
+  elseif (verb == "publish" or verb == "end") and string.sub(state, 1, 1) ~= "!" then
+    append('{"late":"' .. execution .. '",' .. string.sub(entry, 2))
+    if verb == "end" then
+      replace(state)
+      set(job, false)
     end
   end
-  finalStates[at] = states[job] or ""
+end
+
+for at, operation in ipairs(operations) do
+  finalStates[at] = last < batch and apply(unpack(operation)) or states[ids[at]] or ""
 end
 if #operations > 0 and last < batch then commit() end
 return { owner, table.concat(finalStates, " "), ARGV[5] == "input" and redis.call("HGET", meta, "input") }
@@ -133,8 +160,9 @@ if earlier then
 end
 local meta = runs .. id
 redis.call("HSET", meta, "owner", owner, "plan", plan, "input", input, "expiry", expiry)
+redis.call("PEXPIRE", meta, expiry)
 redis.call("XADD", meta .. ":log", "*", "lines", "[]")
-for _, part in ipairs({ "", ":jobs", ":log" }) do redis.call("PEXPIRE", meta .. part, expiry) end
+for _, part in ipairs({ ":jobs", ":log" }) do redis.call("PEXPIRE", meta .. part, expiry) end
 if name then redis.call("SET", name, id, "PX", expiry) end
 return { id, obsolete }
 `;
@@ -150,47 +178,26 @@ if redis.call("HGET", KEYS[1], "owner") ~= ARGV[1] then return {} end
 return deleteKeys(KEYS[1])
 `;
 
-/** Redis's own time, so that the machines' clocks need not agree. */
-const NOW = `
-local time = redis.call("TIME")
-local now = time[1] * 1000 + math.floor(time[2] / 1000)
-`;
-
-const HEARTBEAT = `${NOW}
-redis.call("ZREMRANGEBYSCORE", KEYS[1], 0, now)
-redis.call("ZADD", KEYS[1], now + ARGV[2], ARGV[1])
-if redis.call("PTTL", KEYS[1]) < tonumber(ARGV[2]) then redis.call("PEXPIRE", KEYS[1], ARGV[2]) end
-redis.call("XTRIM", KEYS[2], "MINID", ARGV[3])
-`;
-
-const LIST_WORKERS = `${NOW}
-return redis.call("ZRANGEBYSCORE", KEYS[1], now, "+inf")
-`;
-
 const WAKE_READER = `
 redis.call("XADD", KEYS[1], "MAXLEN", 1, "*", "lines", "[]")
 redis.call("PEXPIRE", KEYS[1], 60000)
 `;
 
-export const SCRIPTS = {
+export const RUN_SCRIPTS = {
   COORDINATOR_BATCH,
   WORKER_BATCH,
   OPEN_RUN,
   RELEASE_NAME,
   DELETE_RUN,
-  HEARTBEAT,
-  LIST_WORKERS,
   WAKE_READER,
 };
 
 /** What each script returns. */
-export interface ScriptReplies {
+export interface RunScriptReplies {
   COORDINATOR_BATCH: "ok" | "missing" | "taken";
   WORKER_BATCH: [owner: string, states: string, input: string | null] | null;
   OPEN_RUN: [id: string, obsolete: string[]];
   RELEASE_NAME: null;
   DELETE_RUN: string[];
-  HEARTBEAT: null;
-  LIST_WORKERS: string[];
   WAKE_READER: null;
 }

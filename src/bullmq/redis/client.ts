@@ -1,8 +1,15 @@
 import { Redis, type RedisOptions } from "ioredis";
-import { defer, describeError } from "../internal.js";
-import type { ConnectionOptions } from "./queue-options.js";
-import { SCRIPTS, type ScriptReplies } from "./scripts.js";
-import { settlesWithin } from "./settles-within.js";
+import { PlanError } from "../../index.js";
+import { defer, describeError } from "../../internal.js";
+import type { ConnectionOptions } from "../queue-options.js";
+import { settlesWithin } from "../settles-within.js";
+import { ignore, isFromCluster, isFromReplica, isPermanent } from "./errors.js";
+import type { Keys } from "./keys.js";
+import { QUEUE_SCRIPTS, type QueueScriptReplies } from "./queue-scripts.js";
+import { RUN_SCRIPTS, type RunScriptReplies } from "./run-scripts.js";
+
+const SCRIPTS = Object.entries({ ...RUN_SCRIPTS, ...QUEUE_SCRIPTS });
+type ScriptReplies = RunScriptReplies & QueueScriptReplies;
 
 const RETRY_MS = 250;
 const STEP_MS = 100;
@@ -12,10 +19,17 @@ const DEFAULTS: RedisOptions = {
   // Well above the longest blocking read, so that only a dead connection is silent for so long.
   socketTimeout: 20_000,
   disconnectTimeout: 200,
+  // After a failover, the same address may lead to the new master.
+  reconnectOnError: isFromReplica,
 };
 
-/** These override a user's options: a command waits for Redis, however long that takes. */
-const FIXED: RedisOptions = {
+/**
+ * These override a user's options: a command waits for Redis, however long that takes, and replies
+ * have the shapes that this code and BullMQ expect.
+ */
+const FIXED: RedisOptions & { replyMapping: "legacy" } = {
+  replyMapping: "legacy",
+  stringNumbers: false,
   maxRetriesPerRequest: null,
   commandTimeout: undefined,
   enableOfflineQueue: true,
@@ -26,11 +40,18 @@ const FIXED: RedisOptions = {
 
 type Script = (...parts: (string | number | readonly (string | number)[])[]) => Promise<never>;
 
+const textOf = (error: unknown): string =>
+  describeError(error) || String((error as { code?: string }).code);
+
 /** One connection to Redis, which outlasts any outage until it is closed. */
 export class RedisClient {
   readonly redis: Redis;
   /** Called when `currentError` may have changed. */
   onChange = (): void => {};
+  /** Called when a command meets an error that no retry can mend. */
+  onCommandRefused = (_: PlanError): void => {};
+  /** Called for such an error that belongs to no command of ours, as when the password is wrong. */
+  onRefused = (_: PlanError): void => {};
   #error: unknown;
   #failingCommands = 0;
   #closed = false;
@@ -40,13 +61,16 @@ export class RedisClient {
   constructor({ url, ...given }: ConnectionOptions) {
     const options = { ...DEFAULTS, ...given, ...FIXED };
     this.redis = url === undefined ? new Redis(options as never) : new Redis(url, options as never);
-    for (const [name, lua] of Object.entries(SCRIPTS)) this.redis.defineCommand(name, { lua });
+    for (const [name, lua] of SCRIPTS) this.redis.defineCommand(name, { lua });
     this.redis.on("error", (error) => {
       this.#error = error;
+      this.reportIfPermanent(error);
+      // When it cannot select its database, ioredis would go on in the first.
+      if (isPermanent(error) && this.redis.status === "connect") this.redis.disconnect(true);
       this.onChange();
     });
     this.redis.on("ready", () => {
-      this.#error = undefined;
+      if (this.#failingCommands === 0) this.#error = undefined;
       this.#ready.resolve();
       this.redis.once("close", () => {
         this.#ready = defer();
@@ -71,11 +95,12 @@ export class RedisClient {
 
   /** Names the server, and the latest error if there is one. It never holds a password. */
   get description(): string {
+    return this.#error === undefined ? this.#server : `${this.#server} (${textOf(this.#error)})`;
+  }
+
+  get #server(): string {
     const { path, host, port, sentinels, name } = this.redis.options;
-    const address = sentinels ? `the master ${name}` : (path ?? `${host}:${port}`);
-    if (this.#error === undefined) return `Redis at ${address}`;
-    const cause = describeError(this.#error) || (this.#error as { code?: string }).code;
-    return `Redis at ${address} (${cause})`;
+    return `Redis at ${sentinels ? `the master ${name}` : (path ?? `${host}:${port}`)}`;
   }
 
   /** Why Redis cannot be used now, if it is known that it cannot. */
@@ -83,32 +108,59 @@ export class RedisClient {
     return this.isUp ? undefined : this.#error;
   }
 
-  /** Runs a script until it works. Resolves to nothing if the client is closed first. */
+  /** Has a BullMQ `Queue` or `Worker` use this connection. */
+  bullmqOptions({ prefix }: Keys): { connection: Redis; prefix: string; skipVersionCheck: true } {
+    // The check takes `INFO`, which restricted users lack, and BullMQ never recovers if it fails.
+    return { connection: this.redis, prefix, skipVersionCheck: true };
+  }
+
+  /** Gives the warning that is part of BullMQ's version check, if the user may ask for `INFO`. */
+  warnOfEviction(): void {
+    this.redis.info("memory").then((info) => {
+      const policy = /maxmemory_policy:(\S+)/.exec(info)?.[1] ?? "noeviction";
+      if (policy === "noeviction") return;
+      console.warn(`${this.#server} may evict jobs: its policy is ${policy}, not noeviction.`);
+    }, ignore);
+  }
+
+  readonly reportIfPermanent = (error: unknown): void => {
+    if (!this.#closed && isPermanent(error)) this.onRefused(this.#toRefusal(error));
+  };
+
+  #toRefusal(cause: unknown): PlanError {
+    const hint = isFromCluster(cause) ? " Redis Cluster is not supported." : "";
+    const message = `${this.#server} cannot be used: ${textOf(cause).replace(/\.$/, "")}.${hint}`;
+    return new PlanError("closed", message, { cause });
+  }
+
+  /** Runs a script as `retry` runs a command. */
   runScript<Name extends keyof ScriptReplies>(
     name: Name,
     keys: readonly string[],
     values: readonly (string | number)[] = [],
   ): Promise<ScriptReplies[Name] | undefined> {
     const scripts = this.redis as unknown as Record<Name, Script>;
-    return this.retryForever(() => scripts[name](keys.length, keys, values));
+    return this.retry(() => scripts[name](keys.length, keys, values));
   }
 
-  /** Has the commands of this turn of the event loop go out in one system call. */
-  corkWrites(): void {
-    const { stream, status } = this.redis;
-    if (status !== "ready" || stream.writableCorked) return;
-    stream.cork();
-    setImmediate(() => setImmediate(() => stream.uncork()));
-  }
-
-  /** Repeats a command that Redis refuses, as when it is out of memory or has become a replica. */
-  async retryForever<T>(command: () => Promise<T>): Promise<T | undefined> {
+  /**
+   * Repeats a command for as long as Redis refuses it for a time, as when it is out of memory.
+   * Resolves to nothing if the client is closed first.
+   *
+   * @throws `closed` on an error that no retry can mend.
+   */
+  async retry<T>(command: () => Promise<T>): Promise<T | undefined> {
     let failed = false;
     try {
       while (!this.#closed) {
         try {
           return await command();
         } catch (error) {
+          if (isPermanent(error) && !this.#closed) {
+            const refusal = this.#toRefusal(error);
+            this.onCommandRefused(refusal);
+            throw refusal;
+          }
           if (!failed) this.#failingCommands++;
           failed = true;
           this.#error = error;

@@ -5,10 +5,14 @@ const escapeName = (name: string): string =>
 /** What Redis holds of one run: its owner and input, its unfinished jobs, and its log. */
 export type RunKeys = readonly [meta: string, jobs: string, log: string];
 
+export const DEFAULT_PREFIX = "bull";
+
 /** The names of what planchart keeps in Redis for one BullMQ queue. */
 export class Keys {
   /** The name that BullMQ knows the queue by. */
   readonly queue: string;
+  /** What BullMQ's keys of the queue begin with. */
+  readonly bullmq: string;
   /** The workers, each scored by when it will count as gone. */
   readonly workers: string;
   /** Followed by the id of a worker or an executor. */
@@ -17,13 +21,17 @@ export class Keys {
   readonly runs: string;
   readonly #names: string;
 
-  constructor(queue: string) {
+  constructor(
+    queue: string,
+    readonly prefix: string,
+  ) {
     this.queue = escapeName(queue);
-    const prefix = `planchart:${this.queue}:`;
-    this.workers = `${prefix}workers`;
-    this.inbox = `${prefix}inbox:`;
-    this.runs = `${prefix}run:`;
-    this.#names = `${prefix}name:`;
+    this.bullmq = `${prefix}:${this.queue}:`;
+    const own = `${prefix === DEFAULT_PREFIX ? "" : `${prefix}:`}planchart:${this.queue}:`;
+    this.workers = `${own}workers`;
+    this.inbox = `${own}inbox:`;
+    this.runs = `${own}run:`;
+    this.#names = `${own}name:`;
   }
 
   ofRun(id: string): RunKeys {
