@@ -1,11 +1,11 @@
 import type { RunStatus, Subscription } from "../index.js";
+import { callSafely } from "../internal.js";
 import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
 import { LEVELS, type LogLevel, type LogOptions, parseLogOptions } from "./log-options.js";
 import { summarise } from "./summarise.js";
 import { createTaskChangeFormatter, formatDuration } from "./task-log-entries.js";
-import { printableJson, truncate } from "./text.js";
+import { printableJson, quoteName, truncate } from "./text.js";
 
-const MAX_NAME_LENGTH = 200;
 const MAX_VALUE_LENGTH = 500;
 
 const LEVEL_OF: Record<RunStatus, LogLevel> = {
@@ -16,8 +16,6 @@ const LEVEL_OF: Record<RunStatus, LogLevel> = {
   failed: "error",
   cancelled: "warn",
 };
-
-const quote = (name: string): string => printableJson(truncate(name, MAX_NAME_LENGTH));
 
 /**
  * Logs a line for each change of a run, from now until it ends or `unsubscribe` is called.
@@ -32,22 +30,23 @@ export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription
   const startedAt = run.now();
   const formatTaskChange = createTaskChangeFormatter(run);
 
-  // It returns what `log` does, so that the run reports a rejection as it does a throw.
-  function write(at: number, level: LogLevel, message: string): unknown {
-    if (LEVELS.indexOf(level) > LEVELS.indexOf(minLevel)) return undefined;
-    return log(`+${formatDuration(Math.max(0, at - startedAt))} ${level} ${quote(id)} ${message}`);
+  function write(at: number, level: LogLevel, message: string): void {
+    if (LEVELS.indexOf(level) > LEVELS.indexOf(minLevel)) return;
+    const time = formatDuration(Math.max(0, at - startedAt));
+    callSafely(log, `+${time} ${level} ${quoteName(id)} ${message}`);
   }
 
   const subscriptions = [
     run.on("plan", ({ status, at }) => write(at, LEVEL_OF[status], `run ${status}`)),
     run.on("task", (change) => {
-      const [level, message] = formatTaskChange(change);
-      return write(change.at, level, `task ${quote(change.name)} ${message}`);
+      for (const [level, message] of formatTaskChange(change)) {
+        write(change.at, level, `task ${quoteName(change.name)} ${message}`);
+      }
     }),
     ...(minLevel === "debug" ? topics : []).map(({ name }) =>
       run.subscribe(name, (value) => {
         const shown = truncate(printableJson(summarise(value)), MAX_VALUE_LENGTH);
-        return write(run.now(), "debug", `topic ${quote(name)} got ${shown}`);
+        write(run.now(), "debug", `topic ${quoteName(name)} got ${shown}`);
       }),
     ),
   ];

@@ -1,3 +1,4 @@
+import { isError, tagOf } from "../internal.js";
 import { truncate } from "./text.js";
 
 const MAX_CHARACTERS = 2000;
@@ -16,14 +17,9 @@ interface Traversal {
 
 type Fields = Record<string, unknown>;
 
-/** Unlike `instanceof`, it holds for values of other realms. */
-const kindOf = (value: object): string => Object.prototype.toString.call(value).slice(8, -1);
-
-const isError = (value: object): boolean => value instanceof Error || kindOf(value) === "Error";
-
 /** A few words for an object whose properties are of no use, or too many. */
 function labelOf(value: object): string | undefined {
-  const kind = kindOf(value);
+  const kind = tagOf(value);
   const { byteLength, size, name, nodeType, nodeName, id } = value as Fields;
   if (ArrayBuffer.isView(value) || kind.endsWith("ArrayBuffer")) {
     return `[${kind}, ${byteLength} bytes]`;
@@ -62,7 +58,7 @@ function visitObject(value: object, traversal: Traversal): unknown {
   if (isError(value)) {
     return visitFields(value, [...new Set([...ERROR_KEYS, ...Object.keys(value)])], traversal);
   }
-  const kind = kindOf(value);
+  const kind = tagOf(value);
   if (kind === "Map" || kind === "Set") {
     const collection = value as Set<unknown>;
     return { [kind]: visitItems(collection, collection.size, traversal) };
@@ -84,7 +80,7 @@ function visitValue(value: unknown, traversal: Traversal): unknown {
   const label = labelOf(value);
   if (label) return truncate(label, MAX_CHARACTERS);
   if (traversal.ancestors.includes(value)) return "[Circular]";
-  if (traversal.ancestors.length === MAX_DEPTH) return `[${kindOf(value)}]`;
+  if (traversal.ancestors.length === MAX_DEPTH) return `[${tagOf(value)}]`;
   traversal.ancestors.push(value);
   try {
     return visitObject(value, traversal);

@@ -19,3 +19,8 @@ export function truncate(text: string, maxLength: number): string {
 /** JSON that is safe to print, so that a user's text can never pass for the words around it. */
 export const printableJson = (value: unknown): string =>
   printable(JSON.stringify(value) ?? "undefined");
+
+const MAX_NAME_LENGTH = 200;
+
+/** A name in a log, as JSON of bounded length. */
+export const quoteName = (name: string): string => printableJson(truncate(name, MAX_NAME_LENGTH));

@@ -54,7 +54,8 @@ function spansOf(task: TaskHandle, now: number): Span[] {
     }));
   const { state, attempts } = history.at(-1) as TaskChange;
   const why = endReasonOf(task);
-  const args = { state, attempts, ...(why !== undefined && { why }) };
+  const missed = Object.values(task.report().missed ?? {}).reduce((sum, count) => sum + count, 0);
+  const args = { state, attempts, ...(why !== undefined && { why }), ...(missed && { missed }) };
   return [
     { name, cat: "task", args, from: times[0] as number, to: times[parts.length] as number },
     ...parts.filter(({ cat, from, to }) => cat === "running" || to > from),

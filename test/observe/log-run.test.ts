@@ -1,7 +1,8 @@
+import { runInNewContext } from "node:vm";
 import { createPlan } from "planchart";
-import { logRun } from "planchart/observe";
+import { logRun, toTrace } from "planchart/observe";
 import { expect, test, vi } from "vitest";
-import { createHarness, thrownBy } from "../support/harness.js";
+import { collect, createHarness, thrownBy } from "../support/harness.js";
 
 async function logged(define, level?) {
   const harness = createHarness();
@@ -120,4 +121,43 @@ test("wrong arguments are refused", () => {
       message: `\`logRun\` takes ${words}.`,
     });
   }
+});
+
+const lateReader = ({ takes }, options = {}) =>
+  createPlan({ topics: { rows: { history: 1 } }, ...options })
+    .task("source", {
+      out: { row: "rows" },
+      run: takes(1, ({ publish }) => [1, 2, 3].map((row) => publish("row", row))),
+    })
+    .task("reader", { in: "rows", after: "source", run: ({ stream }) => collect(stream("rows")) });
+
+test.each([{}, { keep: 0 }])(
+  "it says how many events a reader missed, with %o",
+  async (options) => {
+    expect(await logged((harness) => lateReader(harness, options), "warn")).toEqual([
+      '+1ms warn "plan" task "reader" missed 2 events of topic "rows"',
+    ]);
+  },
+);
+
+test("so does a trace", async () => {
+  const harness = createHarness();
+  const run = harness.start(lateReader(harness));
+  await harness.finish(run);
+  const slice = toTrace(run).traceEvents.find(({ name }) => name === "reader");
+  expect(slice.args).toEqual({ state: "done", attempts: 1, missed: 2 });
+});
+
+test("an error from another realm is logged as any other", async () => {
+  const error = runInNewContext('new RangeError("too far")');
+  const [line] = await logged(({ fails }) => createPlan().task("a", fails(1, error)), "error");
+  expect(line).toBe('+1ms error "plan" task "a" failed after 1ms: "RangeError: too far"');
+});
+
+test("a nested plan's failure names each task on the way down, in plain quotes", async () => {
+  const define = ({ fails }) =>
+    createPlan().task("a", createPlan().task("b", createPlan().task("c", fails(1, Error("no")))));
+  expect((await logged(define, "error"))[0]).toBe(
+    '+1ms error "plan" task "a" failed after 1ms: task "b" failed: task "c" failed: "Error: no"',
+  );
 });
