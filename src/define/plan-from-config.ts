@@ -2,6 +2,7 @@ import { checkSize, duplicateError } from "../../machines/plan/building/build.js
 import { PlanError } from "../../machines/plan/state/plan-error.js";
 import type { TaskSpec } from "../../machines/plan/state/spec.js";
 import { describeError, quote, suggest } from "../../machines/plan/state/wording.js";
+import { hintForName, hintForTaskKey } from "./config-hints.js";
 import { createPlan } from "./create-plan.js";
 import { type Expectation, Fields, FUNCTION, isRecord } from "./fields.js";
 import { isBody } from "./parse-body.js";
@@ -22,7 +23,8 @@ function loadDefinition(load: (name: string) => unknown, name: string): object |
   try {
     found = load(name);
   } catch (cause) {
-    const message = `Task ${quote(name)}: \`load\` threw: ${describeError(cause)}`;
+    const hint = hintForTaskKey(name);
+    const message = `Task ${quote(name)}: \`load\` threw: ${describeError(cause)}${hint && `\n${hint.trim()}`}`;
     throw new PlanError("invalid-plan", message, { cause });
   }
   // `registry[name]` finds "constructor" and its like in any object.
@@ -62,7 +64,10 @@ export function planFromConfig<Types extends PlanTypes = Record<never, never>>(
     if (listed.has(name)) throw duplicateError(name);
     listed.add(name);
     const loaded = load(name);
-    if (!loaded && !("run" in own)) new Fields("Task", name).refuse("load", "does not know it.");
+    if (!loaded && !("run" in own)) {
+      const hint = Array.isArray(config) ? hintForName(name) : hintForTaskKey(name);
+      new Fields("Task", name).refuse("load", `does not know it.${hint}`);
+    }
     add(name, { ...loaded, ...own });
   }
 
@@ -87,7 +92,7 @@ export function planFromConfig<Types extends PlanTypes = Record<never, never>>(
     if (known.has(name)) continue;
     known.delete(task.name);
     const problem = `names ${quote(name)}, which is no topic, and \`load\` does not know it.`;
-    new Fields("Task", task.name).refuse(field, problem + suggest(name, known));
+    new Fields("Task", task.name).refuse(field, problem + hintForName(name) + suggest(name, known));
   }
 
   // Making the machine checks the links, so that a bad file is refused where it is read.

@@ -240,6 +240,57 @@ describe("refusals", () => {
   });
 
   test.each([
+    [
+      ["\ufeffa"],
+      'Task "\\ufeffa": `load` does not know it. The name starts with a byte-order mark',
+    ],
+    [{ "\ufeffa": {} }, "byte-order mark"],
+    [{ a: {}, b: { "@needs": "\ufeffa" } }, /byte-order mark.* Did you mean "a"\?$/],
+    [{ a: { "\ufeff@needs": "b" } }, "byte-order mark"],
+    [["a\r"], "the invisible character U+000D."],
+    [{ a: "b\u200b" }, "the invisible character U+200B."],
+    [["a\u00a0"], "the invisible character U+00A0."],
+    [{ a: { "@after": "b " } }, "starts or ends with a space"],
+    [{ a: { "@needs": "b, c" } }, "Several names are written as a list"],
+    [{ tasks: { a: {} } }, '`config["tasks"]` is not a task. Tasks stand at the top'],
+    [{ version: 1, tasks: { a: "b" } }, '`config["tasks"]` is not a task.'],
+    [{ tasks: [{ name: "a" }] }, '`config["tasks"]` is not a task.'],
+    [{ tasks: ["a", "b"] }, "pass what this key wraps"],
+    [{ default: { a: {} } }, "pass what this key wraps"],
+    [{ $comment: "Builds a.", a: {} }, /^Task "\$comment": .* has no comments or metadata/],
+    [{ "//": ["two", "lines"] }, "has no comments"],
+    [{ $id: "plan.json" }, "has no comments or metadata"],
+    [
+      { a: { $comment: "First." } },
+      /`\$comment` is not a known field. A configuration has no comments.$/,
+    ],
+    [{ a: { "@description": "First." } }, /has no comments.$/],
+    [{ concurrency: 2, a: {} }, "It is an option of the plan"],
+    [{ resources: { net: 2 }, a: {} }, "It is an option of the plan"],
+    [{ "@needs": "a" }, "belongs inside a task"],
+    [{ a: { "@out:result": "t" } }, 'Write it as a map: "@out": { "result": … }.'],
+    [{ a: { "@timeout": "5s" } }, "It is a time in milliseconds."],
+    [[{ name: "a" }], "write an object of tasks by name"],
+    ['{ "a": {} }', "Pass the parsed data"],
+    [Buffer.from("[]"), "Pass the parsed data"],
+    [Promise.resolve([]), "await it first"],
+    [{ [Symbol.toStringTag]: "Module" }, "pass its `default` export"],
+  ])("%j names the cause", (config, message) => {
+    expect(() => from(bodies, config)).toThrow(message);
+  });
+
+  test("a `load` that throws for a name gets the same hints", () => {
+    const load = () => JSON.parse("{");
+    expect(() => planFromConfig(["\ufeffa"], { load })).toThrow("byte-order mark");
+  });
+
+  test("a name that would get a hint is a task, if `load` knows it", async () => {
+    const config = { tasks: ["$comment"], $comment: {}, concurrency: { "@retry": 1 }, "a, b": "" };
+    const results = await planFromConfig(config, { load: () => named }).run();
+    expect(Object.values(results)).toEqual(Object.keys(config));
+  });
+
+  test.each([
     [undefined, "`load` must be a function, but got undefined."],
     [{ load: {} }, "`load` must be a function, but got an object."],
     [{ load: () => named, concurency: 1 }, 'Did you mean "concurrency"?'],
