@@ -146,6 +146,16 @@ describe("close", () => {
     expect(takeLog()).toEqual(["start a", "b(CANCELLED)", "closed()"]);
   });
 
+  test("from a cancelled operation's callback, calls back within the same done", () => {
+    const { queue, push, done, takeLog, record } = loggingQueue();
+    push("a");
+    push("b", () => queue.close(record("second")));
+    push("c");
+    queue.close(record("first"));
+    done.a();
+    expect(takeLog()).toEqual(["start a", "a()", "c(CANCELLED)", "first()", "second()"]);
+  });
+
   test("a later push gets CANCELLED from a timer, even before earlier ones", () => {
     const { queue, push, done, takeLog } = loggingQueue();
     push("a");

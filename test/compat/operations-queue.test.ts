@@ -163,6 +163,16 @@ describe("scheduling", () => {
     expect(log).toEqual(["top", "one", "two", "low", "urgent"]);
   });
 
+  test("the times are listed in the order of the starts, and the ids in that of creation", () => {
+    const { queue, add } = loggingQueue();
+    const ids = [1, 9, 5].map((priority) => add("t", { priority }));
+    queue.start();
+    vi.runAllTimers();
+    const { taskSequences, ...times } = queue.getTaskData();
+    expect(taskSequences).toEqual(ids);
+    expect(Object.values(times).map(Object.keys)).toEqual(Array(3).fill([ids[1], ids[2], ids[0]]));
+  });
+
   test("each dispatch starts what a scan by priority would, passing over what does not fit", () => {
     const amount = fc.nat(4);
     const tasks = fc.array(fc.record({ a: amount, b: amount, priority: fc.nat(3) }), {

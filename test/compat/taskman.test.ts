@@ -180,6 +180,20 @@ describe("dependencies", () => {
     expect(started.join("")).toBe("abzyx");
   });
 
+  test.each([
+    [{ b: "a", c: "a", d: "ab" }, "abcd"],
+    [{ d: "ab", b: "a", c: "a" }, "abdc"],
+    [{ b: "a", c: "a", d: "b" }, "abdc"],
+    [{ b: "a", c: "a", d: "ba", e: "db" }, "abcde"],
+  ])("synchronous tasks with %j start as %s", (dependencies, order) => {
+    const manager = new Taskman();
+    const log = [];
+    for (const id of [...order].sort()) manager.add(id, instant(log, id));
+    for (const [id, ids] of Object.entries(dependencies)) manager.createDependency(id, [...ids]);
+    manager.run();
+    expect(log.join("")).toBe(order);
+  });
+
   /** How many of four dependencies have finished, last first, when the target starts. */
   function finishesBefore(...calls) {
     const { manager, started, finish } = manualTasks("tabcd");

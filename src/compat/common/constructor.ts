@@ -40,10 +40,11 @@ export function privateState<State>(name: string): PrivateState<State> {
   const key = Symbol(name);
   return {
     attach(instance, value) {
-      Object.defineProperty(instance, key, { value, configurable: true });
+      // Behind a function, which a deep proxy such as Vue's `reactive` does not wrap.
+      Object.defineProperty(instance, key, { value: () => value, configurable: true });
     },
     of(instance) {
-      const state = (instance as { [key]?: State } | undefined)?.[key];
+      const state = (instance as { [key]?: () => State } | undefined)?.[key]?.();
       if (state) return state;
       throw new TypeError(`A method of ${name} was called on something that it did not construct.`);
     },

@@ -1,5 +1,5 @@
 import type { Work } from "../../index.js";
-import { isThenable } from "../common/checks.js";
+import { captureContext, isThenable } from "../../internal.js";
 import type { Inspect } from "../common/inspect.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
 import type { Declaration, Task } from "./task.js";
@@ -13,6 +13,7 @@ export type Outcome = [error: Error | null, values: Record<string, unknown>];
 export class JobRun {
   readonly #jobPlan: JobPlan;
   readonly #syncRun: SynchronousRun;
+  readonly #context = captureContext();
   #hasEnded = false;
 
   /** Throws if a dependency is unknown, or in a cycle. */
@@ -36,7 +37,8 @@ export class JobRun {
       const { needs, declaration } = this.#jobPlan.tasks.get(name) as PlanTask;
       const values = needs.map((need) => results[need]);
       // In a microtask of its own, so that no callback runs inside another's `resolve`.
-      if (declaration) queueMicrotask(() => this.#call(work, declaration, values));
+      if (declaration)
+        this.#context.runNow(() => queueMicrotask(() => this.#call(work, declaration, values)));
       else {
         work.succeed(values);
         this.#syncRun.advance();

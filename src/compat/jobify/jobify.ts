@@ -1,3 +1,4 @@
+import { bindContext } from "../common/bind-context.js";
 import { checkFunction } from "../common/checks.js";
 import { defineConstructor, privateState } from "../common/constructor.js";
 import { type Inspect, type InspectOptions, inspectOptionOf } from "../common/inspect.js";
@@ -86,7 +87,7 @@ const members: Jobify & ThisType<Jobify> = {
   done(callback) {
     if (callback !== undefined) checkFunction("The callback of `done`", callback);
     const state = states.of(this);
-    if (callback) state.callbacks.push(callback);
+    if (callback) state.callbacks.push(bindContext(callback));
     if (state.phase === "ready") {
       state.phase = "starting";
       queueMicrotask(() => start(this));

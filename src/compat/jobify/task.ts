@@ -1,5 +1,5 @@
 import { quote } from "../../internal.js";
-import { checkFunction, refuse } from "../common/checks.js";
+import { checkBody, refuse } from "../common/checks.js";
 
 /** What a task's callback gets first. Only its first outcome counts. Its methods need no `this`. */
 export interface Task<Job = unknown> {
@@ -37,6 +37,6 @@ export function parseDeclaration(name: unknown, second: unknown, third: unknown)
   const dependencies = Array.from(list, (it: unknown) =>
     typeof it === "string" ? it : refuse(`${owner}: a dependency`, "a string", it),
   );
-  checkFunction(`${owner}: its callback`, callback);
+  checkBody(`${owner}: its callback`, callback);
   return { name, dependencies, callback: callback as TaskCallback };
 }

@@ -1,4 +1,4 @@
-import { describeValue, quote } from "../../internal.js";
+import { describeValue, isError, quote } from "../../internal.js";
 
 function textOf(reason: unknown): string {
   try {
@@ -10,7 +10,7 @@ function textOf(reason: unknown): string {
 
 /** What a task threw or was rejected with, as an `Error`. */
 export function toError(name: string, reason: unknown): Error {
-  if (reason instanceof Error) return reason;
+  if (isError(reason)) return reason;
   if (reason === undefined) return new Error(`Task ${quote(name)} was rejected.`);
   // An object's text seldom says all that it holds.
   return new Error(textOf(reason), typeof reason === "object" && reason ? { cause: reason } : {});

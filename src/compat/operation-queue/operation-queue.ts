@@ -1,5 +1,5 @@
 import type { Callback } from "../common/callback.js";
-import { checkFunction } from "../common/checks.js";
+import { checkBody, checkFunction } from "../common/checks.js";
 import { defineConstructor, privateState } from "../common/constructor.js";
 import { type Inspect, type InspectOptions, inspectOptionOf } from "../common/inspect.js";
 import { CANCELLED, type Operation, QueueRun } from "./queue-run.js";
@@ -34,7 +34,7 @@ const states = privateState<State>("OperationQueue");
 
 const members: OperationQueue & ThisType<OperationQueue> = {
   push(operation, callback): void {
-    checkFunction("An operation", operation);
+    checkBody("An operation", operation);
     if (callback) checkFunction("An operation's callback", callback);
     const state = states.of(this);
     if (!state.isClosed) {

@@ -1,4 +1,6 @@
 import type { Work } from "../../index.js";
+import { isError } from "../../internal.js";
+import { bindContext } from "../common/bind-context.js";
 import type { Callback } from "../common/callback.js";
 import { createCompatPlan } from "../common/compat-plan.js";
 import type { Inspect } from "../common/inspect.js";
@@ -38,7 +40,10 @@ export class QueueRun {
 
   push(operation: Operation, callback: Callback | undefined): void {
     const name = `${operation.name || "operation"} ${++this.#lastNumber}`;
-    this.#unsettled.set(name, { operation, callback });
+    this.#unsettled.set(name, {
+      operation: bindContext(operation),
+      callback: callback && bindContext((...values) => callback.apply(null, values)),
+    });
     this.#syncRun.run.add(name, { run: placeholderBody, optional: true });
     this.#syncRun.advance();
   }
@@ -46,7 +51,7 @@ export class QueueRun {
   /** Starts nothing more. `callback` is for a busy queue: it is called as the operation ends. */
   close(callback?: () => unknown): void {
     this.#closeCallbacks ??= [];
-    if (callback) this.#closeCallbacks.push(callback);
+    if (callback) this.#closeCallbacks.push(bindContext(callback));
     this.#syncRun.run.pause();
     this.#syncRun.run.close();
     this.#syncRun.advance();
@@ -59,13 +64,10 @@ export class QueueRun {
       if (hasEnded) return;
       hasEnded = true;
       // The task keeps its slot through the callback, which may still close the queue or push.
-      callNested([
-        () => callback?.apply(null, values),
-        () => this.#settle(work, values, hasFailed),
-      ]);
+      callNested([() => callback?.(...values), () => this.#settle(work, values, hasFailed)]);
     };
     try {
-      operation((...values) => end(values, values[0] instanceof Error));
+      operation((...values) => end(values, isError(values[0])));
     } catch (error) {
       // Thrown first, so that it is the one to reach the caller if the callback throws too.
       callNested([
@@ -83,16 +85,20 @@ export class QueueRun {
     else work.succeed(values);
     const closeCallbacks = this.#closeCallbacks;
     this.#syncRun.advance();
-    if (closeCallbacks) this.#cancelQueued(closeCallbacks.splice(0));
+    if (closeCallbacks) this.#cancelQueued(closeCallbacks);
   }
 
   #cancelQueued(closeCallbacks: (() => unknown)[]): void {
     const calls = Array.from(this.#unsettled.values(), ({ callback }) => () => {
-      callback?.call(null, CANCELLED);
+      callback?.(CANCELLED);
     });
-    this.#unsettled.clear();
     void this.#syncRun.run.cancel();
     this.#syncRun.advance();
-    callNested([...calls, ...closeCallbacks]);
+    // The queue stays busy through those calls, so that a `close` from one of them joins the list.
+    const finishClosing = (): void => {
+      this.#unsettled.clear();
+      callNested(closeCallbacks.splice(0));
+    };
+    callNested([...calls, finishClosing]);
   }
 }

@@ -1,4 +1,4 @@
-import { isThenable } from "../common/checks.js";
+import { isThenable } from "../../internal.js";
 import type { Output, TaskSettings } from "./task-options.js";
 
 /** Calls a task's function, and then `onEnd` once: at once, unless it returned a promise. */

@@ -1,7 +1,7 @@
 // A deadline and not a timer, which would keep the process alive.
 let debugUntil = -Infinity;
 
-export const isDebugMode = (): boolean => Date.now() < debugUntil;
+export const isDebugMode = (): boolean => performance.now() < debugUntil;
 
 /** Makes the queues and tasks that are created from now on log by default. */
 export function debugModeOn(): void {
@@ -15,5 +15,5 @@ export function debugModeOff(): void {
 
 /** Turns debug mode on, and off again after this many milliseconds. */
 export function debugModeOnForDuration(milliseconds: number): void {
-  debugUntil = Date.now() + Number(milliseconds);
+  debugUntil = performance.now() + Number(milliseconds);
 }

@@ -1,9 +1,10 @@
+import { type AsyncContext, captureContext } from "../../internal.js";
 import type { Inspect } from "../common/inspect.js";
 import { callTask } from "./call-task.js";
 import { toAmounts, toNumber } from "./checks.js";
 import { parseQueueOptions, type QueueSettings, startIntervalOf } from "./queue-options.js";
 import { QueueRun } from "./queue-run.js";
-import { type TaskData, type TaskRecord, taskDataOf } from "./task-data.js";
+import { type TaskData, type TaskRecord, TaskTimes, taskDataOf } from "./task-data.js";
 import {
   type Output,
   parseTaskOptions,
@@ -28,7 +29,10 @@ export class QueueController {
   readonly #capacities: ReadonlyMap<string, number>;
   readonly #startInterval: number;
   readonly #records = new Map<string, TaskRecord>();
+  readonly #times = new Map<string, TaskTimes>();
   #status: Status = "READY";
+  /** The context of the `start` that the termination callback answers. */
+  #startContext: AsyncContext | undefined;
   #queueRun: QueueRun | undefined;
   #dispatchTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -58,7 +62,7 @@ export class QueueController {
   }
 
   getTaskData(): TaskData {
-    return taskDataOf(this.#records.values());
+    return taskDataOf(this.taskList, this.#times);
   }
 
   createTask(options?: TaskOptions): string {
@@ -76,20 +80,21 @@ export class QueueController {
     const record: TaskRecord = { id: task.id };
     const inspect = this.#settings.inspect ?? this.defaultInspect();
     this.#queueRun ??= new QueueRun(this.#capacities, this.#startInterval, inspect);
+    const context = captureContext();
     this.#queueRun.add({
       id: record.id,
       priority: toNumber("priority", task.priority),
       uses,
       after: dependencies.filter(({ output }) => !output).map(({ id }) => id),
       onStart: (end) => {
-        record.startedAt = Date.now();
+        this.#times.set(record.id, new TaskTimes());
         this.#log("starts", record.id);
         const inputs = dependencies.map(({ output }) => output as Output);
         const onEnd = (output: Output): void => {
           end(output);
           this.#complete(task, record, output);
         };
-        setTimeout(() => callTask(task, inputs, onEnd), 0);
+        context.runNow(() => setTimeout(() => callTask(task, inputs, onEnd), 0));
       },
     });
     this.#records.set(record.id, record);
@@ -100,6 +105,7 @@ export class QueueController {
   start(): void {
     if (this.#status === "ABORTED") throw "start-error: ABORTED";
     this.#status = "RUNNING";
+    this.#startContext ??= captureContext();
     this.#dispatch();
   }
 
@@ -112,7 +118,7 @@ export class QueueController {
   }
 
   #complete(task: TaskSettings, record: TaskRecord, output: Output): void {
-    record.endedAt = Date.now();
+    this.#times.get(record.id)?.end();
     record.output = task.output = output;
     this.#log("error" in output ? "has an error from" : "has a result from", record.id);
     logIfThrows(() => task.taskCompletionCallBack(output));
@@ -139,7 +145,9 @@ export class QueueController {
     this.#queueRun = undefined;
     this.#status = "READY";
     this.#log("has run every task");
-    this.#settings.terminationCallBack(this.taskList, []);
+    const context = this.#startContext;
+    this.#startContext = undefined;
+    context?.runNow(() => this.#settings.terminationCallBack(this.taskList, []));
   }
 
   #log(message: string, id?: string): void {

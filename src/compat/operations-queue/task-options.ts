@@ -1,3 +1,4 @@
+import { checkNotGenerator } from "../common/checks.js";
 import { checkFunctions, withDefaults } from "./checks.js";
 import { isDebugMode } from "./debug.js";
 
@@ -57,6 +58,7 @@ export function parseTaskOptions(options: TaskOptions | undefined): TaskSettings
     throw "invalid-task-dependencies";
   }
   checkFunctions(settings, "task", "taskCompletionCallBack");
+  checkNotGenerator("`task`", settings.task);
   settings.id = newId(String(settings.name));
   return settings;
 }

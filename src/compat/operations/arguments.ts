@@ -1,3 +1,4 @@
+import { isPlainObject } from "../../internal.js";
 import { isAbsent } from "../common/checks.js";
 import { type Inspect, inspectOptionOf } from "../common/inspect.js";
 
@@ -9,7 +10,7 @@ export function splitArguments(given: readonly unknown[]): {
 } {
   const rest = [...given];
   const last = rest.at(-1);
-  const hasOptions = !isAbsent(last) && Object.getPrototypeOf(last) === Object.prototype;
+  const hasOptions = isPlainObject(last);
   const inspect = hasOptions ? inspectOptionOf(rest.pop()) : undefined;
   const name = typeof rest[0] === "string" || isAbsent(rest[0]) ? rest.shift() : undefined;
   return { name, rest, inspect };

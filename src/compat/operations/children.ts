@@ -1,4 +1,4 @@
-import { refuse } from "../common/checks.js";
+import { checkNotGenerator, refuse } from "../common/checks.js";
 import { BaseOperation, isOperation } from "./construct.js";
 import type { Operation } from "./operation-types.js";
 import { stateOf } from "./state.js";
@@ -17,6 +17,7 @@ export function childrenOf(operation: Operation): Operation[] {
     if (typeof child !== "function") {
       refuse(`Child ${at} of a composite`, "an Operation or a function", child);
     }
+    checkNotGenerator(`Child ${at} of a composite`, child);
     state.wrappers ??= [];
     if (state.wrappers[at]?.work !== child) state.wrappers[at] = new BaseOperation(child);
     return state.wrappers[at] as Operation;

@@ -19,17 +19,17 @@ function describeOutcome({ error, failedDueToDependency, cancelled }: Operation)
 export function complete(operation: Operation): void {
   operation.completed = true;
   operation.running = false;
+  const state = stateOf(operation);
+  const { task, context, runningEntry = operation } = state;
+  state.task = state.context = state.runningEntry = undefined;
   const { running } = BaseOperation;
-  const at = running.at(-1) === operation ? running.length - 1 : running.indexOf(operation);
+  const at = running.at(-1) === runningEntry ? running.length - 1 : running.indexOf(runningEntry);
   if (at >= 0) running.splice(at, 1);
   propagateFailure(operation);
   unlinkRequired(operation);
   logInfo("Operation", operation, () => describeOutcome(operation));
 
-  const state = stateOf(operation);
-  const { task } = state;
-  state.task = undefined;
-  const calls = [(): void => operation.completion?.call(operation)];
+  const calls = [(): void => context?.runNow(() => operation.completion?.call(operation))];
   // A queue frees its slot as one of the listeners, which is after `completion`.
   if (task && !task.isInQueue) {
     task.end(outcomeOf(operation));

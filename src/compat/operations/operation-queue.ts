@@ -1,6 +1,7 @@
 import { defineConstructor } from "../common/constructor.js";
 import type { Inspect, InspectOptions } from "../common/inspect.js";
 import { splitArguments } from "./arguments.js";
+import { identityOf } from "./identity.js";
 import { levelProperty } from "./logger.js";
 import { Operation } from "./operation.js";
 import { QueueController } from "./queue-controller.js";
@@ -36,13 +37,13 @@ export interface OperationQueueConstructor {
   inspect?: Inspect;
 }
 
-const controllers = new WeakMap<OperationQueue, QueueController>();
+const controllers = new WeakMap<object, QueueController>();
 
 function controllerOf(queue: OperationQueue, inspect?: Inspect): QueueController {
   const controller =
-    controllers.get(queue) ??
+    controllers.get(identityOf(queue)) ??
     new QueueController(queue, () => inspect ?? OperationQueue.inspect ?? Operation.inspect);
-  controllers.set(queue, controller);
+  controllers.set(identityOf(queue), controller);
   return controller;
 }
 

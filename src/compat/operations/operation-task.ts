@@ -1,4 +1,5 @@
 import type { BackingRun, Outcome, TaskRequest } from "./backing-run.js";
+import { identityOf } from "./identity.js";
 import { addCompletionListener } from "./listeners.js";
 import type { Operation } from "./operation-types.js";
 
@@ -16,8 +17,8 @@ interface SubmitOptions {
   label: string;
   /** The operations that must complete first. */
   awaited?: readonly Operation[];
-  /** Those of them that must also succeed. */
-  required?: ReadonlySet<Operation> | undefined;
+  /** The identities of those of them that must also succeed. */
+  required?: ReadonlyMap<object, unknown> | undefined;
   onStart(): void;
   /** Called in place of `onStart` when a required one does not succeed. */
   onDependencyFailure?(): void;
@@ -26,7 +27,7 @@ interface SubmitOptions {
 /**
  * The task of an operation in a run. A task cannot gain dependencies, so it is submitted again
  * whenever it has more to wait for, and keeps its place in the start order. A dependency may be in
- * another run or in none, so each has a proxy task in this run, which ends with the same outcome.
+ * another run or in none, so each has a mirror task in this run, which ends with the same outcome.
  */
 export class OperationTask {
   /** Whether its task has started, and so holds a slot. */
@@ -34,7 +35,7 @@ export class OperationTask {
   /** Whether the task only keeps the operation's place in a queue, and so must not run its work. */
   isPlaceholder = false;
   readonly #sequence: number;
-  readonly #proxies = new Map<Operation, { task: TaskRequest; unsubscribe(): void }>();
+  readonly #mirrors = new Map<object, { task: TaskRequest; unsubscribe(): void }>();
   #current: TaskRequest | undefined;
   #options: SubmitOptions | undefined;
 
@@ -59,11 +60,11 @@ export class OperationTask {
     }
     const needs: TaskRequest[] = [];
     const after: TaskRequest[] = [];
-    for (const other of new Set(awaited)) {
+    for (const [key, other] of new Map(awaited.map((it) => [identityOf(it), it]))) {
       const task = { label: `${label} waits for ${labelOf(other)}`, sequence: 0 };
-      (required?.has(other) ? needs : after).push(task);
+      (required?.has(key) ? needs : after).push(task);
       this.run.add(task);
-      this.#proxies.set(other, {
+      this.#mirrors.set(key, {
         task,
         unsubscribe: addCompletionListener(other, () => this.onDependencyEnd(other)),
       });
@@ -80,11 +81,11 @@ export class OperationTask {
 
   /** Tells the run how an awaited operation has ended. */
   onDependencyEnd(other: Operation): void {
-    const proxy = this.#proxies.get(other);
-    if (!proxy) return;
-    this.#proxies.delete(other);
-    proxy.unsubscribe();
-    this.run.end(proxy.task, outcomeOf(other));
+    const mirror = this.#mirrors.get(identityOf(other));
+    if (!mirror) return;
+    this.#mirrors.delete(identityOf(other));
+    mirror.unsubscribe();
+    this.run.end(mirror.task, outcomeOf(other));
     const [task, options] = [this.#current as TaskRequest, this.#options as SubmitOptions];
     this.run.advance();
     if (this.run.isCancelled(task)) options.onDependencyFailure?.();
@@ -93,11 +94,11 @@ export class OperationTask {
   /** The caller advances the run. */
   end(outcome: Outcome): void {
     if (this.#current) this.run.end(this.#current, outcome);
-    for (const { task, unsubscribe } of this.#proxies.values()) {
+    for (const { task, unsubscribe } of this.#mirrors.values()) {
       unsubscribe();
       this.run.end(task, { state: "cancelled", reason: "Nothing waits for it any more." });
     }
-    this.#proxies.clear();
+    this.#mirrors.clear();
     this.#current = this.#options = undefined;
     this.#setSlot(false);
   }

@@ -1,3 +1,4 @@
+import { bindContext } from "../common/bind-context.js";
 import { checkFunction, isAbsent } from "../common/checks.js";
 import { addMembers } from "../common/constructor.js";
 import { callNested } from "../common/nesting.js";
@@ -26,7 +27,9 @@ function cancel(operation: Operation): void {
   operation.cancelled = true;
   propagateFailure(operation);
   // One that has not started may never complete, so those that require it fail now.
-  for (const dependent of operation.running ? [] : (stateOf(operation).requiredBy ?? [])) {
+  for (const dependent of operation.running
+    ? []
+    : (stateOf(operation).requiredBy?.values() ?? [])) {
     calls.push(() => stateOf(dependent).task?.onDependencyEnd(operation));
   }
   callNested(calls);
@@ -73,7 +76,10 @@ const members: Partial<Operation> & ThisType<Operation> = {
   },
   onCompletion(listener: Completion): void {
     checkFunction("A completion listener", listener);
-    addCompletionListener(this, () => listener.call(this));
+    addCompletionListener(
+      this,
+      bindContext(() => listener.call(this)),
+    );
   },
 };
 

@@ -1,3 +1,4 @@
+import { bindContext } from "../common/bind-context.js";
 import { callNested } from "../common/nesting.js";
 import type { BackingRun, Outcome } from "./backing-run.js";
 import { addCompletionListener } from "./listeners.js";
@@ -39,7 +40,7 @@ export class QueuedOperations {
     // one that may have to wait gets a placeholder task first, and its own task after that.
     const isPlaceholder = operation.dependencies.some(({ completed }) => !completed);
     const label = `${isPlaceholder ? "turn of " : ""}${labelOf(operation)}`;
-    task.submit({ label, onStart: () => this.#startOperation(operation, task) });
+    task.submit({ label, onStart: bindContext(() => this.#startOperation(operation, task)) });
     task.isPlaceholder = isPlaceholder;
   }
 

@@ -1,3 +1,4 @@
+import { identityOf } from "./identity.js";
 import type { Operation } from "./operation-types.js";
 import { stateOf } from "./state.js";
 
@@ -13,7 +14,8 @@ export function requiredWhere(
   test: (dependency: Operation) => boolean,
 ): Operation[] | false {
   const { required } = stateOf(operation);
-  const found = required && operation.dependencies.filter((it) => required.has(it) && test(it));
+  const found =
+    required && operation.dependencies.filter((it) => required.has(identityOf(it)) && test(it));
   return found?.length ? [...new Set(found)] : false;
 }
 
@@ -22,7 +24,7 @@ export function propagateFailure(origin: Operation): void {
   if (!isFailedOrCancelled(origin)) return;
   const reached = [origin];
   for (const operation of reached) {
-    for (const dependent of stateOf(operation).requiredBy ?? []) {
+    for (const dependent of stateOf(operation).requiredBy?.values() ?? []) {
       const state = stateOf(dependent);
       if (state.hasFailedDependency || dependent.completed) continue;
       state.hasFailedDependency = true;
@@ -33,8 +35,10 @@ export function propagateFailure(origin: Operation): void {
 
 export function requireSuccess(operation: Operation, dependency: Operation): void {
   const [state, other] = [stateOf(operation), stateOf(dependency)];
-  state.required = (state.required ?? new Set()).add(dependency);
-  if (!dependency.completed) other.requiredBy = (other.requiredBy ?? new Set()).add(operation);
+  state.required = (state.required ?? new Map()).set(identityOf(dependency), dependency);
+  if (!dependency.completed) {
+    other.requiredBy = (other.requiredBy ?? new Map()).set(identityOf(operation), operation);
+  }
   if (state.hasFailedDependency || !isFailedOrCancelled(dependency)) return;
   state.hasFailedDependency = true;
   propagateFailure(operation);
@@ -44,5 +48,7 @@ export function requireSuccess(operation: Operation, dependency: Operation): voi
 export function unlinkRequired(operation: Operation): void {
   const state = stateOf(operation);
   state.requiredBy = undefined;
-  for (const dependency of state.required ?? []) stateOf(dependency).requiredBy?.delete(operation);
+  for (const dependency of state.required?.values() ?? []) {
+    stateOf(dependency).requiredBy?.delete(identityOf(operation));
+  }
 }

@@ -1,4 +1,5 @@
-import { checkFunction, isAbsent, refuse } from "../common/checks.js";
+import { captureContext } from "../../internal.js";
+import { checkFunction, checkNotGenerator, isAbsent, refuse } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
 import { childrenOf, collectOutcomes, isComposite } from "./children.js";
@@ -65,7 +66,7 @@ function runOrWait(operation: Operation, task: OperationTask): void {
       label: labelOf(operation),
       awaited,
       required: stateOf(operation).required,
-      onStart: () => runOrWait(operation, task),
+      onStart: () => stateOf(operation).context?.runNow(() => runOrWait(operation, task)),
       onDependencyFailure: () => complete(operation),
     });
     task.run.advance();
@@ -78,12 +79,15 @@ export function start(operation: Operation): void {
   if (!isAbsent(work) && typeof work !== "function" && !isComposite(operation)) {
     refuse("An operation's `work`", "a function, an Operation or an array of them", work);
   }
+  checkNotGenerator("An operation's `work`", work);
   if (completion) checkFunction("An operation's `completion`", completion);
   const cycle = cycleErrorOf(operation);
   if (cycle) throw cycle;
 
   const state = stateOf(operation);
   state.task ??= new OperationTask(sharedRunFor(state.inspect ?? BaseOperation.inspect));
+  state.context = captureContext();
+  state.runningEntry = operation;
   operation.running = true;
   BaseOperation.running.push(operation);
   logInfo("Operation", operation, () => "has started.");

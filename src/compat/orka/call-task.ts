@@ -1,3 +1,4 @@
+import { isError } from "../../internal.js";
 import { checkFunction } from "../common/checks.js";
 import { localTopic, type ParsedTask } from "./parse-plan.js";
 import { type Route, routeAsResult, routeByName, routeOfOutcome, routeToAll } from "./routes.js";
@@ -76,7 +77,7 @@ export function callTask(environment: TaskEnvironment, task: ParsedTask, body: T
     body(inputFor(environment, task, loopGuard), output);
   } catch (cause) {
     const message = typeof cause === "string" ? cause : `Task ${task.name} threw`;
-    const error = cause instanceof Error ? cause : new Error(message, { cause });
+    const error = isError(cause) ? cause : new Error(message, { cause });
     output.set(error);
     environment.settings.onThrow?.(error);
   }

@@ -1,4 +1,5 @@
 /// <reference types="node" />
+import { bindContext } from "../common/bind-context.js";
 import type { Subscriber, TopicEvent } from "./topic-event.js";
 
 /** A delivery waits for one `setImmediate`, and for one more for a mapping at each end. */
@@ -14,12 +15,12 @@ export function deliverTo(subscriber: Subscriber): (event: TopicEvent, immediate
   const pending = new Map<number, TopicEvent>();
   let sent = 0;
   // Whichever wait ends first delivers the oldest event, so one with a shorter wait cannot overtake.
-  const deliverOldest = (): void => {
+  const deliverOldest = bindContext(() => {
     const oldest = sent - pending.size;
     const { err, data, complete } = pending.get(oldest) as TopicEvent;
     pending.delete(oldest);
     subscriber(err as Error | undefined, data, complete);
-  };
+  });
   return (event, immediates) => {
     pending.set(sent++, event);
     afterImmediates(immediates, deliverOldest);

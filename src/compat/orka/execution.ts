@@ -1,4 +1,6 @@
 import type { Run, TaskHandle, Work } from "../../index.js";
+import { captureContext, quote } from "../../internal.js";
+import { checkNotGenerator } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { createNameMapper } from "../common/names.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
@@ -29,6 +31,7 @@ export class Execution implements TaskEnvironment {
   readonly tasks: ReadonlyMap<string, LoadedTask>;
   readonly #syncRun: SynchronousRun;
   readonly #nameOf: (task: string) => string;
+  readonly #context = captureContext();
   readonly #works = new Map<string, Work>();
   /** The tasks that were given their outcome from outside. What they publish later is dropped. */
   readonly #settledFromOutside = new Set<string>();
@@ -37,6 +40,7 @@ export class Execution implements TaskEnvironment {
     tasks: readonly LoadedTask[],
     readonly settings: Settings,
   ) {
+    for (const { parsed, body } of tasks) checkNotGenerator(`Task ${quote(parsed.name)}`, body);
     const parsedTasks = tasks.map(({ parsed }) => parsed);
     const keys = topicKeysFor(parsedTasks);
     this.tasks = new Map(tasks.map((task) => [task.parsed.name, task]));
@@ -107,7 +111,7 @@ export class Execution implements TaskEnvironment {
         if (!this.#settledFromOutside.has(parsed.name)) callTask(this, parsed, body);
       };
       // An event releases the task, and events are never delivered on the publisher's stack.
-      if (parsed.after.size > 0) afterImmediates(1, call);
+      if (parsed.after.size > 0) this.#context.runNow(() => afterImmediates(1, call));
       else call();
     }
   }

@@ -1,3 +1,4 @@
+import { bindContext } from "../common/bind-context.js";
 import { checkFunction } from "../common/checks.js";
 import type { Inspect } from "../common/inspect.js";
 import { type Control, createControl } from "./control.js";
@@ -56,7 +57,11 @@ export function startPlan(
     inspect,
     keepsResults: true,
   });
-  if (callback) whenSettled(execution, (results) => callback(null, results));
+  if (callback)
+    whenSettled(
+      execution,
+      bindContext((results) => callback(null, results)),
+    );
   execution.advance();
   return createControl(execution, stopBySettlingTasks(execution));
 }

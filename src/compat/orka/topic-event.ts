@@ -1,3 +1,5 @@
+import { isError } from "../../internal.js";
+
 /** What the subscribers of a topic are called with. */
 export interface TopicEvent {
   readonly err: unknown;
@@ -18,7 +20,7 @@ export type Subscriber<Data = unknown> = (
 
 /** The event for a value that is published. */
 export const eventOf = (value: unknown, complete = false): TopicEvent =>
-  value instanceof Error
+  isError(value)
     ? outcomeOf(value, undefined, complete)
     : { err: undefined, data: value, complete };
 

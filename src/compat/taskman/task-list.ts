@@ -1,3 +1,6 @@
+import { tagOf } from "../../internal.js";
+import { checkNotGenerator } from "../common/checks.js";
+
 /** Ends a task. The arguments of a run's last call go to its completion callback. */
 export type Finish = (...values: unknown[]) => void;
 
@@ -36,8 +39,6 @@ const withoutDependencies = (body: TaskFunction): TaskEntry => ({
   countSum: 0,
 });
 
-const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
-
 const isIds = (value: unknown): boolean => Array.isArray(value) || tagOf(value) === "String";
 
 function idsOf(what: "targets" | "dependencies", value: unknown): string[] {
@@ -56,6 +57,7 @@ export class TaskList {
       throw new Error(`Task ID "${given}" is already taken`);
     }
     if (typeof body !== "function") throw new Error("Task function is not a function");
+    checkNotGenerator("Task function", body);
     const needs = isIds(dependencies) ? idsOf("dependencies", dependencies) : [];
     this.#find("Dependency", needs);
     const id = given ?? this.#generateId();

@@ -1,4 +1,5 @@
 import type { Work } from "../../index.js";
+import { captureContext } from "../../internal.js";
 import type { Inspect } from "../common/inspect.js";
 import { callNested } from "../common/nesting.js";
 import { SynchronousRun } from "../common/synchronous-run.js";
@@ -11,11 +12,38 @@ export interface RunCallbacks {
   onCancel(data: unknown): void;
 }
 
+/** A task within one run. */
+interface TaskProgress {
+  readonly task: Task;
+  /** In the order in which their dependencies on it were declared. */
+  readonly dependents: TaskProgress[];
+  /** How many more of its dependencies must notify it before it is called. */
+  unnotified: number;
+  /** Set once the plan has started it. */
+  work?: Work;
+}
+
+function progressOf(tasksByName: ReadonlyMap<string, Task>): Map<string, TaskProgress> {
+  const byName = new Map<string, TaskProgress>();
+  for (const [name, task] of tasksByName) {
+    byName.set(name, { task, dependents: [], unnotified: task.quorum });
+  }
+  const byId = new Map([...byName.values()].map((it) => [it.task.id, it]));
+  const edges = [...byName.values()].flatMap((dependent) =>
+    Array.from(dependent.task.dependencyOrder, ([id, order]) => ({ id, order, dependent })),
+  );
+  for (const { id, dependent } of edges.sort((a, b) => a.order - b.order)) {
+    byId.get(id)?.dependents.push(dependent);
+  }
+  return byName;
+}
+
 /** One call of `run`. Its tasks' `finish` and `cancel` reach no other. */
 export class TaskmanRun {
-  readonly #tasksByName: ReadonlyMap<string, Task>;
+  readonly #progress: ReadonlyMap<string, TaskProgress>;
+  readonly #context = captureContext();
   readonly #syncRun: SynchronousRun;
-  #lastFinish: { id: string; values: unknown[] } | undefined;
+  #lastValues: unknown[] = [];
   #hasEnded = false;
 
   /** Throws if the tasks have a cycle. */
@@ -25,7 +53,7 @@ export class TaskmanRun {
     private readonly callbacks: RunCallbacks,
   ) {
     const { plan, tasksByName } = toPlan(tasks);
-    this.#tasksByName = tasksByName;
+    this.#progress = progressOf(tasksByName);
     this.#syncRun = new SynchronousRun(plan, inspect, (works) => this.#onAdvance(works));
   }
 
@@ -48,36 +76,41 @@ export class TaskmanRun {
 
   #onAdvance(works: Work[]): void {
     if (this.#hasEnded) return;
-    const last = this.#lastFinish;
     if (this.#syncRun.run.status === "done") {
       this.#hasEnded = true;
-      this.callbacks.onDone(last?.values ?? []);
+      this.callbacks.onDone(this.#lastValues);
       return;
     }
-    // The plan starts them in the order added, but taskman in the order of declaring the dependency.
-    if (last) {
-      const orderOf = (work: Work): number => this.#taskOf(work).dependencyOrder.get(last.id) ?? 0;
-      works.sort((a, b) => orderOf(a) - orderOf(b));
-    }
-    callNested(works.map((work) => () => this.#call(work)));
+    const started = works.map((work) => Object.assign(this.#byName(work.context.name), { work }));
+    const due = started.filter(({ unnotified }) => unnotified <= 0);
+    callNested(due.map((progress) => () => this.#call(progress)));
   }
 
-  #call(work: Work): void {
-    if (this.#hasEnded) return;
-    const { id, body } = this.#taskOf(work);
+  /**
+   * The plan starts a task once its dependencies are done. taskman calls it a little later: each
+   * `finish` notifies the dependents one by one, and what those finish in turn comes in between.
+   */
+  #notify(dependent: TaskProgress): void {
+    if (--dependent.unnotified === 0) this.#call(dependent);
+  }
+
+  #call({ task, work, dependents }: TaskProgress): void {
+    if (this.#hasEnded || !work) return;
     let isFinished = false;
     const finish: Finish = (...values) => {
       if (isFinished || this.#hasEnded) return;
       isFinished = true;
-      this.#lastFinish = { id, values };
+      this.#lastValues = values;
       work.succeed(values.length > 1 ? values : values[0]);
       this.#syncRun.advance();
+      callNested(dependents.map((dependent) => () => this.#notify(dependent)));
     };
     const cancel: Cancel = (data) => this.cancel(data);
-    body(finish, cancel);
+    const { body } = task;
+    this.#context.runNow(() => body(finish, cancel));
   }
 
-  #taskOf(work: Work): Task {
-    return this.#tasksByName.get(work.context.name) as Task;
+  #byName(name: string): TaskProgress {
+    return this.#progress.get(name) as TaskProgress;
   }
 }

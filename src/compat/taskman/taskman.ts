@@ -1,3 +1,4 @@
+import { bindContext } from "../common/bind-context.js";
 import type { Callback } from "../common/callback.js";
 import { isAbsent, refuse } from "../common/checks.js";
 import { defineConstructor, privateState } from "../common/constructor.js";
@@ -71,9 +72,12 @@ const members: Taskman & ThisType<Taskman> = {
     const [flag, completion, cancel] = typeof given[0] === "function" ? [false, ...given] : given;
     if (flag) this.serializeTasks();
     const { list, runs, inspect = Taskman.inspect } = states.of(this);
+    const call = bindContext((callback: unknown, values: unknown[]) => {
+      if (typeof callback === "function") callback(...values);
+    });
     const end = (callback: unknown, values: unknown[]): void => {
       runs.delete(run);
-      if (typeof callback === "function") callNested([() => callback(...values)]);
+      callNested([() => call(callback, values)]);
     };
     const run = new TaskmanRun(list.snapshot(), inspect, {
       onDone: (values) => end(completion, values),
