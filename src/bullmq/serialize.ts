@@ -1,6 +1,5 @@
-import { types } from "node:util";
 import { PlanError } from "../index.js";
-import { describeError } from "../internal.js";
+import { describeError, isError } from "../internal.js";
 import { parse, stringify } from "../persist/index.js";
 
 const MAX_TEXT_LENGTH = 4000;
@@ -50,8 +49,7 @@ export function serializeThrown(thrown: unknown, what: string, maxPayload: numbe
     return serialize(thrown, what, maxPayload);
   } catch (problem) {
     try {
-      const isError = thrown instanceof Error || types.isNativeError(thrown);
-      return stringify(isError ? minimalCopyOf(thrown) : problem);
+      return stringify(isError(thrown) ? minimalCopyOf(thrown) : problem);
     } catch {
       return stringify(problem);
     }

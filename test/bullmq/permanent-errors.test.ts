@@ -37,11 +37,11 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
   }
 
   test.each([
-    ["no BullMQ keys", () => user("~planchart:*", "+@all"), /NOPERM|can't access/],
-    ["no keys of planchart", () => user("~bull:*", "+@all"), /NOPERM|can't access/],
+    ["no BullMQ keys", () => user("~planchart:*", "+@all"), /NOPERM/],
+    ["no keys of planchart", () => user("~bull:*", "+@all"), /NOPERM/],
     ["no scripts", () => user("~*", "+@all", "-@scripting"), /NOPERM/],
     ["no XREAD", () => user("~*", "+@all", "-xread"), /NOPERM.*xread/],
-    ["no TIME in scripts", () => user("~*", "+@all", "-time"), /NOPERM|can't run/],
+    ["no TIME in scripts", () => user("~*", "+@all", "-time"), /NOPERM/],
     ["a wrong password", async () => ({ ...(await user()), password: "secrets" }), /WRONGPASS/],
     ["a database that is not there", () => ({ ...redis.connection, db: 99 }), /DB index/],
   ])("fails at once for %s", async (_, connection, words) => {
@@ -89,7 +89,7 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     const run = plan.start({ executor: env.executor({ connection }) });
     await until(env.queued);
     await redis.client.acl("SETUSER", connection.username, "resetkeys");
-    expect((await run.done).errors.a).toEqual(error("closed", /NOPERM|can't access/));
+    expect((await run.done).errors.a).toEqual(error("closed", /NOPERM/));
   });
 
   test("does not arise for a user with just the rights that the docs give", async () => {

@@ -1,3 +1,4 @@
+import { AsyncResource } from "node:async_hooks";
 import { PlanError, type Work } from "../../index.js";
 import { quote, type TaskSpec } from "../../internal.js";
 import {
@@ -53,6 +54,8 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   id = "";
   isEnqueued = false;
   readonly createdAt: number;
+  /** The task's own, for its `retry.if`. The shared connections call back in another. */
+  readonly #asyncContext = new AsyncResource("planchart.job");
   #execution: Execution | undefined;
   #replaced: Map<string, ReplacedExecution> | undefined;
   #place: JobPlace | undefined;
@@ -112,7 +115,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
 
   fail(error: unknown): void {
     this.#end();
-    this.work.fail(error);
+    this.#asyncContext.runInAsyncScope(this.work.fail, this.work, error);
   }
 
   onEntry(entry: LogEntry): void {
@@ -181,7 +184,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     if (isOutcome(message)) {
       if (message.type === "dropped") void this.#drop();
       else if (message.type === "done") work.succeed(deserialize(message.value));
-      else work.fail(deserialize(message.value));
+      else this.fail(deserialize(message.value));
       this.#end();
     } else if (message.type === "began" || message.type === "returned") {
       this.#setExecution(message.type === "began" ? message.execution : undefined);

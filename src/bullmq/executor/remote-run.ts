@@ -1,4 +1,3 @@
-import { AsyncResource } from "node:async_hooks";
 import { type BodyContext, PlanError, type Run, type Work } from "../../index.js";
 import { quote, type TaskSpec, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/index.js";
@@ -22,8 +21,6 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   readonly #earlier = new EarlierJobs();
   /** Attempts that wait for the storage to open, since they may have jobs already. */
   #beforeOpen: Set<RemoteJob> | undefined = new Set();
-  /** The context of `start`. The shared connections call back in that of some other run. */
-  readonly #context = new AsyncResource("planchart.run");
   readonly #monitor: JobMonitor;
   readonly #opened: Promise<void>;
   #ended: Promise<void> | undefined;
@@ -67,7 +64,7 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
 
   onEntry(entry: LogEntry): void {
     const job = this.#jobs.get(entry.job);
-    if (job) this.#context.runInAsyncScope(job.onEntry, job, entry);
+    if (job) job.onEntry(entry);
     else if (!entry.job.startsWith(this.storage.owner)) this.#earlier.onEntry(entry);
   }
 

@@ -3,7 +3,7 @@ import { PlanError } from "../../index.js";
 import { defer, describeError } from "../../internal.js";
 import type { ConnectionOptions } from "../queue-options.js";
 import { settlesWithin } from "../settles-within.js";
-import { ignore, isFromCluster, isFromReplica, isPermanent } from "./errors.js";
+import { hintFor, ignore, isFromReplica, isPermanent } from "./errors.js";
 import type { Keys } from "./keys.js";
 import { QUEUE_SCRIPTS, type QueueScriptReplies } from "./queue-scripts.js";
 import { RUN_SCRIPTS, type RunScriptReplies } from "./run-scripts.js";
@@ -128,8 +128,8 @@ export class RedisClient {
   };
 
   #toRefusal(cause: unknown): PlanError {
-    const hint = isFromCluster(cause) ? " Redis Cluster is not supported." : "";
-    const message = `${this.#server} cannot be used: ${textOf(cause).replace(/\.$/, "")}.${hint}`;
+    const text = textOf(cause).replace(/( script: \w+, on @user_script:\d+)?\.?$/, "");
+    const message = `${this.#server} cannot be used: ${text}.${hintFor(cause)}`;
     return new PlanError("closed", message, { cause });
   }
 

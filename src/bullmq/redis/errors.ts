@@ -7,6 +7,8 @@ const TLS_CODE = /CERT|^UNABLE_TO_VERIFY|^ERR_SSL_/;
 
 const CLUSTER_REPLY = /^(MOVED|ASK|CROSSSLOT|CLUSTERDOWN) |cluster|non local key|same slot/i;
 
+const SCRIPT_ACL_REPLY = /user executing the script|ACL failure in script/;
+
 interface ErrorFields {
   name?: unknown;
   message?: unknown;
@@ -23,8 +25,12 @@ export function isPermanent(error: unknown): boolean {
   return typeof code === "string" && TLS_CODE.test(code);
 }
 
-export const isFromCluster = (error: unknown): boolean =>
-  CLUSTER_REPLY.test(String((error as ErrorFields).message));
+/** Says what Redis's own words leave unclear. It is empty, or a sentence after a space. */
+export function hintFor(error: unknown): string {
+  const message = String((error as ErrorFields).message);
+  if (CLUSTER_REPLY.test(message)) return " Redis Cluster is not supported.";
+  return SCRIPT_ACL_REPLY.test(message) ? " The user lacks a permission (NOPERM)." : "";
+}
 
 export const isFromReplica = (error: Error): boolean => /(^|[ -])READONLY /.test(error.message);
 
