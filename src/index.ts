@@ -29,7 +29,7 @@ export { runOf } from "./run/plan/run-of.js";
 export type { Executor } from "./run/plan/start-run.js";
 export type { BlockedPeriod, PlanChange, RunChange, TaskChange } from "./run/types/changes.js";
 export type { Execute, Work } from "./run/types/executor.js";
-export type { AnyRunTypes, Run, RunTypes } from "./run/types/run.js";
+export type { AnyRunTypes, Run, RunOf, RunTypes } from "./run/types/run.js";
 export type {
   AddTask,
   AnyBodyTypes,

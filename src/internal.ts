@@ -5,10 +5,10 @@ export type { Ending } from "../machines/plan/attempts/attempts.js";
 export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
-export { reportOf } from "../machines/plan/reporting/report.js";
-export { edgesOf } from "../machines/plan/saving/format.js";
+export { reportOf, reportTask } from "../machines/plan/reporting/report.js";
 export { steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
+export { edgesOf } from "../machines/plan/state/edges.js";
 export {
   allTasks,
   allTopics,
@@ -30,6 +30,7 @@ export {
   STATE_OF,
   type TaskRow,
 } from "../machines/plan/state/rows.js";
+export { isSameData } from "../machines/plan/state/same-data.js";
 export type { PlanSpec, TaskSpec } from "../machines/plan/state/spec.js";
 export {
   type Before,
@@ -39,7 +40,7 @@ export {
   withoutTop,
 } from "../machines/plan/state/structures/heap.js";
 export { oldestFirst } from "../machines/plan/state/structures/list.js";
-export { setKey } from "../machines/plan/state/structures/record.js";
+export { hideInherited, setKey } from "../machines/plan/state/structures/record.js";
 export { itemsOf } from "../machines/plan/state/structures/table.js";
 export {
   isError,
@@ -59,7 +60,9 @@ export {
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";
 export type { Outcome } from "../machines/task/task-state.js";
+export { parentOf } from "../machines/xstate/actor-fields.js";
 export { createPureScope } from "../machines/xstate/pure-scope.js";
+export { specsOf } from "./define/create-plan.js";
 export {
   BOOLEAN,
   COUNT,
@@ -81,7 +84,10 @@ export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";
 export { markRaw } from "./run/mark-raw.js";
 export { nextMacrotask } from "./run/next-macrotask.js";
+export { ledgerOf } from "./run/plan/create-run.js";
+export { type PreparedRun, prepare } from "./run/plan/start-run.js";
 export { declaredTopic } from "./run/task/declared-topics.js";
 export type { ActorBody } from "./run/task/nesting.js";
 export { Stream } from "./run/task/stream.js";
+export { cancelledError } from "./run/task/task-port.js";
 export { Timer } from "./run/timer.js";

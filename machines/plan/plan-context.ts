@@ -51,7 +51,7 @@ export const hasBacklog = (context: PlanContext): boolean => context.outbox.valu
 
 /** The context after a rule and all that follows from it. A rule that refuses changes nothing. */
 export function applyRule(context: PlanContext, moment: Moment, rule: Rule): PlanContext {
-  let { ledger } = context;
+  let { ledger, input } = context;
   let effects: Batch = [];
   let refusal: Box<PlanError> | undefined;
   try {
@@ -61,11 +61,12 @@ export function applyRule(context: PlanContext, moment: Moment, rule: Rule): Pla
       rule(step, context.ledger);
       propagate(step);
       effects = step.effects;
+      input = step.input ?? input;
     });
   } catch (error) {
     if (!(error instanceof PlanError)) throw error;
     refusal = new Box(error);
   }
   const outbox = new Box(context.outbox.value.slice(1).concat(inBatches(effects)));
-  return { input: context.input, ledger, outbox, refusal };
+  return { input, ledger, outbox, refusal };
 }

@@ -9,7 +9,10 @@ import type { Box } from "./state/structures/box.js";
 
 /** What a user can ask of a run: each method of `Run` and of a task's handle, as an event. */
 export type PlanCommand =
-  | { type: "cancel"; reason?: unknown }
+  /** With `abort: false`, the bodies that are at work may finish. */
+  | { type: "cancel"; reason?: unknown; abort?: boolean | undefined }
+  /** `tasks` are those that read a changed field. A run fills it in, and the bare chart reruns all. */
+  | { type: "update"; input: unknown; tasks?: readonly string[] | undefined }
   | { type: "pause" }
   | { type: "resume" }
   | { type: "publish"; topic: string; value: unknown }
@@ -21,7 +24,10 @@ export type PlanCommand =
   | { type: "task.resolve"; name: string; value: unknown }
   | { type: "task.reject"; name: string; error: unknown }
   | { type: "task.setPriority"; name: string; priority: number }
-  | { type: "task.demand"; name: string };
+  | { type: "task.demand"; name: string }
+  | { type: "task.rerun"; name: string }
+  | { type: "task.pause"; name: string }
+  | { type: "task.resume"; name: string };
 
 /** What the run's host tells the plan. */
 export type HostEvent =
@@ -44,6 +50,8 @@ export type HostEvent =
     }
   /** An `add` whose definition has been checked. */
   | { type: "task.added"; spec: Box<TaskSpec>; origin: Origin }
+  /** A body has added a name again that it added before. */
+  | { type: "task.addedAgain"; spec: Box<TaskSpec>; origin: Origin }
   | { type: "backoff.over"; task: string }
   | { type: "window.over"; at: number };
 

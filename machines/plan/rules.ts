@@ -2,24 +2,28 @@ import type { CancelReason } from "../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../task/task-state.js";
 import { abort, endAttempt, forceOutcome } from "./attempts/attempts.js";
 import { dispatch } from "./attempts/dispatch.js";
+import { pauseTask, resumeTask } from "./attempts/pause.js";
 import { propagate } from "./attempts/propagate.js";
+import { obstacleToRerun, rerun, rerunTask } from "./attempts/rerun.js";
 import { restart } from "./attempts/restart.js";
-import { cancelRun, stop } from "./attempts/stopping.js";
-import { addTask, close, freeName, openTopic } from "./building/add-task.js";
+import { abortRemaining, cancelRun, stop } from "./attempts/stopping.js";
+import { addAgain, addTask, close, freeName, openTopic } from "./building/add-task.js";
 import { changePriority, demand } from "./dependencies/priority.js";
 import { decide, makeReady } from "./dependencies/readiness.js";
 import { forgetIfFree } from "./dependencies/retention.js";
 import { endWindow } from "./limits/resources.js";
 import type { PlanEvent } from "./plan-event.js";
 import {
+  checkNotStopping,
   checkPriority,
   requireExternal,
   requireHeldOpen,
   requireTask,
 } from "./state/command-checks.js";
-import { type Ledger, setProgress, taskNamed } from "./state/ledger.js";
-import { isRunningUnaborted, type TaskRow } from "./state/rows.js";
+import { allTasks, type Ledger, setProgress, taskNamed } from "./state/ledger.js";
+import { isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
+import { Box } from "./state/structures/box.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
@@ -63,7 +67,11 @@ export const rules = {
   /** Applying any rule moves the outbox on, and asks for a dispatch. */
   keepGoing: (): void => {},
   restart: (step: Step): void => restart(step),
-  recordCancel: (step: Step, { reason }: On<"cancel">): void => cancelRun(step, reason),
+  recordCancel: (step: Step, { reason, abort }: On<"cancel">): void =>
+    cancelRun(step, reason, abort),
+  abortRemaining(step: Step, event: On<"cancel">): void {
+    if (event.abort !== false) abortRemaining(step);
+  },
   cancelRemaining: (step: Step): void => stop(step),
 
   applyEndings(step: Step, { endings }: On<"bodies.ended">): void {
@@ -81,13 +89,17 @@ export const rules = {
   refill: (step: Step, { at }: On<"window.over">): void => endWindow(step, at),
 
   startRead: forTask<On<"body.read">>(startRead),
-  openStream: forTask<On<"body.stream">>((_, task, event) => openStream(task, event)),
+  openStream: forTask<On<"body.stream">>(openStream),
   withdrawRead: forTask<On<"body.withdraw">>(withdrawRead),
   routeFromBody: forTask<On<"body.publish">>((step, task, { topic, value }) => {
     if (isRunningUnaborted(task)) publishFrom(step, task, topic, value);
   }),
   recordProgress: forTask<On<"body.progress">>((step, task, { progress }) => {
     if (isRunningUnaborted(task)) setProgress(step.ledger, task, progress);
+  }),
+  recordCheckpoint: forTask<On<"body.checkpoint">>((_, task, { value }) => {
+    const isRunning = STATE_OF[task.phase] === "running";
+    if (isRunning && task.pendingOutcome?.value.state !== "rerun") task.checkpoint = new Box(value);
   }),
 
   routeFromOutside(step: Step, { topic, value }: On<"publish">): void {
@@ -105,6 +117,19 @@ export const rules = {
   },
   addTask: (step: Step, { spec, origin }: On<"task.added">): void =>
     addTask(step, spec.value, origin),
+  addAgain: (step: Step, { spec, origin }: On<"task.addedAgain">): void =>
+    addAgain(step, spec.value, origin),
+  updateInput(step: Step, { input, tasks }: On<"update">): void {
+    const { ledger } = step;
+    checkNotStopping(ledger, "update");
+    step.input = new Box(input);
+    const readers = tasks?.flatMap((name) => taskNamed(ledger, name) ?? []) ?? allTasks(ledger);
+    rerun(
+      step,
+      readers.filter((task) => !obstacleToRerun(step, task)),
+      "input",
+    );
+  },
   close: (step: Step): void => close(step),
   cancelTask(step: Step, { name, reason: cause }: On<"task.cancel">): void {
     const reason: CancelReason = { code: "cancelled", message: CANCELLED_BY_HANDLE, cause };
@@ -123,5 +148,16 @@ export const rules = {
   },
   demandTask(step: Step, { name }: On<"task.demand">): void {
     demand(step, requireTask(step.ledger, name));
+  },
+  rerunTask(step: Step, { name }: On<"task.rerun">): void {
+    checkNotStopping(step.ledger, "rerun");
+    rerunTask(step, requireTask(step.ledger, name));
+  },
+  pauseTask(step: Step, { name }: On<"task.pause">): void {
+    checkNotStopping(step.ledger, "pause");
+    pauseTask(step, requireTask(step.ledger, name));
+  },
+  resumeTask(step: Step, { name }: On<"task.resume">): void {
+    resumeTask(step, requireTask(step.ledger, name));
   },
 };

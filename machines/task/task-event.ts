@@ -11,6 +11,8 @@ export type Answer =
 export type TaskOrder =
   | { type: "task.ask" }
   | { type: "task.ready" }
+  /** Go back to waiting, as after a pause. `attempts` leaves out the one that was cut short. */
+  | { type: "task.wait"; attempts: number }
   | { type: "task.start" }
   | { type: "task.block" }
   | { type: "task.unblock" }
@@ -25,6 +27,7 @@ export type TaskOrder =
 /** What a body does while it runs. Its task passes each on to the plan. */
 export type BodyEvent =
   | { type: "body.publish"; task: string; topic: string; value: unknown }
+  | { type: "body.checkpoint"; task: string; value: unknown }
   | { type: "body.progress"; task: string; progress: number }
   /** `from` is the index of the event that a stream wants next; a `get` has none. */
   | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined }

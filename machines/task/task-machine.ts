@@ -39,6 +39,7 @@ export const taskMachine = setup({
   types: {} as { context: TaskContext; events: TaskEvent; input: TaskInput },
   actions: {
     countAttempt: assign(({ context }) => ({ attempts: context.attempts + 1, progress: 0 })),
+    keepAttempts: assign(({ event }) => ("attempts" in event ? { attempts: event.attempts } : {})),
     keepProgress: assign(({ event }) => ("progress" in event ? { progress: event.progress } : {})),
     keepResult: assign(({ event }) =>
       "result" in event ? { result: event.result, progress: 1 } : {},
@@ -73,7 +74,7 @@ export const taskMachine = setup({
   states: {
     waiting: {
       initial: "pending",
-      on: { "task.ready": "ready" },
+      on: { "task.ready": "ready", "task.wait": ".pending" },
       states: {
         pending: { on: { "task.ask": "deciding", "task.retry": "backoff" } },
         deciding: { entry: "askWhen" },
@@ -82,7 +83,10 @@ export const taskMachine = setup({
     },
     ready: {
       entry: announce("ready"),
-      on: { "task.start": { target: "running", actions: "countAttempt" } },
+      on: {
+        "task.start": { target: "running", actions: "countAttempt" },
+        "task.wait": { target: "waiting", actions: announce("waiting") },
+      },
     },
     running: {
       initial: "working",
@@ -92,6 +96,12 @@ export const taskMachine = setup({
         "topic.event": { actions: "tellBody" },
         "topic.answer": { actions: "tellBody" },
         "task.retry": { target: "waiting.backoff", actions: ["stopActor", announce("waiting")] },
+        "task.wait": {
+          target: "waiting",
+          actions: ["stopActor", "keepAttempts", announce("waiting")],
+        },
+        // Also after an abort, which is when a body knows best how far it got.
+        "body.checkpoint": { actions: "tellPlan" },
         "xstate.done.actor.body": { actions: "tellBody" },
       },
       states: {

@@ -2,6 +2,7 @@ import type { AnyActorRef } from "xstate";
 import { buildLedger, type InitialState } from "../../machines/plan/building/build.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import { type Outline, outlineOf } from "../../machines/plan/reporting/outline.js";
+import type { Constants } from "../../machines/plan/state/ledger.js";
 import { PlanError } from "../../machines/plan/state/plan-error.js";
 import type { PlanSpec, TaskSpec } from "../../machines/plan/state/spec.js";
 import {
@@ -16,7 +17,8 @@ import { resolveWith } from "../run/deferred.js";
 import { markRaw } from "../run/mark-raw.js";
 import { createPlanLogic } from "../run/plan/plan-logic.js";
 import { runOf } from "../run/plan/run-of.js";
-import { resultsOf, startRun } from "../run/plan/start-run.js";
+import type { PreparedRun } from "../run/plan/start-run.js";
+import { PREPARE, prepareRun, resultsOf } from "../run/plan/start-run.js";
 import type { ActorBody } from "../run/task/nesting.js";
 import type { Run } from "../run/types/run.js";
 import { AS_BODY } from "./parse-body.js";
@@ -26,6 +28,12 @@ import { parseTask } from "./parse-task.js";
 import type { InputOf, Plan, PlanOptions, PlanTypes, TopicsOf } from "./plan.js";
 import type { EntriesOf, TaskRecord } from "./record-inference.js";
 
+const SPECS = Symbol.for("planchart.specs");
+
+/** A plan's checked options and tasks, without the cost of building its machine. */
+export const specsOf = (plan: object): Pick<Constants, "plan" | "declared"> =>
+  (plan as UntypedPlan)[SPECS]();
+
 /** A `Plan`, without the types that only the compiler sees. */
 class UntypedPlan {
   readonly id: string;
@@ -33,6 +41,8 @@ class UntypedPlan {
   readonly #tasks: List<TaskSpec>;
   #initial: InitialState | undefined;
   #machine: PlanMachine | undefined;
+  /** The same plan, for runs that override its `live`. */
+  #withOtherLive: UntypedPlan | undefined;
 
   constructor(spec: PlanSpec, tasks: List<TaskSpec>) {
     this.id = spec.id;
@@ -55,15 +65,27 @@ class UntypedPlan {
   }
 
   start(options?: unknown): Run {
-    return startRun(this.machine, this.id, parseRun(options));
+    return this[PREPARE](options).start();
+  }
+
+  [PREPARE](given: unknown): PreparedRun {
+    const options = parseRun(given);
+    const { live = this.#spec.live } = options;
+    if (live === this.#spec.live) return prepareRun(this.machine, this.id, options);
+    this.#withOtherLive ??= new UntypedPlan({ ...this.#spec, live }, this.#tasks);
+    return this.#withOtherLive[PREPARE](options);
   }
 
   run(options?: unknown): Promise<Record<string, unknown>> {
     return new Promise((resolve, reject) => {
-      this.#checkNeedsNoHandle("`run`");
+      this.#checkNeedsNoHandle("`run`", parseRun(options).live);
       const { actor, done } = this.start(options);
       done.then((report) => resolveWith(resolve, resultsOf(actor, report))).catch(reject);
     });
+  }
+
+  [SPECS](): Pick<Constants, "plan" | "declared"> {
+    return { plan: this.#spec, declared: oldestFirst(this.#tasks) };
   }
 
   [AS_BODY](): ActorBody {
@@ -86,13 +108,14 @@ class UntypedPlan {
     return this.#initial;
   }
 
-  #checkNeedsNoHandle(who: string): void {
+  #checkNeedsNoHandle(who: string, live = this.#spec.live): void {
     const { open, topics } = this.#spec;
     const [external] = [...topics].find(([, topic]) => topic.external) ?? [];
-    if (!open && external === undefined) return;
-    const problem = open
-      ? "close an open plan"
-      : `feed the external topic ${quote(external as string)}`;
+    if (!open && !live && external === undefined) return;
+    const problem =
+      open || live
+        ? `close ${open ? "an open" : "a live"} plan`
+        : `feed the external topic ${quote(external as string)}`;
     throw new PlanError(
       "invalid-plan",
       `${who} cannot ${problem}: that takes the handle from \`start\`.`,

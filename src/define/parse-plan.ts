@@ -5,6 +5,7 @@ import type {
   TaskSpec,
   TopicSpec,
 } from "../../machines/plan/state/spec.js";
+import { describeValue } from "../../machines/plan/state/wording.js";
 import {
   BOOLEAN,
   COUNT,
@@ -23,14 +24,9 @@ import {
 import { parseTask } from "./parse-task.js";
 
 export const PLAN_FIELDS =
-  "id types tasks concurrency resources order onFailure grace topics maxTasks open keep load".split(
+  "id types tasks concurrency resources order onFailure grace topics maxTasks open live keep load".split(
     " ",
   );
-
-const ON_FAILURE: Expectation<PlanSpec["onFailure"]> = [
-  '"stop" or "continue"',
-  (value) => value === "stop" || value === "continue",
-];
 
 const ORDER: Expectation<PlanSpec["order"]> = [
   '"planned" or "plain"',
@@ -38,6 +34,12 @@ const ORDER: Expectation<PlanSpec["order"]> = [
 ];
 
 const fields = new Fields("Plan");
+
+function parseOnFailure(value: unknown): PlanSpec["onFailure"] {
+  if (value === "stop" || value === "finish" || value === "continue") return value;
+  const problem = `must be "stop" or "continue", but got ${describeValue(value)}.`;
+  return fields.refuse("onFailure", `${problem} To let running bodies end, give "finish".`);
+}
 
 function parseResource(path: string, value: unknown): ResourceSpec {
   if (!isRecord(value)) return { limit: fields.required(path, value, POSITIVE), per: undefined };
@@ -75,12 +77,14 @@ export function parsePlan(given: unknown): { plan: PlanSpec; tasks: TaskSpec[] }
     concurrency: fields.optional("concurrency", options.concurrency, POSITIVE_COUNT) ?? Infinity,
     resources: parseEach("resources", options.resources, parseResource),
     order: fields.optional("order", options.order, ORDER) ?? "planned",
-    onFailure:
-      fields.optional("onFailure", options.onFailure, ON_FAILURE) ?? (open ? "continue" : "stop"),
+    onFailure: parseOnFailure(
+      options.onFailure === undefined ? (open ? "continue" : "stop") : options.onFailure,
+    ),
     grace: fields.optional("grace", options.grace, inMilliseconds(NOT_NEGATIVE)) ?? 5000,
     topics: parseEach("topics", options.topics, (path, topic) => parseTopic(path, topic, open)),
     maxTasks: fields.optional("maxTasks", options.maxTasks, POSITIVE_COUNT) ?? 250_000,
     open,
+    live: fields.optional("live", options.live, BOOLEAN) ?? false,
     keep: fields.optional("keep", options.keep, COUNT) ?? Infinity,
     load: fields.optional("load", options.load, FUNCTION),
     define: parseTask,

@@ -1,7 +1,7 @@
 import type { RunSettings } from "../run/plan/start-run.js";
-import { type Expectation, Fields, hasMethods, RECORD } from "./fields.js";
+import { BOOLEAN, type Expectation, Fields, hasMethods, RECORD } from "./fields.js";
 
-const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore", "executor"];
+const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore", "executor", "live"];
 
 const SIGNAL: Expectation<unknown> = ["an AbortSignal", (it) => hasMethods(it, "addEventListener")];
 const OBSERVER: Expectation<unknown> = [
@@ -19,6 +19,7 @@ export function parseRun(given: unknown): RunSettings & { input?: unknown } {
   const fields = new Fields("Run");
   const options = fields.optional("options", given, RECORD) ?? {};
   fields.only(options, RUN_FIELDS);
+  fields.optional("live", options.live, BOOLEAN);
   fields.optional("signal", options.signal, SIGNAL);
   fields.optional("inspect", options.inspect, OBSERVER);
   fields.optional("clock", options.clock, CLOCK);

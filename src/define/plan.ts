@@ -48,8 +48,11 @@ export interface PlanOptions<
    * estimates do not count, and one that does not fit reserves nothing. Default: `"planned"`.
    */
   order?: "planned" | "plain" | undefined;
-  /** At an unhandled failure, cancel the rest or run all that still can. Default: `"stop"`, unless open. */
-  onFailure?: "stop" | "continue" | undefined;
+  /**
+   * At an unhandled failure, `"stop"` cancels the rest, `"finish"` does so but lets running bodies end,
+   * and `"continue"` runs all that still can. Default: `"stop"`, unless open. A live run continues.
+   */
+  onFailure?: "stop" | "finish" | "continue" | undefined;
   /** How long an aborted body may take to end, in ms, before the run goes on. Default: 5000. */
   grace?: number | undefined;
   /** Topics that are fed from outside, or that keep only their latest events for late readers. */
@@ -58,6 +61,8 @@ export interface PlanOptions<
   maxTasks?: number | undefined;
   /** Stays alive for added tasks until `close()`, and keeps its `topics` open. Default: false. */
   open?: boolean | undefined;
+  /** Stays alive when its tasks have settled, for `rerun` and `update`, until `close()`. Default: false. */
+  live?: boolean | undefined;
   /** How many settled tasks it remembers, beside those that it still needs. Default: all. */
   keep?: number | undefined;
   /** The definition of an added task that a save has as unfinished, or `undefined`. */

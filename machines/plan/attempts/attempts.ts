@@ -1,8 +1,11 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
-import { backOff } from "../dependencies/readiness.js";
+import { backOff, makePending } from "../dependencies/readiness.js";
 import { settle } from "../dependencies/settle.js";
+import { startOver } from "../dependencies/start-over.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
+import type { Ledger } from "../state/ledger.js";
 import { setPhase, topicAt } from "../state/ledger.js";
+import type { PendingOutcome } from "../state/rows.js";
 import {
   type FailedAttempt,
   isRunningUnaborted,
@@ -40,11 +43,21 @@ export function startAttempt(step: Step, task: TaskRow): void {
   step.send(task, { type: "task.start" });
 }
 
-/** How long until the task is tried again, or `undefined` if this is its end. */
-const retryDelay = (task: TaskRow, outcome: Outcome | FailedAttempt): number | undefined =>
-  "retryIn" in outcome && task.attempts <= task.links.spec.retry.times
-    ? outcome.retryIn
-    : undefined;
+/** How long until the task is tried again, or `undefined` if it is not. A stopped run starts nothing new. */
+function retryDelay(
+  { stopped }: Ledger,
+  task: TaskRow,
+  outcome: PendingOutcome,
+): number | undefined {
+  const { retry, cleanup } = task.links.spec;
+  const mayRetry = task.attempts <= retry.times && (cleanup || !stopped);
+  return mayRetry && "retryIn" in outcome ? outcome.retryIn : undefined;
+}
+
+const isFinal = (ledger: Ledger, task: TaskRow, outcome: PendingOutcome): boolean =>
+  outcome.state !== "paused" &&
+  outcome.state !== "rerun" &&
+  retryDelay(ledger, task, outcome) === undefined;
 
 /** Returns all that a body held. Its task's phase must change next. */
 export function releaseAttempt(step: Step, task: TaskRow): void {
@@ -53,12 +66,16 @@ export function releaseAttempt(step: Step, task: TaskRow): void {
   returnResources(step.ledger, task);
 }
 
-function finishAttempt(step: Step, task: TaskRow, outcome: Outcome | FailedAttempt): void {
+function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void {
   releaseAttempt(step, task);
   task.pendingOutcome = undefined;
-  const delay = retryDelay(task, outcome);
-  if (delay === undefined) settle(step, task, outcome);
-  else backOff(step, task, delay);
+  if (isFinal(step.ledger, task, outcome)) settle(step, task, outcome as Outcome);
+  else if (outcome.state === "rerun") startOver(step, task, true);
+  else if (outcome.state === "paused") {
+    task.attempts--;
+    makePending(step, task);
+    step.returned.push(task);
+  } else backOff(step, task, retryDelay(step.ledger, task, outcome) ?? 0);
 }
 
 /** Takes in that a body has ended. What an aborted body returned or threw is ignored. */
@@ -72,7 +89,7 @@ export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
 export function abort(
   step: Step,
   task: TaskRow,
-  outcome: Outcome | FailedAttempt,
+  outcome: PendingOutcome,
   reason: CancelReason | Error,
 ): void {
   dropReads(step, task);
@@ -89,6 +106,6 @@ export function forceOutcome(step: Step, task: TaskRow, outcome: Outcome): void 
   else if (!task.pendingOutcome) {
     const settledOutside = { code: "cancelled", message: "it was settled from outside" } as const;
     abort(step, task, outcome, outcome.state === "cancelled" ? outcome.reason : settledOutside);
-  } else if (retryDelay(task, task.pendingOutcome.value) !== undefined)
+  } else if (!isFinal(step.ledger, task, task.pendingOutcome.value))
     task.pendingOutcome = new Box(outcome);
 }

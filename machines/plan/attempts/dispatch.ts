@@ -98,3 +98,10 @@ export function wantsDispatch(ledger: Ledger): boolean {
   const someoneWaits = !!(ledger.queue ?? ledger.resourcesToRecheck ?? ledger.resumeQueue);
   return ledger.needsDispatch && someoneWaits && hasFreeSlot(ledger);
 }
+
+/** Whether no task can do more until something comes from outside, such as a command or an event. */
+export function isAtRest(ledger: Ledger, paused: boolean): boolean {
+  const { running, blocked, delayed, ready, needsDeadlockCheck, refills } = ledger;
+  if (running > blocked || delayed > 0 || needsDeadlockCheck) return false;
+  return ready === 0 || paused || !(wantsDispatch(ledger) || refills);
+}

@@ -2,14 +2,19 @@ import { lowerPriority } from "../dependencies/priority.js";
 import { needSettled } from "../dependencies/readiness.js";
 import { remember } from "../dependencies/retention.js";
 import { stopWaiting } from "../dependencies/settle.js";
+import { resumeWaiting } from "../dependencies/start-over.js";
 import { compactQueue } from "../limits/queue.js";
+import type { RunOutcome } from "../state/ledger.js";
 import { rowsAt, setRunOutcome } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
+import { setItem } from "../state/structures/table.js";
 import { stopExpectingPublishers } from "../topics/expected-publishers.js";
 import { answerReaders } from "../topics/reads.js";
 import { publishOutcome, releaseAfterDependents } from "../topics/topics.js";
+import { cancelOutdated } from "./rerun.js";
 
 function classifyFailure(step: Step, task: TaskRow, dependents: TaskRow[], error: unknown): void {
   const { optional, errorTo } = task.links.spec;
@@ -17,8 +22,13 @@ function classifyFailure(step: Step, task: TaskRow, dependents: TaskRow[], error
     task.neededBy === "quorum" && dependents.every((dependent) => dependent.spareNeeds > 0);
   if (!task.restored) task.handled = optional || errorTo !== undefined || spared;
   if (task.handled) return;
-  setRunOutcome(step.ledger, { status: "failed", cause: error, task: task.name });
-  if (step.plan.onFailure === "stop") step.ledger.mustStop = true;
+  const { ledger, plan } = step;
+  const failure: RunOutcome = { status: "failed", cause: error, task: task.name };
+  setItem(ledger.failures, task.id, new Box(failure));
+  setRunOutcome(ledger, failure);
+  if (plan.onFailure === "continue" || plan.live || ledger.stopped || ledger.mustStop) return;
+  ledger.mustStop = true;
+  ledger.letsBodiesFinish = plan.onFailure === "finish";
 }
 
 function propagateOutcome(step: Step, task: TaskRow): void {
@@ -29,7 +39,12 @@ function propagateOutcome(step: Step, task: TaskRow): void {
   for (const dependent of dependents) needSettled(step, dependent, task);
   if (task.afterDependents) releaseAfterDependents(step, task);
   if (task.pendingReads) answerReaders(step, task);
-  publishOutcome(step, task);
+  publishOutcome(step, task, task.isReused ? task.lastRun?.value.events : undefined);
+  if (task.isReused) Object.assign(task, { isReused: false, lastRun: undefined });
+  const isDoneOrSkipped =
+    outcome?.state === "done" ||
+    (outcome?.state === "cancelled" && outcome.reason.code === "not-needed");
+  if (task.inputsVersion && task.added && isDoneOrSkipped) step.settledAdders.push(task);
   if (task.quorum) stopWaiting(step, task);
   for (const id of task.links.reads) step.priorityChecks.add(id);
   stopExpectingPublishers(step, task);
@@ -38,9 +53,10 @@ function propagateOutcome(step: Step, task: TaskRow): void {
 
 /** Works out all that follows from the tasks that have settled, until nothing more does. */
 export function propagate(step: Step): void {
-  const { ledger, settled, priorityChecks } = step;
-  while (settled.length > 0 || priorityChecks.size > 0) {
-    // Both loops also meet what is added while they run.
+  const { ledger, returned, settled, settledAdders, priorityChecks } = step;
+  while (returned.length + settled.length + settledAdders.length + priorityChecks.size > 0) {
+    if (returned.length > 0) for (const task of returned.splice(0)) resumeWaiting(step, task);
+    // This loop and the next also meet what is added while they run.
     for (const task of settled) propagateOutcome(step, task);
     if (settled.length > 0 && ledger.dormant > 0) ledger.needsDeadlockCheck = true;
     settled.length = 0;
@@ -48,6 +64,9 @@ export function propagate(step: Step): void {
       priorityChecks.delete(id);
       lowerPriority(step, id);
     }
+    const adder = settled.length === 0 && !ledger.stopped && settledAdders.pop();
+    if (adder) cancelOutdated(step, adder);
+    else if (ledger.stopped) settledAdders.length = 0;
   }
   compactQueue(ledger);
 }

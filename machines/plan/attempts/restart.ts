@@ -12,7 +12,13 @@ function restartTask(step: Step, task: TaskRow): void {
   const { id, links, phase, outcome } = task;
   const wasAtWork = isRunningUnaborted(task);
   if (wasAtWork) task.attempts--;
-  step.effects.push({ kind: "create", task: id, spec: links.spec, attempts: task.attempts });
+  step.effects.push({
+    kind: "create",
+    task: id,
+    spec: links.spec,
+    attempts: task.attempts,
+    reruns: task.reruns,
+  });
   if (outcome) sendOutcome(step, task, outcome.value);
   else if (phase === "stopping") endAttempt(step, task, { task: task.name, state: "abandoned" });
   else if (phase === "deciding") step.send(task, { type: "task.ask" });

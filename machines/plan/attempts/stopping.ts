@@ -1,10 +1,12 @@
 import type { Outcome } from "../../task/task-state.js";
 import { allTasks, allTopics, setRunOutcome } from "../state/ledger.js";
+import { isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { quote } from "../state/wording.js";
 import { releaseTopic } from "../topics/topics.js";
 import { endAttempt, forceOutcome } from "./attempts.js";
+import { resumeTask } from "./pause.js";
 
 const cancelled = (message: string, cause: unknown): Outcome => ({
   state: "cancelled",
@@ -26,14 +28,25 @@ export function stop(step: Step): void {
   const outcome = cancelled(why, runOutcome?.cause);
   const spareCleanup = failed || ledger.hasStartedTask;
   for (const task of allTasks(ledger)) {
-    if (!spareCleanup || !task.links.spec.cleanup) forceOutcome(step, task, outcome);
+    if (spareCleanup && task.links.spec.cleanup) resumeTask(step, task);
+    else if (!ledger.letsBodiesFinish || !isRunningUnaborted(task))
+      forceOutcome(step, task, outcome);
   }
   ledger.stopped = true;
   closeHeldTopics(step, false);
 }
 
-export function cancelRun(step: Step, cause: unknown): void {
-  setRunOutcome(step.ledger, { status: "cancelled", cause });
+export function cancelRun(step: Step, cause: unknown, abort = true): void {
+  const { ledger } = step;
+  setRunOutcome(ledger, { status: "cancelled", cause });
+  ledger.letsBodiesFinish = !abort;
+}
+
+/** A second cancel aborts the bodies that the first let finish. */
+export function abortRemaining(step: Step): void {
+  if (!step.ledger.letsBodiesFinish) return;
+  step.ledger.letsBodiesFinish = false;
+  stop(step);
 }
 
 /** Ends everything at once, with no cleanup and no grace, because the plan's actor has stopped. */

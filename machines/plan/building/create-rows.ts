@@ -113,6 +113,8 @@ export function createTopicRow(
     streamers: undefined,
     failure: undefined,
     unmappedFailure: undefined,
+    failedPublishers: undefined,
+    serial: 0,
   };
   setItem(ledger.rows, id, topic);
   return topic;

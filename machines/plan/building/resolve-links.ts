@@ -1,6 +1,7 @@
+import { resolveUses } from "../limits/uses.js";
+import { refuseField } from "../state/command-checks.js";
 import type { Ledger } from "../state/ledger.js";
-import { PlanError } from "../state/plan-error.js";
-import { type Row, TaskLinks, type Use } from "../state/rows.js";
+import { type Row, TaskLinks } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import { quote, suggest } from "../state/wording.js";
 
@@ -11,27 +12,6 @@ export interface NameResolver {
 }
 
 const NONE: readonly never[] = [];
-
-function refuseField(task: string, field: string, problem: string): never {
-  throw new PlanError("invalid-plan", `Task ${quote(task)}: \`${field}\` ${problem}`);
-}
-
-function resolveUses(ledger: Ledger, { name, uses }: TaskSpec): readonly Use[] {
-  if (uses.size === 0) return NONE;
-  const { plan, resourceIds } = ledger.constants;
-  const wired = [...uses].map(([key, amount]) => {
-    const limit = plan.resources.get(key)?.limit;
-    if (limit === undefined) {
-      const hint = suggest(key, resourceIds.keys());
-      refuseField(name, "uses", `names ${quote(key)}, which is not in \`resources\`.${hint}`);
-    }
-    if (amount > limit) {
-      refuseField(name, "uses", `wants ${amount} of ${quote(key)}, but its limit is ${limit}.`);
-    }
-    return { resource: resourceIds.get(key) as number, amount };
-  });
-  return wired.filter(({ amount }) => amount > 0).sort((a, b) => a.resource - b.resource);
-}
 
 /** Turns the names in a definition into ids, and refuses those that lead nowhere. */
 export function resolveLinks(ledger: Ledger, spec: TaskSpec, resolver: NameResolver): TaskLinks {
@@ -49,14 +29,12 @@ export function resolveLinks(ledger: Ledger, spec: TaskSpec, resolver: NameResol
         });
   const topicsIn = (map: TaskSpec["in"]): readonly string[] =>
     map.size === 0 ? NONE : [...new Set(map.values())];
-  const uses = resolveUses(ledger, spec);
   return new TaskLinks(
     spec,
     idsOf("needs", spec.needs, "task"),
     idsOf("after", spec.after),
     idsOf("in", topicsIn(spec.in)),
     idsOf("out", topicsIn(spec.out), "topic"),
-    uses,
-    uses.map((use) => `${use.resource}:${use.amount}`).join(),
+    resolveUses(ledger, spec),
   );
 }

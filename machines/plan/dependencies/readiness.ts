@@ -1,13 +1,25 @@
-import { enqueue } from "../limits/queue.js";
+import { dequeue, enqueue } from "../limits/queue.js";
 import { setPhase } from "../state/ledger.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
 import { describeNearMiss } from "./near-miss.js";
+import { reuseResult } from "./reuse.js";
 import { cancel, settle, stopWaiting } from "./settle.js";
 
+/** Takes a task that has moved on, and whose body is not at work, back to pending. */
+export function makePending(step: Step, task: TaskRow): void {
+  dequeue(step.ledger, task);
+  setPhase(step.ledger, task, "pending");
+  step.send(task, { type: "task.wait", attempts: task.attempts });
+}
+
 export function makeReady(step: Step, task: TaskRow): void {
+  if (task.paused) {
+    makePending(step, task);
+    return;
+  }
   setPhase(step.ledger, task, "ready");
   task.retryAt = undefined;
   enqueue(step.ledger, task);
@@ -27,11 +39,18 @@ export function backOff(step: Step, task: TaskRow, delay: number): void {
 export function advance(step: Step, task: TaskRow): void {
   if (task.missingNeeds > 0 || task.unmetAfter > 0 || task.phase !== "pending" || isDormant(task))
     return;
+  if (task.paused || (task.lastRun && reuseResult(step, task))) return;
   if (task.retryAt !== undefined) backOff(step, task, backoffLeft(task, step.now));
-  else if (task.links.spec.when) {
+  else if (task.links.spec.when && !task.passedWhen) {
     setPhase(step.ledger, task, "deciding");
     step.send(task, { type: "task.ask" });
   } else makeReady(step, task);
+}
+
+export function cancelForNeed(step: Step, task: TaskRow, need: TaskRow): void {
+  if (need.phase === "failed")
+    cancel(step, task, "dependency-failed", `${quote(need.name)} failed`);
+  else cancel(step, task, "dependency-cancelled", `${quote(need.name)} was cancelled`);
 }
 
 /** Takes in that one of a task's `needs` has settled. */
@@ -40,9 +59,7 @@ export function needSettled(step: Step, task: TaskRow, need: TaskRow): void {
     task.spareNeeds--;
     if (task.phase !== "pending") return;
     if (task.spareNeeds >= 0) step.checkForDeadlock(task);
-    else if (need.phase === "failed") {
-      cancel(step, task, "dependency-failed", `${quote(need.name)} failed`);
-    } else cancel(step, task, "dependency-cancelled", `${quote(need.name)} was cancelled`);
+    else cancelForNeed(step, task, need);
   } else if (task.missingNeeds > 0) {
     task.missingNeeds--;
     if (task.links.spec.quorum !== undefined) {
@@ -71,6 +88,8 @@ export type Decision = { task: string } & ({ run: boolean } | { error: unknown }
 export function decide(step: Step, task: TaskRow, decision: Decision): void {
   if (task.phase !== "deciding") return;
   if ("error" in decision) settle(step, task, { state: "failed", error: decision.error });
-  else if (decision.run) makeReady(step, task);
-  else cancel(step, task, "not-needed", "its `when` said no");
+  else if (decision.run) {
+    task.passedWhen = true;
+    makeReady(step, task);
+  } else cancel(step, task, "not-needed", "its `when` said no");
 }

@@ -1,3 +1,4 @@
+import type { Ledger } from "../state/ledger.js";
 import { rowsAt } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -15,6 +16,24 @@ function dropReferences(step: Step, ids: readonly number[]): void {
   }
 }
 
+export const namedBy = ({ links }: TaskRow): number[] =>
+  links.needs.concat(links.after, links.reads);
+
+function dropNamed(step: Step, task: TaskRow): void {
+  if (task.hasDroppedReferences) return;
+  task.hasDroppedReferences = true;
+  dropReferences(step, namedBy(task));
+}
+
+/** Takes back a `remember`, for a task that is to run again. */
+export function retain(ledger: Ledger, task: TaskRow): void {
+  task.expired = false;
+  task.rememberedAt = undefined;
+  if (!task.hasDroppedReferences) return;
+  task.hasDroppedReferences = false;
+  for (const row of rowsAt(ledger, namedBy(task))) row.refCount++;
+}
+
 export function forgetIfFree(step: Step, row: Row): void {
   const { ledger } = step;
   if (row.refCount > 0 || step.plan.keep === Infinity) return;
@@ -23,6 +42,11 @@ export function forgetIfFree(step: Step, row: Row): void {
   } else {
     const runOutcome = ledger.runOutcome?.value;
     if (!row.expired || (runOutcome?.status === "failed" && runOutcome.task === row.name)) return;
+    const failure = getItem(ledger.failures, row.id);
+    if (failure) {
+      ledger.forgottenFailure ??= failure;
+      deleteItem(ledger.failures, row.id);
+    }
     ledger.tasks--;
     ledger.forgotten++;
     step.effects.push({ kind: "forget", task: row.id, row: { ...row } });
@@ -47,14 +71,18 @@ function isLeftUndone(task: TaskRow): boolean {
 export function remember(step: Step, task: TaskRow): void {
   const { ledger, plan } = step;
   if (plan.keep === Infinity || isLeftUndone(task)) return;
-  const { needs, after, reads } = task.links;
-  dropReferences(step, needs.concat(after, reads));
+  // A live run may rerun any task that it remembers, and so needs all that the task names.
+  if (!plan.live) dropNamed(step, task);
+  else if (!task.origin) return;
+  task.rememberedAt = ledger.settledCount;
   setItem(ledger.remembered, ledger.settledCount, new Box(task.id));
   const earliest = ledger.settledCount++ - plan.keep;
   if (earliest < 0) return;
   const id = (getItem(ledger.remembered, earliest) as Box<number>).value;
   deleteItem(ledger.remembered, earliest);
   for (const expired of rowsAt<TaskRow>(ledger, [id])) {
+    if (expired.rememberedAt !== earliest) continue;
+    dropNamed(step, expired);
     expired.expired = true;
     forgetIfFree(step, expired);
   }

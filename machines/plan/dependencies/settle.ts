@@ -1,4 +1,5 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { dequeue } from "../limits/queue.js";
 import { countUnsettled, setPhase } from "../state/ledger.js";
 import { isDormant, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -22,10 +23,13 @@ export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   task.outcome = new Box(outcome);
   task.endedAt = step.now;
   task.settledDuringStop = step.ledger.stopped || step.ledger.mustStop;
-  if (task.queueEntry) step.ledger.staleEntries++;
-  task.queueEntry = undefined;
+  dequeue(step.ledger, task);
   step.settled.push(task);
-  if (outcome.state === "done") task.progress = 1;
+  if (outcome.state === "done") {
+    task.progress = 1;
+    if (task.previous) task.previous = undefined;
+    if (task.checkpoint) task.checkpoint = undefined;
+  }
   sendOutcome(step, task, outcome);
 }
 
@@ -48,6 +52,13 @@ export function cancel(
   settle(step, task, { state: "cancelled", reason: { code, message } });
 }
 
+const NOT_DEMANDED = "it is lazy, and nothing is left to demand it";
+
+export function wasUndemanded(task: TaskRow): boolean {
+  const outcome = task.outcome?.value;
+  return outcome?.state === "cancelled" && outcome.reason.message === NOT_DEMANDED;
+}
+
 export function cancelUndemanded(step: Step, task: TaskRow): void {
-  cancel(step, task, "not-needed", "it is lazy, and nothing is left to demand it");
+  cancel(step, task, "not-needed", NOT_DEMANDED);
 }

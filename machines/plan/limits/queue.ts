@@ -48,3 +48,9 @@ export function enqueue(ledger: Ledger, task: TaskRow): void {
     ledger.resumeQueue = insert(ledger.resumeQueue, entry, entryBefore);
   else ledger.queue = withLane(ledger.queue, insert(undefined, entry, entryBefore));
 }
+
+export function dequeue(ledger: Ledger, task: TaskRow): void {
+  if (!task.queueEntry) return;
+  ledger.staleEntries++;
+  task.queueEntry = undefined;
+}

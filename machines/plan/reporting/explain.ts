@@ -72,6 +72,7 @@ function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circum
   switch (task.phase) {
     case "pending":
       return [
+        ...own(!!task.paused, "pause", "its `resume` (it is paused)"),
         ...own(isDormant(task), "demand", "something to demand it (it is lazy)"),
         ...[...new Set([...unmetNeeds(ledger, task), ...unmetAfter(ledger, task)])].map(rowCause),
       ];

@@ -18,6 +18,7 @@ export function reportTask(task: TaskRow): TaskReport {
     endedAt,
     reason,
   };
+  if (task.paused && !outcome) report.paused = true;
   if (task.missed) report.missed = task.missed.value;
   return report;
 }

@@ -1,4 +1,4 @@
-import type { TaskSpec } from "../state/spec.js";
+import type { SavedEdges } from "../state/edges.js";
 import { hash } from "../state/structures/hash.js";
 import { isError } from "../state/value-kinds.js";
 
@@ -11,18 +11,6 @@ export interface SavedValue {
   plain?: true;
   /** Set for an `Error`, of which JSON keeps nothing and a structured clone not the code. */
   error?: { name: string; message: string; code?: string };
-}
-
-/** A task's edges, each list sorted. */
-export interface SavedEdges {
-  needs: string[];
-  after: string[];
-  in: string[];
-  out: string[];
-  resultTo: string[];
-  errorTo: string[];
-  /** 0 for none. */
-  quorum: number;
 }
 
 export interface SavedTask {
@@ -73,19 +61,6 @@ export interface SavedRun {
   /** Rate-limited units in use, and when they return. */
   windows: { resource: string; amount: number; at: number }[];
   checksum: number;
-}
-
-export function edgesOf(spec: TaskSpec): SavedEdges {
-  const sorted = (names: Iterable<string>): string[] => [...new Set(names)].sort();
-  return {
-    needs: sorted(spec.needs),
-    after: sorted(spec.after),
-    in: sorted(spec.in.values()),
-    out: sorted(spec.out.values()),
-    resultTo: sorted(spec.resultTo),
-    errorTo: spec.errorTo === undefined ? [] : [spec.errorTo],
-    quorum: spec.quorum ?? 0,
-  };
 }
 
 export function packValue(value: unknown): SavedValue {

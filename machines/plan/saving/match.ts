@@ -1,8 +1,10 @@
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
+import type { SavedEdges } from "../state/edges.js";
+import { edgesOf } from "../state/edges.js";
 import { PlanError } from "../state/plan-error.js";
 import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { describeValue, quote } from "../state/wording.js";
-import { checksumOf, edgesOf, type SavedEdges, type SavedRun, type SavedTask } from "./format.js";
+import { checksumOf, type SavedRun, type SavedTask } from "./format.js";
 
 export function refuseSave(problem: string, details = {}): never {
   throw new PlanError("invalid-save", `The save cannot be restored: ${problem}`, details);
@@ -31,7 +33,7 @@ function checkEdges({ name, edges }: SavedTask, spec: TaskSpec): void {
 function placeholderSpec(plan: PlanSpec, name: string, edges: SavedEdges): TaskSpec {
   const { resultTo, errorTo, quorum, ...names } = edges;
   const spec = plan.define(name, { ...names, quorum: quorum || undefined, run(): void {} });
-  return { ...spec, resultTo, errorTo: errorTo[0] };
+  return { ...spec, resultTo, errorTo: errorTo[0], isPlaceholder: true };
 }
 
 const asCancelled = (saved: SavedTask): SavedTask => ({

@@ -1,12 +1,14 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { propagate } from "../attempts/propagate.js";
 import { cancelRun, stop } from "../attempts/stopping.js";
+import { recordAdder } from "../building/add-task.js";
 import { assignIds, checkSize, type InitialState, linkTasks } from "../building/build.js";
 import { createTaskRow } from "../building/create-rows.js";
 import { type NameResolver, resolveLinks } from "../building/resolve-links.js";
 import { effectivePriority } from "../dependencies/priority.js";
 import { settle } from "../dependencies/settle.js";
 import { roundAmount, startWindow } from "../limits/resources.js";
+import { resolveUses } from "../limits/uses.js";
 import type { Moment } from "../state/clock.js";
 import {
   allTopics,
@@ -15,10 +17,13 @@ import {
   type Ledger,
   reprioritise,
   resourceAt,
+  rowNamed,
+  taskAt,
 } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import { TaskLinks, type TaskRow, UNDEMANDED } from "../state/rows.js";
 import { Step } from "../state/step.js";
+import { append } from "../state/structures/list.js";
 import { describeError } from "../state/wording.js";
 import { expectPublisher } from "../topics/expected-publishers.js";
 import { closeIfFinished, record, releaseAfterDependents } from "../topics/topics.js";
@@ -34,7 +39,7 @@ function restoreTaskRow(
   // A settled task waits for nothing, and what it once named may have been forgotten.
   const writes = [...new Set(spec.out.values())].map((name) => resolver.find(name)?.id as number);
   const links = saved.outcome
-    ? new TaskLinks(spec, [], [], [], writes, [], "")
+    ? new TaskLinks(spec, [], [], [], writes, [])
     : resolveLinks(ledger, spec, resolver);
   const task = createTaskRow(ledger, id, links, saved.added && { ...saved.added, call: 0 });
   task.restored = !!saved.outcome;
@@ -46,6 +51,26 @@ function restoreTaskRow(
   task.eager ||= !!saved.demanded;
   reprioritise(ledger, task, effectivePriority(task, UNDEMANDED));
   return task;
+}
+
+/** Links a task that was restored as settled to what is left of all that it names, for a rerun. */
+function linkSettled(ledger: Ledger, task: TaskRow): void {
+  const { spec, writes } = task.links;
+  const link = (
+    names: Iterable<string>,
+    list: "dependents" | "afterDependents" | "declaredReaders",
+  ): number[] =>
+    [...new Set(names)].flatMap((name) => {
+      const row = rowNamed(ledger, name);
+      if (!row) return [];
+      row[list] = append(row[list], task.id);
+      if (!task.hasDroppedReferences) row.refCount++;
+      return [row.id];
+    });
+  const [needs, after] = [link(spec.needs, "dependents"), link(spec.after, "afterDependents")];
+  const reads = link(spec.in.values(), "declaredReaders");
+  task.links = new TaskLinks(spec, needs, after, reads, writes, resolveUses(ledger, spec));
+  task.hasReadAfter = after.length > 0;
 }
 
 function outcomeOf({ state, outcome = {} }: SavedTask): Outcome {
@@ -113,6 +138,7 @@ function rebuild(
   const step = new Step(ledger, moment);
   ledger.closed = save.closed;
   ledger.lastNumber = save.lastNumber ?? 0;
+  for (const task of tasks) recordAdder(ledger, task);
   restoreTopics(ledger, save);
   linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut);
@@ -132,6 +158,7 @@ function rebuild(
     closeIfFinished(step, topic);
   }
   propagate(step);
+  for (const { task } of settled) if (taskAt(ledger, task.id)) linkSettled(ledger, task);
   if (cancelled) {
     ledger.hasStartedTask = true;
     cancelRun(step, undefined);

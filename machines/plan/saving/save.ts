@@ -1,5 +1,6 @@
 import type { Outcome } from "../../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
+import { edgesOf } from "../state/edges.js";
 import {
   allTasks,
   allTopics,
@@ -13,14 +14,7 @@ import type { Row, TaskRow, TopicRow } from "../state/rows.js";
 import { heapItems } from "../state/structures/heap.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { itemsOf } from "../state/structures/table.js";
-import {
-  checksumOf,
-  edgesOf,
-  packValue,
-  type SavedRun,
-  type SavedTask,
-  type SavedTopic,
-} from "./format.js";
+import { checksumOf, packValue, type SavedRun, type SavedTask, type SavedTopic } from "./format.js";
 
 /** A task cannot run again once `keep` has forgotten something that it names. */
 const canRunAgain = (ledger: Ledger, { links, restored }: TaskRow): boolean =>

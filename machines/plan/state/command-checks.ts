@@ -48,3 +48,20 @@ export function checkPriority(name: string, priority: number): void {
   const message = `Task ${quote(name)}: \`priority\` must be a finite number, but got ${given}.`;
   throw new PlanError("invalid-plan", message);
 }
+
+/** The refusal of a command that needs the run to go on. */
+export function endedError(command: string): PlanError {
+  const hint = "With `live: true`, a run stays alive when its tasks have settled or failed.";
+  return new PlanError(
+    "closed",
+    `\`${command}\` came too late: the run is ending or over. ${hint}`,
+  );
+}
+
+export function checkNotStopping(ledger: Ledger, command: string): void {
+  if (ledger.stopped || ledger.mustStop) throw endedError(command);
+}
+
+export function refuseField(task: string, field: string, problem: string): never {
+  throw new PlanError("invalid-plan", `Task ${quote(task)}: \`${field}\` ${problem}`);
+}

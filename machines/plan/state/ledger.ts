@@ -74,6 +74,8 @@ export interface Ledger extends Record<TaskState, number> {
   unsettled: number;
   dormant: number;
   blocked: number;
+  /** Tasks in a backoff, or whose `when` is being asked. */
+  delayed: number;
   /** Added tasks that are neither settled nor dormant: what `idle` and `room` wait on. */
   workload: number;
   /** The ids of the latest `keep` tasks to settle, by their place in `everSettled`. */
@@ -106,6 +108,11 @@ export interface Ledger extends Record<TaskState, number> {
   cleanupBlockers: List<number>;
   readCounter: number;
   runOutcome: Box<RunOutcome> | undefined;
+  /** The unhandled failures by task, for when the first is rerun. Of forgotten ones, only one is kept. */
+  failures: Table<Box<RunOutcome>>;
+  forgottenFailure: Box<RunOutcome> | undefined;
+  /** Whether the run stops without aborting the bodies that are at work. */
+  letsBodiesFinish: boolean;
   /** Whether a failure has asked the run to stop. */
   mustStop: boolean;
   /** Whether `close` was called, and whether the run has begun to stop. */
@@ -143,6 +150,7 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     unsettled: 0,
     dormant: 0,
     blocked: 0,
+    delayed: 0,
     workload: 0,
     remembered: createTable(),
     settledCount: 0,
@@ -165,6 +173,9 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     cleanupBlockers: undefined,
     readCounter: 0,
     runOutcome: undefined,
+    failures: createTable(),
+    forgottenFailure: undefined,
+    letsBodiesFinish: false,
     mustStop: false,
     closed: false,
     stopped: false,
@@ -211,14 +222,19 @@ export const allTasks = (ledger: Ledger): TaskRow[] =>
 export const allTopics = (ledger: Ledger): TopicRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "topic");
 
-/** Whether the run stays alive, with nothing to do, for tasks that may yet be added. */
-export const isAccepting = (ledger: Ledger): boolean =>
-  ledger.constants.plan.open && !ledger.closed && !ledger.stopped;
+/** Whether the run stays alive, with nothing to do, for tasks that may yet be added or rerun. */
+export function isAccepting({ constants, closed, stopped }: Ledger): boolean {
+  return (constants.plan.open || constants.plan.live) && !closed && !stopped;
+}
+
+const isDelayed = (phase: Phase): boolean => phase === "backoff" || phase === "deciding";
 
 /** Moves a task to a phase, and keeps the counts of states. */
 export function setPhase(ledger: Ledger, task: TaskRow, phase: Phase): void {
   const from = STATE_OF[task.phase];
   const to = STATE_OF[phase];
+  const delayed = Number(isDelayed(phase)) - Number(isDelayed(task.phase));
+  if (delayed !== 0) ledger.delayed += delayed;
   task.phase = phase;
   if (from === to) return;
   ledger[from]--;

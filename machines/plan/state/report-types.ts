@@ -17,6 +17,8 @@ export interface TaskReport {
   endedAt: number | undefined;
   /** Why it was cancelled. */
   reason: CancelReason | undefined;
+  /** Set from a call of its `pause` until its `resume`. */
+  paused?: true;
   /** Set if it streamed a topic after events had left its `history`: how many, by topic. */
   missed?: Record<string, number>;
 }

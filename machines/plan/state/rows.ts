@@ -37,6 +37,9 @@ export interface Use {
 
 /** A task's definition, with the ids of the rows that it names. */
 export class TaskLinks {
+  /** Equal for tasks that want the same amounts of the same resources. */
+  readonly lane: string;
+
   constructor(
     readonly spec: TaskSpec,
     readonly needs: readonly number[],
@@ -44,9 +47,9 @@ export class TaskLinks {
     readonly reads: readonly number[],
     readonly writes: readonly number[],
     readonly uses: readonly Use[],
-    /** Equal for tasks that want the same amounts of the same resources. */
-    readonly lane: string,
-  ) {}
+  ) {
+    this.lane = uses.length > 0 ? uses.map((use) => `${use.resource}:${use.amount}`).join() : "";
+  }
 
   toJSON(): undefined {}
 }
@@ -100,6 +103,8 @@ interface Source {
 export interface Origin {
   readonly by?: string | undefined;
   readonly call?: number | undefined;
+  /** The adder's `inputsVersion` at the time. */
+  readonly inputsVersion?: number | undefined;
 }
 
 /** A failed attempt, and how long to wait before the next one if there is to be one. */
@@ -109,10 +114,20 @@ export interface FailedAttempt {
   readonly retryIn?: number | undefined;
 }
 
+/** What becomes of a task when its aborted body ends: it settles, retries, waits or starts over. */
+export type PendingOutcome = Outcome | FailedAttempt | { readonly state: "paused" | "rerun" };
+
+/** What a task's last run was given and gave, kept from a rerun until its dependencies are met. */
+export interface LastRun {
+  readonly results: Record<string, unknown>;
+  /** The events that its body published. Without them, its result cannot be used again. */
+  readonly events: readonly { topic: string; value: unknown }[] | undefined;
+}
+
 /** The source of a task's state. Its actor follows this row, one effect later. */
 export interface TaskRow extends Source {
   readonly kind: "task";
-  readonly links: TaskLinks;
+  links: TaskLinks;
   phase: Phase;
   attempts: number;
   /** Numbers the calls of its body. Unlike `attempts`, it never goes back. */
@@ -149,19 +164,48 @@ export interface TaskRow extends Source {
   /** The answer to its last read, held back until it has a slot. */
   heldAnswer: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
   /** What becomes of it when its aborted body ends. */
-  pendingOutcome: Box<Outcome | FailedAttempt> | undefined;
+  pendingOutcome: Box<PendingOutcome> | undefined;
   outcome: Box<Outcome> | undefined;
   /** Whether its failure leaves the run's status alone. */
   handled: boolean;
   /** The strictest kind of task that has ever needed it. */
   neededBy: "quorum" | "task" | undefined;
-  readonly origin: Origin | undefined;
+  origin: Origin | undefined;
   /** Whether its outcome came from a save, along with the events that it sent. */
   restored: boolean;
   /** Whether it settled after the run began to stop, or after the failure that stops it. */
   settledDuringStop: boolean;
   /** Whether `keep` later tasks have settled since it did. */
   expired: boolean;
+
+  // The rest is absent until it is needed, because immer copies every key at each change.
+
+  /** Its place in the ledger's `remembered`. */
+  rememberedAt?: number | undefined;
+  /** Set once it has dropped its references to the rows that it names. */
+  hasDroppedReferences?: boolean;
+  paused?: boolean;
+  /** Set once its `when` has said yes, which a pause does not undo. */
+  passedWhen?: boolean;
+  checkpoint?: Box | undefined;
+  /** How often it was put back to its start. Each time it gets a new actor. */
+  reruns?: number;
+  /** Its last result, from a rerun until it is done again. */
+  previous?: Box | undefined;
+  lastRun?: Box<LastRun> | undefined;
+  /** Set from when it settles with its previous result, until that has been propagated. */
+  isReused?: boolean;
+  /** Set once its body has read a name in its `after`. */
+  hasReadAfter?: boolean;
+  /** Rises when it is rerun with other inputs, which outdates the tasks that its body added. */
+  inputsVersion?: number;
+  added?: List<number>;
+  /** The definition that it gets once its aborted body has ended. */
+  nextSpec?: Box<TaskSpec> | undefined;
+  /** The calls of bodies that added it and read its result. */
+  resultReaders?: List<{ readonly task: number; readonly call: number }>;
+  /** The fields of the input that it had read by the time of a save, if that is known. */
+  savedInputReads?: Box<readonly string[]>;
 }
 
 export interface TopicRow extends Source {
@@ -190,6 +234,9 @@ export interface TopicRow extends Source {
   /** The first failure among its publishers, and the first that has no `error` topic. */
   failure: Box | undefined;
   unmappedFailure: Box | undefined;
+  failedPublishers: List<number>;
+  /** How many events it has had. Unlike `count`, a rerun does not lower it. */
+  serial: number;
 }
 
 export interface TopicEvent {

@@ -34,6 +34,8 @@ export interface TaskSpec {
   readonly timeout: number;
   readonly optional: boolean;
   readonly cleanup: boolean;
+  /** Set if it stands for an added task of a save, whose definition is not known. */
+  readonly isPlaceholder?: true;
 }
 
 export interface ResourceSpec {
@@ -53,11 +55,12 @@ export interface PlanSpec {
   readonly concurrency: number;
   readonly resources: ReadonlyMap<string, ResourceSpec>;
   readonly order: "planned" | "plain";
-  readonly onFailure: "stop" | "continue";
+  readonly onFailure: "stop" | "finish" | "continue";
   readonly grace: number;
   readonly topics: ReadonlyMap<string, TopicSpec>;
   readonly maxTasks: number;
   readonly open: boolean;
+  readonly live: boolean;
   readonly keep: number;
   readonly load: ((name: string) => unknown) | undefined;
   /** Checks a definition that arrives while the plan runs, or from `load`. */

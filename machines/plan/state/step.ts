@@ -3,13 +3,21 @@ import type { Moment } from "./clock.js";
 import type { Ledger } from "./ledger.js";
 import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
+import type { Box } from "./structures/box.js";
 import { append } from "./structures/list.js";
 
 /** A side effect that a rule asks for, and that the run's host carries out. */
 export type Effect =
-  | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
+  | { kind: "create"; task: number; spec: TaskSpec; attempts: number; reruns?: number | undefined }
+  /** Give the task a new actor, in place of the one that it has. */
+  | { kind: "replace"; task: number; spec: TaskSpec; reruns: number }
   | { kind: "send"; task: number; event: TaskOrder }
-  | { kind: "route"; topic: number; event: Extract<TaskOrder, { type: "topic.event" }> }
+  | {
+      kind: "route";
+      topic: number;
+      serial: number;
+      event: Extract<TaskOrder, { type: "topic.event" }>;
+    }
   /** `row` is a last copy, for the handles that outlive its row. */
   | { kind: "forget"; task: number; row: TaskRow }
   /** Send `window.over` with this `at` after `delay`. */
@@ -21,6 +29,12 @@ export class Step implements Moment {
   readonly effects: Effect[] = [];
   /** Tasks that have settled, and whose dependents have not been told. */
   readonly settled: TaskRow[] = [];
+  /** Tasks that have gone back to pending, and are to move on as far as their dependencies allow. */
+  readonly returned: TaskRow[] = [];
+  /** Tasks that have settled after a rerun, and may have added tasks that are outdated. */
+  readonly settledAdders: TaskRow[] = [];
+  /** The run's new input. */
+  input: Box | undefined;
   /** Rows that something has stopped waiting for, so that their priority may drop. */
   readonly priorityChecks = new Set<number>();
 

@@ -72,6 +72,20 @@ function block(step: Step, task: TaskRow, source: Row, read: Read): void {
   raisePriority(step, source, task.priority);
 }
 
+/** Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to reuse. */
+function recordRead(task: TaskRow, source: Row): void {
+  if (task.links.after.includes(source.id)) task.hasReadAfter = true;
+  else if (source.kind === "task" && source.origin && !task.links.needs.includes(source.id)) {
+    const isCurrent = (reader: { task: number; call: number }): boolean =>
+      reader.task !== task.id || reader.call === task.calls;
+    source.resultReaders = append(
+      source.resultReaders,
+      { task: task.id, call: task.calls },
+      isCurrent,
+    );
+  }
+}
+
 /** Answers a body's read, or blocks the body on it, which lends its slot. */
 export function startRead(
   step: Step,
@@ -85,6 +99,7 @@ export function startRead(
     step.send(task, { type: "topic.answer", topic, read: key, answer: { kind: "end" } });
     return;
   }
+  recordRead(task, source);
   const index = from ?? (source.kind === "topic" ? source.first : 0);
   const read = new Read(task.id, task.calls, key, source.id, index, from !== undefined);
   const answer = answerFrom(step.ledger, source, read);
@@ -92,13 +107,16 @@ export function startRead(
   else block(step, task, source, read);
 }
 
-/** Takes in that a body has opened a stream, too late for some events. */
+/** Takes in that a body has opened a stream, and maybe too late for some events. */
 export function openStream(
+  step: Step,
   task: TaskRow,
   { topic, missed }: Extract<BodyEvent, { type: "body.stream" }>,
 ): void {
-  if (!isRunningUnaborted(task) || missed === 0) return;
-  task.missed = new Box({ ...task.missed?.value, [topic]: missed });
+  const source = rowNamed(step.ledger, topic);
+  if (!source || !isRunningUnaborted(task)) return;
+  recordRead(task, source);
+  if (missed > 0) task.missed = new Box({ ...task.missed?.value, [topic]: missed });
 }
 
 function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {

@@ -1,9 +1,9 @@
 import { afterSettled } from "../dependencies/readiness.js";
-import { rowNamed, rowsAt, topicAt } from "../state/ledger.js";
-import type { Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
+import { rowNamed, rowsAt, taskAt, topicAt } from "../state/ledger.js";
+import type { LastRun, Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
-import { oldestFirst } from "../state/structures/list.js";
+import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
 import { answerReaders } from "./reads.js";
 
@@ -27,6 +27,7 @@ export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
   step.effects.push({
     kind: "route",
     topic: topic.id,
+    serial: topic.serial++,
     event: { type: "topic.event", topic: topic.name, index, value },
   });
   answerReaders(step, topic, { kind: "value", value });
@@ -60,25 +61,30 @@ export function releaseTopic(step: Step, topic: TopicRow, byUser: boolean): void
 }
 
 /** Notes a publisher's failure, for the readers who find the topic closed. */
-function recordFailure(topic: TopicRow, task: TaskRow, error: unknown): void {
+export function recordFailure(topic: TopicRow, task: TaskRow, error: unknown): void {
   topic.failure ??= new Box(error);
   if (task.links.spec.errorTo === undefined) topic.unmappedFailure ??= new Box(error);
 }
 
 /** Sends a settled task's outcome to its `out`, and closes what it was the last to publish to. */
-export function publishOutcome(step: Step, task: TaskRow): void {
+export function publishOutcome(step: Step, task: TaskRow, reused: LastRun["events"]): void {
   const { spec, writes } = task.links;
   if (writes.length === 0) return;
   const outcome = task.outcome?.value;
   const unsent = task.restored ? undefined : outcome;
   if (unsent?.state === "done") {
+    for (const { topic, value } of reused ?? []) publishFrom(step, task, topic, value);
     for (const name of spec.resultTo) publishFrom(step, task, name, unsent.result);
   } else if (unsent?.state === "failed" && spec.errorTo !== undefined) {
     publishFrom(step, task, spec.errorTo, unsent.error);
   }
   for (const id of writes) {
     const topic = topicAt(step.ledger, id);
-    if (outcome?.state === "failed") recordFailure(topic, task, outcome.error);
+    if (outcome?.state === "failed") {
+      recordFailure(topic, task, outcome.error);
+      const isFailed = (other: number): boolean => taskAt(step.ledger, other)?.phase === "failed";
+      topic.failedPublishers = append(topic.failedPublishers, task.id, isFailed);
+    }
     topic.unsettledPublishers--;
     closeIfFinished(step, topic);
   }

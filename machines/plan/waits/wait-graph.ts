@@ -119,6 +119,7 @@ export function conditionOf(ledger: Ledger, node: Node): WaitCondition {
   if (row.kind === "topic") {
     return row.heldOpen ? NO_WAIT : { need: 1, waits: waitsOn(ledger, publishersOf(row)) };
   }
+  if (row.paused) return NO_WAIT;
   if (isDormant(row)) {
     return isAccepting(ledger)
       ? NO_WAIT

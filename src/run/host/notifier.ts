@@ -1,12 +1,13 @@
 import type { RunStatus } from "../../../machines/plan/state/report-types.js";
 import { Listeners } from "../listeners.js";
-import type { NotifierPort } from "../task/task-port.js";
+import type { NotifierPort, TaskPort } from "../task/task-port.js";
 import type { PlanChange, TaskChange } from "../types/changes.js";
 
 /** A value for a topic's listeners. A name that is forgotten and used again has another `row`. */
 export interface TopicValue {
   row: number;
-  index: number;
+  /** Counts a topic's events, or a task's reruns. */
+  serial: number;
   value: unknown;
 }
 
@@ -20,8 +21,8 @@ export class Notifier implements NotifierPort {
 
   constructor(private readonly requestTurn: () => void) {}
 
-  taskState(row: number, change: TaskChange, value: unknown): void {
-    if (change.state === "done") this.topicValue(change.name, { row, index: 0, value });
+  taskState({ id: row, reruns: serial }: TaskPort, change: TaskChange, value: unknown): void {
+    if (change.state === "done") this.topicValue(change.name, { row, serial, value });
     this.listeners.post("task", change);
   }
 

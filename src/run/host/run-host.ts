@@ -1,4 +1,5 @@
 import type { Actor, AnyActorRef } from "xstate";
+import { isAtRest } from "../../../machines/plan/attempts/dispatch.js";
 import { halt } from "../../../machines/plan/attempts/stopping.js";
 import { nextRefill } from "../../../machines/plan/limits/resources.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
@@ -15,12 +16,14 @@ import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf } from "../../../machines/xstate/actor-fields.js";
 import { captureContext } from "../async-context.js";
+import type { Deferred } from "../deferred.js";
 import { defer } from "../deferred.js";
 import type { RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
 import type { TaskActor } from "../types/task-handle.js";
 import { CapacityWaiters } from "./capacity-waiters.js";
+import { InputReads } from "./input-reads.js";
 import { Notifier } from "./notifier.js";
 import { watchFromRequest } from "./request-watch.js";
 import { TaskAdder } from "./task-adder.js";
@@ -30,6 +33,12 @@ import { TurnLoop } from "./turn-loop.js";
 import type { TurnsHost } from "./turns.js";
 import { Turns } from "./turns.js";
 import { WindowTimers } from "./window-timers.js";
+
+/** Ends the actor that a rerun has replaced. */
+const REPLACED: TaskOrder = {
+  type: "task.cancelled",
+  reason: { code: "cancelled", message: "it was rerun" },
+};
 
 type FinalReport = Report<Record<string, unknown>, FinalStatus>;
 
@@ -41,12 +50,14 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   readonly #loop = new TurnLoop(this);
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
+  readonly inputReads: InputReads;
   readonly notifier = new Notifier(() => this.#loop.request());
   readonly turns: Turns = new Turns(this, () => this.#loop.request());
   readonly capacityWaiters = new CapacityWaiters();
   readonly done = defer<FinalReport>();
   startContext = captureContext();
   execute: Execute | undefined;
+  #settled: Deferred<Report> | undefined;
   readonly #adder: TaskAdder;
   readonly #windows: WindowTimers;
   /** Set once the plan's actor has started. */
@@ -62,6 +73,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   ) {
     this.clock = clockOf(actor);
     this.tasks = new TaskDirectory(this, actor);
+    this.inputReads = new InputReads(this);
     this.#adder = new TaskAdder(this, this.tasks);
     this.#windows = new WindowTimers(this.clock, (at) => this.send({ type: "window.over", at }));
     if (actor.getSnapshot().status === "done") {
@@ -124,6 +136,21 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     if (this.isActive) this.actor.send(event);
   }
 
+  sendOrThrow(event: PlanEvent): void {
+    const before = this.context;
+    this.send(event);
+    const { context } = this;
+    if (context !== before && context.refusal) throw context.refusal.value;
+  }
+
+  /** Resolves once no task can do more, or the run has ended. */
+  settled(): Promise<Report> {
+    if (!this.isActive) return this.done.promise;
+    this.#settled ??= defer();
+    this.#loop.request();
+    return this.#settled.promise;
+  }
+
   add(...given: Parameters<RunPort["add"]>): TaskPort {
     const task = this.#adder.add(...given);
     watchFromRequest(
@@ -148,13 +175,25 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
       if (effect.kind === "route") {
         const { event } = effect;
         for (const { actor } of tasks.streamersOf(event.topic)) send(actor, event);
-        notifier.topicValue(event.topic, { ...event, row: effect.topic });
+        notifier.topicValue(event.topic, {
+          row: effect.topic,
+          serial: effect.serial,
+          value: event.value,
+        });
         continue;
       }
-      if (effect.kind === "create") tasks.ensure(effect.task, effect.spec, effect.attempts);
+      if (effect.kind === "create")
+        tasks.ensure(effect.task, effect.spec, effect.attempts, effect.reruns);
       const task = tasks.get(effect.task);
       notifier.taskChanged(task.spec.name);
-      if (effect.kind === "forget") tasks.forget(effect.task, effect.row);
+      if (effect.kind === "replace") {
+        const replaced = task.replaceActor(effect.spec, effect.reruns);
+        if (replaced.getSnapshot().status === "active") send(replaced, REPLACED);
+      }
+      if (effect.kind === "forget") {
+        tasks.forget(effect.task, effect.row);
+        this.inputReads.forget(effect.task);
+      }
       if (effect.kind !== "send") continue;
       if (effect.event.type === "task.retry" && effect.event.delay === 0) this.#loop.countRetry();
       task.beforeOrder(effect.event);
@@ -176,7 +215,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     });
     if (this.isActive || (this.#stopped && !this.#halted)) {
       this.#windows.keepAlive(this.ledger.ready > 0);
-      if (!hasBacklog(this.context)) this.capacityWaiters.update(this.ledger.workload);
+      if (!hasBacklog(this.context)) this.#wakeWaiters();
       return true;
     }
     this.#finish();
@@ -189,6 +228,14 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
 
   onIdle(): void {
     this.turns.checkForDeadlocks();
+  }
+
+  #wakeWaiters(): void {
+    const { ledger, status } = this;
+    this.capacityWaiters.update(ledger.workload);
+    if (!this.#settled || this.#loop.isDue || !isAtRest(ledger, status === "paused")) return;
+    this.#settled.resolve(reportOf(ledger, status));
+    this.#settled = undefined;
   }
 
   /** Does what the timers of a request that has ended would have done. */
@@ -225,5 +272,6 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
       ? reportOf(this.ledger, "cancelled")
       : this.actor.getSnapshot().output;
     this.done.resolve(report as FinalReport);
+    this.#settled?.resolve(report as FinalReport);
   }
 }

@@ -30,6 +30,7 @@ export class TaskAdder {
     const row = origin.by === undefined ? undefined : taskNamed(run.ledger, spec.name);
     const { by, call } = row?.origin ?? {};
     if (row && (call === 0 || (by === origin.by && call !== origin.call))) {
+      run.sendOrThrow({ type: "task.addedAgain", spec: new Box(spec), origin });
       return tasks.ofRow(row);
     }
     if (!run.isActive) throw closedError(spec.name);

@@ -36,6 +36,10 @@ export class TurnLoop {
 
   constructor(private readonly host: TurnTaker) {}
 
+  get isDue(): boolean {
+    return this.#isDue;
+  }
+
   start(): void {
     if (this.#state === "unstarted") this.#state = "waiting";
     this.request();

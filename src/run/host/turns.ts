@@ -1,20 +1,21 @@
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import { wantsDispatch } from "../../../machines/plan/attempts/dispatch.js";
 import type { Decision } from "../../../machines/plan/dependencies/readiness.js";
+import { resultsFor } from "../../../machines/plan/dependencies/results.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { AsyncContext } from "../async-context.js";
 import { askWhen } from "../task/callbacks.js";
-import { resultsFor } from "../task/results.js";
-import type { BodyCall, TaskPort, TurnsPort } from "../task/task-port.js";
+import type { BodyCall, InputPort, TaskPort, TurnsPort } from "../task/task-port.js";
 import type { Notifier } from "./notifier.js";
 
 /** What the turns need of their run. */
 export interface TurnsHost {
   readonly context: PlanContext;
   readonly notifier: Notifier;
+  readonly inputReads: InputPort;
   readonly startContext: AsyncContext;
   send(event: PlanEvent): void;
 }
@@ -26,7 +27,7 @@ export interface TurnsHost {
 export class Turns implements TurnsPort {
   #endings: Ending[] = [];
   #whens: TaskPort[] = [];
-  #decisions: Decision[] = [];
+  #decisions: { task: TaskPort; reruns: number; decision: Decision }[] = [];
   #calls: BodyCall[] = [];
   #isFlush = false;
   /** Whether a user's function is on the stack, which may be a microtask after its turn. */
@@ -110,12 +111,20 @@ export class Turns implements TurnsPort {
         const { ledger, input } = this.host.context;
         const row = taskAt(ledger, task.id);
         if (row?.phase !== "deciding") return;
-        this.#decisions.push(askWhen(task.spec, input.value, resultsFor(ledger, row)));
+        const given = { input: input.value, results: resultsFor(ledger, row) };
+        const decision = askWhen(task.spec, this.host.inputReads.attach(given, row));
+        this.#decisions.push({ task, reruns: row.reruns ?? 0, decision });
         this.requestTurn();
       });
     }
     if (this.#decisions.length > 0) {
-      this.host.send({ type: "when.decided", decisions: this.#decisions.splice(0) });
+      // An answer from before a rerun is to another question.
+      const decisions = this.#decisions
+        .splice(0)
+        .flatMap(({ task, reruns, decision }) =>
+          (task.row?.reruns ?? 0) === reruns ? [decision] : [],
+        );
+      this.host.send({ type: "when.decided", decisions });
     }
     if (unanswered > 0) this.requestTurn();
     return unanswered === 0;

@@ -10,6 +10,7 @@ import {
   requireRow,
   requireTask,
 } from "../../../machines/plan/state/command-checks.js";
+import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
@@ -21,6 +22,7 @@ import { callSafely, type Subscription } from "../listeners.js";
 import { markRaw } from "../mark-raw.js";
 import { createTaskHandle } from "../task/task-handle.js";
 import type { TaskPort } from "../task/task-port.js";
+import { checkGoesOn } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 import type { TaskHandle } from "../types/task-handle.js";
 
@@ -33,17 +35,26 @@ function checkListener(listener: unknown): void {
 function subscribe(host: RunHost, topic: string, listener: (value: never) => void): Subscription {
   checkListener(listener);
   const source = mayNameTopic(host.ledger, topic) ? undefined : requireRow(host.ledger, topic);
-  const { from, values } = source ? historyOf(source) : { from: 0, values: [] };
-  // Notifications of events that are in the history may still be on their way.
-  const [replayed, next] = [source?.id, from + values.length];
+  const { values } = source ? historyOf(source) : { values: [] };
+  // Notifications of values that are in the history, or were rerun, may still be on their way.
+  const next =
+    source?.kind === "task" ? (source.reruns ?? 0) + values.length : (source?.serial ?? 0);
   const subscription = host.notifier.listeners.add<TopicValue>(
     topicKey(topic),
-    ({ row, index, value }) =>
-      row !== replayed || index >= next ? listener(value as never) : undefined,
+    ({ row, serial, value }) =>
+      row !== source?.id || serial >= next ? listener(value as never) : undefined,
   );
   for (const value of values) callSafely(listener, value as never);
   return subscription;
 }
+
+/** A run's handle holds its host under this key, which both builds of the package know. */
+const HOST = Symbol.for("planchart.host");
+
+export const hostOfRun = (run: Pick<Run, "status">): RunHost => Reflect.get(run, HOST);
+
+/** The ledger of a run, also once its actor has stopped. */
+export const ledgerOf = (run: Pick<Run, "status">): Ledger => hostOfRun(run).ledger;
 
 /** The public handle of a run's host. It checks each command, so that a wrong one throws. */
 export function createRun(host: RunHost): Run {
@@ -59,7 +70,7 @@ export function createRun(host: RunHost): Run {
     return Promise.reject(new PlanError("invalid-plan", message));
   };
   const done = host.done.promise;
-  return markRaw<Run>({
+  const run: Run = {
     actor: host.actor,
     done,
     get status() {
@@ -86,9 +97,17 @@ export function createRun(host: RunHost): Run {
         worker: host.tasks.ofRow(row).waitsFor,
       });
     },
-    cancel(reason) {
-      host.send({ type: "cancel", reason });
+    cancel(reason, options) {
+      host.send({ type: "cancel", reason, ...(options?.abort === false && { abort: false }) });
       return done;
+    },
+    settled: () => host.settled(),
+    get input() {
+      return host.input;
+    },
+    update(input) {
+      checkGoesOn(host, "update");
+      host.sendOrThrow({ type: "update", input });
     },
     flush: () => host.flush(),
     pause: () => host.send({ type: "pause" }),
@@ -113,5 +132,6 @@ export function createRun(host: RunHost): Run {
       checkListener(listener);
       return host.notifier.listeners.add(type, listener);
     },
-  });
+  };
+  return markRaw(Object.defineProperty(run, HOST, { value: host }));
 }

@@ -12,10 +12,12 @@ import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { createPlanMachine, type PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { momentOn } from "../../../machines/plan/state/clock.js";
+import { allTasks, taskNamed } from "../../../machines/plan/state/ledger.js";
 import type { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import { patchWithCopies, setLifecycle } from "../../../machines/xstate/lifecycle.js";
+import { type ChildDirectory, listChildren } from "../../../machines/xstate/listed-children.js";
 import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
 import { RunHost } from "../host/run-host.js";
 import { markRaw } from "../mark-raw.js";
@@ -29,7 +31,13 @@ export const RUN_OF = Symbol.for("planchart.runOf");
 
 type Delivery = { actor: AnyActorRef; order: TaskOrder };
 
-const ABORTING_COMMANDS = new Set(["cancel", "task.cancel", "task.resolve", "task.reject"]);
+const ABORTING_COMMANDS = new Set([
+  "cancel",
+  "task.cancel",
+  "task.resolve",
+  "task.reject",
+  "task.pause",
+]);
 
 const hosts = new WeakMap<AnyActorRef, RunHost>();
 const runs = new WeakMap<AnyActorRef, Run>();
@@ -44,11 +52,22 @@ function findRun(actor: AnyActorRef): Run {
   return runs.get(actor) as Run;
 }
 
-/** The ledger grows with the plan, so a snapshot's JSON has only its counts. */
+const taskActors: ChildDirectory = {
+  ids: (actor) => allTasks(hostOf(actor).ledger).map(({ name }) => name),
+  find(actor, name) {
+    const { ledger, tasks } = hostOf(actor);
+    const row = taskNamed(ledger, name);
+    // A large plan makes its tasks' actors over several turns.
+    return row && tasks.get(row.id)?.actor;
+  },
+};
+
+/** The ledger and the report grow with the plan, so a snapshot's JSON has only counts and a status. */
 function planJson(this: AnyMachineSnapshot): object {
   const { tasks, unsettled, slots, blocked, forgotten } = this.context.ledger;
   const ledger = { tasks, unsettled, slots, blocked, forgotten };
-  return { status: this.status, value: this.value, context: { ledger } };
+  const output = this.output && { status: this.output.status };
+  return { status: this.status, value: this.value, context: { ledger }, output };
 }
 
 /** Ties each actor of a plan's machine to its host. */
@@ -76,6 +95,11 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
         const output = reportOf(context.ledger, "cancelled");
         return machine.resolveState({ value: "cancelled", context, output });
       }
+      if (event.type === "update" && host && !event.tasks) {
+        return next(snapshot, { ...event, tasks: host.inputReads.update(event.input) });
+      }
+      // These change a task's row, and may send it no order.
+      if ("name" in event && event.type !== "add") host?.notifier.taskChanged(event.name);
       if (event.type === "add") {
         const added = next(snapshot, event);
         if (!added.context.refusal) host?.tasks.keepContext(snapshot.context.ledger.nextId);
@@ -103,6 +127,7 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
     initial: firstSnapshot,
   });
   setSnapshotJson(machine, planJson);
+  listChildren(machine, taskActors);
 }
 
 /** The plan chart with its effects. An actor that was never started has no host, and no effects. */

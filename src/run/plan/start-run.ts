@@ -4,6 +4,7 @@ import type { Clock } from "../../../machines/plan/state/clock.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Report } from "../../../machines/plan/state/report-types.js";
 import { describeError, quote } from "../../../machines/plan/state/wording.js";
+import { guardInspection } from "../../../machines/xstate/guard-inspection.js";
 import { watchAbort } from "../abort-watch.js";
 import { callSafely } from "../listeners.js";
 import type { Execute } from "../types/executor.js";
@@ -19,6 +20,8 @@ export interface Executor {
 
 /** The options of a run, beside its input. */
 export interface RunSettings {
+  /** Keeps the run alive when its tasks have settled, until `close` or `cancel`. Default: the plan's. */
+  live?: boolean | undefined;
   /** Cancels the run when it aborts. */
   signal?: AbortSignal | undefined;
   /** An XState inspection observer, such as a Stately inspector's `inspect`. */
@@ -31,11 +34,17 @@ export interface RunSettings {
   executor?: Executor | undefined;
 }
 
-export function startRun(
+/** A run whose actor has been made. Nothing happens until `start` is called. */
+export interface PreparedRun {
+  readonly run: Run;
+  start(): Run;
+}
+
+export function prepareRun(
   machine: PlanMachine,
   id: string,
   { input, signal, inspect, clock, restore, executor }: RunSettings & { input?: unknown },
-): Run {
+): PreparedRun {
   const observe = (event: InspectionEvent): unknown =>
     typeof inspect === "function" ? inspect(event) : inspect?.next?.(event);
   const actor = createActor(machine, {
@@ -46,13 +55,17 @@ export function startRun(
     ...(inspect && { inspect: (event: InspectionEvent) => callSafely(observe, event) }),
   });
   if (actor.getSnapshot().status === "error") throw actor.getSnapshot().error;
+  guardInspection(actor, callSafely);
   const run: Run = runOf(actor);
-  hostOf(actor).execute = executor?.join(run);
-  actor.start();
-  const cancel = (): unknown => run.cancel(signal?.reason);
-  if (signal?.aborted) cancel();
-  else if (signal) void run.done.then(watchAbort(signal, cancel));
-  return run;
+  const start = (): Run => {
+    hostOf(actor).execute = executor?.join(run);
+    actor.start();
+    const cancel = (): unknown => run.cancel(signal?.reason);
+    if (signal?.aborted) cancel();
+    else if (signal) void run.done.then(watchAbort(signal, cancel));
+    return run;
+  };
+  return { run, start };
 }
 
 /** The results of a plan's actor that has ended as done. Any other ending is thrown. */
@@ -69,3 +82,10 @@ export function resultsOf(
       : "The run was cancelled.";
   throw new PlanError(status, message, { cause, report });
 }
+
+/** A plan prepares a run by the method of this key, which both builds of the package know. */
+export const PREPARE = Symbol.for("planchart.prepare");
+
+/** Makes a run of a plan with the options of `start`, to be started later. */
+export const prepare = (plan: object, options: unknown): PreparedRun =>
+  (plan as { [PREPARE](options: unknown): PreparedRun })[PREPARE](options);

@@ -1,5 +1,6 @@
 import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
+import { resultsFor } from "../../../machines/plan/dependencies/results.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
@@ -10,11 +11,11 @@ import type { CancelReason } from "../../../machines/task/task-state.js";
 import { Timer } from "../timer.js";
 import type { Work } from "../types/executor.js";
 import type { BodyContext } from "../types/task-definition.js";
+import type { TaskActor } from "../types/task-handle.js";
 import { type AttemptPort, createBodyContext } from "./body-context.js";
 import { askRetry } from "./callbacks.js";
 import { type ActorBody, checkDepth, depthOf } from "./nesting.js";
 import { Reader } from "./reader.js";
-import { resultsFor } from "./results.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
 
 /** The `AbortController` of some phone runtimes drops the reason. */
@@ -28,6 +29,8 @@ export class Attempt implements AttemptPort {
   /** What an executor says that the body waits for. */
   waitsFor: string | undefined;
   callNumber = 0;
+  /** The task may get a new actor while this body is still ending. */
+  readonly #actor: TaskActor;
   #controller: AbortController | undefined;
   #reader: Reader | undefined;
   /** The timeout, or after an abort the grace. */
@@ -39,7 +42,9 @@ export class Attempt implements AttemptPort {
   constructor(
     readonly task: TaskPort,
     readonly number: number,
-  ) {}
+  ) {
+    this.#actor = task.actor;
+  }
 
   get isAborted(): boolean {
     return this.#abortReason !== undefined;
@@ -77,9 +82,10 @@ export class Attempt implements AttemptPort {
 
   /** Calls the body, unless the task was aborted since it was started. */
   call(): void {
-    const { run, spec, id, actor } = this.task;
+    const { run, spec, id } = this.task;
+    const actor = this.#actor;
     const row = taskAt(run.ledger, id);
-    if (row?.phase !== "working" || this.#abortReason || !run.isAttached) return;
+    if (row?.phase !== "working" || this.#abortReason || this.#over || !run.isAttached) return;
     this.#called = true;
     this.callNumber = row.calls;
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
@@ -87,12 +93,13 @@ export class Attempt implements AttemptPort {
     try {
       if (typeof body !== "function") {
         this.#begin();
+        run.inputReads.readAll(row);
         checkDepth(spec.name, depthOf(actor));
         actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
         if (body.plan) this.#followNested();
         return;
       }
-      const context = createBodyContext(this, results);
+      const context = run.inputReads.attach(createBodyContext(this, results, row), row);
       if (run.execute?.(this.#asWork(context, row.priority))) return;
       this.#begin();
       const returned = body(context);
@@ -192,7 +199,7 @@ export class Attempt implements AttemptPort {
   }
 
   get #child(): AnyActorRef {
-    return (this.task.actor.getSnapshot().children as { body: AnyActorRef }).body;
+    return (this.#actor.getSnapshot().children as { body: AnyActorRef }).body;
   }
 
   #endReason(): Error {
@@ -205,10 +212,11 @@ export class Attempt implements AttemptPort {
 
   send(event: BodyEvent): void {
     const { task } = this;
-    if (this.#over || this.#abortReason || !task.run.isAttached) return;
+    const isIgnored = this.#abortReason && event.type !== "body.checkpoint";
+    if (this.#over || isIgnored || !task.run.isAttached) return;
     if (event.type === "body.progress" || event.type === "body.stream")
       task.run.notifier.taskChanged(task.spec.name);
-    task.actor.send(event);
+    this.#actor.send(event);
   }
 
   #succeed(result: unknown): void {

@@ -1,5 +1,6 @@
-import { rowNamed } from "../../../machines/plan/state/ledger.js";
+import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import type { BodyEvent } from "../../../machines/task/task-event.js";
 import { defer } from "../deferred.js";
@@ -28,7 +29,8 @@ function handleForBody(attempt: AttemptPort, added: TaskPort): TaskHandle {
   const { result } = handle;
   return Object.assign(handle, {
     result(): Promise<unknown> {
-      if (added.outcome || attempt.isOver) return result();
+      // A rerun of the added task must know of this read, even if it is answered at once.
+      if (attempt.isOver || (!taskAt(added.run.ledger, added.id) && added.outcome)) return result();
       const value = defer<unknown>();
       const takeOutcome = (): void => void result().then(value.resolve, value.reject);
       attempt.reader.get(added.spec.name).then(takeOutcome, (error: unknown) => {
@@ -43,6 +45,7 @@ function handleForBody(attempt: AttemptPort, added: TaskPort): TaskHandle {
 export function createBodyContext(
   attempt: AttemptPort,
   results: Record<string, unknown>,
+  row: TaskRow,
 ): BodyContext {
   const { task, number } = attempt;
   const { run, spec } = task;
@@ -56,6 +59,8 @@ export function createBodyContext(
       return attempt.signal;
     },
     attempt: number,
+    resumeFrom: row.checkpoint?.value,
+    checkpoint: (value) => attempt.send({ type: "body.checkpoint", task: name, value }),
     get(local) {
       try {
         return attempt.reader.get(declaredTopic(spec, "read", local));

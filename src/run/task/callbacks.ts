@@ -15,9 +15,12 @@ function asBoolean(answer: unknown, task: string, field: string): boolean {
 }
 
 /** Asks a task's `when`. */
-export function askWhen({ name, when }: TaskSpec, input: unknown, results: object): Decision {
+export function askWhen(
+  { name, when }: TaskSpec,
+  given: { input: unknown; results: object },
+): Decision {
   try {
-    return { task: name, run: asBoolean(when?.({ input, results }), name, "when") };
+    return { task: name, run: asBoolean(when?.(given), name, "when") };
   } catch (error) {
     return { task: name, error };
   }

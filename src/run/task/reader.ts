@@ -61,7 +61,7 @@ export class Reader {
     if (history) {
       this.#streams.set(topic, streams.add(stream));
       this.#port.listen(topic, true);
-      if (history.from > 0) this.#port.opened(topic, history.from);
+      this.#port.opened(topic, history.from);
     }
     return stream;
   }

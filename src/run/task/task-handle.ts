@@ -3,25 +3,27 @@ import { newTaskRow } from "../../../machines/plan/building/create-rows.js";
 import type { PlanCommand } from "../../../machines/plan/plan-event.js";
 import { outlineTask } from "../../../machines/plan/reporting/outline.js";
 import { reportTask } from "../../../machines/plan/reporting/report.js";
-import { checkPriority } from "../../../machines/plan/state/command-checks.js";
+import { checkPriority, endedError } from "../../../machines/plan/state/command-checks.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
+import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isSettled, STATE_OF, TaskLinks } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
+import { quote } from "../../../machines/plan/state/wording.js";
 import type { Outcome, TaskState } from "../../../machines/task/task-state.js";
 import { markRaw } from "../mark-raw.js";
 import type { BlockedPeriod, TaskChange } from "../types/changes.js";
-import type { TaskHandle } from "../types/task-handle.js";
-import { NO_ROW, type TaskPort } from "./task-port.js";
+import type { TaskActor, TaskHandle } from "../types/task-handle.js";
+import { checkGoesOn, NO_ROW, type TaskPort } from "./task-port.js";
 
 function unaddedRow(spec: TaskSpec, outcome: Outcome | undefined): TaskRow {
-  const row = newTaskRow(NO_ROW, new TaskLinks(spec, [], [], [], [], [], ""));
+  const row = newTaskRow(NO_ROW, new TaskLinks(spec, [], [], [], [], []));
   return outcome ? { ...row, phase: outcome.state, outcome: new Box(outcome) } : row;
 }
 
 export function createTaskHandle(task: TaskPort): TaskHandle {
-  const { run, actor } = task;
+  const { run } = task;
   const { name, lazy } = task.spec;
   const command = (event: PlanCommand): void => {
     const row = taskAt(run.ledger, task.id);
@@ -31,7 +33,12 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
   const currentRow = (): TaskRow => task.row ?? unaddedRow(task.spec, task.outcome);
   return markRaw<TaskHandle>({
     name,
-    actor: markRaw(actor),
+    get actor(): TaskActor {
+      return markRaw(task.actor);
+    },
+    get previous(): unknown {
+      return task.row?.previous?.value;
+    },
     get blocked(): readonly BlockedPeriod[] {
       return task.blocked.map((period) => ({ ...period }));
     },
@@ -50,13 +57,30 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
       if (lazy) command({ type: "task.demand", name });
       return task.result();
     },
+    rerun() {
+      checkGoesOn(run, "rerun");
+      if (task.lastRow) {
+        throw new PlanError(
+          "closed",
+          `Task ${quote(name)} cannot be rerun: \`keep\` has forgotten it.`,
+        );
+      }
+      run.sendOrThrow({ type: "task.rerun", name });
+    },
+    pause() {
+      checkGoesOn(run, "pause");
+      command({ type: "task.pause", name });
+    },
+    resume() {
+      if (!run.isActive) throw endedError("resume");
+      command({ type: "task.resume", name });
+    },
     cancel: (reason) => command({ type: "task.cancel", name, reason }),
     resolve: (value) => command({ type: "task.resolve", name, value }),
     reject: (error) => command({ type: "task.reject", name, error }),
     setPriority(priority) {
       checkPriority(name, priority);
       command({ type: "task.setPriority", name, priority });
-      run.notifier.taskChanged(name);
     },
   });
 }

@@ -30,8 +30,9 @@ function outcomeOf(state: unknown, { result, error, reason }: TaskContext): Outc
 
 /** One task's actor, and the effects of its chart. It keeps no state of the task but its history. */
 export class TaskHost implements TaskPort, TaskEffects {
-  readonly actor: TaskActor;
-  readonly history: TaskChange[];
+  actor: TaskActor;
+  history: TaskChange[];
+  reruns = 0;
   id = NO_ROW;
   asyncContext: AsyncContext | undefined;
   lastRow: TaskRow | undefined;
@@ -39,23 +40,40 @@ export class TaskHost implements TaskPort, TaskEffects {
   blocked: readonly BlockedPeriod[] = NEVER_BLOCKED;
   #attempt: Attempt | undefined;
   #backoff: Timer | undefined;
-  #result: Deferred<unknown> | undefined;
+  #result: (Deferred<unknown> & { isSettled?: true }) | undefined;
 
   constructor(
     readonly run: RunPort,
-    parent: AnyActorRef,
-    readonly spec: TaskSpec,
+    private readonly parent: AnyActorRef,
+    public spec: TaskSpec,
     attempts: number,
   ) {
-    const { name } = spec;
     this.history = [this.#change("waiting", attempts)];
-    const actor = createUnlistedChild(parent, taskLogic, name, { name, attempts });
-    this.actor = Object.assign(actor, { [EFFECTS]: this }).start();
+    this.actor = this.#createActor(attempts);
+  }
+
+  /** Gives the task a new actor, and returns the old one, which nobody hears from again. */
+  replaceActor(spec: TaskSpec, reruns: number): TaskActor {
+    const replaced = this.actor;
+    this.spec = spec;
+    this.reruns = reruns;
+    this.nested = undefined;
+    if (this.#result?.isSettled) this.#result = undefined;
+    this.blocked = NEVER_BLOCKED;
+    this.history = [this.#change("waiting", 0)];
+    this.actor = this.#createActor(0);
+    this.run.notifier.taskState(this, this.history[0] as TaskChange, undefined);
+    return replaced;
   }
 
   get outcome(): Outcome | undefined {
     const { value, context } = this.actor.getSnapshot();
-    return outcomeOf(value, context);
+    return this.#isOutdated ? undefined : outcomeOf(value, context);
+  }
+
+  /** Whether it has been rerun, and the effect that replaces its actor is still to come. */
+  get #isOutdated(): boolean {
+    return (this.row?.reruns ?? 0) > this.reruns;
   }
 
   get row(): TaskRow | undefined {
@@ -72,6 +90,7 @@ export class TaskHost implements TaskPort, TaskEffects {
   }
 
   result(): Promise<unknown> {
+    if (this.#isOutdated && this.#result?.isSettled) this.#result = undefined;
     this.#result ??= defer();
     this.#settleResult(this.outcome);
     return this.#result.promise;
@@ -90,12 +109,13 @@ export class TaskHost implements TaskPort, TaskEffects {
     else last.to ??= this.run.now();
   }
 
-  announce(state: TaskState, context: TaskContext): void {
+  announce(actor: AnyActorRef, state: TaskState, context: TaskContext): void {
+    if (actor !== this.actor) return;
     const { history } = this;
     const change = this.#change(state, context.attempts);
     if (history.push(change) > LONGEST_HISTORY) history.splice(1, CHANGES_PER_ATTEMPT);
-    this.run.notifier.taskState(this.id, change, context.result);
-    if (this.#result) this.#settleResult(outcomeOf(state, context));
+    this.run.notifier.taskState(this, change, context.result);
+    if (this.#result && !this.#isOutdated) this.#settleResult(outcomeOf(state, context));
   }
 
   askWhen(): void {
@@ -131,12 +151,19 @@ export class TaskHost implements TaskPort, TaskEffects {
     this.#attempt?.receive(event);
   }
 
+  #createActor(attempts: number): TaskActor {
+    const { name } = this.spec;
+    const actor = createUnlistedChild(this.parent, taskLogic, name, { name, attempts });
+    return Object.assign(actor, { [EFFECTS]: this }).start();
+  }
+
   #change(state: TaskState, attempts: number): TaskChange {
     return { type: "task", name: this.spec.name, state, attempts, at: this.run.now() };
   }
 
   #settleResult(outcome: Outcome | undefined): void {
     if (!outcome || !this.#result) return;
+    this.#result.isSettled = true;
     if (outcome.state === "done") this.#result.resolve(outcome.result);
     else if (outcome.state === "failed") this.#result.reject(outcome.error);
     else this.#result.reject(cancelledError(this.spec.name, outcome.reason));

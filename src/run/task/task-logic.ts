@@ -10,7 +10,7 @@ import { briefValue } from "../brief-value.js";
 export interface TaskEffects {
   /** Whether the plan's actor was stopped under this task. */
   readonly isOrphan: boolean;
-  announce(state: TaskState, context: TaskContext): void;
+  announce(actor: AnyActorRef, state: TaskState, context: TaskContext): void;
   askWhen(): void;
   startBackoff(event: TaskEvent): void;
   clearBackoff(): void;
@@ -29,7 +29,7 @@ const effectsOf = (actor: AnyActorRef): TaskEffects =>
 /** The task chart, with its effects. All tasks of all runs share it. */
 export const taskLogic: typeof taskMachine = taskMachine.provide({
   actions: {
-    announce: ({ self, context }, { state }) => effectsOf(self).announce(state, context),
+    announce: ({ self, context }, { state }) => effectsOf(self).announce(self, state, context),
     askWhen: ({ self }) => effectsOf(self).askWhen(),
     startBackoff: ({ self, event }) => effectsOf(self).startBackoff(event),
     clearBackoff: ({ self }) => effectsOf(self).clearBackoff(),

@@ -2,6 +2,7 @@ import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
+import { checkNotStopping, endedError } from "../../../machines/plan/state/command-checks.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Origin, TaskRow } from "../../../machines/plan/state/rows.js";
@@ -29,12 +30,20 @@ export interface TurnsPort {
 }
 
 export interface NotifierPort {
-  taskState(row: number, change: TaskChange, result: unknown): void;
+  taskState(task: TaskPort, change: TaskChange, result: unknown): void;
   /** Has the next `change` name this task. */
   taskChanged(name: string): void;
 }
 
+export interface InputPort {
+  /** Has a body's or a `when`'s context note which fields of its `input` are read. */
+  attach<Context extends { input: unknown }>(context: Context, task: TaskRow): Context;
+  /** For a body whose reads cannot be seen. */
+  readAll(task: TaskRow): void;
+}
+
 export interface RunPort {
+  readonly inputReads: InputPort;
   readonly ledger: Ledger;
   readonly input: unknown;
   readonly clock: Clock;
@@ -49,6 +58,8 @@ export interface RunPort {
   /** The handle of a nested plan's run. */
   runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;
+  /** Throws the event's refusal, unless the plan is in a transition and so cannot answer at once. */
+  sendOrThrow(event: PlanEvent): void;
   add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
   listen(task: TaskPort, topic: string, listening: boolean): void;
 }
@@ -59,6 +70,8 @@ export interface TaskPort {
   readonly id: number;
   readonly spec: TaskSpec;
   readonly actor: TaskActor;
+  /** How many actors it had before this one. */
+  readonly reruns: number;
   /** How its actor has settled. That outlasts its row, which `keep` may forget. */
   readonly outcome: Outcome | undefined;
   readonly history: readonly TaskChange[];
@@ -66,6 +79,7 @@ export interface TaskPort {
   readonly asyncContext: AsyncContext | undefined;
   /** Its row, or the last copy of it once `keep` has forgotten it. */
   readonly row: TaskRow | undefined;
+  readonly lastRow: TaskRow | undefined;
   /** The actor of its latest attempt's nested plan. */
   nested: AnyActorRef | undefined;
   readonly blocked: readonly BlockedPeriod[];
@@ -77,4 +91,10 @@ export const NO_ROW = Infinity;
 export function cancelledError(name: string, { message, cause }: CancelReason): PlanError {
   const details = cause === undefined ? {} : { cause };
   return new PlanError("cancelled", `Task ${quote(name)} was cancelled: ${message}.`, details);
+}
+
+/** Refuses a command that needs the run to go on. */
+export function checkGoesOn(run: RunPort, command: string): void {
+  if (!run.isActive) throw endedError(command);
+  checkNotStopping(run.ledger, command);
 }

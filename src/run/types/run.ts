@@ -53,8 +53,20 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   ): TaskHandle<ValueAt<Types["results"], Name>>;
   /** Says what a task is waiting for. */
   explain(name: NameIn<Types["results"]>): Explanation;
-  /** Cancels all but the `cleanup` tasks, and returns `done`. */
-  cancel(reason?: unknown): Promise<Report<Types["results"], FinalStatus>>;
+  /** Resolves to the report when no task can do more, or the run has ended. */
+  settled(): Promise<Report<Types["results"]>>;
+  /** What it was started with, or last given by `update`. */
+  readonly input: Types["input"];
+  /** Replaces the input, and reruns the tasks that read a top-level field whose value has changed. */
+  update(input: Types["input"]): void;
+  /**
+   * Cancels all but the `cleanup` tasks, and returns `done`. With `abort: false`, bodies that are at
+   * work may finish, and their results are kept.
+   */
+  cancel(
+    reason?: unknown,
+    options?: { abort?: boolean | undefined },
+  ): Promise<Report<Types["results"], FinalStatus>>;
   /** Starts nothing new until `resume`. Running bodies and their timeouts go on. */
   pause(): void;
   resume(): void;
@@ -77,7 +89,7 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   ): Subscription;
   /** Adds a task, and returns its handle. A bad one is refused by a throw, and harms nothing. */
   add: AddTask<Types["input"], Resource>;
-  /** Takes no more tasks or events from outside, so that an open run can end. */
+  /** Takes no more tasks or events from outside, so that an open or live run can end. */
   close(): void;
   /** Resolves when all added tasks have settled, or the run has ended. */
   idle(): Promise<void>;
@@ -91,3 +103,10 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   /** Listens to all else too, such as progress and added tasks: called once after each turn of work. */
   on(type: "change", listener: (change: RunChange) => void): Subscription;
 }
+
+/** The type of a plan's runs: `RunOf<typeof plan>`. */
+export type RunOf<Plan extends { start(...options: never): unknown }> = Plan extends {
+  start(...options: never): infer Started;
+}
+  ? Started
+  : never;

@@ -32,6 +32,10 @@ export interface BodyContext<
   readonly signal: AbortSignal;
   /** Counts from 1. */
   readonly attempt: number;
+  /** What an earlier call of this body last gave to `checkpoint`, or `undefined`. */
+  readonly resumeFrom: unknown;
+  /** Leaves a value for this task's next call: after a retry, a pause, a lost worker or a reload. */
+  checkpoint(value: unknown): void;
   /** The first value of a name in `in`, `after` or `needs`. The body lends its slot while it waits. */
   get<Name extends keyof Types["reads"] & string>(name: Name): Promise<Types["reads"][Name]>;
   /** Every value of such a name in order, its history first, until the topic closes. */

@@ -7,12 +7,14 @@ import type { BlockedPeriod, TaskChange } from "./changes.js";
 
 export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
 
-/** One task of one run. Commands to a task that has settled do nothing. */
+/** One task of one run. Commands to a task that has settled do nothing, but for `rerun`. */
 export interface TaskHandle<Result = unknown> {
   readonly name: string;
   /** The task's XState actor, to watch. Its context has `attempts`, `progress` and its outcome. */
   readonly actor: TaskActor;
   readonly state: TaskState;
+  /** Its last result, from a rerun until it is done again. */
+  readonly previous: Result | undefined;
   /** Its states so far with their times, from `waiting` on, for its latest 100 attempts. */
   readonly history: readonly TaskChange[];
   /** The latest 100 periods in which its body was blocked on a read. */
@@ -25,6 +27,14 @@ export interface TaskHandle<Result = unknown> {
   outline(): TaskOutline;
   /** Rejects with what the task threw, or with a `cancelled` error. It demands a lazy task. */
   result(): Promise<Result>;
+  /**
+   * Aborts the task if it is running, and starts it from attempt 1 as a new actor. Whatever depends on
+   * it goes back to `waiting`. Throws `closed` once the run has begun to stop.
+   */
+  rerun(): void;
+  /** Aborts its body, frees what it holds, and keeps it `waiting`. It costs no attempt. */
+  pause(): void;
+  resume(): void;
   /** Cancels this task, and so those that need it. The run goes on. */
   cancel(reason?: unknown): void;
   /** Makes the task done with this value. A running body is aborted first. */

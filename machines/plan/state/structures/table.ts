@@ -51,6 +51,14 @@ export function deleteItem<T>(table: Table<T>, key: number): void {
   if (key < table.span * WIDTH) drop(table.root, table.span);
 }
 
+/** The item with the lowest key. No page is ever empty, but for the root. */
+export function firstItem<T>(table: Table<T>): T | undefined {
+  let found: unknown = table.root;
+  for (let span = table.span; found && span >= 1; span /= WIDTH)
+    found = (found as Page).find(Boolean);
+  return found as T | undefined;
+}
+
 /** Every item, by ascending key. */
 export function itemsOf<T>(table: Table<T>): T[] {
   const items: T[] = [];

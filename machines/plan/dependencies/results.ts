@@ -1,7 +1,7 @@
-import { type Ledger, taskAt } from "../../../machines/plan/state/ledger.js";
-import type { TaskRow } from "../../../machines/plan/state/rows.js";
-import { oldestFirst } from "../../../machines/plan/state/structures/list.js";
-import { hideInherited, setKey } from "../../../machines/plan/state/structures/record.js";
+import { type Ledger, taskAt } from "../state/ledger.js";
+import type { TaskRow } from "../state/rows.js";
+import { oldestFirst } from "../state/structures/list.js";
+import { hideInherited, setKey } from "../state/structures/record.js";
 
 /** The `results` that a task's body and its `when` get. */
 export function resultsFor(ledger: Ledger, task: TaskRow): Record<string, unknown> {

@@ -1,0 +1,21 @@
+import { advance, makePending } from "../dependencies/readiness.js";
+import type { TaskRow } from "../state/rows.js";
+import { isRunningUnaborted, isSettled } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { abort } from "./attempts.js";
+
+/** Keeps a task waiting until it is resumed. A body that is at work is aborted, at no cost of an attempt. */
+export function pauseTask(step: Step, task: TaskRow): void {
+  if (isSettled(task) || task.paused) return;
+  task.paused = true;
+  if (isRunningUnaborted(task)) {
+    abort(step, task, { state: "paused" }, { code: "cancelled", message: "it was paused" });
+  } else if (task.phase !== "pending" && task.phase !== "stopping") makePending(step, task);
+}
+
+export function resumeTask(step: Step, task: TaskRow): void {
+  if (!task.paused) return;
+  task.paused = false;
+  step.checkForDeadlock(task);
+  advance(step, task);
+}

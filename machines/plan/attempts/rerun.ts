@@ -1,0 +1,129 @@
+import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { demand, effectivePriority } from "../dependencies/priority.js";
+import { resultsFor } from "../dependencies/results.js";
+import { namedBy, retain } from "../dependencies/retention.js";
+import { markInputsChanged } from "../dependencies/reuse.js";
+import { startOver } from "../dependencies/start-over.js";
+import { redefine } from "../limits/uses.js";
+import type { Ledger } from "../state/ledger.js";
+import { countUnsettled, rowsAt, setPhase } from "../state/ledger.js";
+import { PlanError } from "../state/plan-error.js";
+import type { TaskRow } from "../state/rows.js";
+import { isRunningUnaborted, UNDEMANDED } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
+import { oldestFirst } from "../state/structures/list.js";
+import { deleteItem, firstItem } from "../state/structures/table.js";
+import { quote } from "../state/wording.js";
+import type { Published } from "../topics/retract.js";
+import { retract } from "../topics/retract.js";
+import type { RerunCause } from "./affected.js";
+import { findAffected, hasProduced } from "./affected.js";
+import { abort, forceOutcome } from "./attempts.js";
+
+const RERUN: CancelReason = { code: "cancelled", message: "it was rerun" };
+
+/** Why a task cannot run again, if it cannot. The definition of an added task of a save is loaded here. */
+export function obstacleToRerun(step: Step, task: TaskRow): string | undefined {
+  const { ledger, plan } = step;
+  const { spec } = task.links;
+  if (spec.isPlaceholder && !task.nextSpec) {
+    const definition = plan.load?.(task.name);
+    if (definition === undefined) return "it came from a save, and `load` does not know it";
+    redefine(ledger, task, plan.define(task.name, definition));
+  }
+  const names = spec.needs.length + spec.after.length + new Set(spec.in.values()).size;
+  const isWhole = rowsAt(ledger, namedBy(task)).length === names;
+  return isWhole ? undefined : "`keep` has forgotten something that it names";
+}
+
+/** Keeps what decides whether the task's result can be used again. No outcome may be gone yet. */
+function recordLastRun(
+  ledger: Ledger,
+  task: TaskRow,
+  cause: RerunCause,
+  published: Published,
+): void {
+  const { spec } = task.links;
+  const readsTopics = spec.in.size > 0 || !!task.hasReadAfter;
+  if (cause === "input" || (cause === "dependency" && readsTopics)) markInputsChanged(task);
+  const isReusable = cause === "dependency" && !readsTopics && !spec.cleanup;
+  const hasRun = task.phase === "done" || (task.attempts > 0 && !task.lastRun);
+  if (hasRun) {
+    const events = isReusable && task.phase === "done" ? published.get(task.id) : undefined;
+    task.lastRun = new Box({ results: resultsFor(ledger, task), events });
+  } else if (task.lastRun && !isReusable) {
+    task.lastRun = new Box({ ...task.lastRun.value, events: undefined });
+  }
+}
+
+/** A failure that is rerun counts against the run no longer. */
+function withdrawFailure(ledger: Ledger, task: TaskRow): void {
+  deleteItem(ledger.failures, task.id);
+  const outcome = ledger.runOutcome?.value;
+  if (outcome?.status !== "failed" || outcome.task !== task.name) return;
+  ledger.runOutcome = firstItem(ledger.failures) ?? ledger.forgottenFailure;
+}
+
+function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
+  if (outcome.state === "done") task.previous = new Box(outcome.result);
+  if (outcome.state === "failed") withdrawFailure(ledger, task);
+  task.outcome = task.resultReaders = undefined;
+  task.handled = task.restored = task.paused = false;
+  setPhase(ledger, task, "pending");
+  task.priority = effectivePriority(task, UNDEMANDED);
+  countUnsettled(ledger, task, 1);
+  retain(ledger, task);
+}
+
+/** Puts tasks, and all that depend on them, back to their starts. No settled task may be left to propagate. */
+export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause): void {
+  const { ledger } = step;
+  const affected = findAffected(ledger, roots, cause);
+  const tasks = [...affected.keys()];
+  const published = retract(ledger, tasks.filter(hasProduced));
+  for (const [task, why] of affected) recordLastRun(ledger, task, why, published);
+
+  const unused = new Set(
+    tasks.filter((task) => task.phase === "pending" && !hasProduced(task) && !task.nextSpec),
+  );
+  for (const [task, why] of affected) {
+    if (task.checkpoint && !(why === "asked" && task.phase === "failed"))
+      task.checkpoint = undefined;
+    if (task.outcome) unsettle(ledger, task, task.outcome.value);
+  }
+  for (const task of tasks) {
+    if (task.phase === "stopping") task.pendingOutcome = new Box({ state: "rerun" });
+    else if (isRunningUnaborted(task)) abort(step, task, { state: "rerun" }, RERUN);
+    else startOver(step, task, !unused.has(task));
+  }
+  for (const task of tasks) {
+    const message = obstacleToRerun(step, task);
+    if (message)
+      forceOutcome(step, task, { state: "cancelled", reason: { code: "cancelled", message } });
+  }
+}
+
+export function rerunTask(step: Step, task: TaskRow): void {
+  const obstacle = obstacleToRerun(step, task);
+  if (obstacle)
+    throw new PlanError("closed", `Task ${quote(task.name)} cannot be rerun: ${obstacle}.`);
+  if (task.paused) task.paused = false;
+  task.eager = true;
+  rerun(step, [task], "asked");
+  demand(step, task);
+}
+
+/** Cancels the tasks that a body added when it had other inputs, and has not added again. */
+export function cancelOutdated(step: Step, adder: TaskRow): void {
+  const addedBy = (task: TaskRow): TaskRow[] => rowsAt(step.ledger, oldestFirst(task.added));
+  const isOutdated = ({ origin, phase }: TaskRow): boolean =>
+    origin?.inputsVersion !== adder.inputsVersion && phase !== "cancelled";
+  const outdated = new Set(addedBy(adder).filter(isOutdated));
+  for (const task of outdated) for (const child of addedBy(task)) outdated.add(child);
+  rerun(step, [...outdated], "input");
+  const message = `${quote(adder.name)} was rerun, and did not add it again`;
+  for (const task of outdated) {
+    forceOutcome(step, task, { state: "cancelled", reason: { code: "not-needed", message } });
+  }
+}

@@ -1,0 +1,63 @@
+import { dequeue } from "../limits/queue.js";
+import { redefine } from "../limits/uses.js";
+import type { Ledger } from "../state/ledger.js";
+import { rowsAt, setPhase } from "../state/ledger.js";
+import type { TaskRow } from "../state/rows.js";
+import { blocksAfter, isDormant, isSettled } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { listOf } from "../state/structures/list.js";
+import { inheritorsOf, raisePriority } from "./priority.js";
+import { advance, afterSettled, cancelForNeed } from "./readiness.js";
+
+/** Counts a task's unmet dependencies afresh. No settled task may be left to propagate. */
+function recount(ledger: Ledger, task: TaskRow): void {
+  const { spec, needs, after } = task.links;
+  const settled = rowsAt<TaskRow>(ledger, needs).filter(isSettled);
+  const done = settled.filter((need) => need.phase === "done");
+  const quorum = spec.quorum ?? needs.length;
+  task.missingNeeds = Math.max(0, quorum - done.length);
+  task.spareNeeds = needs.length - quorum - (settled.length - done.length);
+  task.unmetAfter = rowsAt(ledger, after).filter(blocksAfter).length;
+  if (spec.quorum === undefined) return;
+  done.sort((a, b) => (a.endedAt ?? 0) - (b.endedAt ?? 0));
+  task.quorum = listOf(done.slice(0, quorum).map((need) => need.id));
+}
+
+/** Puts an unsettled task whose body is not at work back to its start. */
+export function startOver(step: Step, task: TaskRow, needsNewActor: boolean): void {
+  const { ledger } = step;
+  dequeue(ledger, task);
+  if (task.nextSpec) redefine(ledger, task, task.nextSpec.value);
+  task.nextSpec = undefined;
+  setPhase(ledger, task, "pending");
+  task.attempts = task.progress = task.overtaken = 0;
+  task.startedAt = task.endedAt = task.retryAt = task.missed = task.alwaysLacked = undefined;
+  task.passedWhen = false;
+  recount(ledger, task);
+  step.returned.push(task);
+  if (!needsNewActor) return;
+  task.reruns = (task.reruns ?? 0) + 1;
+  step.effects.push({ kind: "replace", task: task.id, spec: task.links.spec, reruns: task.reruns });
+}
+
+/** Moves on a task that has gone back to pending, or cancels it if it cannot start. */
+export function resumeWaiting(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  const { needs, after, writes } = task.links;
+  if (task.phase !== "pending") return;
+  const hasEndedOtherwise = (need: TaskRow): boolean => isSettled(need) && need.phase !== "done";
+  const lost = task.spareNeeds < 0 && rowsAt<TaskRow>(ledger, needs).find(hasEndedOtherwise);
+  const empty = rowsAt(ledger, after).find(
+    (it) => it.kind === "topic" && it.closed && it.count === 0,
+  );
+  if (lost) cancelForNeed(step, task, lost);
+  else if (empty) afterSettled(step, task, empty);
+  else {
+    for (const topic of rowsAt(ledger, writes)) raisePriority(step, task, topic.priority);
+    if (isDormant(task)) ledger.needsDeadlockCheck = true;
+    else for (const row of inheritorsOf(ledger, task)) raisePriority(step, row, task.priority);
+    step.priorityChecks.add(task.id);
+    step.checkForDeadlock(task);
+    advance(step, task);
+  }
+}

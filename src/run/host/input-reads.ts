@@ -1,0 +1,141 @@
+import { hasProduced } from "../../../machines/plan/attempts/affected.js";
+import { allTasks, rowsAt } from "../../../machines/plan/state/ledger.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { isSameData } from "../../../machines/plan/state/same-data.js";
+import { isPlainObject } from "../../../machines/plan/state/value-kinds.js";
+import type { InputPort, RunPort } from "../task/task-port.js";
+
+/** Stands among the fields for a change of any value, and for a change in which fields there are. */
+const ANY_VALUE = Symbol("any value");
+const KEYS = Symbol("keys");
+
+type Field = string | typeof ANY_VALUE | typeof KEYS;
+
+/** What one run of a task, from its `when` to its last attempt, has read. */
+interface Reads {
+  readonly reruns: number;
+  readonly fields: Set<Field>;
+}
+
+/** A copy, so that an input which was changed in place differs from what it was. */
+const copyOf = (input: unknown): unknown => (isPlainObject(input) ? { ...input } : input);
+
+function changedFields(before: unknown, after: unknown): Field[] {
+  if (!isPlainObject(before) || !isPlainObject(after)) {
+    return isSameData(before, after) ? [] : [ANY_VALUE, KEYS];
+  }
+  const keys = Object.keys(before);
+  const changed: Field[] = keys.filter((key) => !isSameData(before[key], after[key]));
+  if (!isSameData(keys.sort(), Object.keys(after).sort())) changed.push(KEYS);
+  return changed.length > 0 ? [...changed, ANY_VALUE] : changed;
+}
+
+/**
+ * Which task has read which field of the input. A live run's bodies get a copy of it whose fields are
+ * getters, since a `Proxy` could not be cloned. Any other run's get the input itself, and so read all.
+ */
+export class InputReads implements InputPort {
+  readonly #byTask = new Map<number, Reads>();
+  readonly #byField = new Map<Field, Set<number>>();
+  readonly #isLive: boolean;
+  #input: unknown;
+
+  constructor(private readonly run: Pick<RunPort, "ledger" | "input" | "send">) {
+    const { ledger, input } = run;
+    this.#isLive = ledger.constants.plan.live;
+    this.#input = this.#isLive ? copyOf(input) : input;
+    for (const task of this.#isLive ? allTasks(ledger) : []) {
+      if (!hasProduced(task) && !task.passedWhen) continue;
+      const saved = task.savedInputReads?.value;
+      const fields: Field[] = saved ? [...saved] : [ANY_VALUE];
+      if (fields.length > 0) fields.push(KEYS);
+      for (const field of fields) this.#record(task.id, this.#readsOf(task), field);
+    }
+  }
+
+  attach<Context extends { input: unknown }>(context: Context, task: TaskRow): Context {
+    if (!this.#isLive) return context;
+    const { id, name } = task;
+    const reads = this.#readsOf(task);
+    const input = this.#input;
+    const read = (field: Field): void => {
+      if (this.#byTask.get(id) !== reads || reads.fields.has(field)) return;
+      this.#record(id, reads, field);
+      // The body began before an update, and only now reads what that changed.
+      if (input !== this.#input && changedFields(input, this.#input).includes(field)) {
+        this.run.send({ type: "update", input: this.run.input, tasks: [name] });
+      }
+    };
+    let view: unknown;
+    const get = (): unknown => {
+      read(KEYS);
+      if (!isPlainObject(input)) read(ANY_VALUE);
+      view ??= isPlainObject(input) ? withGetters(input, read) : input;
+      return view;
+    };
+    return Object.defineProperty(context, "input", { get, enumerable: true });
+  }
+
+  readAll(task: TaskRow): void {
+    if (this.#isLive) this.#record(task.id, this.#readsOf(task), ANY_VALUE);
+  }
+
+  /** Takes in a new input, and gives the tasks that read what has changed. `undefined` stands for all. */
+  update(input: unknown): string[] | undefined {
+    const changed = changedFields(this.#input, input);
+    this.#input = copyOf(input);
+    if (!this.#isLive && changed.length > 0) return undefined;
+    const ids = new Set(changed.flatMap((field) => [...(this.#byField.get(field) ?? [])]));
+    return rowsAt(
+      this.run.ledger,
+      [...ids].sort((a, b) => a - b),
+    ).map((task) => task.name);
+  }
+
+  /** The fields that a task has read, or `undefined` if it may have read any. */
+  fieldsOf(id: number): string[] | undefined {
+    const fields = [...(this.#byTask.get(id)?.fields ?? [])];
+    const named = fields.filter((field) => typeof field === "string");
+    const isUnknown = fields.includes(ANY_VALUE) || (fields.length > 0 && named.length === 0);
+    return this.#isLive && !isUnknown ? named : undefined;
+  }
+
+  forget(id: number): void {
+    for (const field of this.#byTask.get(id)?.fields ?? []) {
+      const readers = this.#byField.get(field);
+      if (readers?.delete(id) && readers.size === 0) this.#byField.delete(field);
+    }
+    this.#byTask.delete(id);
+  }
+
+  /** What a task read before a rerun holds until it is called again, since its result may be reused. */
+  #readsOf({ id, reruns = 0 }: TaskRow): Reads {
+    if (this.#byTask.get(id)?.reruns !== reruns) {
+      this.forget(id);
+      this.#byTask.set(id, { reruns, fields: new Set() });
+    }
+    return this.#byTask.get(id) as Reads;
+  }
+
+  #record(id: number, reads: Reads, field: Field): void {
+    reads.fields.add(field);
+    this.#byField.set(field, (this.#byField.get(field) ?? new Set()).add(id));
+  }
+}
+
+function withGetters(input: Record<string, unknown>, onRead: (key: string) => void): object {
+  const view = { ...input };
+  for (const key of Object.keys(input)) {
+    let value = input[key];
+    Object.defineProperty(view, key, {
+      get() {
+        onRead(key);
+        return value;
+      },
+      set(given: unknown) {
+        value = given;
+      },
+    });
+  }
+  return view;
+}
