@@ -1,23 +1,63 @@
-import { reduceBuffer, reviveBuffer } from "./buffers.js";
+import type { SavedRun } from "../index.js";
+import { isError } from "../internal.js";
+import { reviveBuffer } from "./buffers.js";
 import * as devalue from "./devalue.js";
 import { refuseText, seal, unseal } from "./envelope.js";
-import { errorReviver, reduceError } from "./errors.js";
-import { readOperations, writeOperations } from "./keys.js";
+import { errorReviver } from "./errors.js";
+import { flatten, type Unstorable } from "./flatten.js";
+import { writeOperations } from "./keys.js";
+import { isSave } from "./kinds.js";
 import { unstorableError } from "./unstorable.js";
+
+/** What the tasks of a save threw, and the causes of their cancellations. */
+const thrownIn = ({ tasks }: SavedRun): unknown[] =>
+  tasks.flatMap(({ state, outcome }) => {
+    if (state === "failed") return [outcome?.value];
+    return state === "cancelled" ? [(outcome?.value as { cause?: unknown })?.cause] : [];
+  });
+
+/** Looks for what was thrown only after a failure, so that a write that succeeds does not pay for it. */
+function write(value: unknown, findThrown: (save: SavedRun) => unknown[]): string {
+  let thrown: Set<unknown> | undefined;
+  for (;;) {
+    try {
+      return seal(flatten(value, thrown));
+    } catch (failure) {
+      const saves = (failure as Unstorable).path.map(({ parent }) => parent).filter(isSave);
+      const known = thrown?.size ?? 0;
+      thrown = new Set([...(thrown ?? []), ...saves.flatMap(findThrown)]);
+      if (thrown.size === known) throw unstorableError(failure as Unstorable);
+    }
+  }
+}
 
 /**
  * Writes a save, a persisted XState snapshot or any other value as text. Beside what JSON keeps, it
- * keeps `undefined`, Dates, Maps, Sets, BigInts, typed arrays, Buffers, Errors and cycles.
+ * keeps `undefined`, Dates, Maps, Sets, BigInts, typed arrays, Buffers, Errors and cycles. An error
+ * loses the fields that cannot be stored, and lists them in `leftOut`.
  *
  * @throws `invalid-save`, naming the task, for a function, a symbol, a promise or another class.
  */
 export function stringify(value: unknown): string {
+  return write(value, (save) => thrownIn(save).filter(isError));
+}
+
+/** Like `stringify`, but whatever a task threw is treated as an error is. */
+export const stringifySave = (save: SavedRun): string => write(save, thrownIn);
+
+/** Writes as much as can be stored of what was thrown, even if it is no error. */
+export function stringifyThrown(thrown: unknown): string {
   try {
-    const reducers = { Error: reduceError, Buffer: reduceBuffer };
-    return seal(devalue.stringify(value, reducers, { operations: readOperations }));
-  } catch (cause) {
-    throw unstorableError(value, cause);
+    return seal(flatten(thrown, new Set([thrown])));
+  } catch (failure) {
+    return seal(flatten(unstorableError(failure as Unstorable, "What was thrown")));
   }
+}
+
+/** Reads what `flatten` wrote. */
+export function unflatten(body: string): unknown {
+  const revivers = { Error: errorReviver(), Buffer: reviveBuffer };
+  return devalue.parse(body, revivers, { operations: writeOperations });
 }
 
 /**
@@ -28,8 +68,7 @@ export function stringify(value: unknown): string {
 export function parse(text: string): unknown {
   const body = unseal(text);
   try {
-    const revivers = { Error: errorReviver(), Buffer: reviveBuffer };
-    return devalue.parse(body, revivers, { operations: writeOperations });
+    return unflatten(body);
   } catch (cause) {
     return refuseText(`it holds a value that cannot be made here (${cause}).`, { cause });
   }

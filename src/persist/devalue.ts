@@ -1,2 +1,2 @@
 // devalue is an ES module only. The CommonJS build puts a bundle of it in the place of this file.
-export { DevalueError, defaultStringifyOperations, parse, stringify } from "devalue";
+export { defaultStringifyOperations, parse, stringify } from "devalue";

@@ -10,7 +10,7 @@ export function refuseText(problem: string, details = {}): never {
 }
 
 /** The 32-bit FNV-1a hash, which a change of any one character is sure to change. */
-function checksumOf(body: string): string {
+export function checksumOf(body: string): string {
   let sum = 0x811c9dc5;
   for (let at = 0; at < body.length; at++) sum = Math.imul(sum ^ body.charCodeAt(at), 0x01000193);
   return (sum >>> 0).toString(16).padStart(8, "0");

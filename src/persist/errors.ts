@@ -1,5 +1,7 @@
 import { PlanError } from "../index.js";
+import { tagOf } from "../internal.js";
 import { defineOwn } from "./keys.js";
+import { describeUnstorable } from "./kinds.js";
 
 /** An error as plain data. The order of the keys matters: see `errorReviver`. */
 interface ErrorRecord {
@@ -24,12 +26,6 @@ const BUILT_IN: Record<string, ErrorConstructor> = {
 /** Kept even when they come from a prototype, which is lost with a class of the user's own. */
 const INHERITED = ["stack", "code"];
 
-const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
-
-/** The tag finds the errors of another realm, such as Node's own under a test runner. */
-const isError = (value: unknown): value is Error =>
-  value instanceof Error || (typeof value === "object" && tagOf(value) === "Error");
-
 function classOf(error: Error): string {
   if (error instanceof PlanError) return "PlanError";
   if (tagOf(error) === "DOMException") return "DOMException";
@@ -40,26 +36,46 @@ function classOf(error: Error): string {
   return "Error";
 }
 
-export function reduceError(error: unknown): ErrorRecord | undefined {
-  if (!isError(error)) return undefined;
-  const record: ErrorRecord = {
-    class: classOf(error),
-    name: String(error.name),
-    message: String(error.message),
-    hidden: [],
-    fields: {},
-  };
-  const inherited = INHERITED.filter((key) => key in error);
-  for (const key of new Set([...Object.getOwnPropertyNames(error), ...inherited])) {
-    defineOwn(record.fields, key, Reflect.get(error, key));
-    if (!Object.prototype.propertyIsEnumerable.call(error, key)) record.hidden.push(key);
+function textOf(error: Error, key: "name" | "message", fallback: string): string {
+  try {
+    return String(error[key]);
+  } catch {
+    return fallback;
   }
-  return record;
+}
+
+/** An error's record, with the keys of its fields in the place of the fields. */
+export function outlineError(error: Error): Omit<ErrorRecord, "fields"> & { keys: string[] } {
+  const inherited = INHERITED.filter((key) => key in error);
+  const keys = [...new Set([...Object.getOwnPropertyNames(error), ...inherited])];
+  return {
+    class: classOf(error),
+    name: textOf(error, "name", "Error"),
+    message: textOf(error, "message", ""),
+    hidden: keys.filter((key) => !Object.prototype.propertyIsEnumerable.call(error, key)),
+    keys,
+  };
+}
+
+/** An error that stands for a thrown value that cannot be written, and has its own fields. */
+export function toError(thrown: unknown): Error {
+  const what = Array.isArray(thrown) ? "a list" : describeUnstorable(thrown);
+  const error = new Error(`What was thrown is ${what}, which cannot be stored whole.`);
+  Reflect.deleteProperty(error, "stack");
+  const source = Object(thrown);
+  // A `Response` has its status in a getter of its class.
+  for (const key of [...Object.keys(source), ...["status", "code"].filter((it) => it in source)]) {
+    const get = (): unknown => source[key];
+    Object.defineProperty(error, key, { get, enumerable: true, configurable: true });
+  }
+  return error;
 }
 
 function construct({ class: kind, name, message }: ErrorRecord): Error {
   if (kind === "PlanError") return new PlanError("failed", message);
-  if (kind === "AggregateError") return new AggregateError([], message);
+  if (kind === "AggregateError" && typeof AggregateError === "function") {
+    return new AggregateError([], message);
+  }
   if (kind === "DOMException" && typeof DOMException === "function") {
     return new DOMException(message, name);
   }

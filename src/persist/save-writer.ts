@@ -1,13 +1,11 @@
 import type { SavedRun } from "../index.js";
-import { stringify } from "./codec.js";
+import { isThenable } from "../internal.js";
+import { stringifySave } from "./codec.js";
 
 /** Whether the store holds the save, or a promise of that if the store is asynchronous. */
 export type WriteResult = boolean | Promise<boolean>;
 
 type Stage = "encoding" | "storing";
-
-const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
 /** Puts saves into a store, one call at a time. It never throws, and reports consecutive failures once. */
 export class SaveWriter {
@@ -29,7 +27,7 @@ export class SaveWriter {
     try {
       const save = take();
       if (!compareText && save.checksum === this.#stored?.checksum) return undefined;
-      const text = stringify(save);
+      const text = stringifySave(save);
       if (text === this.#stored?.text) return undefined;
 
       stage = "storing";

@@ -1,18 +1,19 @@
 import type { Clock } from "../index.js";
+import { steadyTimeOn, Timer } from "../internal.js";
 import type { WriteResult } from "./save-writer.js";
 
 /** The delay after a save is this many times its cost, so saving takes at most a tenth of the time. */
 const DELAY_PER_COST = 9;
 
-/** `setTimeout` fires at once when it is given more than this. */
-const MAX_TIMEOUT = 2 ** 31 - 1;
+/** A save that seems to have cost more than this was measured across a step of the clock. */
+const MAX_COST = 10_000;
 
 /** Decides when to write: soon after a change, one write at a time, with a delay after each. */
 export class WriteThrottle {
   #hasChanges = false;
   #isCheckQueued = false;
   #isWriting = false;
-  #timer: { id: unknown } | undefined;
+  #timer: Timer | undefined;
   #delay = { from: 0, length: 0 };
   /** The callers of `flush` that wait for a write that has yet to begin. */
   #flushes: ((stored: boolean) => void)[] = [];
@@ -48,11 +49,11 @@ export class WriteThrottle {
   }
 
   #now(): number {
-    return this.clock.now?.() ?? Date.now();
+    return steadyTimeOn(this.clock);
   }
 
   #clearTimer(): void {
-    if (this.#timer) this.clock.clearTimeout(this.#timer.id as never);
+    this.#timer?.stop();
     this.#timer = undefined;
   }
 
@@ -62,10 +63,7 @@ export class WriteThrottle {
     const elapsed = this.#now() - this.#delay.from;
     const left = elapsed < 0 ? 0 : this.#delay.length - elapsed; // The clock may have been set back.
     if (left <= 0 || this.#flushes.length > 0) this.#startWrite();
-    else {
-      const wake = (): void => this.#startWrite();
-      this.#timer ??= { id: this.clock.setTimeout(wake, Math.min(left, MAX_TIMEOUT)) };
-    }
+    else this.#timer ??= new Timer(this.clock, left, () => this.#startWrite());
   }
 
   #startWrite(): void {
@@ -74,7 +72,8 @@ export class WriteThrottle {
     const flushes = this.#flushes.splice(0);
     const startedAt = this.#now();
     const result = this.write(flushes.length > 0);
-    const costDelay = (this.#now() - startedAt) * DELAY_PER_COST;
+    const cost = this.#now() - startedAt;
+    const costDelay = cost > MAX_COST ? 0 : cost * DELAY_PER_COST;
 
     const end = (stored = true): void => {
       // A check that found nothing new must not hold up the next real change by a whole cool-down.

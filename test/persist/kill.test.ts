@@ -3,14 +3,19 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { compilePrograms } from "../support/compile-programs.js";
 
-const program = "test/persist/resumable.ts";
-const execArgv = ["--import", "tsx"];
+let program;
+beforeAll(async () => {
+  const { pathOf, remove } = await compilePrograms(["test/persist/resumable.ts"]);
+  program = pathOf("resumable.ts");
+  return remove;
+});
 
 test("a process that is killed mid-run is finished from its last save", async () => {
   const folder = mkdtempSync(join(tmpdir(), "planchart-kill-"));
-  const child = fork(program, [folder, "square 3"], { execArgv });
+  const child = fork(program, [folder, "square 3"], { execArgv: [] });
   onTestFinished(() => {
     child.kill("SIGKILL");
     rmSync(folder, { recursive: true, force: true });
@@ -20,8 +25,7 @@ test("a process that is killed mid-run is finished from its last save", async ()
     rmSync(join(folder, "calls"));
     return calls.trimEnd().split("\n");
   };
-  const finish = () =>
-    execFileSync(process.execPath, [...execArgv, program, folder], { encoding: "utf8" });
+  const finish = () => execFileSync(process.execPath, [program, folder], { encoding: "utf8" });
 
   child.on("message", (done) => done.includes("square 2") && child.kill("SIGKILL"));
   expect(await once(child, "exit")).toEqual([null, "SIGKILL"]);
