@@ -1,10 +1,23 @@
 // The messages between a coordinator and its workers. A user's value in them is always serialized.
 
-/** Changes when a coordinator and a worker of different versions could not work together. */
-export const PROTOCOL = 1;
+/**
+ * A job names the lowest version that can serve it, so that older workers go on with plain jobs and
+ * refuse the others. Version 2 has the optional fields of `JobData`.
+ */
+export const PROTOCOLS: readonly unknown[] = [1, 2];
+
+/** What only some jobs have. */
+export interface JobOptions {
+  /** The run's input, if an update has changed it. */
+  input?: string | undefined;
+  /** Whether the run wants to know which fields of the input the body reads. */
+  live?: true | undefined;
+  /** The latest checkpoint as the job was queued. */
+  resumeFrom?: string | undefined;
+}
 
 /** The data of a BullMQ job: one attempt of a task. */
-export interface JobData {
+export interface JobData extends JobOptions {
   protocol: number;
   /** The id of the run in Redis. */
   run: string;
@@ -39,12 +52,19 @@ export type JobMessage =
   | { type: "returned" }
   | { type: "lost" }
   | { type: "publish"; name: string; value: string }
+  | { type: "checkpoint"; value: string }
+  | { type: "input"; field?: string | undefined }
   | { type: "progress"; fraction: number }
   | (ReadRequest & { owner: string })
   | JobOutcome;
 
-/** A line of a run's log. `late` names the execution that wrote it, if that had been replaced. */
+/** Logged when a task is rerun. Its earlier jobs say nothing about its next result. */
+export type RerunEntry = { type: "rerun"; task: string };
+
+/** A line of a run's log that is about a job. `late` names the execution that wrote it, if that had been replaced. */
 export type LogEntry = JobMessage & { job: string; late?: string };
+
+export type LogLine = LogEntry | RerunEntry;
 
 /** `index` is the event's place in its topic. */
 export type ReadReply =

@@ -35,6 +35,20 @@ export const plans = {
       })
       .task("list", { in: "numbers", run: ({ stream }) => collect(stream("numbers")) }),
 
+  /** Publishes a tick for each of four steps, and leaves a checkpoint after the second. */
+  steps: (record) =>
+    createPlan().task("steps", {
+      out: { e: "ticks" },
+      async run({ publish, checkpoint, resumeFrom = 0 }) {
+        for (let step = resumeFrom + 1; step <= 4; step++) {
+          publish("e", `tick ${step}`);
+          if (step === 2) checkpoint(step);
+          await record(`step ${step}`);
+        }
+        return resumeFrom;
+      },
+    }),
+
   /** Has a job in every state at some moment. */
   resumable: (record) =>
     createPlan({ grace: 60_000 })

@@ -115,6 +115,22 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect(await run.done).toMatchObject(expected);
   });
 
+  test("a checkpoint survives a killed worker, and each event arrives once", async () => {
+    const env = testQueue(redis);
+    const worker = env.process();
+    worker.send("work", "steps", SHORT_LOCK, { hangsAt: "step 3" });
+    const plan = plans.steps(() => {});
+    const run = plan.start({ executor: env.executor() });
+    const ticks = [];
+    run.subscribe("ticks", (tick) => ticks.push(tick));
+    await until(() => ticks.length === 3);
+    await worker.kill();
+    await redis.client.del(`bull:${env.shared.queue}:stalled-check`);
+    env.worker(plan, { stalledInterval: 200 });
+    expect((await run.done).results).toEqual({ steps: 2 });
+    expect(ticks).toEqual(["tick 1", "tick 2", "tick 3", "tick 4"]);
+  });
+
   test.each([
     ["no save", undefined],
     ["an early save", "saved"],

@@ -1,10 +1,9 @@
 import { AsyncResource } from "node:async_hooks";
 import { type Executor, PlanError } from "../../index.js";
-import { quote, taskNamed } from "../../internal.js";
+import { ledgerOf, quote, taskNamed } from "../../internal.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
 import { QueueClient } from "./queue-client.js";
-import { ledgerOf } from "./read-sources.js";
 import { RemoteRun } from "./remote-run.js";
 
 /** Sends the bodies of runs to workers. Give it to `plan.start` or `plan.run` as `executor`. */
@@ -51,7 +50,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
       return (work) => {
         const task = taskNamed(ledgerOf(run), work.context.name);
         if (!task || !isRemote(task.name, task.origin !== undefined)) return false;
-        remote.take(work, task.links.spec);
+        remote.take(work, task);
         return true;
       };
     },

@@ -17,6 +17,10 @@ export class EarlierJobs {
   readonly #byId = new Map<string, EarlierJob>();
   readonly #byTask = new Map<string, EarlierJob[]>();
 
+  get tasks(): string[] {
+    return [...this.#byTask.keys()];
+  }
+
   onEntry(entry: LogEntry): void {
     if (entry.type === "added") {
       const { job: id, task, attempt, digest } = entry;
@@ -50,6 +54,14 @@ export class EarlierJobs {
       else if (!job.ended) discard(job.id);
     }
     return found;
+  }
+
+  /** Forgets all jobs of a task. Those that are unfinished go to `discard`. */
+  clear(task: string, discard?: (id: string) => void): void {
+    for (const job of this.#byTask.get(task) ?? []) {
+      this.#forget(job);
+      if (!job.ended) discard?.(job.id);
+    }
   }
 
   #forget(job: EarlierJob): void {

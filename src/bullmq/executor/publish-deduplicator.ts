@@ -9,6 +9,9 @@ export class PublishDeduplicator {
   /** How many events the current call of the body has published. */
   position = 0;
 
+  /** Where a call starts that goes on from the latest checkpoint. */
+  checkpoint = 0;
+
   /** True for as long as this call of the body publishes just what the one before did. */
   isDuplicate(name: string, value: string): boolean {
     if (this.position === MAX_DIGESTS) return false;

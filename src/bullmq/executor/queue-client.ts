@@ -2,7 +2,7 @@ import { Queue } from "bullmq";
 import type { PlanError } from "../../index.js";
 import { quote } from "../../internal.js";
 import { randomId } from "../ids.js";
-import type { JobData, LogEntry } from "../messages.js";
+import type { JobData, LogLine } from "../messages.js";
 import { RedisClient } from "../redis/client.js";
 import { ignore } from "../redis/errors.js";
 import { Keys } from "../redis/keys.js";
@@ -50,7 +50,7 @@ export class QueueClient {
   lastReadPoll = -Infinity;
   #lastPoll = { number: 0, workers: new Set<string>() };
   #queueWait: string;
-  readonly #streamReader: RedisStreamReader<LogEntry>;
+  readonly #streamReader: RedisStreamReader<LogLine>;
   /** A stream that is written to only so as to end a blocking read. */
   readonly #wakeKey: string;
 
@@ -100,7 +100,7 @@ export class QueueClient {
     return this.#lastPoll.number > since && !this.#lastPoll.workers.has(worker);
   }
 
-  subscribe(log: string, cursor: Cursor<LogEntry>): void {
+  subscribe(log: string, cursor: Cursor<LogLine>): void {
     this.#streamReader.subscribe(log, cursor);
     this.client.runScript("WAKE_READER", [this.#wakeKey]).catch(this.#failRuns);
   }

@@ -2,15 +2,13 @@ import type { Run } from "../../index.js";
 import {
   declaredTopic,
   isDormant,
-  type Ledger,
+  ledgerOf,
   oldestFirst,
   type Row,
   rowNamed,
   rowsAt,
   taskNamed,
 } from "../../internal.js";
-
-export const ledgerOf = (run: Run): Ledger => run.actor.getSnapshot().context.ledger;
 
 /** The tasks and topics of a run, by the names under which a task reads them. */
 export class ReadSources {

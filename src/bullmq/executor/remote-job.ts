@@ -4,8 +4,8 @@ import { quote, type TaskSpec } from "../../internal.js";
 import {
   isOutcome,
   type JobMessage,
+  type JobOptions,
   type LogEntry,
-  PROTOCOL,
   type ReadRequest,
   workerOf,
 } from "../messages.js";
@@ -70,6 +70,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     readonly work: Work,
     private readonly spec: TaskSpec,
     readonly results: string,
+    readonly options: JobOptions,
     private readonly port: JobPort,
   ) {
     this.createdAt = port.queueClient.polls;
@@ -84,7 +85,8 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   }
 
   get size(): number {
-    return this.results.length;
+    const { input = "", resumeFrom = "" } = this.options;
+    return this.results.length + input.length + resumeFrom.length;
   }
 
   get isActive(): boolean {
@@ -93,15 +95,16 @@ export class RemoteJob implements PendingJob, MonitoredJob {
 
   toQueueJob(): QueueJob | undefined {
     if (this.#hasEnded || this.#aborted) return undefined;
-    const { work, edges, results } = this;
+    const { work, edges, results, options } = this;
     const { name: task, attempt } = work.context;
     const { queueClient, storage, plan } = this.port;
     const { maxPayload, runId } = queueClient.settings;
     const run = storage.id;
     const durable = runId !== undefined;
+    const protocol = Object.values(options).some((it) => it !== undefined) ? 2 : 1;
     return {
       name: task,
-      data: { protocol: PROTOCOL, run, plan, task, edges, attempt, results, maxPayload, durable },
+      data: { protocol, run, plan, task, edges, attempt, results, maxPayload, durable, ...options },
       opts: { jobId: this.id, priority: toQueuePriority(work.priority) },
     };
   }
@@ -194,6 +197,14 @@ export class RemoteJob implements PendingJob, MonitoredJob {
       this.#published ??= new PublishDeduplicator();
       if (!this.#published.isDuplicate(message.name, message.value))
         context.publish(message.name, deserialize(message.value));
+    } else if (message.type === "checkpoint") {
+      context.checkpoint(deserialize(message.value));
+      this.options.resumeFrom = message.value;
+      if (this.#published) this.#published.checkpoint = this.#published.position;
+    } else if (message.type === "input") {
+      // The run sees the read as it would a local body's.
+      const input = context.input as Record<string, unknown>;
+      if (message.field !== undefined) Reflect.get(input, message.field);
     } else if (message.type === "progress") context.progress(message.fraction);
     else if ("owner" in message) {
       if (message.owner === this.port.storage.owner) this.#relay(message);
@@ -212,7 +223,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
       this.#replaced ??= new Map();
       this.#replaced.set(previous.name, { position: this.#published?.position ?? 0, messages: [] });
     }
-    if (this.#published) this.#published.position = 0;
+    if (this.#published) this.#published.position = this.#published.checkpoint;
     this.#execution = name === undefined ? undefined : { name, since: polls };
     this.#place = undefined;
     this.#setQueued(!this.#execution);

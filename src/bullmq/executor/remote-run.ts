@@ -1,15 +1,16 @@
-import { type BodyContext, PlanError, type Run, type Work } from "../../index.js";
-import { quote, type TaskSpec, taskNamed } from "../../internal.js";
+import { PlanError, type Run, type Work } from "../../index.js";
+import { ledgerOf, quote, type TaskRow, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/index.js";
 import { digestOf } from "../ids.js";
-import type { JobAdded, LogEntry } from "../messages.js";
+import type { JobAdded, JobOptions, LogLine } from "../messages.js";
 import { digestPlan } from "../plan-digest.js";
 import { NO_RESULTS, serialize } from "../serialize.js";
 import { EarlierJobs } from "./earlier-jobs.js";
 import { JobMonitor } from "./job-monitor.js";
 import type { QueueClient, QueueWatcher } from "./queue-client.js";
-import { ledgerOf, ReadSources } from "./read-sources.js";
+import { ReadSources } from "./read-sources.js";
 import { type JobPort, RemoteJob } from "./remote-job.js";
+import { RunInput } from "./run-input.js";
 import { RunStorage, type RunStorageListener } from "./run-storage.js";
 
 /** The jobs of one run. */
@@ -21,10 +22,12 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   readonly #earlier = new EarlierJobs();
   /** Attempts that wait for the storage to open, since they may have jobs already. */
   #beforeOpen: Set<RemoteJob> | undefined = new Set();
+  readonly #input: RunInput;
+  /** With a `runId`: how many reruns of each task the log knows of. */
+  readonly #reruns = new Map<string, number>();
   readonly #monitor: JobMonitor;
   readonly #opened: Promise<void>;
   #ended: Promise<void> | undefined;
-  #inputError: unknown;
   #fatalError: PlanError | undefined;
   #counter = 0;
 
@@ -41,28 +44,48 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     const { plan, declared } = ledgerOf(run).constants;
     this.plan = plan.id;
     const digest = queueClient.settings.runId === undefined ? "" : digestPlan(plan.id, declared);
-    this.#opened = this.storage.open(digest, this.#serializeInput(), after).then(() => {
+    this.#input = new RunInput(run, queueClient.settings.maxPayload);
+    if (queueClient.settings.runId !== undefined)
+      run.on("task", ({ name }) => this.#noticeRerun(name));
+    this.#opened = this.storage.open(digest, this.#input.first, after).then(() => {
       const jobs = this.#beforeOpen ?? [];
       this.#beforeOpen = undefined;
+      for (const task of this.#reruns.keys()) this.#logRerun(task);
       for (const job of jobs) this.#submit(job);
     });
   }
 
-  take(work: Work, spec: TaskSpec): void {
+  take(work: Work, task: TaskRow): void {
+    const { spec } = task.links;
     const { context } = work;
     if (this.#fatalError) {
       this.#reject(context.name, this.#fatalError);
       work.fail(this.#fatalError);
       return;
     }
-    if (this.#inputError) throw this.#inputError;
-    const results = spec.needs.length > 0 ? this.#serializeResults(context) : NO_RESULTS;
-    const job = new RemoteJob(work, spec, results, this);
+    const { name, results, resumeFrom } = context;
+    const options: JobOptions = {
+      input: this.#input.updated(context),
+      live: ledgerOf(this.run).constants.plan.live || undefined,
+      resumeFrom:
+        resumeFrom === undefined
+          ? undefined
+          : this.#serialize(resumeFrom, "The checkpoint of", name),
+    };
+    const text =
+      spec.needs.length > 0 ? this.#serialize(results, "The `results` for", name) : NO_RESULTS;
+    const job = new RemoteJob(work, spec, text, options, this);
+    if (this.queueClient.settings.runId !== undefined) this.#noticeRerun(name);
     if (this.#beforeOpen?.add(job)) job.updateWait();
     else this.#submit(job);
   }
 
-  onEntry(entry: LogEntry): void {
+  onLine(entry: LogLine): void {
+    if (entry.type === "rerun") {
+      // This coordinator has applied its own already.
+      if (this.#beforeOpen) this.#earlier.clear(entry.task);
+      return;
+    }
     const job = this.#jobs.get(entry.job);
     if (job) job.onEntry(entry);
     else if (!entry.job.startsWith(this.storage.owner)) this.#earlier.onEntry(entry);
@@ -106,32 +129,39 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     if (taskNamed(ledgerOf(this.run), name)) this.run.task(name).reject(error);
   }
 
-  #serializeResults({ name, results }: BodyContext): string {
-    return serialize(
-      results,
-      `The \`results\` for task ${quote(name)}`,
-      this.queueClient.settings.maxPayload,
-    );
+  #serialize(value: unknown, what: string, task: string): string {
+    return serialize(value, `${what} task ${quote(task)}`, this.queueClient.settings.maxPayload);
   }
 
-  #serializeInput(): string {
-    const { input } = this.run.actor.getSnapshot().context;
-    try {
-      return serialize(input.value, "The run's input", this.queueClient.settings.maxPayload);
-    } catch (error) {
-      // It is no fault in a run that sends no task to a worker.
-      this.#inputError = error;
-      return "unsent";
+  /** A task that is rerun must get no earlier job's result, from this coordinator or the next. */
+  #noticeRerun(name: string): void {
+    const reruns = taskNamed(ledgerOf(this.run), name)?.reruns;
+    if (!reruns || this.#reruns.get(name) === reruns) return;
+    this.#reruns.set(name, reruns);
+    if (!this.#beforeOpen) this.#logRerun(name);
+  }
+
+  /** The jobs that it has not come to yet go too, since they may depend on the task's last result. */
+  #logRerun(name: string): void {
+    for (const task of new Set([name, ...this.#earlier.tasks])) {
+      this.#earlier.clear(task, (id) => this.#discard(id, task));
+      this.storage.logRerun(task);
     }
   }
 
   #submit(job: RemoteJob): void {
     const { storage } = this;
     const { name: task, attempt } = job.work.context;
+    const { input } = job.options;
     const added: JobAdded | undefined =
       this.queueClient.settings.runId === undefined
         ? undefined
-        : { type: "added", task, attempt, digest: digestOf(job.edges + job.results) };
+        : {
+            type: "added",
+            task,
+            attempt,
+            digest: digestOf(job.edges + job.results + (input === undefined ? "" : ` ${input}`)),
+          };
     const earlier = added && this.#earlier.take(added, (id) => this.#discard(id, task));
     job.id = earlier?.id ?? `${storage.owner}-${++this.#counter}`;
     this.#jobs.set(job.id, job);
@@ -144,7 +174,7 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   }
 
   #discard(job: string, task: string): void {
-    const message = `Task ${quote(task)} has other \`results\` since its run was taken over.`;
+    const message = `Task ${quote(task)} starts afresh in the run that has taken over.`;
     void this.storage.abort(job, stringify(new PlanError("cancelled", message)), false);
   }
 }

@@ -7,7 +7,7 @@ import {
   entryOf,
   type JobData,
   type JobMessage,
-  type LogEntry,
+  type LogLine,
   type WorkerCommand,
 } from "../messages.js";
 import { ignore } from "../redis/errors.js";
@@ -35,7 +35,7 @@ export interface PendingJob {
 interface Operation {
   readonly size: number;
   readonly values?:
-    | [verb: "add" | "abort" | "tell", subject: string, entry: string, command?: string]
+    | [verb: "add" | "log" | "abort" | "tell", subject: string, entry: string, command?: string]
     | undefined;
   readonly add?: PendingJob;
   readonly remove?: { job: string; resolve?(): void };
@@ -43,7 +43,7 @@ interface Operation {
 
 /** Gets the entries of a run's log, and the error when this coordinator loses the run. */
 export interface RunStorageListener {
-  onEntry(entry: LogEntry): void;
+  onLine(line: LogLine): void;
   failAll(error: PlanError): void;
 }
 
@@ -60,7 +60,7 @@ export class RunStorage {
         for (const { remove } of batch) remove?.resolve?.();
       }),
   );
-  readonly #cursor: Cursor<LogEntry>;
+  readonly #cursor: Cursor<LogLine>;
   readonly #name: string[];
   #state: "new" | "open" | "lost" = "new";
   #batches = 0;
@@ -75,7 +75,7 @@ export class RunStorage {
   ) {
     const { runId } = queueClient.settings;
     this.#name = runId === undefined ? [] : [queueClient.keys.ofName(runId)];
-    this.#cursor = { after: START, onLine: (entry) => listener.onEntry(entry) };
+    this.#cursor = { after: START, onLine: (line) => listener.onLine(line) };
   }
 
   get #keys(): string[] {
@@ -119,6 +119,11 @@ export class RunStorage {
   add(job: PendingJob, message: JobMessage | undefined): void {
     const entry = message ? entryOf(job.id, message) : "";
     this.#batcher.add({ size: job.size, values: ["add", job.id, entry], add: job });
+  }
+
+  logRerun(task: string): void {
+    const entry = JSON.stringify({ type: "rerun", task } satisfies LogLine);
+    this.#batcher.add({ size: entry.length, values: ["log", "", entry] });
   }
 
   /** Queues a job that the run knows already, unless it is in the queue. */

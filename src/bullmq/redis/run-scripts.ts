@@ -64,6 +64,8 @@ for _, operation in ipairs(operations) do
   local verb, subject, entry, command = unpack(operation)
   if verb == "tell" then
     sendCommand(subject, command)
+  elseif verb == "log" then
+    append(entry)
   elseif verb == "add" then
     set(subject, "queued")
     if entry ~= "" then append(entry) end
@@ -88,7 +90,8 @@ return "ok"
  * Returns the run's owner, the state of each operation's job, and the run's input if that is asked
  * for. The state is "-" after a claim of a job that BullMQ has taken from the worker.
  *
- * The events and the outcome of an execution that has been replaced are logged as `late`.
+ * A checkpoint is also kept with the job, for the worker that calls its body next.
+ * The events, reads of the input and outcome of an execution that has been replaced are logged as `late`.
  */
 const WORKER_BATCH = `${SHARED}${HOLD_LOCK}
 if not owner then return false end
@@ -114,13 +117,15 @@ local function claim(job, state, execution, entry, lockDuration)
   return "-"
 end
 
-local function apply(verb, job, execution, entry, lockDuration)
+local function apply(verb, job, execution, entry, detail)
   local state = states[job]
   if not state or verb == "check" then return end
-  if verb == "claim" then return claim(job, state, execution, entry, lockDuration) end
+  if verb == "claim" then return claim(job, state, execution, entry, detail) end
   if state == execution or state == "!" .. execution then
     append(entry)
-    if verb == "end" then set(job, false)
+    if verb == "checkpoint" and redis.call("EXISTS", queue .. job) == 1 then
+      redis.call("HSET", queue .. job, "checkpoint", entry)
+    elseif verb == "end" then set(job, false)
     elseif verb == "return" and state == execution then set(job, "queued") end
   elseif (verb == "publish" or verb == "end") and string.sub(state, 1, 1) ~= "!" then
     append('{"late":"' .. execution .. '",' .. string.sub(entry, 2))

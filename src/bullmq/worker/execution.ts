@@ -19,6 +19,8 @@ interface ExecutionParts {
   readonly lease: SlotLease;
   readonly heartbeat: Heartbeat;
   readonly lockDuration: number;
+  /** Whether an earlier call may have left a checkpoint. */
+  readonly wasFetchedBefore: boolean;
   readonly grace: number;
   /** What it throws fails the attempt. */
   findTask(): TaskSpec;
@@ -32,11 +34,13 @@ export class Execution implements LoggedExecution, ExecutionPort {
   readonly lockDuration: number;
   /** False while it waits for its first slot. */
   hasSlot = false;
+  resumeFrom: string | undefined;
   readonly #parts: ExecutionParts;
   readonly #outcome = defer<JobOutcome>();
   #controller: AbortController | undefined;
   #reader: RemoteReader | undefined;
-  #progress: Operation | undefined;
+  /** The latest of each, which the next makes needless. */
+  readonly #latest: { progress?: Operation; checkpoint?: Operation } = {};
   /** With `requeue`, the job is to go back to the queue. */
   #abort: { reason: unknown; requeue: boolean } | undefined;
   #isReplaced = false;
@@ -48,6 +52,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
     this.job = parts.job;
     this.name = parts.name;
     this.data = parts.data;
+    this.resumeFrom = parts.data.resumeFrom;
     this.lockDuration = parts.lockDuration;
   }
 
@@ -79,7 +84,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
 
   /** Resolves to whether the job has ended. If not, it is still for some worker to do. */
   async run(): Promise<boolean> {
-    const { lease, logWriter, heartbeat } = this.#parts;
+    const { lease, logWriter, heartbeat, wasFetchedBefore } = this.#parts;
     await lease.acquire();
     this.hasSlot = true;
     const began: JobMessage = { type: "began", execution: this.name };
@@ -87,7 +92,10 @@ export class Execution implements LoggedExecution, ExecutionPort {
     // Bodies that were claimed in the same batch may have blocked the thread since. Claiming again
     // sends their results, finds out whether the job is still this worker's, and restarts its timeout.
     while (this.isRunningUnaborted) {
+      const needsCheckpoint = wasFetchedBefore && claimed === undefined;
       claimed = await logWriter.write("claim", this, began);
+      if (needsCheckpoint)
+        this.resumeFrom = (await logWriter.readCheckpoint(this.job)) ?? this.resumeFrom;
       heartbeat.sendIfOverdue();
       const isFresh = performance.now() - logWriter.repliedAt < heartbeat.interval / 4;
       if (isFresh || claimed !== this.name) break;
@@ -99,7 +107,8 @@ export class Execution implements LoggedExecution, ExecutionPort {
       return claimed === "";
     }
     const since = performance.now();
-    if (!this.#abort) void this.#call(logWriter.input as string).then(this.#outcome.resolve);
+    if (!this.#abort)
+      void this.#call(this.data.input ?? (logWriter.input as string)).then(this.#outcome.resolve);
     const outcome = await this.#outcome.promise;
     this.#hasEnded = true;
     lease.release(performance.now() - since < BRIEF_MS);
@@ -111,12 +120,13 @@ export class Execution implements LoggedExecution, ExecutionPort {
     return state === "";
   }
 
+  /** A checkpoint counts even after an abort, which is when a paused body leaves its last. */
   append(message: JobMessage): void {
-    if (!this.isRunningUnaborted) return;
+    const { type } = message;
+    if (this.#hasEnded || (this.#abort && type !== "checkpoint")) return;
     const { logWriter } = this.#parts;
-    if (message.type === "progress")
-      this.#progress = logWriter.append(this, message, this.#progress);
-    else logWriter.append(this, message);
+    if (type !== "progress" && type !== "checkpoint") logWriter.append(this, message);
+    else this.#latest[type] = logWriter.append(this, message, this.#latest[type]);
   }
 
   onCommand(command: WorkerCommand): void {

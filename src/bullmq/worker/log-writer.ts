@@ -16,7 +16,14 @@ export interface Operation {
   readonly resolve: ((state: string) => void) | undefined;
 }
 
-type Verb = "claim" | "say" | "publish" | "check" | "end" | "return";
+type Verb = "claim" | "say" | "publish" | "checkpoint" | "check" | "end" | "return";
+
+/** What is sent with "publish" is logged even if its execution has been replaced. */
+const VERBS: Partial<Record<JobMessage["type"], Verb>> = {
+  publish: "publish",
+  input: "publish",
+  checkpoint: "checkpoint",
+};
 
 /** What a log writer needs of an execution. */
 export interface LoggedExecution {
@@ -64,7 +71,7 @@ export class LogWriter {
    * That is empty once the job has ended.
    */
   write(
-    verb: Exclude<Verb, "say" | "publish">,
+    verb: "claim" | "check" | "end" | "return",
     execution: LoggedExecution,
     message?: JobMessage,
   ): Promise<string> {
@@ -75,13 +82,17 @@ export class LogWriter {
 
   /** Takes the place of `outdated`, if nothing has been written since and it is not yet sent. */
   append(execution: LoggedExecution, message: JobMessage, outdated?: Operation): Operation {
-    const operation = operationOf(
-      message.type === "publish" ? "publish" : "say",
-      execution,
-      message,
-    );
+    const operation = operationOf(VERBS[message.type] ?? "say", execution, message);
     this.#batcher.replace(outdated, operation);
     return operation;
+  }
+
+  /** The latest checkpoint that an earlier call of a job's body has left, if there is one. */
+  async readCheckpoint(job: string): Promise<string | undefined> {
+    const { client, keys } = this.port;
+    const read = client.retry(() => client.redis.hget(keys.bullmq + job, "checkpoint"));
+    const entry = await read.catch((error) => this.#refuse(error));
+    return entry ? JSON.parse(entry).value : undefined;
   }
 
   /** Finds out whether the run is still there, and whose it is. */
@@ -90,18 +101,15 @@ export class LogWriter {
   }
 
   async #send(batch: Operation[]): Promise<void> {
-    let states: string[] = [];
-    try {
-      if (!this.refusal) states = await this.#runScript(batch);
-    } catch (error) {
-      this.refusal = error as PlanError;
-    }
-    if (this.refusal) {
-      for (const execution of this.executions)
-        execution.abortAndRequeue("Redis refuses its worker");
-    }
+    const sent = this.refusal ? [] : this.#runScript(batch).catch((error) => this.#refuse(error));
+    const states = (await sent) ?? [];
     this.repliedAt = performance.now();
     for (const [at, { resolve }] of batch.entries()) resolve?.(states[at] ?? "");
+  }
+
+  #refuse(error: PlanError): undefined {
+    this.refusal = error;
+    for (const execution of this.executions) execution.abortAndRequeue("Redis refuses its worker");
   }
 
   async #runScript(batch: Operation[]): Promise<string[]> {

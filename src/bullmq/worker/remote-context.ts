@@ -3,10 +3,12 @@ import { declaredTopic, describeValue, quote, type TaskSpec } from "../../intern
 import type { JobData, JobMessage } from "../messages.js";
 import { deserialize, serialize } from "../serialize.js";
 import type { RemoteReader } from "./remote-reader.js";
+import { watchInput } from "./watch-input.js";
 
 /** What a body's context needs of its execution. */
 export interface ExecutionPort {
   readonly data: JobData;
+  readonly resumeFrom: string | undefined;
   readonly signal: AbortSignal;
   readonly reader: RemoteReader;
   readonly isRunningUnaborted: boolean;
@@ -15,8 +17,8 @@ export interface ExecutionPort {
 
 /** What a body gets on a worker. Names are checked here, so that a wrong one throws in the body. */
 export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string): BodyContext {
-  const { task: name, attempt, results, maxPayload } = port.data;
-  return {
+  const { task: name, attempt, results, maxPayload, live } = port.data;
+  const context: BodyContext = {
     name,
     input: deserialize(input),
     results: deserialize(results) as Record<string, unknown>,
@@ -24,6 +26,11 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
       return port.signal;
     },
     attempt,
+    resumeFrom: deserialize(port.resumeFrom ?? ""),
+    checkpoint(value) {
+      const what = `The checkpoint of task ${quote(name)}`;
+      port.append({ type: "checkpoint", value: serialize(value, what, maxPayload) });
+    },
     get(local) {
       try {
         declaredTopic(spec, "read", local);
@@ -55,4 +62,7 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
       throw new PlanError("invalid-plan", `Task ${quote(name)} ${problem}. ${advice}`);
     },
   };
+  if (!live) return context;
+  const get = watchInput(context.input, (field) => port.append({ type: "input", field }));
+  return Object.defineProperty(context, "input", { get });
 }

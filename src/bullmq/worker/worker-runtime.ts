@@ -2,7 +2,7 @@ import type { Job } from "bullmq";
 import { PlanError } from "../../index.js";
 import { callSafely, quote, type TaskSpec } from "../../internal.js";
 import { randomId } from "../ids.js";
-import { type InboxEntry, type JobData, PROTOCOL } from "../messages.js";
+import { type InboxEntry, type JobData, PROTOCOLS } from "../messages.js";
 import { RedisClient } from "../redis/client.js";
 import { Keys } from "../redis/keys.js";
 import { type Cursor, RedisStreamReader, START } from "../redis/stream-reader.js";
@@ -102,7 +102,7 @@ export class WorkerRuntime implements LogWriterPort, JobFetcherPort {
 
   async serve(job: Job<JobData>): Promise<JobDisposition> {
     const { data } = job;
-    if (data?.protocol !== PROTOCOL) return this.#refuse(job);
+    if (!PROTOCOLS.includes(data?.protocol)) return this.#refuse(job);
     const id = job.id as string;
     let findTask: () => TaskSpec;
     try {
@@ -125,6 +125,7 @@ export class WorkerRuntime implements LogWriterPort, JobFetcherPort {
       heartbeat,
       lockDuration:
         job.stalledCounter > 0 ? heartbeat.longLockDuration : this.settings.lockDuration,
+      wasFetchedBefore: job.attemptsStarted > 1,
       grace: this.registry.plan.grace,
       findTask,
     });
