@@ -1,20 +1,45 @@
 import type { ReactElement } from "react";
-import { formatCount, formatDuration, formatPercent } from "../observe/format.js";
+import type { RunStatus } from "../index.js";
+import { formatCount, formatDuration, formatPercent, formatTimeLeft } from "../observe/format.js";
 import { Icon } from "./icon.js";
 import { formatName } from "./model/format.js";
-import type { RunModel } from "./model/run-model.js";
+import { hasUnsettled, type RunModel } from "./model/run-model.js";
 import { STATES } from "./model/task-model.js";
+import { StateBar } from "./state-bar.js";
 
-const BAR_ORDER = ["done", "failed", "cancelled", "running", "ready", "waiting"] as const;
+interface HeaderProps {
+  model: RunModel;
+  /** The names from the outermost plan down to what is shown. */
+  path: readonly string[];
+  /** Goes back to the name at this index of `path`. */
+  goBack(index: number): void;
+}
+
+/** A group has no status of its own, so it takes one from its tasks once they have settled. */
+function statusOf({ status, group, progress }: RunModel): RunStatus {
+  if (group === undefined || hasUnsettled(progress)) return status;
+  return progress.failed > 0 ? "failed" : progress.done > 0 ? "done" : "cancelled";
+}
 
 /** The run as a whole. Its counts are also the legend of the states' icons. */
-export function Header({ model }: { model: RunModel }): ReactElement {
-  const { outline, status, progress, tasks, origin, now } = model;
+export function Header({ model, path, goBack }: HeaderProps): ReactElement {
+  const { progress, tasks, origin, now, estimate } = model;
+  const status = statusOf(model);
   // The start of a run is known only from its tasks.
-  const isWhole = tasks.size > 0 && tasks.size === progress.total;
+  const isWhole = tasks.length > 0 && tasks.length === progress.total;
   return (
     <div className="pc-header">
-      <span className="pc-title pc-name">{formatName(outline.id)}</span>
+      {path.length > 1 && (
+        <nav className="pc-breadcrumbs" aria-label="Enclosing plans and groups">
+          {path.slice(0, -1).map((name, index) => (
+            <button key={index} type="button" onClick={() => goBack(index)}>
+              <span className="pc-name">{formatName(name)}</span>
+              <Icon name="open" />
+            </button>
+          ))}
+        </nav>
+      )}
+      <span className="pc-title pc-name">{formatName(path.at(-1) as string)}</span>
       <span className="pc-pill" role="status" data-state={status}>
         <Icon name={status} />
         {status}
@@ -22,6 +47,7 @@ export function Header({ model }: { model: RunModel }): ReactElement {
       <span className="pc-note">
         {formatPercent(progress.fraction)}
         {isWhole && now > origin && ` · ${formatDuration(now - origin)}`}
+        {estimate.timeLeft !== undefined && ` · ${formatTimeLeft(estimate.timeLeft)}`}
       </span>
       <ul className="pc-counts pc-legend-items" aria-label="Tasks by state">
         {STATES.map((state) => (
@@ -31,11 +57,7 @@ export function Header({ model }: { model: RunModel }): ReactElement {
           </li>
         ))}
       </ul>
-      <span className="pc-bar" aria-hidden="true">
-        {BAR_ORDER.map((state) => (
-          <span key={state} data-state={state} style={{ flexGrow: progress[state] }} />
-        ))}
-      </span>
+      <StateBar progress={progress} />
     </div>
   );
 }

@@ -22,6 +22,15 @@ const SHAPES = {
   plus: { line: "M3.5 8h9M8 3.5v9" },
   minus: { line: "M3.5 8h9" },
   close: { line: "M4 4l8 8m0-8l-8 8" },
+  open: { line: "M6 3.5l4.5 4.5L6 12.5" },
+  ascending: { line: "M8 12.5v-9M4.5 7L8 3.5L11.5 7" },
+  descending: { line: "M8 3.5v9M4.5 9L8 12.5L11.5 9" },
+  group: { line: "M8 2l6 3l-6 3l-6-3zM2 8l6 3l6-3M2 11l6 3l6-3" },
+  graph: { line: "M1.5 6h4v4h-4zM10.5 2h4v4h-4zM10.5 10h4v4h-4zM5.5 8H8m2.5-4H8v8h2.5" },
+  table: { line: "M2 3h12v10H2zM2 6.3h12M2 9.7h12M6 3v10" },
+  follow: {
+    line: "M8 3.5a4.5 4.5 0 1 0 0 9a4.5 4.5 0 0 0 0-9M8 1v2.5m0 9V15M1 8h2.5m9 0H15M8 8h.1",
+  },
   fit: { line: "M2.5 6V2.5H6m4 0h3.5V6m0 4v3.5H10m-4 0H2.5V10" },
 } satisfies Record<string, Partial<Record<"line" | "dotted" | "fill" | "cut", string>>>;
 

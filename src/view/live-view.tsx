@@ -1,49 +1,124 @@
-import { type ReactElement, useCallback, useState, useSyncExternalStore } from "react";
+import {
+  type KeyboardEvent,
+  type ReactElement,
+  useCallback,
+  useEffect,
+  useMemo,
+  useRef,
+  useState,
+  useSyncExternalStore,
+} from "react";
 import type { Run } from "../index.js";
-import { Graph } from "./graph/graph.js";
-import { Legend } from "./graph/legend.js";
+import { pluralize } from "../observe/format.js";
+import { GraphPane } from "./graph/graph-pane.js";
 import { Header } from "./header.js";
+import { MODES, type Mode, ModeSwitch, suitsTable } from "./mode-switch.js";
 import { createModelStore } from "./model/model-store.js";
+import { nestedRunOf } from "./model/task-model.js";
 import { Panel } from "./panel/panel.js";
+import { TaskTable } from "./table/task-table.js";
 import { Timeline } from "./timeline/timeline.js";
+
+/** A run, a nested run, or a group in either, with what the user had chosen on leaving it. */
+export interface Level {
+  run: Run;
+  name: string;
+  /** The task whose added tasks are shown. */
+  group?: string | undefined;
+  selected?: string | undefined;
+  mode?: Mode | undefined;
+}
+
+interface LiveViewProps {
+  level: Level;
+  path: readonly string[];
+  /** Whether it replaces another level, in which the focus was. */
+  takesFocus: boolean;
+  onOpen(left: Level, opened: Level): void;
+  goBack(index: number): void;
+}
 
 /** A server's run is not the browser's, so the server draws none. */
 const getServerModel = (): undefined => undefined;
 
-/** The view of one run, for as long as it is mounted. */
-export function LiveView({ run }: { run: Run }): ReactElement {
-  const [store] = useState(() => createModelStore(run));
+/** The view of one level, for as long as it is mounted. */
+export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewProps): ReactElement {
+  const { run } = level;
+  const [store] = useState(() => createModelStore(run, level.group));
   const model = useSyncExternalStore(store.subscribe, store.getModel, getServerModel);
-  const [selected, setSelected] = useState<string>();
-  const select = useCallback(
-    (name: string | undefined): void => {
-      store.pin(name);
-      setSelected(name);
+  const [selected, select] = useState(level.selected);
+  const [chosenMode, setMode] = useState(level.mode);
+  // A queue that grows turns into a table once, and not under a selection.
+  if (!chosenMode && model && selected === undefined && suitsTable(model)) setMode("table");
+  const mode = chosenMode ?? "graph";
+
+  const open = useCallback(
+    (name: string): void => {
+      const nested = run.has(name) ? nestedRunOf(run.task(name)) : undefined;
+      const opened = nested ? { run: nested, name } : { run, name, group: name };
+      onOpen({ ...level, selected: name, mode }, opened);
     },
-    [store],
+    [run, level, mode, onOpen],
+  );
+
+  const frame = useRef<HTMLDivElement>(null);
+  const isShown = model !== undefined;
+  useEffect(() => {
+    if (takesFocus && isShown) frame.current?.focus({ preventScroll: true });
+  }, [takesFocus, isShown]);
+
+  const stepModel = useMemo(
+    () =>
+      model && model.now === model.origin ? store.stepCounter.withStepTimes(model) : undefined,
+    [model, store],
   );
   if (!model) return <p className="pc-frame pc-empty">Loading the run…</p>;
-  const stepModel = model.now === model.origin ? store.stepCounter.withStepTimes(model) : undefined;
+
+  function onKeyDown({ key, target, altKey, ctrlKey, metaKey }: KeyboardEvent): void {
+    // What has the focus may be about to go, and the view's keys would go with it.
+    const keepFocus = (within: string): void => {
+      if ((target as Element).closest(within)) frame.current?.focus({ preventScroll: true });
+    };
+    if (key === "Escape") {
+      keepFocus(".pc-details");
+      if (selected !== undefined) select(undefined);
+      else if (path.length > 1 && !(target as HTMLInputElement).value) goBack(path.length - 2);
+    }
+    const next = MODES.find((it) => it.key === key)?.mode;
+    if (!next || next === mode || altKey || ctrlKey || metaKey) return;
+    if ((target as Element).matches("input:not([type=checkbox])")) return;
+    keepFocus(".pc-pane");
+    setMode(next);
+  }
+
   const { critical } = stepModel ?? model;
   const shared = { model: { ...model, critical }, selected, select };
+  const forgotten = model.progress.total - model.tasks.length;
   return (
-    // biome-ignore lint/a11y/noStaticElementInteractions: it handles Escape from the controls inside it
-    <div className="pc-frame" onKeyDown={({ key }) => key === "Escape" && select(undefined)}>
-      <Header model={model} />
-      {model.omissions.length > 0 && (
+    // biome-ignore lint/a11y/noStaticElementInteractions: it handles the keys of the controls inside it
+    <div className="pc-frame" ref={frame} tabIndex={-1} onKeyDown={onKeyDown}>
+      <Header {...{ model, path, goBack }} />
+      {forgotten > 0 && (
         <p className="pc-notice" role="note">
-          {model.omissions.join(" ")}
+          The run has forgotten {pluralize(forgotten, "settled task")}.
         </p>
       )}
       <div className="pc-main">
-        <div className="pc-graph-pane">
-          <Graph {...shared} />
-          <Legend structure={model.structure} />
-        </div>
-        <Panel run={run} {...shared} />
-        {model.tasks.size > 0 && (
-          <Timeline {...shared} model={stepModel ?? model} inSteps={!!stepModel} />
+        {mode === "graph" ? (
+          <GraphPane {...shared} open={open} />
+        ) : (
+          <TaskTable {...shared} run={run} open={open} onScroll={store.onUserScroll} />
         )}
+        <Panel {...shared} run={run} open={open} />
+        {model.tasks.length > 0 && (
+          <Timeline
+            {...shared}
+            model={stepModel ?? model}
+            inSteps={!!stepModel}
+            onScroll={store.onUserScroll}
+          />
+        )}
+        <ModeSwitch mode={mode} setMode={setMode} />
       </div>
     </div>
   );

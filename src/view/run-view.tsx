@@ -3,7 +3,7 @@
 import { type ReactElement, useState } from "react";
 import type { AnyRunTypes, Run, RunTypes } from "../index.js";
 import { checkRun, throwInvalidArgument } from "../react/checks.js";
-import { LiveView } from "./live-view.js";
+import { DrillDown } from "./drill-down.js";
 import { STYLES } from "./styles/index.js";
 
 export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
@@ -20,7 +20,7 @@ export interface RunViewProps<Types extends RunTypes = AnyRunTypes> {
 }
 
 /**
- * A live view of a run: its graph, its limits, its timeline, and the details of the selected task.
+ * A live view of a run: its graph or table, its limits, its timeline, and the details of the selected task.
  *
  * @example
  * <RunView run={run} theme="dark" height={600} />
@@ -48,7 +48,7 @@ export function RunView<Types extends RunTypes = AnyRunTypes>(
       {/* As a child, this constant would be escaped by React 18 on a server. */}
       <style nonce={nonce} dangerouslySetInnerHTML={{ __html: STYLES }} />
       {shown.run ? (
-        <LiveView key={shown.key} run={shown.run} />
+        <DrillDown key={shown.key} run={shown.run} />
       ) : (
         <p className="pc-frame pc-empty">No run yet.</p>
       )}

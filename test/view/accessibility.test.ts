@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { HOSTILE } from "./plans.js";
-import { describeView, eventually, node, textOf } from "./view-suite.js";
+import { button, describeView, eventually, node, textOf, violations } from "./view-suite.js";
 
 const everyState = () => {
   const plan = createPlan({ concurrency: 1, onFailure: "continue" })
@@ -14,12 +14,6 @@ const everyState = () => {
 };
 const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"];
 
-const violations = (page) =>
-  page.evaluate(async () => {
-    const { violations } = await axe.run(".planchart-view");
-    return violations.flatMap(({ id, nodes }) => nodes.map((it) => `${id}: ${it.html}`));
-  });
-
 describeView("RunView for everyone", (view) => {
   test.each(["light", "dark"])("axe finds no fault in the %s theme", async (colorScheme) => {
     const page = await view(everyState, { colorScheme });
@@ -32,6 +26,21 @@ describeView("RunView for everyone", (view) => {
     await page.setViewportSize({ width: 360, height: 700 });
     expect(await violations(page)).toEqual([]);
   });
+
+  test.each(["light", "dark"])(
+    "axe finds no fault in a %s table, group or minimap",
+    async (colorScheme) => {
+      const page = await view(() => play(plans.nested(clock), 2000), { colorScheme });
+      await node(page, "api").click();
+      expect(await violations(page)).toEqual([]);
+      await button(page, "Table").click();
+      await button(page, "running").click();
+      expect(await violations(page)).toEqual([]);
+      await page.evaluate(() => play(plans.layers(clock, 100), 100));
+      await page.getByRole("img", { name: "Minimap" }).waitFor();
+      expect(await violations(page)).toEqual([]);
+    },
+  );
 
   test.each([
     ["light", "auto", "rgb(255, 255, 255)"],
@@ -74,6 +83,10 @@ describeView("RunView for everyone", (view) => {
       await node(page, name).click();
       expect(await page.locator(".pc-value > pre").textContent()).toContain(HOSTILE[0]);
     }
+    await button(page, "Table").click();
+    await eventually(textOf(page, "td[data-column=name]")).toContain(HOSTILE[0]);
+    expect(await page.locator("#root :is(img, script, i), .pc-name > *").count()).toBe(0);
+    expect(await page.locator("html, .pc-frame, .pc-table").evaluateAll(overflowing)).toBe(0);
     expect(await page.evaluate(() => window.hacked)).toBeUndefined();
   });
 });

@@ -8,6 +8,7 @@ const namesOf = (size) =>
   Array.from({ length: size }, (_, at) => `t${at}${"x".repeat((at * 7) % 40)}`);
 const structure = (tasks, links) => ({
   tasks,
+  groups: tasks.filter((_, at) => at % 5 === 4),
   topics: [],
   links: links.map(([from, to, kind = "needs"]) => ({ from, to, kind })),
 });

@@ -110,3 +110,60 @@ export function pageLoad(clock) {
       run: async ({ get }) => [await get("avatar"), await get("article")],
     });
 }
+
+const TABLES = "users orders items events refunds stock prices ads geo rates".split(" ");
+const STAGES = ["extract", "clean", "join", "aggregate", "check", "publish"];
+
+/** Six stages for each of ten tables, with links across the tables. */
+export function warehouse(clock) {
+  const work = timedBodies(clock);
+  const nameOf = (stage, table) => `${STAGES[stage]} ${TABLES[table % TABLES.length]}`;
+  const tasks = STAGES.flatMap((_, stage) =>
+    TABLES.map((_, table) => {
+      const sources = stage === 0 ? [] : stage % 2 ? [table] : [table, table + 1 + (table % 3)];
+      const task = {
+        needs: sources.map((source) => nameOf(stage - 1, source)),
+        uses: stage === 0 || stage === 5 ? { db: 1 } : {},
+        run: work(1000 + ((stage * 7 + table * 5) % 9) * 300),
+      };
+      return [nameOf(stage, table), task];
+    }),
+  );
+  const limits = { concurrency: 6, resources: { db: 4 } };
+  return createPlan({ id: "warehouse", ...limits, tasks: Object.fromEntries(tasks) });
+}
+
+/** Unlinked tasks, eight at a time. One in 25 fails its first attempt, and one in 50 its second too. */
+export function queue(clock, size = 300) {
+  const work = timedBodies(clock);
+  const tasks = Array.from({ length: size }, (_, at) => {
+    const end = ({ attempt }) => {
+      if (at % (25 * attempt) === 7) throw new Error("503 Service Unavailable");
+    };
+    return [`photo-${at}.jpg`, { retry: 1, run: work(400 + ((at * 37) % 11) * 100, end) }];
+  });
+  const options = { id: "uploads", concurrency: 8, onFailure: "continue" } as const;
+  return createPlan({ ...options, tasks: Object.fromEntries(tasks) });
+}
+
+/** Two nested plans that run side by side, one that comes later, and a body that adds 30 tasks. */
+export function nested(clock) {
+  const work = timedBodies(clock);
+  const service = (ms) =>
+    createPlan({ id: "service", concurrency: 2 })
+      .task("compile", work(ms))
+      .task("unit tests", { needs: "compile", run: work(2 * ms) })
+      .task("image", { needs: "compile", run: work(ms) })
+      .task("push", { needs: ["unit tests", "image"], run: work(ms) });
+  const addPages = ({ add }) => {
+    for (let page = 1; page <= 30; page++)
+      add(`page ${page}`, { uses: { cpu: 1 }, run: work(500) });
+  };
+  return createPlan({ id: "platform", resources: { cpu: 3 } })
+    .task("checkout", work(500))
+    .task("api", { needs: "checkout", run: service(1000) })
+    .task("web", { needs: "checkout", run: service(2000) })
+    .task("docs", { needs: "checkout", run: work(500, addPages) })
+    .task("gateway", { needs: ["api", "web"], run: service(500) })
+    .task("announce", { needs: ["gateway", "docs"], run: work(500) });
+}

@@ -63,7 +63,7 @@ for (const { major, alias } of VERSIONS) {
         await eventually(() => label(page, "second")).toBe("second, cancelled");
         expect(await focused()).toBe("Cancel task");
 
-        await press("Tab", "Tab", "ArrowDown");
+        await press("Tab", "ArrowDown");
         expect(await focused()).toBe("Timeline of tasks");
         expect(await node(page, "third").getAttribute("aria-pressed")).toBe("true");
         await press("Escape");
@@ -258,7 +258,7 @@ describeView("RunView's timeline", (view) => {
 
   test("marks the critical path, in the graph too, and can show it alone", async () => {
     const page = await view(() => play(plans.release(clock), 20_000));
-    const path = ["checkout", "install", "typecheck", "deploy"];
+    const path = ["checkout", "install", "build web", "typecheck", "deploy"];
     await eventually(textOf(page, ".pc-row:has([data-icon=critical]) .pc-name")).toEqual(path);
     await eventually(() => page.locator(".pc-links [data-mark=critical]").count()).toBe(3);
     await page.getByLabel("Critical path only").check();

@@ -7,7 +7,7 @@ import {
   formatTimeLeft,
 } from "../../src/observe/format.js";
 import { formatValue } from "../../src/view/model/format-value.js";
-import { ticksFor } from "../../src/view/timeline/axis.js";
+import { ticksAround, ticksFor } from "../../src/view/timeline/axis.js";
 
 const circular = { self: undefined };
 circular.self = circular;
@@ -73,4 +73,16 @@ test("an estimate is rounded, and a rate has a unit that suits it", () => {
     "2.4 tasks/min",
     "3.6 tasks/h",
   ]);
+});
+
+test("a zoomed axis encloses its range in no more steps than fit", () => {
+  const length = fc.integer({ min: 1, max: 1e7 });
+  fc.assert(
+    fc.property(fc.nat(1e9), length, fc.integer({ min: 2, max: 30 }), (from, span, most) => {
+      const ticks = ticksAround([from, from + span], most);
+      expect(ticks[0]).toBeLessThanOrEqual(from);
+      expect(ticks.at(-1)).toBeGreaterThanOrEqual(from + span);
+      expect(ticks.length - 1).toBeLessThanOrEqual(most);
+    }),
+  );
 });

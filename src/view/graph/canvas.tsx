@@ -1,13 +1,22 @@
-import { ReactFlow, type Viewport, ViewportPortal } from "@xyflow/react";
-import { type KeyboardEvent, memo, type ReactElement, useId, useMemo, useState } from "react";
+import { MiniMap, ReactFlow, ViewportPortal } from "@xyflow/react";
+import {
+  type FocusEvent,
+  type KeyboardEvent,
+  memo,
+  type ReactElement,
+  type UIEvent,
+  useId,
+  useMemo,
+} from "react";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
 import { largestFontSize } from "./card-size.js";
 import type { Size } from "./geometry.js";
 import type { Layout } from "./layout.js";
 import { Links } from "./links.js";
-import { type GraphNode, NODE_TYPES } from "./nodes.js";
-import { fit, reveal, strokeScaleFor, ZOOM, zoomBy } from "./viewport.js";
+import { type GraphNode, MinimapNode, NODE_ID_PREFIX, NODE_TYPES } from "./nodes.js";
+import { useViewport } from "./use-viewport.js";
+import { centreOn, strokeScaleFor, ZOOM, zoomBy } from "./viewport.js";
 
 /** The graph is for reading. It takes neither the page's keys nor its scrolling. */
 const READ_ONLY = {
@@ -26,19 +35,21 @@ const READ_ONLY = {
   preventScrolling: false,
 };
 
+const ZOOM_STEP = 1.4;
+
 interface CanvasProps {
   layout: Layout;
   pane: Size;
   critical: readonly string[];
+  /** The cards of the work in progress. */
+  active: readonly string[];
   selected: string | undefined;
-  /** The node to bring into sight, each time that this object is new. */
-  revealRequest: { name: string | undefined };
   onKeyDown(event: KeyboardEvent): void;
 }
 
 function nodesOf({ boxes, ems }: Layout): GraphNode[] {
   return [...boxes].map(([name, { x, y, width, height }], index) => ({
-    id: `node ${name}`,
+    id: NODE_ID_PREFIX + name,
     type: "card",
     data: { name, index },
     position: { x: x - width / 2, y: y - height / 2 },
@@ -48,28 +59,44 @@ function nodesOf({ boxes, ems }: Layout): GraphNode[] {
   }));
 }
 
-/** The pane that pans and zooms. It keeps the whole graph in sight until the user moves it. */
+/** The minimap has about the graph's shape, and leaves most of the pane free. */
+function minimapSize(graph: Size, pane: Size): Size {
+  const width = Math.min(190, pane.width * 0.3);
+  const height = Math.min(pane.height * 0.3, Math.max(44, (width * graph.height) / graph.width));
+  return { width: Math.round(width), height: Math.round(height) };
+}
+
+/** The pane that pans and zooms. It keeps the work in sight until the user moves it. */
 export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
-  const { layout, pane, critical, selected, revealRequest, onKeyDown } = props;
+  const { layout, pane, critical, active, selected, onKeyDown } = props;
   const nodes = useMemo(() => nodesOf(layout), [layout]);
-  const fitted = useMemo(() => fit(layout, pane), [layout, pane]);
-  const [userViewport, setUserViewport] = useState<Viewport>();
-  const [revealed, setRevealed] = useState(revealRequest);
-  const viewport = userViewport ?? fitted;
-  if (revealed !== revealRequest) {
-    setRevealed(revealRequest);
-    const box = revealRequest.name === undefined ? undefined : layout.boxes.get(revealRequest.name);
-    setUserViewport((box && reveal(box, viewport, pane)) ?? userViewport);
-  }
+  const { viewport, whole, fits, position, setPosition, show } = useViewport(
+    layout,
+    pane,
+    active,
+    selected,
+  );
+  const { zoom } = viewport;
+  const minZoom = Math.min(ZOOM.min, whole.zoom);
+  const zoomed = (factor: number) => zoomBy(factor, viewport, pane, minZoom);
   const tools = [
-    { icon: "plus", label: "Zoom in", onClick: () => setUserViewport(zoomBy(1.4, viewport, pane)) },
-    {
-      icon: "minus",
-      label: "Zoom out",
-      onClick: () => setUserViewport(zoomBy(1 / 1.4, viewport, pane)),
-    },
-    { icon: "fit", label: "Fit the graph", onClick: () => setUserViewport(undefined) },
+    { icon: "plus", label: "Zoom in", to: zoomed(ZOOM_STEP) },
+    { icon: "minus", label: "Zoom out", to: zoomed(1 / ZOOM_STEP) },
+    { icon: "fit", label: "Fit the graph", to: fits ? "follow" : "whole" },
+    { icon: "follow", label: "Follow the work", to: "follow" },
   ] as const;
+
+  function onFocus({ target }: FocusEvent<HTMLElement>): void {
+    const node = nodes[Number(target.dataset.index)];
+    if (node && target.matches(":focus-visible")) show(node.data.name);
+  }
+
+  /** The browser scrolls to a card that its search finds, and React Flow scrolls back. */
+  function onScroll({ currentTarget }: UIEvent<HTMLElement>): void {
+    const { scrollLeft, scrollTop } = currentTarget;
+    if (scrollLeft + scrollTop === 0 || currentTarget.querySelector(":focus-visible")) return;
+    setPosition({ x: viewport.x - scrollLeft, y: viewport.y - scrollTop, zoom });
+  }
 
   return (
     <>
@@ -77,34 +104,45 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         {...READ_ONLY}
         id={useId()}
         aria-label="Graph of tasks and topics. Arrow keys move between them."
-        data-far={viewport.zoom < ZOOM.legible}
-        data-brief={viewport.zoom < ZOOM.detailed}
+        data-far={zoom < ZOOM.legible}
+        data-brief={zoom < ZOOM.detailed}
+        data-compact={layout.compact}
+        data-following={position === "follow" && !fits}
+        style={zoom < ZOOM.legible ? cssVariable("--pc-zoom", zoom.toPrecision(1)) : {}}
         nodes={nodes}
         nodeTypes={NODE_TYPES}
-        minZoom={ZOOM.min}
+        minZoom={minZoom}
         maxZoom={ZOOM.max}
         viewport={viewport}
-        onViewportChange={setUserViewport}
+        onViewportChange={setPosition}
         onKeyDown={onKeyDown}
+        onFocusCapture={onFocus}
+        onScrollCapture={onScroll}
       >
         <ViewportPortal>
-          <Links
-            layout={layout}
-            critical={critical}
-            selected={selected}
-            strokeScale={strokeScaleFor(viewport.zoom)}
-          />
+          <Links {...{ layout, critical, selected }} strokeScale={strokeScaleFor(zoom)} />
         </ViewportPortal>
+        {!fits && zoom > whole.zoom && (
+          <MiniMap
+            pannable
+            ariaLabel="Minimap"
+            style={minimapSize(layout, pane)}
+            offsetScale={3}
+            nodeComponent={MinimapNode}
+            onClick={(_, point) => setPosition(centreOn(point, zoom, pane))}
+          />
+        )}
       </ReactFlow>
       <div className="pc-tools">
-        {tools.map(({ icon, label, onClick }) => (
+        {tools.slice(0, fits ? -1 : undefined).map(({ icon, label, to }) => (
           <button
             key={icon}
             type="button"
             className="pc-button"
             aria-label={label}
+            aria-pressed={fits || typeof to !== "string" ? undefined : to === position}
             title={label}
-            onClick={onClick}
+            onClick={() => setPosition(to)}
           >
             <Icon name={icon} />
           </button>

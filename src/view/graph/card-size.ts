@@ -7,11 +7,15 @@ export type MeasureText = (name: string) => number;
 /** The smallest card, the pixels beside its name, and the name's font size. */
 const CARDS = {
   task: { width: 148, height: 50, padding: 50, fontSize: 13.5 },
+  compact: { width: 124, height: 32, padding: 44, fontSize: 13.5 },
   topic: { width: 112, height: 40, padding: 47, fontSize: 12.5 },
 };
 
 /** What is beside a name on a card that is zoomed out too far for its details. */
 const BRIEF_PADDING = 40;
+
+/** The strip under a group's card, which has its counts. */
+export const GROUP_STRIP: Size = { width: 184, height: 26 };
 
 export function cardSize(kind: keyof typeof CARDS, ems: number, maxWidth: number): Size {
   const { width, height, padding, fontSize } = CARDS[kind];

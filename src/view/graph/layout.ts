@@ -1,17 +1,23 @@
 import { layout as dagre, Graph } from "@dagrejs/dagre";
 import type { GraphStructure, Link } from "../model/graph-structure.js";
-import { cardSize, type MeasureText } from "./card-size.js";
+import { cardSize, GROUP_STRIP, type MeasureText } from "./card-size.js";
 import { type Box, type Point, route, type Size, transpose } from "./geometry.js";
 import { chooseLayoutLinks } from "./layout-links.js";
 import { type LinkRoute, portsOf } from "./ports.js";
 
-const GAP = { rank: 46, node: 20, packed: 12, largeRank: 90 };
+const GAP = { rank: 46, node: 16, packed: 10, packedRank: 64 };
 
 /** The widest card. A large graph has no room to spare for its longest names. */
-const MAX_CARD_WIDTH = { normal: 300, large: 200 };
+const MAX_CARD_WIDTH = { normal: 300, large: 260 };
 
-/** A graph with more nodes than this, or more in one rank, is packed into a grid. */
-const MAX_UNPACKED = { nodes: 80, rank: 12 };
+/** A graph with more nodes than this has cards of one line, and flows to the right on any screen. */
+const MAX_FULL_CARDS = 20;
+
+/** A graph with more nodes than this, more in one rank, or a greater height is packed into a grid. */
+const MAX_UNPACKED = { nodes: 80, rank: 12, height: 560 };
+
+/** Several long ranks are folded only if one has more nodes than this. */
+const MAX_UNFOLDED = 30;
 
 export interface PlacedLink extends Link {
   path: string;
@@ -28,6 +34,8 @@ export interface Layout extends Size {
   downward: boolean;
   /** Whether it is a grid, whose links pass behind nodes. */
   packed: boolean;
+  /** Whether its cards have one line. */
+  compact: boolean;
 }
 
 function ranksOf(boxes: Iterable<Box>): Box[][] {
@@ -43,44 +51,64 @@ const maxOf = (boxes: readonly Box[], side: keyof Size): number =>
 
 /** Closes up the ranks, and folds long ones into several columns, so that the whole fits a screen. */
 function pack(ranks: Box[][], gap: number, aspect: number): void {
-  const height = maxOf(ranks.flat(), "height");
-  const stepY = height + GAP.packed;
+  const heightOf = (boxes: Box[]): number =>
+    boxes.reduce((sum, { height }) => sum + height + GAP.packed, 0);
+  const stepY = heightOf(ranks.flat()) / ranks.flat().length;
   const extent = (rows: number): number => {
     const widthOf = (rank: Box[]): number =>
       Math.ceil(rank.length / rows) * (maxOf(rank, "width") + GAP.packed) + gap;
     return Math.max(ranks.reduce((sum, rank) => sum + widthOf(rank), 0) / aspect, rows * stepY);
   };
-  let rows = 1;
-  for (let more = Math.max(...ranks.map((rank) => rank.length)); more > 1; more--) {
-    if (extent(more) < extent(rows)) rows = more;
+  let rows = Math.max(...ranks.map((rank) => rank.length));
+  // The links between two folded ranks pass behind each other's cards, and cannot be followed.
+  const hasLongRanks = ranks.filter((rank) => rank.length > MAX_UNPACKED.rank).length > 1;
+  for (let fewer = hasLongRanks && rows <= MAX_UNFOLDED ? 0 : rows; fewer > 0; fewer--) {
+    if (extent(fewer) < extent(rows)) rows = fewer;
   }
+  const folded = ranks.map((rank) => {
+    const length = Math.ceil(rank.length / Math.ceil(rank.length / rows));
+    const columns = Array.from({ length: Math.ceil(rank.length / length) }, (_, at) =>
+      rank.slice(at * length, (at + 1) * length),
+    );
+    return { columns, width: maxOf(rank, "width"), height: Math.max(...columns.map(heightOf)) };
+  });
+  const tallest = Math.max(...folded.map(({ height }) => height));
   let x = 0;
-  for (const rank of ranks) {
-    const columns = Math.ceil(rank.length / rows);
-    const length = Math.ceil(rank.length / columns);
-    const width = maxOf(rank, "width");
-    rank.forEach((box, at) => {
-      box.x = x + Math.floor(at / length) * (width + GAP.packed) + width / 2;
-      box.y = ((at % length) + (rows - length) / 2) * stepY + height / 2;
-    });
-    x += columns * (width + GAP.packed) + gap;
+  for (const { columns, width, height } of folded) {
+    for (const column of columns) {
+      let y = (tallest - height) / 2;
+      for (const box of column) {
+        Object.assign(box, { x: x + width / 2, y: y + box.height / 2 });
+        y += box.height + GAP.packed;
+      }
+      x += width + GAP.packed;
+    }
+    x += gap;
   }
 }
 
 /** Places a structure's nodes and links. It works from left to right, and transposes the result if asked. */
 export function layOut(
-  { tasks, topics, links }: GraphStructure,
-  downward: boolean,
+  { tasks, groups, topics, links }: GraphStructure,
+  isNarrow: boolean,
   measure: MeasureText,
 ): Layout {
-  const orient = (box: Box): Box => (downward ? transpose(box) : box);
   const names = [...tasks, ...topics];
+  const compact = names.length > MAX_FULL_CARDS;
+  const downward = isNarrow && !compact;
+  const orient = (box: Box): Box => (downward ? transpose(box) : box);
+  const isGroup = new Set(groups);
   const isLarge = names.length > MAX_UNPACKED.nodes;
   const maxWidth = isLarge ? MAX_CARD_WIDTH.large : MAX_CARD_WIDTH.normal;
   const ems = new Map(names.map((name) => [name, measure(name)]));
   const boxes = new Map(
     [...ems].map(([name, width], at) => {
-      const size = cardSize(at < tasks.length ? "task" : "topic", width, maxWidth);
+      const kind = at >= tasks.length ? "topic" : compact ? "compact" : "task";
+      const size = cardSize(kind, width, maxWidth);
+      if (isGroup.has(name)) {
+        size.width = Math.max(size.width, GROUP_STRIP.width);
+        size.height += GROUP_STRIP.height;
+      }
       return [name, orient({ x: 0, y: 0, ...size })];
     }),
   );
@@ -90,7 +118,8 @@ export function layOut(
 
   const graph = new Graph();
   const ranker = isLarge ? "tight-tree" : "network-simplex";
-  graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep: GAP.node, edgesep: 12, ranker });
+  const nodesep = compact ? GAP.packed : GAP.node;
+  graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep, edgesep: 12, ranker });
   for (const [name, box] of boxes) graph.setNode(id(name), box);
   // Dagre puts the later of two siblings first.
   for (const { from, to } of chooseLayoutLinks(names, links).reverse())
@@ -99,8 +128,11 @@ export function layOut(
 
   const ranks = ranksOf(boxes.values());
   const isFlat = ranks.length === 1 && names.length > 4;
-  const packed = isLarge || isFlat || ranks.some((rank) => rank.length > MAX_UNPACKED.rank);
-  if (packed) pack(ranks, isLarge ? GAP.largeRank : GAP.rank, downward ? 1.1 : 2.2);
+  const isTall =
+    ranks.some((rank) => rank.length > MAX_UNPACKED.rank) ||
+    (compact && (graph.graph().height ?? 0) > MAX_UNPACKED.height);
+  const packed = isLarge || isFlat || isTall;
+  if (packed) pack(ranks, compact ? GAP.packedRank : GAP.rank, isNarrow ? 1.1 : 2.2);
   const rankWidths = new Map(ranks.map((rank) => [rank[0]?.x, maxOf(rank, "width")]));
   // The tasks of a column are as wide as each other, so that no link turns behind a wider one.
   const cards = new Set(tasks.map((name) => boxes.get(name)));
@@ -142,5 +174,6 @@ export function layOut(
     links: placed,
     downward,
     packed,
+    compact,
   };
 }

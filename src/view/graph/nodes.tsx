@@ -1,33 +1,32 @@
-import type { Node, NodeProps } from "@xyflow/react";
-import { createContext, memo, type ReactElement, useContext } from "react";
-import type { TopicOutline } from "../../index.js";
+import type { MiniMapNodeProps, Node, NodeProps } from "@xyflow/react";
+import { memo, type ReactElement } from "react";
+import type { RunProgress, TopicOutline } from "../../index.js";
 import { formatCount, formatPercent, pluralize } from "../../observe/format.js";
+import { GroupButton } from "../group-button.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
-import type { RunModel } from "../model/run-model.js";
-import {
-  attemptText,
-  isRetrying,
-  stateText,
-  type TaskModel,
-  taskLabel,
-} from "../model/task-model.js";
-import type { Selection } from "../selection.js";
+import { summariseGroup } from "../model/group-text.js";
+import { isRetrying, type TaskModel } from "../model/task-model.js";
+import { attemptText, missedCount, stateText, taskLabel } from "../model/task-text.js";
+import type { OpenGroup, Selection } from "../selection.js";
+import { useCardContext } from "./card-context.js";
 
 export type GraphNode = Node<{ name: string; index: number }>;
 
-interface CardContextValue extends Selection, Pick<RunModel, "tasks" | "topics"> {
-  /** The one node that Tab reaches. */
-  tabStop: string | undefined;
-}
-
-/** State reaches the nodes this way, so that React Flow's own list changes only with the layout. */
-export const CardContext = createContext<CardContextValue | undefined>(undefined);
+/** A name may be empty, or mean something to a plain record, so it is never an id by itself. */
+export const NODE_ID_PREFIX = "node ";
 
 interface CardProps extends Pick<Selection, "select"> {
   index: number;
   isSelected: boolean;
   isTabStop: boolean;
+}
+
+interface TaskCardProps extends CardProps, OpenGroup {
+  task: TaskModel;
+  isCritical: boolean;
+  /** How far the tasks are that its body added. */
+  added: RunProgress | undefined;
 }
 
 const buttonProps = (name: string, { index, isSelected, isTabStop, select }: CardProps) => ({
@@ -38,29 +37,53 @@ const buttonProps = (name: string, { index, isSelected, isTabStop, select }: Car
   onClick: () => select(name),
 });
 
-const TaskCard = memo(function TaskCard({ task, ...card }: CardProps & { task: TaskModel }) {
-  const { name, state, progress } = task;
+const TaskCard = memo(function TaskCard({ task, added, open, isCritical, ...card }: TaskCardProps) {
+  const { name, state, report } = task;
+  const missed = missedCount(task);
+  const group = summariseGroup(task, added);
   return (
-    <button
-      type="button"
-      className="pc-node pc-task"
-      data-state={state}
-      aria-label={taskLabel(task)}
-      {...buttonProps(name, card)}
-    >
-      <Icon name={state} />
-      <span className="pc-name">{formatName(name)}</span>{" "}
-      <span className="pc-note">{stateText(task)}</span>{" "}
-      {isRetrying(task) && (
-        <span className="pc-attempts">
-          <Icon name="retry" />
-          {attemptText(task)}
-        </span>
+    <>
+      <button
+        type="button"
+        className="pc-node pc-task"
+        data-state={state}
+        data-critical={isCritical}
+        aria-label={taskLabel(task)}
+        onDoubleClick={() => group?.progress && open(name)}
+        {...buttonProps(name, card)}
+      >
+        <Icon name={state} />
+        <span className="pc-name">{formatName(name)}</span>{" "}
+        <span className="pc-note">{stateText(task)}</span>{" "}
+        {(isRetrying(task) || missed > 0) && (
+          <span className="pc-badges">
+            {isRetrying(task) && (
+              <span>
+                <Icon name="retry" />
+                {attemptText(task)}
+              </span>
+            )}{" "}
+            {missed > 0 && (
+              <span>
+                <Icon name="topic" />
+                {formatCount(missed)} missed
+              </span>
+            )}
+          </span>
+        )}
+        {state === "running" && report.progress > 0 && !group && (
+          <span className="pc-progress" style={{ width: formatPercent(report.progress) }} />
+        )}
+      </button>
+      {group && (
+        <GroupButton
+          {...{ name, group, open }}
+          data-state={state}
+          data-index={card.index}
+          tabIndex={card.isTabStop ? 0 : -1}
+        />
       )}
-      {state === "running" && progress > 0 && (
-        <span className="pc-progress" style={{ width: formatPercent(progress) }} />
-      )}
-    </button>
+    </>
   );
 });
 
@@ -85,13 +108,29 @@ function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): Rea
 }
 
 function Card({ data: { name, index } }: NodeProps<GraphNode>): ReactElement | null {
-  const { tasks, topics, selected, select, tabStop } = useContext(CardContext) as CardContextValue;
+  const { tasks, topics, groups, critical, selected, select, open, tabStop } = useCardContext();
   const card = { index, select, isSelected: name === selected, isTabStop: name === tabStop };
   const task = tasks.get(name);
-  if (task) return <TaskCard task={task} {...card} />;
+  if (task)
+    return (
+      <TaskCard
+        task={task}
+        added={groups.get(name)}
+        open={open}
+        isCritical={critical.includes(name)}
+        {...card}
+      />
+    );
   // A forgotten task keeps its place until the next layout.
   const topic = topics.get(name);
   return topic ? <TopicCard topic={topic} {...card} /> : null;
 }
 
 export const NODE_TYPES = { card: Card };
+
+export function MinimapNode({ id, x, y, width, height }: MiniMapNodeProps): ReactElement {
+  const state = useCardContext().tasks.get(id.slice(NODE_ID_PREFIX.length))?.state;
+  return (
+    <rect className="pc-minimap-node" data-state={state} rx={8} {...{ x, y, width, height }} />
+  );
+}

@@ -10,22 +10,22 @@ const IDLE_FACTOR = 10;
 export function useLayout(
   pane: RefObject<Element | null>,
   structure: GraphStructure,
-  downward: boolean | undefined,
+  isNarrow: boolean | undefined,
 ): Layout | undefined {
   const [layout, setLayout] = useState<Layout>();
   const idleUntil = useRef(0);
   useEffect(() => {
-    if (downward === undefined || !pane.current) return;
+    if (isNarrow === undefined || !pane.current) return;
     const measure = createTextMeasurer(pane.current);
     const place = (): void => {
       const start = performance.now();
-      setLayout(layOut(structure, downward, measure));
+      setLayout(layOut(structure, isNarrow, measure));
       idleUntil.current = start + (performance.now() - start) * (1 + IDLE_FACTOR);
     };
     const wait = idleUntil.current - performance.now();
     if (wait <= 0) return place();
     const timer = setTimeout(place, wait);
     return () => clearTimeout(timer);
-  }, [pane, structure, downward]);
+  }, [pane, structure, isNarrow]);
   return layout;
 }

@@ -1,40 +1,43 @@
 import type { TaskState } from "../../index.js";
+import type { TaskModel } from "./task-model.js";
 
-const MAX_TASKS = 500;
+const MAX_CARDS = 500;
 
 /**
- * The names to show of a run's tasks. The previous choice is kept while it has the running tasks, the
- * failures and the selection, since each new one costs a layout and moves what the user looks at.
+ * The tasks that get a card in the graph. The previous choice is kept while it has the running
+ * tasks, the failures and the selection, since each new one costs a layout and moves what the user
+ * looks at.
  */
-export function chooseTasks(
-  states: ReadonlyMap<string, TaskState>,
-  previous: Iterable<string>,
+export function chooseTasks<Task extends Pick<TaskModel, "name" | "state">>(
+  tasks: readonly Task[],
+  previous: ReadonlySet<string>,
   selected: string | undefined,
-): Set<string> {
-  if (states.size <= MAX_TASKS) return new Set(states.keys());
-  const names = [...states.keys()];
-  const inState = (state: TaskState): string[] => names.filter((it) => states.get(it) === state);
+): readonly Task[] {
+  if (tasks.length <= MAX_CARDS) return tasks;
+  const inState = (state: TaskState): Task[] => tasks.filter((task) => task.state === state);
   const running = inState("running");
   const failed = inState("failed");
   const required = [
-    ...(selected !== undefined && states.has(selected) ? [selected] : []),
-    ...running.slice(0, MAX_TASKS / 2),
-    ...failed.slice(0, MAX_TASKS / 5),
+    ...tasks.filter(({ name }) => name === selected),
+    ...running.slice(0, MAX_CARDS / 2),
+    ...failed.slice(0, MAX_CARDS / 5),
   ];
-  const kept = new Set([...previous].filter((name) => states.has(name)));
-  const canKeepPrevious = kept.size > 0 && required.every((name) => kept.has(name));
-  const chosen = canKeepPrevious ? kept : new Set(required);
-  for (const group of [
+  const kept = tasks.filter(({ name }) => previous.has(name));
+  const canKeepPrevious = kept.length > 0 && required.every(({ name }) => previous.has(name));
+  if (canKeepPrevious && kept.length === MAX_CARDS) return kept;
+  const chosen = new Set(canKeepPrevious ? kept : required);
+  const byPreference = [
     running,
     inState("ready"),
     inState("waiting"),
     failed,
-    names.slice().reverse(),
-  ]) {
-    for (const name of group) {
-      if (chosen.size >= MAX_TASKS) return chosen;
-      chosen.add(name);
+    [...tasks].reverse(),
+  ];
+  for (const candidates of byPreference) {
+    for (const task of candidates) {
+      if (chosen.size >= MAX_CARDS) break;
+      chosen.add(task);
     }
   }
-  return chosen;
+  return tasks.filter((task) => chosen.has(task));
 }

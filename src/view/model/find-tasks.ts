@@ -1,17 +1,17 @@
-import type { TaskState } from "../../index.js";
+import type { TaskModel } from "./task-model.js";
 
-/**
- * The tasks with the query in their names, in any case, an exact match first. With no query, the
- * failed and then the running ones.
- */
-export function findTasks(
-  states: ReadonlyMap<string, TaskState>,
-  query: string,
-): [name: string, state: TaskState][] {
-  const all = [...states];
-  if (!query) return ["failed", "running"].flatMap((it) => all.filter(([, state]) => state === it));
+type Task = Pick<TaskModel, "name" | "state">;
+
+/** The tasks with the query in their names, in any case. */
+export function filterByName<T extends Task>(tasks: readonly T[], query: string): readonly T[] {
   const part = query.toLowerCase();
-  return all
-    .filter(([name]) => name.toLowerCase().includes(part))
-    .sort(([a], [b]) => Number(b === query) - Number(a === query));
+  return part ? tasks.filter(({ name }) => name.toLowerCase().includes(part)) : tasks;
+}
+
+/** The matching tasks, an exact match first. With no query, the failed and then the running ones. */
+export function findTasks<T extends Task>(tasks: readonly T[], query: string): T[] {
+  if (!query)
+    return ["failed", "running"].flatMap((it) => tasks.filter(({ state }) => state === it));
+  const isExact = ({ name }: T): number => Number(name === query);
+  return [...filterByName(tasks, query)].sort((a, b) => isExact(b) - isExact(a));
 }

@@ -15,6 +15,8 @@ export interface Link {
 /** What the graph draws, with nothing that changes as tasks run. Tasks and topics share names. */
 export interface GraphStructure {
   tasks: string[];
+  /** Those of the tasks that have a nested plan, or whose bodies added a group of tasks. */
+  groups: string[];
   topics: string[];
   links: Link[];
   omitted: { topics: number; links: number };
@@ -40,29 +42,38 @@ export function linksOf({
   ];
 }
 
-export function buildGraphStructure(
-  shown: readonly TaskOutline[],
-  allTopics: readonly string[],
-): GraphStructure {
-  const tasks = shown.map(({ name }) => name);
-  const linksByTask = shown.map(linksOf);
-  const linked = new Set(linksByTask.flat().flatMap(({ from, to }) => [from, to]));
-  const topics = [...allTopics]
+interface GraphParts extends Omit<GraphStructure, "omitted"> {
+  /** Whether to pass over the topics that none of the tasks uses. */
+  onlyLinkedTopics: boolean;
+}
+
+/** Keeps one link between any two nodes, and no more topics and links than can be drawn. */
+export function buildGraphStructure(parts: GraphParts): GraphStructure {
+  const { tasks, groups } = parts;
+  const linked = new Set(parts.links.flatMap(({ from, to }) => [from, to]));
+  const allTopics = parts.topics.filter((name) => !parts.onlyLinkedTopics || linked.has(name));
+  const topics = allTopics
     .sort((a, b) => Number(linked.has(b)) - Number(linked.has(a)))
     .slice(0, MAX_TOPICS);
-  const drawn = new Set([...tasks, ...topics]);
+  const isTask = new Set(tasks);
+  const targets = new Map([...tasks, ...topics].map((name) => [name, new Set<string>()]));
+  const linkCounts = new Map<string, number>();
+  const ranked: { link: Link; rank: number }[] = [];
+  for (const link of parts.links) {
+    const { from, to } = link;
+    const reached = targets.get(from);
+    if (from === to || !reached || !targets.has(to) || reached.has(to)) continue;
+    reached.add(to);
+    const task = isTask.has(to) ? to : from;
+    const rank = linkCounts.get(task) ?? 0;
+    linkCounts.set(task, rank + 1);
+    ranked.push({ link, rank });
+  }
   // Every task's first link comes before any task's second, so that the limit leaves no task unlinked.
-  const links = linksByTask
-    .flatMap((own) =>
-      own
-        .filter(({ from, to }) => drawn.has(from) && drawn.has(to))
-        .map((link, index) => ({ link, index })),
-    )
-    .sort((a, b) => a.index - b.index)
-    .map(({ link }) => link);
+  const links = ranked.sort((a, b) => a.rank - b.rank).map(({ link }) => link);
   const omitted = {
     topics: allTopics.length - topics.length,
     links: Math.max(0, links.length - MAX_LINKS),
   };
-  return { tasks, topics, links: links.slice(0, MAX_LINKS), omitted };
+  return { tasks, groups, topics, links: links.slice(0, MAX_LINKS), omitted };
 }

@@ -1,63 +1,81 @@
 import type { Run } from "../../index.js";
 import { isSettled } from "../../react/task-snapshot.js";
-import { buildRunModel, type RunModel } from "./run-model.js";
+import { type RunModel, RunModelBuilder } from "./run-model.js";
 import { StepCounter } from "./step-counter.js";
 
 /** How often the run's clock is read while nothing else happens. */
 const CLOCK_POLL_MS = 100;
 
-/** After an update that took long, the page gets this many times as long to itself. */
+/** After an update, the page gets this many times as long to itself, up to a limit. */
 const IDLE_FACTOR = 3;
+const MAX_IDLE_MS = 1000;
+
+/** An update that takes longer than this would drop a frame, so it waits for scrolling to end. */
+const SLOW_UPDATE_MS = 12;
+const SCROLL_END_MS = 200;
 
 interface ModelStore {
   subscribe(notify: () => void): () => void;
-  getModel(): RunModel;
+  /** There is none until the store has a subscriber. */
+  getModel(): RunModel | undefined;
   stepCounter: StepCounter;
-  /** Keeps this task among those that are shown, from the next `getModel` on. */
-  pin(name: string | undefined): void;
+  /** Says that the user is scrolling. */
+  onUserScroll(): void;
 }
 
 /** A store of a run's model, which it updates at most once in each animation frame. */
-export function createModelStore(run: Run): ModelStore {
-  let model: RunModel | undefined;
-  let pinned: string | undefined;
+export function createModelStore(run: Run, group: string | undefined): ModelStore {
   const stepCounter = new StepCounter();
+  let model: RunModel | undefined;
+  let buildCost = 0;
+  let idleUntil = 0;
 
   function subscribe(notify: () => void): () => void {
-    // The run may have moved between the render and this call.
-    let isStale = true;
-    let idleUntil = 0;
+    const builder = new RunModelBuilder(run, group);
     let frame: number | undefined;
 
-    function update(): void {
+    function update(isFirst = false): void {
       frame = undefined;
       const start = performance.now();
       if (start < idleUntil) {
         requestUpdate();
         return;
       }
-      model = isStale || !model ? buildRunModel(run, model, pinned) : { ...model, now: run.now() };
-      isStale = false;
-      idleUntil = start + (performance.now() - start) * (1 + IDLE_FACTOR);
+      const previous = model;
+      model = builder.build();
+      if (model.tasks !== previous?.tasks) buildCost = performance.now() - start;
       if (isSettled(model.status)) clearInterval(ticker);
       notify();
+      // What it costs to mount says nothing of later updates.
+      if (isFirst) return;
+      // React renders in a microtask of its own, which counts as part of the update.
+      queueMicrotask(() => {
+        const end = performance.now();
+        idleUntil = end + Math.min(MAX_IDLE_MS, (end - start) * IDLE_FACTOR);
+      });
     }
 
     function requestUpdate(): void {
-      frame ??= requestAnimationFrame(update);
+      frame ??= requestAnimationFrame(() => update());
     }
 
-    const ticker = setInterval(() => run.now() !== model?.now && requestUpdate(), CLOCK_POLL_MS);
-    const tasks = run.on("task", (change) => stepCounter.record(change));
-    const changes = run.on("change", () => {
-      stepCounter.endTurn();
-      isStale = true;
-      requestUpdate();
-    });
-    requestUpdate();
+    let polledAt = run.now();
+    const ticker = setInterval(() => {
+      if (run.now() !== polledAt) requestUpdate();
+      polledAt = run.now();
+    }, CLOCK_POLL_MS);
+    const subscriptions = [
+      run.on("task", (change) => stepCounter.record(change)),
+      run.on("change", ({ tasks }) => {
+        stepCounter.endTurn();
+        builder.index.markChanged(tasks);
+        requestUpdate();
+      }),
+    ];
+    idleUntil = 0;
+    update(true);
     return () => {
-      changes.unsubscribe();
-      tasks.unsubscribe();
+      for (const subscription of subscriptions) subscription.unsubscribe();
       clearInterval(ticker);
       if (frame !== undefined) cancelAnimationFrame(frame);
     };
@@ -66,10 +84,10 @@ export function createModelStore(run: Run): ModelStore {
   return {
     subscribe,
     stepCounter,
-    getModel: () => (model ??= buildRunModel(run)),
-    pin(name) {
-      pinned = name;
-      if (name !== undefined && !model?.tasks.has(name)) model = buildRunModel(run, model, name);
+    getModel: () => model,
+    onUserScroll() {
+      if (buildCost < SLOW_UPDATE_MS) return;
+      idleUntil = Math.max(idleUntil, performance.now() + SCROLL_END_MS);
     },
   };
 }

@@ -1,100 +1,99 @@
-import type {
-  Outline,
-  Run,
-  RunProgress,
-  RunStatus,
-  TaskReport,
-  TaskState,
-  TopicOutline,
-} from "../../index.js";
-import { formatCount, pluralize } from "../../observe/format.js";
+import type { Outline, Run, RunProgress, RunStatus } from "../../index.js";
+import { type Estimate, NO_ESTIMATE, TimeLeftEstimator } from "../../observe/time-left.js";
 import { isSettled } from "../../react/task-snapshot.js";
-import { chooseTasks } from "./choose-tasks.js";
-import { criticalPath } from "./critical-path.js";
-import { buildGraphStructure, type GraphStructure } from "./graph-structure.js";
-import { sameItems } from "./same-items.js";
-import { buildTaskModel, STATES, type TaskModel } from "./task-model.js";
+import { type CriticalPath, findCriticalPath } from "./critical-path.js";
+import { findGroups, type Groups, membersOf, NO_TASKS } from "./groups.js";
+import { TaskIndex } from "./task-index.js";
+import { isRestored, type TaskModel } from "./task-model.js";
 
-/** All that the view shows of a run at one moment. Parts that have not changed keep their identity. */
-export interface RunModel {
-  status: RunStatus;
-  outline: Outline;
-  progress: RunProgress;
-  /** Of every task that the run remembers. */
-  states: ReadonlyMap<string, TaskState>;
-  /** The tasks that are shown, in declaration order. */
-  tasks: ReadonlyMap<string, TaskModel>;
-  topics: ReadonlyMap<string, TopicOutline>;
-  structure: GraphStructure;
-  critical: readonly string[];
-  /** Sentences that say what is not shown. */
-  omissions: string[];
-  /** The timeline's ends, on the run's clock. `now` stands still once the run has ended. */
+/** What depends on the tasks alone, and so is kept until one of them changes. */
+interface TaskSummary {
+  /** Those of the run, or of the open group, in declaration order. */
+  tasks: readonly TaskModel[];
+  groups: Groups;
+  critical: CriticalPath;
+  /** When the first task was created, and when any last changed its state. */
   origin: number;
+  changedAt: number;
+}
+
+/** All that the view shows of a run, or of one group in it, at one moment. */
+export interface RunModel extends TaskSummary {
+  status: RunStatus;
+  /** The run's limits and topics, without its tasks. */
+  outline: Outline;
+  /** The task whose added tasks are shown, if the model is not of the whole run. */
+  group: string | undefined;
+  progress: RunProgress;
+  estimate: Estimate;
+  /** Every task of the run. The next update changes this map in place. */
+  byName: ReadonlyMap<string, TaskModel>;
+  /** On the run's clock. It stands still while every task that is shown has settled. */
   now: number;
 }
 
-function omissionsOf(
-  hidden: TaskState[],
-  shown: number,
-  total: number,
-  { omitted }: GraphStructure,
-): string[] {
-  const byState = STATES.flatMap((state) => {
-    const amount = hidden.filter((it) => it === state).length;
-    return amount > 0 ? [`${formatCount(amount)} ${state}`] : [];
-  });
-  const forgotten = total - shown - hidden.length;
-  return [
-    hidden.length > 0 &&
-      `Showing ${formatCount(shown)} of ${formatCount(shown + hidden.length)} tasks, running and failed ones first. Left out, with their links: ${byState.join(", ")}. The critical path covers only the tasks shown.`,
-    forgotten > 0 && `The run has forgotten ${pluralize(forgotten, "settled task")}.`,
-    omitted.topics > 0 && `The graph leaves out ${pluralize(omitted.topics, "topic")}.`,
-    omitted.links > 0 && `The graph leaves out ${pluralize(omitted.links, "link")}.`,
-  ].filter((sentence) => sentence !== false);
+export const hasUnsettled = ({ waiting, ready, running }: RunProgress): boolean =>
+  waiting + ready + running > 0;
+
+/** Builds one model after another, each from the tasks that have changed since the last. */
+export class RunModelBuilder {
+  readonly index: TaskIndex;
+  #latest: { all: readonly TaskModel[]; summary: TaskSummary } | undefined;
+  #estimator: TimeLeftEstimator | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly group?: string,
+  ) {
+    this.index = new TaskIndex(run);
+  }
+
+  build(): RunModel {
+    const { run, group } = this;
+    const { status } = run;
+    const outline = run.outline({ tasks: false });
+    const all = this.index.update();
+    if (this.#latest?.all !== all) this.#latest = { all, summary: this.#summarise(all, outline) };
+    const { summary } = this.#latest;
+    const progress =
+      group === undefined ? run.progress() : (summary.groups.progress.get(group) ?? NO_TASKS);
+    const now =
+      summary.tasks.length === 0 || hasUnsettled(progress) ? run.now() : summary.changedAt;
+    const origin = Math.min(now, summary.origin);
+    const model = { ...summary, status, outline, group, progress, origin, now };
+    return { ...model, byName: this.index.byName, estimate: this.#estimate(model) };
+  }
+
+  #summarise(all: readonly TaskModel[], outline: Outline): TaskSummary {
+    const groups = findGroups(all, this.group);
+    const tasks = this.group === undefined ? all : membersOf(this.group, all, groups);
+    let [origin, changedAt] = [Infinity, -Infinity];
+    for (const task of tasks) {
+      origin = Math.min(origin, task.createdAt);
+      changedAt = Math.max(changedAt, task.changedAt);
+    }
+    const byName = tasks === all ? this.index.byName : indexByName(tasks);
+    return { tasks, groups, origin, changedAt, critical: findCriticalPath(tasks, byName, outline) };
+  }
+
+  #estimate(model: Omit<RunModel, "estimate" | "byName">): Estimate {
+    const { tasks, progress, status, origin, now } = model;
+    if (!this.#estimator) {
+      // The tasks that a run has forgotten leave no times to start from.
+      this.#estimator =
+        tasks.length === progress.total
+          ? new TimeLeftEstimator(origin, tasks.filter(isRestored).length)
+          : new TimeLeftEstimator(now, progress.fraction * progress.total - progress.cancelled);
+    }
+    const estimate = this.#estimator.update(now, progress);
+    if (status === "running" && hasUnsettled(progress)) return estimate;
+    if (now === origin || !(isSettled(status) || status === "running")) return NO_ESTIMATE;
+    const finished = tasks.filter(
+      (task) => (task.state === "done" || task.state === "failed") && !isRestored(task),
+    );
+    return { perSecond: (finished.length / (now - origin)) * 1000, timeLeft: undefined };
+  }
 }
 
-export function buildRunModel(run: Run, previous?: RunModel, selected?: string): RunModel {
-  const outline = run.outline();
-  const report = run.report();
-  const progress = run.progress();
-  const states = new Map(
-    outline.tasks.map(({ name }) => [name, (report.tasks[name] as TaskReport).state]),
-  );
-  const chosen = chooseTasks(states, previous?.tasks.keys() ?? [], selected);
-  const shown = outline.tasks.filter(({ name }) => chosen.has(name));
-  const list = shown.map((it) => buildTaskModel(it, run, report, previous?.tasks.get(it.name)));
-  const topics = new Map(outline.topics.map((topic) => [topic.name, topic]));
-
-  const previousTasks = [...(previous?.tasks.values() ?? [])];
-  const handles = (tasks: TaskModel[]): unknown[] => tasks.map(({ handle }) => handle);
-  const isSameShape =
-    previous &&
-    sameItems(handles(previousTasks), handles(list)) &&
-    sameItems([...previous.topics.keys()], [...topics.keys()]);
-  const structure = isSameShape
-    ? previous.structure
-    : buildGraphStructure(shown, [...topics.keys()]);
-  const critical = criticalPath(list);
-  const hidden = [...states].flatMap(([name, state]) => (chosen.has(name) ? [] : [state]));
-
-  const times = (index: number): number[] =>
-    list.flatMap(({ history }) => history.at(index)?.at ?? []);
-  const now = isSettled(report.status) && list.length > 0 ? Math.max(...times(-1)) : run.now();
-  return {
-    status: report.status,
-    outline,
-    progress,
-    states,
-    tasks:
-      previous && sameItems(previousTasks, list)
-        ? previous.tasks
-        : new Map(list.map((it) => [it.name, it])),
-    topics,
-    structure,
-    critical: previous && sameItems(previous.critical, critical) ? previous.critical : critical,
-    omissions: omissionsOf(hidden, list.length, progress.total, structure),
-    origin: Math.min(now, ...times(0)),
-    now,
-  };
-}
+export const indexByName = (tasks: readonly TaskModel[]): Map<string, TaskModel> =>
+  new Map(tasks.map((task) => [task.name, task]));

@@ -1,7 +1,7 @@
 import type { TaskChange } from "../../index.js";
 import { isSettled } from "../../react/task-snapshot.js";
-import { criticalPath } from "./critical-path.js";
-import type { RunModel } from "./run-model.js";
+import { findCriticalPath } from "./critical-path.js";
+import { indexByName, type RunModel } from "./run-model.js";
 
 /** The order of a run's changes. Each turn of work in which a task's state changed is a step. */
 export class StepCounter {
@@ -22,19 +22,23 @@ export class StepCounter {
   /** The model with steps in place of times, for a run whose clock has not moved. */
   withStepTimes(model: RunModel): RunModel {
     let last = 0;
-    const tasks = [...model.tasks.values()].map((task) => {
+    const tasks = model.tasks.map((task) => {
       let at = 0;
       const history = task.history.map((change) => {
         at = this.#steps.get(change) ?? at;
         return { ...change, at };
       });
       last = Math.max(last, at);
-      return { ...task, history };
+      // A read has no step of its own, so only one that is still open can be placed.
+      const blocked = task.blocked.flatMap((it) =>
+        it.to === undefined ? { ...it, from: at } : [],
+      );
+      return { ...task, history, blocked, createdAt: 0, changedAt: at };
     });
     return {
       ...model,
-      tasks: new Map(tasks.map((task) => [task.name, task])),
-      critical: criticalPath(tasks),
+      tasks,
+      critical: findCriticalPath(tasks, indexByName(tasks), model.outline),
       origin: 0,
       now: isSettled(model.status) ? last : last + 1,
     };

@@ -1,41 +1,49 @@
-import type {
-  Report,
-  Run,
-  TaskChange,
-  TaskHandle,
-  TaskOutline,
-  TaskReport,
-  TaskState,
+import {
+  type Run,
+  type RunProgress,
+  runOf,
+  type TaskChange,
+  type TaskHandle,
+  type TaskOutline,
+  type TaskReport,
+  type TaskState,
 } from "../../index.js";
-import { formatDuration, formatPercent } from "../../observe/format.js";
 import { isSettled } from "../../react/task-snapshot.js";
-import { formatName } from "./format.js";
-import { sameItems } from "./same-items.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
 
 /** One task at one moment. It is the same object for as long as nothing in it changes. */
-export interface TaskModel extends TaskReport {
+export interface TaskModel {
   name: string;
+  state: TaskState;
+  report: TaskReport;
   outline: TaskOutline;
   handle: TaskHandle;
   history: readonly TaskChange[];
+  /** The periods in which its body waited for a read. */
+  blocked: TaskHandle["blocked"];
+  /** The times of the first and the last entry of its history. */
+  createdAt: number;
+  changedAt: number;
   /** A sub-state that the view names. */
   phase: "backoff" | "reading" | "stopping" | undefined;
   /** The tasks and topics that its body is waiting to read. */
   reading: readonly string[];
-  /** Its result, or what it threw. */
-  value: unknown;
+  /** How far its nested plan is, once that has started. */
+  nested: RunProgress | undefined;
 }
 
 /** A period of time in one state. The last one of an unsettled task has no end. */
-interface Span {
+export interface Span {
   state: TaskState;
   from: number;
   to: number | undefined;
 }
 
-function phaseOf({ actor }: TaskHandle): TaskModel["phase"] {
+const NONE: readonly string[] = [];
+
+function phaseOf({ actor }: TaskHandle, state: TaskState): TaskModel["phase"] {
+  if (state !== "waiting" && state !== "running") return undefined;
   const snapshot = actor.getSnapshot();
   if (snapshot.matches({ waiting: "backoff" })) return "backoff";
   if (snapshot.matches({ running: "blocked" })) return "reading";
@@ -47,30 +55,29 @@ const readsOf = (run: Run, name: string): string[] =>
     .explain(name)
     .waitingFor.flatMap((it) => (it.kind === "task" || it.kind === "topic" ? [it.name] : []));
 
-export function buildTaskModel(
-  outline: TaskOutline,
-  run: Run,
-  report: Report,
-  previous: TaskModel | undefined,
-): TaskModel {
-  const { name } = outline;
-  const entry = report.tasks[name] as TaskReport;
+/** The run of a task's nested plan. One whose actor threw as it started has none. */
+export const nestedRunOf = ({ nested }: TaskHandle): Run | undefined =>
+  nested && nested.getSnapshot().status !== "error" ? runOf(nested) : undefined;
+
+export function buildTaskModel(run: Run, name: string): TaskModel {
   const handle = run.task(name);
-  const { history } = handle;
-  const phase = isSettled(entry.state) ? undefined : phaseOf(handle);
-  const reading = phase === "reading" ? readsOf(run, name) : [];
-  const isSame =
-    previous?.handle === handle &&
-    previous.state === entry.state &&
-    previous.progress === entry.progress &&
-    previous.phase === phase &&
-    sameItems(previous.reading, reading) &&
-    previous.history.at(-1) === history.at(-1) &&
-    previous.outline.priority === outline.priority;
-  if (isSame) return previous;
-  const values = entry.state === "failed" ? report.errors : report.results;
-  const value = Object.hasOwn(values, name) ? values[name] : undefined;
-  return { ...entry, name, outline, handle, history, phase, reading, value };
+  const { history, blocked } = handle;
+  const report = handle.report();
+  const phase = phaseOf(handle, report.state);
+  return {
+    name,
+    state: report.state,
+    report,
+    outline: handle.outline(),
+    handle,
+    history,
+    blocked,
+    createdAt: (history[0] as TaskChange).at,
+    changedAt: (history.at(-1) as TaskChange).at,
+    phase,
+    reading: phase === "reading" ? readsOf(run, name) : NONE,
+    nested: nestedRunOf(handle)?.progress(),
+  };
 }
 
 export function spansOf({ history }: Pick<TaskModel, "history">): Span[] {
@@ -79,39 +86,26 @@ export function spansOf({ history }: Pick<TaskModel, "history">): Span[] {
   );
 }
 
-export function timeIn(task: TaskModel, state: TaskState, now: number): number {
-  return spansOf(task)
-    .filter((span) => span.state === state)
-    .reduce((sum, { from, to = now }) => sum + Math.max(0, to - from), 0);
+export function timeIn({ history }: TaskModel, state: TaskState, now: number): number {
+  let sum = 0;
+  history.forEach((change, index) => {
+    if (change.state === state) sum += Math.max(0, (history[index + 1]?.at ?? now) - change.at);
+  });
+  return sum;
 }
+
+export const timeBlocked = ({ blocked }: TaskModel, now: number): number =>
+  blocked.reduce((sum, { from, to = now }) => sum + Math.max(0, to - from), 0);
+
+/** When it first ran in this run, which is never for a task that ended before a save. */
+export const startOf = ({ history }: TaskModel): number | undefined =>
+  history.find(({ state }) => state === "running")?.at;
 
 /** Whether it ran before the save that this run goes on from, and so has no time in this one. */
-export const isRestored = ({ state, attempts, history }: TaskModel): boolean =>
-  state === "done" || state === "failed"
-    ? attempts > 0 && !history.some((change) => change.state === "running")
-    : false;
+export const isRestored = (task: TaskModel): boolean =>
+  (task.state === "done" || task.state === "failed") &&
+  task.report.attempts > 0 &&
+  startOf(task) === undefined;
 
-/** Its state in a few words, such as "running · 40%". */
-export function stateText(task: TaskModel): string {
-  const { state, phase, progress, reason, outline } = task;
-  if (reason?.code === "not-needed") return "not needed";
-  if (phase) return `${state} · ${phase}`;
-  if (isRestored(task)) return `${state} · restored`;
-  if (state === "waiting" && outline.lazy) return "waiting · lazy";
-  if (state === "running" && progress > 0) return `running · ${formatPercent(progress)}`;
-  const took = state === "done" ? timeIn(task, "running", 0) : 0;
-  return took > 0 ? `done · ${formatDuration(took)}` : state;
-}
-
-export function attemptText({ attempts, outline: { retries } }: TaskModel): string {
-  return Number.isFinite(retries) && retries > 0 ? `${attempts} of ${retries + 1}` : `${attempts}`;
-}
-
-export const isRetrying = ({ attempts, phase }: TaskModel): boolean =>
-  attempts > 1 || phase === "backoff";
-
-/** What a screen reader says for it. It has the card's words in their order, for voice control. */
-export function taskLabel(task: TaskModel): string {
-  const attempt = isRetrying(task) ? `, ${attemptText(task)} attempts` : "";
-  return `${formatName(task.name)}, ${stateText(task)}${attempt}`;
-}
+export const isRetrying = ({ report, phase }: TaskModel): boolean =>
+  report.attempts > 1 || phase === "backoff";

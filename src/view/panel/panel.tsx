@@ -4,21 +4,24 @@ import { formatCount } from "../../observe/format.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
-import type { Selection } from "../selection.js";
+import type { OpenGroup, Selection } from "../selection.js";
 import { Meters } from "./meters.js";
 import { formatList, Properties, type Property } from "./properties.js";
 import { TaskDetails } from "./task-details.js";
 import { TaskFinder } from "./task-finder.js";
 
-function topicProperties(
-  { name, events, external }: TopicOutline,
-  { outline: { tasks } }: RunModel,
-): Property[] {
+function topicProperties({ name, events, external }: TopicOutline, model: RunModel): Property[] {
+  const tasks = [...model.byName.values()].map(({ outline }) => outline);
+  const missedBy = [...model.byName.values()].flatMap(
+    ({ name: reader, report: { missed = {} } }) =>
+      Object.hasOwn(missed, name) ? `${reader} (${formatCount(missed[name] as number)})` : [],
+  );
   const names = (some: typeof tasks): string => formatList(some.map((task) => task.name));
   return [
     ["Events", formatCount(events)],
     ["Publishers", names(tasks.filter((task) => task.out.includes(name)))],
     ["Readers", names(tasks.filter((task) => task.in.includes(name) || task.after.includes(name)))],
+    ["Missed by", formatList(missedBy)],
     ["Kind", external && "fed from outside"],
   ];
 }
@@ -28,10 +31,11 @@ export function Panel({
   model,
   selected,
   select,
-}: Selection & { run: Run; model: RunModel }): ReactElement {
+  open,
+}: Selection & OpenGroup & { run: Run; model: RunModel }): ReactElement {
   const ref = useRef<HTMLDivElement>(null);
-  const task = selected === undefined ? undefined : model.tasks.get(selected);
-  const topic = selected === undefined ? undefined : model.topics.get(selected);
+  const task = selected === undefined ? undefined : model.byName.get(selected);
+  const topic = model.outline.topics.find(({ name }) => name === selected);
   // The button that was pressed is about to go, and would take the focus with it.
   const choose = (name: string | undefined): void => {
     ref.current?.focus({ preventScroll: true });
@@ -42,7 +46,7 @@ export function Panel({
     <div className="pc-panel" ref={ref} role="group" aria-label="Details" tabIndex={0}>
       <Meters outline={model.outline} />
       {selected === undefined ? (
-        model.states.size > 0 && <TaskFinder model={model} select={choose} />
+        model.tasks.length > 0 && <TaskFinder model={model} select={choose} />
       ) : (
         <div className="pc-section pc-details" key={selected}>
           <div className="pc-details-head">
@@ -65,7 +69,7 @@ export function Panel({
               <Icon name="close" />
             </button>
           </div>
-          {task && <TaskDetails run={run} task={task} now={model.now} />}
+          {task && <TaskDetails {...{ run, task, model, open }} />}
           {topic && <Properties properties={topicProperties(topic, model)} />}
           {!task && !topic && <p className="pc-hint">The run has forgotten it.</p>}
         </div>

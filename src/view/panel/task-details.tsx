@@ -1,11 +1,15 @@
 import { memo, type ReactElement } from "react";
 import type { Run } from "../../index.js";
 import { formatDuration } from "../../observe/format.js";
-import { ifDeclared } from "../../react/names.js";
-import { truncateText } from "../model/format.js";
+import { GroupButton } from "../group-button.js";
+import { formatName } from "../model/format.js";
 import { formatStack, formatValue } from "../model/format-value.js";
 import { linksOf } from "../model/graph-structure.js";
-import { attemptText, isRestored, type TaskModel, timeIn } from "../model/task-model.js";
+import { summariseGroup } from "../model/group-text.js";
+import type { RunModel } from "../model/run-model.js";
+import { isRestored, type TaskModel, timeBlocked, timeIn } from "../model/task-model.js";
+import { attemptText, explanationOf, missedText } from "../model/task-text.js";
+import type { OpenGroup } from "../selection.js";
 import { Controls } from "./controls.js";
 import { formatList, LINK_LABELS, Properties, type Property } from "./properties.js";
 
@@ -31,26 +35,37 @@ const Value = memo(function Value({
   );
 });
 
-function explanation(run: Run, name: string): string {
-  // The run may have forgotten the task since its model was built.
-  return (
-    ifDeclared(() => truncateText(run.explain(name).text, 1000)) ?? "The run has forgotten it."
-  );
+function timesText(task: TaskModel, now: number): string {
+  const times: [number, string][] = [
+    [timeIn(task, "waiting", now), "waiting"],
+    [timeIn(task, "ready", now), "ready"],
+    [timeIn(task, "running", now), "running"],
+    [timeBlocked(task, now), "of it blocked"],
+  ];
+  return times
+    .filter(([time]) => time >= 0.5)
+    .map(([time, label]) => `${formatDuration(time)} ${label}`.replaceAll(" ", "\u00a0"))
+    .join(", ");
 }
 
-function taskProperties(task: TaskModel, now: number): Property[] {
-  const { outline, name } = task;
+/** The task whose slot or resource it waited for, if that wait is on the critical path. */
+function capacityHolder(task: TaskModel, { critical }: RunModel): string | false {
+  if (!critical.waitedForCapacity.has(task)) return false;
+  const holder = critical.tasks[critical.tasks.indexOf(task) - 1] as TaskModel;
+  return `until ${formatName(holder.name)} freed capacity`;
+}
+
+function taskProperties(task: TaskModel, model: RunModel): Property[] {
+  const { outline, name, report } = task;
   const links = linksOf(outline);
-  const times = (["waiting", "ready", "running"] as const).flatMap((state) => {
-    const time = timeIn(task, state, now);
-    return time >= 0.5 ? [`${formatDuration(time)} ${state}`.replaceAll(" ", "\u00a0")] : [];
-  });
   const traits = (["lazy", "optional", "cleanup", "conditional"] as const).filter(
     (it) => outline[it],
   );
   return [
-    ["Attempt", task.attempts > 0 && attemptText(task)],
-    ["Time", isRestored(task) ? "ran before the save" : times.join(", ")],
+    ["Attempt", report.attempts > 0 && attemptText(task)],
+    ["Time", isRestored(task) ? "ran before the save" : timesText(task, model.now)],
+    ["Missed", missedText(task)],
+    ["Queued", capacityHolder(task, model)],
     ...LINK_LABELS.map(([kind, term]): Property => {
       const own = links.filter((link) => link.kind === kind);
       return [term, formatList(own.map(({ from, to }) => (to === name ? from : to)))];
@@ -61,27 +76,33 @@ function taskProperties(task: TaskModel, now: number): Property[] {
   ];
 }
 
-export function TaskDetails({
-  run,
-  task,
-  now,
-}: {
+interface TaskDetailsProps extends OpenGroup {
   run: Run;
   task: TaskModel;
-  now: number;
-}): ReactElement {
-  const { name, state, value, reason } = task;
+  model: RunModel;
+}
+
+export function TaskDetails({ run, task, model, open }: TaskDetailsProps): ReactElement {
+  const { name, state, report, handle } = task;
+  const { result, error } = handle.actor.getSnapshot().context;
+  const group = summariseGroup(task, model.groups.progress.get(name));
   return (
     <>
       {/* First, so that they do not move under the pointer as the text changes. */}
       <Controls task={task} />
+      {group && (
+        <div className="pc-value">
+          <span className="pc-heading">{group.kind}</span>
+          <GroupButton {...{ name, group, open }} />
+        </div>
+      )}
       <p className="pc-explain" data-state={state}>
-        {explanation(run, name)}
+        {explanationOf(run, name)}
       </p>
-      {state === "done" && <Value title="Result" value={value} />}
-      {state === "failed" && <Value title="Error" value={value} />}
-      {reason?.cause !== undefined && <Value title="Cause" value={reason.cause} />}
-      <Properties properties={taskProperties(task, now)} />
+      {state === "done" && <Value title="Result" value={result} />}
+      {state === "failed" && <Value title="Error" value={error} />}
+      {report.reason?.cause !== undefined && <Value title="Cause" value={report.reason.cause} />}
+      <Properties properties={taskProperties(task, model)} />
     </>
   );
 }

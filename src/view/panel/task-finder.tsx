@@ -1,27 +1,27 @@
-import { type KeyboardEvent, type ReactElement, useState } from "react";
+import { type KeyboardEvent, type ReactElement, useMemo, useState } from "react";
 import { formatCount } from "../../observe/format.js";
 import { Icon } from "../icon.js";
 import { findTasks } from "../model/find-tasks.js";
 import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
-import { stateText } from "../model/task-model.js";
+import { stateText } from "../model/task-text.js";
 import type { Selection } from "../selection.js";
 
 const MAX_LISTED = 10;
 
 /** Lists the tasks that most deserve a look, or finds any by its name, shown or not. */
 export function TaskFinder({
-  model: { states, tasks },
+  model: { tasks },
   select,
 }: Pick<Selection, "select"> & { model: RunModel }): ReactElement {
   const [query, setQuery] = useState("");
-  const found = findTasks(states, query);
+  const found = useMemo(() => findTasks(tasks, query), [tasks, query]);
 
   function onKeyDown(event: KeyboardEvent): void {
     if (event.key !== "Enter" || event.nativeEvent.isComposing) return;
     // The view may stand in a form, which this key would submit.
     event.preventDefault();
-    if (found[0]) select(found[0][0]);
+    if (found[0]) select(found[0].name);
   }
 
   return (
@@ -41,14 +41,14 @@ export function TaskFinder({
           className="pc-matches"
           aria-label={query ? "Matching tasks" : "Failed and running tasks"}
         >
-          {found.slice(0, MAX_LISTED).map(([name, state]) => {
-            const task = tasks.get(name);
+          {found.slice(0, MAX_LISTED).map((task) => {
+            const { name, state } = task;
             return (
               <li key={name}>
                 <button type="button" data-state={state} onClick={() => select(name)}>
                   <Icon name={state} />
                   <span className="pc-name">{formatName(name)}</span>
-                  <span className="pc-note">{task ? stateText(task) : state}</span>
+                  <span className="pc-note">{stateText(task)}</span>
                 </button>
               </li>
             );

@@ -26,6 +26,7 @@ export const PANEL: string = `
 .pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-state-color) 9%, var(--pc-surface)); }
 .pc-value pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }
 .pc-value[data-value=Error] > pre { color: var(--pc-failed); }
+.pc-value .pc-group { width: 100%; height: 32px; margin-top: 5px; }
 .pc-value summary { padding: 4px 0; color: var(--pc-muted); font-size: 12px; }
 .pc-facts { display: grid; gap: 5px; font-size: 12px; }
 .pc-facts > div { display: grid; grid-template-columns: 72px minmax(0, 1fr); }

@@ -1,9 +1,10 @@
 export const TIMELINE: string = `
-.pc-timeline { --pc-label: var(--pc-names); --pc-time: 76px; display: flex; flex-direction: column; min-height: 0; padding-bottom: 6px; border-top: 1px solid var(--pc-border); }
-.pc-timeline-head { display: flex; flex-wrap: wrap; align-items: center; gap: 4px 18px; padding: 8px 16px 2px; }
+.pc-timeline { grid-area: 2 / 1; --pc-label: var(--pc-names); --pc-time: 76px; display: flex; flex-direction: column; min-height: 0; padding-top: 7px; border-top: 1px solid var(--pc-border); }
+.pc-timeline-foot { display: flex; flex-wrap: wrap; align-items: center; gap: 2px 18px; padding: 3px 16px 4px; }
+.pc-timeline-foot ul { margin-right: auto; }
 .pc-still { padding: 0 16px 4px; }
-.pc-check { display: flex; align-items: center; gap: 6px; min-height: 24px; margin-left: auto; color: var(--pc-muted); font-size: 12px; cursor: pointer; }
-.pc-check input { accent-color: var(--pc-critical); }
+.pc-check { display: flex; align-items: center; gap: 6px; min-height: 24px; color: var(--pc-muted); font-size: 12px; cursor: pointer; }
+.pc-check input { margin: 0; accent-color: var(--pc-running); }
 .pc-swatch { position: relative; width: 20px; height: 12px; }
 .pc-swatch .pc-span { width: 100%; }
 
@@ -11,8 +12,9 @@ export const TIMELINE: string = `
 .pc-axis, .pc-rows { overflow: hidden; scrollbar-gutter: stable; }
 .pc-track { position: relative; grid-column: 2; }
 .pc-axis { flex: none; height: 18px; color: var(--pc-muted); font-size: 11px; }
+.pc-axis .pc-heading { padding-left: 16px; }
 .pc-axis .pc-track > span { position: absolute; translate: -50%; white-space: nowrap; }
-.pc-rows { position: relative; min-height: 22px; overflow-y: auto; }
+.pc-rows { position: relative; min-height: 22px; overflow-y: auto; overflow-anchor: none; }
 .pc-grid .pc-track { border-right: 1px solid var(--pc-border); background-image: linear-gradient(to right, var(--pc-border) 1px, transparent 1px); }
 .pc-now { position: absolute; inset-block: 0; border-left: 1px solid var(--pc-running); }
 
@@ -32,5 +34,7 @@ export const TIMELINE: string = `
 .pc-span[data-ending=cancelled] { background: var(--pc-line); }
 .pc-span[data-ending=failed] { background: var(--pc-failed); }
 .pc-span[data-ending=failed]::after { content: "×"; position: absolute; top: 0; right: 2px; color: var(--pc-surface); font-weight: 700; line-height: 10px; }
+.pc-span[data-span=blocked] { height: 10px; border: 1px solid var(--pc-topic); background: color-mix(in srgb, var(--pc-topic) 12%, var(--pc-surface)); }
+[data-critical-wait=true] .pc-span[data-span=ready] { border-bottom: 1.5px solid var(--pc-critical); }
 [data-critical=true] .pc-span[data-span=running] { outline: 1.5px solid var(--pc-critical); outline-offset: 1px; }
 `;

@@ -1,3 +1,6 @@
+import { isSettled } from "../../react/task-snapshot.js";
+import { startOf, type TaskModel } from "../model/task-model.js";
+
 const MINUTE = 60_000;
 const INTERVALS = [
   ...[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 15_000, 30_000],
@@ -14,4 +17,35 @@ export function ticksFor(elapsed: number, maxIntervals: number): number[] {
     { length: Math.max(1, Math.ceil(elapsed / interval)) + 1 },
     (_, at) => at * interval,
   );
+}
+
+/** Rows whose work covers less than this share of the run are worth an axis of their own. */
+const MIN_SHARE = 1 / 5;
+
+/** The times that an axis spans, counted from the run's start. */
+export type Range = [from: number, to: number];
+
+/** The part of the run in which some tasks ran, if that part is too small to see in the whole. */
+export function closeRange(
+  tasks: readonly TaskModel[],
+  origin: number,
+  now: number,
+): Range | undefined {
+  let [from, to] = [Infinity, -Infinity];
+  for (const task of tasks) {
+    const start = startOf(task);
+    if (start === undefined) continue;
+    from = Math.min(from, start);
+    to = Math.max(to, isSettled(task.state) ? task.changedAt : now);
+  }
+  const isSmall = from < to && to - from < (now - origin) * MIN_SHARE;
+  return isSmall ? [from - origin, to - origin] : undefined;
+}
+
+/** Round times that enclose a range, in at most `maxIntervals` intervals. */
+export function ticksAround([from, to]: Range, maxIntervals: number): number[] {
+  const interval = ticksFor(to - from, maxIntervals - 1)[1] as number;
+  const first = Math.floor(from / interval);
+  const length = Math.max(1, Math.ceil(to / interval) - first) + 1;
+  return Array.from({ length }, (_, at) => (first + at) * interval);
 }

@@ -3,7 +3,8 @@ import type { TaskState } from "../../index.js";
 import { formatDuration, pluralize } from "../../observe/format.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
-import { isRestored, spansOf, stateText, type TaskModel, timeIn } from "../model/task-model.js";
+import { isRestored, spansOf, type TaskModel, timeBlocked, timeIn } from "../model/task-model.js";
+import { stateText } from "../model/task-text.js";
 
 export const ROW_HEIGHT = 22;
 
@@ -12,33 +13,44 @@ interface RowProps {
   task: TaskModel;
   index: number;
   total: number;
-  origin: number;
-  /** The time that the whole track stands for. */
-  length: number;
+  /** The times at the two ends of the track. */
+  start: number;
+  end: number;
   now: number;
   /** Whether its times are steps, and not milliseconds. */
   inSteps: boolean;
   isCritical: boolean;
+  /** Whether its wait for a slot or a resource is part of the critical path. */
+  isWaitCritical: boolean;
   isSelected: boolean;
   select(name: string): void;
 }
 
 export const Row = memo(function Row(props: RowProps): ReactElement {
-  const { id, task, index, total, origin, length, now, inSteps, isCritical, isSelected, select } =
-    props;
-  const toPercent = (ms: number): string => `${(Math.max(0, ms) / length) * 100}%`;
+  const { id, task, index, total, start, end, now, inSteps, isCritical, isSelected } = props;
+  const toPercent = (time: number): string => `${(Math.max(0, time) / (end - start)) * 100}%`;
+  const place = (from: number, to: number) => ({
+    left: toPercent(from - start),
+    width: toPercent(Math.min(to, end) - Math.max(from, start)),
+  });
   const spans = isRestored(task) ? [] : spansOf(task);
-  const timeText = (state: TaskState): string => {
-    const time = timeIn(task, state, now);
-    return inSteps ? pluralize(time, "step") : formatDuration(time);
-  };
-  const times = (["waiting", "ready", "running"] as const)
-    .map((state) => `${state} ${timeText(state)}`)
-    .join(", ");
-  const runningTime = isRestored(task) ? "restored" : task.attempts > 0 && timeText("running");
-  const summary = [runningTime, inSteps ? task.state : stateText(task), times]
-    .filter(Boolean)
-    .join("; ");
+  const format = (time: number): string =>
+    inSteps ? pluralize(time, "step") : formatDuration(time);
+  const timeText = (state: TaskState): string => format(timeIn(task, state, now));
+  const blocked = timeBlocked(task, now);
+  const times =
+    (["waiting", "ready", "running"] as const).map((it) => `${it} ${timeText(it)}`).join(", ") +
+    (blocked > 0 ? `, of which ${format(blocked)} blocked on a read` : "");
+  const runningTime = isRestored(task)
+    ? "restored"
+    : task.report.attempts > 0 && timeText("running");
+  const summary = [
+    runningTime,
+    inSteps ? task.state : stateText(task),
+    times,
+    isCritical &&
+      `on the critical path${props.isWaitCritical ? ", after a wait for capacity" : ""}`,
+  ];
   return (
     // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list box has the focus and the keys
     <div
@@ -48,12 +60,13 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
       style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
       data-state={task.state}
       data-critical={isCritical}
-      aria-label={`${formatName(task.name)}, ${summary}${isCritical ? "; on the critical path" : ""}`}
+      data-critical-wait={props.isWaitCritical}
+      aria-label={`${formatName(task.name)}, ${summary.filter(Boolean).join("; ")}`}
       aria-selected={isSelected}
       aria-posinset={index + 1}
       aria-setsize={total}
       title={`${formatName(task.name)}: ${times}`}
-      onClick={() => select(task.name)}
+      onClick={() => props.select(task.name)}
     >
       <span className="pc-row-label">
         <Icon name={task.state} />
@@ -62,20 +75,27 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
       </span>{" "}
       <span className="pc-track">
         {spans.map(({ state, from, to = now }, at) => {
-          const isRetried = state === "running" && at < spans.length - 1;
-          const isLast = state === "running" && at === spans.length - 1;
+          const ending = at < spans.length - 1 ? "failed" : task.state;
           return (
+            to >= start &&
+            from <= end &&
             (to > from || state === "running") && (
               <span
                 key={at}
                 className="pc-span"
                 data-span={state}
-                data-ending={isRetried ? "failed" : isLast ? task.state : undefined}
-                style={{ left: toPercent(from - origin), width: toPercent(to - from) }}
+                data-ending={state === "running" ? ending : undefined}
+                style={place(from, to)}
               />
             )
           );
         })}
+        {task.blocked.map(
+          ({ from, to = now }, at) =>
+            Math.min(to, end) > Math.max(from, start) && (
+              <span key={at} className="pc-span" data-span="blocked" style={place(from, to)} />
+            ),
+        )}
       </span>
       <span className="pc-row-time">{runningTime}</span>
     </div>

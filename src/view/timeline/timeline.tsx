@@ -1,16 +1,25 @@
-import { type KeyboardEvent, type ReactElement, useEffect, useId, useRef, useState } from "react";
+import {
+  type KeyboardEvent,
+  type ReactElement,
+  useEffect,
+  useId,
+  useMemo,
+  useRef,
+  useState,
+} from "react";
 import { formatCount, formatDuration } from "../../observe/format.js";
 import { isSettled } from "../../react/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
-import type { RunModel } from "../model/run-model.js";
+import { hasUnsettled, type RunModel } from "../model/run-model.js";
+import type { TaskModel } from "../model/task-model.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
-import { ticksFor } from "./axis.js";
+import { revealRow, useVirtualRows } from "../use-virtual-rows.js";
+import { closeRange, ticksAround, ticksFor } from "./axis.js";
 import { ROW_HEIGHT, Row } from "./row.js";
-
-/** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
-const OVERSCAN = 12;
+import { firstRowToFollow, orderRows } from "./row-order.js";
+import { useFollow } from "./use-follow.js";
 
 /** The column of names, in pixels: its limits, a generous character, and the icons around a name. */
 const NAME_COLUMN = { min: 176, max: 260, character: 7.5, padding: 62 };
@@ -19,127 +28,163 @@ interface TimelineProps extends Selection {
   model: RunModel;
   /** Whether the model's times are steps, and not milliseconds. */
   inSteps: boolean;
+  onScroll(): void;
 }
 
-export function Timeline({ model, inSteps, selected, select }: TimelineProps): ReactElement {
-  const { tasks, critical, origin, now, status } = model;
-  const id = useId();
-  const ref = useRef<HTMLDivElement>(null);
-  const { width = 0, height = 0 } = useSize(ref) ?? {};
-  const [scrolled, setScrolled] = useState(0);
-  const [onlyCritical, setOnlyCritical] = useState(false);
-  const rows = onlyCritical
-    ? critical.flatMap((name) => tasks.get(name) ?? [])
-    : [...tasks.values()];
-  const active = rows.findIndex(({ name }) => name === selected);
-  const onPath = new Set(critical);
-  const longest = Math.max(...[...tasks.keys()].map((name) => name.length));
-  const names = Math.min(
-    NAME_COLUMN.max,
-    Math.max(NAME_COLUMN.min, longest * NAME_COLUMN.character + NAME_COLUMN.padding),
-  );
-  const ticks = ticksFor(now - origin, Math.max(2, Math.floor((width - names - 24) / 80)));
-  const length = ticks.at(-1) as number;
-  const page = Math.ceil(height / ROW_HEIGHT);
-  const first = Math.min(scrolled, Math.max(0, rows.length - page));
-  const isDrawn = (at: number): boolean =>
-    at === active || (at >= first - OVERSCAN && at <= first + page + OVERSCAN);
+function nameColumnWidth(tasks: readonly TaskModel[]): number {
+  const { min, max, character, padding } = NAME_COLUMN;
+  const longest = tasks.reduce((length, { name }) => Math.max(length, name.length), 0);
+  return Math.min(max, Math.max(min, longest * character + padding));
+}
 
+function Checkbox(props: {
+  label: string;
+  checked: boolean;
+  set(on: boolean): void;
+}): ReactElement {
+  const { label, checked, set } = props;
+  return (
+    <label className="pc-check">
+      <input type="checkbox" checked={checked} onChange={(event) => set(event.target.checked)} />
+      {label}
+    </label>
+  );
+}
+
+export function Timeline(props: TimelineProps): ReactElement {
+  const { model, inSteps, selected, select } = props;
+  const { tasks, critical, origin, now } = model;
+  const id = useId();
+  const list = useRef<HTMLDivElement>(null);
+  const { width = 0 } = useSize(list) ?? {};
+  const [onlyCritical, setOnlyCritical] = useState(false);
+  const [zoomsToRows, setZoomsToRows] = useState(true);
+  const rows = useMemo(
+    () => (onlyCritical ? critical.tasks : orderRows(tasks)),
+    [onlyCritical, critical, tasks],
+  );
+  const onPath = useMemo(() => new Set(critical.tasks), [critical]);
+  const nameWidth = useMemo(() => nameColumnWidth(tasks), [tasks]);
+  const hasReads = useMemo(() => tasks.some(({ blocked }) => blocked.length > 0), [tasks]);
+  const active = useMemo(
+    () => (selected === undefined ? -1 : rows.findIndex(({ name }) => name === selected)),
+    [rows, selected],
+  );
+  const { indexes, inSight, pageSize, indexForKey } = useVirtualRows(
+    list,
+    rows.length,
+    ROW_HEIGHT,
+    active,
+  );
+
+  // A selected task is followed in place of the running ones.
+  const firstRow = useMemo(() => firstRowToFollow(rows, pageSize), [rows, pageSize]);
+  const followed = active < 0 ? firstRow : undefined;
+  const follow = useFollow(list, followed === undefined ? undefined : followed * ROW_HEIGHT);
+  // A new selection is shown even where the user has scrolled.
   useEffect(() => {
-    const list = ref.current;
-    if (!list || active < 0) return;
-    const top = active * ROW_HEIGHT;
-    list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - list.clientHeight));
-  }, [active]);
+    if (!list.current || active < 0) return;
+    revealRow(list.current, active, ROW_HEIGHT);
+    follow.acceptPosition();
+  }, [selected, follow.isFollowing && active]);
+
+  const isLong = pageSize > 0 && rows.length > pageSize;
+  const range = isLong && !inSteps ? closeRange(rows.slice(...inSight), origin, now) : undefined;
+  const maxIntervals = Math.max(3, Math.floor((width - nameWidth - 24) / 80));
+  const ticks =
+    range && zoomsToRows ? ticksAround(range, maxIntervals) : ticksFor(now - origin, maxIntervals);
+  const [first, last] = [ticks[0], ticks.at(-1)] as [number, number];
+  const leftOf = (time: number): string => `${((time - first) / (last - first)) * 100}%`;
+  const labelOf = (tick: number): string => {
+    if (tick === 0) return "0";
+    if (inSteps) return `step ${formatCount(tick)}`;
+    return first > 0 && tick > first ? `+${formatDuration(tick - first)}` : formatDuration(tick);
+  };
+  const isLive = hasUnsettled(model.progress);
 
   function onKeyDown(event: KeyboardEvent): void {
-    const offsets = {
-      ArrowDown: 1,
-      ArrowUp: -1,
-      PageDown: page,
-      PageUp: -page,
-      End: Infinity,
-      Home: -Infinity,
-    };
-    const offset = offsets[event.key as keyof typeof offsets];
-    if (offset === undefined) return;
+    const index = indexForKey(event);
+    if (index === undefined) return;
     event.preventDefault();
-    select(rows[Math.max(0, Math.min(rows.length - 1, active + offset))]?.name);
+    select(rows[index]?.name);
   }
 
   return (
-    <div className="pc-timeline" style={cssVariable("--pc-names", `${names}px`)}>
-      <div className="pc-timeline-head">
-        <span className="pc-heading">Timeline</span>
-        <ul className="pc-legend-items" aria-label="Legend of the timeline">
-          {["waiting", "ready", "running"].map((state) => (
-            <li key={state}>
-              <span className="pc-swatch">
-                <span className="pc-span" data-span={state} />
-              </span>
-              {state}
-            </li>
-          ))}
-          <li>
-            <Icon name="critical" />
-            critical path{isSettled(status) ? "" : " so far"}
-          </li>
-        </ul>
-        <label className="pc-check">
-          <input
-            type="checkbox"
-            checked={onlyCritical}
-            onChange={(event) => setOnlyCritical(event.target.checked)}
-          />
-          Critical path only
-        </label>
-      </div>
+    <div className="pc-timeline" style={cssVariable("--pc-names", `${nameWidth}px`)}>
       {inSteps && (
         <p className="pc-hint pc-still">
           No time has passed on the run’s clock.
           {now > 0 && " This is the order of changes since the view opened."}
         </p>
       )}
-      <div className="pc-axis" aria-hidden="true">
-        <span className="pc-track">
+      <div className="pc-axis">
+        <span className="pc-heading">Timeline</span>
+        <span className="pc-track" aria-hidden="true">
           {ticks.map((tick) => (
-            <span key={tick} style={{ left: `${(tick / length) * 100}%` }}>
-              {tick === 0 ? 0 : inSteps ? `step ${formatCount(tick)}` : formatDuration(tick)}
+            <span key={tick} style={{ left: leftOf(tick) }}>
+              {labelOf(tick)}
             </span>
           ))}
         </span>
       </div>
       <div
-        ref={ref}
+        ref={list}
         className="pc-rows"
         role="listbox"
         tabIndex={0}
         aria-label="Timeline of tasks"
         aria-activedescendant={active < 0 ? undefined : `${id}-${active}`}
         onKeyDown={onKeyDown}
-        onScroll={(event) => setScrolled(Math.floor(event.currentTarget.scrollTop / ROW_HEIGHT))}
+        onScroll={() => follow.onScroll() && props.onScroll()}
       >
         <div className="pc-grid" style={{ height: rows.length * ROW_HEIGHT }} aria-hidden="true">
-          <span className="pc-track" style={{ backgroundSize: `${100 / (ticks.length - 1)}%` }}>
-            {!isSettled(status) && (
-              <span className="pc-now" style={{ left: `${((now - origin) / length) * 100}%` }} />
+          <span
+            className="pc-track"
+            style={{ backgroundSize: `${100 / (ticks.length - 1)}% 100px` }}
+          >
+            {isLive && now - origin <= last && (
+              <span className="pc-now" style={{ left: leftOf(now - origin) }} />
             )}
           </span>
         </div>
-        {rows.map(
-          (task, index) =>
-            isDrawn(index) && (
-              <Row
-                key={task.name}
-                id={`${id}-${index}`}
-                {...{ task, index, origin, length, inSteps, select }}
-                total={rows.length}
-                now={isSettled(task.history.at(-1)?.state ?? "") ? origin : now}
-                isCritical={onPath.has(task.name)}
-                isSelected={index === active}
-              />
-            ),
+        {indexes.map((index) => {
+          const task = rows[index] as TaskModel;
+          return (
+            <Row
+              key={task.name}
+              id={`${id}-${index}`}
+              {...{ task, index, inSteps, select }}
+              total={rows.length}
+              start={origin + first}
+              end={origin + last}
+              now={isSettled(task.state) ? origin : now}
+              isCritical={onPath.has(task)}
+              isWaitCritical={critical.waitedForCapacity.has(task)}
+              isSelected={index === active}
+            />
+          );
+        })}
+      </div>
+      <div className="pc-timeline-foot">
+        <ul className="pc-legend-items" aria-label="Legend of the timeline">
+          {["waiting", "ready", "running", ...(hasReads ? ["blocked"] : [])].map((kind) => (
+            <li key={kind}>
+              <span className="pc-swatch">
+                <span className="pc-span" data-span={kind} />
+              </span>
+              {kind === "blocked" ? "blocked on a read" : kind}
+            </li>
+          ))}
+          <li>
+            <Icon name="critical" />
+            critical path{isLive && " so far"}
+          </li>
+        </ul>
+        {isLive && isLong && (
+          <Checkbox label="Follow" checked={follow.isFollowing} set={follow.setFollowing} />
         )}
+        {isLong && !inSteps && <Checkbox label="Zoom" checked={zoomsToRows} set={setZoomsToRows} />}
+        <Checkbox label="Critical path only" checked={onlyCritical} set={setOnlyCritical} />
       </div>
     </div>
   );

@@ -1,0 +1,62 @@
+import type { Run } from "../../index.js";
+import { formatCount, formatDuration, formatPercent, pluralize } from "../../observe/format.js";
+import { formatName, truncateText } from "./format.js";
+import { isRestored, isRetrying, type TaskModel, timeIn } from "./task-model.js";
+
+/** What there is to add to the name of its state, such as "40%". */
+export function stateDetail(task: TaskModel): string | undefined {
+  const { state, phase, report, outline } = task;
+  if (phase) return phase;
+  if (isRestored(task)) return "restored";
+  if (state === "waiting" && outline.lazy) return "lazy";
+  return state === "running" && report.progress > 0 ? formatPercent(report.progress) : undefined;
+}
+
+/** Its state in a few words, such as "running · 40%". */
+export function stateText(task: TaskModel): string {
+  const { state, report } = task;
+  if (report.reason?.code === "not-needed") return "not needed";
+  const took = state === "done" ? timeIn(task, "running", 0) : 0;
+  const detail = stateDetail(task) ?? (took > 0 ? formatDuration(took) : undefined);
+  return detail ? `${state} · ${detail}` : state;
+}
+
+export function attemptText({ report: { attempts }, outline: { retries } }: TaskModel): string {
+  return Number.isFinite(retries) && retries > 0 ? `${attempts} of ${retries + 1}` : `${attempts}`;
+}
+
+/** How many events had left their topics' histories when it began to read them. */
+export const missedCount = ({ report: { missed = {} } }: TaskModel): number =>
+  Object.values(missed).reduce((sum, events) => sum + events, 0);
+
+/** Such as "99 events of rows". It is empty if the task missed none. */
+export const missedText = ({ report: { missed = {} } }: TaskModel): string =>
+  Object.entries(missed)
+    .map(([topic, events]) => `${pluralize(events, "event")} of ${formatName(topic)}`)
+    .join(", ");
+
+/** What a screen reader says for it. It has the card's words in their order, for voice control. */
+export function taskLabel(task: TaskModel): string {
+  const attempt = isRetrying(task) ? `, ${attemptText(task)} attempts` : "";
+  const missed = missedCount(task) > 0 ? `, ${formatCount(missedCount(task))} missed events` : "";
+  return `${formatName(task.name)}, ${stateText(task)}${attempt}${missed}`;
+}
+
+export function explanationOf(run: Run, name: string): string {
+  // The run may have forgotten the task since its model was built.
+  return run.has(name) ? truncateText(run.explain(name).text, 1000) : "The run has forgotten it.";
+}
+
+/** The quoted name that begins an explanation, and the state that a row shows beside it. */
+const EXPLANATION_START = /^"(?:[^"\\]|\\.)*"\S* (?:failed: |was cancelled: )?/;
+
+/** For a row of the table: what it waits for or why it did not succeed, and what it missed. */
+export function noteOf(run: Run, task: TaskModel): string {
+  const { name, state, phase } = task;
+  const isPlain = state === "done" || (state === "running" && !phase);
+  const why = isPlain
+    ? ""
+    : explanationOf(run, name).replace(EXPLANATION_START, "").replace(/\.$/, "");
+  const missed = missedText(task);
+  return [why, missed && `missed ${missed}`].filter(Boolean).join("; ");
+}

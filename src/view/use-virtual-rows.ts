@@ -1,0 +1,76 @@
+import {
+  elementScroll,
+  observeElementOffset,
+  observeElementRect,
+  Virtualizer,
+} from "@tanstack/virtual-core";
+import { type KeyboardEvent, type RefObject, useLayoutEffect, useReducer, useState } from "react";
+import { flushSync } from "react-dom";
+
+/** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
+const OVERSCAN = 10;
+
+interface VirtualRows {
+  /** The rows to draw: those in sight, and the active one, which the list's ARIA names. */
+  indexes: number[];
+  /** The first row in sight, and the one after the last. */
+  inSight: [number, number];
+  /** How many rows are wholly in sight. It is 0 until the list has been measured. */
+  pageSize: number;
+  /** The row that a key moves to from the active one, if it is a key that moves. */
+  indexForKey(event: KeyboardEvent): number | undefined;
+}
+
+/** Finds which of a list's rows, all of one height, are to be drawn. `active` is -1 if none is. */
+export function useVirtualRows(
+  list: RefObject<HTMLElement | null>,
+  count: number,
+  rowHeight: number,
+  active: number,
+): VirtualRows {
+  const [, render] = useReducer((renders: number) => renders + 1, 0);
+  const options = {
+    count,
+    overscan: OVERSCAN,
+    getScrollElement: () => list.current,
+    estimateSize: () => rowHeight,
+    observeElementRect,
+    observeElementOffset,
+    scrollToFn: elementScroll,
+    onChange: (_: unknown, isScrolling: boolean) => (isScrolling ? flushSync(render) : render()),
+  };
+  const [virtualizer] = useState(() => new Virtualizer<HTMLElement, HTMLElement>(options));
+  virtualizer.setOptions(options);
+  useLayoutEffect(() => virtualizer._didMount(), [virtualizer]);
+  useLayoutEffect(() => virtualizer._willUpdate());
+
+  const indexes = virtualizer.getVirtualItems().map(({ index }) => index);
+  if (active >= 0 && !indexes.includes(active)) indexes.push(active);
+  const pageSize = Math.floor((virtualizer.scrollRect?.height ?? 0) / rowHeight);
+  const moves = new Map([
+    ["ArrowDown", 1],
+    ["ArrowUp", -1],
+    ["PageDown", pageSize],
+    ["PageUp", -pageSize],
+    ["End", Infinity],
+    ["Home", -Infinity],
+  ]);
+  return {
+    indexes: indexes.sort((a, b) => a - b),
+    inSight: [virtualizer.range?.startIndex ?? 0, (virtualizer.range?.endIndex ?? -1) + 1],
+    pageSize,
+    indexForKey({ key }) {
+      const move = moves.get(key);
+      if (move === undefined || count === 0) return undefined;
+      const firstInSight = Math.ceil((list.current?.scrollTop ?? 0) / rowHeight);
+      const index = active < 0 && Number.isFinite(move) ? firstInSight : active + move;
+      return Math.max(0, Math.min(count - 1, index));
+    },
+  };
+}
+
+/** Scrolls a list by as little as brings a row into sight. */
+export function revealRow(list: HTMLElement, index: number, rowHeight: number): void {
+  const top = index * rowHeight;
+  list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + rowHeight - list.clientHeight));
+}
