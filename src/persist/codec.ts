@@ -1,13 +1,13 @@
 import type { SavedRun } from "../index.js";
 import { isError } from "../internal.js";
-import { reviveBuffer } from "./buffers.js";
 import * as devalue from "./devalue.js";
 import { refuseText, seal, unseal } from "./envelope.js";
-import { errorReviver } from "./errors.js";
-import { flatten, type Unstorable } from "./flatten.js";
-import { writeOperations } from "./keys.js";
-import { isSave } from "./kinds.js";
-import { unstorableError } from "./unstorable.js";
+import { reviveBuffer } from "./values/buffers.js";
+import { errorReviver } from "./values/errors.js";
+import { flatten, type Unstorable } from "./values/flatten.js";
+import { writeOperations } from "./values/keys.js";
+import { isSave } from "./values/kinds.js";
+import { unstorableError } from "./values/unstorable.js";
 
 /** What the tasks of a save threw, and the causes of their cancellations. */
 const thrownIn = ({ tasks }: SavedRun): unknown[] =>

@@ -3,5 +3,7 @@ export {
   type AutosaveOptions,
   autosave,
   type SaveStorage,
-} from "./autosave.js";
+} from "./autosave/autosave.js";
 export { parse, stringify } from "./codec.js";
+export { indexedDbStore } from "./indexed-db-store.js";
+export type { LockOptions, RecordLog, RecordStore } from "./record-store.js";

@@ -1,6 +1,6 @@
-import { tagOf } from "../internal.js";
+import { tagOf } from "../../internal.js";
+import * as devalue from "../devalue.js";
 import { isBuffer } from "./buffers.js";
-import * as devalue from "./devalue.js";
 import { outlineError, toError } from "./errors.js";
 import { escapeKey } from "./keys.js";
 import { describeUnstorable, isSave, type Kind, kindOf, symbolKeysOf } from "./kinds.js";

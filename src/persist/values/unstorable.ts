@@ -1,5 +1,5 @@
-import { PlanError, type SavedRun } from "../index.js";
-import { isError, quote } from "../internal.js";
+import { PlanError, type SavedRun } from "../../index.js";
+import { isError, quote } from "../../internal.js";
 import type { Unstorable } from "./flatten.js";
 import { isSave } from "./kinds.js";
 import { describePath, type PathSegment } from "./path.js";

@@ -1,5 +1,5 @@
-import { PlanError } from "../index.js";
-import { tagOf } from "../internal.js";
+import { PlanError } from "../../index.js";
+import { tagOf } from "../../internal.js";
 import { defineOwn } from "./keys.js";
 import { describeUnstorable } from "./kinds.js";
 

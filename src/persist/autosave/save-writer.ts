@@ -1,6 +1,6 @@
-import type { SavedRun } from "../index.js";
-import { isThenable } from "../internal.js";
-import { stringifySave } from "./codec.js";
+import type { SavedRun } from "../../index.js";
+import { isThenable } from "../../internal.js";
+import { stringifySave } from "../codec.js";
 
 /** Whether the store holds the save, or a promise of that if the store is asynchronous. */
 export type WriteResult = boolean | Promise<boolean>;

@@ -1,6 +1,6 @@
-import type { SavedRun } from "../index.js";
-import { isError, isThenable, quote, tagOf } from "../internal.js";
-import { defaultStringifyOperations } from "./devalue.js";
+import type { SavedRun } from "../../index.js";
+import { isError, isThenable, quote, tagOf } from "../../internal.js";
+import { defaultStringifyOperations } from "../devalue.js";
 
 // Nothing here uses `instanceof` alone, which fails for a value of another realm, as under Jest.
 

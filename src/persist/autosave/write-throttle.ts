@@ -1,5 +1,5 @@
-import type { Clock } from "../index.js";
-import { steadyTimeOn, Timer } from "../internal.js";
+import type { Clock } from "../../index.js";
+import { steadyTimeOn, Timer } from "../../internal.js";
 import type { WriteResult } from "./save-writer.js";
 
 /** The delay after a save is this many times its cost, so saving takes at most a tenth of the time. */

@@ -1,4 +1,4 @@
-import { type Clock, PlanError, type Run, type RunTypes, type Subscription } from "../index.js";
+import { type Clock, PlanError, type Run, type RunTypes, type Subscription } from "../../index.js";
 import { SaveWriter } from "./save-writer.js";
 import { WriteThrottle } from "./write-throttle.js";
 

@@ -1,4 +1,4 @@
-import { quote } from "../internal.js";
+import { quote } from "../../internal.js";
 
 const MAX_SEGMENTS = 12;
 
