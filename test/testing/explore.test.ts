@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import { createPlan } from "planchart";
 import { explorePlan } from "planchart/testing";
 import { describe, expect, test, vi } from "vitest";
@@ -164,7 +165,8 @@ describe("check", () => {
       error: { name: "AssertionError" },
     });
     expect(exploration.check(() => false)).toMatchObject({ description: "the start", steps: [] });
-    expect(() => exploration.check(async () => false)).toThrow("must not be async");
+    for (const invariant of [async () => false, runInNewContext("async () => false")])
+      expect(() => exploration.check(invariant)).toThrow("must not be async");
   });
 
   test("is never a pass beyond the limit", () => {
@@ -179,6 +181,23 @@ describe("check", () => {
     expect(() => cut.check(() => true)).toThrow("raise `limit`");
     expect(cut.check(({ status }) => status !== "failed").description).toBe("a failed");
   });
+});
+
+test("an incomplete exploration names the tasks that multiply its states", () => {
+  const wide = [..."wxyz"].map((name) => [name, { needs: "setup", run }]);
+  const plan = createPlan({ tasks: { setup: run, ...Object.fromEntries(wide) } });
+  const [{ description }] = explorePlan(plan, { limit: 60 }).findings;
+  expect(description.match(/"\w+"/g).sort()).toEqual(['"w"', '"x"', '"y"', '"z"']);
+  expect(description).toMatch(/up to 4 tasks at work side by side.*`fuzzPlan`/);
+});
+
+test("check sees each state of a graph that is too wide to keep its states", () => {
+  const tasks = Object.fromEntries([..."abcdefghijk"].map((name) => [name, run]));
+  const seen = new Set();
+  explorePlan(createPlan({ tasks }), QUIET).check(({ results }) => {
+    seen.add(Object.keys(results).join());
+  });
+  expect(seen.size).toBe(2 ** 11);
 });
 
 test("a task that no order runs is a finding", () => {

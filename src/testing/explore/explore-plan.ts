@@ -1,10 +1,11 @@
-import type { Plan, Report } from "../../index.js";
+import type { Plan } from "../../index.js";
 import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../../internal.js";
 import { ANYTHING, checkOptions, type Expectations, machineOf } from "../arguments.js";
 import { coverEdges } from "../graph/edge-cover.js";
-import { shortestPathTo } from "../graph/state-graph.js";
+import { shortestPathTo } from "../graph/graph-node.js";
 import { Model } from "../model/model.js";
 import { describeEvent } from "../model/model-event.js";
+import type { InputOf, ResultsOf } from "../plan-types.js";
 import { Replay } from "../replay/replay.js";
 import type { Exploration, Path } from "./exploration.js";
 import { findDeadlocks, findNeverRun, findViolation, incomplete } from "./findings.js";
@@ -45,13 +46,6 @@ const REPLAY_OPTIONS: Expectations = {
   timeout: NOT_NEGATIVE,
   inspect: ANYTHING,
 };
-
-type InputOf<Given> =
-  Given extends Plan<infer Input, infer _Topics, infer _Tasks> ? Input : unknown;
-type ResultsOf<Given extends Plan> =
-  NonNullable<Awaited<ReturnType<Given["start"]>["done"]>> extends Report<infer Results>
-    ? Results
-    : Record<string, unknown>;
 
 /** Walks every order of events that a plan allows, on its own machine, and runs none of its code. */
 export function explorePlan<Given extends Plan>(

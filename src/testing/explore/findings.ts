@@ -1,18 +1,47 @@
 import { PlanError, type Report } from "../../index.js";
-import { Fields, FUNCTION, handled, quote, reportOf, type TaskSpec } from "../../internal.js";
-import { type GraphNode, shortestPathTo } from "../graph/state-graph.js";
+import {
+  Fields,
+  FUNCTION,
+  handled,
+  isThenable,
+  joinSome,
+  quote,
+  reportOf,
+  type TaskSpec,
+} from "../../internal.js";
+import { type GraphNode, shortestPathTo } from "../graph/graph-node.js";
 import type { Model } from "../model/model.js";
 import type { ModelEvent } from "../model/model-event.js";
 import type { ModelOptions } from "../model/possible-events.js";
 import type { Finding, Path } from "./exploration.js";
 import { buildModelGraph, type ModelEdge, type ModelGraph } from "./model-graph.js";
 
-const beyondLimit = (states: number): string =>
-  `Only ${states} states were explored, and there are more: raise \`limit\`, or explore a smaller plan.`;
+/** A task multiplies the states if it has at least this share of the edges of the one with most. */
+const LARGE_SHARE = 0.25;
 
-export const incomplete = ({ nodes }: ModelGraph): Finding => ({
+/** Says which tasks have most of the events, and how many tasks have one in the same state. */
+function describeGrowth({ nodes }: ModelGraph): string {
+  const counts = new Map<string, number>();
+  let widest = 0;
+  for (const { edges } of nodes) {
+    const tasks = edges.flatMap(({ event }) => event.task ?? []);
+    for (const task of tasks) counts.set(task, (counts.get(task) ?? 0) + 1);
+    widest = Math.max(widest, new Set(tasks).size);
+  }
+  const ranked = [...counts].sort(([, a], [, b]) => b - a);
+  const least = (ranked[0]?.[1] ?? 0) * LARGE_SHARE;
+  const names = ranked.filter(([, count]) => count >= least).map(([task]) => quote(task));
+  if (names.length === 0) return "";
+  const width = widest > 1 ? `, with up to ${widest} tasks at work side by side` : "";
+  return ` Most of them come from ${joinSome(names)}${width}.`;
+}
+
+const beyondLimit = (graph: ModelGraph): string =>
+  `Only ${graph.nodes.length} states were explored, and there are more.${describeGrowth(graph)} To see them all, raise \`limit\`, or explore a smaller plan. To sample the orders of a plan of any size, use \`fuzzPlan\`.`;
+
+export const incomplete = (graph: ModelGraph): Finding => ({
   kind: "incomplete",
-  description: beyondLimit(nodes.length),
+  description: beyondLimit(graph),
 });
 
 export function findDeadlocks(graph: ModelGraph, pathOf: (edges: ModelEdge[]) => Path): Finding[] {
@@ -47,12 +76,12 @@ export function findNeverRun(model: Model, modelOptions: ModelOptions, limit: nu
 }
 
 export function findViolation(
-  { nodes, complete, stateOf }: ModelGraph,
+  graph: ModelGraph,
   invariant: (report: Report) => unknown,
 ): { node: GraphNode<ModelEvent>; report: Report; error?: unknown } | undefined {
   new Fields("check").required("invariant", invariant, FUNCTION);
-  for (const node of nodes) {
-    const { context, value } = stateOf(node).snapshot;
+  for (const [node, state] of graph.states()) {
+    const { context, value } = state.snapshot;
     const report = reportOf(context.ledger, value);
     let answer: unknown;
     try {
@@ -61,11 +90,11 @@ export function findViolation(
       return { node, report, error };
     }
     if (answer === false) return { node, report };
-    if (answer instanceof Promise) {
-      handled(answer);
+    if (isThenable(answer)) {
+      handled(Promise.resolve(answer));
       throw new PlanError("invalid-plan", "check: the invariant must not be async.");
     }
   }
-  if (!complete) throw new PlanError("limit", `check cannot pass. ${beyondLimit(nodes.length)}`);
+  if (!graph.complete) throw new PlanError("limit", `check cannot pass. ${beyondLimit(graph)}`);
   return undefined;
 }

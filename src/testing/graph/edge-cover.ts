@@ -1,4 +1,4 @@
-import type { Edge, GraphNode } from "./state-graph.js";
+import type { Edge, GraphNode } from "./graph-node.js";
 
 /** The edges that lead to each node, by the node's index. */
 function incomingEdges<Event>(nodes: readonly GraphNode<Event>[]): Edge<Event>[][] {

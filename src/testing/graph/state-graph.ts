@@ -1,55 +1,49 @@
 import { getAdjacencyMap } from "@xstate/graph";
 import type { AnyActorLogic } from "xstate";
+import type { Edge, GraphNode } from "./graph-node.js";
+import { StateCache } from "./state-cache.js";
 
 /** States, and the events that lead from one to another. */
 export interface TransitionSystem<State, Event> {
   readonly initial: State;
   eventsIn(state: State): readonly Event[];
   /** A pure function. */
-  next(state: State, event: Event): State;
+  readonly next: (state: State, event: Event) => State;
   /** States with equal keys are one node of the graph. */
   keyOf(state: State): string;
-}
-
-export interface GraphNode<Event> {
-  readonly index: number;
-  /** The last edge of a shortest path to it. The first node has none. */
-  readonly via: Edge<Event> | undefined;
-  readonly edges: Edge<Event>[];
-}
-
-export interface Edge<Event> {
-  readonly from: GraphNode<Event>;
-  readonly event: Event;
-  to: GraphNode<Event>;
 }
 
 export interface StateGraph<State, Event> {
   /** Nearest to the start first. */
   readonly nodes: readonly GraphNode<Event>[];
   readonly complete: boolean;
-  stateOf(node: GraphNode<Event>): State;
+  /** Each node with its state, which is computed again, in the order of `nodes`. */
+  states(): Iterable<[GraphNode<Event>, State]>;
 }
 
-/**
- * Has `@xstate/graph` walk a system breadth first, for at most `limit` states. `onEdge` gets each
- * edge with the very state that its event led to, of which the graph may keep only an equal one.
- */
-export function buildGraph<State, Event>(
+type EdgeListener<State, Event> = (edge: Edge<Event>, state: State) => void;
+
+function walk<State, Event>(
   system: TransitionSystem<State, Event>,
   limit: number,
-  onEdge?: (edge: Edge<Event>, state: State) => void,
-): StateGraph<State, Event> {
+  onEdge: EdgeListener<State, Event> | undefined,
+): { nodes: GraphNode<Event>[]; complete: boolean } {
   type Node = GraphNode<Event>;
-  const first: Node = { index: 0, via: undefined, edges: [] };
+  const first: Node = { index: 0, depth: 0, via: undefined, edges: [] };
   const byKey = new Map([[system.keyOf(system.initial), first]]);
-  const states = [system.initial];
-  const stateOf = ({ index }: Node): State => states[index] as State;
+  const cache = new StateCache(system.initial, system.next);
+  let current = system.initial;
   let complete = true;
 
-  // The walk is given one object for each state, so that it does not hold a snapshot for each edge.
+  /** The walk asks for a node's events once, and takes them all before it asks for the next's. */
+  function events(node: Node): { type: string; event: Event }[] {
+    if (!complete) return [];
+    current = cache.take(node);
+    return system.eventsIn(current).map((event) => ({ type: "event", event }));
+  }
+
   function transition(from: Node, { event }: { event: Event }): Node {
-    const state = system.next(stateOf(from), event);
+    const state = system.next(current, event);
     const key = system.keyOf(state);
     let to = byKey.get(key);
     if (!to && byKey.size >= limit) {
@@ -58,29 +52,47 @@ export function buildGraph<State, Event>(
     }
     const edge: Edge<Event> = { from, event, to: to ?? from };
     if (!to) {
-      to = edge.to = { index: byKey.size, via: edge, edges: [] };
+      to = edge.to = { index: byKey.size, depth: from.depth + 1, via: edge, edges: [] };
       byKey.set(key, to);
-      states.push(state);
+      cache.offer(to, state);
     }
     from.edges.push(edge);
     onEdge?.(edge, state);
     return to;
   }
 
+  // The walk sees nodes in place of states, and one name for all events, so that it keeps little.
   getAdjacencyMap({ transition } as unknown as AnyActorLogic, {
     fromState: first,
-    events: (node: Node) =>
-      complete
-        ? system.eventsIn(stateOf(node)).map((event, at) => ({ type: String(at), event }))
-        : [],
+    events,
     serializeState: ({ index }: Node) => String(index),
-    serializeEvent: ({ type }: { type: string }) => type,
+    serializeEvent: () => "event",
   });
-  return { nodes: [...byKey.values()], complete, stateOf };
+  return { nodes: [...byKey.values()], complete };
 }
 
-export function shortestPathTo<Event>(node: GraphNode<Event>): Edge<Event>[] {
-  const edges: Edge<Event>[] = [];
-  for (let edge = node.via; edge; edge = edge.from.via) edges.push(edge);
-  return edges.reverse();
+/**
+ * Has `@xstate/graph` walk a system breadth first, for at most `limit` states. `onEdge` gets each
+ * edge with the very state that its event led to, where `states` may give only an equal one.
+ */
+export function buildGraph<State, Event>(
+  system: TransitionSystem<State, Event>,
+  limit: number,
+  onEdge?: EdgeListener<State, Event>,
+): StateGraph<State, Event> {
+  const { nodes, complete } = walk(system, limit, onEdge);
+  const { initial, next } = system;
+  return {
+    nodes,
+    complete,
+    *states() {
+      const cache = new StateCache(initial, next);
+      for (const node of nodes) {
+        const state = cache.take(node);
+        yield [node, state];
+        for (const edge of node.edges)
+          if (edge.to.via === edge && cache.hasRoom) cache.offer(edge.to, next(state, edge.event));
+      }
+    },
+  };
 }

@@ -10,6 +10,8 @@ import {
 } from "../../internal.js";
 import type { ModelState } from "./model.js";
 
+const GROUP = 32;
+
 /** Endless retries must come back to a state that has been seen, but not to the first attempt's. */
 const attemptsOf = ({ links, attempts }: TaskRow): number =>
   links.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
@@ -33,13 +35,23 @@ const readersKey = (rows: Row[]): string =>
  * times. The order of reads multiplies the states, and matters only to a plan that can deadlock.
  */
 export function createStateKey(withReadOrder: boolean): (state: ModelState) => string {
+  // A key is made of numbers that stand for longer texts, since one is kept for every state.
   const numbers = new Map<string, number>();
-  function errorKey(error: unknown): number | "" {
-    if (!error) return "";
-    const message = describeError(error);
-    if (!numbers.has(message)) numbers.set(message, numbers.size);
-    return numbers.get(message) as number;
+  function numberOf(text: string): number {
+    if (!numbers.has(text)) numbers.set(text, numbers.size);
+    return numbers.get(text) as number;
   }
+
+  /** States of a large plan differ in few rows, so each group of rows gets a number in turn. */
+  function shorten(parts: number[]): string {
+    if (parts.length <= GROUP) return parts.join();
+    const groups = Array.from({ length: Math.ceil(parts.length / GROUP) }, (_, at) =>
+      numberOf(parts.slice(at * GROUP, (at + 1) * GROUP).join()),
+    );
+    return shorten(groups);
+  }
+
+  const errorKey = (error: unknown): number | "" => (error ? numberOf(describeError(error)) : "");
 
   function endingKey(ending: Outcome | FailedAttempt): string {
     if (ending.state === "done") return "done";
@@ -63,18 +75,28 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${pendingOutcome && endingKey(pendingOutcome.value)} ${held}`;
   }
 
+  // A transition leaves most rows as they are.
+  const rowNumbers = new WeakMap<Row, number>();
+  function numberOfRow(row: Row): number {
+    if (!rowNumbers.has(row)) rowNumbers.set(row, numberOf(`${row.id} ${rowKey(row)}`));
+    return rowNumbers.get(row) as number;
+  }
+
   return ({ snapshot, activity }) => {
     const { ledger } = snapshot.context;
     const rows = itemsOf(ledger.rows);
-    let key = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
-    for (const row of rows) {
-      key += `|${row.id} ${rowKey(row)}`;
-      const attempt = activity.get(row.id);
-      if (attempt) key += JSON.stringify({ ...attempt, thrown: errorKey(attempt.thrown?.error) });
+    let run = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
+    if (snapshot.status === "active") {
+      if (ledger.refills) run += `|${refillsKey(ledger)}`;
+      if (ledger.settledCount > 0) run += `|${itemsOf(ledger.remembered).map((it) => it.value)}`;
+      if (withReadOrder) run += `|${readersKey(rows)}`;
     }
-    if (snapshot.status !== "active") return key;
-    if (ledger.refills) key += `|${refillsKey(ledger)}`;
-    if (ledger.settledCount > 0) key += `|${itemsOf(ledger.remembered).map(({ value }) => value)}`;
-    return withReadOrder ? `${key}|${readersKey(rows)}` : key;
+    const parts = rows.map((row) => {
+      const attempt = activity.get(row.id);
+      if (!attempt) return numberOfRow(row);
+      const thrown = errorKey(attempt.thrown?.error);
+      return numberOf(numberOfRow(row) + JSON.stringify({ ...attempt, thrown }));
+    });
+    return shorten([numberOf(run), ...parts]);
   };
 }

@@ -12,9 +12,9 @@ const HISTORY = new Set(["startedAt", "endedAt", "retryAt", "needsDispatch"]);
  * Equal for states with the same future. Unlike the key of `explorePlan`, it has the whole ledger,
  * so that it cannot overlook a field. The order of starts counts only where a scenario lists it.
  */
-function keyOf(scenario, { snapshot, now, tasks, published, hasReloaded, starts }) {
+function keyOf(scenario, { snapshot, now, tasks, usedCommands, starts }) {
   const past = scenario.starts && [now, starts];
-  const parts = [snapshot.value, snapshot.context.ledger, tasks, published, hasReloaded, past];
+  const parts = [snapshot.value, snapshot.context.ledger, tasks, usedCommands, past];
   return JSON.stringify(parts, (field, value) => {
     if (HISTORY.has(field)) return undefined;
     if (field === "at") return value - now;
@@ -32,5 +32,6 @@ export function explore(scenario) {
   };
   const graph = buildGraph(system, MAX_STATES);
   if (!graph.complete) throw new Error(`The scenario has more than ${MAX_STATES} states.`);
-  return { model, ...graph };
+  const states = new Map(graph.states());
+  return { model, nodes: graph.nodes, stateOf: (node) => states.get(node) };
 }
