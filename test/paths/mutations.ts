@@ -132,6 +132,15 @@ export const mutations: Record<string, Mutation> = {
     "src/run/task/attempt.ts",
     "this.#nestedPlan?.cancel(this.#child, this.#endReason());",
   ),
+  "count a restart as an attempt": inRule("attempts/restart", "if (wasAtWork) task.attempts--;"),
+  "hold a slot through a restart": inRule(
+    "attempts/restart",
+    "if (wasAtWork) releaseAttempt(step, task);",
+  ),
+  "say nothing of missed events": inRule(
+    "topics/reads",
+    "task.missed = new Box({ ...task.missed?.value, [topic]: missed });",
+  ),
   "restore no backoff": inRule("saving/restore", "task.retryAt = saved.retryAt;"),
   "restore no rate window": inRule("saving/restore", "  restoreWindows(ledger, save);"),
   "run a done task again": inRule("saving/save", 'task.phase !== "done" && '),

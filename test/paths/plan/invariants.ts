@@ -32,7 +32,7 @@ function retriesWaitForBackoff({ scenario, calls }) {
   for (const call of calls) {
     const { times, delay } = retryOf(scenario.tasks[call.name]);
     const last = previous.get(call.name);
-    previous.set(call.name, call.resetsAttempts ? undefined : call);
+    if (!call.isRepeated) previous.set(call.name, call.resetsAttempts ? undefined : call);
     expect(call.attempt).toBe((last?.attempt ?? 0) + 1);
     if (!last) continue;
     const { endedAt = Infinity, abortDueAt = Infinity } = last;
@@ -79,6 +79,11 @@ function subscribersMissNothing({ scenario, run, topicLogs }) {
     run.subscribe(topic, (value) => late.push(value)).unsubscribe();
     expect({ received, late }, topic).toEqual({ received: sent, late: sent.slice(-history) });
   }
+}
+
+function missedEventsAreReported({ calls }, report) {
+  for (const { name, missed } of calls)
+    if (missed) expect(report.tasks[name].missed, `missed by ${name}`).toEqual(missed);
 }
 
 function isTrueCause(observed, report, task, { kind, name }) {
@@ -129,6 +134,7 @@ export const invariants = [
   signalsAbortWhenDue,
   allSourcesAgree,
   subscribersMissNothing,
+  missedEventsAreReported,
   everyWaitIsExplained,
   nothingHangs,
 ];

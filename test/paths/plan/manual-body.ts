@@ -33,6 +33,10 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
     lostRead: false,
     /** Whether a reload has its task count from the first attempt again. */
     resetsAttempts: false,
+    /** Whether it was cut short at no cost, so that the next call is the same attempt. */
+    isRepeated: false,
+    /** By topic: how many events had left the history when it began to stream. */
+    missed: undefined,
     perform({ action, name: added, topic, value, progress }) {
       if (action === "adds") handles.set(added, context.add(added, define(added)));
       else if (action === "gets")

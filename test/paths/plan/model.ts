@@ -1,12 +1,12 @@
 import { nextRefill } from "../../../machines/plan/limits/resources.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
-import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
+import { rowNamed, taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
 import { PlanDriver } from "../../../src/testing/model/plan-driver.js";
 import { attemptEndingOf, definitionOf, planOf } from "./definitions.js";
 import { STREAM_READ, sendHostEvent } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
-import { retryOf, startOf } from "./scenario.js";
+import { isMadeOnce, retryOf, startOf } from "./scenario.js";
 
 const MAX_HOST_EVENTS = 50;
 const ignore = () => {};
@@ -20,8 +20,8 @@ function eventsOfAdd(scenario, { snapshot }, name, origin) {
 }
 
 function eventsOfCommand(scenario, state, command) {
-  const { type, task: name, value, asEvent } = command;
-  if (type === "publish") state.published = [...state.published, value];
+  const { type, task: name, asEvent } = command;
+  if (type === "restart") state.tasks = {};
   if (type !== "add") return [command];
   if (!asEvent) return eventsOfAdd(scenario, state, name, {});
   return [{ type, name, definition: definitionOf(scenario, name, ignore) }];
@@ -37,6 +37,10 @@ function eventsOfAction(scenario, state, { task, action, name, topic, value, pro
   if (action === "adds")
     return eventsOfAdd(scenario, state, name, { by: task, attempt: known.attempts });
   if (action === "gets") return [{ type: "body.read", task, topic, read: known.actionCount }];
+  if (action === "streams") {
+    const missed = rowNamed(state.snapshot.context.ledger, topic).first;
+    return missed > 0 ? [{ type: "body.stream", task, topic, missed }] : [];
+  }
   if (action === "leaves") {
     state.tasks[task].stream = undefined;
     return [{ type: "body.withdraw", task, read: STREAM_READ }];
@@ -76,7 +80,7 @@ function planEventsOf(scenario, state, event) {
  * the time, and what a host would know of each task. It is reached when the host has no more to send.
  */
 export function createModel(scenario) {
-  let state = { now: 0, tasks: {}, starts: [], published: [] };
+  let state = { now: 0, tasks: {}, starts: [], usedCommands: [] };
   let startedIds = [];
   const driver = new PlanDriver(planOf(scenario, ignore).machine, (id, { type }) => {
     if (type === "task.start") startedIds.push(id);
@@ -98,7 +102,7 @@ export function createModel(scenario) {
 
   function reload() {
     driver.restore({ save: saveRun(driver.ledger, undefined) });
-    Object.assign(state, { tasks: {}, hasReloaded: true });
+    state.tasks = {};
     send({ type: "flush" });
   }
 
@@ -108,6 +112,8 @@ export function createModel(scenario) {
     next(before, event) {
       state = { ...before };
       Object.assign(driver, { snapshot: state.snapshot, now: state.now });
+      if (event.command && isMadeOnce(event.command))
+        state.usedCommands = [...state.usedCommands, JSON.stringify(event.command)].sort();
       if (event.command?.type === "reload") reload();
       else for (const planEvent of planEventsOf(scenario, state, event)) send(planEvent);
       for (let left = MAX_HOST_EVENTS; left > 0; left--) {

@@ -1,8 +1,10 @@
+import { runOf } from "planchart";
 import { createVirtualClock } from "planchart/testing";
+import { createActor, createMachine } from "xstate";
 import { quiet } from "../../../src/testing/quiet.js";
 import { definitionOf, planOf } from "./definitions.js";
 import { createManualBody } from "./manual-body.js";
-import { graceOf, retryOf } from "./scenario.js";
+import { graceOf, restart, retryOf } from "./scenario.js";
 
 const commands = {
   cancel: (run) => run.cancel(),
@@ -44,10 +46,15 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     return call.promise;
   }
 
-  function start(restore?) {
-    const run = plan.start({ clock, inspect, restore });
+  const parent =
+    scenario.commands?.includes(restart) &&
+    createActor(createMachine({ invoke: { id: "plan", src: plan.machine } }), { clock, inspect });
+
+  const startInParent = () => runOf(parent.start().getSnapshot().children.plan);
+
+  function observe(run) {
     const announced = new Map();
-    Object.assign(observed, { run, announced, forcedStates: new Map() });
+    Object.assign(observed, { run, announced, finalReport: undefined });
     run.on("task", ({ name, state }) => announced.set(name, state));
     for (const topic of Object.keys(scenario.options?.topics ?? {})) {
       const topicLog = { sent: [], received: [] };
@@ -78,6 +85,13 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     }
   }
 
+  function dropLiveCalls() {
+    for (const call of observed.live()) {
+      call.abortDueAt ??= clock.now();
+      call.endedAt = clock.now();
+    }
+  }
+
   function reload() {
     const { run } = observed;
     for (const [name, { state }] of Object.entries(run.report().tasks)) {
@@ -85,13 +99,24 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
       const isKept = isHandled || state === "done" || state === "waiting";
       if (!isKept && latest(name)) latest(name).resetsAttempts = true;
     }
-    for (const call of observed.live()) {
-      call.abortDueAt ??= clock.now();
-      call.endedAt = clock.now();
-    }
-    const save = structuredClone(run.save());
+    dropLiveCalls();
+    const restore = structuredClone(run.save());
     run.actor.stop();
-    start(save);
+    observed.forcedStates.clear();
+    observe(plan.start({ clock, inspect, restore }));
+  }
+
+  async function restartParent() {
+    for (const call of observed.live()) call.isRepeated = call.abortDueAt === undefined;
+    dropLiveCalls();
+    // What `@xstate/react` does to each actor, so that it can be started again.
+    const actors = [parent, observed.run.actor].map((actor) => [actor, actor.getSnapshot()]);
+    parent.stop();
+    for (const [actor, _snapshot] of actors)
+      Object.assign(actor, { _processingStatus: 0, _snapshot });
+    await quiet();
+    parent.start();
+    observe(runOf(observed.run.actor));
   }
 
   function command(event) {
@@ -103,6 +128,14 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     if (type === "add") add(event);
     else if (type === "reload") reload();
     else commands[type](observed.run, event);
+  }
+
+  function perform(event) {
+    const { task, action, topic } = event;
+    const { history = Infinity } = scenario.options?.topics?.[topic] ?? {};
+    const missed = observed.topicLogs.get(topic)?.sent.length - history;
+    if (action === "streams" && missed > 0) latest(task).missed = { [topic]: missed };
+    latest(task).perform(event);
   }
 
   function noteDueAborts() {
@@ -138,13 +171,14 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     live: () => calls.filter(isLive),
     /** Applies an event at once, and resolves when all that follows from it has happened. */
     async apply(event) {
-      if (event.type === "command") command(event.command);
-      if (event.type === "action") latest(event.task).perform(event);
+      if (event.type === "command" && event.command.type === "restart") await restartParent();
+      else if (event.type === "command") command(event.command);
+      if (event.type === "action") perform(event);
       for (const ending of event.endings ?? []) latest(ending.task).end(ending, clock.now());
       await (event.type === "wait" ? clock.advance(event.ms) : quiet());
       noteDueAborts();
     },
   };
-  start();
+  observe(parent ? startInParent() : plan.start({ clock, inspect }));
   return observed;
 }

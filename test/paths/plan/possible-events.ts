@@ -1,7 +1,7 @@
 import { rowNamed } from "../../../machines/plan/state/ledger.js";
 import { isRunningUnaborted, isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
 import { nextTimer } from "./model-timers.js";
-import { returns, throws } from "./scenario.js";
+import { isMadeOnce, returns, throws } from "./scenario.js";
 
 function endingsOf(task, { ends = [returns(), throws] }) {
   return ends.map(({ state, value = task }) =>
@@ -20,9 +20,10 @@ export function possibleEvents(scenario, state) {
   const row = (name) => rowNamed(context.ledger, name);
 
   const commands = (scenario.commands ?? [])
-    .filter(({ type, name, task, topic, value }) => {
-      if (type === "publish") return row(topic).heldOpen && !state.published.includes(value);
-      if (type === "reload") return !state.hasReloaded;
+    .filter((command) => {
+      const { type, name, task, topic } = command;
+      if (isMadeOnce(command) && state.usedCommands.includes(JSON.stringify(command))) return false;
+      if (type === "publish") return row(topic).heldOpen;
       if (type === "add") return !row(task);
       return name === undefined || (row(name) && !isSettled(row(name)));
     })

@@ -15,7 +15,7 @@ interface ScenarioTask {
 export interface Scenario {
   options?: object;
   tasks: Record<string, ScenarioTask>;
-  /** What the user may ask at any point, as often as they like. A `publish` or a `reload` is made once. */
+  /** What the user may ask at any point, as often as they like unless it `isMadeOnce`. */
   commands?: object[];
   /** Every way that the run can end: its status, then each task's state, reason code or "absent". */
   outcomes: string[];
@@ -48,6 +48,12 @@ export const add = (task) => ({ type: "add", task });
 export const sendAdd = (task) => ({ type: "add", task, asEvent: true });
 /** Saves the run, stops its actor, and starts another run from the save. */
 export const reload = { type: "reload" };
+
+/** Stops a machine that invokes the plan, and starts it again later, as React's `<Activity>` does. */
+export const restart = { type: "restart" };
+
+/** Repeating one of these would lead to new states for ever. */
+export const isMadeOnce = ({ type }) => ["publish", "reload", "restart"].includes(type);
 
 export const startOf = (name, at) => (at > 0 ? `${name}@${at}` : name);
 

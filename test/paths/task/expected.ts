@@ -17,6 +17,7 @@ export const events = [
   { type: "topic.event", topic: "news", index: 0, value: 1 },
   { type: "topic.answer", topic: "news", read: 1, answer: { kind: "end" } },
   { type: "body.read", task: "a", topic: "news", read: 1 },
+  { type: "body.stream", task: "a", topic: "news", missed: 1 },
   { type: "body.withdraw", task: "a", read: 1 },
   { type: "body.publish", task: "a", topic: "log", value: 2 },
   { type: "body.progress", task: "a", progress: 0.5 },
@@ -51,6 +52,7 @@ const runsUnaborted = {
   ...runs,
   "task.abort": ["running.stopping", "abortBody"],
   "body.read": [HERE, "tellPlan"],
+  "body.stream": [HERE, "tellPlan"],
   "body.publish": [HERE, "tellPlan"],
   "body.progress": [HERE, "tellPlan"],
 };

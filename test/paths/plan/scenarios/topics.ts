@@ -105,6 +105,20 @@ export const topics = {
     answers: ["reader gets key: 1", "reader gets key: 2"],
   },
 
+  "a stream that starts after an event has left the history": {
+    options: { topics: { key: { external: true, history: 1 } } },
+    tasks: {
+      reader: succeeds({ in: ["key", "gate"], does: [gets("gate"), streams("key")] }),
+      gate: succeeds(),
+    },
+    commands: [
+      { type: "publish", topic: "key", value: 1 },
+      { type: "publish", topic: "key", value: 2 },
+    ],
+    outcomes: ["done: done done"],
+    answers: ['reader gets gate: "gate"'],
+  },
+
   "two tasks that read each other": {
     tasks: {
       a: succeeds({ in: "b", does: [gets("b")] }),
