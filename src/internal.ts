@@ -3,6 +3,7 @@
 
 export type { Ending } from "../machines/plan/attempts/attempts.js";
 export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
+export { buildLedger } from "../machines/plan/building/build.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
 export { reportOf, reportTask } from "../machines/plan/reporting/report.js";
@@ -86,6 +87,8 @@ export { markRaw } from "./run/mark-raw.js";
 export { nextMacrotask } from "./run/next-macrotask.js";
 export { ledgerOf } from "./run/plan/create-run.js";
 export { type PreparedRun, prepare } from "./run/plan/start-run.js";
+export { createPlanLogic } from "./run/plan/plan-logic.js";
+export { startRun } from "./run/plan/start-run.js";
 export { declaredTopic } from "./run/task/declared-topics.js";
 export type { ActorBody } from "./run/task/nesting.js";
 export { Stream } from "./run/task/stream.js";

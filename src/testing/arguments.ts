@@ -10,10 +10,15 @@ const PLAN: Expectation<Plan> = ["a plan", (it) => hasMethods(it, "outline", "st
 export const machineOf = (owner: string, plan: Plan): PlanMachine =>
   new Fields(owner).required("plan", plan, PLAN).machine;
 
-export function checkOptions(owner: string, options: unknown, known: Expectations): void {
+export function checkOptions(
+  owner: string,
+  options: unknown,
+  known: Expectations,
+  name = "options",
+): void {
   const fields = new Fields(owner);
-  const given = fields.required("options", options, RECORD);
+  const given = fields.required(name, options, RECORD);
   fields.only(given, Object.keys(known));
-  for (const [name, expected] of Object.entries(known))
-    fields.optional(name, given[name], expected);
+  for (const [field, expected] of Object.entries(known))
+    fields.optional(field, given[field], expected);
 }

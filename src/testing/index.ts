@@ -1,5 +1,10 @@
 export type { Counterexample, Exploration, Finding, Path } from "./explore/exploration.js";
 export { type ExploreOptions, explorePlan } from "./explore/explore-plan.js";
+export { FuzzError } from "./fuzz/fuzz-error.js";
+export { type FuzzOptions, fuzzPlan } from "./fuzz/fuzz-plan.js";
+export type { FuzzIo } from "./fuzz/io.js";
+export type { FuzzScenario } from "./fuzz/scenario.js";
+export type { FuzzStep } from "./fuzz/step-log.js";
 export type { PathStep } from "./model/model-event.js";
 export type { ReplayedStep, ReplayOptions } from "./replay/replay.js";
 export { ReplayError } from "./replay/replay-error.js";

@@ -1,9 +1,7 @@
 import { nextMacrotask } from "../internal.js";
+import { realTimers } from "./real-timers.js";
 
-// Taken at load, so that a test runner's fake timers do not stop it.
-const { setImmediate: immediate } = globalThis as {
-  setImmediate?: (callback: () => void) => unknown;
-};
+const { setImmediate: immediate } = realTimers;
 
 /** Resolves once every promise that can settle without a timer or I/O has. */
 export const quiet = (): Promise<void> =>

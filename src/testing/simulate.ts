@@ -11,6 +11,7 @@ import {
 } from "../internal.js";
 import { machineOf } from "./arguments.js";
 import { eventTopicsOf, readsOf } from "./model/attempt-activity.js";
+import { isDeadlock } from "./model/model.js";
 import { PlanDriver } from "./model/plan-driver.js";
 
 export interface ScheduledTask {
@@ -66,7 +67,7 @@ export function simulate(plan: Plan): Simulation {
       if (body.openReads === 0) scheduleEnd(body);
     } else if (order.type === "topic.answer") {
       const error = order.answer.kind === "error" ? order.answer.error : undefined;
-      if (error instanceof PlanError && error.code === "deadlock") throw error;
+      if (isDeadlock(error)) throw error;
       const body = started.get(id) as SimulatedBody;
       if (--body.openReads === 0) scheduleEnd(body);
     }

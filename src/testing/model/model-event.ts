@@ -43,7 +43,7 @@ const WORDS: Record<TaskEventKind, string> = {
 };
 
 /** A name as it is, unless it could be taken for something else in a description. */
-const quoteIfUnclear = (name: string): string =>
+export const quoteIfUnclear = (name: string): string =>
   /^[\p{L}\p{N}_./:-]{1,80}$/u.test(name) && name !== "run" ? name : quote(name);
 
 export function describeEvent(event: ModelEvent): string {

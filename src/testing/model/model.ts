@@ -27,6 +27,10 @@ export interface ModelState {
 /** The time between events in a plan with rates: units that are spent apart must return apart. */
 const TICK = 2 ** -20;
 
+/** By its code, since the plan may come from the package's other build. */
+export const isDeadlock = (error: unknown): error is PlanError =>
+  (error as PlanError | undefined)?.code === "deadlock";
+
 export const injectedFailure = (task: string): Error =>
   new Error(`A failure of ${quote(task)}, injected by its path.`);
 
@@ -143,8 +147,7 @@ export class Model {
       open: without(activity.open, [topic]),
       thrown: activity.thrown ?? thrown,
     });
-    if (thrown?.error instanceof PlanError && thrown.error.code === "deadlock")
-      this.#deadlocks.push(thrown.error);
+    if (isDeadlock(thrown?.error)) this.#deadlocks.push(thrown.error);
   }
 
   #continueStream(): boolean {

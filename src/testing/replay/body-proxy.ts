@@ -1,6 +1,6 @@
 import type { BodyContext } from "../../index.js";
 import { declaredTopic, defer, quote, type TaskSpec } from "../../internal.js";
-import { callBody } from "./call-body.js";
+import { callBody } from "../call-body.js";
 import { ReadProxy } from "./read-proxy.js";
 
 type BodyEnding = { ok: true; value: unknown } | { ok: false; error: unknown };

@@ -1,5 +1,6 @@
 import type { BodyContext } from "../../index.js";
 import { defer, handled } from "../../internal.js";
+import { isDeadlock } from "../model/model.js";
 
 type Item = IteratorResult<unknown>;
 
@@ -30,7 +31,7 @@ export class ReadProxy {
       await first;
     } catch (error) {
       // A stream ends quietly on an empty topic, where a `get` rejects, but it deadlocks alike.
-      if ((error as { code?: unknown })?.code === "deadlock") this.#source.reject(error);
+      if (isDeadlock(error)) this.#source.reject(error);
       throw error;
     } finally {
       this.#source.resolve(source);

@@ -8,7 +8,7 @@ export class ReplayError extends Error {
 
   /** `step` is how many steps had been taken. */
   constructor(
-    steps: readonly PathStep[],
+    steps: readonly Pick<PathStep, "description">[],
     readonly step: number,
     problem: string,
     cause?: unknown,

@@ -11,6 +11,7 @@ import {
   type TaskSpec,
   taskNamed,
 } from "../../internal.js";
+import { ConditionWaiter } from "../condition-waiter.js";
 import { readsOf, without } from "../model/attempt-activity.js";
 import {
   externalEvent,
@@ -23,7 +24,6 @@ import {
 import { isDecision, type PathStep } from "../model/model-event.js";
 import { quiet } from "../quiet.js";
 import { BodyProxy } from "./body-proxy.js";
-import { ConditionWaiter } from "./condition-waiter.js";
 import { differences, ReplayError } from "./replay-error.js";
 import { withStubBodies } from "./stub-bodies.js";
 

@@ -1,9 +1,14 @@
-// Taken at load, so that a test runner's fake timers do not stop them.
-const { setTimeout: setTimer, clearTimeout: clearTimer } = globalThis;
+import { quiet } from "./quiet.js";
+import { realTimers } from "./real-timers.js";
+
+const { setTimeout: setTimer, clearTimeout: clearTimer } = realTimers;
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** Lets a replay wait for real bodies, in real time. */
+/** With no real timer, this many turns of the event loop stand for one ms. */
+const TURNS_PER_MS = 50;
+
+/** Waits for real code, in real time. */
 export class ConditionWaiter {
   #listener: (() => void) | undefined;
 
@@ -15,10 +20,14 @@ export class ConditionWaiter {
   /** Resolves once `holds` is true, or after `ms`. */
   async until(holds: () => boolean, ms: number): Promise<void> {
     if (holds()) return;
+    if (!setTimer) {
+      for (let turns = ms * TURNS_PER_MS; turns > 0 && !holds(); turns--) await quiet();
+      return;
+    }
     await new Promise<void>((resolve) => {
       const timer = setTimer(resolve, Math.min(ms, LONGEST_TIMER));
       this.#listener = (): void => {
-        if (holds()) resolve(clearTimer(timer));
+        if (holds()) resolve(clearTimer?.(timer));
       };
     });
     this.#listener = undefined;

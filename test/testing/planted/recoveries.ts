@@ -1,0 +1,97 @@
+import assert from "node:assert/strict";
+import { createFakeBank, createFakeDb } from "./fakes.js";
+
+/** Six tasks, of which `charge` is given. */
+export function checkoutTasks(io, charge) {
+  const db = io.wrap(createFakeDb(), "db");
+  const write = (needs) => ({ needs, retry: 2, run: ({ name }) => db.set(name, true) });
+  return {
+    cart: write([]),
+    validate: write(["cart"]),
+    reserve: write(["cart"]),
+    charge: { needs: ["validate", "reserve"], ...charge },
+    ship: write(["charge"]),
+    receipt: write(["charge"]),
+  };
+}
+
+/** Faults that show only after a failure, a timeout, a cancel or a crash. */
+export const recoveries = ({ createPlan }) => {
+  const doubleCharge = (io, mended) => {
+    const bank = io.wrap(createFakeBank(), "bank");
+    const run = () => bank.charge(24, mended ? "order-1" : undefined);
+    return {
+      plan: createPlan({ tasks: checkoutTasks(io, { retry: 2, run }) }),
+      check: () => assert.equal(bank.charges.length, 1),
+    };
+  };
+
+  return {
+    "a retry that is not idempotent": { options: { failures: true }, setup: doubleCharge },
+
+    "a crash between an effect and its record": {
+      options: { crashes: true },
+      setup(io, mended) {
+        const db = io.wrap(createFakeDb(), "db");
+        const bank = io.wrap(createFakeBank(), "bank");
+        async function run() {
+          if (await db.get("paid")) return;
+          await bank.charge(24, mended ? "order-1" : undefined);
+          await db.set("paid", true);
+        }
+        return {
+          plan: createPlan({ tasks: checkoutTasks(io, { retry: 2, run }) }),
+          check: () => assert.equal(bank.charges.length, 1),
+        };
+      },
+    },
+
+    "a record that is written before its effect": {
+      options: { crashes: true },
+      setup(io, mended) {
+        const db = io.wrap(createFakeDb(), "db");
+        const bank = io.wrap(createFakeBank(), "bank");
+        async function run() {
+          if (await db.get("paid")) return;
+          if (!mended) await db.set("paid", true);
+          await bank.charge(24, "order-1");
+          await db.set("paid", true);
+        }
+        return {
+          plan: createPlan({ tasks: checkoutTasks(io, { retry: 2, run }) }),
+          check: () => assert.equal(bank.charges.length, 1),
+        };
+      },
+    },
+
+    "a write that lands after its timeout": {
+      options: { failures: true },
+      setup(io, mended) {
+        const db = io.wrap(createFakeDb(), "db");
+        const markPending = () => (mended ? db.setIfAbsent : db.set)("order", "pending");
+        const plan = createPlan({ grace: 100 })
+          .task("open", { timeout: 1000, retry: 2, run: markPending })
+          .task("pay", { needs: "open", retry: 2, run: () => db.set("order", "paid") });
+        return { plan, check: () => assert.equal(db.rows.get("order"), "paid") };
+      },
+    },
+
+    "a lock that a cancel leaves held": {
+      options: { cancellation: true },
+      setup(io, mended) {
+        const db = io.wrap(createFakeDb(), "db");
+        const plan = createPlan()
+          .task("lock", () => db.set("locked", true))
+          .task("migrate", { needs: "lock", run: () => db.set("version", 2) })
+          .task("unlock", {
+            after: ["lock", "migrate"],
+            // A task that is cancelled in mid-call may have had its effect, though it is not done.
+            needs: mended ? [] : "lock",
+            cleanup: true,
+            run: () => db.set("locked", false),
+          });
+        return { plan, check: () => assert.ok(!db.rows.get("locked"), "still locked") };
+      },
+    },
+  };
+};
