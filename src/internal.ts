@@ -23,6 +23,7 @@ export {
   taskAt,
   taskNamed,
 } from "../machines/plan/state/ledger.js";
+export type { PendingOutcome } from "../machines/plan/state/rows.js";
 export {
   type FailedAttempt,
   isDormant,
@@ -86,9 +87,8 @@ export { callSafely } from "./run/listeners.js";
 export { markRaw } from "./run/mark-raw.js";
 export { nextMacrotask } from "./run/next-macrotask.js";
 export { ledgerOf } from "./run/plan/create-run.js";
-export { type PreparedRun, prepare } from "./run/plan/start-run.js";
 export { createPlanLogic } from "./run/plan/plan-logic.js";
-export { startRun } from "./run/plan/start-run.js";
+export { type PreparedRun, prepare, prepareRun } from "./run/plan/start-run.js";
 export { declaredTopic } from "./run/task/declared-topics.js";
 export type { ActorBody } from "./run/task/nesting.js";
 export { Stream } from "./run/task/stream.js";

@@ -7,8 +7,10 @@ export const ANYTHING: Expectation<unknown> = ["anything", () => true];
 
 const PLAN: Expectation<Plan> = ["a plan", (it) => hasMethods(it, "outline", "start")];
 
-export const machineOf = (owner: string, plan: Plan): PlanMachine =>
-  new Fields(owner).required("plan", plan, PLAN).machine;
+export const checkPlan = (owner: string, plan: Plan): Plan =>
+  new Fields(owner).required("plan", plan, PLAN);
+
+export const machineOf = (owner: string, plan: Plan): PlanMachine => checkPlan(owner, plan).machine;
 
 export function checkOptions(
   owner: string,

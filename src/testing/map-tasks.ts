@@ -8,14 +8,16 @@ import {
   type TaskSpec,
 } from "../internal.js";
 
-export function constantsOf(machine: PlanMachine): Constants {
+export type PlanSpecs = Pick<Constants, "plan" | "declared">;
+
+export function specsOfMachine(machine: PlanMachine): PlanSpecs {
   const scope = createPureScope(() => 0, "");
   return machine.getInitialSnapshot(scope, undefined).context.ledger.constants;
 }
 
 /** The machine of the same plan with each task changed, also those that are added as it runs. */
 export function mapTasks(
-  { plan, declared }: Constants,
+  { plan, declared }: PlanSpecs,
   change: (spec: TaskSpec) => TaskSpec,
 ): PlanMachine {
   const define: PlanSpec["define"] = (name, definition) => change(plan.define(name, definition));

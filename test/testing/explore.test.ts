@@ -126,6 +126,26 @@ describe("the orders", () => {
     expect(fed.join("\n")).toMatch(/rate window passed, a done/);
   });
 
+  test("go on after a failure in a live plan, and let bodies finish where the plan says so", async () => {
+    const tasks = { a: () => {}, b: () => {} };
+    async function endings(options) {
+      const { paths } = explorePlan(createPlan({ ...options, tasks }));
+      const afterFailure = paths.filter((it) => it.description.startsWith("a failed"));
+      const reports = await Promise.all(afterFailure.map((path) => path.replay()));
+      return reports
+        .map((it, at) => `${afterFailure[at].description}: b is ${it.tasks.b.state}`)
+        .sort();
+    }
+    for (const options of [{ live: true }, { onFailure: "finish" }])
+      expect(await endings(options)).toEqual(
+        expect.arrayContaining([
+          "a failed, b done: b is done",
+          "a failed, run cancelled: b is cancelled",
+        ]),
+      );
+    expect(await endings({})).toEqual(["a failed: b is cancelled"]);
+  });
+
   test("quote a name that could mislead", () => {
     expect(
       orders(createPlan().task("run", run).task("a, b\n", { after: "run", run }), QUIET),

@@ -1,7 +1,7 @@
 import type { BodyContext, Clock, PlanMachine, TaskHandle } from "../../index.js";
 import { type ActorBody, isThenable, type TaskSpec } from "../../internal.js";
 import { callBody } from "../call-body.js";
-import { constantsOf, mapTasks } from "../map-tasks.js";
+import { mapTasks, type PlanSpecs, specsOfMachine } from "../map-tasks.js";
 import { quoteIfUnclear } from "../model/model-event.js";
 import type { Position, Thread } from "./point.js";
 import type { PointSet } from "./point-set.js";
@@ -79,21 +79,29 @@ async function runAsThread(
 }
 
 /** The machine of the same plan, in which each body waits at a point before it is called. */
-export function controlBodies(machine: PlanMachine, control: BodyControl, path = ""): PlanMachine {
-  return mapTasks(constantsOf(machine), (spec): TaskSpec => {
+export function controlBodies(specs: PlanSpecs, control: BodyControl, path = ""): PlanMachine {
+  function controlBody(spec: TaskSpec): object {
     const task = path + spec.name;
     const nested = spec.run as ActorBody;
     if (typeof spec.run !== "function" && nested.plan) {
-      const logic = controlBodies(nested.logic as PlanMachine, control, `${task}/`);
-      return { ...spec, run: { ...nested, logic } };
+      const logic = controlBodies(specsOfMachine(nested.logic as PlanMachine), control, `${task}/`);
+      return { ...nested, logic };
     }
-    const run = (context: BodyContext): Promise<unknown> =>
+    return (context: BodyContext): Promise<unknown> =>
       runAsThread(
         control,
         control.points.createThread(task, quoteIfUnclear(task)),
         context,
         (given) => callBody(spec, given, control.clock),
       );
-    return { ...spec, run };
+  }
+
+  // A task that is added again with the same body is not rerun, so that must stay the same.
+  const bodies = new Map<string, { real: object; controlled: object }>();
+  return mapTasks(specs, (spec) => {
+    let body = bodies.get(spec.name);
+    if (body?.real !== spec.run) body = { real: spec.run, controlled: controlBody(spec) };
+    bodies.set(spec.name, body);
+    return { ...spec, run: body.controlled };
   });
 }

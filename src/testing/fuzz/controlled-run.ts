@@ -1,5 +1,5 @@
 import type { PlanError, PlanMachine, Report, Run } from "../../index.js";
-import { startRun } from "../../internal.js";
+import { prepareRun, specsOf } from "../../internal.js";
 import { ConditionWaiter } from "../condition-waiter.js";
 import { quiet } from "../quiet.js";
 import { TimerQueue } from "../timer-queue.js";
@@ -70,7 +70,9 @@ class ControlledRun {
     const io = createIo(points, clock, this.#calls.intercept);
     this.#scenario = checkScenario(await this.search.setup(io));
     const control = { points, clock, holdsEndings: this.search.crashes, running: this.#running };
-    this.#machine = controlBodies(this.#scenario.plan.machine, control);
+    const { plan, declared } = specsOf(this.#scenario.plan);
+    const { live = plan.live } = this.#scenario;
+    this.#machine = controlBodies({ plan: { ...plan, live }, declared }, control);
     points.isActive = true;
     this.#start({ input: this.#scenario.input });
     try {
@@ -96,7 +98,7 @@ class ControlledRun {
   #start(options: object): void {
     const { plan, drive } = this.#scenario;
     const points = this.#points;
-    const run = startRun(this.#machine, plan.id, { ...options, clock: this.#timers });
+    const run = prepareRun(this.#machine, plan.id, { ...options, clock: this.#timers }).start();
     this.#run = run;
     if (!drive) return;
     const thread = points.createThread(undefined, "drive");

@@ -1,12 +1,14 @@
 import type { FinalStatus, Plan, Report, Run } from "../../index.js";
-import { Fields, FUNCTION, hasMethods } from "../../internal.js";
-import { ANYTHING, checkOptions, machineOf } from "../arguments.js";
+import { BOOLEAN, Fields, FUNCTION, hasMethods } from "../../internal.js";
+import { ANYTHING, checkOptions, checkPlan } from "../arguments.js";
 import type { InputOf, ResultsOf } from "../plan-types.js";
 
 /** What `setup` gives for one run. */
 export interface FuzzScenario<Given extends Plan = Plan> {
   plan: Given;
   input?: InputOf<Given> | undefined;
+  /** As for `plan.start`. A live or an open run is closed once nothing else can happen. */
+  live?: boolean | undefined;
   /**
    * Gets the last report, and fails by throwing or by returning false. It may be async. Without it,
    * the run must be `done`.
@@ -23,6 +25,7 @@ export interface FuzzScenario<Given extends Plan = Plan> {
 export interface AnyScenario {
   readonly plan: Plan;
   readonly input?: unknown;
+  readonly live?: boolean;
   readonly check?: (report: Report) => unknown;
   readonly drive?: (run: Run) => unknown;
 }
@@ -30,9 +33,15 @@ export interface AnyScenario {
 export function checkScenario(given: unknown): AnyScenario {
   if (hasMethods(given, "outline", "start"))
     new Fields("fuzzPlan").refuse("setup()", "must return { plan }, and not the plan itself.");
-  const known = { plan: ANYTHING, input: ANYTHING, check: FUNCTION, drive: FUNCTION };
+  const known = {
+    plan: ANYTHING,
+    input: ANYTHING,
+    live: BOOLEAN,
+    check: FUNCTION,
+    drive: FUNCTION,
+  };
   checkOptions("fuzzPlan", given, known, "setup()");
   const scenario = given as AnyScenario;
-  machineOf("fuzzPlan", scenario.plan);
+  checkPlan("fuzzPlan", scenario.plan);
   return scenario;
 }

@@ -62,7 +62,7 @@ export class PlanDriver {
     return this.#sendIf(this.ledger.needsDeadlockCheck, { type: "check" });
   }
 
-  /** Nothing is added to an open plan here, so it is closed once its topics are. */
+  /** Nothing is added or rerun here, so an open or a live plan is closed once its topics are. */
   close(): boolean {
     const { ledger } = this;
     return this.#sendIf(isAccepting(ledger) && !allTopics(ledger).some((it) => it.heldOpen), {

@@ -113,6 +113,7 @@ export function possibleEvents(
   }
   if (ledger.refills && tasks.some((row) => maySpendRate(ledger, row)))
     events.push({ kind: "refilled" });
-  if (modelOptions.cancellation && snapshot.value === "running") events.push({ kind: "cancelled" });
+  const canCancel = snapshot.value === "running" || ledger.letsBodiesFinish;
+  if (modelOptions.cancellation && canCancel) events.push({ kind: "cancelled" });
   return events;
 }

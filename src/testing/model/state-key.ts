@@ -1,10 +1,9 @@
 import {
   describeError,
-  type FailedAttempt,
   heapItems,
   itemsOf,
   type Ledger,
-  type Outcome,
+  type PendingOutcome,
   type Row,
   type TaskRow,
 } from "../../internal.js";
@@ -53,11 +52,10 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
 
   const errorKey = (error: unknown): number | "" => (error ? numberOf(describeError(error)) : "");
 
-  function endingKey(ending: Outcome | FailedAttempt): string {
-    if (ending.state === "done") return "done";
+  function endingKey(ending: PendingOutcome): string {
     if (ending.state === "failed") return `failed ${errorKey(ending.error)}`;
     // Its message and cause name the first failure, and keeping those apart would triple the states.
-    return ending.reason.code;
+    return ending.state === "cancelled" ? ending.reason.code : ending.state;
   }
 
   function rowKey(row: Row): string {
@@ -87,6 +85,7 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     const rows = itemsOf(ledger.rows);
     let run = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
     if (snapshot.status === "active") {
+      if (ledger.letsBodiesFinish) run += "|finishing";
       if (ledger.refills) run += `|${refillsKey(ledger)}`;
       if (ledger.settledCount > 0) run += `|${itemsOf(ledger.remembered).map((it) => it.value)}`;
       if (withReadOrder) run += `|${readersKey(rows)}`;

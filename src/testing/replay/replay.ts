@@ -4,6 +4,7 @@ import {
   isAccepting,
   type Ledger,
   openReadsOf,
+  prepareRun,
   quote,
   reportOf,
   rowAt,
@@ -70,14 +71,16 @@ export class Replay {
     private readonly options: ReplayOptions,
   ) {
     this.#state = model.initial;
-    const plan = withStubBodies(model.initial.snapshot.context.ledger.constants, {
+    const { constants } = model.initial.snapshot.context.ledger;
+    const machine = withStubBodies(constants, {
       run: (spec, context) => this.#startAttempt(spec, context),
       when: (task) => steps.some((step) => step.task === task && step.kind === "wanted"),
       retries: () => this.#lastStep?.kind !== "gave-up",
     });
     // The path says when a timeout or a backoff ends, so no timer of the run ever fires.
     const clock = { now: () => this.#state.now, setTimeout: () => 0, clearTimeout(): void {} };
-    this.#run = plan.start({ input: options.input, inspect: options.inspect, clock });
+    const { input, inspect } = options;
+    this.#run = prepareRun(machine, constants.plan.id, { input, inspect, clock }).start();
   }
 
   async play(): Promise<Report> {

@@ -147,6 +147,27 @@ export const races = ({ createPlan }) => ({
     },
   },
 
+  // The first call is aborted by the update, but writes to the screen all the same.
+  "an aborted body that still shows its answer": {
+    setup(io, mended) {
+      const fetchOrders = io.wrap(async (account) => `orders of ${account}`, "fetchOrders");
+      const screen = {};
+      const plan = createPlan({ live: true, grace: 0 }).task(
+        "orders",
+        async ({ input, signal }) => {
+          const orders = await fetchOrders(input.account);
+          if (!mended || !signal.aborted) screen.orders = orders;
+        },
+      );
+      return {
+        plan,
+        input: { account: "a" },
+        drive: (run) => run.update({ account: "b" }),
+        check: () => assert.equal(screen.orders, "orders of b"),
+      };
+    },
+  },
+
   "a temporary file that two nested plans share": {
     setup(io, mended) {
       const files = io.wrap(createFakeDb(), "files");
