@@ -1,3 +1,5 @@
+import { hasRequestScopes } from "./async-context.js";
+
 /** The timers of Jest, Vitest and Sinon carry these marks. Only the test moves them on. */
 const isFake = (timer: object): boolean => "clock" in timer || "_isMockFunction" in timer;
 
@@ -5,15 +7,25 @@ export const hasFakeTimers = (): boolean => isFake(setTimeout);
 
 const originalSetTimeout = setTimeout;
 
-/** A message is used where there are any, since browsers slow timers down in a hidden tab. */
+/** Browsers slow timers down in a hidden tab, but not messages. Returns false if there are none. */
+function postMessage(callback: () => void): boolean {
+  try {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = (): void => {
+      port1.close();
+      callback();
+    };
+    port2.postMessage(0);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export const nextMacrotask = (): Promise<void> =>
   new Promise((resolve) => {
-    if (typeof MessageChannel !== "undefined") {
-      const { port1, port2 } = new MessageChannel();
-      port1.onmessage = (): void => resolve(port1.close());
-      port2.postMessage(0);
-      return;
-    }
+    // With request scopes, messages come before any timer, and so would starve them all.
+    if (!hasRequestScopes && postMessage(resolve)) return;
     const realTimer = [originalSetTimeout, setTimeout].find((timer) => !isFake(timer));
     if (realTimer) realTimer(() => resolve());
     else resolve();

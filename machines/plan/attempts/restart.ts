@@ -13,11 +13,11 @@ function restartTask(step: Step, task: TaskRow): void {
   const wasAtWork = isRunningUnaborted(task);
   if (wasAtWork) task.attempts--;
   step.effects.push({
-    kind: "create",
+    kind: "replace",
     task: id,
     spec: links.spec,
     attempts: task.attempts,
-    reruns: task.reruns,
+    reruns: task.reruns ?? 0,
   });
   if (outcome) sendOutcome(step, task, outcome.value);
   else if (phase === "stopping") endAttempt(step, task, { task: task.name, state: "abandoned" });

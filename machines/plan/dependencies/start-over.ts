@@ -37,7 +37,13 @@ export function startOver(step: Step, task: TaskRow, needsNewActor: boolean): vo
   step.returned.push(task);
   if (!needsNewActor) return;
   task.reruns = (task.reruns ?? 0) + 1;
-  step.effects.push({ kind: "replace", task: task.id, spec: task.links.spec, reruns: task.reruns });
+  step.effects.push({
+    kind: "replace",
+    task: task.id,
+    spec: task.links.spec,
+    attempts: 0,
+    reruns: task.reruns,
+  });
 }
 
 /** Moves on a task that has gone back to pending, or cancels it if it cannot start. */

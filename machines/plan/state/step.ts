@@ -8,9 +8,9 @@ import { append } from "./structures/list.js";
 
 /** A side effect that a rule asks for, and that the run's host carries out. */
 export type Effect =
-  | { kind: "create"; task: number; spec: TaskSpec; attempts: number; reruns?: number | undefined }
+  | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
   /** Give the task a new actor, in place of the one that it has. */
-  | { kind: "replace"; task: number; spec: TaskSpec; reruns: number }
+  | { kind: "replace"; task: number; spec: TaskSpec; attempts: number; reruns: number }
   | { kind: "send"; task: number; event: TaskOrder }
   | {
       kind: "route";

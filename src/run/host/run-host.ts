@@ -1,7 +1,6 @@
 import type { Actor, AnyActorRef } from "xstate";
 import { isAtRest } from "../../../machines/plan/attempts/dispatch.js";
 import { halt } from "../../../machines/plan/attempts/stopping.js";
-import { nextRefill } from "../../../machines/plan/limits/resources.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { applyRule, hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
@@ -9,13 +8,13 @@ import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { rules } from "../../../machines/plan/rules.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
-import { momentOn, steadyTimeOn, timeOn } from "../../../machines/plan/state/clock.js";
+import { momentOn, timeOn } from "../../../machines/plan/state/clock.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf } from "../../../machines/xstate/actor-fields.js";
-import { captureContext } from "../async-context.js";
+import { captureContext, hasRequestScopes } from "../async-context.js";
 import type { Deferred } from "../deferred.js";
 import { defer } from "../deferred.js";
 import type { RunPort, TaskPort } from "../task/task-port.js";
@@ -25,7 +24,7 @@ import type { TaskActor } from "../types/task-handle.js";
 import { CapacityWaiters } from "./capacity-waiters.js";
 import { InputReads } from "./input-reads.js";
 import { Notifier } from "./notifier.js";
-import { watchFromRequest } from "./request-watch.js";
+import { RequestWatch } from "./request-watch.js";
 import { TaskAdder } from "./task-adder.js";
 import { TaskDirectory } from "./task-directory.js";
 import type { TurnTaker } from "./turn-loop.js";
@@ -47,17 +46,18 @@ type FinalReport = Report<Record<string, unknown>, FinalStatus>;
  * and ends the run when the actor is done or stopped. It decides nothing.
  */
 export class RunHost implements RunPort, TurnsHost, TurnTaker {
-  readonly #loop = new TurnLoop(this);
+  #loop = new TurnLoop(this);
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
   readonly inputReads: InputReads;
   readonly notifier = new Notifier(() => this.#loop.request());
   readonly turns: Turns = new Turns(this, () => this.#loop.request());
   readonly capacityWaiters = new CapacityWaiters();
-  readonly done = defer<FinalReport>();
+  done = defer<FinalReport>();
   startContext = captureContext();
   execute: Execute | undefined;
   #settled: Deferred<Report> | undefined;
+  readonly requests: RequestWatch | undefined;
   readonly #adder: TaskAdder;
   readonly #windows: WindowTimers;
   /** Set once the plan's actor has started. */
@@ -74,6 +74,8 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     this.clock = clockOf(actor);
     this.tasks = new TaskDirectory(this, actor);
     this.inputReads = new InputReads(this);
+    if (hasRequestScopes && !this.clock.now)
+      this.requests = new RequestWatch(this, () => this.#loop.takeOver());
     this.#adder = new TaskAdder(this, this.tasks);
     this.#windows = new WindowTimers(this.clock, (at) => this.send({ type: "window.over", at }));
     if (actor.getSnapshot().status === "done") {
@@ -126,10 +128,25 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     this.actor.send({ type: "flush" });
   }
 
+  /** Takes a halted run up again from its actor's snapshot, which is from before the halt. */
+  restart(): void {
+    this.#halted = undefined;
+    this.#loop = new TurnLoop(this);
+    this.done = defer();
+    this.#settled = undefined;
+    this.actor.send({ type: "restart" });
+    this.notifier.status(this.status, this.now());
+  }
+
   /** The plan's actor has stopped. The run ends on the next turn, unless it starts again first. */
   onStop(cause?: unknown): void {
     this.#stopped = { cause };
     this.#loop.request();
+  }
+
+  awaited<Value>(promise: Promise<Value>): Promise<Value> {
+    this.requests?.watchPromise(promise);
+    return promise;
   }
 
   send(event: PlanEvent): void {
@@ -153,11 +170,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
 
   add(...given: Parameters<RunPort["add"]>): TaskPort {
     const task = this.#adder.add(...given);
-    watchFromRequest(
-      this.clock,
-      () => !!task.outcome,
-      () => this.#poll(),
-    );
+    this.requests?.watchTask(task);
     return task;
   }
 
@@ -182,12 +195,16 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
         });
         continue;
       }
-      if (effect.kind === "create")
-        tasks.ensure(effect.task, effect.spec, effect.attempts, effect.reruns);
+      if ("spec" in effect) tasks.ensure(effect.task, effect.spec, effect.attempts);
       const task = tasks.get(effect.task);
       notifier.taskChanged(task.spec.name);
       if (effect.kind === "replace") {
-        const replaced = task.replaceActor(effect.spec, effect.reruns);
+        const replaced = task.replaceActor(effect.spec, effect.attempts, effect.reruns);
+        if (this.requests) {
+          // The request that added it may be long gone.
+          task.asyncContext = captureContext();
+          this.requests.watchTask(task);
+        }
         if (replaced.getSnapshot().status === "active") send(replaced, REPLACED);
       }
       if (effect.kind === "forget") {
@@ -236,13 +253,6 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     if (!this.#settled || this.#loop.isDue || !isAtRest(ledger, status === "paused")) return;
     this.#settled.resolve(reportOf(ledger, status));
     this.#settled = undefined;
-  }
-
-  /** Does what the timers of a request that has ended would have done. */
-  #poll(): void {
-    const at = nextRefill(this.ledger) ?? Infinity;
-    if (at <= steadyTimeOn(this.clock)) this.send({ type: "window.over", at });
-    this.#loop.takeOver();
   }
 
   /** A stopped actor takes no events, so the last rule is applied and its effects are run here. */

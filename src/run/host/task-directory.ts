@@ -27,13 +27,12 @@ export class TaskDirectory {
   ) {}
 
   /** A handle may ask for a task before the order to create it has been sent. */
-  ensure(id: number, spec: TaskSpec, attempts: number, reruns = 0): TaskHost {
+  ensure(id: number, spec: TaskSpec, attempts: number): TaskHost {
     let task = this.#tasks.get(id);
     if (!task) {
       const expected = this.#take(spec);
       task = expected?.task ?? new TaskHost(this.run, this.parent, spec, attempts);
       task.id = id;
-      task.reruns = reruns;
       task.asyncContext = expected?.asyncContext ?? this.#takeContext(id);
       if (expected) expected.task = task;
       this.#tasks.set(id, task);

@@ -65,14 +65,15 @@ export function createRun(host: RunHost): Run {
   };
   const room = (limit: number): Promise<void> => {
     if (typeof limit === "number" && limit >= 1)
-      return host.capacityWaiters.below(limit, host.ledger.workload);
+      return host.awaited(host.capacityWaiters.below(limit, host.ledger.workload));
     const message = `\`room\` takes a number, 1 or more, but got ${describeValue(limit)}.`;
     return Promise.reject(new PlanError("invalid-plan", message));
   };
-  const done = host.done.promise;
   const run: Run = {
     actor: host.actor,
-    done,
+    get done() {
+      return host.awaited(host.done.promise);
+    },
     get status() {
       return host.status;
     },
@@ -99,9 +100,9 @@ export function createRun(host: RunHost): Run {
     },
     cancel(reason, options) {
       host.send({ type: "cancel", reason, ...(options?.abort === false && { abort: false }) });
-      return done;
+      return run.done;
     },
-    settled: () => host.settled(),
+    settled: () => host.awaited(host.settled()),
     get input() {
       return host.input;
     },

@@ -79,12 +79,9 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
     onCreate: markRaw,
     onStart(actor, stopChild) {
       // A parent that starts again, as when React shows a hidden `<Activity>`, expects its work to go on.
-      if (parentOf(actor) && hosts.get(actor)?.isHalted) {
-        hosts.delete(actor);
-        runs.delete(actor);
-        actor.send({ type: "restart" });
-      }
-      hostOf(actor).onStart(stopChild);
+      const host = hostOf(actor);
+      if (parentOf(actor) && host.isHalted) host.restart();
+      host.onStart(stopChild);
     },
     onStop: (actor, error) => hosts.get(actor)?.onStop(error),
     transition(actor, snapshot, event, next) {

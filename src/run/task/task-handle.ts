@@ -55,7 +55,7 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
     },
     result() {
       if (lazy) command({ type: "task.demand", name });
-      return task.result();
+      return run.awaited(task.result());
     },
     rerun() {
       checkGoesOn(run, "rerun");

@@ -53,15 +53,15 @@ export class TaskHost implements TaskPort, TaskEffects {
   }
 
   /** Gives the task a new actor, and returns the old one, which nobody hears from again. */
-  replaceActor(spec: TaskSpec, reruns: number): TaskActor {
+  replaceActor(spec: TaskSpec, attempts: number, reruns: number): TaskActor {
     const replaced = this.actor;
     this.spec = spec;
     this.reruns = reruns;
     this.nested = undefined;
     if (this.#result?.isSettled) this.#result = undefined;
     this.blocked = NEVER_BLOCKED;
-    this.history = [this.#change("waiting", 0)];
-    this.actor = this.#createActor(0);
+    this.history = [this.#change("waiting", attempts)];
+    this.actor = this.#createActor(attempts);
     this.run.notifier.taskState(this, this.history[0] as TaskChange, undefined);
     return replaced;
   }

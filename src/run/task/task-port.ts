@@ -55,6 +55,8 @@ export interface RunPort {
   /** Whether commands still have any effect. */
   readonly isActive: boolean;
   now(): number;
+  /** Gives back a promise that a user is about to await. */
+  awaited<Value>(promise: Promise<Value>): Promise<Value>;
   /** The handle of a nested plan's run. */
   runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;
