@@ -47,6 +47,7 @@ export function Header({ model, path, goBack }: HeaderProps): ReactElement {
       <span className="pc-note">
         {formatPercent(progress.fraction)}
         {isWhole && now > origin && ` · ${formatDuration(now - origin)}`}
+        {status === "running" && !hasUnsettled(progress) && " · idle"}
         {estimate.timeLeft !== undefined && ` · ${formatTimeLeft(estimate.timeLeft)}`}
       </span>
       <ul className="pc-counts pc-legend-items" aria-label="Tasks by state">

@@ -1,5 +1,55 @@
-import { test } from "vitest";
+import { expect, test } from "vitest";
 import { button, describeView, eventually, label, node, textOf } from "./view-suite.js";
+
+const CHAIN = () => {
+  window.calls = 0;
+  const plan = createPlan({ live: true })
+    .task(
+      "fetch",
+      work(1000, () => ++calls),
+    )
+    .task("render", { needs: "fetch", run: work(1000) });
+  return play(plan, 500);
+};
+
+describeView("RunView's commands", (view) => {
+  test("pause and resume a task by keyboard, and the pause is drawn as no failure", async () => {
+    const page = await view(CHAIN);
+    await node(page, "fetch").click();
+    await button(page, "Cancel task").press("Tab");
+    await page.keyboard.press("Enter");
+    await eventually(() => label(page, "fetch")).toBe("fetch, waiting · paused");
+    await page.evaluate(() => clock.advance(500));
+    await page.keyboard.press("Enter");
+    await page.evaluate(() => clock.advance(1000));
+    await eventually(() => label(page, "fetch")).toBe("fetch, done · 1.5 s");
+    const endings = (all) => all.map(({ dataset }) => dataset.ending);
+    const bars = page.getByRole("option", { name: /^fetch/ }).locator("[data-span=running]");
+    expect(await bars.evaluateAll(endings)).toEqual(["paused", "done"]);
+    expect(await button(page, "Pause").isDisabled()).toBe(true);
+  });
+
+  test("rerun a settled task and its dependents, for as long as the run goes on", async () => {
+    const page = await view(CHAIN);
+    await page.evaluate(() => clock.advance(1500));
+    await page.locator(".pc-header").getByText("100% · 2 s · idle").waitFor();
+    await node(page, "fetch").click();
+    await button(page, "Rerun").click();
+    await eventually(() => label(page, "fetch")).toBe("fetch, running");
+    expect(await label(page, "render")).toBe("render, waiting");
+    expect(await page.locator(".pc-value").innerText()).toMatch(/^previous result\s+1$/i);
+    await page.evaluate(() => clock.advance(2000));
+    await eventually(textOf(page, ".pc-value pre")).toEqual(["2"]);
+
+    // The press comes before the view has seen the run stop.
+    await button(page, "Rerun").evaluate((rerun) => {
+      void run.cancel();
+      rerun.click();
+    });
+    expect(await page.getByRole("alert").textContent()).toContain("rerun");
+    await eventually(() => button(page, "Rerun").isDisabled()).toBe(true);
+  });
+});
 
 describeView("RunView's details", (view) => {
   test("say how many events a late reader missed, on its card, its row and the topic", async () => {

@@ -63,7 +63,7 @@ for (const { major, alias } of VERSIONS) {
         await eventually(() => label(page, "second")).toBe("second, cancelled");
         expect(await focused()).toBe("Cancel task");
 
-        await press("Tab", "ArrowDown");
+        await press("Tab", "Tab", "ArrowDown");
         expect(await focused()).toBe("Timeline of tasks");
         expect(await node(page, "third").getAttribute("aria-pressed")).toBe("true");
         await press("Escape");

@@ -6,7 +6,7 @@ import { GroupButton } from "../group-button.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
 import { summariseGroup } from "../model/group-text.js";
-import { isRetrying, type TaskModel } from "../model/task-model.js";
+import { iconOf, isRetrying, type TaskModel } from "../model/task-model.js";
 import { attemptText, missedCount, stateText, taskLabel } from "../model/task-text.js";
 import type { OpenGroup, Selection } from "../selection.js";
 import { useCardContext } from "./card-context.js";
@@ -52,7 +52,7 @@ const TaskCard = memo(function TaskCard({ task, added, open, isCritical, ...card
         onDoubleClick={() => group?.progress && open(name)}
         {...buttonProps(name, card)}
       >
-        <Icon name={state} />
+        <Icon name={iconOf(task)} />
         <span className="pc-name">{formatName(name)}</span>{" "}
         <span className="pc-note">{stateText(task)}</span>{" "}
         {(isRetrying(task) || missed > 0) && (

@@ -80,7 +80,7 @@ export function findCriticalPath(
   byName: ReadonlyMap<string, TaskModel>,
   limits: Outline,
 ): CriticalPath {
-  const started = tasks.filter((task) => task.report.attempts > 0 && startOf(task) !== undefined);
+  const started = tasks.filter((task) => startOf(task) !== undefined);
   const sourcesOf = createSourceFinder(started, byName);
   const releases = new CapacityReleases(started, limits);
   const path = new Set<TaskModel>();

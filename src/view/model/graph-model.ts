@@ -78,8 +78,9 @@ export function buildGraphModel(
     if (progress) groups.set(name, reuseIfEqual(previous?.groups.get(name), progress));
   }
 
+  // A task that is added again or rerun starts a new history, and may have other links.
   const structureKeys = [
-    ...shown.flatMap(({ name, handle }) => [handle, groups.get(name)?.total]),
+    ...shown.flatMap(({ name, history }) => [history[0], groups.get(name)?.total]),
     ...topics.keys(),
   ];
   let structure = previous?.structure;

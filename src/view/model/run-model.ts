@@ -86,7 +86,10 @@ export class RunModelBuilder {
           : new TimeLeftEstimator(now, progress.fraction * progress.total - progress.cancelled);
     }
     const estimate = this.#estimator.update(now, progress);
-    if (status === "running" && hasUnsettled(progress)) return estimate;
+    if (status === "running" && hasUnsettled(progress)) {
+      // Tasks that are paused, or wait for something outside the run, may do so for any time.
+      return progress.running + progress.ready > 0 ? estimate : NO_ESTIMATE;
+    }
     if (now === origin || !(isSettled(status) || status === "running")) return NO_ESTIMATE;
     const finished = tasks.filter(
       (task) => (task.state === "done" || task.state === "failed") && !isRestored(task),

@@ -26,7 +26,7 @@ export interface TaskModel {
   createdAt: number;
   changedAt: number;
   /** A sub-state that the view names. */
-  phase: "backoff" | "reading" | "stopping" | undefined;
+  phase: "paused" | "backoff" | "reading" | "stopping" | undefined;
   /** The tasks and topics that its body is waiting to read. */
   reading: readonly string[];
   /** How far its nested plan is, once that has started. */
@@ -42,8 +42,9 @@ export interface Span {
 
 const NONE: readonly string[] = [];
 
-function phaseOf({ actor }: TaskHandle, state: TaskState): TaskModel["phase"] {
+function phaseOf({ actor }: TaskHandle, { state, paused }: TaskReport): TaskModel["phase"] {
   if (state !== "waiting" && state !== "running") return undefined;
+  if (paused && state === "waiting") return "paused";
   const snapshot = actor.getSnapshot();
   if (snapshot.matches({ waiting: "backoff" })) return "backoff";
   if (snapshot.matches({ running: "blocked" })) return "reading";
@@ -63,7 +64,7 @@ export function buildTaskModel(run: Run, name: string): TaskModel {
   const handle = run.task(name);
   const { history, blocked } = handle;
   const report = handle.report();
-  const phase = phaseOf(handle, report.state);
+  const phase = phaseOf(handle, report);
   return {
     name,
     state: report.state,
@@ -106,6 +107,17 @@ export const isRestored = (task: TaskModel): boolean =>
   (task.state === "done" || task.state === "failed") &&
   task.report.attempts > 0 &&
   startOf(task) === undefined;
+
+/** The icon of its state. */
+export const iconOf = ({ state, phase }: TaskModel): TaskState | "paused" =>
+  phase === "paused" ? phase : state;
+
+/** How the attempt ended that began at this index of its history. One that was paused does not count. */
+export function attemptOutcome({ history }: TaskModel, index: number): TaskState | "paused" {
+  const [start, end] = [history[index] as TaskChange, history[index + 1]];
+  if (end?.state !== "waiting") return end?.state ?? "running";
+  return end.attempts < start.attempts ? "paused" : "failed";
+}
 
 export const isRetrying = ({ report, phase }: TaskModel): boolean =>
   report.attempts > 1 || phase === "backoff";

@@ -4,6 +4,7 @@ import { formatCount } from "../../observe/format.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
+import { iconOf } from "../model/task-model.js";
 import type { OpenGroup, Selection } from "../selection.js";
 import { Meters } from "./meters.js";
 import { formatList, Properties, type Property } from "./properties.js";
@@ -55,7 +56,7 @@ export function Panel({
             </span>
             {task && (
               <span className="pc-pill" data-state={task.state}>
-                <Icon name={task.state} />
+                <Icon name={iconOf(task)} />
                 {task.state}
               </span>
             )}

@@ -10,7 +10,8 @@ import type { RunModel } from "../model/run-model.js";
 import { isRestored, type TaskModel, timeBlocked, timeIn } from "../model/task-model.js";
 import { attemptText, explanationOf, missedText } from "../model/task-text.js";
 import type { OpenGroup } from "../selection.js";
-import { Controls } from "./controls.js";
+import { Commands } from "./commands.js";
+import { PriorityInput } from "./priority-input.js";
 import { formatList, LINK_LABELS, Properties, type Property } from "./properties.js";
 
 const Value = memo(function Value({
@@ -89,7 +90,8 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
   return (
     <>
       {/* First, so that they do not move under the pointer as the text changes. */}
-      <Controls task={task} />
+      <PriorityInput task={task} />
+      <Commands task={task} status={model.status} />
       {group && (
         <div className="pc-value">
           <span className="pc-heading">{group.kind}</span>
@@ -101,6 +103,9 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
       </p>
       {state === "done" && <Value title="Result" value={result} />}
       {state === "failed" && <Value title="Error" value={error} />}
+      {state !== "done" && handle.previous !== undefined && (
+        <Value title="Previous result" value={handle.previous} />
+      )}
       {report.reason?.cause !== undefined && <Value title="Cause" value={report.reason.cause} />}
       <Properties properties={taskProperties(task, model)} />
     </>

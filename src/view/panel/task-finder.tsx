@@ -4,6 +4,7 @@ import { Icon } from "../icon.js";
 import { findTasks } from "../model/find-tasks.js";
 import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
+import { iconOf } from "../model/task-model.js";
 import { stateText } from "../model/task-text.js";
 import type { Selection } from "../selection.js";
 
@@ -46,7 +47,7 @@ export function TaskFinder({
             return (
               <li key={name}>
                 <button type="button" data-state={state} onClick={() => select(name)}>
-                  <Icon name={state} />
+                  <Icon name={iconOf(task)} />
                   <span className="pc-name">{formatName(name)}</span>
                   <span className="pc-note">{stateText(task)}</span>
                 </button>

@@ -32,11 +32,14 @@ export const PANEL: string = `
 .pc-facts > div { display: grid; grid-template-columns: 72px minmax(0, 1fr); }
 .pc-facts dt { color: var(--pc-muted); font-weight: 400; }
 
-.pc-controls { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
-.pc-stepper { display: flex; gap: 2px; }
+.pc-priority { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+.pc-stepper { margin-left: auto; display: flex; gap: 2px; }
 .pc-stepper input { width: 40px; border: 1px solid var(--pc-border); border-radius: 6px; text-align: center; appearance: textfield; }
 .pc-stepper input::-webkit-inner-spin-button { display: none; }
 .pc-stepper input:read-only { color: var(--pc-muted); }
 .pc-stepper input[aria-invalid=true] { border: 1px dashed var(--pc-failed); }
-.pc-cancel { margin-left: auto; padding: 0 10px; color: var(--pc-failed); font-weight: 600; }
+.pc-commands { display: grid; grid-template-columns: 1.15fr 1fr 1fr; gap: 6px; margin-top: -4px; }
+.pc-commands .pc-button { gap: 4px; font-weight: 600; white-space: nowrap; }
+.pc-commands .pc-icon { width: 13px; height: 13px; }
+.pc-cancel { color: var(--pc-failed); }
 `;

@@ -39,6 +39,7 @@ direction: ltr;
 
 .pc-icon { flex: none; width: 15px; height: 15px; fill: none; stroke-width: 1.5; stroke-linecap: round; stroke-linejoin: round; }
 [data-state] > .pc-icon, .pc-row-label > .pc-icon { color: var(--pc-state-color); }
+[data-state=waiting] .pc-icon[data-icon=paused] { color: var(--pc-ready); }
 .pc-icon[data-icon=critical] { color: var(--pc-critical); }
 .pc-icon-line { stroke: currentColor; }
 .pc-icon-dotted { stroke: currentColor; stroke-dasharray: 1.5 3.4; }

@@ -31,7 +31,7 @@ export const TIMELINE: string = `
 .pc-span[data-span=ready] { height: 8px; background: repeating-linear-gradient(120deg, var(--pc-ready) 0 1.5px, color-mix(in srgb, var(--pc-ready) 16%, transparent) 1.5px 4.5px); }
 .pc-span[data-span=running] { min-width: 2px; height: 10px; border-radius: 3px; background: var(--pc-running); }
 .pc-span[data-ending=done] { background: color-mix(in srgb, var(--pc-done) 80%, var(--pc-surface)); }
-.pc-span[data-ending=cancelled] { background: var(--pc-line); }
+.pc-span:is([data-ending=cancelled], [data-ending=paused]) { background: var(--pc-line); }
 .pc-span[data-ending=failed] { background: var(--pc-failed); }
 .pc-span[data-ending=failed]::after { content: "×"; position: absolute; top: 0; right: 2px; color: var(--pc-surface); font-weight: 700; line-height: 10px; }
 .pc-span[data-span=blocked] { height: 10px; border: 1px solid var(--pc-topic); background: color-mix(in srgb, var(--pc-topic) 12%, var(--pc-surface)); }

@@ -5,7 +5,7 @@ import { GroupButton } from "../group-button.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
 import { summariseGroup } from "../model/group-text.js";
-import { startOf, type TaskModel, timeIn } from "../model/task-model.js";
+import { iconOf, startOf, type TaskModel, timeIn } from "../model/task-model.js";
 import { attemptText, stateDetail } from "../model/task-text.js";
 import type { OpenGroup, Selection } from "../selection.js";
 
@@ -39,7 +39,7 @@ export const TableRow = memo(function TableRow(props: TableRowProps): ReactEleme
     ),
     state: (
       <>
-        <Icon name={state} />
+        <Icon name={iconOf(task)} />
         <span className="pc-name">{detail ? `${state} · ${detail}` : state}</span>
         {state === "running" && report.progress > 0 && (
           <span className="pc-cell-bar">

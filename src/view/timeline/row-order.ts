@@ -1,5 +1,5 @@
 import { isSettled } from "../../react/task-snapshot.js";
-import { startOf, type TaskModel } from "../model/task-model.js";
+import { isRestored, startOf, type TaskModel } from "../model/task-model.js";
 
 /** About as many rows as the timeline shows at once. */
 const MAX_IN_DECLARATION_ORDER = 12;
@@ -17,8 +17,9 @@ export function orderRows(tasks: readonly TaskModel[]): readonly TaskModel[] {
     [],
   ];
   for (const task of tasks) {
-    const { state, report } = task;
-    if (report.attempts > 0) (isSettled(state) ? ended : started).push(task);
+    const { state } = task;
+    if (startOf(task) !== undefined || isRestored(task))
+      (isSettled(state) ? ended : started).push(task);
     else (state === "ready" ? ready : others).push(task);
   }
   ended.sort((a, b) => a.changedAt - b.changedAt);

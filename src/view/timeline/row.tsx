@@ -3,7 +3,16 @@ import type { TaskState } from "../../index.js";
 import { formatDuration, pluralize } from "../../observe/format.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
-import { isRestored, spansOf, type TaskModel, timeBlocked, timeIn } from "../model/task-model.js";
+import {
+  attemptOutcome,
+  iconOf,
+  isRestored,
+  spansOf,
+  startOf,
+  type TaskModel,
+  timeBlocked,
+  timeIn,
+} from "../model/task-model.js";
 import { stateText } from "../model/task-text.js";
 
 export const ROW_HEIGHT = 22;
@@ -43,7 +52,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
     (blocked > 0 ? `, of which ${format(blocked)} blocked on a read` : "");
   const runningTime = isRestored(task)
     ? "restored"
-    : task.report.attempts > 0 && timeText("running");
+    : startOf(task) !== undefined && timeText("running");
   const summary = [
     runningTime,
     inSteps ? task.state : stateText(task),
@@ -69,13 +78,12 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
       onClick={() => props.select(task.name)}
     >
       <span className="pc-row-label">
-        <Icon name={task.state} />
+        <Icon name={iconOf(task)} />
         <span className="pc-name">{formatName(task.name)}</span>
         {isCritical && <Icon name="critical" />}
       </span>{" "}
       <span className="pc-track">
         {spans.map(({ state, from, to = now }, at) => {
-          const ending = at < spans.length - 1 ? "failed" : task.state;
           return (
             to >= start &&
             from <= end &&
@@ -84,7 +92,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
                 key={at}
                 className="pc-span"
                 data-span={state}
-                data-ending={state === "running" ? ending : undefined}
+                data-ending={state === "running" ? attemptOutcome(task, at) : undefined}
                 style={place(from, to)}
               />
             )

@@ -3,8 +3,8 @@ import { isSettled } from "../../react/task-snapshot.js";
 import { Icon } from "../icon.js";
 import type { TaskModel } from "../model/task-model.js";
 
-/** They stay in place once the task has settled, so that the keyboard's focus is not lost. */
-export function Controls({ task }: { task: TaskModel }): ReactElement {
+/** It stays in place once the task has settled, so that the keyboard's focus is not lost. */
+export function PriorityInput({ task }: { task: TaskModel }): ReactElement {
   const { handle, outline, state } = task;
   const [draft, setDraft] = useState<string>();
   const hasSettled = isSettled(state);
@@ -29,7 +29,7 @@ export function Controls({ task }: { task: TaskModel }): ReactElement {
     </button>
   );
   return (
-    <div className="pc-controls">
+    <div className="pc-priority">
       <span className="pc-note" aria-hidden="true">
         Priority
       </span>
@@ -51,14 +51,6 @@ export function Controls({ task }: { task: TaskModel }): ReactElement {
         />
         {priorityButton(1, "plus", "Raise priority")}
       </span>
-      <button
-        type="button"
-        className="pc-button pc-cancel"
-        aria-disabled={hasSettled}
-        onClick={() => handle.cancel()}
-      >
-        Cancel task
-      </button>
     </div>
   );
 }
