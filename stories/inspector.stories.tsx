@@ -1,7 +1,7 @@
 import { createBrowserInspector } from "@statelyai/inspect";
 import type { Meta } from "@storybook/react-vite";
 import { createPlan } from "planchart";
-import { inspectorOptions } from "planchart/observe";
+import { attachInspector, inspectorOptions } from "planchart/observe";
 import { usePlan } from "planchart/react";
 import { RunView } from "planchart/view";
 import { type ReactElement, useEffect, useState } from "react";
@@ -36,14 +36,16 @@ const plan = createPlan({ id: "weather", types: {} as { topics: { readings: numb
 
 function Weather({ url }: { url: string }): ReactElement {
   const [inspector, setInspector] = useState<ReturnType<typeof createBrowserInspector>>();
-  const { run, results, start } = usePlan(plan, { inspect: inspector?.inspect });
+  const { run, results, start } = usePlan(plan);
   useEffect(() => () => inspector?.stop(), [inspector]);
+  useEffect(() => {
+    if (run && inspector) return attachInspector(run, inspector.inspect).unsubscribe;
+  }, [run, inspector]);
 
   function open(): void {
-    const opened = createBrowserInspector({ ...inspectorOptions, url });
-    setInspector(opened);
-    // A run is inspected from its start, so this takes a new one.
-    start({ inspect: opened.inspect });
+    setInspector(createBrowserInspector({ ...inspectorOptions, url }));
+    // A run that has ended would show its tasks, but no events.
+    if (run?.status === "done") start();
   }
 
   return (

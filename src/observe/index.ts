@@ -1,3 +1,4 @@
+export { attachInspector } from "./attach-inspector.js";
 export type { ObservedRun } from "./checks.js";
 export { type InspectorOptions, inspectorOptions } from "./inspector-options.js";
 export type { LogLevel, LogOptions } from "./log-options.js";

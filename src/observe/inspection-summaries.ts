@@ -55,11 +55,24 @@ export function summariseSnapshot(given: unknown, event: Fields = {}): Fields {
   return { ...summariseEach({ ...plain, context: undefined }), context };
 }
 
+/** The event that settled a task, made again from its snapshot. It is undefined for any other actor. */
+export function settlingEventOf(given: unknown): (Fields & { type: string }) | undefined {
+  const snapshot = fieldsOf(given);
+  if (!isTask(snapshot) || typeof snapshot.value !== "string") return undefined;
+  const type = `task.${snapshot.value}`;
+  const field = OUTCOME_FIELDS.get(type);
+  return field === undefined ? undefined : { type, [field]: fieldsOf(snapshot.context)[field] };
+}
+
+/** The event behind each summary, since a summary of a summary would cut its texts a second time. */
+export const originalEvents = new WeakMap<object, Fields>();
+
 export function summariseEvent(event: Fields): Fields {
   const { type, logic, spec } = event;
   // The chart of a body comes with its own actor, and a definition is hidden in a box.
   if (type === "body.spawn" && logic) return summariseEvent({ ...event, logic: undefined });
-  const name = type === "task.added" && fieldsOf(fieldsOf(spec).value).name;
+  const name =
+    (type === "task.added" || type === "task.addedAgain") && fieldsOf(fieldsOf(spec).value).name;
   if (name) return { type, name: summarise(name) };
   return { ...(summarise({ ...event }) as Fields), type };
 }

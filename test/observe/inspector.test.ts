@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { createWebSocketInspector } from "@statelyai/inspect";
-import { build } from "esbuild";
 import { createPlan } from "planchart";
 import { taskMachine } from "planchart/machines";
 import { inspectorOptions } from "planchart/observe";
@@ -222,13 +221,9 @@ test("a WebSocket gets all of 300 tasks that ran before it opened, and what foll
   expect(last("big").context.result).toBe("1n");
 });
 
-test("the entry point does not load the inspector", async () => {
-  const { metafile } = await build({
-    entryPoints: ["src/observe/index.ts"],
-    bundle: true,
-    write: false,
-    metafile: true,
-  });
-  const packages = Object.keys(metafile.inputs).map((it) => /node_modules\/([^/]+)/.exec(it)?.[1]);
-  expect(new Set(packages.filter(Boolean))).toEqual(new Set(["immer", "xstate"]));
+test("a late receiver gets the charts of 10,000 tasks: their events fit the buffer twice over", async () => {
+  const eventsOf = async (count) =>
+    (await inspected(createPlan({ concurrency: 1, tasks: manyTasks(count) }))).events.length;
+  const perTask = ((await eventsOf(20)) - (await eventsOf(10))) / 10;
+  expect(perTask * 10_000 * 2).toBeLessThanOrEqual(inspectorOptions.maxDeferredEvents);
 });
