@@ -1,18 +1,30 @@
-import type { PlanError, TaskChange, TaskHandle } from "../index.js";
+import type { PlanError, TaskActor, TaskChange, TaskHandle } from "../index.js";
 import type { ObservedRun } from "./checks.js";
 import { unwrapFailure } from "./end-reason.js";
 import { pluralize } from "./format.js";
 import type { LogLevel } from "./log-options.js";
 import { summariseError } from "./summarise.js";
 import { printableJson, quoteName } from "./text.js";
+import { waitCauseOf } from "./wait-cause.js";
 
 type LogEntry = [level: LogLevel, message: string];
 
+/**
+ * A task as of its last change. By the time that its next is logged, the run may have forgotten it,
+ * or another listener may have rerun it.
+ */
+interface SeenTask {
+  handle: TaskHandle;
+  actor: TaskActor;
+  change: TaskChange | undefined;
+}
+
 export const formatDuration = (ms: number): string => `${Math.round(ms)}ms`;
 
-function find(run: ObservedRun, name: string): TaskHandle | undefined {
+function find(run: ObservedRun, name: string): SeenTask | undefined {
   try {
-    return run.task(name);
+    const handle = run.task(name);
+    return { handle, actor: handle.actor, change: handle.history.at(-2) };
   } catch (error) {
     if ((error as PlanError).code === "undeclared") return undefined;
     throw error;
@@ -20,10 +32,8 @@ function find(run: ObservedRun, name: string): TaskHandle | undefined {
 }
 
 /** A nested plan's task is named outside the quotes, so that its own quotes need no escapes. */
-function formatEndReason({ actor }: TaskHandle): string {
-  const { value, context } = actor.getSnapshot();
-  if (value !== "failed") return context.reason ? `: ${printableJson(context.reason.message)}` : "";
-  const { path, error } = unwrapFailure(context.error);
+function formatFailure(thrown: unknown): string {
+  const { path, error } = unwrapFailure(thrown);
   const nested = path.map((name) => `: task ${quoteName(name)} failed`).join("");
   return `${nested}: ${printableJson(summariseError(error))}`;
 }
@@ -35,28 +45,40 @@ function formatMissedEvents(task: TaskHandle | undefined): LogEntry[] {
   ]);
 }
 
-function formatTaskEnd({ state, at }: TaskChange, task: TaskHandle | undefined): LogEntry {
-  const before = task?.history.at(-2);
+function formatTaskEnd({ state, at }: TaskChange, task: SeenTask | undefined): LogEntry {
+  const before = task?.change;
   const took = before?.state === "running" ? ` after ${formatDuration(at - before.at)}` : "";
-  const message = `${state}${took}${task ? formatEndReason(task) : ""}`;
-  if (state === "failed") return ["error", message];
-  const wasNotNeeded = task?.actor.getSnapshot().context.reason?.code === "not-needed";
-  return [state === "done" || wasNotNeeded ? "info" : "warn", message];
+  if (state === "done") return ["info", `done${took}`];
+  const snapshot = task?.actor.getSnapshot();
+  const outcome = snapshot?.value === state ? snapshot.context : undefined;
+  if (state === "failed") {
+    return ["error", `failed${took}${outcome ? formatFailure(outcome.error) : ""}`];
+  }
+  const reason = outcome?.reason;
+  const message = `cancelled${took}${reason ? `: ${printableJson(reason.message)}` : ""}`;
+  return [reason?.code === "not-needed" ? "info" : "warn", message];
+}
+
+function formatWait(change: TaskChange, task: TaskHandle | undefined): LogEntry {
+  const cause = waitCauseOf(change, task?.history ?? []);
+  if (cause === "retry") return ["warn", `will retry: attempt ${change.attempts} failed`];
+  if (cause === "rerun") return ["info", "will run again"];
+  return cause === "pause" || task?.report().paused ? ["info", "paused"] : ["debug", "waiting"];
 }
 
 /** Gives a function that turns each change of a run's tasks into log entries. */
 export function createTaskChangeFormatter(run: ObservedRun): (change: TaskChange) => LogEntry[] {
-  // A run with `keep` may have forgotten a task by the time that its end is logged.
-  const unsettled = new Map<string, TaskHandle | undefined>();
+  const unsettled = new Map<string, SeenTask>();
   return (change) => {
     const { name, state, attempts } = change;
     const task = unsettled.get(name) ?? find(run, name);
-    unsettled.set(name, task);
+    if (state === "done" || state === "failed" || state === "cancelled") {
+      unsettled.delete(name);
+      return [...formatMissedEvents(task?.handle), formatTaskEnd(change, task)];
+    }
+    if (task) unsettled.set(name, { handle: task.handle, actor: task.handle.actor, change });
+    if (state === "waiting") return [formatWait(change, task?.handle)];
     if (state === "ready") return [["debug", "ready"]];
-    if (state === "waiting") return [["warn", `will retry: attempt ${attempts} failed`]];
-    if (state === "running")
-      return [["info", `running${attempts > 1 ? ` attempt ${attempts}` : ""}`]];
-    unsettled.delete(name);
-    return [...formatMissedEvents(task), formatTaskEnd(change, task)];
+    return [["info", attempts > 1 ? `running attempt ${attempts}` : "running"]];
   };
 }

@@ -1,4 +1,4 @@
-import type { Outline, TaskOutline, TaskState } from "../index.js";
+import type { Outline, TaskOutline, TaskReport, TaskState } from "../index.js";
 import { hasMethod, isRun, throwInvalidArgument } from "./checks.js";
 import { mermaidLabel } from "./mermaid-label.js";
 
@@ -20,6 +20,10 @@ function traitsOf(task: TaskOutline): string {
   return [...flags, ...uses].join(", ");
 }
 
+function describeState(report: TaskReport | undefined): string {
+  return [report?.state, report?.paused && "paused"].filter(Boolean).join(", ");
+}
+
 function edgesOf(task: TaskOutline): Edge[] {
   const { name, needs, quorum, addedBy } = task;
   const into = (arrow: string, sources: readonly string[]): Edge[] =>
@@ -39,11 +43,12 @@ export function toMermaid(source: { outline(): Outline }): string {
   const { tasks, topics } = source.outline();
   // A name may be a keyword, or hold anything, so it is never a node's id.
   const ids = new Map([...tasks, ...topics].map(({ name }, at) => [name, `n${at}`]));
-  const states = tasks.map(({ name }) => (isRun(source) ? source.task(name).state : undefined));
+  const reports = tasks.map(({ name }) => (isRun(source) ? source.task(name).report() : undefined));
+  const states = reports.map((report) => report?.state);
   const lines = [
     ...tasks.map((task, at) => {
       const state = states[at];
-      const label = mermaidLabel(task.name, traitsOf(task), state ?? "");
+      const label = mermaidLabel(task.name, traitsOf(task), describeState(reports[at]));
       return `${ids.get(task.name)}[${label}]${state ? `:::${state}` : ""}`;
     }),
     ...topics.map(

@@ -1,6 +1,7 @@
 import type { TaskChange, TaskHandle } from "../index.js";
 import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
 import { endReasonOf } from "./end-reason.js";
+import { waitCauseOf } from "./wait-cause.js";
 
 /** An event in Chrome's trace event format. Times are whole microseconds from the trace's start. */
 export interface TraceEvent {
@@ -27,12 +28,17 @@ type Span = Pick<TraceEvent, "name" | "cat" | "args"> & { from: number; to: numb
 const PID = 1;
 const UNSETTLED: readonly string[] = ["waiting", "ready", "running"];
 
-function nameOf({ state, attempts }: TaskChange, next: TaskChange | undefined): string {
+function nameOf(history: readonly TaskChange[], at: number): string {
+  const change = history[at] as TaskChange;
+  const { state, attempts } = change;
+  const next = history[at + 1];
   if (state === "running") return `attempt ${attempts}`;
   if (state === "ready") return state;
   // A history drops the earliest attempts of a task that makes very many.
   if (next && next.attempts > attempts) return "earlier attempts";
-  return attempts > 0 ? "backoff" : state;
+  const cause = waitCauseOf(change, history);
+  if (cause === "pause") return "paused";
+  return cause === "retry" ? "backoff" : state;
 }
 
 /** The task's whole life, then the parts that it is made of. */
@@ -47,7 +53,7 @@ function spansOf(task: TaskHandle, now: number): Span[] {
   const parts = history
     .filter(({ state }) => UNSETTLED.includes(state))
     .map((change, at) => ({
-      name: nameOf(change, history[at + 1]),
+      name: nameOf(history, at),
       cat: change.state,
       from: times[at] as number,
       to: times[at + 1] as number,
