@@ -1,0 +1,34 @@
+import { quote } from "../internal.js";
+import { formatCount, pluralize } from "../observe/format.js";
+import { printable } from "../observe/text.js";
+import { firstOf } from "./choose-tasks.js";
+import type { Line } from "./line.js";
+import { formatFailure, formatName } from "./task-line.js";
+import { MAX_LISTED, type TaskTracker, type TrackedTask } from "./task-tracker.js";
+
+function drawFailure({ handle }: TrackedTask): Line {
+  const { attempts } = handle.report();
+  const failed = attempts > 1 ? `failed after ${attempts} attempts` : "failed";
+  return [[`  ${formatName(handle.name)} ${failed}`, "red"], [`: ${formatFailure(handle)}`]];
+}
+
+function drawMissedEvents({ handle }: TrackedTask): Line[] {
+  return Object.entries(handle.report().missed ?? {}).map(([topic, count]) => {
+    const what = `${pluralize(count, "event")} of topic ${printable(quote(topic))}`;
+    return [[`  ${formatName(handle.name)} missed ${what}`, "yellow"]];
+  });
+}
+
+const drawRest = (count: number, what: string): Line[] =>
+  count > 0 ? [[[`  and ${formatCount(count)} more ${what}`]]] : [];
+
+/** The lines of a summary that say what went wrong. They are never cut to the terminal's width. */
+export function drawProblems({ groups, lateReaders }: TaskTracker, failed: number): Line[] {
+  const failures = firstOf(MAX_LISTED, groups.failed);
+  return [
+    ...failures.map(drawFailure),
+    ...drawRest(failed - failures.length, "failed"),
+    ...firstOf(MAX_LISTED, lateReaders).flatMap(drawMissedEvents),
+    ...drawRest(lateReaders.size - MAX_LISTED, "missed events"),
+  ];
+}

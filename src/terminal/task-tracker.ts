@@ -1,0 +1,111 @@
+import type { Run, Subscription, TaskHandle } from "../index.js";
+import { waitCauseOf } from "../observe/wait-cause.js";
+
+/** What `showRun` uses of a run. A run of any plan fits, whatever its types. */
+export type ShownRun = Pick<
+  Run,
+  "status" | "outline" | "now" | "on" | "task" | "subscribe" | "has" | "explain" | "progress"
+> & { readonly done: Promise<unknown> };
+
+export type Group =
+  "running" | "retrying" | "paused" | "ready" | "waiting" | "done" | "failed" | "cancelled";
+
+export interface TrackedTask {
+  readonly handle: TaskHandle;
+  /** Its place in the plan. */
+  readonly position: number;
+  group: Group;
+}
+
+/** Of the tasks that the run has forgotten, this many failures and late readers are kept. */
+export const MAX_LISTED = 20;
+
+function groupOf(handle: TaskHandle): Group {
+  const { state } = handle;
+  if (state !== "waiting") return state;
+  if (handle.report().paused) return "paused";
+  return handle.actor.getSnapshot().matches({ waiting: "backoff" }) ? "retrying" : state;
+}
+
+/** Keeps a run's tasks in groups by state, at a cost that follows the changes and not the size. */
+export class TaskTracker {
+  /** Each has its tasks in the order in which they entered it. */
+  readonly groups: Record<Group, Set<TrackedTask>> = {
+    running: new Set(),
+    retrying: new Set(),
+    paused: new Set(),
+    ready: new Set(),
+    waiting: new Set(),
+    done: new Set(),
+    failed: new Set(),
+    cancelled: new Set(),
+  };
+  /** The settled tasks that missed events of a topic. */
+  readonly lateReaders = new Set<TrackedTask>();
+  /** The latest tasks to be done, oldest first. */
+  readonly latestDone: TrackedTask[] = [];
+  retries = 0;
+  /** When the run began, as far as the tasks that it remembers can tell. */
+  readonly startedAt: number;
+  /** When the last of its tasks changed state, if the run had ended before it was tracked. */
+  readonly endedAt: number | undefined;
+  readonly #tasks = new Map<string, TrackedTask>();
+  readonly #subscriptions: Subscription[];
+  #nextPosition = 0;
+
+  constructor(readonly run: ShownRun) {
+    for (const { name } of run.outline().tasks) this.#update(name);
+    const histories = [...this.#tasks.values()].map(({ handle }) => handle.history);
+    this.startedAt = histories.reduce((at, it) => Math.min(at, it[0]?.at ?? at), run.now());
+    const lastAt = histories.reduce((at, it) => Math.max(at, it.at(-1)?.at ?? at), this.startedAt);
+    this.endedAt = ["done", "failed", "cancelled"].includes(run.status) ? lastAt : undefined;
+    this.#subscriptions = [
+      run.on("task", (change) => {
+        const history = change.state === "waiting" && this.#tasks.get(change.name)?.handle.history;
+        if (history && waitCauseOf(change, history) === "retry") this.retries++;
+        this.#update(change.name);
+      }),
+      run.on("change", ({ tasks }) => {
+        for (const name of tasks) this.#update(name);
+      }),
+    ];
+  }
+
+  stop(): void {
+    for (const subscription of this.#subscriptions) subscription.unsubscribe();
+  }
+
+  #update(name: string): void {
+    const handle = this.run.has(name) ? this.run.task(name) : undefined;
+    let task = this.#tasks.get(name);
+    // The name of a task that was forgotten may be in use again.
+    if (task && task.handle !== handle) {
+      this.#regroup(task);
+      this.#forget(task);
+      task = undefined;
+    }
+    if (!handle) return;
+    task ??= { handle, position: this.#nextPosition++, group: "waiting" };
+    this.#tasks.set(name, task);
+    this.#regroup(task);
+  }
+
+  #regroup(task: TrackedTask): void {
+    const group = groupOf(task.handle);
+    if (this.groups[group].has(task)) return;
+    this.groups[task.group].delete(task);
+    this.groups[group].add(task);
+    task.group = group;
+    if (group === "done" && this.latestDone.push(task) > MAX_LISTED) this.latestDone.shift();
+    const isSettled = group === "done" || group === "failed" || group === "cancelled";
+    if (isSettled && task.handle.report().missed) this.lateReaders.add(task);
+    else this.lateReaders.delete(task);
+  }
+
+  #forget(task: TrackedTask): void {
+    this.#tasks.delete(task.handle.name);
+    const group = this.groups[task.group];
+    if (task.group !== "failed" || group.size > MAX_LISTED) group.delete(task);
+    if (this.lateReaders.size > MAX_LISTED) this.lateReaders.delete(task);
+  }
+}
