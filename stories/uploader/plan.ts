@@ -4,10 +4,25 @@ import { hashFile } from "./files/hash-file.js";
 import type { LocalFile } from "./files/list-files.js";
 import { isRetryable, type Receipt, uploadFile } from "./files/upload-file.js";
 import { sendManifest } from "./manifest.js";
-import type { Progress } from "./progress.js";
+import type { OnProgress, Progress } from "./progress.js";
 
 type Input = { server: URL };
 type Topics = { progress: Progress; receipts: Receipt; failures: FileError };
+
+export type UploadRun = ReturnType<ReturnType<typeof createUploadPlan>["start"]>;
+
+interface Reporter {
+  progress(fraction: number): void;
+  publish(topic: "progress", progress: Progress): void;
+}
+
+/** The task's own progress draws its bar, and the topic tells the stage to a log. */
+const reportTo =
+  ({ progress, publish }: Reporter): OnProgress =>
+  (at) => {
+    progress(at.bytes / (at.file.size || 1));
+    publish("progress", at);
+  };
 
 /** Two tasks for each file, and a manifest at the end. */
 export function createUploadPlan(files: readonly LocalFile[]) {
@@ -25,17 +40,17 @@ export function createUploadPlan(files: readonly LocalFile[]) {
         uses: { disk: 1 },
         // A failure that goes to a topic is handled, so one bad file does not stop the rest.
         out: { progress: "progress", error: "failures" },
-        run: ({ signal, publish }) => hashFile(file, signal, (at) => publish("progress", at)),
+        run: (body) => hashFile(file, body.signal, reportTo(body)),
       })
       .task(`upload ${file.name}`, {
         needs: hash,
         uses: { network: 1 },
         retry: { times: 3, delay: 400, factor: 2, if: isRetryable },
         out: { progress: "progress", result: "receipts", error: "failures" },
-        run: ({ input, results, signal, publish }) => {
+        run: (body) => {
           // Names that are made in a loop carry no result type.
-          const sha256 = results[hash] as string;
-          return uploadFile(file, sha256, input.server, signal, (at) => publish("progress", at));
+          const sha256 = body.results[hash] as string;
+          return uploadFile(file, sha256, body.input.server, body.signal, reportTo(body));
         },
       });
   }

@@ -1,9 +1,7 @@
 import type { Folder } from "./choose-folder.js";
-import { showBars } from "./display/bars.js";
-import type { Display } from "./display/display.js";
 import { pluralize } from "./display/format.js";
-import { showLines } from "./display/lines.js";
 import { failureList, introduction, summary } from "./display/messages.js";
+import { showUpload } from "./display/show-upload.js";
 import type { FileError } from "./files/file-error.js";
 import { type LocalFile, listFiles } from "./files/list-files.js";
 import { printable } from "./files/printable.js";
@@ -39,12 +37,8 @@ async function runPlan(
     console.log(introduction(files, folderName, server.url, minDuration));
     const start = performance.now();
     const run = createUploadPlan(files).start({ input: { server: server.url }, signal });
-
-    const display = openDisplay(files.length);
-    run.subscribe("progress", display.onProgress);
-    run.subscribe("failures", display.onFailure);
+    showUpload(run);
     const { results, errors } = await run.done;
-    display.close();
 
     signal.throwIfAborted();
     if (!results.manifest) throw errors.manifest;
@@ -53,10 +47,4 @@ async function runPlan(
   } finally {
     await server.close();
   }
-}
-
-function openDisplay(fileCount: number): Display {
-  const { stdout, env } = process;
-  const canRedraw = stdout.isTTY && stdout.columns > 0 && stdout.rows > 0 && env.TERM !== "dumb";
-  return canRedraw ? showBars(stdout, fileCount) : showLines();
 }

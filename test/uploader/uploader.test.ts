@@ -4,15 +4,26 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { stripVTControlCharacters } from "node:util";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { compilePrograms } from "../support/compile-programs.js";
+import { startInTerminal } from "../terminal/pseudo-terminal.js";
 
-const PROJECT = fileURLToPath(new URL("..", import.meta.url));
+const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
+const MAIN = "stories/uploader/main.ts";
+
+let program: string;
+beforeAll(async () => {
+  const programs = await compilePrograms([MAIN]);
+  program = programs.pathOf(MAIN);
+  return programs.remove;
+});
 
 interface Options {
   env?: Record<string, string>;
   /** Code to run in the program's process before it starts. */
   preload?: string;
+  /** Runs the source under tsx, as `npm start` does. */
+  fromSource?: boolean;
 }
 
 interface Ending {
@@ -21,11 +32,11 @@ interface Ending {
   stderr: string;
 }
 
-function start(args: string[], { env, preload = "" }: Options = {}) {
-  const imports = ["tsx", `data:text/javascript,${encodeURIComponent(preload)}`];
+function start(args: string[], { env, preload = "", fromSource }: Options = {}) {
+  const main = fromSource ? ["--import", "tsx", MAIN] : [program];
   const child = spawn(
     process.execPath,
-    [...imports.flatMap((url) => ["--import", url]), "stories/uploader/main.ts", ...args],
+    ["--import", `data:text/javascript,${encodeURIComponent(preload)}`, ...main, ...args],
     { cwd: PROJECT, env: { ...process.env, NODE_NO_WARNINGS: "1", ...env } },
   );
   onTestFinished(() => void child.kill("SIGKILL"));
@@ -89,13 +100,6 @@ const before = (line: string, code: string): string => `
   const { log } = console;
   console.log = (text) => { if (text === ${JSON.stringify(line)}) { ${code} } log(text); };`;
 
-/** A preload that makes both pipes pass for a terminal. */
-const terminal = (columns: number, rows: number): Options => ({
-  env: { TERM: "xterm" },
-  preload: `for (const stream of [process.stdout, process.stderr]) Object.assign(stream,
-    { isTTY: true, columns: ${columns}, rows: ${rows}, hasColors: () => true });`,
-});
-
 describe("a run", () => {
   test("uploads every file, retries the refused, and ends with a summary", async () => {
     const names = [...numbered(14), "deep/er/file"].sort();
@@ -139,7 +143,7 @@ describe("a run", () => {
 
 describe("the folder", () => {
   test("is the project's own by default, without what is generated", async () => {
-    const { stdout } = await upload([], { env: { INIT_CWD: folderOf([]) } });
+    const { stdout } = await upload([], { env: { INIT_CWD: folderOf([]) }, fromSource: true });
     const names = namesAt("uploaded", stdout);
     expect(names).toContain("stories/uploader/plan.ts");
     expect(names.filter((name) => /^(node_modules|\.git|dist)\//.test(name))).toEqual([]);
@@ -266,29 +270,23 @@ describe("stopping", () => {
   });
 });
 
-describe("on a terminal", () => {
-  test("the bars fit the screen", async () => {
+describe("in a terminal", () => {
+  test("the frames leave only the introduction and the summary", async () => {
     const folder = folderOf(numbered(12).map((name) => `${"long ".repeat(20)}${name}`));
-    const { code, stdout } = await upload([folder], terminal(40, 5));
-    expect(code).toBe(0);
-    // Each redraw is one synchronised update.
-    const frames = stdout.split("\x1b[?2026h").slice(1, -1);
-    expect(frames.join("")).toContain("░");
-    for (const frame of frames) {
-      const lines = stripVTControlCharacters(frame).split("\n");
-      expect(lines.length).toBeLessThanOrEqual(5);
-      expect(Math.max(...lines.map((line) => line.length))).toBeLessThan(40);
-    }
-    expect(stdout).toContain("Uploaded 12 files");
+    const { ended, shows, output } = startInTerminal([program, folder], { columns: 90, rows: 6 });
+    expect(await ended).toMatchObject({ exitCode: 0 });
+    const lines = await shows((all) => expect(all.at(-1)).toMatch(/^The server refused 2/));
+    expect(lines.slice(4)).toEqual(["", expect.stringMatching(/^Uploaded 12 files/), lines.at(-1)]);
+    expect(output()).toMatch(/upload long.*….*file-\d+ .*[█░].* \d+%/);
   });
 
-  test("Ctrl-C restores the cursor", async () => {
-    const { child, printed, ended } = start([endlessFolder()], terminal(80, 24));
-    await printed("█");
-    child.kill("SIGINT");
-    const { code, stderr } = await ended;
-    expect(code).toBe(130);
-    expect(stderr).toContain("\x1b[?25l");
-    expect(stderr.slice(stderr.lastIndexOf("\x1b[?25l"))).toContain("\x1b[?25hCancelled.\n");
+  test("Ctrl-C takes the frame away and restores the cursor", async () => {
+    const { child, ended, shows, output } = startInTerminal([program, endlessFolder()]);
+    await shows((lines) => expect(lines.at(-1)).toContain("/43 done"));
+    child.write("\x03");
+    expect(await ended).toMatchObject({ exitCode: 130 });
+    const lines = await shows((all) => expect(all.at(-1)).toBe("Cancelled."));
+    expect(lines.join()).not.toContain("░");
+    expect(output().match(/\[\?25[hl]/g)).toEqual(["[?25l", "[?25h"]);
   });
 });
