@@ -17,6 +17,7 @@ export type {
   Report,
   RunStatus,
   TaskReport,
+  UndoState,
 } from "../machines/plan/state/report-types.js";
 export type { CancelReason, TaskState } from "../machines/task/task-state.js";
 export { createPlan } from "./define/create-plan.js";
@@ -39,6 +40,7 @@ export type {
   BodyTypes,
   RetryOptions,
   TaskDefinition,
+  UndoContext,
   WhenContext,
 } from "./run/types/task-definition.js";
 export type { TaskActor, TaskHandle } from "./run/types/task-handle.js";

@@ -52,6 +52,9 @@ export type HostEvent =
   | { type: "task.added"; spec: Box<TaskSpec>; origin: Origin }
   /** A body has added a name again that it added before. */
   | { type: "task.addedAgain"; spec: Box<TaskSpec>; origin: Origin }
+  /** A body that the run no longer waits for has returned, or a call of it was lost. */
+  | { type: "body.worked"; task: string; result: unknown }
+  | { type: "deadline.over"; task: string }
   | { type: "backoff.over"; task: string }
   | { type: "window.over"; at: number };
 

@@ -6,7 +6,7 @@ import type { PlanEmitted, PlanEvent } from "./plan-event.js";
 import { finalStatus, reportOf } from "./reporting/report.js";
 import { rules } from "./rules.js";
 import { momentOn } from "./state/clock.js";
-import { isAccepting, type Ledger } from "./state/ledger.js";
+import { awaitsUndos, isAccepting, type Ledger } from "./state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "./state/report-types.js";
 import type { Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";
@@ -69,7 +69,11 @@ const planSetup = setup({
       const isOver =
         ledger.unsettled === 0 && (ledger.hasDispatched || ledger.runOutcome !== undefined);
       return (
-        isOver && !isAccepting(ledger) && !hasBacklog(context) && finalStatus(ledger) === status
+        isOver &&
+        !isAccepting(ledger) &&
+        !awaitsUndos(ledger) &&
+        !hasBacklog(context) &&
+        finalStatus(ledger) === status
       );
     },
   },
@@ -104,6 +108,8 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
       "body.publish": apply("routeFromBody"),
       "body.progress": apply("recordProgress"),
       "body.checkpoint": apply("recordCheckpoint"),
+      "body.worked": apply("recordWork"),
+      "deadline.over": apply("missDeadline"),
       "backoff.over": apply("endBackoff"),
       "window.over": apply("refill"),
       publish: apply("routeFromOutside"),

@@ -1,6 +1,6 @@
 import type { CancelReason } from "../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../task/task-state.js";
-import { abort, endAttempt, forceOutcome } from "./attempts/attempts.js";
+import { abort, endAttempt, forceOutcome, missDeadline, recordWork } from "./attempts/attempts.js";
 import { dispatch } from "./attempts/dispatch.js";
 import { pauseTask, resumeTask } from "./attempts/pause.js";
 import { propagate } from "./attempts/propagate.js";
@@ -83,6 +83,8 @@ export const rules = {
   timeOut: forTask<On<"body.timedOut">>((step, task, { error, retryIn, reason }) => {
     if (isRunningUnaborted(task)) abort(step, task, { state: "failed", error, retryIn }, reason);
   }),
+  recordWork: forTask<On<"body.worked">>((_, task, { result }) => recordWork(task, result)),
+  missDeadline: forTask<On<"deadline.over">>(missDeadline),
   endBackoff: forTask<On<"backoff.over">>((step, task) => {
     if (task.phase === "backoff") makeReady(step, task);
   }),

@@ -20,7 +20,9 @@ import { runOf } from "../run/plan/run-of.js";
 import type { PreparedRun } from "../run/plan/start-run.js";
 import { PREPARE, prepareRun, resultsOf } from "../run/plan/start-run.js";
 import type { ActorBody } from "../run/task/nesting.js";
+import type { NestedUndoContext } from "../run/task/undo-context.js";
 import type { Run } from "../run/types/run.js";
+import { undoNested } from "./nested-undo.js";
 import { AS_BODY } from "./parse-body.js";
 import { parsePlan } from "./parse-plan.js";
 import { parseRun } from "./parse-run.js";
@@ -95,11 +97,17 @@ class UntypedPlan {
       if (typeof run !== "function") depth = Math.max(depth, (run as ActorBody).depth + 1);
     }
     const cancel = (actor: AnyActorRef, reason: unknown): unknown => runOf(actor).cancel(reason);
-    return {
-      logic: this.machine,
-      depth,
-      plan: { id: this.id, tasks: this.#open().ledger.tasks, cancel, resultsOf },
+    const { constants, tasks, undoing } = this.#open().ledger;
+    const undo = (context: NestedUndoContext): Promise<void> =>
+      undoNested(constants, (options) => this.start(options), context);
+    const plan = {
+      id: this.id,
+      tasks,
+      cancel,
+      resultsOf,
+      undo: undoing === "never" ? undefined : undo,
     };
+    return { logic: this.machine, depth, plan };
   }
 
   /** The plan is checked as a whole on first use, since a task may name a later one. */

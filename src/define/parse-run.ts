@@ -1,7 +1,17 @@
 import type { RunSettings } from "../run/plan/start-run.js";
-import { BOOLEAN, type Expectation, Fields, hasMethods, RECORD } from "./fields.js";
+import { BOOLEAN, type Expectation, Fields, hasMethods, NAME, RECORD } from "./fields.js";
 
-const RUN_FIELDS = ["input", "signal", "inspect", "clock", "restore", "executor", "live"];
+const RUN_FIELDS = [
+  "input",
+  "signal",
+  "inspect",
+  "clock",
+  "restore",
+  "executor",
+  "live",
+  "resume",
+  "renamed",
+];
 
 const SIGNAL: Expectation<unknown> = ["an AbortSignal", (it) => hasMethods(it, "addEventListener")];
 const OBSERVER: Expectation<unknown> = [
@@ -24,5 +34,14 @@ export function parseRun(given: unknown): RunSettings & { input?: unknown } {
   fields.optional("inspect", options.inspect, OBSERVER);
   fields.optional("clock", options.clock, CLOCK);
   fields.optional("executor", options.executor, EXECUTOR);
+  if (options.restore !== undefined && options.resume !== undefined) {
+    fields.refuse("resume", "cannot go with `restore`: a run is either resumed or retried.");
+  }
+  if (options.renamed !== undefined && options.restore !== undefined) {
+    fields.refuse("renamed", "goes with `resume`. A run that is restored needs the same tasks.");
+  }
+  for (const [, name, path] of fields.entries("renamed", options.renamed)) {
+    if (name !== null) fields.required(path, name, NAME);
+  }
   return options;
 }

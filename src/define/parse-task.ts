@@ -1,4 +1,5 @@
 import type { RetrySpec, TaskSpec } from "../../machines/plan/state/spec.js";
+import type { ActorBody } from "../run/task/nesting.js";
 import {
   AMOUNT,
   BOOLEAN,
@@ -19,7 +20,7 @@ import {
 import { isBody, parseBody } from "./parse-body.js";
 
 export const TASK_FIELDS: readonly string[] =
-  "run needs quorum after in out lazy when uses priority estimate retry timeout optional cleanup".split(
+  "run needs quorum after in out lazy when uses priority estimate retry timeout deadline undo optional cleanup".split(
     " ",
   );
 
@@ -108,9 +109,17 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
   let resultTo = mapped || out.size === 0 ? NO_NAMES : [...out.keys()];
   if (mapped && mappedResult !== undefined) resultTo = [mappedResult];
 
+  const run = parseBody(fields, name, task.run);
+  const cleanup = fields.optional("cleanup", task.cleanup, BOOLEAN) ?? false;
+  const undo = fields.optional("undo", task.undo, FUNCTION);
+  if (undo && cleanup)
+    fields.refuse("undo", "cannot go with `cleanup`, which runs after all undos.");
+  const nestedUndo =
+    typeof run === "function" || cleanup ? undefined : (run as ActorBody).plan?.undo;
+
   return {
     name,
-    run: parseBody(fields, name, task.run),
+    run,
     needs,
     quorum,
     after: parseNames(fields, "after", task.after),
@@ -126,6 +135,8 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
     retry: parseRetry(fields, task.retry),
     timeout: fields.optional("timeout", task.timeout, TIMEOUT) ?? Infinity,
     optional: fields.optional("optional", task.optional, BOOLEAN) ?? false,
-    cleanup: fields.optional("cleanup", task.cleanup, BOOLEAN) ?? false,
+    cleanup,
+    deadline: fields.optional("deadline", task.deadline, inMilliseconds(POSITIVE)) ?? Infinity,
+    undo: undo ?? nestedUndo,
   };
 }

@@ -10,6 +10,7 @@ import type {
   TaskDefinition,
   TaskFields,
   TopicNames,
+  UndoContext,
   WhenContext,
 } from "../run/types/task-definition.js";
 import type {
@@ -101,7 +102,10 @@ type PresentSave<Save> = object | (unknown extends Save ? Save : never);
 export type RunOptions<Input = unknown, Save = never> = RunSettings &
   (undefined extends Input
     ? { input?: Input }
-    : { input: Input } | { input?: Input; restore: PresentSave<Save> });
+    :
+        | { input: Input }
+        | { input?: Input; restore: PresentSave<Save> }
+        | { input?: Input; resume: PresentSave<Save> });
 
 type RunArguments<Input, Save> = undefined extends Input
   ? [options?: RunOptions<Input>]
@@ -156,6 +160,13 @@ export interface Plan<
             out: Out | Completions<Out, keyof Topics>;
             lazy: Lazy;
             when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
+            undo: (
+              context: UndoContext<
+                Input,
+                Needed<Tasks, Needs, Quorum>,
+                NoInfer<ResultOf<TaskBody>>
+              >,
+            ) => unknown;
             optional: Optional;
           },
           Resource

@@ -43,7 +43,7 @@ export function findAffected(
     if (!hasProduced(task)) continue;
     for (const { task: id, call } of task.outcome ? oldestFirst(task.resultReaders) : []) {
       const reader = taskAt(ledger, id);
-      const isCurrent = reader?.calls === call && reader.attempts > 0;
+      const isCurrent = reader?.calls === call && (hasProduced(reader) || !!reader.lastRun);
       if (isCurrent && (affected.get(reader) ?? "dependency") === "dependency")
         affected.set(reader, "added-task");
     }

@@ -5,6 +5,7 @@ import { startOver } from "../dependencies/start-over.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
 import type { Ledger } from "../state/ledger.js";
 import { setPhase, topicAt } from "../state/ledger.js";
+import { PlanError } from "../state/plan-error.js";
 import type { PendingOutcome } from "../state/rows.js";
 import {
   type FailedAttempt,
@@ -15,14 +16,38 @@ import {
 } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { quote } from "../state/wording.js";
 import { dropReads } from "../topics/reads.js";
 
 /** How a body ended. `abandoned` is an aborted body that outlasted its grace. */
-export type Ending = { task: string } & (
-  | Extract<Outcome, { state: "done" }>
-  | FailedAttempt
-  | { state: "abandoned" }
-);
+export type Ending = {
+  task: string;
+  /** Set for an aborted body that was never called, or that undid its own work. */
+  leftNoWork?: true;
+} & (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
+
+/** Has a task that has started fail at its deadline. A wall clock that was set back adds no time. */
+export function watchDeadline(step: Step, task: TaskRow): void {
+  const { deadline } = task.links.spec;
+  if (deadline === Infinity || task.startedAt === undefined || isSettled(task)) return;
+  const delay = Math.min(deadline, task.startedAt + deadline - step.now);
+  if (delay > 0) step.effects.push({ kind: "deadline", task: task.id, delay });
+  else missDeadline(step, task);
+}
+
+export function missDeadline(step: Step, task: TaskRow): void {
+  const message = `Task ${quote(task.name)} missed its deadline of ${task.links.spec.deadline} ms.`;
+  const error = new PlanError("timeout", message);
+  if (isRunningUnaborted(task)) abort(step, task, { state: "failed", error }, error);
+  else if (task.startedAt !== undefined) forceOutcome(step, task, { state: "failed", error });
+}
+
+/** Keeps, for a task's `undo`, that a call's work may have happened. A known result is not forgotten. */
+export function recordWork(task: TaskRow, result: unknown): void {
+  const isDoneByBody = task.phase === "done" && !task.work;
+  if (!task.links.spec.undo || isDoneByBody || (task.work && result === undefined)) return;
+  task.work = new Box({ result, call: task.calls });
+}
 
 export function startAttempt(step: Step, task: TaskRow): void {
   const { ledger } = step;
@@ -35,7 +60,10 @@ export function startAttempt(step: Step, task: TaskRow): void {
   task.attempts++;
   task.calls++;
   task.missed = undefined;
-  task.startedAt ??= step.now;
+  if (task.startedAt === undefined) {
+    task.startedAt = step.now;
+    watchDeadline(step, task);
+  }
   ledger.hasStartedTask = true;
   for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
   takeSlot(ledger, task);
@@ -54,7 +82,7 @@ function retryDelay(
   return mayRetry && "retryIn" in outcome ? outcome.retryIn : undefined;
 }
 
-const isFinal = (ledger: Ledger, task: TaskRow, outcome: PendingOutcome): boolean =>
+export const isFinal = (ledger: Ledger, task: TaskRow, outcome: PendingOutcome): boolean =>
   outcome.state !== "paused" &&
   outcome.state !== "rerun" &&
   retryDelay(ledger, task, outcome) === undefined;
@@ -78,11 +106,16 @@ function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void
   } else backOff(step, task, retryDelay(step.ledger, task, outcome) ?? 0);
 }
 
-/** Takes in that a body has ended. What an aborted body returned or threw is ignored. */
+/** Takes in that a body has ended. What an aborted body returned matters only to its `undo`. */
 export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
+  if (isRunningUnaborted(task)) {
+    if (ending.state === "done" && task.work) task.work = undefined;
+    if (ending.state !== "abandoned") finishAttempt(step, task, ending);
+    return;
+  }
+  if (ending.leftNoWork && task.work?.value.call === task.calls) task.work = undefined;
+  else if (ending.state === "done") recordWork(task, ending.result);
   if (task.pendingOutcome) finishAttempt(step, task, task.pendingOutcome.value);
-  else if (isRunningUnaborted(task) && ending.state !== "abandoned")
-    finishAttempt(step, task, ending);
 }
 
 /** Aborts a running body. The task keeps what it holds, and gets its outcome when the body ends. */
@@ -95,6 +128,7 @@ export function abort(
   dropReads(step, task);
   setPhase(step.ledger, task, "stopping");
   task.pendingOutcome = new Box(outcome);
+  recordWork(task, undefined);
   step.send(task, { type: "task.abort", reason });
   if (step.plan.grace === 0) finishAttempt(step, task, outcome);
 }

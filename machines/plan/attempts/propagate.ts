@@ -15,6 +15,7 @@ import { stopExpectingPublishers } from "../topics/expected-publishers.js";
 import { answerReaders } from "../topics/reads.js";
 import { publishOutcome, releaseAfterDependents } from "../topics/topics.js";
 import { cancelOutdated } from "./rerun.js";
+import { advanceUndoing, recordUndone } from "./undo.js";
 
 function classifyFailure(step: Step, task: TaskRow, dependents: TaskRow[], error: unknown): void {
   const { optional, errorTo } = task.links.spec;
@@ -47,6 +48,7 @@ function propagateOutcome(step: Step, task: TaskRow): void {
   if (task.inputsVersion && task.added && isDoneOrSkipped) step.settledAdders.push(task);
   if (task.quorum) stopWaiting(step, task);
   for (const id of task.links.reads) step.priorityChecks.add(id);
+  if (task.undoOf !== undefined) recordUndone(ledger, task);
   stopExpectingPublishers(step, task);
   remember(step, task);
 }
@@ -67,6 +69,10 @@ export function propagate(step: Step): void {
     const adder = settled.length === 0 && !ledger.stopped && settledAdders.pop();
     if (adder) cancelOutdated(step, adder);
     else if (ledger.stopped) settledAdders.length = 0;
+  }
+  if (ledger.undoing !== "never") {
+    advanceUndoing(step);
+    if (settled.length > 0) propagate(step);
   }
   compactQueue(ledger);
 }

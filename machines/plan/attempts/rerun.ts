@@ -66,7 +66,10 @@ function withdrawFailure(ledger: Ledger, task: TaskRow): void {
 }
 
 function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
-  if (outcome.state === "done") task.previous = new Box(outcome.result);
+  if (outcome.state === "done") {
+    task.previous = new Box(outcome.result);
+    if (task.links.spec.undo) task.work ??= new Box({ result: outcome.result, call: task.calls });
+  }
   if (outcome.state === "failed") withdrawFailure(ledger, task);
   task.outcome = task.resultReaders = undefined;
   task.handled = task.restored = task.paused = false;

@@ -5,13 +5,16 @@ import type { TaskRow } from "../state/rows.js";
 import { backoffLeft, isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { heapItems } from "../state/structures/heap.js";
-import { endAttempt, releaseAttempt } from "./attempts.js";
+import { endAttempt, recordWork, releaseAttempt, watchDeadline } from "./attempts.js";
 
 /** Gives a task a new actor, and brings that to the task's state. A body that was at work is called again. */
 function restartTask(step: Step, task: TaskRow): void {
   const { id, links, phase, outcome } = task;
   const wasAtWork = isRunningUnaborted(task);
-  if (wasAtWork) task.attempts--;
+  if (wasAtWork) {
+    task.attempts--;
+    recordWork(task, undefined);
+  }
   step.effects.push({
     kind: "replace",
     task: id,
@@ -27,6 +30,7 @@ function restartTask(step: Step, task: TaskRow): void {
     if (wasAtWork) releaseAttempt(step, task);
     makeReady(step, task);
   }
+  watchDeadline(step, task);
 }
 
 /** Goes on after the tasks' actors, bodies and timers were all stopped. */

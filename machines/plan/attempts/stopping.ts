@@ -1,4 +1,5 @@
 import type { Outcome } from "../../task/task-state.js";
+import { holdForUndos, makePending } from "../dependencies/readiness.js";
 import { allTasks, allTopics, setRunOutcome } from "../state/ledger.js";
 import { isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -27,9 +28,12 @@ export function stop(step: Step): void {
     : "the run was cancelled";
   const outcome = cancelled(why, runOutcome?.cause);
   const spareCleanup = failed || ledger.hasStartedTask;
+  ledger.mustStop = true;
   for (const task of allTasks(ledger)) {
-    if (spareCleanup && task.links.spec.cleanup) resumeTask(step, task);
-    else if (!ledger.letsBodiesFinish || !isRunningUnaborted(task))
+    if (spareCleanup && task.links.spec.cleanup) {
+      resumeTask(step, task);
+      if (task.phase === "ready" && holdForUndos(ledger, task)) makePending(step, task);
+    } else if (!ledger.letsBodiesFinish || !isRunningUnaborted(task))
       forceOutcome(step, task, outcome);
   }
   ledger.stopped = true;
@@ -54,6 +58,7 @@ export function halt(step: Step, cause: unknown): void {
   const { ledger } = step;
   const outcome = cancelled("the plan's actor was stopped", cause);
   ledger.runOutcome = new Box({ status: "cancelled", cause });
+  if (ledger.undoing !== "never") ledger.undoing = "over";
   for (const task of allTasks(ledger)) {
     forceOutcome(step, task, outcome);
     endAttempt(step, task, { task: task.name, state: "abandoned" });

@@ -1,5 +1,12 @@
+import { watchDeadline } from "../attempts/attempts.js";
 import { rerun } from "../attempts/rerun.js";
 import { closeHeldTopics } from "../attempts/stopping.js";
+import {
+  applyEarlierOutcomes,
+  createTaskRow,
+  createTopicRow,
+  registerLinks,
+} from "../dependencies/create-rows.js";
 import { inheritorsOf, raisePriority } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
 import { enqueue } from "../limits/queue.js";
@@ -27,12 +34,6 @@ import { itemsOf } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { stopExpectingPublishers } from "../topics/expected-publishers.js";
 import { checkSize, duplicateError } from "./build.js";
-import {
-  applyEarlierOutcomes,
-  createTaskRow,
-  createTopicRow,
-  registerLinks,
-} from "./create-rows.js";
 import { cycleError, prerequisitesOf } from "./cycles.js";
 import { resolveLinks } from "./resolve-links.js";
 
@@ -144,7 +145,7 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
 
   const number = Number(/^task-(\d{1,15})$/.exec(spec.name)?.[1] ?? 0);
   if (number > ledger.lastNumber) ledger.lastNumber = number;
-  if (origin.by !== undefined) Object.assign(task, ledger.constants.backoffs.get(spec.name));
+  if (origin.by !== undefined) Object.assign(task, ledger.constants.awaited.get(spec.name)?.fields);
   stopExpectingPublishers(step, task);
 
   step.effects.push({ kind: "create", task: id, spec, attempts: task.attempts });
@@ -155,6 +156,7 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   }
   raisePriority(step, task, demand);
   applyEarlierOutcomes(step, task);
+  watchDeadline(step, task);
   advance(step, task);
   if (task.phase !== "pending") return;
   if (task.rank > 0) propagateRank(ledger, task);
@@ -173,6 +175,7 @@ export function addAgain(step: Step, spec: TaskSpec, origin: Origin): void {
   const earlier = task.links.spec;
   const inputsVersion = adderOf(ledger, origin)?.inputsVersion;
   const isOwn = task.origin?.by === origin.by;
+  if (earlier.isPlaceholder && spec.undo) redefine(ledger, task, spec);
   if (!isOwn || ledger.stopped || task.origin?.inputsVersion === inputsVersion) return;
   task.origin = { ...task.origin, inputsVersion };
   if (spec.run === earlier.run && task.phase !== "cancelled") return;

@@ -1,3 +1,4 @@
+import { createTaskRow, createTopicRow, registerLinks } from "../dependencies/create-rows.js";
 import { donatedPriority, effectivePriority, inheritorsOf } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
 import { createLedger, type Ledger, reprioritise } from "../state/ledger.js";
@@ -7,7 +8,6 @@ import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { type Effect, Step } from "../state/step.js";
 import { itemsOf } from "../state/structures/table.js";
 import { quote, suggest } from "../state/wording.js";
-import { createTaskRow, createTopicRow, registerLinks } from "./create-rows.js";
 import { prerequisitesOf, sortRows } from "./cycles.js";
 import { type NameResolver, resolveLinks } from "./resolve-links.js";
 

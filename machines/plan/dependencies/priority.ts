@@ -11,7 +11,7 @@ import {
 import type { Step } from "../state/step.js";
 import { newestFirst, oldestFirst } from "../state/structures/list.js";
 import { isOpen, openReadsOf, referrersOf } from "../waits/wait-graph.js";
-import { advance } from "./readiness.js";
+import { advance, makePending } from "./readiness.js";
 import { cancelUndemanded } from "./settle.js";
 
 // Demand and priority are one number. Whatever waits for a row passes its own effective priority
@@ -104,11 +104,14 @@ export function lowerPriority(step: Step, id: number): void {
     setPriority(step, row, lowered);
     for (const next of inheritorsOf(ledger, row)) step.priorityChecks.add(next.id);
   }
-  // A lazy task cannot go back from the queue to waiting, but it need not run for nobody.
-  if (row.kind === "task" && !row.eager && row.phase !== "pending" && strongest === UNDEMANDED) {
-    if (rowsAt(ledger, [...referrersOf(ledger, row)]).every(isFinished))
-      cancelUndemanded(step, row);
-  }
+  // A lazy task need not run for nobody. In a live run, something may yet demand it again.
+  if (row.kind === "topic" || row.eager || row.phase === "pending" || strongest !== UNDEMANDED)
+    return;
+  if (step.plan.live) {
+    makePending(step, row);
+    setPriority(step, row, UNDEMANDED);
+  } else if (rowsAt(ledger, [...referrersOf(ledger, row)]).every(isFinished))
+    cancelUndemanded(step, row);
 }
 
 /** Demands a task from outside the plan, for good. */

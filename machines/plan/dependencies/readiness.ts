@@ -1,5 +1,6 @@
 import { dequeue, enqueue } from "../limits/queue.js";
-import { setPhase } from "../state/ledger.js";
+import type { Ledger } from "../state/ledger.js";
+import { awaitsUndos, isAccepting, setPhase } from "../state/ledger.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
@@ -15,8 +16,21 @@ export function makePending(step: Step, task: TaskRow): void {
   step.send(task, { type: "task.wait", attempts: task.attempts });
 }
 
+/**
+ * Keeps a cleanup task back until the undos have ended. While the run goes on after a failure, one
+ * that other tasks may be waiting for has to run.
+ */
+export function holdForUndos(ledger: Ledger, task: TaskRow): boolean {
+  const { spec, writes } = task.links;
+  if (!spec.cleanup || task.undoOf !== undefined || !awaitsUndos(ledger)) return false;
+  const mayBeAwaited = task.refCount > 0 || writes.length > 0 || !!task.origin;
+  if (!ledger.stopped && !ledger.mustStop && (mayBeAwaited || isAccepting(ledger))) return false;
+  ledger.heldCleanups = append(ledger.heldCleanups, task.id);
+  return true;
+}
+
 export function makeReady(step: Step, task: TaskRow): void {
-  if (task.paused) {
+  if (task.paused || holdForUndos(step.ledger, task)) {
     makePending(step, task);
     return;
   }

@@ -5,6 +5,8 @@ import { hideInherited, setKey } from "../state/structures/record.js";
 
 /** The `results` that a task's body and its `when` get. */
 export function resultsFor(ledger: Ledger, task: TaskRow): Record<string, unknown> {
+  const undone = task.undoOf === undefined ? undefined : taskAt(ledger, task.undoOf);
+  if (undone) return undone.lastRun?.value.results ?? resultsFor(ledger, undone);
   const results: Record<string, unknown> = {};
   const { spec, needs } = task.links;
   for (const id of spec.quorum === undefined ? needs : oldestFirst(task.quorum)) {

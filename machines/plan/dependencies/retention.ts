@@ -1,5 +1,5 @@
 import type { Ledger } from "../state/ledger.js";
-import { rowsAt } from "../state/ledger.js";
+import { rowsAt, taskNamed } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -60,17 +60,27 @@ export function forgetIfFree(step: Step, row: Row): void {
  * Work that a restored run should take up is not forgotten, as long as there is only so much of it:
  * the declared tasks, and those that a stop cut short.
  */
-function isLeftUndone(task: TaskRow): boolean {
+function isUnfinished(task: TaskRow): boolean {
   const outcome = task.outcome?.value;
   if (task.phase === "done" || task.handled || (task.origin && !task.settledDuringStop))
     return false;
   return outcome?.state !== "cancelled" || outcome.reason.code !== "not-needed";
 }
 
+/** A task that may have to be undone is never forgotten, nor is one that links it to a later one. */
+function mattersToUndos(ledger: Ledger, task: TaskRow): boolean {
+  if (ledger.undoing === "never") return false;
+  const { undo, needs, after, in: reads } = task.links.spec;
+  const follows = (name: string): boolean => !!taskNamed(ledger, name)?.followsUndo;
+  task.followsUndo =
+    !!undo || task.undoOf !== undefined || [...needs, ...after, ...reads.values()].some(follows);
+  return task.followsUndo;
+}
+
 /** Remembers a settled task as the latest, in place of the earliest once there are `keep`. */
 export function remember(step: Step, task: TaskRow): void {
   const { ledger, plan } = step;
-  if (plan.keep === Infinity || isLeftUndone(task)) return;
+  if (plan.keep === Infinity || isUnfinished(task) || mattersToUndos(ledger, task)) return;
   // A live run may rerun any task that it remembers, and so needs all that the task names.
   if (!plan.live) dropNamed(step, task);
   else if (!task.origin) return;

@@ -9,6 +9,14 @@ import { listOf } from "../state/structures/list.js";
 import { inheritorsOf, raisePriority } from "./priority.js";
 import { advance, afterSettled, cancelForNeed } from "./readiness.js";
 
+/** The needs that make up a quorum: those that were done first. */
+export const firstDone = (ledger: Ledger, needs: readonly number[], quorum: number): number[] =>
+  rowsAt<TaskRow>(ledger, needs)
+    .filter((need) => need.phase === "done")
+    .sort((a, b) => (a.endedAt ?? 0) - (b.endedAt ?? 0))
+    .slice(0, quorum)
+    .map((need) => need.id);
+
 /** Counts a task's unmet dependencies afresh. No settled task may be left to propagate. */
 function recount(ledger: Ledger, task: TaskRow): void {
   const { spec, needs, after } = task.links;
@@ -18,9 +26,7 @@ function recount(ledger: Ledger, task: TaskRow): void {
   task.missingNeeds = Math.max(0, quorum - done.length);
   task.spareNeeds = needs.length - quorum - (settled.length - done.length);
   task.unmetAfter = rowsAt(ledger, after).filter(blocksAfter).length;
-  if (spec.quorum === undefined) return;
-  done.sort((a, b) => (a.endedAt ?? 0) - (b.endedAt ?? 0));
-  task.quorum = listOf(done.slice(0, quorum).map((need) => need.id));
+  if (spec.quorum !== undefined) task.quorum = listOf(firstDone(ledger, needs, quorum));
 }
 
 /** Puts an unsettled task whose body is not at work back to its start. */

@@ -1,7 +1,7 @@
 import type { Outcome, TaskState } from "../../task/task-state.js";
 import { entryBefore } from "../limits/queue.js";
 import { freeOf, holdersOf, lacks } from "../limits/resources.js";
-import { type Ledger, resourceAt, rowsAt, taskAt } from "../state/ledger.js";
+import { allTasks, type Ledger, resourceAt, rowsAt, taskAt, undosBefore } from "../state/ledger.js";
 import {
   backoffLeft,
   isDormant,
@@ -30,6 +30,9 @@ interface Circumstances {
   readonly paused: boolean;
   readonly now: number;
   readonly worker?: string | undefined;
+  /** What the store of an opened run is doing, if starts wait for it. */
+  readonly store?: string | undefined;
+  readonly isUncalled?: boolean | undefined;
 }
 
 interface Cause {
@@ -64,7 +67,26 @@ function resourceCause(ledger: Ledger, task: TaskRow, use: Use): Cause[] {
   return isQueued ? cause("other tasks are ahead of it") : [];
 }
 
-function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circumstances): Cause[] {
+/** What holds back a cleanup task: the undos, or the bodies that must end before those begin. */
+function undoCauses(ledger: Ledger, task: TaskRow): Cause[] {
+  const undos = undosBefore(ledger, task) ?? [];
+  if (undos.length > 0) return undos.map(rowCause);
+  return allTasks(ledger)
+    .filter(
+      (other) =>
+        !other.outcome &&
+        !isDormant(other) &&
+        (!other.links.spec.cleanup || other.phase === "working"),
+    )
+    .map(rowCause)
+    .map((cause) => ({ ...cause, phrase: `${cause.phrase} to end before the undos` }));
+}
+
+function causesOf(ledger: Ledger, task: TaskRow, given: Circumstances): Cause[] {
+  const { paused, now, worker } = given;
+  const store: Cause[] = given.store
+    ? [{ kind: "resource", name: "store", phrase: given.store }]
+    : [];
   const own = (applies: boolean, kind: WaitKind, phrase: string): Cause[] =>
     applies ? [{ kind, name: task.name, phrase }] : [];
   const { slots, constants } = ledger;
@@ -73,6 +95,7 @@ function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circum
     case "pending":
       return [
         ...own(!!task.paused, "pause", "its `resume` (it is paused)"),
+        ...(undosBefore(ledger, task) ? undoCauses(ledger, task) : []),
         ...own(isDormant(task), "demand", "something to demand it (it is lazy)"),
         ...[...new Set([...unmetNeeds(ledger, task), ...unmetAfter(ledger, task)])].map(rowCause),
       ];
@@ -83,17 +106,21 @@ function causesOf(ledger: Ledger, task: TaskRow, { paused, now, worker }: Circum
     case "ready":
       return [
         ...own(paused, "pause", "the run to be resumed"),
+        ...store,
         ...slot,
         ...task.links.uses.flatMap((use) => resourceCause(ledger, task, use)),
       ];
     case "working":
-      return own(worker !== undefined, "worker", worker ?? "");
+      return [
+        ...(given.isUncalled ? store : []),
+        ...own(worker !== undefined, "worker", worker ?? ""),
+      ];
     case "blocked": {
       const sources = new Set(openReadsOf(ledger, task).map((read) => read.source));
       return rowsAt(ledger, [...sources]).map(rowCause);
     }
     case "resuming":
-      return slot;
+      return [...store, ...slot];
     default:
       return [];
   }
@@ -106,8 +133,22 @@ function explainOutcome(name: string, outcome: Outcome): Explanation {
   return { state: outcome.state, waitingFor: [], text: `${quote(name)} ${text}.` };
 }
 
+/** Adds what a task's undo is doing, or how it ended. */
+function withUndo(
+  ledger: Ledger,
+  task: TaskRow,
+  own: Explanation,
+  given: Circumstances,
+): Explanation {
+  const row = task.undoTask === undefined ? undefined : taskAt(ledger, task.undoTask);
+  const ended = task.undoOutcome && explainOutcome(`undo ${task.name}`, task.undoOutcome.value);
+  const undo = ended ?? (row && explain(ledger, row, given));
+  return undo ? { ...own, waitingFor: undo.waitingFor, text: `${own.text} ${undo.text}` } : own;
+}
+
 export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Explanation {
-  if (task.outcome) return explainOutcome(task.name, task.outcome.value);
+  if (task.outcome)
+    return withUndo(ledger, task, explainOutcome(task.name, task.outcome.value), given);
   const state = STATE_OF[task.phase];
   const causes = causesOf(ledger, task, given);
   let text = state === "running" ? `is running attempt ${task.attempts}` : "is about to start";

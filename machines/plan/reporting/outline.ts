@@ -1,5 +1,5 @@
 import { holdersOf } from "../limits/resources.js";
-import { allTasks, allTopics, type Ledger } from "../state/ledger.js";
+import { allTopics, type Ledger, userTasks } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { itemsOf } from "../state/structures/table.js";
 
@@ -26,6 +26,8 @@ export interface TaskOutline {
   conditional: boolean;
   /** The task whose body added it. */
   addedBy: string | undefined;
+  /** Set if it has an `undo`. */
+  undoable?: true;
   /** Set if its body is a plan: that plan's id, and how many tasks it declares. */
   plan?: { id: string; tasks: number };
 }
@@ -66,6 +68,7 @@ export function outlineTask({ name, links: { spec }, ownPriority, origin }: Task
   return {
     ...(typeof spec.run === "object" && plan && { plan: { id: plan.id, tasks: plan.tasks } }),
     ...{ name, needs, quorum, after, errorTo, estimate, lazy, optional, cleanup },
+    ...(spec.undo && { undoable: true }),
     in: [...new Set(spec.in.values())],
     out: [...new Set(spec.out.values())],
     uses: [...spec.uses].map(([resource, amount]) => ({ resource, amount })),
@@ -82,7 +85,7 @@ export function outlineOf(ledger: Ledger, withTasks = true): Outline {
     id,
     concurrency,
     slots: ledger.slots,
-    tasks: withTasks ? allTasks(ledger).map(outlineTask) : [],
+    tasks: withTasks ? userTasks(ledger).map(outlineTask) : [],
     topics: allTopics(ledger).map(({ name, external, closed, count }) => ({
       name,
       external,

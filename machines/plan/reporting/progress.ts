@@ -12,10 +12,14 @@ export interface RunProgress extends Record<TaskState, number> {
 
 export function progressOf(ledger: Ledger, hasEnded: boolean): RunProgress {
   const { waiting, ready, running, done, failed, cancelled } = ledger;
-  const total = ledger.tasks + ledger.forgotten;
-  let sum = done + failed + cancelled;
+  const counts = { waiting, ready, running, done, failed, cancelled };
+  let total = 0;
+  for (const state of Object.keys(counts) as TaskState[]) {
+    counts[state] -= ledger.undoCounts[state];
+    total += counts[state];
+  }
+  let sum = counts.done + counts.failed + counts.cancelled;
   for (const id of itemsOf(ledger.reportingProgress))
     sum += taskAt(ledger, id.value)?.progress ?? 0;
-  const fraction = total > 0 ? sum / total : Number(hasEnded);
-  return { total, waiting, ready, running, done, failed, cancelled, fraction };
+  return { total, ...counts, fraction: total > 0 ? sum / total : Number(hasEnded) };
 }

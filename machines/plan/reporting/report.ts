@@ -1,10 +1,23 @@
-import { allTasks, type Ledger } from "../state/ledger.js";
+import { unknownUndoError } from "../state/command-checks.js";
+import { allTasks, type Ledger, rowNamed, userTasks } from "../state/ledger.js";
 import type { FinalStatus, Report, RunStatus, TaskReport } from "../state/report-types.js";
 import { STATE_OF, type TaskRow } from "../state/rows.js";
 import { hideInherited, setKey } from "../state/structures/record.js";
 
 export const finalStatus = (ledger: Ledger): FinalStatus =>
   ledger.runOutcome?.value.status ?? "done";
+
+/** What the undos threw. One whose task was never added again after a restart could not be called. */
+export function undoErrorsOf(ledger: Ledger): Record<string, unknown> {
+  const errors: Record<string, unknown> = {};
+  for (const { name, undoOutcome } of allTasks(ledger)) {
+    if (undoOutcome?.value.state === "failed") setKey(errors, name, undoOutcome.value.error);
+  }
+  for (const [name, { fields }] of ledger.stopped ? ledger.constants.awaited : []) {
+    if (fields.work && !rowNamed(ledger, name)) setKey(errors, name, unknownUndoError(name));
+  }
+  return errors;
+}
 
 export function reportTask(task: TaskRow): TaskReport {
   const { phase, attempts, progress, startedAt, endedAt } = task;
@@ -19,6 +32,8 @@ export function reportTask(task: TaskRow): TaskReport {
     reason,
   };
   if (task.paused && !outcome) report.paused = true;
+  const undo = task.undoOutcome?.value.state ?? task.undoState;
+  if (undo) report.undo = undo;
   if (task.missed) report.missed = task.missed.value;
   return report;
 }
@@ -33,7 +48,8 @@ export function reportOf<Status extends RunStatus>(
     errors: {},
     tasks: {},
   };
-  for (const task of allTasks(ledger)) {
+  if (ledger.undoing !== "never") report.undoErrors = undoErrorsOf(ledger);
+  for (const task of userTasks(ledger)) {
     const outcome = task.outcome?.value;
     if (outcome?.state === "done") setKey(report.results, task.name, outcome.result);
     else hideInherited(report.results, task.name);

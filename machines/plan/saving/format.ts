@@ -60,7 +60,58 @@ export interface SavedRun {
   topics: SavedTopic[];
   /** Rate-limited units in use, and when they return. */
   windows: { resource: string; amount: number; at: number }[];
+  /** What the fields above do not say of how the run stood. It is absent if they say all. */
+  state?: SavedState;
   checksum: number;
+}
+
+// Format 2 is a run as it stood. A save has it as a difference from its format 1 fields.
+
+/** A task as it stood. A failed or cancelled one has that state, and an unsettled one its attempts. */
+export interface StoredTask extends SavedTask {
+  /** Set if its body was at work. */
+  lost?: true;
+  paused?: true;
+  passedWhen?: true;
+  checkpoint?: SavedValue;
+  /** The `cause` of its cancellation. `run` stands for that of the run's outcome. */
+  cause?: SavedValue | "run";
+  /** Set if its outcome was decided, but its aborted body had not ended, so no topic had had it. */
+  unsent?: true;
+  /** Set for a task that a body was still to add again. */
+  awaited?: true;
+  missed?: Record<string, number>;
+  /** The fields of the input that it had read, if that is known. */
+  inputReads?: string[];
+  /** Set for an added task whose result the body that added it has read. */
+  readByAdder?: true;
+  /** Set for an added task that has an `undo`. */
+  undoable?: true;
+  /** Set if it is to be undone although it is not done, with what its body returned. */
+  work?: SavedValue;
+  undo?: { state: "todo" | "done" | "failed"; attempts?: number; error?: SavedValue };
+}
+
+export interface StoredStatus {
+  paused?: true;
+  /** The first unhandled failure, with its `task`, or the cancellation. */
+  outcome?: { task?: string; cause: SavedValue };
+  stopped?: true;
+  /** Set for a stopped run that had started no body. */
+  unstarted?: true;
+  undoing?: true;
+}
+
+export interface SavedState extends StoredStatus {
+  format: 2;
+  /** The fields that differ, of the tasks and topics that do. */
+  tasks: (Partial<StoredTask> & { name: string })[];
+  topics: SavedTopic[];
+}
+
+/** A whole run as it stood. */
+export interface StoredRun extends StoredStatus, Omit<SavedRun, "format" | "state" | "checksum"> {
+  tasks: StoredTask[];
 }
 
 export function packValue(value: unknown): SavedValue {
@@ -102,4 +153,14 @@ export function checksumOf(save: Omit<SavedRun, "checksum">): number {
     return { keys, values: keys.map((key) => canonical(record[key])) };
   };
   return hash(JSON.stringify(canonical(save)));
+}
+
+export const isEmptyState = ({ tasks, topics, ...status }: Omit<SavedState, "format">): boolean =>
+  tasks.length + topics.length + Object.keys(status).length === 0;
+
+/** The checksum that a save would have if its run were not paused. */
+export function checksumWithoutPause({ state, ...save }: SavedRun): number {
+  if (!state?.paused) return save.checksum;
+  const { paused: _, format, ...rest } = state;
+  return checksumOf(isEmptyState(rest) ? save : { ...save, state: { format, ...rest } });
 }

@@ -1,26 +1,12 @@
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
+import { unknownUndoError } from "../state/command-checks.js";
 import type { SavedEdges } from "../state/edges.js";
 import { edgesOf } from "../state/edges.js";
-import { PlanError } from "../state/plan-error.js";
+import type { Constants } from "../state/ledger.js";
 import type { PlanSpec, TaskSpec } from "../state/spec.js";
-import { describeValue, quote } from "../state/wording.js";
-import { checksumOf, type SavedRun, type SavedTask } from "./format.js";
-
-export function refuseSave(problem: string, details = {}): never {
-  throw new PlanError("invalid-save", `The save cannot be restored: ${problem}`, details);
-}
-
-/** A save whose checksum holds is as it was written, so nothing else about its shape is checked. */
-export function checkSave(given: unknown): SavedRun {
-  const save = given as SavedRun | null | undefined;
-  const format: unknown = save?.format;
-  if (typeof format !== "number") {
-    refuseSave(`expected what \`run.save()\` returns, but got ${describeValue(given)}.`);
-  }
-  if (format !== 1) refuseSave(`its format is ${format}, and this version reads format 1.`);
-  if (!save || save.checksum !== checksumOf(save)) refuseSave("it is damaged, or was edited.");
-  return save;
-}
+import { quote } from "../state/wording.js";
+import type { SavedTask, StoredRun, StoredTask } from "./format.js";
+import { refuseSave } from "./read-save.js";
 
 function checkEdges({ name, edges }: SavedTask, spec: TaskSpec): void {
   for (const [key, now] of Object.entries(edgesOf(spec))) {
@@ -29,23 +15,68 @@ function checkEdges({ name, edges }: SavedTask, spec: TaskSpec): void {
   }
 }
 
-/** Stands for a task that will not run again, so that only its edges matter. */
-function placeholderSpec(plan: PlanSpec, name: string, edges: SavedEdges): TaskSpec {
+/** Stands for an added task that will not run again, so that only its edges matter. */
+function placeholderSpec(plan: PlanSpec, { name, edges, undoable }: StoredTask): TaskSpec {
   const { resultTo, errorTo, quorum, ...names } = edges;
   const spec = plan.define(name, { ...names, quorum: quorum || undefined, run(): void {} });
-  return { ...spec, resultTo, errorTo: errorTo[0], isPlaceholder: true };
+  const undo = undoable && ((): Promise<never> => Promise.reject(unknownUndoError(name)));
+  return { ...spec, resultTo, errorTo: errorTo[0], undo, isPlaceholder: true };
 }
 
-const asCancelled = (saved: SavedTask): SavedTask => ({
+const asCancelled = (saved: StoredTask, reason = saved.dropped): StoredTask => ({
   ...saved,
   state: "cancelled",
-  outcome: { value: saved.dropped },
+  outcome: { value: reason },
 });
 
 /** A task of the restored run. */
 export interface Match {
   readonly spec: TaskSpec;
-  readonly saved: SavedTask;
+  readonly saved: StoredTask;
+}
+
+export interface MatchOptions {
+  /** Whether the run goes on as it stood, in a plan that may have changed. */
+  readonly resumes: boolean;
+  readonly specs?: ReadonlyMap<string, TaskSpec> | undefined;
+}
+
+/** Pairs the declared tasks with their records, and gives the records of added tasks that are left. */
+function matchDeclared(
+  { plan, declared }: Constants,
+  run: StoredRun,
+  resumes: boolean,
+): { matches: Match[]; added: StoredTask[] } {
+  if (resumes && run.plan !== plan.id) {
+    refuseSave(
+      `it is of the plan ${quote(run.plan)}, and this plan's \`id\` is ${quote(plan.id)}.`,
+    );
+  }
+  const isAccepting = (plan.open || plan.live) && !run.closed;
+  const hasEnded =
+    !isAccepting &&
+    run.tasks.length > 0 &&
+    run.tasks.every((it) => it.outcome || it.state === "forgotten");
+  const byName = new Map(
+    run.tasks.filter(({ added }) => resumes || !added).map((it) => [it.name, it]),
+  );
+  const taken = new Set<StoredTask>();
+  const matches: Match[] = [];
+  for (const spec of declared) {
+    const found = byName.get(spec.name);
+    if (!resumes) checkEdges(found ?? refuseSave(`it has no task ${quote(spec.name)}.`), spec);
+    const { added: _, ...saved } =
+      found ?? ({ name: spec.name, edges: edgesOf(spec), state: "todo" } as StoredTask);
+    if (found) taken.add(found);
+    const tooLate = { code: "not-needed", message: "the run had ended before the plan had it" };
+    if (saved.state !== "forgotten")
+      matches.push({ spec, saved: !found && hasEnded ? asCancelled(saved, tooLate) : saved });
+  }
+  const added = run.tasks.filter((task) => !taken.has(task));
+  const lacking = added.find((task) => !task.added);
+  if (!lacking) return { matches, added };
+  const hint = resumes ? " List it in `renamed`, with its new name or with `null`." : "";
+  return refuseSave(`the plan has no task ${quote(lacking.name)}.${hint}`);
 }
 
 /**
@@ -53,43 +84,43 @@ export interface Match {
  * left out if the body that added it is to run again, and so to add it again.
  */
 export function matchTasks(
-  plan: PlanSpec,
-  declared: readonly TaskSpec[],
-  save: SavedRun,
-): { matches: Match[]; leftOut: Map<string, SavedTask> } {
-  const byName = new Map(save.tasks.filter(({ added }) => !added).map((it) => [it.name, it]));
-  const matches: Match[] = [];
-  for (const spec of declared) {
-    const saved = byName.get(spec.name) ?? refuseSave(`it has no task ${quote(spec.name)}.`);
-    checkEdges(saved, spec);
-    byName.delete(spec.name);
-    if (saved.state !== "forgotten") matches.push({ spec, saved });
-  }
-  for (const name of byName.keys()) refuseSave(`the plan has no task ${quote(name)}.`);
-
+  constants: Constants,
+  run: StoredRun,
+  { resumes, specs }: MatchOptions,
+): { matches: Match[]; leftOut: Map<string, StoredTask> } {
+  const { plan } = constants;
+  const { matches, added } = matchDeclared(constants, run, resumes);
+  const load = ({ name }: StoredTask): TaskSpec | undefined => {
+    const definition = specs?.has(name) ? undefined : plan.load?.(name);
+    return definition === undefined ? specs?.get(name) : plan.define(name, definition);
+  };
   const toRun = new Set<string | undefined>();
-  for (const { saved } of matches) if (!saved.outcome) toRun.add(saved.name);
-  const leftOut = new Map<string, SavedTask>();
-  for (const listed of save.tasks) {
-    const saved = listed.dropped?.message === CANCELLED_BY_HANDLE ? asCancelled(listed) : listed;
-    const { name, added, edges, dropped } = saved;
-    if (!added) continue;
+  for (const { saved } of matches) if (!saved.outcome && !run.stopped) toRun.add(saved.name);
+  const leftOut = new Map<string, StoredTask>();
+  for (const listed of added) {
+    const isByHandle = !listed.outcome && listed.dropped?.message === CANCELLED_BY_HANDLE;
+    const saved = isByHandle ? asCancelled(listed) : listed;
+    const { name, edges, dropped, outcome } = saved;
     const namesLeftOut = [...edges.needs, ...edges.after, ...edges.in].some((it) =>
       leftOut.has(it),
     );
-    const definition = saved.outcome || namesLeftOut ? undefined : plan.load?.(name);
-    if (definition !== undefined) {
-      const spec = plan.define(name, definition);
-      checkEdges(saved, spec);
+    const spec = (outcome ? saved.undoable : !namesLeftOut) ? load(saved) : undefined;
+    const addPlaceholder = (ended: StoredTask): unknown =>
+      matches.push({ spec: placeholderSpec(plan, saved), saved: ended });
+    if (spec) {
+      if (!resumes) checkEdges(saved, spec);
       matches.push({ spec, saved });
-      toRun.add(name);
-    } else if (saved.outcome) matches.push({ spec: placeholderSpec(plan, name, edges), saved });
-    else if (toRun.has(added.by)) {
+      if (!outcome && !run.stopped) toRun.add(name);
+    } else if (outcome) addPlaceholder(saved);
+    else if (toRun.has(saved.added?.by)) {
       leftOut.set(name, saved);
       toRun.add(name);
-    } else if (dropped && !edges.needs.some((need) => toRun.has(need))) {
-      matches.push({ spec: placeholderSpec(plan, name, edges), saved: asCancelled(saved) });
-    } else {
+    } else if (run.stopped || saved.awaited) {
+      const reason = { code: "cancelled", message: "it was not added again after a restart" };
+      if (run.stopped || saved.work) addPlaceholder(asCancelled(saved, reason));
+    } else if (dropped && !edges.needs.some((need) => toRun.has(need)))
+      addPlaceholder(asCancelled(saved));
+    else {
       const which = namesLeftOut ? "a task that it names" : "it";
       refuseSave(
         `the added task ${quote(name)} is unfinished, and \`load\` does not know ${which}.`,

@@ -1,86 +1,39 @@
-import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { watchDeadline } from "../attempts/attempts.js";
 import { propagate } from "../attempts/propagate.js";
-import { cancelRun, stop } from "../attempts/stopping.js";
+import { stop } from "../attempts/stopping.js";
 import { recordAdder } from "../building/add-task.js";
 import { assignIds, checkSize, type InitialState, linkTasks } from "../building/build.js";
-import { createTaskRow } from "../building/create-rows.js";
-import { type NameResolver, resolveLinks } from "../building/resolve-links.js";
-import { effectivePriority } from "../dependencies/priority.js";
 import { settle } from "../dependencies/settle.js";
 import { roundAmount, startWindow } from "../limits/resources.js";
-import { resolveUses } from "../limits/uses.js";
 import type { Moment } from "../state/clock.js";
 import {
   allTopics,
   type Constants,
   createLedger,
   type Ledger,
-  reprioritise,
   resourceAt,
-  rowNamed,
+  setRunOutcome,
   taskAt,
+  taskNamed,
 } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import { TaskLinks, type TaskRow, UNDEMANDED } from "../state/rows.js";
+import type { TaskRow } from "../state/rows.js";
 import { Step } from "../state/step.js";
-import { append } from "../state/structures/list.js";
+import { listOf } from "../state/structures/list.js";
 import { describeError } from "../state/wording.js";
 import { expectPublisher } from "../topics/expected-publishers.js";
 import { closeIfFinished, record, releaseAfterDependents } from "../topics/topics.js";
-import { type SavedRun, type SavedTask, unpackValue } from "./format.js";
-import { checkSave, type Match, matchTasks, refuseSave } from "./match.js";
+import type { StoredRun, StoredTask } from "./format.js";
+import { unpackValue } from "./format.js";
+import type { MatchOptions } from "./match.js";
+import { matchTasks } from "./match.js";
+import type { TrustedSave } from "./read-save.js";
+import { readSave, refuseSave } from "./read-save.js";
+import type { Renamed } from "./rename.js";
+import { rename } from "./rename.js";
+import { linkSettled, outcomeOf, progressFields, restoreTaskRow } from "./restore-task.js";
 
-function restoreTaskRow(
-  ledger: Ledger,
-  resolver: NameResolver,
-  { spec, saved }: Match,
-  id: number,
-): TaskRow {
-  // A settled task waits for nothing, and what it once named may have been forgotten.
-  const writes = [...new Set(spec.out.values())].map((name) => resolver.find(name)?.id as number);
-  const links = saved.outcome
-    ? new TaskLinks(spec, [], [], [], writes, [])
-    : resolveLinks(ledger, spec, resolver);
-  const task = createTaskRow(ledger, id, links, saved.added && { ...saved.added, call: 0 });
-  task.restored = !!saved.outcome;
-  task.handled = !!saved.handled;
-  task.attempts = saved.attempts ?? 0;
-  task.startedAt = saved.startedAt;
-  task.retryAt = saved.retryAt;
-  task.ownPriority = saved.priority ?? spec.priority;
-  task.eager ||= !!saved.demanded;
-  reprioritise(ledger, task, effectivePriority(task, UNDEMANDED));
-  return task;
-}
-
-/** Links a task that was restored as settled to what is left of all that it names, for a rerun. */
-function linkSettled(ledger: Ledger, task: TaskRow): void {
-  const { spec, writes } = task.links;
-  const link = (
-    names: Iterable<string>,
-    list: "dependents" | "afterDependents" | "declaredReaders",
-  ): number[] =>
-    [...new Set(names)].flatMap((name) => {
-      const row = rowNamed(ledger, name);
-      if (!row) return [];
-      row[list] = append(row[list], task.id);
-      if (!task.hasDroppedReferences) row.refCount++;
-      return [row.id];
-    });
-  const [needs, after] = [link(spec.needs, "dependents"), link(spec.after, "afterDependents")];
-  const reads = link(spec.in.values(), "declaredReaders");
-  task.links = new TaskLinks(spec, needs, after, reads, writes, resolveUses(ledger, spec));
-  task.hasReadAfter = after.length > 0;
-}
-
-function outcomeOf({ state, outcome = {} }: SavedTask): Outcome {
-  const value = unpackValue(outcome);
-  if (state === "done") return { state, result: value };
-  if (state === "failed") return { state, error: value };
-  return { state: "cancelled", reason: value as CancelReason };
-}
-
-function restoreTopics(ledger: Ledger, save: SavedRun): void {
+function restoreTopics(ledger: Ledger, save: StoredRun): void {
   const savedTopics = new Map(save.topics.map((topic) => [topic.name, topic]));
   for (const topic of allTopics(ledger)) {
     const { shut = false, trimmed = 0, events = [] } = savedTopics.get(topic.name) ?? {};
@@ -94,15 +47,16 @@ function restoreTopics(ledger: Ledger, save: SavedRun): void {
   }
 }
 
-/** Keeps, for the tasks that bodies are to add again, their backoffs and their topics. */
-function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
-  const { ids, backoffs } = ledger.constants;
+/** Keeps, for the tasks that bodies are to add again, how far they had got, and their topics. */
+function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
+  const { ids, awaited } = ledger.constants;
   const adders = new Map<string | undefined, number>();
   const expected = new Set<string>();
-  for (const { name, added, edges, attempts = 0, retryAt } of leftOut.values()) {
+  for (const saved of leftOut.values()) {
+    const { name, added, edges } = saved;
     const adder = adders.get(added?.by) ?? (ids.get(added?.by as string) as number);
     adders.set(name, adder);
-    if (retryAt !== undefined) backoffs.set(name, { attempts, retryAt });
+    awaited.set(name, { fields: progressFields(saved), saved });
     for (const topic of edges.out) {
       const key = `${adder} ${topic}`;
       if (!expected.has(key)) expectPublisher(ledger, adder, ids.get(topic) as number);
@@ -111,7 +65,7 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, SavedTask>): void {
   }
 }
 
-function restoreWindows(step: Step, { windows }: SavedRun): void {
+function restoreWindows(step: Step, { windows }: StoredRun): void {
   const { ledger } = step;
   for (const { resource: name, amount, at } of windows) {
     const id = ledger.constants.resourceIds.get(name);
@@ -123,22 +77,42 @@ function restoreWindows(step: Step, { windows }: SavedRun): void {
   }
 }
 
+function restoreStatus(
+  ledger: Ledger,
+  { closed, lastNumber = 0, outcome, undoing }: StoredRun,
+): void {
+  ledger.closed = closed;
+  ledger.lastNumber = lastNumber;
+  ledger.hasBegunUndoing = !!undoing;
+  if (!outcome) return;
+  const { task } = outcome;
+  const cause = unpackValue(outcome.cause);
+  setRunOutcome(
+    ledger,
+    task === undefined ? { status: "cancelled", cause } : { status: "failed", cause, task },
+  );
+}
+
 function rebuild(
-  { plan, declared }: Constants,
-  save: SavedRun,
+  constants: Constants,
+  save: StoredRun,
   moment: Moment,
-  cancelled: boolean,
+  options: MatchOptions,
 ): InitialState {
-  const { matches, leftOut } = matchTasks(plan, declared, save);
+  const { plan, declared } = constants;
+  const { matches, leftOut } = matchTasks(constants, save, options);
   checkSize(plan, matches.length);
   const ledger = createLedger(plan, declared);
   const specs = matches.map(({ spec }) => spec);
   const resolver = assignIds(ledger, specs, save.topics);
   const tasks = matches.map((match, id) => restoreTaskRow(ledger, resolver, match, id));
   const step = new Step(ledger, moment);
-  ledger.closed = save.closed;
-  ledger.lastNumber = save.lastNumber ?? 0;
+  restoreStatus(ledger, save);
   for (const task of tasks) recordAdder(ledger, task);
+  for (const [id, { saved }] of matches.entries()) {
+    const adder = saved.readByAdder && taskNamed(ledger, saved.added?.by as string);
+    if (adder) (tasks[id] as TaskRow).resultReaders = listOf([{ task: adder.id, call: 0 }]);
+  }
   restoreTopics(ledger, save);
   linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut);
@@ -150,8 +124,10 @@ function rebuild(
     .filter(({ task }) => task.restored)
     .sort((a, b) => (a.saved.endedAt ?? 0) - (b.saved.endedAt ?? 0));
   for (const { saved, task } of settled) {
-    settle(step, task, outcomeOf(saved));
-    task.endedAt = saved.endedAt;
+    settle(step, task, outcomeOf(saved, ledger.runOutcome?.value.cause));
+    task.settledDuringStop = !!save.stopped && saved.state === "cancelled";
+    if (saved.unsent) task.restored = false;
+    else task.endedAt = saved.endedAt;
   }
   for (const topic of allTopics(ledger)) {
     if (topic.count > 0) releaseAfterDependents(step, topic);
@@ -159,28 +135,41 @@ function rebuild(
   }
   propagate(step);
   for (const { task } of settled) if (taskAt(ledger, task.id)) linkSettled(ledger, task);
-  if (cancelled) {
-    ledger.hasStartedTask = true;
-    cancelRun(step, undefined);
+  if (save.stopped) {
+    ledger.hasStartedTask = !save.unstarted;
+    ledger.letsBodiesFinish = false;
     stop(step);
-    propagate(step);
-  }
+  } else
+    ledger.hasStartedTask = options.resumes && tasks.some((task) => task.startedAt !== undefined);
+  for (const task of tasks) watchDeadline(step, task);
+  propagate(step);
   return { ledger, effects: step.effects };
 }
 
-/**
- * The ledger that goes on from a save, and the saved input. Whatever goes wrong is `invalid-save`.
- * A run that was `cancelled` has only its cleanup left.
- */
+export interface RestoreOptions {
+  /** Go on as the run stood, and do not retry it. */
+  readonly resume?: boolean | undefined;
+  readonly renamed?: Renamed | undefined;
+  /** The run had been cancelled, and so has only its undos and its cleanup left. */
+  readonly cancelled?: boolean | undefined;
+}
+
+/** The ledger that goes on from a save, and what else that had. Whatever goes wrong is `invalid-save`. */
 export function restoreLedger(
   constants: Constants,
   given: unknown,
   moment: Moment,
-  cancelled = false,
-): InitialState & { input: unknown } {
+  { resume = false, renamed, cancelled }: RestoreOptions = {},
+): InitialState & { input: unknown; paused: boolean; resumes: boolean } {
   try {
-    const save = checkSave(given);
-    return { ...rebuild(constants, save, moment, cancelled), input: unpackValue(save.input) };
+    let { stored, resumes } = readSave(given, resume);
+    if (renamed) stored = rename(stored, renamed);
+    if (cancelled && !resumes) stored = { ...stored, stopped: true, outcome: { cause: {} } };
+    const initial = rebuild(constants, stored, moment, {
+      resumes,
+      specs: (given as TrustedSave).specs,
+    });
+    return { ...initial, input: unpackValue(stored.input), paused: !!stored.paused, resumes };
   } catch (cause) {
     if (cause instanceof PlanError && cause.code === "invalid-save") throw cause;
     return refuseSave(describeError(cause), { cause });

@@ -1,20 +1,20 @@
 import type { Outcome } from "../../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
-import { edgesOf } from "../state/edges.js";
-import {
-  allTasks,
-  allTopics,
-  type Ledger,
-  resourceAt,
-  rowAt,
-  rowsAt,
-  taskAt,
-} from "../state/ledger.js";
-import type { Row, TaskRow, TopicRow } from "../state/rows.js";
-import { heapItems } from "../state/structures/heap.js";
+import { type Ledger, rowAt, rowsAt, userTasks } from "../state/ledger.js";
+import type { Row, TaskRow } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
-import { itemsOf } from "../state/structures/table.js";
-import { checksumOf, packValue, type SavedRun, type SavedTask, type SavedTopic } from "./format.js";
+import type { SavedState, StoredTask } from "./format.js";
+import { checksumOf, isEmptyState, packValue, type SavedRun, type SavedTask } from "./format.js";
+import { pruneThrown } from "./prune.js";
+import type { SaveOptions } from "./store.js";
+import {
+  describeRun,
+  describeTask,
+  startsAfresh,
+  storeRun,
+  storeStatus,
+  withoutEventsOf,
+} from "./store.js";
 
 /** A task cannot run again once `keep` has forgotten something that it names. */
 const canRunAgain = (ledger: Ledger, { links, restored }: TaskRow): boolean =>
@@ -54,12 +54,8 @@ const isBackingOff = ({ phase, retryAt }: TaskRow): boolean =>
   phase === "backoff" || (phase === "pending" && retryAt !== undefined);
 
 function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
-  const { name, origin, attempts, startedAt, endedAt, retryAt } = task;
-  const saved: SavedTask = { name, edges: edgesOf(task.links.spec), state: "todo" };
-  if (origin) saved.added = origin.by === undefined ? {} : { by: origin.by };
-  const { lazy, priority } = task.links.spec;
-  if (lazy && task.eager) saved.demanded = true;
-  if (task.ownPriority !== priority) saved.priority = task.ownPriority;
+  const { origin, attempts, startedAt, endedAt, retryAt } = task;
+  const saved = describeTask(task);
   const ended = finalOutcomeOf(task);
   if (runsAgain && origin && ended?.state === "cancelled") {
     const { code, message } = ended.reason;
@@ -78,55 +74,50 @@ function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
   return { ...saved, attempts, ...(startedAt !== undefined && { startedAt }) };
 }
 
-function saveTopic(
-  ledger: Ledger,
-  topic: TopicRow,
-  rerun: Set<TaskRow>,
-  rewritten: Set<number>,
-): SavedTopic {
-  const { id, name, external, closedByUser: shut, first } = topic;
-  const events = itemsOf(topic.events).flatMap(({ value: { value, by } }) => {
-    const task = by === undefined ? undefined : taskAt(ledger, by);
-    return task && rerun.has(task) ? [] : [{ ...packValue(value), ...(task && { by: task.name }) }];
-  });
-  // Who sent the trimmed events is not known. They are taken to be sent again if all the others are.
-  const sentAgain = events.length === 0 && !external && rewritten.has(id);
-  return { name, external, shut, trimmed: sentAgain ? 0 : first, events };
+/** The fields of a task as it stood that its format 1 record lacks. */
+function difference(stored: StoredTask, saved: SavedTask | undefined): SavedState["tasks"] {
+  const isKnown = (key: string): boolean =>
+    !!saved && key in saved && (key !== "state" || saved.state === stored.state);
+  const fields = Object.entries(stored).filter(([key]) => !isKnown(key));
+  return fields.length > 0 ? [{ ...Object.fromEntries(fields), name: stored.name }] : [];
 }
 
 /** What a later run needs in order to go on from here. With `asEnded`, nothing is to run again. */
-export function saveRun(ledger: Ledger, input: unknown, asEnded = false): SavedRun {
-  const { plan, declared } = ledger.constants;
-  const rows = allTasks(ledger);
-  const unfinished = asEnded ? new Set() : unfinishedIn(ledger, rows);
+export function saveRun(
+  ledger: Ledger,
+  input: unknown,
+  given: SaveOptions & { asEnded?: boolean } = {},
+): SavedRun {
+  const options = { ...given, prune: pruneThrown };
+  const stored = storeRun(ledger, input, options);
+  const rows = userTasks(ledger);
+  const unfinished = given.asEnded ? new Set() : unfinishedIn(ledger, rows);
   const tasks = rows.map((task) => saveTask(task, unfinished.has(task)));
-  const rerun = new Set(rows.filter((_, at) => tasks[at]?.state === "todo"));
-  const rewritten = new Set([...rerun].flatMap(({ links }) => links.writes));
-  const remembered = new Set(rows.map(({ links }) => links.spec));
-  for (const spec of declared) {
-    if (remembered.has(spec)) continue;
-    tasks.push({ name: spec.name, edges: edgesOf(spec), state: "forgotten" });
-  }
-  const refills = [
-    ...heapItems(ledger.refills),
-    ...oldestFirst(ledger.newRateUses).map((use) => ({
-      ...use,
-      date: ledger.newRateUsesAt + (resourceAt(ledger, use.resource).per ?? 0),
-    })),
-  ];
+  for (const task of stored.tasks) if (task.state === "forgotten") tasks.push(task);
+  const topics = withoutEventsOf(
+    stored.topics,
+    tasks.filter(({ state }) => state === "todo"),
+  );
+
+  const state = {
+    ...storeStatus(ledger, options),
+    tasks: stored.tasks.flatMap((task, at) =>
+      difference(task, task.awaited ? undefined : tasks[at]),
+    ),
+    topics: withoutEventsOf(stored.topics, stored.tasks.filter(startsAfresh)).filter(
+      ({ events, trimmed }, at) =>
+        events.length !== topics[at]?.events.length || trimmed !== topics[at].trimmed,
+    ),
+  };
+  const saysAll = isEmptyState(state);
   const save = {
     format: 1 as const,
-    plan: plan.id,
-    input: packValue(input),
-    closed: ledger.closed,
-    ...(ledger.lastNumber > 0 && { lastNumber: ledger.lastNumber }),
+    ...describeRun(ledger),
+    input: stored.input,
     tasks,
-    topics: allTopics(ledger).map((topic) => saveTopic(ledger, topic, rerun, rewritten)),
-    windows: refills.map(({ resource, amount, date }) => ({
-      resource: resourceAt(ledger, resource).name,
-      amount,
-      at: date,
-    })),
+    topics,
+    windows: stored.windows,
+    ...(!saysAll && { state: { format: 2 as const, ...state } }),
   };
   return { ...save, checksum: checksumOf(save) };
 }

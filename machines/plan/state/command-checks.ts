@@ -65,3 +65,8 @@ export function checkNotStopping(ledger: Ledger, command: string): void {
 export function refuseField(task: string, field: string, problem: string): never {
   throw new PlanError("invalid-plan", `Task ${quote(task)}: \`${field}\` ${problem}`);
 }
+
+export function unknownUndoError(name: string): PlanError {
+  const problem = "it was added before the run was saved, and `load` does not know it";
+  return new PlanError("invalid-save", `Task ${quote(name)} cannot be undone: ${problem}.`);
+}

@@ -16,6 +16,7 @@ import type { PlanSpec, TaskSpec } from "./spec.js";
 import { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
+import { oldestFirst } from "./structures/list.js";
 import { idOf, type NameIndex } from "./structures/name-index.js";
 import {
   createTable,
@@ -26,12 +27,18 @@ import {
   type Table,
 } from "./structures/table.js";
 
+/** A task of a save that has no row yet: the fields for its row, and what to save until then. */
+export interface AwaitedTask {
+  readonly fields: Partial<TaskRow>;
+  readonly saved: object;
+}
+
 /** The part of a ledger that is fixed once it is built. */
 export class Constants {
   /** The rows that the ledger was built with. */
   readonly ids = new Map<string, number>();
-  /** Backoffs that a save had, of tasks that a body is still to add again. */
-  readonly backoffs = new Map<string, { attempts: number; retryAt: number | undefined }>();
+  /** What a save had of the tasks that a body is still to add again. */
+  readonly awaited = new Map<string, AwaitedTask>();
   readonly resourceIds = new Map<string, number>();
 
   constructor(
@@ -111,6 +118,15 @@ export interface Ledger extends Record<TaskState, number> {
   /** The unhandled failures by task, for when the first is rerun. Of forgotten ones, only one is kept. */
   failures: Table<Box<RunOutcome>>;
   forgottenFailure: Box<RunOutcome> | undefined;
+  /** `possible` from when the run has a task with an `undo`, until undoing begins. */
+  undoing: "never" | "possible" | "running" | "over";
+  /** Whether any undo has been due, after which the run can only be resumed. */
+  hasBegunUndoing: boolean;
+  /** How many of the rows in each state are undos. */
+  undoCounts: Record<TaskState, number>;
+  /** The cleanup tasks that are neither settled nor dormant, and those that wait for the undos. */
+  cleanups: number;
+  heldCleanups: List<number>;
   /** Whether the run stops without aborting the bodies that are at work. */
   letsBodiesFinish: boolean;
   /** Whether a failure has asked the run to stop. */
@@ -119,6 +135,8 @@ export interface Ledger extends Record<TaskState, number> {
   closed: boolean;
   stopped: boolean;
 }
+
+const NO_TASKS = { waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 };
 
 export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Ledger {
   const constants = new Constants(plan, declared);
@@ -155,7 +173,7 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     remembered: createTable(),
     settledCount: 0,
     forgotten: 0,
-    ...{ waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 },
+    ...NO_TASKS,
     reportingProgress: createTable(),
     slots: 0,
     queue: undefined,
@@ -175,6 +193,11 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     runOutcome: undefined,
     failures: createTable(),
     forgottenFailure: undefined,
+    undoing: "never",
+    hasBegunUndoing: false,
+    undoCounts: { ...NO_TASKS },
+    cleanups: 0,
+    heldCleanups: undefined,
     letsBodiesFinish: false,
     mustStop: false,
     closed: false,
@@ -219,6 +242,10 @@ export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {
 export const allTasks = (ledger: Ledger): TaskRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "task");
 
+/** The tasks that users know of: all but those that call undos. */
+export const userTasks = (ledger: Ledger): TaskRow[] =>
+  allTasks(ledger).filter((task) => task.undoOf === undefined);
+
 export const allTopics = (ledger: Ledger): TopicRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "topic");
 
@@ -239,6 +266,11 @@ export function setPhase(ledger: Ledger, task: TaskRow, phase: Phase): void {
   if (from === to) return;
   ledger[from]--;
   ledger[to]++;
+  if (task.undoOf !== undefined) {
+    ledger.undoCounts[from]--;
+    ledger.undoCounts[to]++;
+    (taskAt(ledger, task.undoOf) as TaskRow).undoState = to === "ready" ? "waiting" : to;
+  }
   if (from === "running" && task.progress > 0) deleteItem(ledger.reportingProgress, task.id);
 }
 
@@ -251,8 +283,12 @@ export function setProgress(ledger: Ledger, task: TaskRow, progress: number): vo
 /** Counts an unsettled task, as it is now, into (1) or out of (-1) the ledger's totals. */
 export function countUnsettled(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
   ledger.unsettled += change;
-  if (isDormant(task)) ledger.dormant += change;
-  else if (task.origin) ledger.workload += change;
+  if (isDormant(task)) {
+    ledger.dormant += change;
+    return;
+  }
+  if (task.origin) ledger.workload += change;
+  if (task.links.spec.cleanup) ledger.cleanups += change;
 }
 
 /** Changes a row's effective priority, and says if that woke a lazy task or put it to sleep. */
@@ -268,4 +304,15 @@ export function reprioritise(ledger: Ledger, row: Row, priority: number): boolea
 /** Records the run's outcome, unless there is one already. */
 export function setRunOutcome(ledger: Ledger, runOutcome: RunOutcome): void {
   ledger.runOutcome ??= new Box(runOutcome);
+}
+
+/** Whether the run has failed or was cancelled, and its undos are still to come or at work. */
+export const awaitsUndos = ({ undoing, runOutcome }: Ledger): boolean =>
+  runOutcome !== undefined && (undoing === "possible" || undoing === "running");
+
+/** The undos that a cleanup task is held back for, if it is held back. */
+export function undosBefore(ledger: Ledger, task: TaskRow): TaskRow[] | undefined {
+  if (task.phase !== "pending" || !oldestFirst(ledger.heldCleanups).includes(task.id))
+    return undefined;
+  return allTasks(ledger).filter((other) => other.undoOf !== undefined && !other.outcome);
 }

@@ -11,6 +11,7 @@ export type PlanErrorCode =
   | "undeclared"
   | "closed"
   | "limit"
+  | "locked"
   | "invalid-save";
 
 export interface PlanErrorDetails {

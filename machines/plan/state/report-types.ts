@@ -5,6 +5,9 @@ export type FinalStatus = "done" | "failed" | "cancelled";
 /** The states of the plan chart. */
 export type RunStatus = "running" | "paused" | "stopping" | FinalStatus;
 
+/** An undo is `cancelled` only by its own handle, or when the run's actor is stopped. */
+export type UndoState = Exclude<TaskState, "ready">;
+
 export interface TaskReport {
   state: TaskState;
   /** How many times its body was started. */
@@ -17,6 +20,8 @@ export interface TaskReport {
   endedAt: number | undefined;
   /** Why it was cancelled. */
   reason: CancelReason | undefined;
+  /** Set once its `undo` is due. */
+  undo?: UndoState;
   /** Set from a call of its `pause` until its `resume`. */
   paused?: true;
   /** Set if it streamed a topic after events had left its `history`: how many, by topic. */
@@ -30,5 +35,7 @@ export interface Report<Results = Record<string, unknown>, Status extends RunSta
   results: Partial<Results>;
   /** What each failed task threw, whether or not the failure was handled. */
   errors: { [Name in keyof Results]?: unknown };
+  /** What each failed `undo` threw. It is there if any task has an `undo`. */
+  undoErrors?: { [Name in keyof Results]?: unknown };
   tasks: { [Name in keyof Results]-?: TaskReport };
 }

@@ -1,5 +1,6 @@
 import type { Answer } from "../../task/task-event.js";
 import type { Outcome, TaskState } from "../../task/task-state.js";
+import type { UndoState } from "./report-types.js";
 import type { TaskSpec } from "./spec.js";
 import { longestBackoff } from "./spec.js";
 import type { Box } from "./structures/box.js";
@@ -204,6 +205,18 @@ export interface TaskRow extends Source {
   nextSpec?: Box<TaskSpec> | undefined;
   /** The calls of bodies that added it and read its result. */
   resultReaders?: List<{ readonly task: number; readonly call: number }>;
+  /** Set if it has an `undo`, and a call's work may have happened though the task is not done by it. */
+  work?: Box<{ readonly result: unknown; readonly call: number }> | undefined;
+  /** Set if it, or any task before it, has an `undo`, whose order then depends on this row. */
+  followsUndo?: boolean;
+  /** The row of the task that calls its `undo`, its state, and how it ended. A save has only the last. */
+  undoTask?: number;
+  undoState?: UndoState;
+  undoOutcome?: Box<Outcome> | undefined;
+  /** The attempts that its `undo` had made by the time of a save. */
+  undoAttempts?: number | undefined;
+  /** Set if this row is no task of the user's, but calls the `undo` of that one. */
+  undoOf?: number;
   /** The fields of the input that it had read by the time of a save, if that is known. */
   savedInputReads?: Box<readonly string[]>;
 }

@@ -32,8 +32,13 @@ export interface TaskSpec {
   readonly estimate: number;
   readonly retry: RetrySpec;
   readonly timeout: number;
+  readonly deadline: number;
+  /** Reverses its work. The rules only look at whether there is one. */
+  readonly undo: ((context: never) => unknown) | undefined;
   readonly optional: boolean;
   readonly cleanup: boolean;
+  /** Set if it is the undo of the task of this name. */
+  readonly undoes?: string;
   /** Set if it stands for an added task of a save, whose definition is not known. */
   readonly isPlaceholder?: true;
 }

@@ -20,6 +20,8 @@ export type Effect =
     }
   /** `row` is a last copy, for the handles that outlive its row. */
   | { kind: "forget"; task: number; row: TaskRow }
+  /** Send `deadline.over` for the task after `delay`, unless it settles first. */
+  | { kind: "deadline"; task: number; delay: number }
   /** Send `window.over` with this `at` after `delay`. */
   | { kind: "window"; at: number; delay: number };
 

@@ -1,5 +1,13 @@
 import { amountOf, holdersOf, roundAmount } from "../limits/resources.js";
-import { isAccepting, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "../state/ledger.js";
+import {
+  isAccepting,
+  type Ledger,
+  resourceAt,
+  rowAt,
+  rowsAt,
+  taskAt,
+  undosBefore,
+} from "../state/ledger.js";
 import {
   blocksAfter,
   isDormant,
@@ -120,6 +128,8 @@ export function conditionOf(ledger: Ledger, node: Node): WaitCondition {
     return row.heldOpen ? NO_WAIT : { need: 1, waits: waitsOn(ledger, publishersOf(row)) };
   }
   if (row.paused) return NO_WAIT;
+  const undos = undosBefore(ledger, row)?.map(({ id }) => id);
+  if (undos) return { need: undos.length, waits: waitsOn(ledger, undos) };
   if (isDormant(row)) {
     return isAccepting(ledger)
       ? NO_WAIT

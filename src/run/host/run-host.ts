@@ -11,13 +11,14 @@ import type { Clock } from "../../../machines/plan/state/clock.js";
 import { momentOn, timeOn } from "../../../machines/plan/state/clock.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf } from "../../../machines/xstate/actor-fields.js";
 import { captureContext, hasRequestScopes } from "../async-context.js";
 import type { Deferred } from "../deferred.js";
 import { defer } from "../deferred.js";
-import type { RunPort, TaskPort } from "../task/task-port.js";
+import type { Journal, RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
 import type { TaskActor } from "../types/task-handle.js";
@@ -56,6 +57,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   done = defer<FinalReport>();
   startContext = captureContext();
   execute: Execute | undefined;
+  journal: Journal | undefined;
   #settled: Deferred<Report> | undefined;
   readonly requests: RequestWatch | undefined;
   readonly #adder: TaskAdder;
@@ -174,6 +176,15 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     return task;
   }
 
+  taskOf(row: TaskRow): TaskPort {
+    return this.tasks.ofRow(row);
+  }
+
+  /** Asks for a turn, because something that the plan does not know of has changed. */
+  wake(): void {
+    this.#loop.request();
+  }
+
   listen(task: TaskPort, topic: string, listening: boolean): void {
     this.tasks.listen(task, topic, listening);
   }
@@ -181,6 +192,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   runEffects(effects: readonly Effect[], send: (actor: TaskActor, order: TaskOrder) => void): void {
     const { tasks, notifier } = this;
     for (const effect of effects) {
+      this.journal?.onEffect(effect);
       if (effect.kind === "window") {
         this.#windows.start(effect.at, effect.delay);
         continue;
@@ -197,7 +209,8 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
       }
       if ("spec" in effect) tasks.ensure(effect.task, effect.spec, effect.attempts);
       const task = tasks.get(effect.task);
-      notifier.taskChanged(task.spec.name);
+      notifier.taskChanged(task.spec.undoes ?? task.spec.name);
+      if (effect.kind === "deadline") task.watchDeadline(effect.delay);
       if (effect.kind === "replace") {
         const replaced = task.replaceActor(effect.spec, effect.attempts, effect.reruns);
         if (this.requests) {
@@ -229,6 +242,7 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     this.startContext.runNow(() => {
       if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
       this.turns.take(isFlush);
+      this.journal?.afterTurn();
     });
     if (this.isActive || (this.#stopped && !this.#halted)) {
       this.#windows.keepAlive(this.ledger.ready > 0);

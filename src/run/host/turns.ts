@@ -8,13 +8,14 @@ import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { AsyncContext } from "../async-context.js";
 import { askWhen } from "../task/callbacks.js";
-import type { BodyCall, InputPort, TaskPort, TurnsPort } from "../task/task-port.js";
+import type { BodyCall, InputPort, Journal, TaskPort, TurnsPort } from "../task/task-port.js";
 import type { Notifier } from "./notifier.js";
 
 /** What the turns need of their run. */
 export interface TurnsHost {
   readonly context: PlanContext;
   readonly notifier: Notifier;
+  readonly journal: Journal | undefined;
   readonly inputReads: InputPort;
   readonly startContext: AsyncContext;
   send(event: PlanEvent): void;
@@ -82,9 +83,9 @@ export class Turns implements TurnsPort {
 
   /** A lone ending that no listener could act on goes in with the dispatch, to save a transition. */
   #canCombine(): boolean {
-    const { notifier, context } = this.host;
+    const { notifier, context, journal } = this.host;
     const isAlone = this.#endings.length === 1 && this.#whens.length + this.#decisions.length === 0;
-    return isAlone && notifier.listeners.isEmpty && !hasBacklog(context);
+    return isAlone && !journal && notifier.listeners.isEmpty && !hasBacklog(context);
   }
 
   #reportThenDispatch(): void {
@@ -94,7 +95,8 @@ export class Turns implements TurnsPort {
     host.notifier.listeners.deliver();
     const isReported = hasAnswers && this.#whens.length + this.#endings.length === 0;
     if (hasBacklog(host.context)) host.send({ type: "flush" });
-    else if (isReported && wantsDispatch(host.context.ledger)) host.send({ type: "dispatch" });
+    else if (isReported && wantsDispatch(host.context.ledger) && !host.journal?.waitsFor())
+      host.send({ type: "dispatch" });
   }
 
   #sendEndings(): void {

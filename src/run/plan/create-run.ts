@@ -11,7 +11,7 @@ import {
   requireTask,
 } from "../../../machines/plan/state/command-checks.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
-import { taskNamed } from "../../../machines/plan/state/ledger.js";
+import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
@@ -22,7 +22,7 @@ import { callSafely, type Subscription } from "../listeners.js";
 import { markRaw } from "../mark-raw.js";
 import { createTaskHandle } from "../task/task-handle.js";
 import type { TaskPort } from "../task/task-port.js";
-import { checkGoesOn } from "../task/task-port.js";
+import { checkGoesOn, NO_ROW } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 import type { TaskHandle } from "../types/task-handle.js";
 
@@ -80,22 +80,34 @@ export function createRun(host: RunHost): Run {
     report: () => reportOf(host.ledger, host.status),
     progress: () => progressOf(host.ledger, !host.isActive),
     outline: (options) => outlineOf(host.ledger, options?.tasks),
-    has: (name) => !!taskNamed(host.ledger, name),
+    has(name) {
+      const row = taskNamed(host.ledger, name);
+      return !!row && row.undoOf === undefined;
+    },
     now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
     add: (...given: [unknown, unknown?]) => handleOf(host.add(given)),
     close: () => host.send({ type: "close" }),
     idle: () => room(1),
     room,
-    save: () => saveRun(host.ledger, host.input),
+    save: () =>
+      saveRun(host.ledger, host.input, {
+        paused: host.status === "paused",
+        inputReadsOf: (id) => host.inputReads.fieldsOf(id),
+      }),
     explain(name) {
       const { ledger } = host;
       const row = requireTask(ledger, name);
+      const { waitsFor, isUncalled } = host.tasks.ofRow(
+        taskAt(ledger, row.undoTask ?? NO_ROW) ?? row,
+      );
       const paused = host.status === "paused";
       return explain(ledger, row, {
         paused,
         now: host.now(),
-        worker: host.tasks.ofRow(row).waitsFor,
+        worker: waitsFor,
+        isUncalled,
+        store: host.journal?.waitsFor(),
       });
     },
     cancel(reason, options) {
@@ -108,6 +120,7 @@ export function createRun(host: RunHost): Run {
     },
     update(input) {
       checkGoesOn(host, "update");
+      host.journal?.check(input, "input");
       host.sendOrThrow({ type: "update", input });
     },
     flush: () => host.flush(),
@@ -118,6 +131,7 @@ export function createRun(host: RunHost): Run {
       else requireHeldOpen(host.ledger, topic);
       if (!host.isActive)
         throw new PlanError("closed", `Topic ${quote(topic)} ended with its run.`);
+      host.journal?.check(value, "event", topic);
       host.send({ type: "publish", topic, value });
     },
     closeTopic(topic) {

@@ -3,10 +3,12 @@ import { initialContext } from "../../../machines/plan/plan-context.js";
 import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { finalStatus, reportOf } from "../../../machines/plan/reporting/report.js";
 import type { SavedRun } from "../../../machines/plan/saving/format.js";
+import type { Renamed } from "../../../machines/plan/saving/rename.js";
 import { restoreLedger } from "../../../machines/plan/saving/restore.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
 import type { Moment } from "../../../machines/plan/state/clock.js";
 import type { Constants } from "../../../machines/plan/state/ledger.js";
+import { awaitsUndos, isAccepting } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, RunStatus } from "../../../machines/plan/state/report-types.js";
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
@@ -17,6 +19,9 @@ export interface PersistedPlan {
   /** `stopping` only after a cancel. A run that a failure was stopping is tried again. */
   value: RunStatus;
   save: SavedRun;
+  /** Set by `start`, to go on as the run stood. */
+  resume?: boolean | undefined;
+  renamed?: Renamed | undefined;
   /** Set when the code is being swapped: a plan that the save does not fit then starts afresh. */
   hotReload?: true;
 }
@@ -28,7 +33,10 @@ export function persist(
   isHotReload: boolean,
 ): PersistedPlan {
   const ended = status === "done";
-  const save = saveRun(context.ledger, context.input.value, ended);
+  const save = saveRun(context.ledger, context.input.value, {
+    asEnded: ended,
+    paused: value === "paused",
+  });
   const failing = value === "stopping" && finalStatus(context.ledger) === "failed";
   return {
     status: ended ? "done" : "active",
@@ -45,12 +53,19 @@ export function restoreSnapshot(
   persisted: Partial<PersistedPlan>,
   moment: Moment,
 ): PlanSnapshot {
-  const { value = "running", save } = persisted;
-  const { input, ...initial } = restoreLedger(constants, save, moment, value === "stopping");
-  const context = initialContext(initial, input);
-  if (ENDED.includes(value) && context.ledger.unsettled === 0) {
-    const output = reportOf(context.ledger, value as FinalStatus);
-    return machine.resolveState({ value, context, output });
+  const { save, resume, renamed } = persisted;
+  const cancelled = persisted.value === "stopping";
+  const restored = restoreLedger(constants, save, moment, { resume, renamed, cancelled });
+  const context = initialContext(restored, restored.input);
+  const { ledger } = restored;
+  let value = persisted.value ?? "running";
+  if (restored.resumes) {
+    const hasEnded = ledger.unsettled === 0 && !isAccepting(ledger) && !awaitsUndos(ledger);
+    const active = ledger.stopped ? "stopping" : restored.paused ? "paused" : "running";
+    value = hasEnded ? finalStatus(ledger) : active;
+  }
+  if (ENDED.includes(value) && ledger.unsettled === 0) {
+    return machine.resolveState({ value, context, output: reportOf(ledger, value as FinalStatus) });
   }
   const isKnown = value === "paused" || value === "stopping";
   return machine.resolveState({ value: isKnown ? value : "running", context });

@@ -3,7 +3,7 @@ import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Report } from "../../../machines/plan/state/report-types.js";
-import { describeError, quote } from "../../../machines/plan/state/wording.js";
+import { describeError, joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { guardInspection } from "../../../machines/xstate/guard-inspection.js";
 import { watchAbort } from "../abort-watch.js";
 import { callSafely } from "../listeners.js";
@@ -30,6 +30,10 @@ export interface RunSettings {
   clock?: Clock | undefined;
   /** What `run.save()` gave, to go on from. Its input takes the place of `input`. */
   restore?: unknown;
+  /** What `run.save()` gave, to go on from as the run stood, with no retry. The plan may have changed. */
+  resume?: unknown;
+  /** With `resume`: the new name of each saved task that the plan lacks, or `null` to drop it. */
+  renamed?: Readonly<Record<string, string | null>> | undefined;
   /** Carries out bodies elsewhere, as that of `planchart/bullmq` does. Default: the run calls them. */
   executor?: Executor | undefined;
 }
@@ -43,14 +47,26 @@ export interface PreparedRun {
 export function prepareRun(
   machine: PlanMachine,
   id: string,
-  { input, signal, inspect, clock, restore, executor }: RunSettings & { input?: unknown },
+  {
+    input,
+    signal,
+    inspect,
+    clock,
+    restore,
+    resume,
+    renamed,
+    executor,
+  }: RunSettings & { input?: unknown },
 ): PreparedRun {
   const observe = (event: InspectionEvent): unknown =>
     typeof inspect === "function" ? inspect(event) : inspect?.next?.(event);
+  const save = resume === undefined ? restore : resume;
   const actor = createActor(machine, {
     id,
     input,
-    ...(restore !== undefined && { snapshot: { save: restore } as never }),
+    ...(save !== undefined && {
+      snapshot: { save, resume: resume !== undefined, renamed } as never,
+    }),
     ...(clock && { clock }),
     ...(inspect && { inspect: (event: InspectionEvent) => callSafely(observe, event) }),
   });
@@ -80,7 +96,9 @@ export function resultsOf(
     status === "failed"
       ? `Task ${quote(runOutcome.task)} failed: ${describeError(cause)}`
       : "The run was cancelled.";
-  throw new PlanError(status, message, { cause, report });
+  const notUndone = Object.keys(report.undoErrors ?? {}).map(quote);
+  const undos = notUndone.length > 0 ? ` (The undo of ${joinSome(notUndone)} failed.)` : "";
+  throw new PlanError(status, message + undos, { cause, report });
 }
 
 /** A plan prepares a run by the method of this key, which both builds of the package know. */

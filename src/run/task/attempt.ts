@@ -17,6 +17,7 @@ import { askRetry } from "./callbacks.js";
 import { type ActorBody, checkDepth, depthOf } from "./nesting.js";
 import { Reader } from "./reader.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
+import { createUndoContext } from "./undo-context.js";
 
 /** The `AbortController` of some phone runtimes drops the reason. */
 function abortWith(controller: AbortController, reason: Error): void {
@@ -36,7 +37,8 @@ export class Attempt implements AttemptPort {
   /** The timeout, or after an abort the grace. */
   #timer: Timer | undefined;
   #abortReason: CancelReason | Error | undefined;
-  #called = false;
+  isCalled = false;
+  #isStored = false;
   #over = false;
 
   constructor(
@@ -86,7 +88,13 @@ export class Attempt implements AttemptPort {
     const actor = this.#actor;
     const row = taskAt(run.ledger, id);
     if (row?.phase !== "working" || this.#abortReason || this.#over || !run.isAttached) return;
-    this.#called = true;
+    // After a crash, the store must know that the work may have happened, and when it began.
+    if (run.journal && !this.#isStored && (spec.undo || spec.deadline < Infinity)) {
+      this.#isStored = true;
+      run.journal.whenStored(() => run.turns.postCall(this));
+      return;
+    }
+    this.isCalled = true;
     this.callNumber = row.calls;
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
     const results = resultsFor(run.ledger, row);
@@ -100,9 +108,11 @@ export class Attempt implements AttemptPort {
         return;
       }
       const context = run.inputReads.attach(createBodyContext(this, results, row), row);
-      if (run.execute?.(this.#asWork(context, row.priority))) return;
+      const undo = row.undoOf === undefined ? undefined : createUndoContext(this.task, context);
+      const execute = !undo || run.execute?.takesUndos ? run.execute : undefined;
+      if (execute?.({ ...this.#asWork(context, row.priority), ...(undo && { undo }) })) return;
       this.#begin();
-      const returned = body(context);
+      const returned = body((undo as never) ?? context);
       if (!isThenable(returned) || looksLikePromise(returned)) this.#succeed(returned);
       else {
         Promise.resolve(returned).then(
@@ -121,7 +131,8 @@ export class Attempt implements AttemptPort {
     this.#abortReason = reason;
     const isActor = typeof spec.run !== "function";
     // An actor is stopped as its task leaves `running`, and nothing more can be known of it.
-    if (!this.#called || (isActor && !this.#nestedPlan)) abandon();
+    if (!this.isCalled) this.#end({ task: spec.name, state: "abandoned", leftNoWork: true });
+    else if (isActor && !this.#nestedPlan) abandon();
     if (this.#over) return;
     this.#timer?.stop();
     this.#timer = new Timer(run.clock, run.ledger.constants.plan.grace, abandon);
@@ -180,7 +191,8 @@ export class Attempt implements AttemptPort {
         this.#timer?.stop();
         this.#timer = undefined;
       }
-      if (what !== this.waitsFor) this.task.run.notifier.taskChanged(this.task.spec.name);
+      if (what !== this.waitsFor)
+        this.task.run.notifier.taskChanged(this.task.spec.undoes ?? this.task.spec.name);
       this.waitsFor = what;
     };
     return {
@@ -188,6 +200,7 @@ export class Attempt implements AttemptPort {
       priority,
       waitFor: setWait,
       begin: () => setWait(undefined),
+      markLost: () => this.#reportWork(undefined),
       succeed: (result) => this.#succeed(result),
       fail: (error) => this.#fail(error),
     };
@@ -214,20 +227,48 @@ export class Attempt implements AttemptPort {
     const { task } = this;
     const isIgnored = this.#abortReason && event.type !== "body.checkpoint";
     if (this.#over || isIgnored || !task.run.isAttached) return;
+    if (event.type === "body.publish") task.run.journal?.check(event.value, "event", event.topic);
+    if (event.type === "body.checkpoint")
+      task.run.journal?.check(event.value, "checkpoint", event.task);
     if (event.type === "body.progress" || event.type === "body.stream")
       task.run.notifier.taskChanged(task.spec.name);
     this.#actor.send(event);
   }
 
   #succeed(result: unknown): void {
-    this.#end({ task: this.task.spec.name, state: "done", result });
+    const { run, spec } = this.task;
+    if (this.#over) {
+      if (this.#abortReason) this.#reportWork(result);
+      return;
+    }
+    try {
+      if (!this.#abortReason && spec.undoes === undefined)
+        run.journal?.check(result, "result", spec.name);
+      this.#end({ task: spec.name, state: "done", result });
+    } catch (error) {
+      this.#reportWork(result);
+      this.#end({ task: spec.name, state: "failed", error });
+    }
+  }
+
+  /** Tells the plan of work that no result of the task will show, for its `undo`. */
+  #reportWork(result: unknown): void {
+    const { run, spec } = this.task;
+    if (spec.undo) run.send({ type: "body.worked", task: spec.name, result });
   }
 
   #fail(error: unknown): void {
     const { spec } = this.task;
     const ignored = this.#over || this.#abortReason;
     const failure = ignored ? { error } : askRetry(spec, error, this.number);
-    this.#end({ task: spec.name, state: "failed", ...failure });
+    // A nested plan that has ended as failed or cancelled has run its own undos.
+    const isUndone = this.#nestedPlan && spec.undo === this.#nestedPlan.undo;
+    this.#end({
+      task: spec.name,
+      state: "failed",
+      ...failure,
+      ...(isUndone && { leftNoWork: true }),
+    });
   }
 
   #timeOut(): void {

@@ -3,6 +3,7 @@ import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import { logicOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import { taskLogic } from "./task-logic.js";
+import type { NestedUndoContext } from "./undo-context.js";
 
 const MAX_DEPTH = 100;
 
@@ -15,6 +16,8 @@ export interface ActorBody {
   readonly plan?: {
     readonly id: string;
     readonly tasks: number;
+    /** Set if any of its tasks has an `undo`: runs those, when the outer run undoes a finished one. */
+    readonly undo: ((context: NestedUndoContext) => Promise<void>) | undefined;
     cancel(actor: AnyActorRef, reason: unknown): void;
     /** The results of the ended actor. Throws as `plan.run` rejects. */
     resultsOf(actor: AnyActorRef): unknown;

@@ -1,5 +1,5 @@
 import type { AnyActorRef } from "xstate";
-import { newTaskRow } from "../../../machines/plan/building/create-rows.js";
+import { newTaskRow } from "../../../machines/plan/dependencies/create-rows.js";
 import type { PlanCommand } from "../../../machines/plan/plan-event.js";
 import { outlineTask } from "../../../machines/plan/reporting/outline.js";
 import { reportTask } from "../../../machines/plan/reporting/report.js";
@@ -25,6 +25,7 @@ function unaddedRow(spec: TaskSpec, outcome: Outcome | undefined): TaskRow {
 export function createTaskHandle(task: TaskPort): TaskHandle {
   const { run } = task;
   const { name, lazy } = task.spec;
+  let undo: TaskHandle | undefined;
   const command = (event: PlanCommand): void => {
     const row = taskAt(run.ledger, task.id);
     if (row ? !isSettled(row) : task.id === NO_ROW && !task.outcome) run.send(event);
@@ -44,6 +45,11 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
     },
     get nested(): AnyActorRef | undefined {
       return task.nested;
+    },
+    get undo(): TaskHandle | undefined {
+      const row = taskAt(run.ledger, task.row?.undoTask ?? NO_ROW);
+      undo ??= row && createTaskHandle(run.taskOf(row));
+      return undo;
     },
     report: () => reportTask(currentRow()),
     outline: () => outlineTask(currentRow()),
@@ -76,7 +82,10 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
       command({ type: "task.resume", name });
     },
     cancel: (reason) => command({ type: "task.cancel", name, reason }),
-    resolve: (value) => command({ type: "task.resolve", name, value }),
+    resolve(value) {
+      run.journal?.check(value, "result", name);
+      command({ type: "task.resolve", name, value });
+    },
     reject: (error) => command({ type: "task.reject", name, error }),
     setPriority(priority) {
       checkPriority(name, priority);

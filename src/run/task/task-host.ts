@@ -39,6 +39,7 @@ export class TaskHost implements TaskPort, TaskEffects {
   nested: AnyActorRef | undefined;
   blocked: readonly BlockedPeriod[] = NEVER_BLOCKED;
   #attempt: Attempt | undefined;
+  #deadline: Timer | undefined;
   #backoff: Timer | undefined;
   #result: (Deferred<unknown> & { isSettled?: true }) | undefined;
 
@@ -55,6 +56,7 @@ export class TaskHost implements TaskPort, TaskEffects {
   /** Gives the task a new actor, and returns the old one, which nobody hears from again. */
   replaceActor(spec: TaskSpec, attempts: number, reruns: number): TaskActor {
     const replaced = this.actor;
+    this.#deadline?.stop();
     this.spec = spec;
     this.reruns = reruns;
     this.nested = undefined;
@@ -78,6 +80,10 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   get row(): TaskRow | undefined {
     return taskAt(this.run.ledger, this.id) ?? this.lastRow;
+  }
+
+  get isUncalled(): boolean {
+    return this.#attempt?.isCalled === false;
   }
 
   get isOrphan(): boolean {
@@ -114,8 +120,14 @@ export class TaskHost implements TaskPort, TaskEffects {
     const { history } = this;
     const change = this.#change(state, context.attempts);
     if (history.push(change) > LONGEST_HISTORY) history.splice(1, CHANGES_PER_ATTEMPT);
-    this.run.notifier.taskState(this, change, context.result);
+    if (this.spec.undoes === undefined) this.run.notifier.taskState(this, change, context.result);
+    if (this.#deadline && outcomeOf(state, context)) this.#deadline.stop();
     if (this.#result && !this.#isOutdated) this.#settleResult(outcomeOf(state, context));
+  }
+
+  watchDeadline(delay: number): void {
+    const miss = (): void => this.run.send({ type: "deadline.over", task: this.spec.name });
+    this.#deadline = new Timer(this.run.clock, delay, miss);
   }
 
   askWhen(): void {

@@ -7,6 +7,7 @@ import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Origin, TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
+import type { Effect } from "../../../machines/plan/state/step.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import type { CancelReason, Outcome } from "../../../machines/task/task-state.js";
 import type { AsyncContext } from "../async-context.js";
@@ -42,7 +43,22 @@ export interface InputPort {
   readAll(task: TaskRow): void;
 }
 
+/** The store of an opened run, which must have a change before anything relies on it. */
+export interface Journal {
+  /** What starts are waiting for, as `explain` tells it, or `undefined` if they need not wait. */
+  waitsFor(): string | undefined;
+  /** Throws if a user's value could not be stored. */
+  check(value: unknown, kind: "result" | "event" | "checkpoint" | "input", name?: string): void;
+  onEffect(effect: Effect): void;
+  afterTurn(): void;
+  /** Calls back once all so far is stored. */
+  whenStored(callback: () => void): void;
+}
+
 export interface RunPort {
+  readonly journal: Journal | undefined;
+  /** The host of another task of the run. */
+  taskOf(row: TaskRow): TaskPort;
   readonly inputReads: InputPort;
   readonly ledger: Ledger;
   readonly input: unknown;

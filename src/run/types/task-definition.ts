@@ -119,6 +119,8 @@ export interface TaskLimits<Resource extends string = string> {
   retry?: number | RetryOptions | undefined;
   /** The limit for each attempt, in ms from the body's start. Default: none. */
   timeout?: number | undefined;
+  /** The limit for the whole task, in ms from its first start, over all attempts and restarts. */
+  deadline?: number | undefined;
   /** Still runs when the run fails or is cancelled, once its `after` is met. Default: false. */
   cleanup?: boolean | undefined;
 }
@@ -128,6 +130,20 @@ export interface WhenContext<Input = unknown, Results = Record<string, unknown>>
   readonly input: Input;
   /** The values of the task's `needs`. */
   readonly results: Results;
+}
+
+/** What `undo` is called with. */
+export interface UndoContext<Input = unknown, Results = Record<string, unknown>, Result = unknown> {
+  readonly name: string;
+  /** What the body returned, even after its abort, or `undefined` if nobody knows. */
+  readonly result: Result | undefined;
+  readonly input: Input;
+  /** The values of the task's `needs`. */
+  readonly results: Results;
+  /** Aborted on the task's `timeout`, or when the run's actor is stopped. */
+  readonly signal: AbortSignal;
+  /** Counts the attempts to undo, from 1. */
+  readonly attempt: number;
 }
 
 /** What a task says of its place in the plan, as the types that `.task()` infers. */
@@ -140,6 +156,7 @@ export interface TaskShape {
   out: unknown;
   lazy: unknown;
   when: unknown;
+  undo: unknown;
   optional: unknown;
 }
 
@@ -161,6 +178,8 @@ export interface TaskFields<Shape extends TaskShape, Resource extends string = s
   lazy?: Shape["lazy"] | undefined;
   /** Asked once its dependencies are met. False skips the task. */
   when?: Shape["when"] | undefined;
+  /** Reverses its work when the run fails or is cancelled, if that work may have happened. */
+  undo?: Shape["undo"] | undefined;
   /** Its failure stays in the report, but does not fail the run. Default: false. */
   optional?: Shape["optional"] | undefined;
 }
@@ -184,6 +203,7 @@ export type TaskDefinition<
         out: TopicNames;
         lazy: boolean;
         when: (context: WhenContext<Input>) => boolean;
+        undo: { undo(context: UndoContext<Input>): unknown }["undo"];
         optional: boolean;
       },
       Resource

@@ -21,6 +21,8 @@ export interface TaskHandle<Result = unknown> {
   readonly blocked: readonly BlockedPeriod[];
   /** The actor of its latest attempt's nested plan, also after that has ended. See `runOf`. */
   readonly nested: AnyActorRef | undefined;
+  /** The task that calls its `undo`, once there is one. It is in no report of its own. */
+  readonly undo: TaskHandle | undefined;
   /** Its entry in the run's report, without the cost of a report. */
   report(): TaskReport;
   /** Its entry in the run's outline. */

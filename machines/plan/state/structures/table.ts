@@ -59,6 +59,33 @@ export function firstItem<T>(table: Table<T>): T | undefined {
   return found as T | undefined;
 }
 
+/** The items that differ between two versions of a table, by ascending key. Shared pages are skipped. */
+export function* changedItems<T>(
+  before: Table<T>,
+  after: Table<T>,
+): Generator<[key: number, before: T | undefined, after: T | undefined]> {
+  const span = Math.max(before.span, after.span);
+  const rootOf = (table: Table<T>): Page => {
+    let { root } = table;
+    for (let covered = table.span; covered < span; covered *= WIDTH) root = [root];
+    return root;
+  };
+  function* compare(
+    a: Page,
+    b: Page,
+    first: number,
+    step: number,
+  ): ReturnType<typeof changedItems<T>> {
+    for (let index = 0; index < Math.max(a.length, b.length); index++) {
+      const key = first + index * step;
+      if (a[index] === b[index]) continue;
+      if (step === 1) yield [key, a[index] as T | undefined, b[index] as T | undefined];
+      else yield* compare((a[index] ?? []) as Page, (b[index] ?? []) as Page, key, step / WIDTH);
+    }
+  }
+  yield* compare(rootOf(before), rootOf(after), 0, span);
+}
+
 /** Every item, by ascending key. */
 export function itemsOf<T>(table: Table<T>): T[] {
   const items: T[] = [];

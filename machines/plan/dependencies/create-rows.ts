@@ -1,4 +1,3 @@
-import { afterSettled, needSettled } from "../dependencies/readiness.js";
 import { countUnsettled, type Ledger, rowAt, rowsAt, taskAt, topicAt } from "../state/ledger.js";
 import {
   blocksAfter,
@@ -14,6 +13,7 @@ import type { TopicSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { createTable, setItem } from "../state/structures/table.js";
+import { afterSettled, needSettled } from "./readiness.js";
 
 export function newTaskRow(id: number, links: TaskLinks, origin?: Origin): TaskRow {
   const { name, lazy, priority, needs, after, estimate, quorum = needs.length } = links.spec;
@@ -75,6 +75,7 @@ export function createTaskRow(
   setItem(ledger.rows, id, task);
   ledger.tasks++;
   ledger.waiting++;
+  if (links.spec.undo && ledger.undoing === "never") ledger.undoing = "possible";
   countUnsettled(ledger, task, 1);
   return task;
 }

@@ -1,0 +1,136 @@
+import type { Ledger } from "../state/ledger.js";
+import type { Row, TaskRow, TopicRow } from "../state/rows.js";
+import { isSameData } from "../state/same-data.js";
+import type { Box } from "../state/structures/box.js";
+import { changedItems, createTable } from "../state/structures/table.js";
+import type { SavedTopic, SavedValue, StoredRun, StoredStatus, StoredTask } from "./format.js";
+import { packValue } from "./format.js";
+import type { TrustedSave } from "./read-save.js";
+import { refuseSave, STORED } from "./read-save.js";
+import type { SaveOptions } from "./store.js";
+import {
+  describeRun,
+  describeTopic,
+  forgottenTask,
+  storeEvent,
+  storeRowless,
+  storeStatus,
+  storeTask,
+  storeWindows,
+} from "./store.js";
+
+// A run as it stood, in independent entries by key, so that a store can append only what changes.
+
+/** A key with its new value, or with none if it is deleted. */
+export type Entry = readonly [key: string, value: unknown];
+
+/** A run at one moment. Both parts are immutable, so its entries may be read long after. */
+export interface RunVersion {
+  readonly ledger: Ledger;
+  readonly input: Box;
+  readonly paused: boolean;
+}
+
+type RunEntry = StoredStatus & Pick<StoredRun, "plan" | "closed" | "lastNumber"> & { format: 2 };
+
+/** The fields of a row that its entry is made from, but for its phase. */
+const STORED_FIELDS = (
+  "attempts startedAt retryAt outcome pendingOutcome handled eager ownPriority paused passedWhen " +
+  "checkpoint missed work undoOutcome undoState reruns"
+).split(" ") as (keyof TaskRow)[];
+
+const NO_ROWS = createTable<never>();
+
+const runEntry = ({ ledger, paused }: RunVersion): RunEntry => ({
+  format: 2,
+  ...describeRun(ledger),
+  ...storeStatus(ledger, { paused }),
+});
+
+function* topicEntries(
+  ledger: Ledger,
+  before: TopicRow | undefined,
+  after: TopicRow | undefined,
+): Generator<Entry> {
+  const { name } = (after ?? before) as TopicRow;
+  const topic = after && describeTopic(after);
+  if (!isSameData(topic, before && describeTopic(before))) yield [`topic ${name}`, topic];
+  for (const [index, , event] of changedItems(
+    before?.events ?? NO_ROWS,
+    after?.events ?? NO_ROWS,
+  )) {
+    yield [`event ${index} ${name}`, event && storeEvent(ledger, event.value)];
+  }
+}
+
+function taskEntry(
+  ledger: Ledger,
+  before: TaskRow | undefined,
+  after: TaskRow | undefined,
+  options: SaveOptions,
+): Entry | undefined {
+  const { name, origin, links, undoOf } = (after ?? before) as TaskRow;
+  if (undoOf !== undefined) return undefined;
+  if (!after) return [`task ${name}`, origin ? undefined : forgottenTask(links.spec)];
+  const isSame = before && STORED_FIELDS.every((field) => before[field] === after[field]);
+  return isSame ? undefined : [`task ${name}`, storeTask(ledger, after, options)];
+}
+
+/** The entries that differ between two versions of a run, or all of them. The cost follows their number. */
+export function* changedEntries(
+  before: RunVersion | undefined,
+  after: RunVersion,
+  options: SaveOptions,
+): Generator<Entry> {
+  const { ledger, input } = after;
+  const earlier = before?.ledger;
+  if (!before || !isSameData(runEntry(before), runEntry(after))) yield ["run", runEntry(after)];
+  if (before?.input !== input) yield ["input", packValue(input.value)];
+  if (
+    !earlier ||
+    earlier.refills !== ledger.refills ||
+    earlier.newRateUses !== ledger.newRateUses
+  ) {
+    yield ["windows", storeWindows(ledger)];
+  }
+  for (const [, was, is] of changedItems<Row>(earlier?.rows ?? NO_ROWS, ledger.rows)) {
+    if ((is ?? was)?.kind === "topic") yield* topicEntries(ledger, was as TopicRow, is as TopicRow);
+    else {
+      const entry = taskEntry(ledger, was as TaskRow, is as TaskRow, options);
+      if (entry) yield entry;
+    }
+  }
+  if (!before) for (const task of storeRowless(ledger)) yield [`task ${task.name}`, task];
+}
+
+/** What `resume` takes, from the latest value of each key, in the order in which they were first written. */
+export function saveFromEntries(entries: Iterable<Entry>): TrustedSave {
+  const single = new Map<string, unknown>();
+  const tasks: StoredTask[] = [];
+  const topics: Omit<SavedTopic, "events">[] = [];
+  const events = new Map<string, [number, SavedTopic["events"][number]][]>();
+  for (const [key, value] of entries) {
+    const [, index, topic] = /^event (\d+) (.*)$/s.exec(key) ?? [];
+    if (topic !== undefined) {
+      if (!events.has(topic)) events.set(topic, []);
+      events.get(topic)?.push([Number(index), value as SavedValue]);
+    } else if (key.startsWith("task ")) tasks.push(value as StoredTask);
+    else if (key.startsWith("topic ")) topics.push(value as SavedTopic);
+    else single.set(key, value);
+  }
+  const run =
+    (single.get("run") as RunEntry | undefined) ?? refuseSave("it has no record of a run.");
+  const format: number = run.format;
+  if (format !== 2) refuseSave(`its format is ${format}, and this version reads format 2.`);
+  const eventsOf = (name: string): SavedTopic["events"] =>
+    (events.get(name) ?? []).sort(([a], [b]) => a - b).map(([, event]) => event);
+  return {
+    [STORED]: {
+      ...run,
+      input: single.get("input") as SavedValue,
+      windows: single.get("windows") as StoredRun["windows"],
+      tasks,
+      topics: topics.map((topic) => ({ ...topic, events: eventsOf(topic.name) })),
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import { PlanError } from "../state/plan-error.js";
+import type { TaskSpec } from "../state/spec.js";
+import { describeValue } from "../state/wording.js";
+import type { SavedRun, StoredRun, StoredTask } from "./format.js";
+import { checksumOf } from "./format.js";
+import { startsAfresh, withoutEventsOf } from "./store.js";
+
+export function refuseSave(problem: string, details = {}): never {
+  throw new PlanError("invalid-save", `The save cannot be restored: ${problem}`, details);
+}
+
+/** A save whose checksum holds is as it was written, so nothing else about its shape is checked. */
+function checkSave(given: unknown): SavedRun {
+  const save = given as SavedRun | null | undefined;
+  const format: unknown = save?.format;
+  if (typeof format !== "number") {
+    refuseSave(`expected what \`run.save()\` returns, but got ${describeValue(given)}.`);
+  }
+  if (format !== 1) refuseSave(`its format is ${format}, and this version reads format 1.`);
+  const newer: unknown = save?.state?.format ?? 2;
+  if (newer !== 2) refuseSave(`its state has format ${newer}, and this version reads format 2.`);
+  if (!save || save.checksum !== checksumOf(save)) refuseSave("it is damaged, or was edited.");
+  return save;
+}
+
+/** A run as it stood, from a source that has checked it. Both builds of the package know the key. */
+export const STORED: unique symbol = Symbol.for("planchart.storedRun");
+
+export interface TrustedSave {
+  readonly [STORED]: StoredRun;
+  /** The definitions of added tasks, by name, where they are still at hand. */
+  readonly specs?: ReadonlyMap<string, TaskSpec> | undefined;
+}
+
+function byName<Named extends { name: string }>(list: readonly Named[] = []): Map<string, Named> {
+  return new Map(list.map((each) => [each.name, each]));
+}
+
+/** The run as it stood. A save from before format 2 says only what a retry needs. */
+function asItStood(save: SavedRun): StoredRun {
+  const tasks = byName(save.state?.tasks);
+  const topics = byName(save.state?.topics);
+  const awaited = [...tasks.values()].filter((task) => task.awaited) as StoredTask[];
+  return {
+    ...save.state,
+    ...save,
+    tasks: [...save.tasks.map((task) => ({ ...task, ...tasks.get(task.name) })), ...awaited],
+    topics: save.topics.map((topic) => topics.get(topic.name) ?? topic),
+  };
+}
+
+/** The run as a retry takes it up: format 1, and what else outlasts a retry. */
+function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
+  const { state: _, ...retried } = save;
+  const tasks = stood.tasks.map((task, at): StoredTask => {
+    const { checkpoint, work, undoable, inputReads, missed, unsent, awaited, readByAdder } = task;
+    const saved = save.tasks[at] ?? {
+      name: task.name,
+      edges: task.edges,
+      state: "todo",
+      added: task.added,
+    };
+    const kept = {
+      checkpoint,
+      work,
+      undoable,
+      awaited,
+      ...("outcome" in saved && { inputReads, missed, unsent, readByAdder }),
+    };
+    return { ...saved, ...kept } as StoredTask;
+  });
+  const afresh = tasks.filter(({ state, checkpoint }) => state === "todo" && !checkpoint);
+  return { ...retried, tasks, topics: withoutEventsOf(stood.topics, afresh) };
+}
+
+/** What to go on from, and whether as it stood. A run that had begun to undo is never retried. */
+export function readSave(given: unknown, resume: boolean): { stored: StoredRun; resumes: boolean } {
+  const trusted = (given as Partial<TrustedSave> | null | undefined)?.[STORED];
+  const save = trusted ? undefined : checkSave(given);
+  const stood = trusted ?? asItStood(save as SavedRun);
+  if (save && !resume && !stood.undoing) return { stored: asRetried(save, stood), resumes: false };
+  const topics = withoutEventsOf(stood.topics, stood.tasks.filter(startsAfresh));
+  return { stored: { ...stood, topics }, resumes: true };
+}

@@ -1,0 +1,74 @@
+import type { StoredRun, StoredTask } from "../../machines/plan/saving/format.js";
+import { packValue } from "../../machines/plan/saving/format.js";
+import type { TrustedSave } from "../../machines/plan/saving/read-save.js";
+import { STORED } from "../../machines/plan/saving/read-save.js";
+import { storeRun } from "../../machines/plan/saving/store.js";
+import { edgesOf } from "../../machines/plan/state/edges.js";
+import { type Constants, userTasks } from "../../machines/plan/state/ledger.js";
+import { PlanError } from "../../machines/plan/state/plan-error.js";
+import { describeError, quote } from "../../machines/plan/state/wording.js";
+import { ledgerOf } from "../run/plan/create-run.js";
+import { runOf } from "../run/plan/run-of.js";
+import type { RunSettings } from "../run/plan/start-run.js";
+import type { NestedUndoContext } from "../run/task/undo-context.js";
+import { UNDONE } from "../run/task/undo-context.js";
+import type { Run } from "../run/types/run.js";
+import type { UndoContext } from "../run/types/task-definition.js";
+
+/** After a restart, all that is known of a nested run is its results, or that it was at work. */
+function storedFromResults(
+  { plan, declared }: Constants,
+  { result, input, results }: UndoContext,
+): StoredRun {
+  const done = new Map(Object.entries(result ?? {}));
+  const skipped = {
+    state: "cancelled",
+    outcome: { value: { code: "not-needed", message: "it had no result" } },
+  } as const;
+  const tasks = declared.map(
+    (spec): StoredTask => ({
+      name: spec.name,
+      edges: edgesOf(spec),
+      ...(done.has(spec.name)
+        ? { state: "done", outcome: packValue(done.get(spec.name)) }
+        : skipped),
+      ...(result === undefined && { work: {} }),
+    }),
+  );
+  return {
+    plan: plan.id,
+    input: packValue({ input, results }),
+    closed: false,
+    tasks,
+    topics: [],
+    windows: [],
+  };
+}
+
+/** Undoes a nested plan's work, by resuming its run as one that was cancelled. */
+export async function undoNested(
+  constants: Constants,
+  start: (options: RunSettings) => Run,
+  context: NestedUndoContext,
+): Promise<void> {
+  const { clock, nested } = context[UNDONE];
+  const run = nested && runOf(nested);
+  const ledger = run && ledgerOf(run);
+  const stored = ledger ? storeRun(ledger, run.input, {}) : storedFromResults(constants, context);
+  const specs = new Map(
+    (ledger ? userTasks(ledger) : []).map(({ name, links }) => [name, links.spec]),
+  );
+  const resume: TrustedSave = {
+    [STORED]: { ...stored, stopped: true, outcome: { cause: {} } },
+    specs,
+  };
+  const undoing = start({ resume, clock });
+  context.signal.addEventListener("abort", () => undoing.actor.stop());
+  const report = await undoing.done;
+  const [name, cause] = Object.entries(report.undoErrors ?? {})[0] ?? [];
+  if (name === undefined) return;
+  throw new PlanError("failed", `The undo of ${quote(name)} failed: ${describeError(cause)}`, {
+    cause,
+    report,
+  });
+}

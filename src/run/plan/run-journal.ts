@@ -1,0 +1,122 @@
+import type { Entry, RunVersion } from "../../../machines/plan/saving/entries.js";
+import { changedEntries } from "../../../machines/plan/saving/entries.js";
+import { taskAt } from "../../../machines/plan/state/ledger.js";
+import type { Effect } from "../../../machines/plan/state/step.js";
+import type { RunHost } from "../host/run-host.js";
+import type { Journal } from "../task/task-port.js";
+import type { Run } from "../types/run.js";
+import { hostOfRun } from "./create-run.js";
+
+export interface JournalOptions {
+  /** Throws if a user's value could not be stored. */
+  readonly check: Journal["check"];
+  /** Called after each turn that leaves something to `take`. */
+  onChange(): void;
+  /** How many outcomes may be waiting for the store before nothing at all starts. */
+  readonly maxUnstored: number;
+}
+
+/** All that changed up to one moment. It may be read at leisure, and may be empty. */
+export interface Changes {
+  readonly entries: Iterable<Entry>;
+  /** Says that the entries are in the store, which lets the run rely on them. */
+  acknowledge(): void;
+}
+
+/** Gives a store the changes of a run, and holds back whatever relies on a change until it is stored. */
+export class RunJournal implements Journal {
+  readonly check: Journal["check"];
+  readonly #host: RunHost;
+  readonly #options: JournalOptions;
+  #taken: RunVersion | undefined;
+  /** Counts the changes that something may rely on: made, taken, stored, and needed for a start. */
+  #counts = { made: 1, taken: 0, stored: 0, needed: 1 };
+  #callbacks: { count: number; callback: () => void }[] = [];
+  #failure: string | undefined;
+
+  /** The run must not have started. It starts nothing until its first changes are acknowledged. */
+  constructor(run: Run, options: JournalOptions) {
+    this.#host = hostOfRun(run);
+    this.#host.journal = this;
+    this.#options = options;
+    this.check = options.check;
+  }
+
+  /** Whether `take` has anything new. The end of a run whose actor was stopped is never recorded. */
+  get hasChanges(): boolean {
+    const { context, isAttached, status } = this.#host;
+    const taken = this.#taken;
+    if (!taken) return true;
+    if (!isAttached) return false;
+    const isSame = taken.ledger === context.ledger && taken.input === context.input;
+    return (
+      !isSame || taken.paused !== (status === "paused") || this.#counts.taken < this.#counts.made
+    );
+  }
+
+  /** The first changes are the whole run. */
+  take(): Changes {
+    const { context, status, inputReads, isHalted } = this.#host;
+    const before = this.#taken;
+    const now = { ledger: context.ledger, input: context.input, paused: status === "paused" };
+    const after = isHalted && before ? before : now;
+    const count = this.#counts.made;
+    this.#taken = after;
+    this.#counts.taken = count;
+    // A task that has been rerun since may have read other fields, so then nothing is known.
+    const inputReadsOf = (id: number): string[] | undefined =>
+      taskAt(after.ledger, id)?.reruns === taskAt(this.#host.ledger, id)?.reruns
+        ? inputReads.fieldsOf(id)
+        : undefined;
+    return {
+      entries: changedEntries(before, after, { inputReadsOf }),
+      acknowledge: () => this.#acknowledge(count),
+    };
+  }
+
+  /** Starts nothing while the store fails. `what` completes "The task waits for …". */
+  hold(what: string | undefined): void {
+    this.#failure = what;
+    this.#host.wake();
+  }
+
+  waitsFor(): string | undefined {
+    const counts = this.#counts;
+    // A body that is about to get an answer relies on it as a dependent does.
+    if (this.#host.ledger.resumeQueue) counts.needed = counts.made;
+    const isBehind =
+      counts.stored < counts.needed || counts.made - counts.stored > this.#options.maxUnstored;
+    return this.#failure ?? (isBehind ? "the store to finish a write" : undefined);
+  }
+
+  onEffect(effect: Effect): void {
+    const counts = this.#counts;
+    if (effect.kind === "route" && effect.event.index === 0) counts.made++;
+    if (effect.kind !== "send") return;
+    const { type } = effect.event;
+    if (type === "task.done" || type === "task.failed" || type === "task.cancelled") counts.made++;
+    if (type !== "task.ready") return;
+    const { needs, after, cleanup } = this.#host.tasks.get(effect.task).spec;
+    // That includes undos, which must not begin before the store knows that the run has stopped.
+    if (cleanup) counts.made++;
+    if (cleanup || needs.length + after.length > 0) counts.needed = counts.made;
+  }
+
+  afterTurn(): void {
+    if (this.hasChanges) this.#options.onChange();
+  }
+
+  whenStored(callback: () => void): void {
+    this.#counts.needed = ++this.#counts.made;
+    this.#callbacks.push({ count: this.#counts.made, callback });
+    this.#host.wake();
+  }
+
+  #acknowledge(count: number): void {
+    this.#counts.stored = Math.max(this.#counts.stored, count);
+    const due = this.#callbacks.filter((waiting) => waiting.count <= count);
+    this.#callbacks = this.#callbacks.slice(due.length);
+    for (const { callback } of due) callback();
+    this.#host.wake();
+  }
+}
