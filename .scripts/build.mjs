@@ -25,6 +25,14 @@ tsc(
 );
 writeFileSync(join(out, "cjs/package.json"), '{ "type": "commonjs" }\n');
 
+// tsc spells out the task chart's inferred type with all of today's type arguments. The last repeats
+// its default, and the older versions of XState that are allowed do not have it.
+for (const format of ["esm", "cjs"]) {
+  const file = join(out, format, "machines/task/task-machine.d.ts");
+  const declarations = readFileSync(file, "utf8");
+  writeFileSync(file, declarations.replace('}, import("xstate").MetaObject>;', "}>;"));
+}
+
 // `require` of an older library's API returns its default export, as the original's did.
 const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
 for (const entry of Object.keys(exports).filter((path) => path.startsWith("./compat/"))) {
