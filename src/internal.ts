@@ -3,10 +3,11 @@
 
 export type { Ending } from "../machines/plan/attempts/attempts.js";
 export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
+export { mayNameTopic } from "../machines/plan/building/add-task.js";
 export { buildLedger } from "../machines/plan/building/build.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
-export { reportOf, reportTask } from "../machines/plan/reporting/report.js";
+export { finalStatus, reportOf, reportTask } from "../machines/plan/reporting/report.js";
 export { type Entry, saveFromEntries } from "../machines/plan/saving/entries.js";
 export { checksumWithoutPause } from "../machines/plan/saving/format.js";
 export { steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
@@ -45,7 +46,7 @@ export {
 } from "../machines/plan/state/structures/heap.js";
 export { oldestFirst } from "../machines/plan/state/structures/list.js";
 export { hideInherited, setKey } from "../machines/plan/state/structures/record.js";
-export { itemsOf } from "../machines/plan/state/structures/table.js";
+export { getItem, itemsOf } from "../machines/plan/state/structures/table.js";
 export {
   isError,
   isGenerator,

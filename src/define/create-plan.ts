@@ -27,7 +27,7 @@ import { AS_BODY } from "./parse-body.js";
 import { parsePlan } from "./parse-plan.js";
 import { parseRun } from "./parse-run.js";
 import { parseTask } from "./parse-task.js";
-import type { InputOf, Plan, PlanOptions, PlanTypes, TopicsOf } from "./plan.js";
+import type { AddedOf, InputOf, Plan, PlanOptions, PlanTypes, TopicsOf } from "./plan.js";
 import type { EntriesOf, TaskRecord } from "./record-inference.js";
 
 const SPECS = Symbol.for("planchart.specs");
@@ -147,7 +147,7 @@ export function createPlan<
   Resource extends string = string,
 >(
   options?: PlanOptions<Types, Resource> & { tasks?: Definitions | undefined },
-): Plan<InputOf<Types>, TopicsOf<Types>, EntriesOf<Definitions>, Resource> {
+): Plan<InputOf<Types>, TopicsOf<Types>, EntriesOf<Definitions>, Resource, AddedOf<Types>> {
   const { plan, tasks } = parsePlan(options);
   return new UntypedPlan(plan, listOf(tasks)) as never;
 }

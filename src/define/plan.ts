@@ -34,7 +34,7 @@ export interface PlanOptions<
 > {
   /** A label, and the id of the plan's machine and actor. Default: `"plan"`. */
   id?: string | undefined;
-  /** Types only: `{} as { input: …; topics: { name: … } }`. */
+  /** Types only: `{} as { input: …; topics: { name: … }; added: … }`. */
   types?: Types | undefined;
   /** Tasks as a record, for generated plans. They come before those of `.task()`. */
   tasks?:
@@ -83,7 +83,18 @@ export interface PlanTypes {
   input?: unknown;
   /** The values of topics, by name. Default: `unknown` for each. */
   topics?: object;
+  /** The result of each task that is added while the plan runs. Default: `unknown`. */
+  added?: unknown;
 }
+
+export type AddedOf<Types extends PlanTypes> = "added" extends keyof Types
+  ? Types["added"]
+  : unknown;
+
+/** With a type for added tasks, every name that is not declared has that result. */
+type RunTypesOf<Input, Results, Topics, Added> = unknown extends Added
+  ? { input: Input; results: Results; topics: Topics }
+  : { input: Input; results: Results & Record<string, Added>; topics: Topics; added: Added };
 
 export type InputOf<Types extends PlanTypes> = "input" extends keyof Types
   ? Types["input"]
@@ -122,6 +133,7 @@ export interface Plan<
   Topics extends object = Record<never, never>,
   Tasks extends TaskEntry = TaskEntry<string, unknown, false>,
   Resource extends string = string,
+  Added = unknown,
 > {
   readonly id: string;
 
@@ -184,7 +196,8 @@ export interface Plan<
           { needs: Needs; after: After; out: Out; flags: Lazy | Optional | IsSome<When> }
         >
       >,
-    Resource
+    Resource,
+    Added
   >;
 
   /** Runs the plan for its results. Rejects with a `PlanError` that has the `cause` and the `report`. */
@@ -193,7 +206,7 @@ export interface Plan<
   /** Starts a run and returns its handle. The first bodies start a microtask later. */
   start<Save = never>(
     ...options: RunArguments<Input, Save>
-  ): Run<{ input: Input; results: ResultsOf<Tasks>; topics: Topics }, Resource>;
+  ): Run<RunTypesOf<Input, ResultsOf<Tasks>, Topics, Added>, Resource>;
 
   /** Its tasks, topics and resources, and how they are linked. */
   outline(): Outline;

@@ -1,40 +1,19 @@
 import { PlanError } from "../index.js";
-
-const hasMethod = (value: unknown, name: string): boolean =>
-  typeof (value as Record<string, unknown> | undefined)?.[name] === "function";
-
-/** What is easily mistaken for a run: a method that identifies it, and how to get the run from it. */
-const COMMON_MISTAKES: [method: string, description: string][] = [
-  ["report", "a run"],
-  ["outline", "a plan (`usePlan(plan).run` is a run)"],
-  ["then", "a promise (`plan.start()` gives a run)"],
-  ["getSnapshot", "an actor (`runOf(actor)` gives a run)"],
-];
-
-function describe(value: unknown): string {
-  if (typeof value === "function") return "a function";
-  if (typeof value === "string") return JSON.stringify(value);
-  if (Array.isArray(value)) return "a list";
-  if (typeof value !== "object" || !value) return String(value);
-  const mistake = COMMON_MISTAKES.find(([method]) => hasMethod(value, method));
-  if (mistake) return mistake[1];
-  const isHookResult = "run" in value && hasMethod(value, "start");
-  return isHookResult
-    ? "all that `usePlan` returns (its `run` is the run)"
-    : "another kind of object";
-}
-
-export function throwInvalidArgument(hook: string, expected: string, given: unknown): never {
-  throw new PlanError("invalid-plan", `\`${hook}\` takes ${expected}, but got ${describe(given)}.`);
-}
+import { hasMethod, isRun, throwInvalidArgument } from "../store/checks.js";
 
 export function checkPlan(plan: unknown, options: unknown): void {
   if (!hasMethod(plan, "outline") || !hasMethod(plan, "start"))
     throwInvalidArgument("usePlan", "a plan", plan);
   checkOptions("usePlan", options);
-  const { manual = false } = (options ?? {}) as { manual?: unknown };
+  const { manual = false, hydrate, restore, resume } = (options ?? {}) as Record<string, unknown>;
   if (typeof manual !== "boolean")
     throwInvalidArgument("usePlan", "true or false as `manual`", manual);
+  if (hydrate === undefined) return;
+  for (const [option, value] of Object.entries({ manual, restore, resume })) {
+    if (!value) continue;
+    const message = `\`usePlan\` cannot take both \`hydrate\` and \`${option}\`: a hydrated run goes on from its save on mount.`;
+    throw new PlanError("invalid-plan", message);
+  }
 }
 
 export function checkOptions(hook: string, options: unknown): void {
@@ -44,7 +23,7 @@ export function checkOptions(hook: string, options: unknown): void {
 }
 
 export function checkRun(hook: string, run: unknown): void {
-  if (run === undefined || run === null || hasMethod(run, "report")) return;
+  if (run === undefined || run === null || isRun(run)) return;
   throwInvalidArgument(hook, "a run, undefined or null", run);
 }
 

@@ -1,8 +1,7 @@
-import { useMemo } from "react";
 import type { Run, RunProgress, RunTypes } from "../index.js";
+import { createProgressStore } from "../store/progress-store.js";
 import { checkRun } from "./checks.js";
-import { reuseIfEqual } from "./reuse-if-equal.js";
-import { type Store, useStore } from "./use-store.js";
+import { useRunStore } from "./use-run-store.js";
 
 const NO_PROGRESS: RunProgress = {
   total: 0,
@@ -15,17 +14,6 @@ const NO_PROGRESS: RunProgress = {
   fraction: 0,
 };
 
-function createProgressStore(run: Pick<Run, "on" | "progress">): Store<RunProgress> {
-  let progress: RunProgress | undefined;
-  return {
-    subscribe: (notify) => run.on("change", notify).unsubscribe,
-    read() {
-      progress = reuseIfEqual(progress, run.progress());
-      return progress;
-    },
-  };
-}
-
 /**
  * `run.progress()`, kept up to date. Every figure is 0 without a run.
  *
@@ -36,6 +24,5 @@ export function useProgress<Types extends RunTypes>(
   run: Run<Types> | null | undefined,
 ): RunProgress {
   checkRun("useProgress", run);
-  const store = useMemo(() => run && createProgressStore(run), [run]);
-  return useStore(store, NO_PROGRESS);
+  return useRunStore(run, createProgressStore, NO_PROGRESS);
 }

@@ -2,7 +2,8 @@
 
 import { type ReactElement, useState } from "react";
 import type { AnyRunTypes, Run, RunTypes } from "../index.js";
-import { checkRun, throwInvalidArgument } from "../react/checks.js";
+import { checkRun } from "../react/checks.js";
+import { throwInvalidArgument } from "../store/checks.js";
 import { DrillDown } from "./drill-down.js";
 import { STYLES } from "./styles/index.js";
 

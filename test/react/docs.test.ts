@@ -53,8 +53,10 @@ beforeAll(writeSnippets);
 
 test("the pages have no snippet but those that are tested here", () => {
   expect(snippets.map(({ file }) => file)).toEqual([
-    ...["profile.ts", "ProfilePage.tsx", "Name.tsx", "Downloads.tsx", "MachineProfile.tsx"],
+    ...["profile.ts", "ProfilePage.tsx", "LiveName.tsx", "Name.tsx", "Downloads.tsx"],
+    ...["Orders.tsx", "render.tsx", "MachineProfile.tsx"],
     ...["Profile.vue", "Profile.svelte", "profile-card.ts", "index.html"],
+    ...["limited.ts", "use-user.ts"],
   ]);
 });
 
@@ -181,14 +183,111 @@ describeInBrowser("the snippets", ({ open, problems }) => {
       expect(urls()).toEqual(["/users/42", "/users/7", "/users/7/orders"]);
     });
 
-    test("each download has its row", async () => {
+    test("the live name keeps the previous one while it loads the next", async () => {
+      const { page, answer, asked, shows } = await show("LiveName.tsx");
+      await answer("/users/42", { name: "Ada" });
+      await shows("h1[aria-busy=false]", "Ada");
+      await page.evaluate("show({ id: '7' })");
+      await asked("/users/7");
+      await shows("h1[aria-busy=true]", "Ada");
+      await answer("/users/7", { name: "Grace" });
+      await shows("h1[aria-busy=false]", "Grace");
+    });
+
+    test("the orders are retried from where they failed", async () => {
+      const { page, answer, click, shows, urls } = await show("Orders.tsx");
+      await shows("p", "Loading");
+      await answer("/users/42", null, 500);
+      await click("Retry");
+      await answer("/users/42", { name: "Ada" });
+      await answer("/users/42/orders", null, 500);
+      await click("Retry");
+      await answer("/users/42/orders", null, 500);
+      await shows("button", "Retry");
+      await page.evaluate("show({ id: '7' })");
+      await answer("/users/7", { name: "Grace" });
+      await answer("/users/7/orders", ["tea"]);
+      await shows("p", "1 orders");
+      expect(urls().map((url) => url.slice("/users/".length))).toEqual([
+        ...["42", "42", "42/orders", "42/orders", "7", "7/orders"],
+      ]);
+      expect(problems.splice(0).join()).toMatch("500");
+    });
+
+    test("a server's orders are not fetched again by the page", async () => {
+      const input = await bundle(
+        `import { render } from "./render.tsx";
+        globalThis.fetch = async (url) => Response.json(url.endsWith("orders") ? [1, 2] : {});
+        render("42").then((page) => console.log(JSON.stringify(page)));`,
+        { alias, platform: "node" },
+      );
+      const sent = execFileSync(process.execPath, ["--input-type=commonjs"], { input });
+      const main = `import { hydrateRoot } from "react-dom/client";
+        import Orders from "./Orders.tsx";
+        const { html, props } = ${sent};
+        root.innerHTML = html;
+        const app = hydrateRoot(root, <Orders {...props} />);
+        window.show = (id) => app.render(<Orders {...props} id={id} />);`;
+      const { page, asked, shows, urls } = await visit({
+        "/main.js": await bundle(main, { alias }),
+      });
+      expect(JSON.parse(sent).html).toContain("<p>2 orders</p>");
+      await page.waitForFunction(() => Object.keys(document.querySelector("p")).length > 0);
+      await shows("p", "2 orders");
+      await page.evaluate("show('7')");
+      await asked("/users/7");
+      expect(urls()).toEqual(["/users/7"]);
+    });
+
+    test("each download has its row, and the list follows its urls", async () => {
       const urls = [1, 2, 3, 4, 5].map((id) => `/users/${id}`);
       const rows = (...states) => states.map((state, at) => `${urls[at]}: ${state}`);
-      const { answer, shows } = await show("Downloads.tsx", JSON.stringify({ urls }));
+      const {
+        page,
+        answer,
+        dropped,
+        shows,
+        urls: requested,
+      } = await show("Downloads.tsx", JSON.stringify({ urls }));
       await shows("li", rows("running", "running", "running", "running", "ready"));
       await answer("/users/2", {});
-      await shows("li", rows("running", "done", "running", "running", "running"));
+      await shows("li", rows("running", "2 bytes", "running", "running", "running"));
+
+      const change = (urls) => page.evaluate((urls) => window.show({ urls }), urls);
+      await change([...urls.slice(1), "/users/6"]);
+      await dropped("/users/1");
+      await answer("/users/6", "six");
+      await change(["/users/1", "/users/2", "/users/6"]);
+      await answer("/users/1", 1);
+      await shows("li", ["/users/1: 1 bytes", "/users/2: 2 bytes", "/users/6: 5 bytes"]);
+      expect(requested().sort()).toEqual(["/users/1", ...urls, "/users/6"]);
     });
+  });
+
+  test("TanStack Query fetches two at a time, retries, and gives up a query that leaves", async () => {
+    const main = `import { QueryClient, QueryClientProvider } from "@tanstack/react-query";
+      import { createRoot } from "react-dom/client";
+      import { useUser } from "./use-user.ts";
+      const client = new QueryClient({ defaultOptions: { queries: { retryDelay: 0 } } });
+      const User = ({ id }) => <li>{useUser(id).data?.name}</li>;
+      const app = createRoot(root);
+      window.show = (ids) => app.render(
+        <QueryClientProvider client={client}>{ids.map((id) => <User key={id} id={id} />)}</QueryClientProvider>,
+      );
+      show([1, 2, 3, 4]);`;
+    const { page, answer, asked, dropped, shows, urls } = await visit({
+      "/main.js": await bundle(main),
+    });
+    await Promise.all([asked("/users/1"), asked("/users/2")]);
+    await page.evaluate("show([2, 4])");
+    await dropped("/users/1");
+    await asked("/users/4");
+    await answer("/users/2", null, 500);
+    await answer("/users/4", { name: "Grace" });
+    await answer("/users/2", { name: "Ada" });
+    await shows("li", ["Ada", "Grace"]);
+    expect(urls().sort()).toEqual([1, 2, 2, 4].map((id) => `/users/${id}`));
+    expect(problems.splice(0)).toEqual([expect.stringContaining("500")]);
   });
 
   test("the script tag shows progress, and cancels", async () => {

@@ -1,11 +1,14 @@
-import { createElement, Fragment, StrictMode, useEffect } from "react";
+import { useResult } from "planchart/react";
+import { createElement, Fragment, StrictMode, Suspense, useEffect } from "react";
 import { createRoot } from "react-dom/client";
+import { ErrorBoundary } from "react-error-boundary";
 
 export { useActorRef, useMachine, useSelector } from "@xstate/react";
 export { createPlan, runOf } from "planchart";
-export { usePlan, useProgress, useTask, useTopic } from "planchart/react";
+export * from "planchart/react";
 export { createVirtualClock } from "planchart/testing";
 export * as React from "react";
+export { reactive, readonly } from "vue";
 export { setup } from "xstate";
 
 export const h = createElement;
@@ -95,4 +98,22 @@ export function createActorLog() {
     announced: () => announced.map(({ id }) => id).sort(),
     started: () => [...started].map(({ id }) => id).sort(),
   };
+}
+
+function Result({ run, name, renders }) {
+  const result = useResult(run, name);
+  renders?.push(result);
+  return String(result);
+}
+
+/** Shows a task's result, "wait", or its error on a button that reruns it. */
+export function Widget(props) {
+  const onReset = () => props.run.task(props.name).rerun();
+  const fallbackRender = ({ error, resetErrorBoundary }) =>
+    h("button", { type: "button", onClick: resetErrorBoundary }, error.message ?? error);
+  return h(
+    ErrorBoundary,
+    { fallbackRender, onReset },
+    h(Suspense, { fallback: "wait" }, h(Result, props)),
+  );
 }

@@ -6,12 +6,11 @@ import { compileScript, parse } from "vue/compiler-sfc";
 
 export const FOLDER = ".cache/front-end-docs";
 
-/** Every code block of the two pages. Each names its file in a `title`. */
-export const snippets = ["docs/react.md", "docs/frameworks.md"].flatMap((page) =>
-  [...readFileSync(page, "utf8").matchAll(/^```(.*)\n([\s\S]*?)^```/gm)].map(([, info, code]) => ({
-    file: /title="(.+)"/.exec(info)?.[1],
-    code,
-  })),
+/** The pages' code blocks, but for the programs that `test/docs` runs. Each names its file in a `title`. */
+export const snippets = ["docs/react.md", "docs/frameworks.md", "docs/store.md"].flatMap((page) =>
+  [...readFileSync(page, "utf8").matchAll(/^```(.*)\n([\s\S]*?)^```/gm)]
+    .filter(([block]) => !block.startsWith("```ts\nimport "))
+    .map(([, info, code]) => ({ file: /title="(.+)"/.exec(info)?.[1], code })),
 );
 
 /** Writes the snippets as files, and the scripts of the components beside them, for `tsc`. */

@@ -11,12 +11,12 @@ export const VERSIONS = [
  * A suite for each React. `inPage(script, value)` calls the script in a new page, with all that
  * `harness.ts` exports and the value, and returns what it returns.
  */
-export function describeEachReact(name, define) {
+export function describeEachReact(name, define, entry = "test/react/harness.ts") {
   for (const { major, alias } of VERSIONS) {
     describeInBrowser(`${name}, on React ${major}`, ({ open, problems }) => {
       let server;
       beforeAll(async () => {
-        server = await serveScript("test/react/harness.ts", { alias });
+        server = await serveScript(entry, { alias });
       });
       afterAll(() => server?.close());
 

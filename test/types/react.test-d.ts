@@ -5,8 +5,18 @@ import {
   type Run,
   type RunProgress,
   type RunStatus,
+  type SavedRun,
 } from "planchart";
-import { type TaskSnapshot, usePlan, useProgress, useTask, useTopic } from "planchart/react";
+import {
+  type TaskSnapshot,
+  usePlan,
+  useProgress,
+  useResult,
+  useTask,
+  useTaskNames,
+  useTopic,
+} from "planchart/react";
+import { createRunStore, type PlainError } from "planchart/store";
 import type { MouseEventHandler } from "react";
 import { expectTypeOf, test } from "vitest";
 
@@ -73,4 +83,53 @@ test("plain plans and runs, and no run, will do", () => {
   expectTypeOf(useTask(undefined, "any")).toEqualTypeOf<TaskSnapshot | undefined>();
   expectTypeOf(useTopic(null, "any")).toBeUnknown();
   expectTypeOf(useProgress(undefined)).toEqualTypeOf<RunProgress>();
+});
+
+test("useResult has the task's result, and a live task its previous one", () => {
+  const { run } = usePlan(plan, { input, live: true });
+  expectTypeOf(useResult(run, "b")).toEqualTypeOf<string>();
+  expectTypeOf(useResult(run, "added")).toBeUnknown();
+  expectTypeOf(useTask(run, "a")?.previous).toEqualTypeOf<number | undefined>();
+  expectTypeOf(useTaskNames(run)).toEqualTypeOf<readonly string[]>();
+});
+
+test("a save takes the place of the input", () => {
+  const save = plan.start({ input }).save();
+  usePlan(plan, { hydrate: save });
+  usePlan(plan, { hydrate: save as unknown });
+  usePlan(plan, { restore: save as unknown });
+  usePlan(plan, { hydrate: save as SavedRun | undefined, input });
+  // @ts-expect-error there may be neither
+  usePlan(plan, { hydrate: save as SavedRun | undefined });
+});
+
+test("`types.added` types the tasks of a queue, and checks them", () => {
+  const queue = createPlan({ open: true, types: {} as { added: Blob } }).task("a", () => 1);
+  const run = usePlan(queue).start();
+  const [name = ""] = useTaskNames(run);
+  expectTypeOf(useTask(run, name)?.result).toEqualTypeOf<Blob | undefined>();
+  expectTypeOf(useResult(run, "photo")).toEqualTypeOf<Blob>();
+  expectTypeOf(useResult(run, "a")).toEqualTypeOf<number>();
+  expectTypeOf(run.task(name).result()).toEqualTypeOf<Promise<Blob>>();
+  expectTypeOf(run.report().results[name]).toEqualTypeOf<Blob | undefined>();
+  expectTypeOf(run.report().results.a).toEqualTypeOf<number | undefined>();
+  expectTypeOf(createRunStore(run).getSnapshot().results[name]).toEqualTypeOf<Blob | undefined>();
+  run.add(async ({ name }) => new Blob([name]));
+  run.add("b", { retry: 1, run: ({ name }) => new Blob([name]) });
+  // @ts-expect-error another result
+  run.add(() => "text");
+  // @ts-expect-error another result
+  run.add("b", { run: async ({ name }) => name });
+  expectTypeOf(run).toExtend<Run>();
+  expectTypeOf(queue).toExtend<Plan>();
+});
+
+test("a store's snapshot has the plan's results, and plain errors", () => {
+  const { results, errors, tasks } = createRunStore(plan.start({ input })).getSnapshot();
+  expectTypeOf(results.b).toEqualTypeOf<string | undefined>();
+  expectTypeOf(errors.a).toEqualTypeOf<PlainError | undefined>();
+  if (tasks.a.state === "done") expectTypeOf(tasks.a.result).toEqualTypeOf<number>();
+  if (tasks.a.state === "failed") expectTypeOf(tasks.a.error.message).toBeString();
+  // @ts-expect-error it is frozen
+  results.b = "";
 });

@@ -17,6 +17,8 @@ export interface RunTypes {
   results: object;
   /** The values of the topics whose types were declared. */
   topics: object;
+  /** The result of each added task, if its type was declared. */
+  added?: unknown;
 }
 
 /** The types of a run of any plan. */
@@ -88,7 +90,7 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
     listener: (value: ValueAt<Types["topics"] & Types["results"], Name>) => void,
   ): Subscription;
   /** Adds a task, and returns its handle. A bad one is refused by a throw, and harms nothing. */
-  add: AddTask<Types["input"], Resource>;
+  add: AddTask<Types["input"], Resource, Types["added"]>;
   /** Takes no more tasks or events from outside, so that an open or live run can end. */
   close(): void;
   /** Resolves when all added tasks have settled, or the run has ended. */

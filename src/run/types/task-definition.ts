@@ -191,11 +191,12 @@ export type TaskDefinition<
   Input = unknown,
   Name extends string = string,
   Resource extends string = string,
+  Result = unknown,
 > =
-  | Body<AnyBodyTypes<Input>>
+  | Body<AnyBodyTypes<Input>, Result>
   | TaskFields<
       {
-        run: Body<AnyBodyTypes<Input>>;
+        run: Body<AnyBodyTypes<Input>, Result>;
         needs: Names<Name>;
         quorum: number;
         after: Names<Name>;
@@ -226,11 +227,11 @@ type KnownFields<Given> = Given extends { run: unknown }
   : unknown;
 
 /** The `add` of a run or of a body. A task without a name is given one. */
-export interface AddTask<Input = unknown, Resource extends string = string> {
-  <Given extends TaskDefinition<Input, string, Resource>>(
+export interface AddTask<Input = unknown, Resource extends string = string, Added = unknown> {
+  <Given extends TaskDefinition<Input, string, Resource, Added>>(
     definition: Given & KnownFields<Given>,
   ): TaskHandle<ResultOfDefinition<Given>>;
-  <Given extends TaskDefinition<Input, string, Resource>>(
+  <Given extends TaskDefinition<Input, string, Resource, Added>>(
     name: string,
     definition: Given & KnownFields<Given>,
   ): TaskHandle<ResultOfDefinition<Given>>;

@@ -1,5 +1,5 @@
 import type { Outline } from "../../index.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { CapacityReleases } from "./capacity-releases.js";
 import { startOf, type TaskModel } from "./task-model.js";
 

@@ -1,6 +1,6 @@
 import type { RunProgress, TopicOutline } from "../../index.js";
 import { formatCount, pluralize } from "../../observe/format.js";
-import { reuseIfEqual } from "../../react/reuse-if-equal.js";
+import { reuseIfEqual } from "../../store/reuse-if-equal.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { buildGraphStructure, type GraphStructure, linksOf } from "./graph-structure.js";
 import { indexByName, type RunModel } from "./run-model.js";

@@ -1,5 +1,5 @@
 import type { RunProgress } from "../../index.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { STATES, type TaskModel } from "./task-model.js";
 
 /** A body that adds a single task, as each page of a listing adds the next, makes no group. */

@@ -1,5 +1,5 @@
 import type { Run } from "../../index.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { type RunModel, RunModelBuilder } from "./run-model.js";
 import { StepCounter } from "./step-counter.js";
 

@@ -1,6 +1,6 @@
 import type { Outline, Run, RunProgress, RunStatus } from "../../index.js";
 import { type Estimate, NO_ESTIMATE, TimeLeftEstimator } from "../../observe/time-left.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { type CriticalPath, findCriticalPath } from "./critical-path.js";
 import { findGroups, type Groups, membersOf, NO_TASKS } from "./groups.js";
 import { TaskIndex } from "./task-index.js";

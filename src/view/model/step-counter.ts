@@ -1,5 +1,5 @@
 import type { TaskChange } from "../../index.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { findCriticalPath } from "./critical-path.js";
 import { indexByName, type RunModel } from "./run-model.js";
 

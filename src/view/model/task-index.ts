@@ -1,5 +1,5 @@
 import type { Run } from "../../index.js";
-import { reuseIfEqual } from "../../react/reuse-if-equal.js";
+import { reuseIfEqual } from "../../store/reuse-if-equal.js";
 import { buildTaskModel, nestedRunOf, type TaskModel } from "./task-model.js";
 
 /** The model of every task that a run remembers. An update reads only the tasks that changed. */

@@ -8,7 +8,7 @@ import {
   type TaskReport,
   type TaskState,
 } from "../../index.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
 

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from "react";
 import type { RunStatus } from "../../index.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { Icon } from "../icon.js";
 import type { TaskModel } from "../model/task-model.js";
 

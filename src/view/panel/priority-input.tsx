@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from "react";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { Icon } from "../icon.js";
 import type { TaskModel } from "../model/task-model.js";
 

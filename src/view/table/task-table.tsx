@@ -9,7 +9,7 @@ import {
 } from "react";
 import type { Run } from "../../index.js";
 import { formatCount, formatRate, formatTimeLeft, pluralize } from "../../observe/format.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
 import { filterByName } from "../model/find-tasks.js";

@@ -1,4 +1,4 @@
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { startOf, type TaskModel } from "../model/task-model.js";
 
 const MINUTE = 60_000;

@@ -1,4 +1,4 @@
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { isRestored, startOf, type TaskModel } from "../model/task-model.js";
 
 /** About as many rows as the timeline shows at once. */

@@ -8,7 +8,7 @@ import {
   useState,
 } from "react";
 import { formatCount, formatDuration } from "../../observe/format.js";
-import { isSettled } from "../../react/task-snapshot.js";
+import { isSettled } from "../../store/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
 import { hasUnsettled, type RunModel } from "../model/run-model.js";

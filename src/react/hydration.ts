@@ -1,0 +1,76 @@
+import type { InspectionEvent } from "xstate";
+import type { Run, RunOptions, RunStatus } from "../index.js";
+import {
+  finalStatus,
+  isAccepting,
+  isSameData,
+  ledgerOf,
+  type PreparedRun,
+  prepare,
+} from "../internal.js";
+import type { Store } from "../store/store.js";
+
+/** For each run that came from `hydrate`: another from the same save, which never starts. */
+const savedRuns = new WeakMap<Run, () => Run>();
+
+export const isHydrated = (run: Run): boolean => savedRuns.has(run);
+
+/**
+ * A run that goes on from a save once it is started. Making it has no effect, so a render may do
+ * that: even its inspector is told nothing until then.
+ */
+export function prepareHydratedRun(plan: object, options: RunOptions, save: unknown): PreparedRun {
+  const restore = (inspect?: RunOptions["inspect"]): PreparedRun =>
+    prepare(plan, { ...options, restore: save, inspect });
+  const { inspect } = options;
+  let heldBack: InspectionEvent[] | undefined = [];
+  function observe(event: InspectionEvent): void {
+    if (heldBack) heldBack.push(event);
+    else if (typeof inspect === "function") inspect(event);
+    else inspect?.next?.(event);
+  }
+
+  const { run, start } = restore(inspect && observe);
+  let savedRun: Run | undefined;
+  savedRuns.set(run, () => {
+    savedRun ??= restore().run;
+    return savedRun;
+  });
+  return {
+    run,
+    start() {
+      const events = heldBack ?? [];
+      heldBack = undefined;
+      for (const event of events) observe(event);
+      return start();
+    },
+  };
+}
+
+/** A run that has nothing left to do ends as soon as it starts, and a server is to show that. */
+export function statusOnceStarted(run: Run): RunStatus {
+  const ledger = ledgerOf(run);
+  const isOver = ledger.unsettled === ledger.dormant && !isAccepting(ledger);
+  return isOver ? finalStatus(ledger) : run.status;
+}
+
+/**
+ * Reads what a server showed of a hydrated run. If the run has not moved on, that is the very value
+ * of its own store: a needless render would make React drop the parts that it has yet to hydrate.
+ */
+export function readerOfSave<Value>(
+  run: Run,
+  store: Store<Value>,
+  createStore: (run: Run) => Store<Value>,
+): (() => Value) | undefined {
+  const getSavedRun = savedRuns.get(run);
+  if (!getSavedRun) return undefined;
+  let shown: { value: Value } | undefined;
+  return () => {
+    if (!shown) {
+      const [saved, current] = [createStore(getSavedRun()).getSnapshot(), store.getSnapshot()];
+      shown = { value: isSameData(saved, current) ? current : saved };
+    }
+    return shown.value;
+  };
+}

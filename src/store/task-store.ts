@@ -1,0 +1,36 @@
+import type { Run, TaskHandle } from "../index.js";
+import { ledgerOf, taskNamed } from "../internal.js";
+import { reuseIfEqual } from "./reuse-if-equal.js";
+import type { Store } from "./store.js";
+import { snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
+import { watcherOf } from "./task-watcher.js";
+
+function snapshotOfForgotten(task: TaskHandle): TaskSnapshot {
+  const { result, error } = task.actor.getSnapshot().context;
+  return { ...task.report(), result, error, previous: undefined } as TaskSnapshot;
+}
+
+/** One task of a run, or `undefined` until the run has it. A forgotten one stays until another takes its name. */
+export function createTaskStore(run: Run, name: string): Store<TaskSnapshot | undefined> {
+  /** Asking for a handle makes the task's actor, so a store that is only read asks for none. */
+  let handle: TaskHandle | undefined;
+  let snapshot: TaskSnapshot | undefined;
+  return {
+    subscribe(listener) {
+      const keepHandle = (): void => {
+        if (run.has(name)) handle = run.task(name);
+      };
+      keepHandle();
+      return watcherOf(run).watch(name, () => {
+        keepHandle();
+        listener();
+      });
+    },
+    getSnapshot() {
+      const row = taskNamed(ledgerOf(run), name);
+      const next = row ? snapshotOf(row) : handle && snapshotOfForgotten(handle);
+      if (next) snapshot = reuseIfEqual(snapshot, next);
+      return snapshot;
+    },
+  };
+}
