@@ -176,6 +176,21 @@ test("plan options pass through, and the plan can be extended", async () => {
   expect([plan.id, harness.peak, harness.starts]).toEqual(["brew", 1, ["b", "a", "c"]]);
 });
 
+test("a live plan from data follows its input", async () => {
+  const run = from({ a: ({ input }) => input.n }, ["a"], { live: true }).start({ input: { n: 1 } });
+  await run.settled();
+  run.update({ n: 2 });
+  expect((await run.settled()).results).toEqual({ a: 2 });
+  run.close();
+});
+
+test('with `onFailure: "finish"`, a running task ends and no other starts', async () => {
+  const harness = createHarness();
+  const bodies = { a: harness.fails(1, "no"), b: harness.takes(5), c: named };
+  const plan = from(bodies, { a: {}, c: { "@needs": "b" } }, { onFailure: "finish" });
+  expect(taskOutcomes(await harness.run(plan))).toEqual({ a: "failed", b: "done", c: "cancelled" });
+});
+
 describe.each(["__proto__", "constructor", "toString", "hasOwnProperty"])("the name %s", (name) => {
   test.each([
     `{ "${name}": {}, "cup": { "@in": { "${name}": "${name}" } } }`,
