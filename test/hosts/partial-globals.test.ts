@@ -79,8 +79,7 @@ describe.each(Object.keys(HOSTS))("with the globals of %s", (host) => {
     runInContext(bundle, context);
   });
 
-  test.for(Object.keys(SCENARIOS))("%s", async (name, { skip }) => {
-    skip(/^(endless|2,000)/.test(name) && host.endsWith("throw"), "pending");
+  test.each(Object.keys(SCENARIOS))("%s", async (name) => {
     expect(JSON.parse(await context.play(name))).toEqual(SCENARIOS[name].expected);
   });
 });

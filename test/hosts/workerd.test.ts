@@ -27,8 +27,7 @@ describe.each(["2025-01-01", "2026-12-01"])(
       while (!hasEnded && (await ask("running", job)) === 0);
     }
 
-    test.for(Object.keys(SCENARIOS))("%s", async (name, { skip }) => {
-      skip(name.startsWith("endless") && date > "2026", "pending");
+    test.each(Object.keys(SCENARIOS))("%s", async (name) => {
       expect(await ask("scenario", name)).toEqual(SCENARIOS[name].expected);
     });
 
@@ -62,23 +61,20 @@ describe.each(["2025-01-01", "2026-12-01"])(
       });
     });
 
-    // pending
-    test.skip.each(["room", "idle"])("a request may wait only for %s()", async (route) => {
+    test.each(["room", "idle"])("a request may wait only for %s()", async (route) => {
       const job = { kind: "serial", queue: route, takes: 1000 };
       const answer = ask("enqueue", job, "a");
       await untilRunning(job, answer);
       expect([await ask(route, job), await answer]).toEqual([route, "a"]);
     });
 
-    // pending
-    test.skip("a queue goes on after a request has left its job running", async () => {
+    test("a queue goes on after a request has left its job running", async () => {
       const job = { kind: "serial", queue: "left running" };
       await ask("abandon", { ...job, takes: 100, timeout: 200 });
       expect(await ask("enqueue", job, "b")).toBe("b");
     });
 
-    // pending
-    test.skip("a queue goes on after a request has left its job waiting", async () => {
+    test("a queue goes on after a request has left its job waiting", async () => {
       const job = { kind: "serial", queue: "left waiting" };
       const answer = ask("enqueue", { ...job, takes: 1000 }, "a");
       await untilRunning(job, answer);
