@@ -6,4 +6,5 @@ export {
 } from "./autosave/autosave.js";
 export { parse, stringify } from "./codec.js";
 export { indexedDbStore } from "./indexed-db-store.js";
+export { type OpenedRun, type OpenRunOptions, openRun } from "./open-run/open-run.js";
 export type { LockOptions, RecordLog, RecordStore } from "./record-store.js";

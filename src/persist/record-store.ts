@@ -32,7 +32,7 @@ export interface RecordLog {
 }
 
 export const lockedError = (key: string): PlanError =>
-  new PlanError("locked" as never, `The key ${quote(key)} is open elsewhere.`);
+  new PlanError("locked", `The key ${quote(key)} is open elsewhere.`);
 
 export function checkKey(key: unknown): void {
   if (typeof key === "string") return;

@@ -1,5 +1,5 @@
-import type { Ledger } from "../state/ledger.js";
-import type { Row, TaskRow, TopicRow } from "../state/rows.js";
+import { type Ledger, taskAt } from "../state/ledger.js";
+import { isRunningUnaborted, type Row, type TaskRow, type TopicRow } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
 import type { Box } from "../state/structures/box.js";
 import { changedItems, createTable } from "../state/structures/table.js";
@@ -33,10 +33,12 @@ export interface RunVersion {
 
 type RunEntry = StoredStatus & Pick<StoredRun, "plan" | "closed" | "lastNumber"> & { format: 2 };
 
+type Window = StoredRun["windows"][number];
+
 /** The fields of a row that its entry is made from, but for its phase. */
 const STORED_FIELDS = (
   "attempts startedAt retryAt outcome pendingOutcome handled eager ownPriority paused passedWhen " +
-  "checkpoint missed work undoOutcome undoState reruns"
+  "checkpoint missed work undoOutcome reruns resultReaders"
 ).split(" ") as (keyof TaskRow)[];
 
 const NO_ROWS = createTable<never>();
@@ -63,6 +65,23 @@ function* topicEntries(
   }
 }
 
+/** The rate-limited units in use, summed by resource and by the time of their return. */
+function windowsOf(ledger: Ledger | undefined): Map<string, Window> {
+  const windows = new Map<string, Window>();
+  for (const window of ledger ? storeWindows(ledger) : []) {
+    const { amount, ...identity } = window;
+    const key = `window ${JSON.stringify(Object.values(identity))}`;
+    windows.set(key, { ...window, amount: amount + (windows.get(key)?.amount ?? 0) });
+  }
+  return windows;
+}
+
+function* windowEntries(before: Ledger | undefined, after: Ledger): Generator<Entry> {
+  const [was, is] = [windowsOf(before), windowsOf(after)];
+  for (const key of was.keys()) if (!is.has(key)) yield [key, undefined];
+  for (const [key, window] of is) if (was.get(key)?.amount !== window.amount) yield [key, window];
+}
+
 function taskEntry(
   ledger: Ledger,
   before: TaskRow | undefined,
@@ -70,9 +89,16 @@ function taskEntry(
   options: SaveOptions,
 ): Entry | undefined {
   const { name, origin, links, undoOf } = (after ?? before) as TaskRow;
-  if (undoOf !== undefined) return undefined;
+  if (undoOf !== undefined) {
+    // An undo's attempts are in the entry of its task.
+    const task = after?.attempts !== (before?.attempts ?? 0) && taskAt(ledger, undoOf);
+    return task ? [`task ${task.name}`, storeTask(ledger, task, options)] : undefined;
+  }
   if (!after) return [`task ${name}`, origin ? undefined : forgottenTask(links.spec)];
-  const isSame = before && STORED_FIELDS.every((field) => before[field] === after[field]);
+  const isSame =
+    before &&
+    isRunningUnaborted(before) === isRunningUnaborted(after) &&
+    STORED_FIELDS.every((field) => before[field] === after[field]);
   return isSame ? undefined : [`task ${name}`, storeTask(ledger, after, options)];
 }
 
@@ -86,12 +112,8 @@ export function* changedEntries(
   const earlier = before?.ledger;
   if (!before || !isSameData(runEntry(before), runEntry(after))) yield ["run", runEntry(after)];
   if (before?.input !== input) yield ["input", packValue(input.value)];
-  if (
-    !earlier ||
-    earlier.refills !== ledger.refills ||
-    earlier.newRateUses !== ledger.newRateUses
-  ) {
-    yield ["windows", storeWindows(ledger)];
+  if (earlier?.refills !== ledger.refills || earlier?.newRateUses !== ledger.newRateUses) {
+    yield* windowEntries(earlier, ledger);
   }
   for (const [, was, is] of changedItems<Row>(earlier?.rows ?? NO_ROWS, ledger.rows)) {
     if ((is ?? was)?.kind === "topic") yield* topicEntries(ledger, was as TopicRow, is as TopicRow);
@@ -107,6 +129,7 @@ export function* changedEntries(
 export function saveFromEntries(entries: Iterable<Entry>): TrustedSave {
   const single = new Map<string, unknown>();
   const tasks: StoredTask[] = [];
+  const windows: Window[] = [];
   const topics: Omit<SavedTopic, "events">[] = [];
   const events = new Map<string, [number, SavedTopic["events"][number]][]>();
   for (const [key, value] of entries) {
@@ -116,6 +139,7 @@ export function saveFromEntries(entries: Iterable<Entry>): TrustedSave {
       events.get(topic)?.push([Number(index), value as SavedValue]);
     } else if (key.startsWith("task ")) tasks.push(value as StoredTask);
     else if (key.startsWith("topic ")) topics.push(value as SavedTopic);
+    else if (key.startsWith("window ")) windows.push(value as Window);
     else single.set(key, value);
   }
   const run =
@@ -128,7 +152,7 @@ export function saveFromEntries(entries: Iterable<Entry>): TrustedSave {
     [STORED]: {
       ...run,
       input: single.get("input") as SavedValue,
-      windows: single.get("windows") as StoredRun["windows"],
+      windows,
       tasks,
       topics: topics.map((topic) => ({ ...topic, events: eventsOf(topic.name) })),
     },

@@ -1,4 +1,5 @@
 import { type Clock, PlanError, type Run, type RunTypes, type Subscription } from "../../index.js";
+import { reporter } from "../reporter.js";
 import { SaveWriter } from "./save-writer.js";
 import { WriteThrottle } from "./write-throttle.js";
 
@@ -61,14 +62,8 @@ export function autosave<Types extends RunTypes>(
   check(typeof key === "string", "`key`", "a string", key);
   checkOptions(options);
 
-  const log = (error: unknown): void =>
-    console.error("planchart: autosave failed for the key", JSON.stringify(key), error);
-  const { coolDown = 10, onError = log } = options;
-  const report = (error: unknown): void =>
-    void new Promise((resolve) => resolve(onError(error))).catch((thrown) =>
-      console.error("planchart: autosave's `onError` threw", thrown),
-    );
-
+  const { coolDown = 10, onError } = options;
+  const report = reporter("autosave", key, onError);
   const writer = new SaveWriter((text) => storage.setItem(key, text), report);
   const throttle = new WriteThrottle(run.actor.clock as Clock, coolDown, (compareText) =>
     writer.write(run.save, compareText),

@@ -1,6 +1,7 @@
 import type { SavedRun } from "../../index.js";
-import { isThenable } from "../../internal.js";
+import { checksumWithoutPause, isThenable } from "../../internal.js";
 import { stringifySave } from "../codec.js";
+import type { Report } from "../reporter.js";
 
 /** Whether the store holds the save, or a promise of that if the store is asynchronous. */
 export type WriteResult = boolean | Promise<boolean>;
@@ -15,7 +16,7 @@ export class SaveWriter {
 
   constructor(
     private readonly store: (text: string) => unknown,
-    private readonly report: (error: unknown) => void,
+    private readonly report: Report,
   ) {}
 
   /**
@@ -26,14 +27,15 @@ export class SaveWriter {
     let stage: Stage = "encoding";
     try {
       const save = take();
-      if (!compareText && save.checksum === this.#stored?.checksum) return undefined;
+      const checksum = checksumWithoutPause(save);
+      if (!compareText && checksum === this.#stored?.checksum) return undefined;
       const text = stringifySave(save);
       if (text === this.#stored?.text) return undefined;
 
       stage = "storing";
       this.#stored = undefined;
       const succeed = (): true => {
-        this.#stored = { checksum: save.checksum, text };
+        this.#stored = { checksum, text };
         this.#reported.clear();
         return true;
       };

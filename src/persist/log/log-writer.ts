@@ -1,5 +1,5 @@
-import { nextMacrotask } from "../../internal.js";
 import type { RecordLog } from "../record-store.js";
+import type { Report } from "../reporter.js";
 import { type LogContents, readLog } from "./read-log.js";
 import { type Change, formatRecord, recordsOf, refuseLog, sizeOf } from "./records.js";
 
@@ -27,7 +27,7 @@ export class LogWriter {
     private readonly log: RecordLog,
     { entries, commit, size }: LogContents,
     private readonly retry: Retry,
-    private readonly report: (error: unknown) => void,
+    private readonly report: Report,
   ) {
     this.#commit = commit;
     this.#logSize = size;
@@ -44,7 +44,6 @@ export class LogWriter {
       this.#logSize += text.length;
       for (const change of record.changes) this.#count(change);
       if (record.kind === "end") this.#commit++;
-      else await nextMacrotask();
     }
   }
 

@@ -118,6 +118,6 @@ export class FileLog implements RecordLog {
   #checkLock(): void {
     if (this.lock.isHeld()) return;
     const message = `The lock on ${JSON.stringify(this.path)} is gone: it was closed, or its file deleted.`;
-    throw new PlanError("locked" as never, message);
+    throw new PlanError("locked", message);
   }
 }

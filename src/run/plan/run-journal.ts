@@ -33,6 +33,7 @@ export class RunJournal implements Journal {
   #counts = { made: 1, taken: 0, stored: 0, needed: 1 };
   #callbacks: { count: number; callback: () => void }[] = [];
   #failure: string | undefined;
+  #isRetired = false;
 
   /** The run must not have started. It starts nothing until its first changes are acknowledged. */
   constructor(run: Run, options: JournalOptions) {
@@ -42,24 +43,24 @@ export class RunJournal implements Journal {
     this.check = options.check;
   }
 
-  /** Whether `take` has anything new. The end of a run whose actor was stopped is never recorded. */
+  /** Whether `take` has anything new. */
   get hasChanges(): boolean {
-    const { context, isAttached, status } = this.#host;
-    const taken = this.#taken;
-    if (!taken) return true;
-    if (!isAttached) return false;
-    const isSame = taken.ledger === context.ledger && taken.input === context.input;
-    return (
-      !isSame || taken.paused !== (status === "paused") || this.#counts.taken < this.#counts.made
-    );
+    const [before, now] = [this.#taken, this.#version()];
+    const isSame =
+      before?.ledger === now.ledger && before.input === now.input && before.paused === now.paused;
+    return !isSame || this.#counts.taken < this.#counts.made;
+  }
+
+  /** A stopped actor keeps its last snapshot, so the cancellations that follow are never recorded. */
+  #version(): RunVersion {
+    const { context, value } = this.#host.actor.getSnapshot();
+    return { ledger: context.ledger, input: context.input, paused: value === "paused" };
   }
 
   /** The first changes are the whole run. */
   take(): Changes {
-    const { context, status, inputReads, isHalted } = this.#host;
-    const before = this.#taken;
-    const now = { ledger: context.ledger, input: context.input, paused: status === "paused" };
-    const after = isHalted && before ? before : now;
+    const { inputReads } = this.#host;
+    const [before, after] = [this.#taken, this.#version()];
     const count = this.#counts.made;
     this.#taken = after;
     this.#counts.taken = count;
@@ -80,7 +81,13 @@ export class RunJournal implements Journal {
     this.#host.wake();
   }
 
+  /** Starts nothing ever again, since the run is about to lose its store. */
+  retire(): void {
+    this.#isRetired = true;
+  }
+
   waitsFor(): string | undefined {
+    if (this.#isRetired) return "the next owner of its run";
     const counts = this.#counts;
     // A body that is about to get an answer relies on it as a dependent does.
     if (this.#host.ledger.resumeQueue) counts.needed = counts.made;

@@ -1,0 +1,147 @@
+import { PlanError, type Run, type RunOf, type RunOptions, type SavedRun } from "../../index.js";
+import {
+  BOOLEAN,
+  type Entry,
+  type Expectation,
+  Fields,
+  FUNCTION,
+  hasMethods,
+  isRecord,
+  type PreparedRun,
+  prepare,
+  quote,
+  RECORD,
+  saveFromEntries,
+} from "../../internal.js";
+import { stringifySave } from "../codec.js";
+import { readLog } from "../log/read-log.js";
+import { lockedError, type RecordLog, type RecordStore } from "../record-store.js";
+import { reporter } from "../reporter.js";
+import { isSameValue } from "../values/same-value.js";
+import { checkStorable, decodeEntries } from "./entry-text.js";
+import { Recorder } from "./recorder.js";
+
+/** The options of `start`, and where the run is kept. `restore` and `resume` count only for a new key. */
+export type OpenRunOptions<Input = unknown> = Omit<RunOptions, "input"> & {
+  store: RecordStore;
+  /** Any string. */
+  key: string;
+  /** The input of a new run. For a stored run it may be left out, and must otherwise be the same. */
+  input?: Input;
+  /** Whether to wait for another owner of the key, or to reject with `locked`. Default: true. */
+  wait?: boolean | undefined;
+  /** Called as that wait begins. `signal` ends it. */
+  onWait?: (() => unknown) | undefined;
+  /** Called when the store begins to fail. Default: `console.error`. */
+  onError?: ((error: unknown) => unknown) | undefined;
+};
+
+/** A run that is recorded as it goes. Its `done` resolves once the end is stored and the key is free. */
+export type OpenedRun<Started = Run> = Started & {
+  /** Resolves when all so far is in the store, and rejects with the store's error if it fails. */
+  stored(): Promise<void>;
+  /** Aborts the bodies and frees the key, but leaves the run in the store as it stood. */
+  release(): Promise<void>;
+};
+
+type StartOptions = Omit<OpenRunOptions, "store" | "key" | "wait" | "onWait" | "onError">;
+
+const PLAN: Expectation<object> = ["a plan", (it) => hasMethods(it, "start", "task", "outline")];
+const STORE: Expectation<RecordStore> = [
+  "a store, such as `fileStore(folder)` or `indexedDbStore(name)`",
+  (it) => hasMethods(it, "open"),
+];
+const STRING: Expectation<string> = ["a string", (it) => typeof it === "string"];
+
+function checkArguments(plan: unknown, given: unknown): void {
+  const fields = new Fields("openRun");
+  fields.required("plan", plan, PLAN);
+  const options = fields.required("options", given, RECORD);
+  fields.required("store", options.store, STORE);
+  fields.required("key", options.key, STRING);
+  fields.optional("wait", options.wait, BOOLEAN);
+  fields.optional("onWait", options.onWait, FUNCTION);
+  fields.optional("onError", options.onError, FUNCTION);
+  fields.optional("renamed", options.renamed, RECORD);
+  checkStorable(options.input, "input");
+}
+
+async function lockKey({ store, key, wait, onWait, signal }: OpenRunOptions): Promise<RecordLog> {
+  let log = await store.open(key, { wait: false });
+  if (!log && wait !== false) {
+    if (signal?.aborted) throw signal.reason;
+    onWait?.();
+    log = await store.open(key, { wait: true, signal });
+  }
+  if (!log) throw lockedError(key);
+  return log;
+}
+
+function prepareNew(plan: object, { renamed, ...options }: StartOptions): PreparedRun {
+  const prepared = prepare(plan, options.resume === undefined ? options : { ...options, renamed });
+  const save = options.resume ?? options.restore;
+  if (save !== undefined) stringifySave(save as SavedRun);
+  return prepared;
+}
+
+function prepareStored(
+  plan: object,
+  key: string,
+  { input, restore: _, renamed = {}, ...options }: StartOptions,
+  entries: ReadonlyMap<string, unknown>,
+): PreparedRun {
+  // A program passes the same `renamed` at each launch, and a second swap of two names would undo the first.
+  const applied = entries.get("renamed");
+  const pairs = Object.entries(renamed).filter(
+    ([old, now]) => !isRecord(applied) || applied[old] !== now,
+  );
+  const resume = saveFromEntries(entries);
+  const prepared = prepare(plan, { ...options, resume, renamed: Object.fromEntries(pairs) });
+  if (input === undefined || isSameValue(input, prepared.run.input)) return prepared;
+  const message = `The run of the key ${quote(key)} has another \`input\`. Leave it out to go on with the stored one.`;
+  throw new PlanError("invalid-save", message);
+}
+
+function addMethods(run: Run, recorder: Recorder): void {
+  const { settled } = run;
+  const done = run.done.then((report) => recorder.finish().then(() => report));
+  const hasEnded = (): boolean => run.actor.getSnapshot().status !== "active";
+  Object.defineProperty(run, "done", { value: done });
+  Object.assign(run, {
+    settled: () => settled().then((report) => (hasEnded() ? done : report)),
+    stored: () => recorder.stored(),
+    release: () => recorder.release(),
+  } satisfies Partial<OpenedRun>);
+}
+
+/**
+ * Starts the run of a key, or resumes it as it stood, and records it in the store as it goes.
+ *
+ * @example
+ * const run = await openRun(checkout, { store: fileStore("runs"), key: order.id, input: order });
+ * const report = await run.done;
+ */
+export async function openRun<Plan extends { start(...options: never): { input: unknown } }>(
+  plan: Plan,
+  options: OpenRunOptions<ReturnType<Plan["start"]>["input"]>,
+): Promise<OpenedRun<RunOf<Plan>>> {
+  checkArguments(plan, options);
+  const { store: _store, wait: _wait, onWait: _onWait, key, onError, ...startOptions } = options;
+  const log = await lockKey(options);
+  try {
+    const contents = await readLog(log);
+    const { run, start } =
+      contents.commit === 0
+        ? prepareNew(plan, startOptions)
+        : prepareStored(plan, key, startOptions, decodeEntries(contents.entries));
+    const extras: Entry[] = options.renamed ? [["renamed", options.renamed]] : [];
+    const report = reporter("openRun", key, onError);
+    const recorder = new Recorder(run, { log, contents, extras, report });
+    start();
+    addMethods(run, recorder);
+    return run as never;
+  } catch (error) {
+    await log.close();
+    throw error;
+  }
+}
