@@ -191,6 +191,16 @@ test('with `onFailure: "finish"`, a running task ends and no other starts', asyn
   expect(taskOutcomes(await harness.run(plan))).toEqual({ a: "failed", b: "done", c: "cancelled" });
 });
 
+test("@deadline ends the retries, and the `undo` from `load` is called", async () => {
+  const harness = createHarness();
+  const undo = vi.fn();
+  const bodies = { a: { run: named, undo }, b: harness.fails(4, "no") };
+  const config = { b: { "@needs": "a", "@retry": 99, "@deadline": 10 } };
+  const { errors, tasks } = await harness.run(from(bodies, config));
+  expect([errors.b.code, tasks.b.attempts, tasks.a.undo]).toEqual(["timeout", 3, "done"]);
+  expect(undo.mock.calls[0][0].result).toBe("a");
+});
+
 describe.each(["__proto__", "constructor", "toString", "hasOwnProperty"])("the name %s", (name) => {
   test.each([
     `{ "${name}": {}, "cup": { "@in": { "${name}": "${name}" } } }`,
@@ -285,6 +295,7 @@ describe("refusals", () => {
     [{ "@needs": "a" }, "belongs inside a task"],
     [{ a: { "@out:result": "t" } }, 'Write it as a map: "@out": { "result": … }.'],
     [{ a: { "@timeout": "5s" } }, "It is a time in milliseconds."],
+    [{ a: { "@deadline": "3 days" } }, "It is a time in milliseconds."],
     [[{ name: "a" }], "write an object of tasks by name"],
     ['{ "a": {} }', "Pass the parsed data"],
     [Buffer.from("[]"), "Pass the parsed data"],

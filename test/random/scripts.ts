@@ -4,7 +4,7 @@ const MOST_TASKS = 8;
 export const CAPACITIES = { r: 2, s: 1 };
 export const RATE = { limit: 2, per: 7 };
 
-const sometimes = (arbitrary, oneIn = 4) =>
+export const sometimes = (arbitrary, oneIn = 4) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: oneIn - 1 }, { arbitrary, weight: 1 });
 const index = fc.nat(MOST_TASKS - 1);
 const indexes = fc.array(index, { maxLength: 3 });
