@@ -2,7 +2,8 @@ import { PlanError, type Run } from "../index.js";
 import { printableJson, truncate } from "./text.js";
 
 /** What the observers use of a run. A run of any plan fits, whatever its types. */
-export type ObservedRun = Pick<Run, "status" | "outline" | "now" | "on" | "task" | "subscribe">;
+export type ObservedRun = Pick<Run, "status" | "outline" | "now" | "on" | "task" | "subscribe"> &
+  Partial<Pick<Run, "has">>;
 
 export const hasMethod = (value: unknown, name: string): boolean =>
   typeof Object(value)[name] === "function";

@@ -5,6 +5,7 @@ import { LEVELS, type LogLevel, type LogOptions, parseLogOptions } from "./log-o
 import { summarise } from "./summarise.js";
 import { createTaskChangeFormatter, formatDuration } from "./task-log-entries.js";
 import { printableJson, quoteName, truncate } from "./text.js";
+import { UndoLog } from "./undo-log.js";
 
 const MAX_VALUE_LENGTH = 500;
 
@@ -36,9 +37,15 @@ export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription
     callSafely(log, `+${time} ${level} ${quoteName(id)} ${message}`);
   }
 
+  const undos = new UndoLog(run, startedAt, write);
   const subscriptions = [
-    run.on("plan", ({ status, at }) => write(at, LEVEL_OF[status], `run ${status}`)),
+    run.on("plan", ({ status, at }) => {
+      undos.catchUp();
+      write(at, LEVEL_OF[status], `run ${status}`);
+    }),
+    run.on("change", ({ tasks }) => undos.catchUp(tasks)),
     run.on("task", (change) => {
+      undos.catchUp();
       for (const [level, message] of formatTaskChange(change)) {
         write(change.at, level, `task ${quoteName(change.name)} ${message}`);
       }

@@ -1,4 +1,4 @@
-import type { PlanError, TaskActor, TaskChange, TaskHandle } from "../index.js";
+import type { TaskActor, TaskChange, TaskHandle } from "../index.js";
 import type { ObservedRun } from "./checks.js";
 import { unwrapFailure } from "./end-reason.js";
 import { pluralize } from "./format.js";
@@ -21,15 +21,8 @@ interface SeenTask {
 
 export const formatDuration = (ms: number): string => `${Math.round(ms)}ms`;
 
-function find(run: ObservedRun, name: string): SeenTask | undefined {
-  try {
-    const handle = run.task(name);
-    return { handle, actor: handle.actor, change: handle.history.at(-2) };
-  } catch (error) {
-    if ((error as PlanError).code === "undeclared") return undefined;
-    throw error;
-  }
-}
+export const findTask = (run: ObservedRun, name: string): TaskHandle | undefined =>
+  run.has?.(name) === false ? undefined : run.task(name);
 
 /** A nested plan's task is named outside the quotes, so that its own quotes need no escapes. */
 function formatFailure(thrown: unknown): string {
@@ -66,19 +59,27 @@ function formatWait(change: TaskChange, task: TaskHandle | undefined): LogEntry 
   return cause === "pause" || task?.report().paused ? ["info", "paused"] : ["debug", "waiting"];
 }
 
+const isSettled = ({ state }: TaskChange): boolean =>
+  state === "done" || state === "failed" || state === "cancelled";
+
+export function formatChange(change: TaskChange, task: SeenTask | undefined): LogEntry[] {
+  const { state, attempts } = change;
+  if (isSettled(change)) return [...formatMissedEvents(task?.handle), formatTaskEnd(change, task)];
+  if (state === "waiting") return [formatWait(change, task?.handle)];
+  if (state === "ready") return [["debug", "ready"]];
+  return [["info", attempts > 1 ? `running attempt ${attempts}` : "running"]];
+}
+
 /** Gives a function that turns each change of a run's tasks into log entries. */
 export function createTaskChangeFormatter(run: ObservedRun): (change: TaskChange) => LogEntry[] {
   const unsettled = new Map<string, SeenTask>();
   return (change) => {
-    const { name, state, attempts } = change;
-    const task = unsettled.get(name) ?? find(run, name);
-    if (state === "done" || state === "failed" || state === "cancelled") {
-      unsettled.delete(name);
-      return [...formatMissedEvents(task?.handle), formatTaskEnd(change, task)];
-    }
-    if (task) unsettled.set(name, { handle: task.handle, actor: task.handle.actor, change });
-    if (state === "waiting") return [formatWait(change, task?.handle)];
-    if (state === "ready") return [["debug", "ready"]];
-    return [["info", attempts > 1 ? `running attempt ${attempts}` : "running"]];
+    const seen = unsettled.get(change.name);
+    const handle = seen?.handle ?? findTask(run, change.name);
+    if (!handle) return formatChange(change, undefined);
+    const { actor } = handle;
+    if (isSettled(change)) unsettled.delete(change.name);
+    else unsettled.set(change.name, { handle, actor, change });
+    return formatChange(change, seen ?? { handle, actor, change: handle.history.at(-2) });
   };
 }

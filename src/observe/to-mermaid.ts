@@ -15,13 +15,17 @@ const STYLES: Record<TaskState, string> = {
 type Edge = [from: string, arrow: string, to: string];
 
 function traitsOf(task: TaskOutline): string {
-  const flags = (["lazy", "optional", "cleanup", "conditional"] as const).filter((it) => task[it]);
+  const flags = (["lazy", "optional", "cleanup", "conditional", "undoable"] as const).filter(
+    (it) => task[it],
+  );
   const uses = task.uses.map(({ resource, amount }) => `uses ${amount} ${resource}`);
   return [...flags, ...uses].join(", ");
 }
 
 function describeState(report: TaskReport | undefined): string {
-  return [report?.state, report?.paused && "paused"].filter(Boolean).join(", ");
+  return [report?.state, report?.paused && "paused", report?.undo && `undo ${report.undo}`]
+    .filter(Boolean)
+    .join(", ");
 }
 
 function edgesOf(task: TaskOutline): Edge[] {

@@ -72,11 +72,14 @@ function metadata(name: string, tid: number, args: Record<string, string | numbe
   return { name, ph: "M", pid: PID, tid, ts: 0, args };
 }
 
-/** A run so far as Chrome trace events: a track for each task, with its waits and its attempts. */
+/** A run so far as Chrome trace events: a track for each task and undo, with its waits and its attempts. */
 export function toTrace(run: ObservedRun): Trace {
   if (!isRun(run)) throwInvalidArgument("toTrace", "a run", run);
   const { id, tasks } = run.outline();
-  const handles = tasks.map(({ name }) => run.task(name));
+  const handles = tasks.flatMap(({ name }) => {
+    const task = run.task(name);
+    return task.undo ? [task, task.undo] : [task];
+  });
   const now = run.now();
   const startedAt = handles.reduce(
     (least, { history }) => Math.min(least, history[0]?.at ?? now),

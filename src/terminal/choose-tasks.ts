@@ -20,7 +20,8 @@ const inPlanOrder = (tasks: TrackedTask[]): TrackedTask[] =>
 /** All of a run's tasks in the plan's order, or nothing if there are more than `rows`. */
 export function allTasksIn(rows: number, tracker: TaskTracker): TrackedTask[] | undefined {
   const all = firstOf(rows + 1, ...Object.values(tracker.groups));
-  const isWhole = all.length <= rows && all.length === tracker.run.progress().total;
+  const total = tracker.run.progress().total + tracker.undos.total;
+  const isWhole = all.length <= rows && all.length === total;
   return isWhole ? inPlanOrder(all) : undefined;
 }
 

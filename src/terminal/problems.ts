@@ -3,13 +3,17 @@ import { formatCount, pluralize } from "../observe/format.js";
 import { printable } from "../observe/text.js";
 import { firstOf } from "./choose-tasks.js";
 import type { Line } from "./line.js";
-import { formatFailure, formatName } from "./task-line.js";
+import { formatError, formatFailure, formatName } from "./task-line.js";
 import { MAX_LISTED, type TaskTracker, type TrackedTask } from "./task-tracker.js";
 
 function drawFailure({ handle }: TrackedTask): Line {
   const { attempts } = handle.report();
   const failed = attempts > 1 ? `failed after ${attempts} attempts` : "failed";
   return [[`  ${formatName(handle.name)} ${failed}`, "red"], [`: ${formatFailure(handle)}`]];
+}
+
+function drawUndoFailure([name, error]: [string, unknown]): Line {
+  return [[`  ${formatName(name)} could not be undone`, "red"], [`: ${formatError(error)}`]];
 }
 
 function drawMissedEvents({ handle }: TrackedTask): Line[] {
@@ -23,11 +27,13 @@ const drawRest = (count: number, what: string): Line[] =>
   count > 0 ? [[[`  and ${formatCount(count)} more ${what}`]]] : [];
 
 /** The lines of a summary that say what went wrong. They are never cut to the terminal's width. */
-export function drawProblems({ groups, lateReaders }: TaskTracker, failed: number): Line[] {
-  const failures = firstOf(MAX_LISTED, groups.failed);
+export function drawProblems({ run, groups, lateReaders }: TaskTracker, failed: number): Line[] {
+  const failures = firstOf(MAX_LISTED, groups.failed).filter(({ undoes }) => undoes === undefined);
   return [
     ...failures.map(drawFailure),
     ...drawRest(failed - failures.length, "failed"),
+    // Each of these is work that somebody must undo by hand, so none is left out.
+    ...Object.entries(run.report().undoErrors ?? {}).map(drawUndoFailure),
     ...firstOf(MAX_LISTED, lateReaders).flatMap(drawMissedEvents),
     ...drawRest(lateReaders.size - MAX_LISTED, "missed events"),
   ];

@@ -124,12 +124,13 @@ export class RunDisplay {
   }
 
   #counts({ total, done, failed, cancelled }: RunProgress): Span[] {
-    const { retries } = this.#tracker;
+    const { retries, undos } = this.#tracker;
     const counted = (count: number, word: string): string =>
       count > 0 ? `${formatCount(count)} ${word}` : "";
     return [
       [`${formatCount(done)}/${formatCount(total)} done`],
       [counted(failed, "failed"), "red"],
+      [undos.total > 0 ? `${formatCount(undos.done)}/${formatCount(undos.total)} undone` : ""],
       [counted(cancelled, "cancelled"), "yellow"],
       [counted(retries, retries === 1 ? "retry" : "retries"), "yellow"],
     ];
@@ -147,7 +148,7 @@ export class RunDisplay {
       ...drawBar(progress.fraction, barWidthIn(columns), progress.failed > 0 ? "red" : "green"),
       [` ${formatPercent(progress.fraction).padStart(4)}  `],
       // A narrow terminal cuts the end off, so the parts are in the order of their importance.
-      ...joinParts([...counts.slice(0, 2), outlook, ...counts.slice(2)]),
+      ...joinParts([...counts.slice(0, 3), outlook, ...counts.slice(3)]),
       ["  "],
       elapsed,
     ];

@@ -36,16 +36,22 @@ export interface Columns {
 export const formatName = (name: string): string => printable(truncate(name, MAX_NAME_LENGTH));
 
 /** What a task threw, after the tasks of nested plans that it came from. */
-export function formatFailure({ actor }: TaskHandle): string {
-  const { path, error } = unwrapFailure(actor.getSnapshot().context.error);
+export function formatError(thrown: unknown): string {
+  const { path, error } = unwrapFailure(thrown);
   return [...path.map(formatName), printable(summariseError(error))].join(": ");
 }
 
+export const formatFailure = ({ actor }: TaskHandle): string =>
+  formatError(actor.getSnapshot().context.error);
+
 /** What `explain` says, without the task's name and the full stop. */
-function formatWait(run: ShownRun, { name }: TaskHandle): string | undefined {
+function formatWait(run: ShownRun, { handle, undoes }: TrackedTask): string | undefined {
+  const name = undoes ?? handle.name;
   if (!run.has(name)) return undefined;
   const { text } = run.explain(name);
-  const words = text.slice(quote(name).length + 1, -1);
+  // The sentence about an undo follows the one about its task.
+  const subject = `${undoes === undefined ? "" : ". "}${quote(handle.name)} `;
+  const words = text.slice(text.indexOf(subject) + subject.length, -1);
   return words.startsWith("is running") ? undefined : printable(words);
 }
 
@@ -59,20 +65,22 @@ function formatAttempt(handle: TaskHandle, attempt: number): string {
   return `attempt ${attempt}${isCounted ? ` of ${retries + 1}` : ""}`;
 }
 
-function describeRunning(run: ShownRun, handle: TaskHandle, barWidth: number): Line[] {
+function describeRunning(run: ShownRun, task: TrackedTask, barWidth: number): Line[] {
+  const { handle } = task;
   const { progress, attempts } = handle.report();
   const percent = ` ${formatPercent(progress).padStart(4)}`;
   return [
     progress > 0 ? [...drawBar(progress, barWidth, "cyan"), [percent]] : [],
     attempts > 1 ? [[formatAttempt(handle, attempts), "yellow"]] : [],
     [[formatElapsed(run.now() - (handle.history.at(-1)?.at ?? run.now())), "grey"]],
-    [[formatWait(run, handle) ?? "", "grey"]],
+    [[formatWait(run, task) ?? "", "grey"]],
   ];
 }
 
 /** The parts of what follows a task's name. */
-function describeTask({ run, task: { handle, group } }: Row, barWidth: number): Line[] {
-  if (group === "running") return describeRunning(run, handle, barWidth);
+function describeTask({ run, task }: Row, barWidth: number): Line[] {
+  const { handle, group } = task;
+  if (group === "running") return describeRunning(run, task, barWidth);
   if (group === "failed") return [[[formatFailure(handle), "red"]]];
   const { attempts, startedAt, endedAt, reason } = handle.report();
   if (group === "cancelled") return [[[`cancelled: ${printable(reason?.message ?? "")}`, "grey"]]];
@@ -84,7 +92,7 @@ function describeTask({ run, task: { handle, group } }: Row, barWidth: number): 
     ];
   }
   if (group === "paused") return [[["paused", "yellow"]]];
-  const wait = formatWait(run, handle) ?? "";
+  const wait = formatWait(run, task) ?? "";
   return [[[wait, group === "retrying" ? "yellow" : "grey"]]];
 }
 

@@ -4,7 +4,16 @@ import { waitCauseOf } from "../observe/wait-cause.js";
 /** What `showRun` uses of a run. A run of any plan fits, whatever its types. */
 export type ShownRun = Pick<
   Run,
-  "status" | "outline" | "now" | "on" | "task" | "subscribe" | "has" | "explain" | "progress"
+  | "status"
+  | "outline"
+  | "now"
+  | "on"
+  | "task"
+  | "subscribe"
+  | "has"
+  | "explain"
+  | "progress"
+  | "report"
 > & { readonly done: Promise<unknown> };
 
 export type Group =
@@ -15,6 +24,9 @@ export interface TrackedTask {
   /** Its place in the plan. */
   readonly position: number;
   group: Group;
+  /** Set for an undo: the name of the task that it undoes. */
+  readonly undoes?: string;
+  undo?: TrackedTask;
 }
 
 /** Of the tasks that the run has forgotten, this many failures and late readers are kept. */
@@ -45,6 +57,7 @@ export class TaskTracker {
   /** The latest tasks to be done, oldest first. */
   readonly latestDone: TrackedTask[] = [];
   retries = 0;
+  readonly undos = { total: 0, done: 0 };
   /** When the run began, as far as the tasks that it remembers can tell. */
   readonly startedAt: number;
   /** When the last of its tasks changed state, if the run had ended before it was tracked. */
@@ -88,6 +101,12 @@ export class TaskTracker {
     task ??= { handle, position: this.#nextPosition++, group: "waiting" };
     this.#tasks.set(name, task);
     this.#regroup(task);
+    const { undo } = handle;
+    if (undo && !task.undo) {
+      task.undo = { handle: undo, position: this.#nextPosition++, group: "waiting", undoes: name };
+      this.undos.total++;
+    }
+    if (task.undo) this.#regroup(task.undo);
   }
 
   #regroup(task: TrackedTask): void {
@@ -96,6 +115,7 @@ export class TaskTracker {
     this.groups[task.group].delete(task);
     this.groups[group].add(task);
     task.group = group;
+    if (group === "done" && task.undoes !== undefined) this.undos.done++;
     if (group === "done" && this.latestDone.push(task) > MAX_LISTED) this.latestDone.shift();
     const isSettled = group === "done" || group === "failed" || group === "cancelled";
     if (isSettled && task.handle.report().missed) this.lateReaders.add(task);

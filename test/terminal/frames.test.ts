@@ -1,5 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test } from "vitest";
+import { defineTrip } from "../observe/trip.js";
 import { collect } from "../support/harness.js";
 import { numbered, show, useFakeFrames } from "./shown.js";
 
@@ -198,4 +199,20 @@ describe("a live run", () => {
     run.task("draw").resume();
     expect((await after(1))[1]).toBe('◼ draw  waits for task "load" (waiting)');
   });
+});
+
+test("undos have lines of their own, a count, and a place in the summary", async () => {
+  const { after } = show(defineTrip, { columns: 100 });
+  expect((await after(31)).slice(4)).toEqual([
+    "* undo hotel",
+    '◼ undo flight  waits for task "undo hotel" (running)',
+    "████████████░░░░  75%  2/4 done, 1 failed, 0/2 undone, stopping",
+  ]);
+  expect((await after(100)).slice(4)).toEqual([
+    "✔ undo hotel   5 ms",
+    "✖ undo flight  Error: no refund",
+    'Run "trip" failed after 47 ms: 3/4 done, 1 failed, 1/2 undone',
+    "  pay failed: Error: declined",
+    "  flight could not be undone: Error: no refund",
+  ]);
 });
