@@ -19,8 +19,10 @@ export type {
   TaskReport,
   UndoState,
 } from "../machines/plan/state/report-types.js";
+export type { KeyOutline } from "../machines/plan/state/spec.js";
 export type { CancelReason, TaskState } from "../machines/task/task-state.js";
 export { createPlan } from "./define/create-plan.js";
+export { createPool } from "./define/create-pool.js";
 export type { TaskEntry } from "./define/inference.js";
 export type { PlanConfig, TaskConfig } from "./define/parse-config.js";
 export type { Plan, PlanOptions, PlanTypes, RunOptions, TopicOptions } from "./define/plan.js";
@@ -30,8 +32,10 @@ export { runOf } from "./run/plan/run-of.js";
 export type { Executor } from "./run/plan/start-run.js";
 export type { BlockedPeriod, PlanChange, RunChange, TaskChange } from "./run/types/changes.js";
 export type { Execute, Work } from "./run/types/executor.js";
+export type { Pool, PoolOptions } from "./run/types/pool.js";
 export type { AnyRunTypes, Run, RunOf, RunTypes } from "./run/types/run.js";
 export type {
+  AddOptions,
   AddTask,
   AnyBodyTypes,
   Body,

@@ -18,7 +18,7 @@ export type PlanCommand =
   | { type: "publish"; topic: string; value: unknown }
   | { type: "closeTopic"; topic: string }
   /** `definition` is what `plan.task` takes. */
-  | { type: "add"; name?: string; definition: unknown }
+  | { type: "add"; name?: string; definition: unknown; ifAbsent?: boolean | undefined }
   | { type: "close" }
   | { type: "task.cancel"; name: string; reason?: unknown }
   | { type: "task.resolve"; name: string; value: unknown }
@@ -55,6 +55,8 @@ export type HostEvent =
   /** A body that the run no longer waits for has returned, or a call of it was lost. */
   | { type: "body.worked"; task: string; result: unknown }
   | { type: "deadline.over"; task: string }
+  /** The pools have room for the first task of a lane. With `declined`, the run cannot take that up now. */
+  | { type: "pool.offered"; lane: string; declined?: boolean }
   | { type: "backoff.over"; task: string }
   | { type: "window.over"; at: number };
 

@@ -104,6 +104,7 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
       "body.timedOut": apply("timeOut"),
       "body.read": apply("startRead"),
       "body.stream": apply("openStream"),
+      "body.awaitRoom": apply("awaitRoom"),
       "body.withdraw": apply("withdrawRead"),
       "body.publish": apply("routeFromBody"),
       "body.progress": apply("recordProgress"),
@@ -133,6 +134,7 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
         always: { guard: "mustStop", target: "stopping" },
         on: {
           dispatch: apply("startTasks"),
+          "pool.offered": apply("takeOffer"),
           pause: "paused",
           cancel: { target: "stopping", ...apply("recordCancel") },
         },
@@ -142,13 +144,18 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
         always: { guard: "mustStop", target: "stopping" },
         on: {
           dispatch: apply("resumeReaders"),
+          "pool.offered": apply("declineOffer"),
           resume: { target: "running", actions: [announce("running"), "keepGoing", "sendOrders"] },
           cancel: { target: "stopping", ...apply("recordCancel") },
         },
       },
       stopping: {
         entry: [announce("stopping"), "cancelRemaining", "sendOrders"],
-        on: { dispatch: apply("startTasks"), cancel: apply("abortRemaining") },
+        on: {
+          dispatch: apply("startTasks"),
+          "pool.offered": apply("takeOffer"),
+          cancel: apply("abortRemaining"),
+        },
       },
       done: { type: "final", entry: announce("done") },
       failed: { type: "final", entry: announce("failed") },

@@ -1,7 +1,7 @@
 import type { CancelReason } from "../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../task/task-state.js";
 import { abort, endAttempt, forceOutcome, missDeadline, recordWork } from "./attempts/attempts.js";
-import { dispatch } from "./attempts/dispatch.js";
+import { dispatch, takeOffer } from "./attempts/dispatch.js";
 import { pauseTask, resumeTask } from "./attempts/pause.js";
 import { propagate } from "./attempts/propagate.js";
 import { obstacleToRerun, rerun, rerunTask } from "./attempts/rerun.js";
@@ -24,6 +24,7 @@ import { allTasks, type Ledger, setProgress, taskNamed } from "./state/ledger.js
 import { isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";
+import { awaitRoom, moveCursor } from "./topics/buffer.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
@@ -62,6 +63,9 @@ export const rules = {
   resumeReaders(step: Step, event: On<"dispatch">): void {
     if (!applyEndingsFirst(step, event)) dispatch(step, true);
   },
+  takeOffer: (step: Step, { lane, declined }: On<"pool.offered">): void =>
+    takeOffer(step, lane, !declined),
+  declineOffer: (step: Step, { lane }: On<"pool.offered">): void => takeOffer(step, lane, false),
   resolveDeadlocks: (step: Step, _: On<"check">, before: Ledger): void =>
     resolveDeadlocks(step, before),
   /** Applying any rule moves the outbox on, and asks for a dispatch. */
@@ -90,7 +94,11 @@ export const rules = {
   }),
   refill: (step: Step, { at }: On<"window.over">): void => endWindow(step, at),
 
-  startRead: forTask<On<"body.read">>(startRead),
+  startRead: forTask<On<"body.read">>((step, task, event) => {
+    moveCursor(step, task, event);
+    startRead(step, task, event);
+  }),
+  awaitRoom: forTask<On<"body.awaitRoom">>(awaitRoom),
   openStream: forTask<On<"body.stream">>(openStream),
   withdrawRead: forTask<On<"body.withdraw">>(withdrawRead),
   routeFromBody: forTask<On<"body.publish">>((step, task, { topic, value }) => {
@@ -113,8 +121,9 @@ export const rules = {
     releaseTopic(step, row, true);
     forgetIfFree(step, row);
   },
-  defineTask(step: Step, { name, definition }: On<"add">): void {
+  defineTask(step: Step, { name, definition, ifAbsent }: On<"add">): void {
     const { ledger, plan } = step;
+    if (ifAbsent && name !== undefined && taskNamed(ledger, name)) return;
     addTask(step, plan.define(name ?? freeName(ledger)[0], definition), {});
   },
   addTask: (step: Step, { spec, origin }: On<"task.added">): void =>

@@ -33,6 +33,8 @@ export type BodyEvent =
   | { type: "body.read"; task: string; topic: string; read: number; from?: number | undefined }
   /** `missed` is how many events had left the history when the stream was opened. */
   | { type: "body.stream"; task: string; topic: string; missed: number }
+  /** Waits, as a read does, until a buffered topic has room. */
+  | { type: "body.awaitRoom"; task: string; topic: string; read: number }
   | { type: "body.withdraw"; task: string; read: number };
 
 /** The start and end of a body that is an actor, and so a child of its task. */

@@ -27,6 +27,7 @@ const announce = (state: TaskState) => ({ type: "announce", params: { state } })
 const forwardBodyEvents = {
   "body.read": { actions: "tellPlan" },
   "body.stream": { actions: "tellPlan" },
+  "body.awaitRoom": { actions: "tellPlan" },
   "body.publish": { actions: "tellPlan" },
   "body.progress": { actions: ["keepProgress", "tellPlan"] },
 } as const;

@@ -6,6 +6,7 @@ import type {
   TopicSpec,
 } from "../../machines/plan/state/spec.js";
 import { describeValue } from "../../machines/plan/state/wording.js";
+import { POOL } from "../run/types/pool.js";
 import {
   BOOLEAN,
   COUNT,
@@ -42,20 +43,34 @@ function parseOnFailure(value: unknown): PlanSpec["onFailure"] {
 }
 
 function parseResource(path: string, value: unknown): ResourceSpec {
-  if (!isRecord(value)) return { limit: fields.required(path, value, POSITIVE), per: undefined };
-  fields.only(value, ["limit", "per"], `${path}.`);
+  const pooled = (value as { [POOL]?: ResourceSpec } | undefined)?.[POOL];
+  if (pooled) return pooled;
+  if (!isRecord(value))
+    return { limit: fields.required(path, value, POSITIVE), per: undefined, keyed: false };
+  fields.only(value, ["limit", "per", "keyed"], `${path}.`);
+  const keyed = fields.optional(`${path}.keyed`, value.keyed, BOOLEAN);
+  const isCapacity = keyed !== undefined && value.per === undefined;
   return {
     limit: fields.required(`${path}.limit`, value.limit, POSITIVE),
-    per: fields.required(`${path}.per`, value.per, inMilliseconds(WINDOW)),
+    per: isCapacity ? undefined : fields.required(`${path}.per`, value.per, inMilliseconds(WINDOW)),
+    keyed: !!keyed,
   };
 }
 
 function parseTopic(path: string, value: unknown, open: boolean): TopicSpec {
   const topic = fields.required(path, value, RECORD);
-  fields.only(topic, ["external", "history"], `${path}.`);
+  fields.only(topic, ["external", "history", "buffer"], `${path}.`);
+  const buffer = fields.optional(`${path}.buffer`, topic.buffer, POSITIVE_COUNT);
+  if (buffer !== undefined && topic.history !== undefined) {
+    fields.refuse(
+      `${path}.buffer`,
+      "cannot go with `history`: the one keeps every unread event, and the other drops them.",
+    );
+  }
   return {
     external: fields.optional(`${path}.external`, topic.external, BOOLEAN) || open,
     history: fields.optional(`${path}.history`, topic.history, COUNT) ?? Infinity,
+    buffer,
   };
 }
 

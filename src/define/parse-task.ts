@@ -35,9 +35,17 @@ const JITTER: Expectation<number | boolean> = [
   (value) => typeof value === "boolean" || (typeof value === "number" && value >= 0 && value <= 1),
 ];
 
+type Key = string | ((given: object) => unknown);
+
+const KEY: Expectation<Key> = [
+  "a string or a function",
+  (value) => typeof value === "string" || FUNCTION[1](value),
+];
+
 // Most tasks leave most fields out, and share these.
 const NO_NAMES: readonly string[] = [];
 const NOTHING: ReadonlyMap<string, never> = new Map<string, never>();
+const NO_USES = { uses: NOTHING, keys: NOTHING };
 const NO_RETRY: RetrySpec = {
   times: 0,
   delay: 0,
@@ -62,22 +70,41 @@ function parseTopics(fields: Fields, field: string, value: unknown): TaskSpec["i
   );
 }
 
-function parseUses(fields: Fields, value: unknown): TaskSpec["uses"] {
-  if (value === undefined) return NOTHING;
-  return new Map(
-    fields
-      .entries("uses", value)
-      .map(([key, it, path]) => [key, fields.required(path, it, AMOUNT)]),
-  );
+function parseUses(fields: Fields, value: unknown): Pick<TaskSpec, "uses" | "keys"> {
+  if (value === undefined) return NO_USES;
+  const uses = new Map<string, number>();
+  const keys = new Map<string, Key>();
+  for (const [name, use, path] of fields.entries("uses", value)) {
+    if (!isRecord(use)) uses.set(name, fields.required(path, use, AMOUNT));
+    else {
+      fields.only(use, ["key", "amount"], `${path}.`);
+      uses.set(name, fields.optional(`${path}.amount`, use.amount, AMOUNT) ?? 1);
+      if ("key" in use) keys.set(name, fields.required(`${path}.key`, use.key, KEY));
+    }
+  }
+  return { uses, keys: keys.size > 0 ? keys : NOTHING };
 }
 
 function parseRetry(fields: Fields, value: unknown): RetrySpec {
   if (value === undefined) return NO_RETRY;
   if (!isRecord(value)) return { ...NO_RETRY, times: fields.required("retry", value, COUNT) };
   fields.only(value, RETRY_FIELDS, "retry.");
+  const delayFor =
+    typeof value.delay === "function"
+      ? fields.required("retry.delay", value.delay, FUNCTION)
+      : undefined;
+  if (delayFor && value.factor !== undefined) {
+    fields.refuse(
+      "retry.factor",
+      "cannot go with a `delay` that is a function, which gets the attempt.",
+    );
+  }
   return {
     times: fields.required("retry.times", value.times, COUNT),
-    delay: fields.optional("retry.delay", value.delay, inMilliseconds(AMOUNT)) ?? 0,
+    delay: delayFor
+      ? 0
+      : (fields.optional("retry.delay", value.delay, inMilliseconds(AMOUNT)) ?? 0),
+    ...(delayFor && { delayFor }),
     factor: fields.optional("retry.factor", value.factor, WINDOW) ?? 1,
     maxDelay:
       fields.optional("retry.maxDelay", value.maxDelay, inMilliseconds(NOT_NEGATIVE)) ?? Infinity,
@@ -109,6 +136,7 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
   let resultTo = mapped || out.size === 0 ? NO_NAMES : [...out.keys()];
   if (mapped && mappedResult !== undefined) resultTo = [mappedResult];
 
+  const { uses, keys } = parseUses(fields, task.uses);
   const run = parseBody(fields, name, task.run);
   const cleanup = fields.optional("cleanup", task.cleanup, BOOLEAN) ?? false;
   const undo = fields.optional("undo", task.undo, FUNCTION);
@@ -129,7 +157,8 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
     errorTo: mapped ? out.get("error") : undefined,
     lazy: fields.optional("lazy", task.lazy, BOOLEAN) ?? false,
     when: fields.optional("when", task.when, FUNCTION),
-    uses: parseUses(fields, task.uses),
+    uses,
+    keys,
     priority: fields.optional("priority", task.priority, FINITE) ?? 0,
     estimate: fields.optional("estimate", task.estimate, ESTIMATE) ?? 0,
     retry: parseRetry(fields, task.retry),

@@ -1,6 +1,7 @@
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import type { Outline } from "../../machines/plan/reporting/outline.js";
 import type { RunSettings } from "../run/plan/start-run.js";
+import type { Pool } from "../run/types/pool.js";
 import type { Run } from "../run/types/run.js";
 import type {
   BodyReturning,
@@ -42,8 +43,19 @@ export interface PlanOptions<
     | undefined;
   /** How many bodies may be at work at once. Default: no limit. */
   concurrency?: number | undefined;
-  /** Capacities, as `{ upload: 3 }`, and rate limits, as `{ api: { limit: 10, per: 1000 } }`. */
-  resources?: ByResource<Resource, number | { limit: number; per: number }> | undefined;
+  /**
+   * Capacities, as `{ upload: 3 }`, rate limits, as `{ api: { limit: 10, per: 1000 } }`, limits for each
+   * key, as `{ host: { limit: 2, keyed: true } }`, and pools that runs share.
+   */
+  resources?:
+    | ByResource<
+        Resource,
+        | number
+        | { limit: number; per: number; keyed?: boolean | undefined }
+        | { limit: number; keyed: boolean }
+        | Pool
+      >
+    | undefined;
   /**
    * With `"plain"`, tasks start by their own priority and then as declared: none inherits a priority,
    * estimates do not count, and one that does not fit reserves nothing. Default: `"planned"`.
@@ -75,6 +87,8 @@ export interface TopicOptions {
   external?: boolean | undefined;
   /** How many events a late reader gets. Default: all. */
   history?: number | undefined;
+  /** Every task that declares it gets every event, and `await publish` waits while more are unread. */
+  buffer?: number | undefined;
 }
 
 /** The `types` option. */
@@ -172,6 +186,7 @@ export interface Plan<
             out: Out | Completions<Out, keyof Topics>;
             lazy: Lazy;
             when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
+            key: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => string;
             undo: (
               context: UndoContext<
                 Input,

@@ -1,7 +1,7 @@
 import { namedBy } from "../dependencies/retention.js";
 import { wasUndemanded } from "../dependencies/settle.js";
 import type { Ledger } from "../state/ledger.js";
-import { rowsAt, taskAt } from "../state/ledger.js";
+import { allTasks, rowsAt, taskAt } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import { isSettled } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
@@ -14,6 +14,8 @@ export type RerunCause =
   | "input"
   /** It read the result of a task that it had added. */
   | "added-task"
+  /** It published to a buffered topic that no longer has the events, and a reader starts over. */
+  | "buffer"
   | "dependency"
   /** It is lazy and was given up, but a task that is rerun may demand it. */
   | "demand";
@@ -39,8 +41,24 @@ export function findAffected(
 ): Map<TaskRow, RerunCause> {
   const affected = new Map(roots.map((task) => [task, cause]));
   const sources = new Set<Row>();
+  const emptied = new Set<Row>();
   for (const task of affected.keys()) {
     if (!hasProduced(task)) continue;
+    for (const topic of rowsAt(ledger, namedBy(task))) {
+      if (
+        topic.kind !== "topic" ||
+        !topic.buffer ||
+        topic.first === 0 ||
+        topic.external ||
+        emptied.has(topic)
+      )
+        continue;
+      emptied.add(topic);
+      for (const other of allTasks(ledger)) {
+        if (other.links.writes.includes(topic.id) && !affected.has(other))
+          affected.set(other, "buffer");
+      }
+    }
     for (const { task: id, call } of task.outcome ? oldestFirst(task.resultReaders) : []) {
       const reader = taskAt(ledger, id);
       const isCurrent = reader?.calls === call && (hasProduced(reader) || !!reader.lastRun);

@@ -68,6 +68,10 @@ export function startAttempt(step: Step, task: TaskRow): void {
   for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
   takeSlot(ledger, task);
   takeResources(ledger, task, step.now);
+  if (task.links.poolUses) {
+    step.offer = undefined;
+    ledger.offerTakenBy = task.id;
+  }
   step.send(task, { type: "task.start" });
 }
 
@@ -92,6 +96,7 @@ export function releaseAttempt(step: Step, task: TaskRow): void {
   dropReads(step, task);
   returnSlot(step.ledger, task);
   returnResources(step.ledger, task);
+  if (task.links.poolUses) step.effects.push({ kind: "release", task: task.id });
 }
 
 function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void {

@@ -1,13 +1,15 @@
 import { Lanes } from "../limits/lanes.js";
-import { entryBefore, ownerOf } from "../limits/queue.js";
+import { awaitPools, entryBefore, ownerOf, stopAwaitingPools } from "../limits/queue.js";
 import { Reservations } from "../limits/reservations.js";
 import { lacks, refill, startWindows } from "../limits/resources.js";
 import type { Ledger } from "../state/ledger.js";
-import type { QueueEntry, TaskRow, Use } from "../state/rows.js";
+import type { Lane } from "../state/rows.js";
+import { QueueEntry, type TaskRow, type Use } from "../state/rows.js";
 import type { Step } from "../state/step.js";
-import { withoutTop } from "../state/structures/heap.js";
+import { insert, withoutTop } from "../state/structures/heap.js";
+import { getNamed } from "../state/structures/name-index.js";
 import { resume } from "../topics/reads.js";
-import { awaitedByHolders } from "../waits/wait-graph.js";
+import { awaitedBy } from "../waits/wait-graph.js";
 import { startAttempt } from "./attempts.js";
 
 /** The most bodies that one dispatch starts, so that a large plan leaves room for other work. */
@@ -16,17 +18,27 @@ const MAX_STARTS = 64;
 const shortage = (ledger: Ledger, task: TaskRow): Use | undefined =>
   task.links.uses.find((use) => lacks(ledger, use));
 
+const lacksPools = ({ offer }: Step, { links }: TaskRow): boolean =>
+  !!links.poolUses && offer !== links.lane;
+
 const hasFreeSlot = (ledger: Ledger): boolean => ledger.slots < ledger.constants.plan.concurrency;
 
 /** Starts what the holders of contended resources wait for. No reservation may stop that. */
 function startAwaited(step: Step, contended: Use[]): void {
   const { ledger } = step;
-  const awaited = awaitedByHolders(ledger, contended).filter(({ links }) => links.lane !== "");
+  const awaited = awaitedBy(ledger, contended).filter(
+    ({ phase, links }) => phase === "ready" && links.lane !== "",
+  );
   awaited.sort((a, b) =>
     entryBefore(a.queueEntry as QueueEntry, b.queueEntry as QueueEntry) ? -1 : 1,
   );
   for (const task of awaited) {
-    if (hasFreeSlot(ledger) && !shortage(ledger, task)) startAttempt(step, task);
+    if (!hasFreeSlot(ledger) || shortage(ledger, task)) continue;
+    if (!lacksPools(step, task)) startAttempt(step, task);
+    else if (!getNamed(ledger.poolLanes, task.links.lane)) {
+      task.queueEntry = new QueueEntry(task.id, task.priority, task.rank);
+      awaitPools(step, task, insert(undefined, task.queueEntry, entryBefore) as Lane);
+    }
   }
 }
 
@@ -50,7 +62,8 @@ function startInOrder(step: Step): boolean {
     startAwaited(step, reserved.claimed.concat(lanes.rechecked));
   let starts = 0;
   let denials = 0;
-  while (starts < MAX_STARTS && hasFreeSlot(ledger)) {
+  let hasAsked = false;
+  while (!hasAsked && starts < MAX_STARTS && hasFreeSlot(ledger)) {
     const lane = lanes.peek();
     if (resumeNext(step, lane?.top)) continue;
     if (!lane) {
@@ -68,7 +81,10 @@ function startInOrder(step: Step): boolean {
     lanes.take(lane);
     const obstacle = lacked ?? denied;
     if (!task) lanes.shift(lane);
-    else if (!obstacle) {
+    else if (!obstacle && lacksPools(step, task)) {
+      // The pools answer before the next dispatch, so that no lesser task takes the slot meanwhile.
+      hasAsked = awaitPools(step, task, lane) && step.offer === undefined;
+    } else if (!obstacle) {
       reserved.overtake(task);
       startAttempt(step, task);
       starts++;
@@ -79,7 +95,7 @@ function startInOrder(step: Step): boolean {
     }
   }
   lanes.finish();
-  return starts === MAX_STARTS;
+  return hasAsked || starts === MAX_STARTS;
 }
 
 /** The one scheduler. While the run is paused, only bodies that wait to resume get a slot. */
@@ -90,6 +106,16 @@ export function dispatch(step: Step, paused: boolean): void {
   refill(ledger, step.steady);
   while (paused && hasFreeSlot(ledger) && resumeNext(step, undefined));
   ledger.needsDispatch = !paused && startInOrder(step);
+}
+
+/** Takes up the pools' offer of one task's units, if a task of that lane can start now. */
+export function takeOffer(step: Step, lane: string, mayStart: boolean): void {
+  const { ledger } = step;
+  ledger.offerTakenBy = undefined;
+  stopAwaitingPools(step, lane);
+  if (!mayStart) return;
+  step.offer = lane;
+  ledger.needsDispatch = startInOrder(step);
 }
 
 /** Whether a dispatch could do anything. */
@@ -103,5 +129,5 @@ export function wantsDispatch(ledger: Ledger): boolean {
 export function isAtRest(ledger: Ledger, paused: boolean): boolean {
   const { running, blocked, delayed, ready, needsDeadlockCheck, refills } = ledger;
   if (running > blocked || delayed > 0 || needsDeadlockCheck) return false;
-  return ready === 0 || paused || !(wantsDispatch(ledger) || refills);
+  return ready === 0 || paused || !(wantsDispatch(ledger) || refills || ledger.poolLaneCount > 0);
 }

@@ -11,6 +11,7 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { setItem } from "../state/structures/table.js";
+import { releasePublishers } from "../topics/buffer.js";
 import { stopExpectingPublishers } from "../topics/expected-publishers.js";
 import { answerReaders } from "../topics/reads.js";
 import { publishOutcome, releaseAfterDependents } from "../topics/topics.js";
@@ -39,7 +40,10 @@ function propagateOutcome(step: Step, task: TaskRow): void {
   if (outcome?.state === "failed") classifyFailure(step, task, dependents, outcome.error);
   for (const dependent of dependents) needSettled(step, dependent, task);
   if (task.afterDependents) releaseAfterDependents(step, task);
-  if (task.pendingReads) answerReaders(step, task);
+  if (task.pendingReads) {
+    releasePublishers(step, task);
+    answerReaders(step, task);
+  }
   publishOutcome(step, task, task.isReused ? task.lastRun?.value.events : undefined);
   if (task.isReused) Object.assign(task, { isReused: false, lastRun: undefined });
   const isDoneOrSkipped =

@@ -93,6 +93,7 @@ export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause):
   for (const [task, why] of affected) {
     if (task.checkpoint && !(why === "asked" && task.phase === "failed"))
       task.checkpoint = undefined;
+    if (task.cursors) task.cursors = undefined;
     if (task.outcome) unsettle(ledger, task, task.outcome.value);
   }
   for (const task of tasks) {

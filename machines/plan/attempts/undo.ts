@@ -8,7 +8,7 @@ import { TaskLinks } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { oldestFirst } from "../state/structures/list.js";
-import { setId } from "../state/structures/name-index.js";
+import { setNamed } from "../state/structures/name-index.js";
 import { undoOrder } from "./undo-order.js";
 
 const NOTHING = new Map<string, never>();
@@ -37,7 +37,7 @@ function addUndoTask(step: Step, task: TaskRow, before: readonly TaskRow[]): voi
     ...{ optional: true, cleanup: true, undoes: task.name },
   };
   const id = ledger.nextId++;
-  setId(ledger.addedIds, name, id);
+  setNamed(ledger.addedIds, name, id);
   const after = before.map((other) => other.undoTask as number);
   const undo = createTaskRow(
     ledger,
@@ -45,6 +45,7 @@ function addUndoTask(step: Step, task: TaskRow, before: readonly TaskRow[]): voi
     new TaskLinks(spec, [], after, [], [], resolveUses(ledger, spec)),
   );
   undo.undoOf = task.id;
+  if (task.keys) undo.keys = task.keys;
   undo.unmetAfter = after.length;
   undo.attempts = task.undoAttempts ?? 0;
   ledger.hasBegunUndoing = true;

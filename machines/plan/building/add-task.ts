@@ -29,7 +29,7 @@ import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
-import { setId } from "../state/structures/name-index.js";
+import { setNamed } from "../state/structures/name-index.js";
 import { itemsOf } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { stopExpectingPublishers } from "../topics/expected-publishers.js";
@@ -41,7 +41,7 @@ import { resolveLinks } from "./resolve-links.js";
 const RANK_REACH = 64;
 
 function assignId(ledger: Ledger, name: string): number {
-  setId(ledger.addedIds, name, ledger.nextId);
+  setNamed(ledger.addedIds, name, ledger.nextId);
   return ledger.nextId++;
 }
 
@@ -89,7 +89,8 @@ function checkForCycle(ledger: Ledger, task: TaskRow): void {
 }
 
 /** Lengthens the remaining paths of the nearest rows that a new task waits for. */
-function propagateRank(ledger: Ledger, task: TaskRow): void {
+function propagateRank(step: Step, task: TaskRow): void {
+  const { ledger } = step;
   const rows: Row[] = [task];
   for (const row of rows) {
     if (row.kind === "topic" && row.unsettledPublishers > RANK_REACH) continue;
@@ -97,7 +98,7 @@ function propagateRank(ledger: Ledger, task: TaskRow): void {
       const rank = row.rank + (earlier.kind === "task" ? earlier.links.spec.estimate : 0);
       if (isFinished(earlier) || rank <= earlier.rank) continue;
       earlier.rank = rank;
-      if (earlier.kind === "task" && earlier.queueEntry) enqueue(ledger, earlier);
+      if (earlier.kind === "task" && earlier.queueEntry) enqueue(step, earlier);
       if (rows.length < RANK_REACH) rows.push(earlier);
     }
   }
@@ -159,7 +160,7 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   watchDeadline(step, task);
   advance(step, task);
   if (task.phase !== "pending") return;
-  if (task.rank > 0) propagateRank(ledger, task);
+  if (task.rank > 0) propagateRank(step, task);
   if (isDormant(task) || spec.cleanup) ledger.needsDeadlockCheck = true;
   if (!isDormant(task))
     for (const row of inheritorsOf(ledger, task)) raisePriority(step, row, task.priority);

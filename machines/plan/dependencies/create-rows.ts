@@ -84,7 +84,7 @@ export function createTopicRow(
   ledger: Ledger,
   id: number,
   name: string,
-  { external, history }: TopicSpec,
+  { external, history, buffer }: TopicSpec,
 ): TopicRow {
   const topic: TopicRow = {
     kind: "topic",
@@ -100,6 +100,7 @@ export function createTopicRow(
     refCount: 0,
     external,
     history,
+    buffer,
     heldOpen: external,
     closedByUser: false,
     closed: false,

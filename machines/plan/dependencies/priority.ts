@@ -70,7 +70,7 @@ function setPriority(step: Step, row: Row, priority: number): void {
   const { ledger } = step;
   const flipped = reprioritise(ledger, row, priority);
   if (row.kind === "topic") return;
-  if (row.queueEntry) enqueue(ledger, row);
+  if (row.queueEntry) enqueue(step, row);
   if (!flipped) return;
   ledger.needsDeadlockCheck = true;
   step.checkForDeadlock(row);

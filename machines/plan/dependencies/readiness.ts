@@ -1,8 +1,10 @@
+import { bindUses, lacksKeys } from "../limits/keys.js";
 import { dequeue, enqueue } from "../limits/queue.js";
 import type { Ledger } from "../state/ledger.js";
 import { awaitsUndos, isAccepting, setPhase } from "../state/ledger.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
 import { describeNearMiss } from "./near-miss.js";
@@ -11,7 +13,7 @@ import { cancel, settle, stopWaiting } from "./settle.js";
 
 /** Takes a task that has moved on, and whose body is not at work, back to pending. */
 export function makePending(step: Step, task: TaskRow): void {
-  dequeue(step.ledger, task);
+  dequeue(step, task);
   setPhase(step.ledger, task, "pending");
   step.send(task, { type: "task.wait", attempts: task.attempts });
 }
@@ -29,14 +31,26 @@ export function holdForUndos(ledger: Ledger, task: TaskRow): boolean {
   return true;
 }
 
+/** Has a task's `when` and its key functions called. */
+function ask(step: Step, task: TaskRow): void {
+  setPhase(step.ledger, task, "deciding");
+  step.send(task, { type: "task.ask" });
+}
+
 export function makeReady(step: Step, task: TaskRow): void {
   if (task.paused || holdForUndos(step.ledger, task)) {
     makePending(step, task);
     return;
   }
+  if (lacksKeys(task)) {
+    if (task.phase !== "pending") makePending(step, task);
+    ask(step, task);
+    return;
+  }
+  bindUses(step.ledger, task);
   setPhase(step.ledger, task, "ready");
   task.retryAt = undefined;
-  enqueue(step.ledger, task);
+  enqueue(step, task);
   step.send(task, { type: "task.ready" });
   if (task.links.uses.length > 0) step.checkForDeadlock(task);
 }
@@ -55,10 +69,8 @@ export function advance(step: Step, task: TaskRow): void {
     return;
   if (task.paused || (task.lastRun && reuseResult(step, task))) return;
   if (task.retryAt !== undefined) backOff(step, task, backoffLeft(task, step.now));
-  else if (task.links.spec.when && !task.passedWhen) {
-    setPhase(step.ledger, task, "deciding");
-    step.send(task, { type: "task.ask" });
-  } else makeReady(step, task);
+  else if (task.links.spec.when && !task.passedWhen) ask(step, task);
+  else makeReady(step, task);
 }
 
 export function cancelForNeed(step: Step, task: TaskRow, need: TaskRow): void {
@@ -96,14 +108,18 @@ export function afterSettled(step: Step, task: TaskRow, source: Row): void {
   }
 }
 
-/** What a task's `when` said, or threw. */
-export type Decision = { task: string } & ({ run: boolean } | { error: unknown });
+/** What a task's `when` and its key functions gave, or threw. */
+export type Decision = { task: string } & (
+  | { run: boolean; keys?: ReadonlyMap<string, string> }
+  | { error: unknown }
+);
 
 export function decide(step: Step, task: TaskRow, decision: Decision): void {
   if (task.phase !== "deciding") return;
   if ("error" in decision) settle(step, task, { state: "failed", error: decision.error });
   else if (decision.run) {
-    task.passedWhen = true;
+    if (task.links.spec.when) task.passedWhen = true;
+    if (decision.keys) task.keys = new Box(decision.keys);
     makeReady(step, task);
   } else cancel(step, task, "not-needed", "its `when` said no");
 }

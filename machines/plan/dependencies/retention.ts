@@ -3,7 +3,7 @@ import { rowsAt, taskNamed } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
-import { setId } from "../state/structures/name-index.js";
+import { setNamed } from "../state/structures/name-index.js";
 import { deleteItem, getItem, setItem } from "../state/structures/table.js";
 
 // What a plan with `keep` forgets. A row is referenced by each unsettled task that names it, and a
@@ -53,7 +53,7 @@ export function forgetIfFree(step: Step, row: Row): void {
     dropReferences(step, row.links.writes);
   }
   deleteItem(ledger.rows, row.id);
-  setId(ledger.addedIds, row.name);
+  setNamed(ledger.addedIds, row.name);
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { unbindUses } from "../limits/keys.js";
 import { dequeue } from "../limits/queue.js";
 import { countUnsettled, setPhase } from "../state/ledger.js";
 import { isDormant, type TaskRow } from "../state/rows.js";
@@ -23,7 +24,8 @@ export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   task.outcome = new Box(outcome);
   task.endedAt = step.now;
   task.settledDuringStop = step.ledger.stopped || step.ledger.mustStop;
-  dequeue(step.ledger, task);
+  dequeue(step, task);
+  unbindUses(step.ledger, task);
   step.settled.push(task);
   if (outcome.state === "done") {
     task.progress = 1;

@@ -1,3 +1,4 @@
+import { unbindUses } from "../limits/keys.js";
 import { dequeue } from "../limits/queue.js";
 import { redefine } from "../limits/uses.js";
 import type { Ledger } from "../state/ledger.js";
@@ -32,7 +33,9 @@ function recount(ledger: Ledger, task: TaskRow): void {
 /** Puts an unsettled task whose body is not at work back to its start. */
 export function startOver(step: Step, task: TaskRow, needsNewActor: boolean): void {
   const { ledger } = step;
-  dequeue(ledger, task);
+  dequeue(step, task);
+  unbindUses(ledger, task);
+  if (task.keys) task.keys = undefined;
   if (task.nextSpec) redefine(ledger, task, task.nextSpec.value);
   task.nextSpec = undefined;
   setPhase(ledger, task, "pending");

@@ -2,6 +2,7 @@ import { type Ledger, resourceAt } from "../state/ledger.js";
 import type { Lane, QueueEntry, TaskRow, Use } from "../state/rows.js";
 import { type Heap, merge, withoutTop } from "../state/structures/heap.js";
 import { oldestFirst } from "../state/structures/list.js";
+import { dropIfIdle } from "./keys.js";
 import { entryBefore, laneBefore, withLane } from "./queue.js";
 import { freeOf, scheduleRecheck } from "./resources.js";
 
@@ -80,7 +81,10 @@ export class Lanes {
         scheduleRecheck(ledger, use.resource);
       }
     }
-    for (const { resource } of this.rechecked) scheduleRecheck(ledger, resource);
+    for (const { resource } of this.rechecked) {
+      scheduleRecheck(ledger, resource);
+      dropIfIdle(ledger, resource);
+    }
     ledger.queue = this.#queue;
   }
 

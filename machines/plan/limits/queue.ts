@@ -1,6 +1,8 @@
 import { type Ledger, taskAt } from "../state/ledger.js";
 import { type Lane, QueueEntry, type TaskRow } from "../state/rows.js";
-import { type Before, type Heap, heapItems, insert } from "../state/structures/heap.js";
+import type { Step } from "../state/step.js";
+import { type Before, type Heap, heapItems, insert, merge } from "../state/structures/heap.js";
+import { getNamed, setNamed } from "../state/structures/name-index.js";
 import { itemsOf } from "../state/structures/table.js";
 
 const FEW_ENTRIES = 1024;
@@ -39,18 +41,51 @@ export function compactQueue(ledger: Ledger): void {
 }
 
 /** Gives a ready or resuming task an entry at its present priority. Any earlier one is stale. */
-export function enqueue(ledger: Ledger, task: TaskRow): void {
+export function enqueue(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  dequeue(step, task);
   const rank = ledger.constants.plan.order === "plain" ? 0 : task.rank;
   const entry = new QueueEntry(task.id, task.priority, rank);
-  if (task.queueEntry) ledger.staleEntries++;
   task.queueEntry = entry;
   if (task.phase === "resuming")
     ledger.resumeQueue = insert(ledger.resumeQueue, entry, entryBefore);
   else ledger.queue = withLane(ledger.queue, insert(undefined, entry, entryBefore));
 }
 
-export function dequeue(ledger: Ledger, task: TaskRow): void {
+export function dequeue(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  const { lane, poolUses } = task.links;
   if (!task.queueEntry) return;
+  // The pools were asked for this task, so the next in its lane must ask for itself.
+  if (poolUses && getNamed(ledger.poolLanes, lane)?.top === task.queueEntry)
+    stopAwaitingPools(step, lane);
   ledger.staleEntries++;
   task.queueEntry = undefined;
+}
+
+/**
+ * Sets a lane aside until its pools make an offer, and asks them for its first task. A waiting task
+ * holds nothing, and a lane has one request however long it is. Returns whether it asked anew.
+ */
+export function awaitPools(step: Step, task: TaskRow, lane: Lane): boolean {
+  const { ledger } = step;
+  const { lane: name, poolUses: uses = [] } = task.links;
+  const earlier = getNamed(ledger.poolLanes, name);
+  const merged = merge(earlier, lane, entryBefore) as Lane;
+  setNamed(ledger.poolLanes, name, merged);
+  if (!earlier) ledger.poolLaneCount++;
+  if (merged.top === earlier?.top) return false;
+  step.effects.push({ kind: "request", lane: name, task: task.id, priority: task.priority, uses });
+  return true;
+}
+
+/** Puts a lane that was set aside back in the queue. */
+export function stopAwaitingPools(step: Step, name: string): void {
+  const { ledger } = step;
+  const lane = getNamed(ledger.poolLanes, name);
+  if (!lane) return;
+  setNamed(ledger.poolLanes, name);
+  ledger.poolLaneCount--;
+  ledger.queue = withLane(ledger.queue, lane);
+  step.effects.push({ kind: "request", lane: name, task: undefined, priority: 0, uses: [] });
 }

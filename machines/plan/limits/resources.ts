@@ -5,6 +5,7 @@ import { Box } from "../state/structures/box.js";
 import { type Before, insert, withoutTop } from "../state/structures/heap.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
+import { dropIfIdle } from "./keys.js";
 
 const refillBefore: Before<Refill> = (a, b) => a.at < b.at;
 
@@ -62,6 +63,7 @@ function returnUse(ledger: Ledger, use: Use): void {
   const resource = resourceAt(ledger, use.resource);
   resource.used = roundAmount(resource.used - use.amount);
   scheduleRecheck(ledger, use.resource);
+  dropIfIdle(ledger, use.resource);
 }
 
 /** Returns a task's capacities. Its rate-limited units come back by `refill`. */

@@ -10,22 +10,30 @@ import { quote, suggest } from "../state/wording.js";
 
 const NONE: readonly never[] = [];
 
-/** Turns the names in a task's `uses` into ids, and refuses what could never be had. */
-export function resolveUses(ledger: Ledger, { name, uses }: TaskSpec): readonly Use[] {
+/**
+ * Turns the names in a task's `uses` into ids, and refuses what could never be had. Keyed limits and
+ * pools are only checked: see `bindUses`.
+ */
+export function resolveUses(ledger: Ledger, { name, uses, keys }: TaskSpec): readonly Use[] {
   if (uses.size === 0) return NONE;
   const { plan, resourceIds } = ledger.constants;
-  const wired = [...uses].map(([key, amount]) => {
-    const limit = plan.resources.get(key)?.limit;
-    if (limit === undefined) {
-      const hint = suggest(key, resourceIds.keys());
-      refuseField(name, "uses", `names ${quote(key)}, which is not in \`resources\`.${hint}`);
-    }
-    if (amount > limit) {
-      refuseField(name, "uses", `wants ${amount} of ${quote(key)}, but its limit is ${limit}.`);
-    }
-    return { resource: resourceIds.get(key) as number, amount };
+  const resolved = [...uses].flatMap(([used, amount]) => {
+    const refuse = (problem: string): never => refuseField(name, "uses", problem);
+    const { limit, keyed, pool } =
+      plan.resources.get(used) ??
+      refuse(
+        `names ${quote(used)}, which is not in \`resources\`.${suggest(used, resourceIds.keys())}`,
+      );
+    const most = pool?.ceiling ?? limit;
+    if (amount > most) refuse(`wants ${amount} of ${quote(used)}, but its limit is ${most}.`);
+    if (keyed && !keys.has(used))
+      refuse(`gives no key for the keyed ${quote(used)}: write \`{ key }\`.`);
+    if (!keyed && keys.has(used)) refuse(`gives a key for ${quote(used)}, which is not \`keyed\`.`);
+    return amount > 0 && !keyed && !pool
+      ? [{ resource: resourceIds.get(used) as number, amount }]
+      : [];
   });
-  return wired.filter(({ amount }) => amount > 0).sort((a, b) => a.resource - b.resource);
+  return resolved.sort((a, b) => a.resource - b.resource);
 }
 
 /** Gives a task another definition, which must name the same tasks and topics. */

@@ -1,10 +1,20 @@
 import type { Outcome, TaskState } from "../../task/task-state.js";
 import { entryBefore } from "../limits/queue.js";
 import { freeOf, holdersOf, lacks } from "../limits/resources.js";
-import { allTasks, type Ledger, resourceAt, rowsAt, taskAt, undosBefore } from "../state/ledger.js";
+import {
+  allTasks,
+  type Ledger,
+  resourceAt,
+  rowAt,
+  taskAt,
+  topicAt,
+  undosBefore,
+} from "../state/ledger.js";
+import type { PoolUse } from "../state/rows.js";
 import {
   backoffLeft,
   isDormant,
+  type Read,
   type Row,
   STATE_OF,
   type TaskRow,
@@ -32,6 +42,8 @@ interface Circumstances {
   readonly worker?: string | undefined;
   /** What the store of an opened run is doing, if starts wait for it. */
   readonly store?: string | undefined;
+  /** Why a pool does not grant this now, if it does not. */
+  readonly pool?: ((use: PoolUse) => string | undefined) | undefined;
   readonly isUncalled?: boolean | undefined;
 }
 
@@ -47,11 +59,32 @@ function rowCause(row: Row): Cause {
   return { kind: row.kind, name: row.name, phrase };
 }
 
+const describeUse = (name: string, key: string | undefined, amount: number): string =>
+  `${amount} of resource ${quote(name)}${key === undefined ? "" : ` for the key ${quote(key)}`}`;
+
+function poolCause(use: PoolUse, note: string | undefined): Cause[] {
+  const { name, key, amount } = use;
+  return note === undefined
+    ? []
+    : [{ kind: "resource", name, phrase: `${describeUse(name, key, amount)} (${note})` }];
+}
+
+function readCause(ledger: Ledger, { source, roomIn }: Read): Cause {
+  const cause = rowCause(rowAt(ledger, source) as Row);
+  if (roomIn === undefined) return cause;
+  const { name } = topicAt(ledger, roomIn);
+  return {
+    kind: "topic",
+    name,
+    phrase: `room in topic ${quote(name)}, which ${cause.phrase} has yet to read`,
+  };
+}
+
 function resourceCause(ledger: Ledger, task: TaskRow, use: Use): Cause[] {
   const resource = resourceAt(ledger, use.resource);
-  const { name, limit, per, reservedFor } = resource;
+  const { name, limit, per, reservedFor, key } = resource;
   const cause = (note: string): Cause[] => [
-    { kind: "resource", name, phrase: `${use.amount} of resource ${quote(name)} (${note})` },
+    { kind: "resource", name, phrase: `${describeUse(name, key, use.amount)} (${note})` },
   ];
   if (lacks(ledger, use)) {
     if (per !== undefined) return cause(`limited to ${limit} per ${per} ms`);
@@ -109,6 +142,7 @@ function causesOf(ledger: Ledger, task: TaskRow, given: Circumstances): Cause[] 
         ...store,
         ...slot,
         ...task.links.uses.flatMap((use) => resourceCause(ledger, task, use)),
+        ...(task.links.poolUses ?? []).flatMap((use) => poolCause(use, given.pool?.(use))),
       ];
     case "working":
       return [
@@ -116,8 +150,8 @@ function causesOf(ledger: Ledger, task: TaskRow, given: Circumstances): Cause[] 
         ...own(worker !== undefined, "worker", worker ?? ""),
       ];
     case "blocked": {
-      const sources = new Set(openReadsOf(ledger, task).map((read) => read.source));
-      return rowsAt(ledger, [...sources]).map(rowCause);
+      const causes = openReadsOf(ledger, task).map((read) => readCause(ledger, read));
+      return [...new Map(causes.map((cause) => [cause.phrase, cause])).values()];
     }
     case "resuming":
       return [...store, ...slot];
@@ -152,7 +186,9 @@ export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Ex
   const state = STATE_OF[task.phase];
   const causes = causesOf(ledger, task, given);
   let text = state === "running" ? `is running attempt ${task.attempts}` : "is about to start";
-  if (task.phase === "deciding") text = "is about to have its `when` asked";
+  if (task.phase === "deciding") {
+    text = `is about to have its ${task.links.spec.when ? "`when`" : "keys"} asked`;
+  }
   if (task.phase === "stopping") text = "was aborted, and its body has not ended yet";
   if (causes.length > 0) {
     const isQuorum = task.missingNeeds > 0 && task.spareNeeds > 0;

@@ -1,6 +1,7 @@
 import { holdersOf } from "../limits/resources.js";
 import { allTopics, type Ledger, userTasks } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
+import type { KeyOutline, ResourceSpec } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
 
 export interface TaskOutline {
@@ -13,7 +14,8 @@ export interface TaskOutline {
   /** Every topic that it publishes to, and the one that takes its error. */
   out: string[];
   errorTo: string | undefined;
-  uses: { resource: string; amount: number }[];
+  /** `key` is there for a keyed limit, once it is known. */
+  uses: { resource: string; amount: number; key?: string }[];
   /** Its own priority, as last set. */
   priority: number;
   estimate: number;
@@ -38,6 +40,8 @@ export interface TopicOutline {
   closed: boolean;
   /** How many events it has had. */
   events: number;
+  /** Set for a buffered topic. */
+  buffer?: number;
 }
 
 export interface ResourceOutline {
@@ -48,6 +52,10 @@ export interface ResourceOutline {
   used: number;
   /** The tasks that hold some of a capacity. */
   holders: string[];
+  /** Set for a keyed limit: the keys that are in use. `used` is then that of the busiest. */
+  keys?: KeyOutline[];
+  /** Set for a pool. `used` then counts all runs, and `held` says whether a `hold` is on. */
+  pool?: { held: boolean };
 }
 
 /** The structure of a plan, or of a run at one moment, for tools that draw or measure it. */
@@ -62,7 +70,13 @@ export interface Outline {
   resources: ResourceOutline[];
 }
 
-export function outlineTask({ name, links: { spec }, ownPriority, origin }: TaskRow): TaskOutline {
+export function outlineTask({
+  name,
+  links: { spec },
+  ownPriority,
+  origin,
+  keys,
+}: TaskRow): TaskOutline {
   const { needs, quorum, after, errorTo, estimate, lazy, optional, cleanup } = spec;
   const { plan } = spec.run as Pick<TaskOutline, "plan">;
   return {
@@ -71,7 +85,10 @@ export function outlineTask({ name, links: { spec }, ownPriority, origin }: Task
     ...(spec.undo && { undoable: true }),
     in: [...new Set(spec.in.values())],
     out: [...new Set(spec.out.values())],
-    uses: [...spec.uses].map(([resource, amount]) => ({ resource, amount })),
+    uses: [...spec.uses].map(([resource, amount]) => {
+      const key = keys?.value.get(resource) ?? spec.keys.get(resource);
+      return { resource, amount, ...(typeof key === "string" && { key }) };
+    }),
     priority: ownPriority,
     retries: spec.retry.times,
     conditional: spec.when !== undefined,
@@ -79,22 +96,41 @@ export function outlineTask({ name, links: { spec }, ownPriority, origin }: Task
   };
 }
 
-export function outlineOf(ledger: Ledger, withTasks = true): Outline {
+function outlineResources(ledger: Ledger, run: object | undefined): ResourceOutline[] {
+  const outlines = new Map<string, ResourceOutline>();
+  for (const resource of itemsOf(ledger.resources)) {
+    const { name, limit, per, used, key } = resource;
+    const { keyed, pool } = ledger.constants.plan.resources.get(name) as ResourceSpec;
+    const holders = holdersOf(ledger, resource).map((holder) => holder.name);
+    const whole = outlines.get(name);
+    if (pool) {
+      const { held, ...shared } = pool.outline(run);
+      outlines.set(name, { name, per, ...shared, pool: { held } });
+    } else if (!whole)
+      outlines.set(name, { name, limit, per, used, holders, ...(keyed && { keys: [] }) });
+    else if (used > 0) {
+      whole.keys?.push({ key: key as string, used, holders });
+      whole.used = Math.max(whole.used, used);
+      for (const holder of holders) whole.holders.push(holder);
+    }
+  }
+  return [...outlines.values()];
+}
+
+export function outlineOf(ledger: Ledger, withTasks = true, run?: object): Outline {
   const { id, concurrency } = ledger.constants.plan;
   return {
     id,
     concurrency,
     slots: ledger.slots,
     tasks: withTasks ? userTasks(ledger).map(outlineTask) : [],
-    topics: allTopics(ledger).map(({ name, external, closed, count }) => ({
+    topics: allTopics(ledger).map(({ name, external, closed, count, buffer }) => ({
       name,
       external,
       closed,
       events: count,
+      ...(buffer !== undefined && { buffer }),
     })),
-    resources: itemsOf(ledger.resources).map((resource) => {
-      const { name, limit, per, used } = resource;
-      return { name, limit, per, used, holders: holdersOf(ledger, resource).map((it) => it.name) };
-    }),
+    resources: outlineResources(ledger, run),
   };
 }

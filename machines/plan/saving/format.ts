@@ -44,6 +44,8 @@ export interface SavedTopic {
   /** How many events had left its history. */
   trimmed: number;
   events: (SavedValue & { by?: string })[];
+  /** Set if its readers hold places in it. */
+  buffered?: true;
 }
 
 /** What `run.save()` returns: plain data, which holds the run's values by reference. */
@@ -59,7 +61,7 @@ export interface SavedRun {
   tasks: SavedTask[];
   topics: SavedTopic[];
   /** Rate-limited units in use, and when they return. */
-  windows: { resource: string; amount: number; at: number }[];
+  windows: { resource: string; key?: string; amount: number; at: number }[];
   /** What the fields above do not say of how the run stood. It is absent if they say all. */
   state?: SavedState;
   checksum: number;
@@ -81,6 +83,8 @@ export interface StoredTask extends SavedTask {
   /** Set for a task that a body was still to add again. */
   awaited?: true;
   missed?: Record<string, number>;
+  /** The first event that it had not finished with, of each buffered topic. */
+  cursors?: { topic: string; next: number }[];
   /** The fields of the input that it had read, if that is known. */
   inputReads?: string[];
   /** Set for an added task whose result the body that added it has read. */

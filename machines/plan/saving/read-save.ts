@@ -53,7 +53,17 @@ function asItStood(save: SavedRun): StoredRun {
 function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
   const { state: _, ...retried } = save;
   const tasks = stood.tasks.map((task, at): StoredTask => {
-    const { checkpoint, work, undoable, inputReads, missed, unsent, awaited, readByAdder } = task;
+    const {
+      checkpoint,
+      work,
+      undoable,
+      inputReads,
+      missed,
+      unsent,
+      awaited,
+      readByAdder,
+      cursors,
+    } = task;
     const saved = save.tasks[at] ?? {
       name: task.name,
       edges: task.edges,
@@ -65,6 +75,7 @@ function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
       work,
       undoable,
       awaited,
+      cursors,
       ...("outcome" in saved && { inputReads, missed, unsent, readByAdder }),
     };
     return { ...saved, ...kept } as StoredTask;

@@ -27,7 +27,14 @@ export function rename(run: StoredRun, renamed: Renamed): StoredRun {
       const edges = { ...task.edges };
       for (const key of Object.keys(lists) as (keyof typeof lists)[]) edges[key] = all(lists[key]);
       edges.quorum = Math.min(quorum, edges.needs.length);
-      return { ...task, name, edges, ...(task.added && { added: withBy(task.added) }) };
+      const cursors = task.cursors?.map(({ topic, next }) => ({ topic: now(topic), next }));
+      return {
+        ...task,
+        name,
+        edges,
+        ...(cursors && { cursors }),
+        ...(task.added && { added: withBy(task.added) }),
+      };
     });
   const topics = run.topics
     .filter(({ name }) => isKept(name))

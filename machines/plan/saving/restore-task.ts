@@ -7,7 +7,7 @@ import { firstDone } from "../dependencies/start-over.js";
 import { resolveUses } from "../limits/uses.js";
 import type { Ledger } from "../state/ledger.js";
 import { reprioritise, rowNamed } from "../state/ledger.js";
-import type { TaskRow } from "../state/rows.js";
+import type { Cursor, TaskRow } from "../state/rows.js";
 import { TaskLinks, UNDEMANDED } from "../state/rows.js";
 import { Box } from "../state/structures/box.js";
 import { append, listOf } from "../state/structures/list.js";
@@ -23,6 +23,17 @@ export function progressFields(saved: StoredTask): Partial<TaskRow> {
   if (saved.passedWhen) fields.passedWhen = true;
   if (checkpoint) fields.checkpoint = new Box(unpackValue(checkpoint));
   if (work) fields.work = new Box({ result: unpackValue(work), call: 0 });
+  if (saved.cursors) {
+    // With no checkpoint, what its body made of the earlier events is gone.
+    const cursorAt = (next: number): Cursor => ({
+      next,
+      hasAsked: false,
+      missed: checkpoint ? 0 : next,
+    });
+    fields.cursors = new Box(
+      new Map(saved.cursors.map(({ topic, next }) => [topic, cursorAt(next)])),
+    );
+  }
   if (missed) fields.missed = new Box(missed);
   if (inputReads) fields.savedInputReads = new Box(inputReads);
   if (undo?.state === "todo") fields.undoAttempts = undo.attempts;

@@ -4,6 +4,7 @@ import { stop } from "../attempts/stopping.js";
 import { recordAdder } from "../building/add-task.js";
 import { assignIds, checkSize, type InitialState, linkTasks } from "../building/build.js";
 import { settle } from "../dependencies/settle.js";
+import { keyedResource } from "../limits/keys.js";
 import { roundAmount, startWindow } from "../limits/resources.js";
 import type { Moment } from "../state/clock.js";
 import {
@@ -12,13 +13,15 @@ import {
   createLedger,
   type Ledger,
   resourceAt,
+  rowNamed,
   setRunOutcome,
   taskAt,
   taskNamed,
 } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import type { TaskRow } from "../state/rows.js";
+import type { Cursor, TaskRow, TopicRow } from "../state/rows.js";
 import { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
 import { listOf } from "../state/structures/list.js";
 import { describeError } from "../state/wording.js";
 import { expectPublisher } from "../topics/expected-publishers.js";
@@ -67,13 +70,17 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
 
 function restoreWindows(step: Step, { windows }: StoredRun): void {
   const { ledger } = step;
-  for (const { resource: name, amount, at } of windows) {
-    const id = ledger.constants.resourceIds.get(name);
-    const resource = id === undefined ? undefined : resourceAt(ledger, id);
-    if (id === undefined || resource?.per === undefined) continue;
+  for (const { resource: name, key, amount, at } of windows) {
+    const spec = ledger.constants.plan.resources.get(name);
+    if (spec?.per === undefined || spec.pool || spec.keyed !== (key !== undefined)) continue;
+    const id =
+      key === undefined
+        ? (ledger.constants.resourceIds.get(name) as number)
+        : keyedResource(ledger, name, key);
+    const resource = resourceAt(ledger, id);
     resource.used = roundAmount(resource.used + amount);
     // A wall clock that was set back must not make the window longer.
-    startWindow(step, { resource: id, amount }, Math.min(at - step.now, resource.per));
+    startWindow(step, { resource: id, amount }, Math.min(at - step.now, spec.per));
   }
 }
 
@@ -114,6 +121,12 @@ function rebuild(
     if (adder) (tasks[id] as TaskRow).resultReaders = listOf([{ task: adder.id, call: 0 }]);
   }
   restoreTopics(ledger, save);
+  for (const task of tasks) {
+    // A topic that will be sent again from its start has no place for its readers' old cursors.
+    const hasPlace = ([name, { next }]: [string, Cursor]): boolean =>
+      next <= ((rowNamed(ledger, name) as TopicRow | undefined)?.count ?? -1);
+    if (task.cursors) task.cursors = new Box(new Map([...task.cursors.value].filter(hasPlace)));
+  }
   linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut);
   restoreWindows(step, save);

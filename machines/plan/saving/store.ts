@@ -96,6 +96,9 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   if (task.paused && !stored.outcome) stored.paused = true;
   if (task.checkpoint) stored.checkpoint = packValue(task.checkpoint.value);
   if (task.resultReaders && stored.outcome) stored.readByAdder = true;
+  if (task.cursors && stored.state !== "done") {
+    stored.cursors = [...task.cursors.value].map(([topic, { next }]) => ({ topic, next }));
+  }
   if (task.missed) stored.missed = task.missed.value;
   const inputReads =
     stored.outcome || task.passedWhen ? options.inputReadsOf?.(task.id) : undefined;
@@ -144,11 +147,13 @@ export const describeTopic = ({
   external,
   closedByUser,
   first,
+  buffer,
 }: TopicRow): Omit<SavedTopic, "events"> => ({
   name,
   external,
   shut: closedByUser,
   trimmed: first,
+  ...(buffer !== undefined && { buffered: true }),
 });
 
 export function storeWindows(ledger: Ledger): SavedRun["windows"] {
@@ -156,11 +161,10 @@ export function storeWindows(ledger: Ledger): SavedRun["windows"] {
     ...use,
     date: ledger.newRateUsesAt + (resourceAt(ledger, use.resource).per ?? 0),
   }));
-  return [...heapItems(ledger.refills), ...opening].map(({ resource, amount, date }) => ({
-    resource: resourceAt(ledger, resource).name,
-    amount,
-    at: date,
-  }));
+  return [...heapItems(ledger.refills), ...opening].map(({ resource, amount, date }) => {
+    const { name, key } = resourceAt(ledger, resource);
+    return { resource: name, ...(key !== undefined && { key }), amount, at: date };
+  });
 }
 
 export const describeRun = ({
@@ -202,6 +206,8 @@ export function withoutEventsOf(
     const events = topic.events.filter(({ by }) => !names.has(by));
     // Who sent the trimmed events is not known. They are taken to be sent again if all the others are.
     const isSentAgain = events.length === 0 && !topic.external;
+    // Its readers' places would no longer fit the events that are left.
+    if (topic.buffered && !isSentAgain) return topic;
     return { ...topic, events, trimmed: isSentAgain ? 0 : topic.trimmed };
   });
 }

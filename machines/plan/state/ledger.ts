@@ -12,12 +12,12 @@ import {
   UNDEMANDED,
   type Use,
 } from "./rows.js";
-import type { PlanSpec, TaskSpec } from "./spec.js";
+import type { PlanSpec, ResourceSpec, TaskSpec } from "./spec.js";
 import { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
 import { oldestFirst } from "./structures/list.js";
-import { idOf, type NameIndex } from "./structures/name-index.js";
+import { getNamed, type NameIndex } from "./structures/name-index.js";
 import {
   createTable,
   deleteItem,
@@ -76,6 +76,14 @@ export interface Ledger extends Record<TaskState, number> {
   lastNumber: number;
   expectedPublishers: List<{ readonly adder: number; readonly topic: number }>;
   resources: Table<ResourceRow>;
+  /** The ids of the limits of keys, which follow those of the plan's resources. */
+  keyIds: NameIndex;
+  nextResourceId: number;
+  /** The lanes whose first task has all that it needs but its pools, and how many there are. */
+  poolLanes: NameIndex<Lane>;
+  poolLaneCount: number;
+  /** The task that took the latest offer of a pool, if any did. */
+  offerTakenBy: number | undefined;
   /** Counts of tasks: all, not settled, lazy and not demanded, and blocked on a read. */
   tasks: number;
   unsettled: number;
@@ -138,23 +146,26 @@ export interface Ledger extends Record<TaskState, number> {
 
 const NO_TASKS = { waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 };
 
+export const newResourceRow = (name: string, { limit, per }: ResourceSpec): ResourceRow => ({
+  name,
+  limit,
+  per,
+  used: 0,
+  holders: createTable<Box<number>>(),
+  blockedHolders: 0,
+  parked: undefined,
+  needsRecheck: false,
+  reservedFor: undefined,
+  refCount: 0,
+});
+
 export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Ledger {
   const constants = new Constants(plan, declared);
   const resources = createTable<ResourceRow>();
-  for (const [name, { limit, per }] of plan.resources) {
+  for (const [name, spec] of plan.resources) {
     const id = constants.resourceIds.size;
     constants.resourceIds.set(name, id);
-    setItem(resources, id, {
-      name,
-      limit,
-      per,
-      used: 0,
-      holders: createTable<Box<number>>(),
-      blockedHolders: 0,
-      parked: undefined,
-      needsRecheck: false,
-      reservedFor: undefined,
-    });
+    setItem(resources, id, newResourceRow(name, spec));
   }
   return {
     constants,
@@ -164,6 +175,11 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     lastNumber: 0,
     expectedPublishers: undefined,
     resources,
+    keyIds: createTable(),
+    nextResourceId: plan.resources.size,
+    poolLanes: createTable(),
+    poolLaneCount: 0,
+    offerTakenBy: undefined,
     tasks: 0,
     unsettled: 0,
     dormant: 0,
@@ -231,7 +247,7 @@ export function rowNamed(ledger: Ledger, name: string): Row | undefined {
   const at = (id: number | undefined): Row | undefined =>
     id === undefined ? id : rowAt(ledger, id);
   if (typeof name !== "string") return undefined;
-  return at(ledger.constants.ids.get(name)) ?? at(idOf(ledger.addedIds, name));
+  return at(ledger.constants.ids.get(name)) ?? at(getNamed(ledger.addedIds, name));
 }
 
 export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {

@@ -34,6 +34,23 @@ export interface Use {
   readonly amount: number;
 }
 
+/** An amount of a pool, by the name that the plan has for it. */
+export interface PoolUse {
+  readonly name: string;
+  readonly key: string | undefined;
+  readonly amount: number;
+}
+
+/** How far a reader is in a buffered topic. */
+export interface Cursor {
+  /** The first event that it has not finished with, which is where its next call goes on. */
+  readonly next: number;
+  /** Whether it has asked for that event, which then counts as read. */
+  readonly hasAsked: boolean;
+  /** How many events it can never get. */
+  readonly missed: number;
+}
+
 // What never changes is an instance of a class, because immer leaves those alone.
 
 /** A task's definition, with the ids of the rows that it names. */
@@ -48,8 +65,10 @@ export class TaskLinks {
     readonly reads: readonly number[],
     readonly writes: readonly number[],
     readonly uses: readonly Use[],
+    readonly poolUses?: readonly PoolUse[],
   ) {
     this.lane = uses.length > 0 ? uses.map((use) => `${use.resource}:${use.amount}`).join() : "";
+    if (poolUses) this.lane += JSON.stringify(poolUses);
   }
 
   toJSON(): undefined {}
@@ -66,6 +85,8 @@ export class Read {
     /** The index of the event that it waits for. */
     readonly from: number,
     readonly stream: boolean,
+    /** Set if it is a publisher's wait for `source` to read on in this buffered topic. */
+    readonly roomIn?: number,
   ) {}
 }
 
@@ -189,6 +210,12 @@ export interface TaskRow extends Source {
   /** Set once its `when` has said yes, which a pause does not undo. */
   passedWhen?: boolean;
   checkpoint?: Box | undefined;
+  /** What its key functions gave, by resource. */
+  keys?: Box<ReadonlyMap<string, string>> | undefined;
+  /** Its links without its keyed limits and pools, while `links` has those. */
+  unboundLinks?: TaskLinks | undefined;
+  /** By the name of each buffered topic that it has begun to read. */
+  cursors?: Box<ReadonlyMap<string, Cursor>> | undefined;
   /** How often it was put back to its start. Each time it gets a new actor. */
   reruns?: number;
   /** Its last result, from a rerun until it is done again. */
@@ -225,6 +252,7 @@ export interface TopicRow extends Source {
   readonly kind: "topic";
   readonly external: boolean;
   readonly history: number;
+  readonly buffer: number | undefined;
   /** Kept open for events from outside. */
   heldOpen: boolean;
   /** Whether it was `closeTopic` or `close` that released it, and not the run's stopping. */
@@ -273,6 +301,10 @@ export interface ResourceRow {
   needsRecheck: boolean;
   /** The task that it was last held back for. */
   reservedFor: number | undefined;
+  /** Set for the limit of one key, which is there only while it is used or wanted. */
+  readonly key?: string;
+  /** How many tasks want that key. */
+  refCount: number;
 }
 
 export const isSettled = (task: TaskRow): boolean => task.outcome !== undefined;

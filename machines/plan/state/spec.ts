@@ -2,6 +2,8 @@
 export interface RetrySpec {
   readonly times: number;
   readonly delay: number;
+  /** Takes the place of `delay` and `factor`. */
+  readonly delayFor?: (error: unknown, attempt: number) => unknown;
   readonly factor: number;
   readonly maxDelay: number;
   readonly jitter: number;
@@ -28,6 +30,11 @@ export interface TaskSpec {
   readonly when: ((given: { input: unknown; results: object }) => unknown) | undefined;
   /** Amounts by resource. */
   readonly uses: ReadonlyMap<string, number>;
+  /** The keys of those that are keyed. */
+  readonly keys: ReadonlyMap<
+    string,
+    string | ((given: { input: unknown; results: object }) => unknown)
+  >;
   readonly priority: number;
   readonly estimate: number;
   readonly retry: RetrySpec;
@@ -47,11 +54,37 @@ export interface ResourceSpec {
   readonly limit: number;
   /** The window of a rate limit. A capacity has none. */
   readonly per: number | undefined;
+  /** Whether each key has this limit to itself. */
+  readonly keyed: boolean;
+  /** Set if runs share it. Its units are then counted there, and not in the ledger. */
+  readonly pool?: SharedLimit;
+}
+
+/** What the rules know of a pool. */
+export interface SharedLimit {
+  /** The highest limit that it has had. */
+  readonly ceiling: number;
+  /** Its present use, with the holders among the tasks of one run. */
+  outline(run: object | undefined): {
+    limit: number;
+    used: number;
+    holders: string[];
+    keys?: KeyOutline[];
+    held: boolean;
+  };
+}
+
+export interface KeyOutline {
+  key: string;
+  used: number;
+  holders: string[];
 }
 
 export interface TopicSpec {
   readonly external: boolean;
   readonly history: number;
+  /** Set if no declared reader may miss an event: how many may be unread before a publisher waits. */
+  readonly buffer?: number | undefined;
 }
 
 /** A plan's options, checked and with every default spelt out. */
@@ -74,6 +107,8 @@ export interface PlanSpec {
 
 /** The wait after a failed attempt, before jitter cuts it. */
 export function longestBackoff(retry: RetrySpec, attempt: number): number {
-  const grown = retry.delay && retry.delay * retry.factor ** (attempt - 1);
+  const grown = retry.delayFor
+    ? Infinity
+    : retry.delay && retry.delay * retry.factor ** (attempt - 1);
   return Math.min(grown, retry.maxDelay, Number.MAX_SAFE_INTEGER);
 }

@@ -1,7 +1,7 @@
 import type { TaskOrder } from "../../task/task-event.js";
 import type { Moment } from "./clock.js";
 import type { Ledger } from "./ledger.js";
-import type { Row, TaskRow } from "./rows.js";
+import type { PoolUse, Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import { append } from "./structures/list.js";
@@ -20,6 +20,16 @@ export type Effect =
     }
   /** `row` is a last copy, for the handles that outlive its row. */
   | { kind: "forget"; task: number; row: TaskRow }
+  /** Ask the pools for what this task wants, in place of its lane's last request. With no task, only withdraw that. */
+  | {
+      kind: "request";
+      lane: string;
+      task: number | undefined;
+      priority: number;
+      uses: readonly PoolUse[];
+    }
+  /** Give back what the task holds of pools. */
+  | { kind: "release"; task: number }
   /** Send `deadline.over` for the task after `delay`, unless it settles first. */
   | { kind: "deadline"; task: number; delay: number }
   /** Send `window.over` with this `at` after `delay`. */
@@ -35,6 +45,8 @@ export class Step implements Moment {
   readonly returned: TaskRow[] = [];
   /** Tasks that have settled after a rerun, and may have added tasks that are outdated. */
   readonly settledAdders: TaskRow[] = [];
+  /** The lane for which the pools have offered one task's units, until a task takes them. */
+  offer: string | undefined;
   /** The run's new input. */
   input: Box | undefined;
   /** Rows that something has stopped waiting for, so that their priority may drop. */

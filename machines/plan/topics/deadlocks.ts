@@ -42,6 +42,8 @@ const nameOf = (ledger: Ledger, node: Node): string =>
     : resourceAt(ledger, node.resource).name;
 
 function verbBetween(ledger: Ledger, from: Node, wait: Wait): string {
+  if (wait.read?.roomIn !== undefined)
+    return `waits for room in ${quote(nameOf(ledger, wait.read.roomIn))} from`;
   if (wait.read) return "reads";
   if (typeof from !== "number") return "is held by";
   if (typeof wait.on !== "number") return "needs the resource";
@@ -103,7 +105,7 @@ export function resolveDeadlocks(step: Step, before: Ledger): void {
   const affected = waitingOn(before, candidates);
   const isKnownFree = (id: number): boolean =>
     affected?.has(id) === false || rowsAt(before, [id]).some(isDormant);
-  const stuck = findStuck(before, candidates, isKnownFree);
+  const stuck = findStuck(before, candidates, (id) => (isKnownFree(id) ? "free" : undefined));
   for (const cycle of cyclesIn(stuck)) breakCycle(step, cycle);
   for (const row of stuckRows(stuck)) step.checkForDeadlock(row);
 }

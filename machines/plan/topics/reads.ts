@@ -12,6 +12,7 @@ import { append, listOf, oldestFirst } from "../state/structures/list.js";
 import { getItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { isOpen, openReadsOf } from "../waits/wait-graph.js";
+import { cursorOf } from "./cursors.js";
 
 function nothingFrom(ledger: Ledger, source: Row, read: Read, failure: Box | undefined): Answer {
   if (failure) return { kind: "error", error: failure.value };
@@ -48,7 +49,8 @@ function sendHeldAnswer(step: Step, task: TaskRow): void {
   if (held) sendAnswer(step, task, held.topic, held.read, held.answer);
 }
 
-function block(step: Step, task: TaskRow, source: Row, read: Read): void {
+/** Has a body wait for a read, which lends its slot. */
+export function block(step: Step, task: TaskRow, source: Row, read: Read): void {
   const { ledger } = step;
   if (task.phase !== "blocked") {
     // With a new read outstanding, an answer that waited for a slot is no longer the last.
@@ -75,7 +77,11 @@ function block(step: Step, task: TaskRow, source: Row, read: Read): void {
 /** Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to reuse. */
 function recordRead(task: TaskRow, source: Row): void {
   if (task.links.after.includes(source.id)) task.hasReadAfter = true;
-  else if (source.kind === "task" && source.origin && !task.links.needs.includes(source.id)) {
+  else if (
+    source.kind === "task" &&
+    !task.links.needs.includes(source.id) &&
+    !task.links.reads.includes(source.id)
+  ) {
     const isCurrent = (reader: { task: number; call: number }): boolean =>
       reader.task !== task.id || reader.call === task.calls;
     source.resultReaders = append(
@@ -100,7 +106,7 @@ export function startRead(
     return;
   }
   recordRead(task, source);
-  const index = from ?? (source.kind === "topic" ? source.first : 0);
+  const index = from ?? (source.kind === "topic" ? cursorOf(task, source).next : 0);
   const read = new Read(task.id, task.calls, key, source.id, index, from !== undefined);
   const answer = answerFrom(step.ledger, source, read);
   if (answer) sendAnswer(step, task, topic, read, answer);
@@ -134,7 +140,7 @@ function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
   task.reads = undefined;
   task.heldAnswer = new Box({ read, topic: source.name, answer });
   countBlocked(ledger, task, -1);
-  enqueue(ledger, task);
+  enqueue(step, task);
 }
 
 /** Answers all who read a source that has just had an event, or is over and gives no `answer`. */
@@ -146,13 +152,17 @@ export function answerReaders(step: Step, source: Row, answer?: Answer): void {
   }
 }
 
-/** Ends one read that its source has no answer for. */
-export function endRead(step: Step, read: Read, answer: Answer): void {
+/** Ends one read that its source has no answer for. With no `answer`, another has taken its place. */
+export function endRead(step: Step, read: Read, answer: Answer | undefined): void {
   const source = rowAt(step.ledger, read.source) as Row;
   const task = taskAt(step.ledger, read.task) as TaskRow;
   task.reads = listOf(oldestFirst(task.reads).filter((other) => other !== read));
   source.pendingReads = listOf(oldestFirst(source.pendingReads).filter((other) => other !== read));
-  answerRead(step, source, read, answer);
+  if (answer) answerRead(step, source, read, answer);
+  else {
+    task.openReads--;
+    step.priorityChecks.add(source.id);
+  }
 }
 
 /** Ends the read of a stream that its body has left. */

@@ -5,6 +5,7 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
+import { trimBuffer } from "./cursors.js";
 import { answerReaders } from "./reads.js";
 
 /** Tells the tasks whose `after` names this row that it holds them up no longer. */
@@ -24,6 +25,7 @@ export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
   const { value } = event;
   const index = topic.count;
   record(topic, event);
+  trimBuffer(step.ledger, topic);
   step.effects.push({
     kind: "route",
     topic: topic.id,

@@ -2,6 +2,8 @@ import { roundAmount } from "../limits/resources.js";
 import type { Ledger } from "../state/ledger.js";
 import { conditionOf, NO_WAIT, type Node, type Wait } from "./wait-graph.js";
 
+const KNOWN = { free: NO_WAIT, stuck: { need: 1, waits: [] } };
+
 interface Visit {
   need: number;
   readonly rest: Iterator<Wait>;
@@ -17,7 +19,7 @@ interface Visit {
 export function findStuck(
   ledger: Ledger,
   roots: readonly Node[],
-  isKnownFree?: (id: number) => boolean,
+  known?: (id: number) => "free" | "stuck" | undefined,
 ): Map<Node, Wait[]> {
   const visits = new Map<Node, Visit>();
   const stack: Visit[] = [];
@@ -25,8 +27,8 @@ export function findStuck(
   const enter = (node: Node): Visit => {
     let visit = visits.get(node);
     if (!visit) {
-      const { need, waits } =
-        typeof node === "number" && isKnownFree?.(node) ? NO_WAIT : conditionOf(ledger, node);
+      const state = typeof node === "number" ? known?.(node) : undefined;
+      const { need, waits } = state ? KNOWN[state] : conditionOf(ledger, node);
       visit = { need, rest: waits[Symbol.iterator](), waits: [], waiters: [] };
       visits.set(node, visit);
       stack.push(visit);

@@ -141,10 +141,10 @@ export function conditionOf(ledger: Ledger, node: Node): WaitCondition {
   return toStart ? startCondition(ledger, row) : NO_WAIT;
 }
 
-/** The ready tasks that the holders of these resources wait for, however indirectly. */
-export function awaitedByHolders(ledger: Ledger, uses: readonly Use[]): TaskRow[] {
-  const reached = new Set<Node>(uses);
+/** The tasks that these nodes wait for, however indirectly. */
+export function awaitedBy(ledger: Ledger, nodes: readonly Node[]): TaskRow[] {
+  const reached = new Set<Node>(nodes);
   for (const node of reached) for (const { on } of conditionOf(ledger, node).waits) reached.add(on);
   const ids = [...reached].filter((node) => typeof node === "number");
-  return rowsAt<TaskRow>(ledger, ids).filter((row) => row.phase === "ready");
+  return rowsAt(ledger, ids).filter((row) => row.kind === "task");
 }

@@ -13,16 +13,16 @@ import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
-import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf } from "../../../machines/xstate/actor-fields.js";
 import { captureContext, hasRequestScopes } from "../async-context.js";
-import type { Deferred } from "../deferred.js";
 import { defer } from "../deferred.js";
-import type { Journal, RunPort, TaskPort } from "../task/task-port.js";
+import type { Journal, PoolsPort, RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
-import type { TaskActor } from "../types/task-handle.js";
-import { CapacityWaiters } from "./capacity-waiters.js";
+import { WindowTimers } from "../window-timers.js";
+import { Conditions } from "./conditions.js";
+import type { EffectsHost, SendOrder } from "./effects.js";
+import { runEffect } from "./effects.js";
 import { InputReads } from "./input-reads.js";
 import { Notifier } from "./notifier.js";
 import { RequestWatch } from "./request-watch.js";
@@ -32,13 +32,6 @@ import type { TurnTaker } from "./turn-loop.js";
 import { TurnLoop } from "./turn-loop.js";
 import type { TurnsHost } from "./turns.js";
 import { Turns } from "./turns.js";
-import { WindowTimers } from "./window-timers.js";
-
-/** Ends the actor that a rerun has replaced. */
-const REPLACED: TaskOrder = {
-  type: "task.cancelled",
-  reason: { code: "cancelled", message: "it was rerun" },
-};
 
 type FinalReport = Report<Record<string, unknown>, FinalStatus>;
 
@@ -46,22 +39,23 @@ type FinalReport = Report<Record<string, unknown>, FinalStatus>;
  * The lifecycle of one run: it starts the turns with the plan's actor, runs that actor's effects,
  * and ends the run when the actor is done or stopped. It decides nothing.
  */
-export class RunHost implements RunPort, TurnsHost, TurnTaker {
+export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   #loop = new TurnLoop(this);
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
   readonly inputReads: InputReads;
   readonly notifier = new Notifier(() => this.#loop.request());
   readonly turns: Turns = new Turns(this, () => this.#loop.request());
-  readonly capacityWaiters = new CapacityWaiters();
+  readonly conditions = new Conditions();
   done = defer<FinalReport>();
   startContext = captureContext();
+  hasFinished = false;
   execute: Execute | undefined;
   journal: Journal | undefined;
-  #settled: Deferred<Report> | undefined;
   readonly requests: RequestWatch | undefined;
   readonly #adder: TaskAdder;
-  readonly #windows: WindowTimers;
+  readonly pools: PoolsPort | undefined;
+  readonly windows = new WindowTimers();
   /** Set once the plan's actor has started. */
   #stopChild: ((child: AnyActorRef) => void) | undefined;
   /** Set from the moment that the plan's actor stops, and unset if it starts again in time. */
@@ -79,7 +73,8 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     if (hasRequestScopes && !this.clock.now)
       this.requests = new RequestWatch(this, () => this.#loop.takeOver());
     this.#adder = new TaskAdder(this, this.tasks);
-    this.#windows = new WindowTimers(this.clock, (at) => this.send({ type: "window.over", at }));
+    const pool = [...this.ledger.constants.plan.resources.values()].find((it) => it.pool)?.pool;
+    this.pools = (pool as { connect(run: RunHost): PoolsPort } | undefined)?.connect(this);
     if (actor.getSnapshot().status === "done") {
       // Restored as ended: its actor never starts, so its tasks are brought to their ends here.
       this.#stopped = { cause: undefined };
@@ -133,9 +128,9 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   /** Takes a halted run up again from its actor's snapshot, which is from before the halt. */
   restart(): void {
     this.#halted = undefined;
+    this.hasFinished = false;
     this.#loop = new TurnLoop(this);
     this.done = defer();
-    this.#settled = undefined;
     this.actor.send({ type: "restart" });
     this.notifier.status(this.status, this.now());
   }
@@ -162,12 +157,9 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     if (context !== before && context.refusal) throw context.refusal.value;
   }
 
-  /** Resolves once no task can do more, or the run has ended. */
-  settled(): Promise<Report> {
-    if (!this.isActive) return this.done.promise;
-    this.#settled ??= defer();
-    this.#loop.request();
-    return this.#settled.promise;
+  /** Whether no task can do more until something comes from outside. */
+  get isAtRest(): boolean {
+    return !this.#loop.isDue && isAtRest(this.ledger, this.status === "paused");
   }
 
   add(...given: Parameters<RunPort["add"]>): TaskPort {
@@ -189,45 +181,11 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
     this.tasks.listen(task, topic, listening);
   }
 
-  runEffects(effects: readonly Effect[], send: (actor: TaskActor, order: TaskOrder) => void): void {
-    const { tasks, notifier } = this;
+  runEffects(effects: readonly Effect[], send: SendOrder): void {
     for (const effect of effects) {
-      this.journal?.onEffect(effect);
-      if (effect.kind === "window") {
-        this.#windows.start(effect.at, effect.delay);
-        continue;
-      }
-      if (effect.kind === "route") {
-        const { event } = effect;
-        for (const { actor } of tasks.streamersOf(event.topic)) send(actor, event);
-        notifier.topicValue(event.topic, {
-          row: effect.topic,
-          serial: effect.serial,
-          value: event.value,
-        });
-        continue;
-      }
-      if ("spec" in effect) tasks.ensure(effect.task, effect.spec, effect.attempts);
-      const task = tasks.get(effect.task);
-      notifier.taskChanged(task.spec.undoes ?? task.spec.name);
-      if (effect.kind === "deadline") task.watchDeadline(effect.delay);
-      if (effect.kind === "replace") {
-        const replaced = task.replaceActor(effect.spec, effect.attempts, effect.reruns);
-        if (this.requests) {
-          // The request that added it may be long gone.
-          task.asyncContext = captureContext();
-          this.requests.watchTask(task);
-        }
-        if (replaced.getSnapshot().status === "active") send(replaced, REPLACED);
-      }
-      if (effect.kind === "forget") {
-        tasks.forget(effect.task, effect.row);
-        this.inputReads.forget(effect.task);
-      }
-      if (effect.kind !== "send") continue;
-      if (effect.event.type === "task.retry" && effect.event.delay === 0) this.#loop.countRetry();
-      task.beforeOrder(effect.event);
-      send(task.actor, effect.event);
+      runEffect(this, effect, send);
+      const order = effect.kind === "send" ? effect.event : undefined;
+      if (order?.type === "task.retry" && order.delay === 0) this.#loop.countRetry();
     }
     this.#loop.request(effects.length);
   }
@@ -243,10 +201,11 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
       if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
       this.turns.take(isFlush);
       this.journal?.afterTurn();
+      this.pools?.afterTurn(isFlush);
     });
     if (this.isActive || (this.#stopped && !this.#halted)) {
-      this.#windows.keepAlive(this.ledger.ready > 0);
-      if (!hasBacklog(this.context)) this.#wakeWaiters();
+      this.windows.keepAlive(this.ledger.ready > 0);
+      if (!hasBacklog(this.context)) this.conditions.check(false);
       return true;
     }
     this.#finish();
@@ -259,14 +218,6 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
 
   onIdle(): void {
     this.turns.checkForDeadlocks();
-  }
-
-  #wakeWaiters(): void {
-    const { ledger, status } = this;
-    this.capacityWaiters.update(ledger.workload);
-    if (!this.#settled || this.#loop.isDue || !isAtRest(ledger, status === "paused")) return;
-    this.#settled.resolve(reportOf(ledger, status));
-    this.#settled = undefined;
   }
 
   /** A stopped actor takes no events, so the last rule is applied and its effects are run here. */
@@ -287,15 +238,16 @@ export class RunHost implements RunPort, TurnsHost, TurnTaker {
   }
 
   #finish(): void {
-    this.#windows.clear();
+    this.hasFinished = true;
+    this.windows.clear();
     this.tasks.refuseExpected();
-    this.capacityWaiters.update(0);
+    this.pools?.close();
+    this.conditions.check(true);
     this.notifier.endTurn();
     this.notifier.listeners.clear();
     const report = this.#halted
       ? reportOf(this.ledger, "cancelled")
       : this.actor.getSnapshot().output;
     this.done.resolve(report as FinalReport);
-    this.#settled?.resolve(report as FinalReport);
   }
 }

@@ -64,6 +64,11 @@ export class TaskDirectory {
     else this.#contexts.set(id, captureContext());
   }
 
+  /** A task that was made ahead of the plan's answer. */
+  expectedNamed(name: string): TaskHost | undefined {
+    return [...this.#expected].find(([spec]) => spec.name === name)?.[1].task;
+  }
+
   refuse(spec: TaskSpec, error: Error): void {
     const expected = this.#take(spec);
     if (expected) expected.error = error;

@@ -7,7 +7,7 @@ import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { AsyncContext } from "../async-context.js";
-import { askWhen } from "../task/callbacks.js";
+import { decideStart } from "../task/callbacks.js";
 import type { BodyCall, InputPort, Journal, TaskPort, TurnsPort } from "../task/task-port.js";
 import type { Notifier } from "./notifier.js";
 
@@ -85,7 +85,13 @@ export class Turns implements TurnsPort {
   #canCombine(): boolean {
     const { notifier, context, journal } = this.host;
     const isAlone = this.#endings.length === 1 && this.#whens.length + this.#decisions.length === 0;
-    return isAlone && !journal && notifier.listeners.isEmpty && !hasBacklog(context);
+    return (
+      isAlone &&
+      this.#calls.length === 0 &&
+      !journal &&
+      notifier.listeners.isEmpty &&
+      !hasBacklog(context)
+    );
   }
 
   #reportThenDispatch(): void {
@@ -95,6 +101,8 @@ export class Turns implements TurnsPort {
     host.notifier.listeners.deliver();
     const isReported = hasAnswers && this.#whens.length + this.#endings.length === 0;
     if (hasBacklog(host.context)) host.send({ type: "flush" });
+    // A rate's window starts at the next dispatch, so bodies that are already due are called first.
+    else if (this.#calls.length > 0) this.requestTurn();
     else if (isReported && wantsDispatch(host.context.ledger) && !host.journal?.waitsFor())
       host.send({ type: "dispatch" });
   }
@@ -114,7 +122,7 @@ export class Turns implements TurnsPort {
         const row = taskAt(ledger, task.id);
         if (row?.phase !== "deciding") return;
         const given = { input: input.value, results: resultsFor(ledger, row) };
-        const decision = askWhen(task.spec, this.host.inputReads.attach(given, row));
+        const decision = decideStart(row, this.host.inputReads.attach(given, row));
         this.#decisions.push({ task, reruns: row.reruns ?? 0, decision });
         this.requestTurn();
       });

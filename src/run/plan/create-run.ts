@@ -1,3 +1,4 @@
+import { isAtRest } from "../../../machines/plan/attempts/dispatch.js";
 import { checkAccepting, mayNameTopic } from "../../../machines/plan/building/add-task.js";
 import { explain } from "../../../machines/plan/reporting/explain.js";
 import { outlineOf } from "../../../machines/plan/reporting/outline.js";
@@ -14,6 +15,7 @@ import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
+import { laggingReader } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
 import type { TopicValue } from "../host/notifier.js";
 import { topicKey } from "../host/notifier.js";
@@ -63,9 +65,13 @@ export function createRun(host: RunHost): Run {
     if (!handles.has(task)) handles.set(task, createTaskHandle(task));
     return handles.get(task) as TaskHandle<never>;
   };
+  const until = (key: string, isMet: () => boolean): Promise<void> =>
+    host.hasFinished || isMet()
+      ? Promise.resolve()
+      : host.awaited(host.conditions.until(key, isMet));
   const room = (limit: number): Promise<void> => {
     if (typeof limit === "number" && limit >= 1)
-      return host.awaited(host.capacityWaiters.below(limit, host.ledger.workload));
+      return until(`room ${limit}`, () => host.ledger.workload < limit);
     const message = `\`room\` takes a number, 1 or more, but got ${describeValue(limit)}.`;
     return Promise.reject(new PlanError("invalid-plan", message));
   };
@@ -79,14 +85,14 @@ export function createRun(host: RunHost): Run {
     },
     report: () => reportOf(host.ledger, host.status),
     progress: () => progressOf(host.ledger, !host.isActive),
-    outline: (options) => outlineOf(host.ledger, options?.tasks),
+    outline: (options) => outlineOf(host.ledger, options?.tasks, host),
     has(name) {
       const row = taskNamed(host.ledger, name);
       return !!row && row.undoOf === undefined;
     },
     now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
-    add: (...given: [unknown, unknown?]) => handleOf(host.add(given)),
+    add: (...given: unknown[]) => handleOf(host.add(given)),
     close: () => host.send({ type: "close" }),
     idle: () => room(1),
     room,
@@ -107,6 +113,7 @@ export function createRun(host: RunHost): Run {
         now: host.now(),
         worker: waitsFor,
         isUncalled,
+        pool: (use) => host.pools?.explain(use),
         store: host.journal?.waitsFor(),
       });
     },
@@ -114,7 +121,14 @@ export function createRun(host: RunHost): Run {
       host.send({ type: "cancel", reason, ...(options?.abort === false && { abort: false }) });
       return run.done;
     },
-    settled: () => host.awaited(host.settled()),
+    async settled() {
+      // What else awaits this moment may start more work before this function goes on.
+      do {
+        host.wake();
+        await until("settled", () => host.isAtRest);
+      } while (host.isActive && !isAtRest(host.ledger, host.status === "paused"));
+      return host.isActive ? run.report() : run.done;
+    },
     get input() {
       return host.input;
     },
@@ -133,6 +147,11 @@ export function createRun(host: RunHost): Run {
         throw new PlanError("closed", `Topic ${quote(topic)} ended with its run.`);
       host.journal?.check(value, "event", topic);
       host.send({ type: "publish", topic, value });
+      if (!host.ledger.constants.plan.topics.get(topic)?.buffer) return undefined;
+      return until(
+        `publish ${topic}`,
+        () => !laggingReader(host.ledger, requireExternal(host.ledger, topic)),
+      );
     },
     closeTopic(topic) {
       requireExternal(host.ledger, topic);

@@ -95,11 +95,15 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
       if (event.type === "update" && host && !event.tasks) {
         return next(snapshot, { ...event, tasks: host.inputReads.update(event.input) });
       }
+      if (event.type === "pool.offered" && !host?.pools?.isOffering(event)) {
+        return next(snapshot, { ...event, declined: true });
+      }
       // These change a task's row, and may send it no order.
       if ("name" in event && event.type !== "add") host?.notifier.taskChanged(event.name);
       if (event.type === "add") {
         const added = next(snapshot, event);
-        if (!added.context.refusal) host?.tasks.keepContext(snapshot.context.ledger.nextId);
+        if (added.context.ledger.nextId > snapshot.context.ledger.nextId)
+          host?.tasks.keepContext(snapshot.context.ledger.nextId);
         return added;
       }
       // A body that ended before a command that would abort it keeps its outcome.

@@ -3,14 +3,16 @@ import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import { resultsFor } from "../../../machines/plan/dependencies/results.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
 import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
+import { cursorOf } from "../../../machines/plan/topics/cursors.js";
 import type { BodyEvent, TaskEvent } from "../../../machines/task/task-event.js";
 import type { CancelReason } from "../../../machines/task/task-state.js";
 import { Timer } from "../timer.js";
 import type { Work } from "../types/executor.js";
-import type { BodyContext } from "../types/task-definition.js";
+import type { BodyContext, UndoContext } from "../types/task-definition.js";
 import type { TaskActor } from "../types/task-handle.js";
 import { type AttemptPort, createBodyContext } from "./body-context.js";
 import { askRetry } from "./callbacks.js";
@@ -75,6 +77,9 @@ export class Attempt implements AttemptPort {
         this.send({ type: "body.read", task: task.spec.name, topic, read, from }),
       opened: (topic, missed) =>
         this.send({ type: "body.stream", task: task.spec.name, topic, missed }),
+      cursor: (topic) => cursorOf(task.row as TaskRow, topic),
+      awaitRoom: (topic, read) =>
+        this.send({ type: "body.awaitRoom", task: task.spec.name, topic, read }),
       withdraw: (read) => this.send({ type: "body.withdraw", task: task.spec.name, read }),
       listen: (topic, listening) => task.run.listen(task, topic, listening),
     });
@@ -95,6 +100,7 @@ export class Attempt implements AttemptPort {
       return;
     }
     this.isCalled = true;
+    run.pools?.onCall(id);
     this.callNumber = row.calls;
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
     const results = resultsFor(run.ledger, row);
@@ -110,7 +116,7 @@ export class Attempt implements AttemptPort {
       const context = run.inputReads.attach(createBodyContext(this, results, row), row);
       const undo = row.undoOf === undefined ? undefined : createUndoContext(this.task, context);
       const execute = !undo || run.execute?.takesUndos ? run.execute : undefined;
-      if (execute?.({ ...this.#asWork(context, row.priority), ...(undo && { undo }) })) return;
+      if (execute?.(this.#asWork(context, row.priority, undo))) return;
       this.#begin();
       const returned = body((undo as never) ?? context);
       if (!isThenable(returned) || looksLikePromise(returned)) this.#succeed(returned);
@@ -131,7 +137,7 @@ export class Attempt implements AttemptPort {
     this.#abortReason = reason;
     const isActor = typeof spec.run !== "function";
     // An actor is stopped as its task leaves `running`, and nothing more can be known of it.
-    if (!this.isCalled) this.#end({ task: spec.name, state: "abandoned", leftNoWork: true });
+    if (!this.isCalled) this.#endUncalled();
     else if (isActor && !this.#nestedPlan) abandon();
     if (this.#over) return;
     this.#timer?.stop();
@@ -183,7 +189,7 @@ export class Attempt implements AttemptPort {
     this.#timer ??= new Timer(run.clock, spec.timeout, () => this.#timeOut());
   }
 
-  #asWork(context: BodyContext, priority: number): Work {
+  #asWork(context: BodyContext, priority: number, undo: UndoContext | undefined): Work {
     const setWait = (what: string | undefined): void => {
       if (this.#over || this.#abortReason) return;
       if (what === undefined) this.#begin();
@@ -200,6 +206,8 @@ export class Attempt implements AttemptPort {
       priority,
       waitFor: setWait,
       begin: () => setWait(undefined),
+      ...(undo && { undo }),
+      withdraw: () => this.#abortReason && this.#endUncalled(),
       markLost: () => this.#reportWork(undefined),
       succeed: (result) => this.#succeed(result),
       fail: (error) => this.#fail(error),
@@ -276,6 +284,10 @@ export class Attempt implements AttemptPort {
     const reason = new PlanError("timeout", `Task ${quote(name)} timed out after ${timeout} ms.`);
     const failure = askRetry(this.task.spec, reason, this.number);
     this.task.run.send({ type: "body.timedOut", task: name, reason, ...failure });
+  }
+
+  #endUncalled(): void {
+    this.#end({ task: this.task.spec.name, state: "abandoned", leftNoWork: true });
   }
 
   #end(ending: Ending): void {

@@ -72,6 +72,9 @@ export function createBodyContext(
     publish(local, value) {
       const topic = declaredTopic(spec, "publish", local);
       attempt.send({ type: "body.publish", task: name, topic, value });
+      return run.ledger.constants.plan.topics.get(topic)?.buffer
+        ? attempt.reader.room(topic)
+        : undefined;
     },
     progress(fraction) {
       if (typeof fraction !== "number" || Number.isNaN(fraction)) {
@@ -81,7 +84,7 @@ export function createBodyContext(
       const progress = Math.min(1, Math.max(0, fraction));
       attempt.send({ type: "body.progress", task: name, progress });
     },
-    add(...given: [unknown, unknown?]) {
+    add(...given: unknown[]) {
       if (attempt.isAborted) throw attempt.signal.reason;
       // Never a name from before: nothing says that a body adds in the same order each time it runs.
       const nextName = (): string => {

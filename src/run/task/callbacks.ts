@@ -1,42 +1,77 @@
 import type { Decision } from "../../../machines/plan/dependencies/readiness.js";
+import { lacksKeys } from "../../../machines/plan/limits/keys.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { longestBackoff } from "../../../machines/plan/state/spec.js";
 import { isThenable } from "../../../machines/plan/state/value-kinds.js";
-import { quote } from "../../../machines/plan/state/wording.js";
+import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { handled } from "../deferred.js";
 
 /** A promise is truthy, so an async callback would always say yes. */
 function asBoolean(answer: unknown, task: string, field: string): boolean {
-  if (!isThenable(answer)) return Boolean(answer);
-  handled(Promise.resolve(answer));
-  const message = `Task ${quote(task)}: \`${field}\` must return a boolean, but returned a promise.`;
-  throw new PlanError("invalid-plan", message);
+  return isThenable(answer) ? refuseAnswer(task, field, "a boolean", answer) : Boolean(answer);
 }
 
-/** Asks a task's `when`. */
-export function askWhen(
-  { name, when }: TaskSpec,
-  given: { input: unknown; results: object },
-): Decision {
+/** Refuses what a callback returned. */
+function refuseAnswer(
+  task: string,
+  field: string,
+  expected: string,
+  answer: unknown,
+  details = {},
+): never {
+  const given = isThenable(answer) ? "a promise" : describeValue(answer);
+  if (isThenable(answer)) handled(Promise.resolve(answer));
+  const message = `Task ${quote(task)}: \`${field}\` must return ${expected}, but returned ${given}.`;
+  throw new PlanError("invalid-plan", message, details);
+}
+
+/** Asks a task's `when`, unless it is past that, and then its key functions. */
+export function decideStart(task: TaskRow, given: { input: unknown; results: object }): Decision {
+  const { name, when, keys } = task.links.spec;
   try {
-    return { task: name, run: asBoolean(when?.(given), name, "when") };
+    const isPastWhen = !when || task.passedWhen || task.attempts > 0;
+    if (!isPastWhen && !asBoolean(when(given), name, "when")) return { task: name, run: false };
+    if (!lacksKeys(task)) return { task: name, run: true };
+    const chosen = new Map<string, string>();
+    for (const [resource, keyOf] of keys) {
+      const key = typeof keyOf === "string" ? keyOf : keyOf(given);
+      if (typeof key !== "string")
+        refuseAnswer(name, `uses[${quote(resource)}].key`, "a string", key);
+      chosen.set(resource, key);
+    }
+    return { task: name, run: true, keys: chosen };
   } catch (error) {
     return { task: name, error };
   }
 }
 
+function backoffAfter({ name, retry }: TaskSpec, error: unknown, attempt: number): number {
+  const longest = longestBackoff(retry, attempt);
+  if (!retry.delayFor) return longest;
+  const delay = retry.delayFor(error, attempt);
+  if (typeof delay === "number" && delay >= 0 && delay < Infinity) return Math.min(delay, longest);
+  return refuseAnswer(name, "retry.delay", "a finite number of milliseconds, 0 or more", delay, {
+    cause: error,
+  });
+}
+
 /** What follows a failed attempt: the wait before the next one, or none. */
 export function askRetry(
-  { name, retry }: TaskSpec,
+  spec: TaskSpec,
   error: unknown,
   attempt: number,
 ): { error: unknown; retryIn?: number } {
+  const { name, retry } = spec;
   try {
     if (attempt > retry.times) return { error };
     if (retry.if && !asBoolean(retry.if(error, attempt), name, "retry.if")) return { error };
+    return {
+      error,
+      retryIn: backoffAfter(spec, error, attempt) * (1 - retry.jitter * Math.random()),
+    };
   } catch (thrown) {
     return { error: thrown };
   }
-  return { error, retryIn: longestBackoff(retry, attempt) * (1 - retry.jitter * Math.random()) };
 }

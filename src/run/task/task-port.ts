@@ -5,7 +5,7 @@ import type { Clock } from "../../../machines/plan/state/clock.js";
 import { checkNotStopping, endedError } from "../../../machines/plan/state/command-checks.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import type { Origin, TaskRow } from "../../../machines/plan/state/rows.js";
+import type { Origin, PoolUse, TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import { quote } from "../../../machines/plan/state/wording.js";
@@ -55,7 +55,22 @@ export interface Journal {
   whenStored(callback: () => void): void;
 }
 
+/** A run's side of the pools that it uses. Its code comes with `createPool`. */
+export interface PoolsPort {
+  onEffect(effect: Effect): void;
+  /** A task's body is being called, which starts the windows of its rates. */
+  onCall(task: number): void;
+  afterTurn(isFlush: boolean): void;
+  /** Whether this offer is being made now. One that was queued behind a transition has lapsed. */
+  isOffering(event: object): boolean;
+  /** Why a pool does not grant this now, if it does not. */
+  explain(use: PoolUse): string | undefined;
+  /** Gives everything back, and withdraws every request. */
+  close(): void;
+}
+
 export interface RunPort {
+  readonly pools: PoolsPort | undefined;
   readonly journal: Journal | undefined;
   /** The host of another task of the run. */
   taskOf(row: TaskRow): TaskPort;
@@ -78,7 +93,7 @@ export interface RunPort {
   send(event: PlanEvent): void;
   /** Throws the event's refusal, unless the plan is in a transition and so cannot answer at once. */
   sendOrThrow(event: PlanEvent): void;
-  add(given: readonly [unknown, unknown?], origin?: Origin, unnamed?: () => string): TaskPort;
+  add(given: readonly unknown[], origin?: Origin, unnamed?: () => string): TaskPort;
   listen(task: TaskPort, topic: string, listening: boolean): void;
 }
 

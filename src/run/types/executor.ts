@@ -12,6 +12,8 @@ export interface Work {
   begin(): void;
   /** Says that a call of the body was lost, so that its work may have happened whatever follows. */
   markLost(): void;
+  /** Ends an aborted attempt whose body was never called, so that there is nothing to undo. */
+  withdraw(): void;
   /** Set if the task's `undo` is to be called, with this, in place of its body. */
   readonly undo?: UndoContext;
   /** The first of these two ends the attempt. */

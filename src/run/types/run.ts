@@ -77,11 +77,11 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
    * calls bodies, until it has to wait. Within a body's call or a listener, it does nothing.
    */
   flush(): void;
-  /** Sends an event to an external topic. Throws `closed` once the topic is. */
+  /** Sends an event to an external topic. Throws `closed` once the topic is. A buffered one gives a promise of room. */
   publish<Name extends NameIn<Types["topics"]>>(
     topic: Name,
     value: ValueAt<Types["topics"], Name>,
-  ): void;
+  ): void | Promise<void>;
   /** Says that no more events will come to an external topic from outside. */
   closeTopic(topic: NameIn<Types["topics"]>): void;
   /** Calls the listener with the topic's history at once, and later with each new value. */

@@ -42,11 +42,11 @@ export interface BodyContext<
   stream<Name extends keyof Types["reads"] & string>(
     name: Name,
   ): AsyncIterableIterator<Types["reads"][Name]>;
-  /** Sends an event to a topic in `out`. */
+  /** Sends an event to a topic in `out`. For a buffered one, await it: it waits for room. */
   publish<Name extends keyof Types["writes"] & string>(
     name: Name,
     value: Types["writes"][Name],
-  ): void;
+  ): void | Promise<void>;
   /** Reports how far this attempt is, from 0 to 1. A number outside that range is clamped. */
   progress(fraction: number): void;
   /** Adds a task to the run. Awaiting its `result()` is a read, so the body lends its slot. */
@@ -90,8 +90,8 @@ export type ResultOf<Given> = Given extends (context: never) => infer Result
 export interface RetryOptions {
   /** How many further attempts to make. */
   times: number;
-  /** The wait before the first retry, in ms. Default: 0. */
-  delay?: number | undefined;
+  /** The wait before the first retry in ms, or a function that gives each wait. Default: 0. */
+  delay?: number | ((error: unknown, attempt: number) => number) | undefined;
   /** Multiplies the wait at each further retry; 2 doubles it. Default: 1. */
   factor?: number | undefined;
   /** The longest wait, in ms. Default: no limit. */
@@ -108,9 +108,7 @@ export type ByResource<Resource extends string, Value> = Readonly<Record<string,
 };
 
 /** The fields of a task that have no bearing on its types. */
-export interface TaskLimits<Resource extends string = string> {
-  /** Amounts of the plan's resources, taken all at once and held until the body ends. */
-  uses?: ByResource<Resource, number> | undefined;
+export interface TaskLimits {
   /** Higher starts first, and what the task waits for inherits it. Default: 0. */
   priority?: number | undefined;
   /** How long it is expected to take, in ms. The longest path starts first. Default: 0. */
@@ -157,11 +155,12 @@ export interface TaskShape {
   lazy: unknown;
   when: unknown;
   undo: unknown;
+  key: unknown;
   optional: unknown;
 }
 
 export interface TaskFields<Shape extends TaskShape, Resource extends string = string>
-  extends TaskLimits<Resource> {
+  extends TaskLimits {
   /** The body. Any throw, even of `undefined`, is a failure. */
   run: Shape["run"];
   /** Tasks that must be done first. Their values arrive in `results`. */
@@ -176,6 +175,10 @@ export interface TaskFields<Shape extends TaskShape, Resource extends string = s
   out?: Shape["out"] | undefined;
   /** Start only when something reads, needs or asks for it. Default: false. */
   lazy?: Shape["lazy"] | undefined;
+  /** Amounts of the plan's resources, taken all at once and held until the body ends. */
+  uses?:
+    | ByResource<Resource, number | { key?: string | Shape["key"]; amount?: number | undefined }>
+    | undefined;
   /** Asked once its dependencies are met. False skips the task. */
   when?: Shape["when"] | undefined;
   /** Reverses its work when the run fails or is cancelled, if that work may have happened. */
@@ -204,6 +207,7 @@ export type TaskDefinition<
         out: TopicNames;
         lazy: boolean;
         when: (context: WhenContext<Input>) => boolean;
+        key: (context: WhenContext<Input>) => string;
         undo: { undo(context: UndoContext<Input>): unknown }["undo"];
         optional: boolean;
       },
@@ -234,5 +238,11 @@ export interface AddTask<Input = unknown, Resource extends string = string, Adde
   <Given extends TaskDefinition<Input, string, Resource, Added>>(
     name: string,
     definition: Given & KnownFields<Given>,
+    options?: AddOptions,
   ): TaskHandle<ResultOfDefinition<Given>>;
+}
+
+export interface AddOptions {
+  /** Gives the task of this name if the run has one, and adds nothing. Default: false. */
+  ifAbsent?: boolean | undefined;
 }

@@ -1,0 +1,79 @@
+import type { Ledger } from "../state/ledger.js";
+import { newResourceRow, resourceAt } from "../state/ledger.js";
+import type { PoolUse, TaskRow } from "../state/rows.js";
+import { TaskLinks } from "../state/rows.js";
+import type { ResourceSpec } from "../state/spec.js";
+import { getNamed, setNamed } from "../state/structures/name-index.js";
+import { deleteItem, setItem } from "../state/structures/table.js";
+
+const indexName = (name: string, key: string): string => JSON.stringify([name, key]);
+
+/** The id of the limit of one key, which is made if it is not there. */
+export function keyedResource(ledger: Ledger, name: string, key: string): number {
+  let id = getNamed(ledger.keyIds, indexName(name, key));
+  if (id === undefined) {
+    id = ledger.nextResourceId++;
+    const spec = ledger.constants.plan.resources.get(name) as ResourceSpec;
+    setItem(ledger.resources, id, { ...newResourceRow(name, spec), key });
+    setNamed(ledger.keyIds, indexName(name, key), id);
+  }
+  return id;
+}
+
+/** Drops the limit of a key that nothing uses or wants, so that an idle key costs nothing. */
+export function dropIfIdle(ledger: Ledger, id: number): void {
+  const { name, key, used, refCount, needsRecheck } = resourceAt(ledger, id);
+  if (key === undefined || used > 0 || refCount > 0 || needsRecheck) return;
+  deleteItem(ledger.resources, id);
+  setNamed(ledger.keyIds, indexName(name, key));
+}
+
+/** Whether a function must be called for one of its keys before it can be ready. */
+export function lacksKeys({ links, keys }: TaskRow): boolean {
+  const { spec } = links;
+  return (
+    spec.keys.size > 0 && !keys && [...spec.keys.values()].some((key) => typeof key !== "string")
+  );
+}
+
+/** Adds its keyed limits and its pools to what a task uses, from when it is ready until it settles. */
+export function bindUses(ledger: Ledger, task: TaskRow): void {
+  const { links } = task;
+  const { spec, needs, after, reads, writes } = links;
+  if (task.unboundLinks || spec.uses.size === links.uses.length) return;
+  const uses = [...links.uses];
+  const poolUses: PoolUse[] = [];
+  for (const [name, amount] of spec.uses) {
+    const key = task.keys?.value.get(name) ?? (spec.keys.get(name) as string | undefined);
+    if (amount === 0) continue;
+    if (ledger.constants.plan.resources.get(name)?.pool) poolUses.push({ name, key, amount });
+    else if (key !== undefined) {
+      const resource = keyedResource(ledger, name, key);
+      resourceAt(ledger, resource).refCount++;
+      // Keys come first, so that a task is parked on its own key sooner than on what all share.
+      uses.unshift({ resource, amount });
+    }
+  }
+  task.unboundLinks = links;
+  task.links = new TaskLinks(
+    spec,
+    needs,
+    after,
+    reads,
+    writes,
+    uses,
+    poolUses.length > 0 ? poolUses : undefined,
+  );
+}
+
+export function unbindUses(ledger: Ledger, task: TaskRow): void {
+  if (!task.unboundLinks) return;
+  for (const use of task.links.uses) {
+    const resource = resourceAt(ledger, use.resource);
+    if (resource.key === undefined) continue;
+    resource.refCount--;
+    dropIfIdle(ledger, use.resource);
+  }
+  task.links = task.unboundLinks;
+  task.unboundLinks = undefined;
+}

@@ -1,0 +1,72 @@
+import type { Effect } from "../../../machines/plan/state/step.js";
+import type { TaskOrder } from "../../../machines/task/task-event.js";
+import { captureContext } from "../async-context.js";
+import type { RunPort } from "../task/task-port.js";
+import type { TaskActor } from "../types/task-handle.js";
+import type { WindowTimers } from "../window-timers.js";
+import type { InputReads } from "./input-reads.js";
+import type { Notifier } from "./notifier.js";
+import type { RequestWatch } from "./request-watch.js";
+import type { TaskDirectory } from "./task-directory.js";
+
+/** Ends the actor that a rerun has replaced. */
+const REPLACED: TaskOrder = {
+  type: "task.cancelled",
+  reason: { code: "cancelled", message: "it was rerun" },
+};
+
+/** The parts of a run that effects act on. */
+export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "journal" | "pools"> {
+  readonly tasks: TaskDirectory;
+  readonly notifier: Notifier;
+  readonly inputReads: InputReads;
+  readonly windows: WindowTimers;
+  readonly requests: RequestWatch | undefined;
+}
+
+export type SendOrder = (actor: TaskActor, order: TaskOrder) => void;
+
+function runTaskEffect(
+  host: EffectsHost,
+  effect: Extract<Effect, { task: number }>,
+  send: SendOrder,
+): void {
+  const { tasks, notifier, requests } = host;
+  const task =
+    "spec" in effect
+      ? tasks.ensure(effect.task, effect.spec, effect.attempts)
+      : tasks.get(effect.task);
+  notifier.taskChanged(task.spec.undoes ?? task.spec.name);
+  if (effect.kind === "send") {
+    task.beforeOrder(effect.event);
+    send(task.actor, effect.event);
+  } else if (effect.kind === "deadline") task.watchDeadline(effect.delay);
+  else if (effect.kind === "replace") {
+    const replaced = task.replaceActor(effect.spec, effect.attempts, effect.reruns);
+    if (replaced.getSnapshot().status === "active") send(replaced, REPLACED);
+    if (!requests) return;
+    // The request that added it may be long gone.
+    task.asyncContext = captureContext();
+    requests.watchTask(task);
+  } else if (effect.kind === "forget") {
+    tasks.forget(effect.task, effect.row);
+    host.inputReads.forget(effect.task);
+  }
+}
+
+/** Carries out one thing that a rule has asked for. */
+export function runEffect(host: EffectsHost, effect: Effect, send: SendOrder): void {
+  host.journal?.onEffect(effect);
+  host.pools?.onEffect(effect);
+  if (effect.kind === "window") {
+    const { at, delay } = effect;
+    host.windows.start(
+      { clock: host.clock, at, onOver: () => host.send({ type: "window.over", at }) },
+      delay,
+    );
+  } else if (effect.kind === "route") {
+    const { topic: row, serial, event } = effect;
+    for (const { actor } of host.tasks.streamersOf(event.topic)) send(actor, event);
+    host.notifier.topicValue(event.topic, { row, serial, value: event.value });
+  } else if (effect.kind !== "request") runTaskEffect(host, effect, send);
+}
