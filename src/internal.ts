@@ -84,6 +84,7 @@ export {
   POSITIVE_COUNT,
   RECORD,
 } from "./define/fields.js";
+export { parseRun } from "./define/parse-run.js";
 export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";

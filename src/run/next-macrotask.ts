@@ -5,7 +5,7 @@ const isFake = (timer: object): boolean => "clock" in timer || "_isMockFunction"
 
 export const hasFakeTimers = (): boolean => isFake(setTimeout);
 
-const originalSetTimeout = setTimeout;
+const originalSetTimeout: typeof setTimeout | undefined = globalThis.setTimeout;
 
 /** Browsers slow timers down in a hidden tab, but not messages. Returns false if there are none. */
 function postMessage(callback: () => void): boolean {
@@ -26,7 +26,7 @@ export const nextMacrotask = (): Promise<void> =>
   new Promise((resolve) => {
     // With request scopes, messages come before any timer, and so would starve them all.
     if (!hasRequestScopes && postMessage(resolve)) return;
-    const realTimer = [originalSetTimeout, setTimeout].find((timer) => !isFake(timer));
+    const realTimer = [originalSetTimeout, setTimeout].find((timer) => timer && !isFake(timer));
     if (realTimer) realTimer(() => resolve());
     else resolve();
   });

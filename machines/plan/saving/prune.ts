@@ -15,13 +15,16 @@ function pruned(value: unknown, path: unknown[]): unknown {
   const keys = Object.keys(value);
   if (isError(value) && "cause" in value && !keys.includes("cause")) keys.push("cause");
   const copy = isError(value) ? errorLike(value) : Array.isArray(value) ? [] : {};
+  const leftOut: string[] = [];
   let isWhole = isError(value) || Object.getOwnPropertySymbols(value).length === 0;
   for (const key of keys) {
     const field: unknown = Reflect.get(value, key);
     const kept = pruned(field, [...path, value]);
     if (kept !== DROPPED) setKey(copy as Record<string, unknown>, key, kept);
+    else leftOut.push(key);
     isWhole &&= Object.is(kept, field);
   }
+  if (isError(copy) && leftOut.length > 0) Object.assign(copy, { leftOut });
   return isWhole ? value : copy;
 }
 
@@ -36,7 +39,7 @@ function errorLike({ name, message, stack }: Error): Error {
 
 /**
  * What was thrown, without the parts that JSON or a structured clone would fail on, such as an HTTP
- * client's socket. A failure must never keep a run from being saved.
+ * client's socket. An error lists those as `leftOut`. A failure must never keep a run from being saved.
  */
 export function pruneThrown(thrown: unknown): unknown {
   try {
