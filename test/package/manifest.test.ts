@@ -15,3 +15,9 @@ test("the lowest XState that is allowed is the one that `test:lowest` runs on", 
 test.each(Object.keys(manifest.peerDependenciesMeta))("any version of %s is allowed", (name) => {
   expect(manifest.peerDependencies[name]).toBe("*");
 });
+
+test("each entry point that the tests import by name is exported", () => {
+  const { paths } = JSON.parse(readFileSync("tsconfig.json", "utf8")).compilerOptions;
+  const exported = Object.keys(manifest.exports).filter((path) => !path.endsWith(".json"));
+  expect(Object.keys(paths).sort()).toEqual(exported.map((it) => `planchart${it.slice(1)}`).sort());
+});
