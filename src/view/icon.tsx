@@ -19,6 +19,7 @@ const SHAPES = {
   topic: { line: "M3 8.5a4.5 4.5 0 0 1 4.5 4.5M3 4a9 9 0 0 1 9 9M3.2 12.8h.1" },
   critical: { fill: "M8 3l5 5l-5 5l-5-5z" },
   retry: { line: "M13 8a5 5 0 1 1-1.7-3.75M12 1.8v3H9" },
+  undo: { line: "M5.5 2.5l-3 3l3 3M2.5 5.5h7a4 4 0 0 1 0 8H6" },
   plus: { line: "M3.5 8h9M8 3.5v9" },
   minus: { line: "M3.5 8h9" },
   close: { line: "M4 4l8 8m0-8l-8 8" },

@@ -9,9 +9,10 @@ import {
   useSyncExternalStore,
 } from "react";
 import type { Run } from "../index.js";
-import { pluralize } from "../observe/format.js";
+import { formatCount, pluralize } from "../observe/format.js";
 import { GraphPane } from "./graph/graph-pane.js";
 import { Header } from "./header.js";
+import { Icon } from "./icon.js";
 import { MODES, type Mode, ModeSwitch, suitsTable } from "./mode-switch.js";
 import { createModelStore } from "./model/model-store.js";
 import { nestedRunOf } from "./model/task-model.js";
@@ -93,6 +94,7 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
 
   const { critical } = stepModel ?? model;
   const shared = { model: { ...model, critical }, selected, select };
+  const { undos } = model;
   const forgotten = model.progress.total - model.tasks.length;
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it handles the keys of the controls inside it
@@ -101,6 +103,17 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
       {forgotten > 0 && (
         <p className="pc-notice" role="note">
           The run has forgotten {pluralize(forgotten, "settled task")}.
+        </p>
+      )}
+      {undos.total > 0 && (
+        <p
+          className="pc-notice pc-undos"
+          role="note"
+          data-undo={undos.failed > 0 ? "failed" : "done"}
+        >
+          <Icon name="undo" />
+          {formatCount(undos.done)} of {pluralize(undos.total, "task")} undone.
+          {undos.failed > 0 && ` ${pluralize(undos.failed, "undo")} failed.`}
         </p>
       )}
       <div className="pc-main">

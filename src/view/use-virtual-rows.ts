@@ -8,7 +8,7 @@ import { type KeyboardEvent, type RefObject, useLayoutEffect, useReducer, useSta
 import { flushSync } from "react-dom";
 
 /** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
-const OVERSCAN = 10;
+const OVERSCAN = 8;
 
 interface VirtualRows {
   /** The rows to draw: those in sight, and the active one, which the list's ARIA names. */

@@ -1,5 +1,14 @@
 import { expect, test } from "vitest";
-import { button, describeView, eventually, label, node, textOf } from "./view-suite.js";
+import {
+  button,
+  describeView,
+  eventually,
+  label,
+  meters,
+  node,
+  textOf,
+  violations,
+} from "./view-suite.js";
 
 const CHAIN = () => {
   window.calls = 0;
@@ -52,6 +61,58 @@ describeView("RunView's commands", (view) => {
 });
 
 describeView("RunView's details", (view) => {
+  test("follow each undo as it waits, runs, and succeeds or fails", async () => {
+    const page = await view(() => play(plans.trip(clock), 2600));
+    await eventually(() => label(page, "hotel")).toBe("hotel, undoing");
+    expect(await label(page, "flight")).toBe("flight, to be undone");
+    expect(await page.getByRole("note").textContent()).toBe("0 of 3 tasks undone.");
+    const row = page.getByRole("option", { name: /^hotel/ });
+    await page.evaluate(() => clock.advance(100));
+    await eventually(() => row.getAttribute("title")).toMatch(/, undoing 200 ms$/);
+
+    await page.evaluate(() => clock.runAll());
+    await eventually(textOf(page, ".pc-notice")).toEqual(["2 of 3 tasks undone. 1 undo failed."]);
+    expect(await label(page, "flight")).toBe("flight, undone");
+    expect(await page.locator(".pc-header .pc-note").textContent()).toBe("100% · 3.7 s");
+    expect(await page.locator(".pc-row [data-span=undo]").count()).toBe(3);
+    await page.locator(".pc-matches").getByText("undo failed").click();
+    expect(await page.locator("[data-value='Undo error'] > pre").textContent()).toBe(
+      "Error: No refund",
+    );
+    expect(await violations(page)).toEqual([]);
+
+    await button(page, "Table").click();
+    await button(page, "failed").click();
+    await eventually(textOf(page, "td[data-column=note]")).toEqual([
+      expect.stringContaining("No refund"),
+      expect.stringContaining("Card declined"),
+    ]);
+  });
+
+  test("have meters for the busiest keys, and for a pool as other runs use it", async () => {
+    const page = await view(() => {
+      window.db = createPool({ limit: 4 });
+      return play(plans.crawl(clock, db), 500);
+    });
+    await eventually(meters(page)).toEqual([
+      "host a.example: 2 of 2",
+      "host b.example: 2 of 2",
+      "host c.example: 1 of 2",
+      "host d.example: 1 of 2",
+      "db: 3 of 4",
+    ]);
+    const hints = textOf(page, ".pc-meters .pc-hint");
+    expect(await hints()).toEqual(["and 2 more keys", "shared pool, 1 holder in this run"]);
+    await page.evaluate(() => {
+      db.hold(1000);
+      return clock.advance(600);
+    });
+    await eventually(meters(page)).toContain("db: 1 of 4");
+    expect(await hints()).toContain("shared pool, 1 holder in this run, on hold");
+    await page.getByRole("row", { name: /^a.example\/0/ }).click();
+    await eventually(textOf(page, ".pc-facts dd")).toContain("1 host (a.example)");
+  });
+
   test("say how many events a late reader missed, on its card, its row and the topic", async () => {
     const page = await view(() => {
       const plan = createPlan({ topics: { rows: { history: 1 } } })

@@ -250,9 +250,9 @@ describe("rows", () => {
 
 describe("above the limit", () => {
   const choose = (some, previous = [], selected?) => {
-    const tasks = many(2000, (at) => some[at] ?? "waiting").map(([name, state]) => ({
+    const tasks = many(2000, (at) => some[at] ?? "waiting").map(([name, effectiveState]) => ({
       name,
-      state,
+      effectiveState,
     }));
     return namesOf(chooseTasks(tasks, new Set(previous), selected));
   };
@@ -272,7 +272,7 @@ describe("above the limit", () => {
 
 test("a search puts an exact match first, and no search the failures", () => {
   const states = Object.entries({ "Build web": "running", build: "done", test: "failed" });
-  const tasks = states.map(([name, state]) => ({ name, state }));
+  const tasks = states.map(([name, effectiveState]) => ({ name, effectiveState }));
   const names = (query) => namesOf(findTasks(tasks, query));
   expect(names("build")).toEqual(["build", "Build web"]);
   expect(names("")).toEqual(["test", "Build web"]);

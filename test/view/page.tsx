@@ -1,5 +1,5 @@
 import axe from "axe-core";
-import { createPlan } from "planchart";
+import { createPlan, createPool } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { RunView } from "planchart/view";
 import { StrictMode, version } from "react";
@@ -26,6 +26,7 @@ Object.assign(window, {
   axe,
   clock,
   createPlan,
+  createPool,
   play,
   root,
   plans,

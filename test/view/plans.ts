@@ -1,4 +1,4 @@
-import { createPlan } from "planchart";
+import { createPlan, createPool } from "planchart";
 
 /** A body that takes `ms` on the clock, reports its progress, and then calls `end`. */
 export const timedBodies =
@@ -166,4 +166,42 @@ export function nested(clock) {
     .task("docs", { needs: "checkout", run: work(500, addPages) })
     .task("gateway", { needs: ["api", "web"], run: service(500) })
     .task("announce", { needs: ["gateway", "docs"], run: work(500) });
+}
+
+/** Seven tasks, of which the payment fails. Three are then undone, and one of those undos fails. */
+export function trip(clock) {
+  const work = timedBodies(clock);
+  const fail = (message) => () => Promise.reject(new Error(message));
+  const undo = () => clock.sleep(600);
+  return createPlan({ id: "trip" })
+    .task("search", work(500))
+    .task("flight", { needs: "search", run: work(1000), undo })
+    .task("hotel", { needs: "flight", run: work(500), undo })
+    .task("car", {
+      needs: "search",
+      run: work(800),
+      undo: () => clock.sleep(300).then(fail("No refund")),
+    })
+    .task("payment", { needs: ["hotel", "car"], run: work(500, fail("Card declined")) })
+    .task("tickets", { needs: "payment", run: work(500) })
+    .task("email", { needs: "payment", run: work(500) });
+}
+
+/** Pages of six hosts, two at a time from each, and a pool of which another run holds a part. */
+export function crawl(clock, db = createPool({ limit: 4 })) {
+  const work = timedBodies(clock);
+  const other = createPlan({ resources: { db } }).task("backup", {
+    uses: { db: 2 },
+    run: work(1000),
+  });
+  other.start({ clock });
+  const pages = Array.from({ length: 6 }, (_, host) =>
+    Array.from({ length: host < 2 ? 10 : 1 }, (_, page) => {
+      const key = `${"abcdef"[host]}.example`;
+      return [`${key}/${page}`, { uses: { host: { key } }, run: work(2000) }];
+    }),
+  ).flat();
+  const resources = { host: { limit: 2, keyed: true }, db };
+  const index = { uses: { db: 1 }, run: work(5000) };
+  return createPlan({ id: "crawl", resources, tasks: { ...Object.fromEntries(pages), index } });
 }

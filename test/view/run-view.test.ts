@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { VERSIONS } from "../react/versions.js";
-import { button, describeView, eventually, label, node, textOf } from "./view-suite.js";
+import { button, describeView, eventually, label, meters, node, textOf } from "./view-suite.js";
 
 const MID_RUN = () => play(plans.release(clock), 4700);
 const QUEUE = () => {
@@ -226,16 +226,20 @@ describeView("RunView's panel", (view) => {
 
   test("has a meter for slots, capacities and rates", async () => {
     const page = await view(MID_RUN);
-    const meters = () =>
-      page
-        .getByRole("meter")
-        .evaluateAll((all) => all.map((it) => `${it.ariaLabel}: ${it.ariaValueText}`));
-    await eventually(meters).toEqual(["slots: 3 of 4", "cpu: 3 of 3", "registry: 3 of 5 per 10 s"]);
+    await eventually(meters(page)).toEqual([
+      "slots: 3 of 4",
+      "cpu: 3 of 3",
+      "registry: 3 of 5 per 10 s",
+    ]);
     await page.evaluate(() => {
       run.pause();
       return clock.advance(20_000);
     });
-    await eventually(meters).toEqual(["slots: 0 of 4", "cpu: 0 of 3", "registry: 0 of 5 per 10 s"]);
+    await eventually(meters(page)).toEqual([
+      "slots: 0 of 4",
+      "cpu: 0 of 3",
+      "registry: 0 of 5 per 10 s",
+    ]);
   });
 });
 

@@ -8,6 +8,10 @@ export const node = (page, name) => page.locator(".pc-graph").getByTitle(name, {
 export const label = (page, name) => node(page, name).getAttribute("aria-label");
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
 export const textOf = (page, selector) => () => page.locator(selector).allTextContents();
+export const meters = (page) => () =>
+  page
+    .getByRole("meter")
+    .evaluateAll((all) => all.map((it) => `${it.ariaLabel}: ${it.ariaValueText}`));
 
 /** The names of the elements that lie wholly inside a pane. */
 export const namesInSight = (page, pane, selector) => () =>

@@ -38,7 +38,7 @@ function useGraphModel(model: RunModel, selected: string | undefined): GraphMode
 function activeCards({ tasks, groups }: GraphModel): string[] {
   for (const state of ["running", "failed", "ready", "waiting"] as const) {
     const names = [...tasks.values()]
-      .filter((task) => task.state === state || groups.get(task.name)?.[state])
+      .filter((task) => task.effectiveState === state || groups.get(task.name)?.[state])
       .map(({ name }) => name);
     if (names.length > 0) return names;
   }

@@ -47,6 +47,7 @@ const TaskCard = memo(function TaskCard({ task, added, open, isCritical, ...card
         type="button"
         className="pc-node pc-task"
         data-state={state}
+        data-undo={report.undo}
         data-critical={isCritical}
         aria-label={taskLabel(task)}
         onDoubleClick={() => group?.progress && open(name)}

@@ -67,7 +67,10 @@ export class CapacityReleases {
       if (slot && (needed.length === 0 || release.at < slot.at)) break;
       if (release.task === task || excluded.has(release.task)) continue;
       const held = release.freesResources ? release.task.outline.uses : [];
-      if (held.some((use) => needed.some((it) => it.resource === use.resource))) return release;
+      if (
+        held.some((use) => needed.some((it) => it.resource === use.resource && it.key === use.key))
+      )
+        return release;
       if (hasSlots) slot ??= release;
     }
     return slot;

@@ -8,13 +8,14 @@ const MAX_CARDS = 500;
  * tasks, the failures and the selection, since each new one costs a layout and moves what the user
  * looks at.
  */
-export function chooseTasks<Task extends Pick<TaskModel, "name" | "state">>(
+export function chooseTasks<Task extends Pick<TaskModel, "name" | "effectiveState">>(
   tasks: readonly Task[],
   previous: ReadonlySet<string>,
   selected: string | undefined,
 ): readonly Task[] {
   if (tasks.length <= MAX_CARDS) return tasks;
-  const inState = (state: TaskState): Task[] => tasks.filter((task) => task.state === state);
+  const inState = (state: TaskState): Task[] =>
+    tasks.filter((task) => task.effectiveState === state);
   const running = inState("running");
   const failed = inState("failed");
   const required = [

@@ -1,7 +1,7 @@
 import type { Outline } from "../../index.js";
 import { isSettled } from "../../store/task-snapshot.js";
 import { CapacityReleases } from "./capacity-releases.js";
-import { startOf, type TaskModel } from "./task-model.js";
+import type { TaskModel } from "./task-model.js";
 
 export interface CriticalPath {
   /** First task first. */
@@ -35,7 +35,7 @@ function createSourceFinder(
   }
   return (name) => {
     const task = byName.get(name);
-    if (task) return startOf(task) === undefined ? [] : [task];
+    if (task) return task.startedAt === undefined ? [] : [task];
     return publishers.get(name) ?? [];
   };
 }
@@ -46,7 +46,7 @@ function* dependencyBlockers(task: TaskModel, sourcesOf: FindSources): Iterable<
   const ready = task.history.find(({ state }) => state !== "waiting")?.at ?? Infinity;
   for (const name of [...needs, ...after, ...(addedBy === undefined ? [] : [addedBy])]) {
     for (const source of sourcesOf(name)) {
-      const start = startOf(source) as number;
+      const start = source.startedAt as number;
       // A body publishes and adds while it runs. Any other source that ended later was not needed
       // for a quorum.
       const actsEarly = name !== source.name || name === addedBy;
@@ -62,7 +62,7 @@ function* readBlockers(task: TaskModel, until: number, sourcesOf: FindSources): 
   if (!period) return;
   const { from, to = Infinity, source: answered } = period;
   const names = to === Infinity ? task.reading : answered === undefined ? [] : [answered];
-  const sources = names.flatMap(sourcesOf).filter((it) => (startOf(it) as number) <= to);
+  const sources = names.flatMap(sourcesOf).filter((it) => (it.startedAt as number) <= to);
   // Of a topic's publishers, one that ended just then is likelier than one that was still running.
   const ended = sources.filter((it) => endOf(it) >= from && endOf(it) <= to);
   for (const source of ended) yield { task: source, at: endOf(source) };
@@ -80,7 +80,7 @@ export function findCriticalPath(
   byName: ReadonlyMap<string, TaskModel>,
   limits: Outline,
 ): CriticalPath {
-  const started = tasks.filter((task) => startOf(task) !== undefined);
+  const started = tasks.filter((task) => task.startedAt !== undefined);
   const sourcesOf = createSourceFinder(started, byName);
   const releases = new CapacityReleases(started, limits);
   const path = new Set<TaskModel>();
@@ -104,7 +104,7 @@ export function findCriticalPath(
   const isFailed = (task: TaskModel): number => Number(task.state === "failed");
   const candidates = started
     .filter((task) => endOf(task) === end)
-    .sort((a, b) => isFailed(b) - isFailed(a) || (startOf(a) as number) - (startOf(b) as number));
+    .sort((a, b) => isFailed(b) - isFailed(a) || (a.startedAt as number) - (b.startedAt as number));
   const blockers = new Set(candidates.map((task) => lastBlockerOf(task, Infinity)?.task));
 
   const waitedForCapacity = new Set<TaskModel>();

@@ -61,7 +61,9 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
 
     let polledAt = run.now();
     const ticker = setInterval(() => {
-      if (run.now() !== polledAt) requestUpdate();
+      // Other runs change a pool without a word to this one.
+      const mayChange = model?.isLive || model?.outline.resources.some(({ pool }) => pool);
+      if (mayChange && run.now() !== polledAt) requestUpdate();
       polledAt = run.now();
     }, CLOCK_POLL_MS);
     const subscriptions = [

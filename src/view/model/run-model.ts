@@ -4,7 +4,7 @@ import { isSettled } from "../../store/task-snapshot.js";
 import { type CriticalPath, findCriticalPath } from "./critical-path.js";
 import { findGroups, type Groups, membersOf, NO_TASKS } from "./groups.js";
 import { TaskIndex } from "./task-index.js";
-import { isRestored, type TaskModel } from "./task-model.js";
+import { isRestored, lastChangeOf, type TaskModel } from "./task-model.js";
 
 /** What depends on the tasks alone, and so is kept until one of them changes. */
 interface TaskSummary {
@@ -12,6 +12,8 @@ interface TaskSummary {
   tasks: readonly TaskModel[];
   groups: Groups;
   critical: CriticalPath;
+  /** How many undos are due or over, and how many of them succeeded or failed. */
+  undos: { total: number; done: number; failed: number };
   /** When the first task was created, and when any last changed its state. */
   origin: number;
   changedAt: number;
@@ -28,7 +30,9 @@ export interface RunModel extends TaskSummary {
   estimate: Estimate;
   /** Every task of the run. The next update changes this map in place. */
   byName: ReadonlyMap<string, TaskModel>;
-  /** On the run's clock. It stands still while every task that is shown has settled. */
+  /** Whether any task that is shown, or an undo, is yet to settle. */
+  isLive: boolean;
+  /** On the run's clock. It stands still unless `isLive`. */
   now: number;
 }
 
@@ -57,23 +61,34 @@ export class RunModelBuilder {
     const { summary } = this.#latest;
     const progress =
       group === undefined ? run.progress() : (summary.groups.progress.get(group) ?? NO_TASKS);
-    const now =
-      summary.tasks.length === 0 || hasUnsettled(progress) ? run.now() : summary.changedAt;
+    const isLive = hasUnsettled(progress) || status === "stopping";
+    const now = summary.tasks.length === 0 || isLive ? run.now() : summary.changedAt;
     const origin = Math.min(now, summary.origin);
-    const model = { ...summary, status, outline, group, progress, origin, now };
+    const model = { ...summary, status, outline, group, progress, isLive, origin, now };
     return { ...model, byName: this.index.byName, estimate: this.#estimate(model) };
   }
 
   #summarise(all: readonly TaskModel[], outline: Outline): TaskSummary {
     const groups = findGroups(all, this.group);
     const tasks = this.group === undefined ? all : membersOf(this.group, all, groups);
+    const undos = { total: 0, done: 0, failed: 0 };
     let [origin, changedAt] = [Infinity, -Infinity];
     for (const task of tasks) {
       origin = Math.min(origin, task.createdAt);
-      changedAt = Math.max(changedAt, task.changedAt);
+      changedAt = Math.max(changedAt, lastChangeOf(task));
+      const { undo } = task.report;
+      if (undo) undos.total++;
+      if (undo === "done" || undo === "failed") undos[undo]++;
     }
     const byName = tasks === all ? this.index.byName : indexByName(tasks);
-    return { tasks, groups, origin, changedAt, critical: findCriticalPath(tasks, byName, outline) };
+    return {
+      tasks,
+      groups,
+      undos,
+      origin,
+      changedAt,
+      critical: findCriticalPath(tasks, byName, outline),
+    };
   }
 
   #estimate(model: Omit<RunModel, "estimate" | "byName">): Estimate {

@@ -33,7 +33,8 @@ export class StepCounter {
       const blocked = task.blocked.flatMap((it) =>
         it.to === undefined ? { ...it, from: at } : [],
       );
-      return { ...task, history, blocked, createdAt: 0, changedAt: at };
+      const startedAt = history.find(({ state }) => state === "running")?.at;
+      return { ...task, history, blocked, createdAt: 0, changedAt: at, startedAt, undoHistory: [] };
     });
     return {
       ...model,

@@ -8,6 +8,7 @@ import {
   type TaskReport,
   type TaskState,
 } from "../../index.js";
+import { waitCauseOf } from "../../observe/wait-cause.js";
 import { isSettled } from "../../store/task-snapshot.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
@@ -16,6 +17,8 @@ export const STATES = ["waiting", "ready", "running", "done", "failed", "cancell
 export interface TaskModel {
   name: string;
   state: TaskState;
+  /** Its undo's state while that is under way or has failed, and otherwise its own. */
+  effectiveState: TaskState;
   report: TaskReport;
   outline: TaskOutline;
   handle: TaskHandle;
@@ -25,6 +28,10 @@ export interface TaskModel {
   /** The times of the first and the last entry of its history. */
   createdAt: number;
   changedAt: number;
+  /** When it first ran in this run, which is never for a task that ended before a save. */
+  startedAt: number | undefined;
+  /** The history of its undo. It is empty unless one was due in this run. */
+  undoHistory: readonly TaskChange[];
   /** A sub-state that the view names. */
   phase: "paused" | "backoff" | "reading" | "stopping" | undefined;
   /** The tasks and topics that its body is waiting to read. */
@@ -40,7 +47,7 @@ export interface Span {
   to: number | undefined;
 }
 
-const NONE: readonly string[] = [];
+const NONE: readonly never[] = [];
 
 function phaseOf({ actor }: TaskHandle, { state, paused }: TaskReport): TaskModel["phase"] {
   if (state !== "waiting" && state !== "running") return undefined;
@@ -64,10 +71,12 @@ export function buildTaskModel(run: Run, name: string): TaskModel {
   const handle = run.task(name);
   const { history, blocked } = handle;
   const report = handle.report();
+  const { undo } = report;
   const phase = phaseOf(handle, report);
   return {
     name,
     state: report.state,
+    effectiveState: undo && undo !== "done" && undo !== "cancelled" ? undo : report.state,
     report,
     outline: handle.outline(),
     handle,
@@ -75,6 +84,8 @@ export function buildTaskModel(run: Run, name: string): TaskModel {
     blocked,
     createdAt: (history[0] as TaskChange).at,
     changedAt: (history.at(-1) as TaskChange).at,
+    startedAt: history.find(({ state }) => state === "running")?.at,
+    undoHistory: handle.undo?.history ?? NONE,
     phase,
     reading: phase === "reading" ? readsOf(run, name) : NONE,
     nested: nestedRunOf(handle)?.progress(),
@@ -87,7 +98,11 @@ export function spansOf({ history }: Pick<TaskModel, "history">): Span[] {
   );
 }
 
-export function timeIn({ history }: TaskModel, state: TaskState, now: number): number {
+export function timeIn(
+  { history }: Pick<TaskModel, "history">,
+  state: TaskState,
+  now: number,
+): number {
   let sum = 0;
   history.forEach((change, index) => {
     if (change.state === state) sum += Math.max(0, (history[index + 1]?.at ?? now) - change.at);
@@ -98,25 +113,28 @@ export function timeIn({ history }: TaskModel, state: TaskState, now: number): n
 export const timeBlocked = ({ blocked }: TaskModel, now: number): number =>
   blocked.reduce((sum, { from, to = now }) => sum + Math.max(0, to - from), 0);
 
-/** When it first ran in this run, which is never for a task that ended before a save. */
-export const startOf = ({ history }: TaskModel): number | undefined =>
-  history.find(({ state }) => state === "running")?.at;
-
 /** Whether it ran before the save that this run goes on from, and so has no time in this one. */
 export const isRestored = (task: TaskModel): boolean =>
   (task.state === "done" || task.state === "failed") &&
   task.report.attempts > 0 &&
-  startOf(task) === undefined;
+  task.startedAt === undefined;
 
 /** The icon of its state. */
-export const iconOf = ({ state, phase }: TaskModel): TaskState | "paused" =>
-  phase === "paused" ? phase : state;
+export const iconOf = ({ state, phase, report }: TaskModel): TaskState | "paused" | "undo" =>
+  report.undo ? "undo" : phase === "paused" ? phase : state;
 
-/** How the attempt ended that began at this index of its history. One that was paused does not count. */
-export function attemptOutcome({ history }: TaskModel, index: number): TaskState | "paused" {
-  const [start, end] = [history[index] as TaskChange, history[index + 1]];
+/** When it or its undo last changed state. */
+export const lastChangeOf = ({ undoHistory, changedAt }: TaskModel): number =>
+  undoHistory[undoHistory.length - 1]?.at ?? changedAt;
+
+/** How the attempt ended that began at this index of a history. One that was paused does not count. */
+export function attemptOutcome(
+  history: readonly TaskChange[],
+  index: number,
+): TaskState | "paused" {
+  const end = history[index + 1];
   if (end?.state !== "waiting") return end?.state ?? "running";
-  return end.attempts < start.attempts ? "paused" : "failed";
+  return waitCauseOf(end, history) === "pause" ? "paused" : "failed";
 }
 
 export const isRetrying = ({ report, phase }: TaskModel): boolean =>

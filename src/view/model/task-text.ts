@@ -3,20 +3,34 @@ import { formatCount, formatDuration, formatPercent, pluralize } from "../../obs
 import { formatName, truncateText } from "./format.js";
 import { isRestored, isRetrying, type TaskModel, timeIn } from "./task-model.js";
 
+const UNDO_TEXTS = {
+  waiting: "to be undone",
+  running: "undoing",
+  done: "undone",
+  failed: "undo failed",
+  cancelled: "undo cancelled",
+} as const;
+
 /** What there is to add to the name of its state, such as "40%". */
-export function stateDetail(task: TaskModel): string | undefined {
+function stateDetail(task: TaskModel): string | undefined {
   const { state, phase, report, outline } = task;
+  if (report.undo) return UNDO_TEXTS[report.undo];
   if (phase) return phase;
   if (isRestored(task)) return "restored";
   if (state === "waiting" && outline.lazy) return "lazy";
   return state === "running" && report.progress > 0 ? formatPercent(report.progress) : undefined;
 }
 
+/** The word for its state. For a done task with an undo, it is the undo's. */
+export const stateName = ({ state, report: { undo } }: TaskModel): string =>
+  undo && state === "done" ? UNDO_TEXTS[undo] : state;
+
 /** Its state in a few words, such as "running · 40%". */
-export function stateText(task: TaskModel): string {
+export function stateText(task: TaskModel, { withTime = true } = {}): string {
   const { state, report } = task;
-  if (report.reason?.code === "not-needed") return "not needed";
-  const took = state === "done" ? timeIn(task, "running", 0) : 0;
+  if (report.reason?.code === "not-needed" && !report.undo) return "not needed";
+  if (report.undo && state === "done") return stateName(task);
+  const took = withTime && state === "done" ? timeIn(task, "running", 0) : 0;
   const detail = stateDetail(task) ?? (took > 0 ? formatDuration(took) : undefined);
   return detail ? `${state} · ${detail}` : state;
 }
@@ -52,7 +66,7 @@ const EXPLANATION_START = /^"(?:[^"\\]|\\.)*"\S* (?:failed: |was cancelled: )?/;
 
 /** For a row of the table: what it waits for or why it did not succeed, and what it missed. */
 export function noteOf(run: Run, task: TaskModel): string {
-  const { name, state, phase } = task;
+  const { name, effectiveState: state, phase } = task;
   const isPlain = state === "done" || (state === "running" && !phase);
   const why = isPlain
     ? ""

@@ -5,13 +5,17 @@ import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
 import type { RunModel } from "../model/run-model.js";
 import { iconOf } from "../model/task-model.js";
+import { stateName } from "../model/task-text.js";
 import type { OpenGroup, Selection } from "../selection.js";
 import { Meters } from "./meters.js";
 import { formatList, Properties, type Property } from "./properties.js";
 import { TaskDetails } from "./task-details.js";
 import { TaskFinder } from "./task-finder.js";
 
-function topicProperties({ name, events, external }: TopicOutline, model: RunModel): Property[] {
+function topicProperties(
+  { name, events, external, buffer }: TopicOutline,
+  model: RunModel,
+): Property[] {
   const tasks = [...model.byName.values()].map(({ outline }) => outline);
   const missedBy = [...model.byName.values()].flatMap(
     ({ name: reader, report: { missed = {} } }) =>
@@ -22,6 +26,7 @@ function topicProperties({ name, events, external }: TopicOutline, model: RunMod
     ["Events", formatCount(events)],
     ["Publishers", names(tasks.filter((task) => task.out.includes(name)))],
     ["Readers", names(tasks.filter((task) => task.in.includes(name) || task.after.includes(name)))],
+    ["Buffer", buffer !== undefined && formatCount(buffer)],
     ["Missed by", formatList(missedBy)],
     ["Kind", external && "fed from outside"],
   ];
@@ -55,9 +60,9 @@ export function Panel({
               {formatName(selected)}
             </span>
             {task && (
-              <span className="pc-pill" data-state={task.state}>
+              <span className="pc-pill" data-state={task.state} data-undo={task.report.undo}>
                 <Icon name={iconOf(task)} />
-                {task.state}
+                {stateName(task)}
               </span>
             )}
             {topic && <span className="pc-pill">{topic.closed ? "closed" : "open"} topic</span>}

@@ -56,15 +56,36 @@ function capacityHolder(task: TaskModel, { critical }: RunModel): string | false
   return `until ${formatName(holder.name)} freed capacity`;
 }
 
+function undoText(
+  { report, handle, undoHistory: history }: TaskModel,
+  now: number,
+): string | false {
+  if (!report.undo) return false;
+  const attempts = handle.undo?.report().attempts ?? 0;
+  const took = timeIn({ history }, "running", now);
+  return [report.undo, took >= 0.5 && formatDuration(took), attempts > 1 && `${attempts} attempts`]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** An undo that failed before a save has no handle in this run. */
+function undoErrorOf(run: Run, { name, handle: { undo } }: TaskModel): unknown {
+  return undo ? undo.actor.getSnapshot().context.error : run.report().undoErrors?.[name];
+}
+
 function taskProperties(task: TaskModel, model: RunModel): Property[] {
   const { outline, name, report } = task;
   const links = linksOf(outline);
-  const traits = (["lazy", "optional", "cleanup", "conditional"] as const).filter(
+  const uses = outline.uses.map(
+    ({ resource, amount, key }) => `${amount} ${resource}${key === undefined ? "" : ` (${key})`}`,
+  );
+  const traits = (["lazy", "optional", "cleanup", "conditional", "undoable"] as const).filter(
     (it) => outline[it],
   );
   return [
     ["Attempt", report.attempts > 0 && attemptText(task)],
     ["Time", isRestored(task) ? "ran before the save" : timesText(task, model.now)],
+    ["Undo", undoText(task, model.now)],
     ["Missed", missedText(task)],
     ["Queued", capacityHolder(task, model)],
     ...LINK_LABELS.map(([kind, term]): Property => {
@@ -72,7 +93,7 @@ function taskProperties(task: TaskModel, model: RunModel): Property[] {
       return [term, formatList(own.map(({ from, to }) => (to === name ? from : to)))];
     }),
     ["Quorum", outline.quorum !== undefined && `${outline.quorum} of ${outline.needs.length}`],
-    ["Uses", formatList(outline.uses.map(({ resource, amount }) => `${amount} ${resource}`))],
+    ["Uses", formatList(uses)],
     ["Kind", traits.join(", ")],
   ];
 }
@@ -98,9 +119,10 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
           <GroupButton {...{ name, group, open }} />
         </div>
       )}
-      <p className="pc-explain" data-state={state}>
+      <p className="pc-explain" data-state={state} data-undo={report.undo}>
         {explanationOf(run, name)}
       </p>
+      {report.undo === "failed" && <Value title="Undo error" value={undoErrorOf(run, task)} />}
       {state === "done" && <Value title="Result" value={result} />}
       {state === "failed" && <Value title="Error" value={error} />}
       {state !== "done" && handle.previous !== undefined && (

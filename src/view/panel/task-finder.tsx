@@ -46,7 +46,12 @@ export function TaskFinder({
             const { name, state } = task;
             return (
               <li key={name}>
-                <button type="button" data-state={state} onClick={() => select(name)}>
+                <button
+                  type="button"
+                  data-state={state}
+                  data-undo={task.report.undo}
+                  onClick={() => select(name)}
+                >
                   <Icon name={iconOf(task)} />
                   <span className="pc-name">{formatName(name)}</span>
                   <span className="pc-note">{stateText(task)}</span>

@@ -12,6 +12,8 @@ export const FRAME: string = `
 .pc-modes [aria-pressed=true] { background: var(--pc-surface); box-shadow: 0 0 0 1px var(--pc-line); color: var(--pc-text); font-weight: 600; }
 .pc-empty { display: flex; align-items: center; justify-content: center; min-height: 120px; color: var(--pc-muted); }
 .pc-notice { padding: 6px 16px; border-bottom: 1px solid var(--pc-border); background: color-mix(in srgb, var(--pc-ready) 9%, var(--pc-surface)); font-size: 12px; }
+.pc-undos { display: flex; align-items: center; gap: 6px; }
+.pc-undos[data-undo=failed] { color: var(--pc-failed); font-weight: 600; }
 
 .pc-header { position: relative; display: flex; flex-wrap: wrap; align-items: center; gap: 8px 10px; padding: 12px 16px 15px; }
 .pc-title { font-size: 15px; font-weight: 650; }

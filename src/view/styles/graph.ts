@@ -41,6 +41,8 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-task:is([data-state=ready], [data-state=running], [data-state=failed]) .pc-note { color: var(--pc-state-color); }
 .pc-task[data-state=running] { box-shadow: 0 0 0 3px color-mix(in srgb, var(--pc-state-color) 14%, transparent); }
 .pc-task[data-state=cancelled] { border-style: dashed; background: var(--pc-canvas); color: var(--pc-muted); }
+.pc-task:is([data-undo=running], [data-undo=failed]) { border: 1px solid var(--pc-state-color); background: color-mix(in srgb, var(--pc-state-color) 7%, var(--pc-surface)); }
+.pc-task:is([data-undo=running], [data-undo=failed]) .pc-note { color: var(--pc-state-color); }
 .pc-task[data-critical=true]::after { content: ""; position: absolute; top: -4px; left: 14px; width: 7px; height: 7px; background: var(--pc-critical); outline: 1.5px solid var(--pc-surface); rotate: 45deg; }
 .pc-progress { position: absolute; bottom: 0; left: 0; height: 9px; border-bottom: 3px solid var(--pc-state-color); border-bottom-left-radius: 8px; }
 .pc-badges { position: absolute; top: -10px; right: 8px; display: flex; gap: 3px; font-size: 11px; white-space: nowrap; }

@@ -4,9 +4,12 @@ export const PANEL: string = `
 .pc-section + .pc-section { border-top: 1px solid var(--pc-border); }
 .pc-hint { color: var(--pc-muted); font-size: 12px; }
 
-.pc-meters { display: grid; grid-template-columns: fit-content(35%) minmax(40px, 1fr) auto; gap: 7px 10px; }
+.pc-meters { display: grid; grid-template-columns: fit-content(45%) minmax(40px, 1fr) auto; grid-auto-rows: minmax(19px, auto); gap: 6px 10px; }
 .pc-meter { --pc-state-color: var(--pc-running); grid-column: 1 / -1; display: grid; grid-template-columns: subgrid; align-items: center; }
+.pc-meter[data-key=true] > .pc-name { padding-left: 10px; color: var(--pc-muted); font-size: 12px; }
+.pc-meters > .pc-hint { grid-column: 1 / -1; padding-left: 10px; }
 .pc-meter .pc-note { grid-column: 3; text-align: right; }
+.pc-meter .pc-wide { grid-column: 2 / -1; }
 .pc-meter[data-full=true] { --pc-state-color: var(--pc-ready); }
 .pc-meter[data-full=true] .pc-note { color: var(--pc-state-color); font-weight: 650; }
 .pc-cells { display: flex; height: 8px; border-radius: 3px; overflow: hidden; background: var(--pc-border); mask-image: linear-gradient(to left, transparent 2px, #000 2px); }
@@ -25,7 +28,7 @@ export const PANEL: string = `
 .pc-details-head .pc-button { margin: -2px -6px -2px auto; border-color: transparent; color: var(--pc-muted); }
 .pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-state-color) 9%, var(--pc-surface)); }
 .pc-value pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }
-.pc-value[data-value=Error] > pre { color: var(--pc-failed); }
+.pc-value[data-value$="error" i] > pre { color: var(--pc-failed); }
 .pc-value .pc-group { width: 100%; height: 32px; margin-top: 5px; }
 .pc-value summary { padding: 4px 0; color: var(--pc-muted); font-size: 12px; }
 .pc-facts { display: grid; gap: 5px; font-size: 12px; }

@@ -7,7 +7,7 @@ export const TABLE: string = `
 .pc-chips button[aria-pressed=true] { border-color: var(--pc-state-color); background: color-mix(in srgb, var(--pc-state-color) 10%, var(--pc-surface)); box-shadow: inset 0 0 0 1px var(--pc-state-color); color: var(--pc-text); }
 .pc-chips .pc-icon { width: 13px; height: 13px; }
 
-.pc-table { --pc-columns: minmax(0, 3fr) 170px 84px 84px 80px 88px minmax(0, 3.4fr); flex: 1; display: flex; flex-direction: column; min-height: 0; margin: 0; border: 0; color: inherit; font: inherit; font-size: 12px; }
+.pc-table { --pc-columns: minmax(0, 3fr) 170px 84px 84px 80px 88px minmax(0, 4fr); flex: 1; display: flex; flex-direction: column; min-height: 0; margin: 0; border: 0; color: inherit; font: inherit; font-size: 12px; }
 .pc-table :is(thead, tbody) { display: block; overflow: hidden; scrollbar-gutter: stable; }
 .pc-table thead { flex: none; border-bottom: 1px solid var(--pc-border); background: var(--pc-canvas); }
 .pc-table tbody { position: relative; flex: 1; overflow-y: auto; overflow-anchor: none; contain: strict; outline: none; }
@@ -26,7 +26,7 @@ export const TABLE: string = `
 .pc-table-row:hover { background: color-mix(in srgb, var(--pc-text) 4%, transparent); }
 .pc-table-row[aria-selected=true] { background: color-mix(in srgb, var(--pc-text) 7%, transparent); box-shadow: inset 3px 0 var(--pc-text); }
 .pc-table td[data-column=name] { color: var(--pc-text); font-size: 13px; font-weight: 500; }
-.pc-table td[data-column=state], .pc-table [data-state=failed] > [data-column=note] { color: var(--pc-state-color); }
+.pc-table td[data-column=state], .pc-table :is([data-state=failed], [data-undo=failed]) > [data-column=note] { color: var(--pc-state-color); }
 .pc-table td b { color: var(--pc-ready); font-weight: 600; }
 .pc-table .pc-group { width: 190px; height: 24px; }
 .pc-cell-bar { flex: none; display: flex; width: 36px; height: 5px; margin-left: auto; overflow: hidden; border-radius: 3px; background: var(--pc-border); }

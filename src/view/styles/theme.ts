@@ -30,6 +30,9 @@ direction: ltr;
 [data-state=running] { --pc-state-color: var(--pc-running); }
 [data-state=done] { --pc-state-color: var(--pc-done); }
 [data-state=failed] { --pc-state-color: var(--pc-failed); }
+[data-undo] { --pc-state-color: var(--pc-muted); }
+[data-undo=running] { --pc-state-color: var(--pc-running); }
+[data-undo=failed] { --pc-state-color: var(--pc-failed); }
 
 * { box-sizing: border-box; scrollbar-width: thin; }
 :where(p, ul, li, dl, dd, pre, label) { margin: 0; padding: 0; list-style: none; }

@@ -1,5 +1,5 @@
 import type { TaskHandle } from "../../index.js";
-import { startOf, type TaskModel, timeIn } from "../model/task-model.js";
+import { type TaskModel, timeIn } from "../model/task-model.js";
 
 /** What needs attention comes first. */
 const STATE_RANKS = { running: 0, failed: 1, ready: 2, waiting: 3, done: 4, cancelled: 5 };
@@ -24,9 +24,9 @@ interface Column {
 
 export const COLUMNS = {
   name: { label: "Name", keyOf: nameKey },
-  state: { label: "State", keyOf: ({ state }) => STATE_RANKS[state] },
+  state: { label: "State", keyOf: (task) => STATE_RANKS[task.effectiveState] },
   attempts: { label: "Attempts", keyOf: ({ report }) => report.attempts, startsDescending: true },
-  started: { label: "Started", keyOf: startOf },
+  started: { label: "Started", keyOf: ({ startedAt }) => startedAt },
   queued: {
     label: "Queued",
     keyOf: (task, now) => timeIn(task, "ready", now),
@@ -34,7 +34,7 @@ export const COLUMNS = {
   },
   duration: {
     label: "Duration",
-    keyOf: (task, now) => (startOf(task) === undefined ? undefined : timeIn(task, "running", now)),
+    keyOf: (task, now) => (task.startedAt === undefined ? undefined : timeIn(task, "running", now)),
     startsDescending: true,
   },
 } satisfies Record<string, Column>;
@@ -55,6 +55,12 @@ export function nextSort(sort: Sort, column: ColumnId): Sort {
 /** Equal tasks stay in declaration order. */
 export function sortTasks(tasks: readonly TaskModel[], sort: Sort, now: number): TaskModel[] {
   const { keyOf }: Column = COLUMNS[sort.column];
+  if (sort.column === "state") {
+    // This is the order of every large run at first, so it is spared the comparisons.
+    const buckets = Object.values(STATE_RANKS).map((): TaskModel[] => []);
+    for (const task of tasks) buckets[STATE_RANKS[task.effectiveState]]?.push(task);
+    return ([] as TaskModel[]).concat(...(sort.descending ? buckets.reverse() : buckets));
+  }
   const sign = sort.descending ? -1 : 1;
   return tasks
     .map((task) => ({ task, key: keyOf(task, now) }))

@@ -5,8 +5,8 @@ import { GroupButton } from "../group-button.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
 import { summariseGroup } from "../model/group-text.js";
-import { iconOf, startOf, type TaskModel, timeIn } from "../model/task-model.js";
-import { attemptText, stateDetail } from "../model/task-text.js";
+import { iconOf, type TaskModel, timeIn } from "../model/task-model.js";
+import { attemptText, stateText } from "../model/task-text.js";
 import type { OpenGroup, Selection } from "../selection.js";
 
 export const ROW_HEIGHT = 28;
@@ -28,9 +28,8 @@ export const TableRow = memo(function TableRow(props: TableRowProps): ReactEleme
   const { id, task, added, index, origin, now, note, isSelected, select, open } = props;
   const { name, state, report } = task;
   const group = summariseGroup(task, added);
-  const start = startOf(task);
+  const start = task.startedAt;
   const queued = timeIn(task, "ready", now);
-  const detail = stateDetail(task);
   const cells = {
     name: (
       <span className="pc-name" title={formatName(name)}>
@@ -40,7 +39,7 @@ export const TableRow = memo(function TableRow(props: TableRowProps): ReactEleme
     state: (
       <>
         <Icon name={iconOf(task)} />
-        <span className="pc-name">{detail ? `${state} · ${detail}` : state}</span>
+        <span className="pc-name">{stateText(task, { withTime: false })}</span>
         {state === "running" && report.progress > 0 && (
           <span className="pc-cell-bar">
             <span style={{ width: formatPercent(report.progress) }} />
@@ -66,6 +65,7 @@ export const TableRow = memo(function TableRow(props: TableRowProps): ReactEleme
       className="pc-table-row"
       style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
       data-state={state}
+      data-undo={report.undo}
       aria-rowindex={index + 2}
       aria-selected={isSelected}
       onClick={() => select(name)}

@@ -50,7 +50,10 @@ export function TaskTable(props: TaskTableProps): ReactElement {
   const sortTime = sort.column === "queued" || sort.column === "duration" ? now : 0;
   const rows = useMemo(() => {
     const { query, states } = filter;
-    const inStates = states.length > 0 ? tasks.filter((it) => states.includes(it.state)) : tasks;
+    const inStates =
+      states.length > 0
+        ? tasks.filter((it) => states.includes(it.state) || states.includes(it.effectiveState))
+        : tasks;
     return sortTasks(filterByName(inStates, query), sort, sortTime);
   }, [tasks, filter, sort, sortTime]);
   const active = useMemo(

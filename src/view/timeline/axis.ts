@@ -1,5 +1,5 @@
 import { isSettled } from "../../store/task-snapshot.js";
-import { startOf, type TaskModel } from "../model/task-model.js";
+import { lastChangeOf, type TaskModel } from "../model/task-model.js";
 
 const MINUTE = 60_000;
 const INTERVALS = [
@@ -33,10 +33,10 @@ export function closeRange(
 ): Range | undefined {
   let [from, to] = [Infinity, -Infinity];
   for (const task of tasks) {
-    const start = startOf(task);
+    const start = task.startedAt;
     if (start === undefined) continue;
     from = Math.min(from, start);
-    to = Math.max(to, isSettled(task.state) ? task.changedAt : now);
+    to = Math.max(to, isSettled(task.effectiveState) ? lastChangeOf(task) : now);
   }
   const isSmall = from < to && to - from < (now - origin) * MIN_SHARE;
   return isSmall ? [from - origin, to - origin] : undefined;

@@ -1,5 +1,5 @@
 import { isSettled } from "../../store/task-snapshot.js";
-import { isRestored, startOf, type TaskModel } from "../model/task-model.js";
+import { isRestored, lastChangeOf, type TaskModel } from "../model/task-model.js";
 
 /** About as many rows as the timeline shows at once. */
 const MAX_IN_DECLARATION_ORDER = 12;
@@ -17,24 +17,24 @@ export function orderRows(tasks: readonly TaskModel[]): readonly TaskModel[] {
     [],
   ];
   for (const task of tasks) {
-    const { state } = task;
-    if (startOf(task) !== undefined || isRestored(task))
+    const { effectiveState: state } = task;
+    if (task.startedAt !== undefined || isRestored(task))
       (isSettled(state) ? ended : started).push(task);
     else (state === "ready" ? ready : others).push(task);
   }
-  ended.sort((a, b) => a.changedAt - b.changedAt);
-  const isRunning = (task: TaskModel): number => Number(task.state === "running");
-  started.sort((a, b) => isRunning(b) - isRunning(a) || (startOf(a) ?? 0) - (startOf(b) ?? 0));
+  ended.sort((a, b) => lastChangeOf(a) - lastChangeOf(b));
+  const isRunning = (task: TaskModel): number => Number(task.effectiveState === "running");
+  started.sort((a, b) => isRunning(b) - isRunning(a) || (a.startedAt ?? 0) - (b.startedAt ?? 0));
   return ended.concat(started, ready, others);
 }
 
 /** The first row to have in sight, so that the running tasks are, or else what comes next. */
 export function firstRowToFollow(rows: readonly TaskModel[], pageSize: number): number | undefined {
-  let first = rows.findIndex(({ state }) => state === "running");
-  if (first < 0) first = rows.findIndex(({ state }) => !isSettled(state));
-  if (first < 0) first = rows.findIndex(({ state }) => state === "failed");
+  let first = rows.findIndex((it) => it.effectiveState === "running");
+  if (first < 0) first = rows.findIndex((it) => !isSettled(it.effectiveState));
+  if (first < 0) first = rows.findIndex((it) => it.effectiveState === "failed");
   if (first < 0) return undefined;
-  const running = rows.slice(first, first + pageSize).map(({ state }) => state);
+  const running = rows.slice(first, first + pageSize).map((it) => it.effectiveState);
   const spare = pageSize - Math.max(1, running.lastIndexOf("running") + 1);
   return Math.max(0, first - Math.ceil(spare / 2));
 }

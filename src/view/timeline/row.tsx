@@ -8,7 +8,6 @@ import {
   iconOf,
   isRestored,
   spansOf,
-  startOf,
   type TaskModel,
   timeBlocked,
   timeIn,
@@ -47,12 +46,15 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
     inSteps ? pluralize(time, "step") : formatDuration(time);
   const timeText = (state: TaskState): string => format(timeIn(task, state, now));
   const blocked = timeBlocked(task, now);
+  const undo = { history: task.undoHistory };
+  const undoing = timeIn(undo, "running", now);
   const times =
     (["waiting", "ready", "running"] as const).map((it) => `${it} ${timeText(it)}`).join(", ") +
-    (blocked > 0 ? `, of which ${format(blocked)} blocked on a read` : "");
+    (blocked > 0 ? `, of which ${format(blocked)} blocked on a read` : "") +
+    (undoing > 0 ? `, undoing ${format(undoing)}` : "");
   const runningTime = isRestored(task)
     ? "restored"
-    : startOf(task) !== undefined && timeText("running");
+    : task.startedAt !== undefined && timeText("running");
   const summary = [
     runningTime,
     inSteps ? task.state : stateText(task),
@@ -68,6 +70,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
       className="pc-row"
       style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
       data-state={task.state}
+      data-undo={task.report.undo}
       data-critical={isCritical}
       data-critical-wait={props.isWaitCritical}
       aria-label={`${formatName(task.name)}, ${summary.filter(Boolean).join("; ")}`}
@@ -92,12 +95,26 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
                 key={at}
                 className="pc-span"
                 data-span={state}
-                data-ending={state === "running" ? attemptOutcome(task, at) : undefined}
+                data-ending={state === "running" ? attemptOutcome(task.history, at) : undefined}
                 style={place(from, to)}
               />
             )
           );
         })}
+        {spansOf(undo).map(
+          ({ state, from, to = now }, at) =>
+            state === "running" &&
+            to >= start &&
+            from <= end && (
+              <span
+                key={at}
+                className="pc-span"
+                data-span="undo"
+                data-ending={attemptOutcome(undo.history, at)}
+                style={place(from, to)}
+              />
+            ),
+        )}
         {task.blocked.map(
           ({ from, to = now }, at) =>
             Math.min(to, end) > Math.max(from, start) && (

@@ -11,7 +11,7 @@ import { formatCount, formatDuration } from "../../observe/format.js";
 import { isSettled } from "../../store/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
-import { hasUnsettled, type RunModel } from "../model/run-model.js";
+import type { RunModel } from "../model/run-model.js";
 import type { TaskModel } from "../model/task-model.js";
 import type { Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
@@ -53,7 +53,7 @@ function Checkbox(props: {
 
 export function Timeline(props: TimelineProps): ReactElement {
   const { model, inSteps, selected, select } = props;
-  const { tasks, critical, origin, now } = model;
+  const { tasks, critical, origin, now, isLive, undos } = model;
   const id = useId();
   const list = useRef<HTMLDivElement>(null);
   const { width = 0 } = useSize(list) ?? {};
@@ -100,7 +100,6 @@ export function Timeline(props: TimelineProps): ReactElement {
     if (inSteps) return `step ${formatCount(tick)}`;
     return first > 0 && tick > first ? `+${formatDuration(tick - first)}` : formatDuration(tick);
   };
-  const isLive = hasUnsettled(model.progress);
 
   function onKeyDown(event: KeyboardEvent): void {
     const index = indexForKey(event);
@@ -157,7 +156,7 @@ export function Timeline(props: TimelineProps): ReactElement {
               total={rows.length}
               start={origin + first}
               end={origin + last}
-              now={isSettled(task.state) ? origin : now}
+              now={isSettled(task.effectiveState) ? origin : now}
               isCritical={onPath.has(task)}
               isWaitCritical={critical.waitedForCapacity.has(task)}
               isSelected={index === active}
@@ -167,7 +166,13 @@ export function Timeline(props: TimelineProps): ReactElement {
       </div>
       <div className="pc-timeline-foot">
         <ul className="pc-legend-items" aria-label="Legend of the timeline">
-          {["waiting", "ready", "running", ...(hasReads ? ["blocked"] : [])].map((kind) => (
+          {[
+            "waiting",
+            "ready",
+            "running",
+            ...(hasReads ? ["blocked"] : []),
+            ...(undos.total > 0 ? ["undo"] : []),
+          ].map((kind) => (
             <li key={kind}>
               <span className="pc-swatch">
                 <span className="pc-span" data-span={kind} />
