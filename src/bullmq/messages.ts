@@ -14,6 +14,10 @@ export interface JobOptions {
   live?: true | undefined;
   /** The latest checkpoint as the job was queued. */
   resumeFrom?: string | undefined;
+  /** Whether the task has an `undo`, which wants what the body returns even after an abort. */
+  undoable?: true | undefined;
+  /** If it is set, the job calls the task's `undo` with this result, in place of its body. */
+  undo?: string | undefined;
 }
 
 /** The data of a BullMQ job: one attempt of a task. */
@@ -39,7 +43,9 @@ export type ReadRequest =
   | { type: "next"; read: number; stream: number }
   | { type: "close"; stream: number };
 
-export type JobOutcome = { type: "done" | "failed"; value: string } | { type: "dropped" };
+/** With `worked`, the body's work may have happened although the attempt has failed. */
+export type JobOutcome =
+  { type: "done" | "failed"; value: string; worked?: true } | { type: "dropped" };
 
 /** `digest` is a hash of what the body is given. */
 export type JobAdded = { type: "added"; task: string; attempt: number; digest: string };
@@ -58,13 +64,13 @@ export type JobMessage =
   | (ReadRequest & { owner: string })
   | JobOutcome;
 
-/** Logged when a task is rerun. Its earlier jobs say nothing about its next result. */
-export type RerunEntry = { type: "rerun"; task: string };
+/** Logged when a task is rerun or undone. Its earlier jobs say nothing about its next result. */
+export type OutdatedEntry = { type: "outdated"; task: string };
 
 /** A line of a run's log that is about a job. `late` names the execution that wrote it, if that had been replaced. */
 export type LogEntry = JobMessage & { job: string; late?: string };
 
-export type LogLine = LogEntry | RerunEntry;
+export type LogLine = LogEntry | OutdatedEntry;
 
 /** `index` is the event's place in its topic. */
 export type ReadReply =

@@ -1,6 +1,6 @@
 import { PlanError } from "../index.js";
-import { describeError, isError } from "../internal.js";
-import { parse, stringify } from "../persist/index.js";
+import { describeError, isError, isPlainObject } from "../internal.js";
+import { parse, stringify, stringifyThrown } from "../persist/codec.js";
 
 const MAX_TEXT_LENGTH = 4000;
 
@@ -13,11 +13,16 @@ export const NO_RESULTS = "{}";
  *
  * @throws `invalid-save` if the codec cannot carry it, and `limit` if it is too large.
  */
-export function serialize(value: unknown, what: string, maxPayload: number): string {
+export function serialize(
+  value: unknown,
+  what: string,
+  maxPayload: number,
+  write = stringify,
+): string {
   if (value === undefined) return UNDEFINED_TEXT;
   let text: string;
   try {
-    text = stringify(value);
+    text = write(value);
   } catch (error) {
     const message = `${what} cannot pass between processes. ${describeError(error)}`;
     throw new PlanError("invalid-save", message);
@@ -45,8 +50,10 @@ function minimalCopyOf(error: Error): Error {
 
 /** Like `serialize`, for what was thrown. It does not throw: a failure must always get through. */
 export function serializeThrown(thrown: unknown, what: string, maxPayload: number): string {
+  // Plain data arrives whole or is refused. An error or a `Response` arrives without its live parts.
+  const write = isPlainObject(thrown) ? stringify : stringifyThrown;
   try {
-    return serialize(thrown, what, maxPayload);
+    return serialize(thrown, what, maxPayload, write);
   } catch (problem) {
     try {
       return stringify(isError(thrown) ? minimalCopyOf(thrown) : problem);

@@ -50,6 +50,15 @@ describe.skipIf(noRedis)("workers on real hosts", () => {
     expect(errors).toMatchObject({ small: expected, large: expected });
   });
 
+  test("carry what they can of an HTTP client's error, and of a thrown `Response`", async () => {
+    const fields = { status: 404, request: new AbortController() };
+    const plan = createPlan({ onFailure: "continue" })
+      .task("error", () => Promise.reject(Object.assign(new Error("no", { cause: 1 }), fields)))
+      .task("response", () => Promise.reject(new Response("", { status: 429 })));
+    const { errors } = await testQueue(redis).start(plan).done;
+    expect(errors).toMatchObject({ error: { status: 404, cause: 1 }, response: { status: 429 } });
+  });
+
   test("refuse a BullMQ that is too old", () => {
     const { setGlobalRateLimit } = Queue.prototype;
     delete Queue.prototype.setGlobalRateLimit;

@@ -17,6 +17,6 @@ test("the workers import only the core's index, its internal module and the code
   expect([...outside].sort()).toEqual([
     join("src/index.js"),
     join("src/internal.js"),
-    join("src/persist/index.js"),
+    join("src/persist/codec.js"),
   ]);
 });

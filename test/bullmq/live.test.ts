@@ -130,7 +130,7 @@ describe.skipIf(noRedis)("a live run on workers", () => {
       await until(async () => {
         const logs = await redis.client.keys("planchart:*:log");
         const lines = await Promise.all(logs.map((log) => redis.client.xrange(log, "-", "+")));
-        return String(lines).includes('"rerun"');
+        return String(lines).includes('"outdated"');
       });
       expect((await start().settled()).results.a).toEqual(["x", 2]);
     });

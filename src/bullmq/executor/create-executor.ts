@@ -1,5 +1,5 @@
 import { AsyncResource } from "node:async_hooks";
-import { type Executor, PlanError } from "../../index.js";
+import { type Executor, PlanError, type Work } from "../../index.js";
 import { ledgerOf, quote, taskNamed } from "../../internal.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
@@ -47,12 +47,15 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
       if (runId !== undefined) named = { isOver, remote };
       remotes.add(remote);
       void run.done.then(() => remote.end()).then(() => remotes.delete(remote));
-      return (work) => {
-        const task = taskNamed(ledgerOf(run), work.context.name);
-        if (!task || !isRemote(task.name, task.origin !== undefined)) return false;
-        remote.take(work, task);
+      const execute = (work: Work): boolean => {
+        // An undo runs where its task's body does.
+        const task = taskNamed(ledgerOf(run), (work.undo ?? work.context).name);
+        if (typeof task?.links.spec.run !== "function") return false;
+        if (!isRemote(task.name, task.origin !== undefined)) return false;
+        remote.take(work, task.links.spec);
         return true;
       };
+      return Object.assign(execute, { takesUndos: true });
     },
     close(): Promise<void> {
       closed ??= close();

@@ -96,7 +96,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   toQueueJob(): QueueJob | undefined {
     if (this.#hasEnded || this.#aborted) return undefined;
     const { work, edges, results, options } = this;
-    const { name: task, attempt } = work.context;
+    const { name: task, attempt } = work.undo ?? work.context;
     const { queueClient, storage, plan } = this.port;
     const { maxPayload, runId } = queueClient.settings;
     const run = storage.id;
@@ -113,7 +113,10 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   handleEvent(): void {
     const { reason } = this.work.context.signal;
     if (this.id) this.#abort(reason);
-    else this.fail(reason);
+    else {
+      this.#end();
+      this.work.withdraw();
+    }
   }
 
   fail(error: unknown): void {
@@ -127,6 +130,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
       if (entry.late) this.#applyLate(entry.late, entry);
       else this.#apply(entry);
     } catch (error) {
+      this.work.markLost();
       this.#abort(error);
       this.fail(error);
     }
@@ -166,6 +170,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   #lose(problem: string): void {
     const { queue } = this.port.queueClient.settings;
     const subject = `The job of task ${quote(this.work.context.name)} on the queue ${quote(queue)}`;
+    if (this.isActive) this.work.markLost();
     const error = new PlanError("closed", `${subject} ${problem.replace(/\.$/, "")}.`);
     this.#abort(error);
     this.fail(error);
@@ -185,6 +190,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     const { work } = this;
     const { context } = work;
     if (isOutcome(message)) {
+      if ("worked" in message) work.markLost();
       if (message.type === "dropped") void this.#drop();
       else if (message.type === "done") work.succeed(deserialize(message.value));
       else this.fail(deserialize(message.value));
@@ -218,6 +224,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     const previous = this.#execution;
     if (previous) {
       previous.relay?.close();
+      if (previous.name !== name) this.work.markLost();
       // This stops the timeout, so that a body that is called again has all of it.
       this.work.waitFor(queueWait);
       this.#replaced ??= new Map();
@@ -241,7 +248,8 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   /** A cancelled task settles only when its job has left the queue. */
   async #drop(): Promise<void> {
     await this.#aborted;
-    this.work.fail(this.work.context.signal.reason);
+    if (this.#execution || this.#replaced) this.work.fail(this.work.context.signal.reason);
+    else this.work.withdraw();
   }
 
   #relay(request: ReadRequest): void {

@@ -1,6 +1,6 @@
 import { PlanError, type Run, type Work } from "../../index.js";
-import { ledgerOf, quote, type TaskRow, taskNamed } from "../../internal.js";
-import { stringify } from "../../persist/index.js";
+import { ledgerOf, quote, type TaskSpec, taskNamed } from "../../internal.js";
+import { stringify } from "../../persist/codec.js";
 import { digestOf } from "../ids.js";
 import type { JobAdded, JobOptions, LogLine } from "../messages.js";
 import { digestPlan } from "../plan-digest.js";
@@ -55,33 +55,25 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     });
   }
 
-  take(work: Work, task: TaskRow): void {
-    const { spec } = task.links;
+  take(work: Work, spec: TaskSpec): void {
     const { context } = work;
     if (this.#fatalError) {
       this.#reject(context.name, this.#fatalError);
       work.fail(this.#fatalError);
       return;
     }
-    const { name, results, resumeFrom } = context;
-    const options: JobOptions = {
-      input: this.#input.updated(context),
-      live: ledgerOf(this.run).constants.plan.live || undefined,
-      resumeFrom:
-        resumeFrom === undefined
-          ? undefined
-          : this.#serialize(resumeFrom, "The checkpoint of", name),
-    };
+    const { name } = spec;
+    const { results } = work.undo ?? context;
     const text =
       spec.needs.length > 0 ? this.#serialize(results, "The `results` for", name) : NO_RESULTS;
-    const job = new RemoteJob(work, spec, text, options, this);
+    const job = new RemoteJob(work, spec, text, this.#optionsFor(work, spec), this);
     if (this.queueClient.settings.runId !== undefined) this.#noticeRerun(name);
     if (this.#beforeOpen?.add(job)) job.updateWait();
     else this.#submit(job);
   }
 
   onLine(entry: LogLine): void {
-    if (entry.type === "rerun") {
+    if (entry.type === "outdated") {
       // This coordinator has applied its own already.
       if (this.#beforeOpen) this.#earlier.clear(entry.task);
       return;
@@ -95,6 +87,7 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   failAll(error: PlanError): void {
     this.#fatalError ??= error;
     for (const job of this.#unfinished) {
+      if (job.isEnqueued) job.work.markLost();
       this.#reject(job.work.context.name, error);
       job.fail(error);
     }
@@ -126,7 +119,23 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
 
   /** The task is settled from outside, because a retry could only meet the same error. */
   #reject(name: string, error: PlanError): void {
-    if (taskNamed(ledgerOf(this.run), name)) this.run.task(name).reject(error);
+    if (taskNamed(ledgerOf(this.run), name))
+      this.run.actor.send({ type: "task.reject", name, error });
+  }
+
+  #optionsFor({ context, undo }: Work, spec: TaskSpec): JobOptions {
+    const input = this.#input.updated(context);
+    if (undo) return { input, undo: this.#serialize(undo.result, "The result of", spec.name) };
+    const { resumeFrom } = context;
+    return {
+      input,
+      live: ledgerOf(this.run).constants.plan.live || undefined,
+      resumeFrom:
+        resumeFrom === undefined
+          ? undefined
+          : this.#serialize(resumeFrom, "The checkpoint of", spec.name),
+      undoable: spec.undo ? true : undefined,
+    };
   }
 
   #serialize(value: unknown, what: string, task: string): string {
@@ -143,10 +152,12 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
 
   /** The jobs that it has not come to yet go too, since they may depend on the task's last result. */
   #logRerun(name: string): void {
-    for (const task of new Set([name, ...this.#earlier.tasks])) {
-      this.#earlier.clear(task, (id) => this.#discard(id, task));
-      this.storage.logRerun(task);
-    }
+    for (const task of new Set([name, ...this.#earlier.tasks])) this.#invalidate(task);
+  }
+
+  #invalidate(task: string): void {
+    this.#earlier.clear(task, (id) => this.#discard(id, task));
+    this.storage.logOutdated(task);
   }
 
   #submit(job: RemoteJob): void {
@@ -162,6 +173,9 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
             attempt,
             digest: digestOf(job.edges + job.results + (input === undefined ? "" : ` ${input}`)),
           };
+    // The work that is undone must be done again by a run that takes this one over.
+    if (added && job.work.undo) this.#invalidate(job.work.undo.name);
+    if (added) this.#earlier.skipTo(task, job.options.resumeFrom);
     const earlier = added && this.#earlier.take(added, (id) => this.#discard(id, task));
     job.id = earlier?.id ?? `${storage.owner}-${++this.#counter}`;
     this.#jobs.set(job.id, job);

@@ -121,8 +121,8 @@ export class RunStorage {
     this.#batcher.add({ size: job.size, values: ["add", job.id, entry], add: job });
   }
 
-  logRerun(task: string): void {
-    const entry = JSON.stringify({ type: "rerun", task } satisfies LogLine);
+  logOutdated(task: string): void {
+    const entry = JSON.stringify({ type: "outdated", task } satisfies LogLine);
     this.#batcher.add({ size: entry.length, values: ["log", "", entry] });
   }
 

@@ -1,11 +1,11 @@
-import { type BodyContext, PlanError } from "../../index.js";
+import { PlanError } from "../../index.js";
 import { defer, quote, type TaskSpec } from "../../internal.js";
 import type { JobData, JobMessage, JobOutcome, ReadRequest, WorkerCommand } from "../messages.js";
 import { deserialize, serialize, serializeThrown } from "../serialize.js";
 import { settlesWithin } from "../settles-within.js";
 import type { Heartbeat } from "./heartbeat.js";
 import type { LoggedExecution, LogWriter, Operation } from "./log-writer.js";
-import { type ExecutionPort, remoteContext } from "./remote-context.js";
+import { type ExecutionPort, remoteContext, undoContext } from "./remote-context.js";
 import { RemoteReader } from "./remote-reader.js";
 import type { SlotLease } from "./slot-lease.js";
 
@@ -188,13 +188,18 @@ export class Execution implements LoggedExecution, ExecutionPort {
   }
 
   async #call(input: string): Promise<JobOutcome> {
-    const { task, maxPayload } = this.data;
+    const { task, maxPayload, undo, undoable } = this.data;
+    let hasReturned = false;
     this.#called = true;
     try {
       const spec = this.#parts.findTask();
-      const body = spec.run as (context: BodyContext) => unknown;
-      const result = await body(remoteContext(this, spec, input));
-      if (this.#abort) return { type: "dropped" };
+      const call = (undo === undefined ? spec.run : spec.undo) as (context: object) => unknown;
+      const context =
+        undo === undefined ? remoteContext(this, spec, input) : undoContext(this, input);
+      const returned = await call(context);
+      hasReturned = true;
+      if (this.#abort && (!undoable || this.#abort.requeue)) return { type: "dropped" };
+      const result = undo === undefined ? returned : undefined;
       return {
         type: "done",
         value: serialize(result, `The result of task ${quote(task)}`, maxPayload),
@@ -202,7 +207,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
     } catch (error) {
       if (this.#abort) return { type: "dropped" };
       const value = serializeThrown(error, `What task ${quote(task)} threw`, maxPayload);
-      return { type: "failed", value };
+      return { type: "failed", value, ...(hasReturned && { worked: true }) };
     }
   }
 }

@@ -1,4 +1,4 @@
-import { type BodyContext, PlanError } from "../../index.js";
+import { type BodyContext, PlanError, type UndoContext } from "../../index.js";
 import { declaredTopic, describeValue, quote, type TaskSpec } from "../../internal.js";
 import type { JobData, JobMessage } from "../messages.js";
 import { deserialize, serialize } from "../serialize.js";
@@ -13,6 +13,20 @@ export interface ExecutionPort {
   readonly reader: RemoteReader;
   readonly isRunningUnaborted: boolean;
   append(message: JobMessage): void;
+}
+
+export function undoContext(port: ExecutionPort, input: string): UndoContext {
+  const { task: name, attempt, results, undo = "" } = port.data;
+  return {
+    name,
+    result: deserialize(undo),
+    input: deserialize(input),
+    results: deserialize(results) as Record<string, unknown>,
+    get signal(): AbortSignal {
+      return port.signal;
+    },
+    attempt,
+  };
 }
 
 /** What a body gets on a worker. Names are checked here, so that a wrong one throws in the body. */

@@ -19,7 +19,7 @@ export class TaskRegistry {
   }
 
   /** The task that a job means. Throws if this worker has none, or another by that name. */
-  find({ task, plan, edges }: JobData): TaskSpec {
+  find({ task, plan, edges, undo }: JobData): TaskSpec {
     const { id } = this.plan;
     if (plan !== id) {
       const problem = `is of the plan ${quote(plan)}, but its worker serves the plan ${quote(id)}`;
@@ -37,6 +37,13 @@ export class TaskRegistry {
           : "has a body that is no function";
       const problem = `${difference} on its worker, which serves a different plan`;
       throw taskError("invalid-plan", task, problem);
+    }
+    if (undo !== undefined && !spec.undo) {
+      throw taskError(
+        "invalid-plan",
+        task,
+        "has no `undo` on its worker, which serves a different plan",
+      );
     }
     return spec;
   }
