@@ -14,6 +14,8 @@ export interface JobOptions {
   live?: true | undefined;
   /** The latest checkpoint as the job was queued. */
   resumeFrom?: string | undefined;
+  /** The buffered topics that the task declares, if there are any. */
+  buffered?: string[] | undefined;
   /** Whether the task has an `undo`, which wants what the body returns even after an abort. */
   undoable?: true | undefined;
   /** If it is set, the job calls the task's `undo` with this result, in place of its body. */
@@ -36,12 +38,16 @@ export interface JobData extends JobOptions {
   durable: boolean;
 }
 
-/** A read, which only the coordinator that it was sent to answers. */
+/**
+ * A read, which only the coordinator that it was sent to answers. A publisher's wait for room is one
+ * too. `isReading` says that a stream was closed before its last event had arrived.
+ */
 export type ReadRequest =
   | { type: "get"; read: number; name: string }
   | { type: "open"; stream: number; name: string }
   | { type: "next"; read: number; stream: number }
-  | { type: "close"; stream: number };
+  | { type: "close"; stream: number; isReading?: boolean }
+  | { type: "room"; read: number; name: string };
 
 /** With `worked`, the body's work may have happened although the attempt has failed. */
 export type JobOutcome =

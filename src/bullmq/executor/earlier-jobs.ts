@@ -1,7 +1,7 @@
 import { isOutcome, type JobAdded, type LogEntry } from "../messages.js";
 
 /** A job that a coordinator before this one added. */
-interface EarlierJob {
+export interface EarlierJob {
   readonly id: string;
   readonly task: string;
   readonly attempt: number;

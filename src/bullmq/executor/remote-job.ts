@@ -1,33 +1,28 @@
 import { AsyncResource } from "node:async_hooks";
 import { PlanError, type Work } from "../../index.js";
 import { quote, type TaskSpec } from "../../internal.js";
+import { digestOf } from "../ids.js";
 import {
   isOutcome,
+  type JobAdded,
   type JobMessage,
   type JobOptions,
   type LogEntry,
-  type ReadRequest,
   workerOf,
 } from "../messages.js";
 import { digestEdges } from "../plan-digest.js";
 import type { JobPlace } from "../redis/queue-scripts.js";
 import { deserialize, serializeThrown } from "../serialize.js";
+import { BodyProxy, type BodyProxyPort } from "./body-proxy.js";
 import type { MonitoredJob } from "./job-monitor.js";
 import { toQueuePriority } from "./priority.js";
-import { PublishDeduplicator } from "./publish-deduplicator.js";
-import type { QueueClient } from "./queue-client.js";
-import { ReadRelay } from "./read-relay.js";
-import type { ReadSources } from "./read-sources.js";
-import type { PendingJob, QueueJob, RunStorage } from "./run-storage.js";
+import type { PendingJob, QueueJob } from "./run-storage.js";
 
 /** Something that removes a job again and again, such as a worker of another library, will not stop. */
 const MAX_REMOVALS = 3;
 
 /** What a job needs of its run. */
-export interface JobPort {
-  readonly queueClient: QueueClient;
-  readonly storage: RunStorage;
-  readonly sources: ReadSources;
+export interface JobPort extends BodyProxyPort {
   /** The id of the plan. */
   readonly plan: string;
   forget(job: RemoteJob): void;
@@ -37,7 +32,6 @@ interface Execution {
   readonly name: string;
   /** The latest poll of the queue as it began. */
   readonly since: number;
-  relay?: ReadRelay;
 }
 
 /** An execution that another has replaced, and that may yet be the first to end. */
@@ -48,7 +42,7 @@ interface ReplacedExecution {
   readonly messages: JobMessage[];
 }
 
-/** One attempt that workers carry out. It does to the attempt's context what the body does there. */
+/** One attempt that workers carry out. */
 export class RemoteJob implements PendingJob, MonitoredJob {
   /** Empty until the run has given it one, which it may find in its log. */
   id = "";
@@ -60,7 +54,8 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   #replaced: Map<string, ReplacedExecution> | undefined;
   #place: JobPlace | undefined;
   #removals = 0;
-  #published: PublishDeduplicator | undefined;
+  /** Made on first use, since most bodies only return. */
+  #body: BodyProxy | undefined;
   #aborted: Promise<void> | undefined;
   #isQueued = false;
   #hasEnded = false;
@@ -93,6 +88,19 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     return this.#execution !== undefined;
   }
 
+  get readsBuffered(): boolean {
+    const { spec, options } = this;
+    return [...spec.in.values(), ...spec.after].some((topic) => options.buffered?.includes(topic));
+  }
+
+  /** What a coordinator that takes over knows the job by. */
+  toAdded(): JobAdded {
+    const { name: task, attempt } = this.work.context;
+    const { input } = this.options;
+    const digest = digestOf(this.edges + this.results + (input === undefined ? "" : ` ${input}`));
+    return { type: "added", task, attempt, digest };
+  }
+
   toQueueJob(): QueueJob | undefined {
     if (this.#hasEnded || this.#aborted) return undefined;
     const { work, edges, results, options } = this;
@@ -113,6 +121,8 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   handleEvent(): void {
     const { reason } = this.work.context.signal;
     if (this.id) this.#abort(reason);
+    // With a `runId`, an earlier coordinator's job may be at work.
+    else if (this.port.queueClient.settings.runId !== undefined) this.fail(reason);
     else {
       this.#end();
       this.work.withdraw();
@@ -188,7 +198,6 @@ export class RemoteJob implements PendingJob, MonitoredJob {
 
   #apply(message: JobMessage): void {
     const { work } = this;
-    const { context } = work;
     if (isOutcome(message)) {
       if ("worked" in message) work.markLost();
       if (message.type === "dropped") void this.#drop();
@@ -199,23 +208,9 @@ export class RemoteJob implements PendingJob, MonitoredJob {
       this.#setExecution(message.type === "began" ? message.execution : undefined);
     } else if (message.type === "lost") {
       this.#lose("is unknown to its run's keys: Redis has lost data");
-    } else if (message.type === "publish") {
-      this.#published ??= new PublishDeduplicator();
-      if (!this.#published.isDuplicate(message.name, message.value))
-        context.publish(message.name, deserialize(message.value));
-    } else if (message.type === "checkpoint") {
-      context.checkpoint(deserialize(message.value));
-      this.options.resumeFrom = message.value;
-      if (this.#published) this.#published.checkpoint = this.#published.position;
-    } else if (message.type === "input") {
-      // The run sees the read as it would a local body's.
-      const input = context.input as Record<string, unknown>;
-      if (message.field !== undefined) Reflect.get(input, message.field);
-    } else if (message.type === "progress") context.progress(message.fraction);
-    else if ("owner" in message) {
-      if (message.owner === this.port.storage.owner) this.#relay(message);
-      // An earlier coordinator had this read, and the worker asks again if it is still open.
-      else if ("name" in message) this.port.sources.demand(context.name, message.name);
+    } else {
+      this.#body ??= new BodyProxy(work.context, this.spec, this.options, this.port);
+      this.#body.apply(message, this.#execution?.name);
     }
   }
 
@@ -223,14 +218,16 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     const { queueWait, polls } = this.port.queueClient;
     const previous = this.#execution;
     if (previous) {
-      previous.relay?.close();
       if (previous.name !== name) this.work.markLost();
       // This stops the timeout, so that a body that is called again has all of it.
       this.work.waitFor(queueWait);
       this.#replaced ??= new Map();
-      this.#replaced.set(previous.name, { position: this.#published?.position ?? 0, messages: [] });
+      this.#replaced.set(previous.name, {
+        position: this.#body?.published.position ?? 0,
+        messages: [],
+      });
     }
-    if (this.#published) this.#published.position = this.#published.checkpoint;
+    this.#body?.reset();
     this.#execution = name === undefined ? undefined : { name, since: polls };
     this.#place = undefined;
     this.#setQueued(!this.#execution);
@@ -241,7 +238,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     const { position = 0, messages = [] } = this.#replaced?.get(execution) ?? {};
     messages.push(message);
     if (!isOutcome(message)) return;
-    if (this.#published) this.#published.position = position;
+    if (this.#body) this.#body.published.position = position;
     for (const each of messages) this.#apply(each);
   }
 
@@ -250,22 +247,6 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     await this.#aborted;
     if (this.#execution || this.#replaced) this.work.fail(this.work.context.signal.reason);
     else this.work.withdraw();
-  }
-
-  #relay(request: ReadRequest): void {
-    const { port } = this;
-    const { context } = this.work;
-    const execution = this.#execution;
-    if (!execution) return;
-    port.queueClient.lastReadPoll = port.queueClient.polls;
-    execution.relay ??= new ReadRelay({
-      context,
-      maxPayload: port.queueClient.settings.maxPayload,
-      firstIndex: (name) => port.sources.firstIndex(context.name, name),
-      reply: (read, reply) =>
-        port.storage.sendCommand(execution.name, { type: "reply", read, reply }),
-    });
-    execution.relay.onRequest(request);
   }
 
   #setQueued(isQueued: boolean): void {
@@ -278,7 +259,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     if (this.spec.timeout < Infinity) this.port.queueClient.timedJobs--;
     this.#hasEnded = true;
     this.#setQueued(false);
-    this.#execution?.relay?.close();
+    this.#body?.reset();
     this.port.forget(this);
   }
 }

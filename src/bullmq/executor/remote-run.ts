@@ -1,11 +1,10 @@
 import { PlanError, type Run, type Work } from "../../index.js";
 import { ledgerOf, quote, type TaskSpec, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/codec.js";
-import { digestOf } from "../ids.js";
 import type { JobAdded, JobOptions, LogLine } from "../messages.js";
 import { digestPlan } from "../plan-digest.js";
 import { NO_RESULTS, serialize } from "../serialize.js";
-import { EarlierJobs } from "./earlier-jobs.js";
+import { type EarlierJob, EarlierJobs } from "./earlier-jobs.js";
 import { JobMonitor } from "./job-monitor.js";
 import type { QueueClient, QueueWatcher } from "./queue-client.js";
 import { ReadSources } from "./read-sources.js";
@@ -127,9 +126,14 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     const input = this.#input.updated(context);
     if (undo) return { input, undo: this.#serialize(undo.result, "The result of", spec.name) };
     const { resumeFrom } = context;
+    const { live, topics } = ledgerOf(this.run).constants.plan;
+    const declared =
+      topics.size > 0 ? [...spec.in.values(), ...spec.after, ...spec.out.values()] : [];
+    const buffered = declared.filter((topic) => topics.get(topic)?.buffer);
     return {
       input,
-      live: ledgerOf(this.run).constants.plan.live || undefined,
+      live: live || undefined,
+      buffered: buffered.length > 0 ? buffered : undefined,
       resumeFrom:
         resumeFrom === undefined
           ? undefined
@@ -162,21 +166,9 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
 
   #submit(job: RemoteJob): void {
     const { storage } = this;
-    const { name: task, attempt } = job.work.context;
-    const { input } = job.options;
-    const added: JobAdded | undefined =
-      this.queueClient.settings.runId === undefined
-        ? undefined
-        : {
-            type: "added",
-            task,
-            attempt,
-            digest: digestOf(job.edges + job.results + (input === undefined ? "" : ` ${input}`)),
-          };
-    // The work that is undone must be done again by a run that takes this one over.
-    if (added && job.work.undo) this.#invalidate(job.work.undo.name);
-    if (added) this.#earlier.skipTo(task, job.options.resumeFrom);
-    const earlier = added && this.#earlier.take(added, (id) => this.#discard(id, task));
+    const isDurable = this.queueClient.settings.runId !== undefined;
+    const added = isDurable ? job.toAdded() : undefined;
+    const earlier = added && this.#takeEarlier(job, added);
     job.id = earlier?.id ?? `${storage.owner}-${++this.#counter}`;
     this.#jobs.set(job.id, job);
     for (const message of earlier?.messages ?? []) job.onEntry(message);
@@ -185,6 +177,20 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     // The coordinator before may have died between logging the job and queueing it.
     else if (!earlier.ended && !job.isActive) storage.addAgain(job);
     else job.isEnqueued = true;
+  }
+
+  #takeEarlier(job: RemoteJob, added: JobAdded): EarlierJob | undefined {
+    const { task } = added;
+    const discard = (id: string): void => this.#discard(id, task);
+    // The work that is undone must be done again by a run that takes this one over.
+    if (job.work.undo) this.#invalidate(job.work.undo.name);
+    this.#earlier.skipTo(task, job.options.resumeFrom);
+    const earlier = this.#earlier.take(added, discard);
+    if (!job.readsBuffered || earlier?.messages.at(-1)?.type === "done") return earlier;
+    // Its place in a buffered topic went with its coordinator, so it starts from the one of this run.
+    if (earlier && !earlier.ended) discard(earlier.id);
+    this.#earlier.clear(task, discard);
+    return undefined;
   }
 
   #discard(job: string, task: string): void {

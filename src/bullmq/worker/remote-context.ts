@@ -31,7 +31,7 @@ export function undoContext(port: ExecutionPort, input: string): UndoContext {
 
 /** What a body gets on a worker. Names are checked here, so that a wrong one throws in the body. */
 export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string): BodyContext {
-  const { task: name, attempt, results, maxPayload, live } = port.data;
+  const { task: name, attempt, results, maxPayload, live, buffered = [] } = port.data;
   const context: BodyContext = {
     name,
     input: deserialize(input),
@@ -54,14 +54,16 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
       }
     },
     stream(local) {
-      declaredTopic(spec, "read", local);
-      return port.reader.stream(local);
+      const topic = declaredTopic(spec, "read", local);
+      return port.reader.stream(local, buffered.includes(topic) ? topic : undefined);
     },
     publish(local, value) {
       const topic = declaredTopic(spec, "publish", local);
-      if (!port.isRunningUnaborted) return;
-      const what = `What task ${quote(name)} publishes to ${quote(topic)}`;
-      port.append({ type: "publish", name: local, value: serialize(value, what, maxPayload) });
+      if (port.isRunningUnaborted) {
+        const what = `What task ${quote(name)} publishes to ${quote(topic)}`;
+        port.append({ type: "publish", name: local, value: serialize(value, what, maxPayload) });
+      }
+      return buffered.includes(topic) ? port.reader.room(local) : undefined;
     },
     progress(fraction) {
       if (typeof fraction !== "number" || Number.isNaN(fraction)) {

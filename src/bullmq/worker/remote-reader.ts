@@ -1,10 +1,11 @@
-import { type Answer, handled, Stream } from "../../internal.js";
+import { PlanError } from "../../index.js";
+import { type Answer, handled, quote, Stream } from "../../internal.js";
 import type { ReadReply, ReadRequest } from "../messages.js";
 import { deserialize } from "../serialize.js";
 import { ReadDeduplicator } from "./read-deduplicator.js";
 import type { SlotLease } from "./slot-lease.js";
 
-type Query = { type: "get"; name: string } | { type: "next"; stream: number };
+type Query = { type: "get" | "room"; name: string } | { type: "next"; stream: number };
 
 interface OpenRead {
   readonly query: Query;
@@ -24,6 +25,7 @@ function toAnswer(reply: ReadReply): Answer {
 export class RemoteReader {
   readonly #open = new Map<number, OpenRead>();
   readonly #streams = new Map<number, { name: string; seen: ReadDeduplicator | undefined }>();
+  readonly #openBuffered = new Set<string>();
   #counter = 0;
   /** The answer to every read, once the execution is over. */
   #finalAnswer: Answer | undefined;
@@ -35,25 +37,39 @@ export class RemoteReader {
   ) {}
 
   get(name: string): Promise<unknown> {
-    const value = this.#read({ type: "get", name }).then((answer) => {
-      if (answer.kind === "error") throw answer.error;
-      return answer.kind === "value" ? answer.value : undefined;
-    });
-    return handled(value);
+    return this.#valueOf({ type: "get", name });
   }
 
-  stream(name: string): Stream {
+  /** Resolves when a buffered topic has room after the event that was just published. */
+  room(name: string): Promise<void> {
+    return this.#valueOf({ type: "room", name }) as Promise<void>;
+  }
+
+  /** `buffered` is the name of the topic, if that has a buffer. */
+  stream(name: string, buffered: string | undefined): Stream {
+    if (buffered !== undefined) {
+      if (this.#openBuffered.has(buffered) && !this.#finalAnswer) {
+        const rule = `only one stream of the buffered topic ${quote(buffered)} open`;
+        throw new PlanError("invalid-plan", `A body may have ${rule}.`);
+      }
+      this.#openBuffered.add(buffered);
+    }
     const id = ++this.#counter;
-    this.#streams.set(id, { name, seen: this.durable ? new ReadDeduplicator() : undefined });
+    const mayRepeat = this.durable && buffered === undefined;
+    let isReading = false;
+    this.#streams.set(id, { name, seen: mayRepeat ? new ReadDeduplicator() : undefined });
     this.send({ type: "open", stream: id, name });
     const read = async (from: number): Promise<Answer> => {
+      isReading = true;
       const answer = await this.#read({ type: "next", stream: id });
+      isReading = false;
       if (answer.kind === "value") stream.push(from, answer.value);
       return answer;
     };
     const leave = (): void => {
       this.#streams.delete(id);
-      this.send({ type: "close", stream: id });
+      if (buffered !== undefined) this.#openBuffered.delete(buffered);
+      this.send({ type: "close", stream: id, isReading });
     };
     const isOver = (): boolean => !!this.#finalAnswer;
     const stream: Stream = new Stream({ read, leave, isOver }, { from: 0, values: [] });
@@ -86,6 +102,14 @@ export class RemoteReader {
     this.#finalAnswer ??= { kind: "error", error };
     for (const { resolve } of this.#open.values()) resolve(this.#finalAnswer);
     this.#open.clear();
+  }
+
+  #valueOf(query: Query): Promise<unknown> {
+    const value = this.#read(query).then((answer) => {
+      if (answer.kind === "error") throw answer.error;
+      return answer.kind === "value" ? answer.value : undefined;
+    });
+    return handled(value);
   }
 
   #read(query: Query): Promise<Answer> {
