@@ -65,6 +65,15 @@ describe("the text", () => {
   });
 });
 
+test("a checkpoint that cannot be stored is named by its task", async () => {
+  const body = ({ checkpoint }) => new Promise(() => checkpoint({ send() {} }));
+  const run = createPlan().task("upload", body).start();
+  await quiet();
+  expect(thrownBy(() => stringify(run.save())).message).toBe(
+    'The checkpoint of task "upload" cannot be stored: a function at .send.',
+  );
+});
+
 describe("a value of another realm", () => {
   test.each([
     "({ a: [1, , { b: null }], at: new Date(1), pattern: /a/g })",

@@ -1,3 +1,4 @@
+import { nextMacrotask } from "../../internal.js";
 import type { RecordLog } from "../record-store.js";
 import type { Report } from "../reporter.js";
 import { type LogContents, readLog } from "./read-log.js";
@@ -44,6 +45,7 @@ export class LogWriter {
       this.#logSize += text.length;
       for (const change of record.changes) this.#count(change);
       if (record.kind === "end") this.#commit++;
+      else await nextMacrotask();
     }
   }
 

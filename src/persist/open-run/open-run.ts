@@ -8,6 +8,7 @@ import {
   hasMethods,
   isRecord,
   type PreparedRun,
+  parseRun,
   prepare,
   quote,
   RECORD,
@@ -30,8 +31,10 @@ export type OpenRunOptions<Input = unknown> = Omit<RunOptions, "input"> & {
   input?: Input;
   /** Whether to wait for another owner of the key, or to reject with `locked`. Default: true. */
   wait?: boolean | undefined;
-  /** Called as that wait begins. `signal` ends it. */
+  /** Called as that wait begins. */
   onWait?: (() => unknown) | undefined;
+  /** Makes `openRun` reject while it has not resolved, and after that cancels the run for good. */
+  signal?: AbortSignal | undefined;
   /** Called when the store begins to fail. Default: `console.error`. */
   onError?: ((error: unknown) => unknown) | undefined;
 };
@@ -62,14 +65,19 @@ function checkArguments(plan: unknown, given: unknown): void {
   fields.optional("wait", options.wait, BOOLEAN);
   fields.optional("onWait", options.onWait, FUNCTION);
   fields.optional("onError", options.onError, FUNCTION);
-  fields.optional("renamed", options.renamed, RECORD);
+  parseRun({ renamed: options.renamed });
   checkStorable(options.input, "input");
+}
+
+/** A signal cancels only a run that its caller has been given. Until then it ends the opening. */
+function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw signal.reason;
 }
 
 async function lockKey({ store, key, wait, onWait, signal }: OpenRunOptions): Promise<RecordLog> {
   let log = await store.open(key, { wait: false });
   if (!log && wait !== false) {
-    if (signal?.aborted) throw signal.reason;
+    checkSignal(signal);
     onWait?.();
     log = await store.open(key, { wait: true, signal });
   }
@@ -127,9 +135,12 @@ export async function openRun<Plan extends { start(...options: never): { input: 
 ): Promise<OpenedRun<RunOf<Plan>>> {
   checkArguments(plan, options);
   const { store: _store, wait: _wait, onWait: _onWait, key, onError, ...startOptions } = options;
+  parseRun({ ...startOptions, renamed: undefined });
+  checkSignal(options.signal);
   const log = await lockKey(options);
   try {
     const contents = await readLog(log);
+    checkSignal(options.signal);
     const { run, start } =
       contents.commit === 0
         ? prepareNew(plan, startOptions)

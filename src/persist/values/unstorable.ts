@@ -6,22 +6,27 @@ import { describePath, type PathSegment } from "./path.js";
 
 const OUTCOMES: Record<string, string> = { done: "result", failed: "error" };
 
+const TASK_VALUES: Record<PropertyKey, string> = { checkpoint: "checkpoint", work: "result" };
+
 /** Whose value the path leads into, and the part of the path that is inside that value. */
 function ownerOf(path: PathSegment[]): [owner: string, inside: PathSegment[]] {
-  const from = path.findIndex(({ parent }) => isSave(parent));
-  if (from >= 0) {
-    const save = path[from]?.parent as SavedRun;
-    const [part, at] = path.slice(from, from + 2).map(({ key }) => key);
-    const task = part === "tasks" && save.tasks[at as number];
-    const topic = part === "topics" && save.topics[at as number];
+  const save = path.findIndex(({ parent }) => isSave(parent));
+  // A save's `state` has lists of tasks and topics as the save itself does.
+  const from = path[save]?.key === "state" ? save + 1 : save;
+  const holder = path[from]?.parent;
+  if (holder) {
+    const { tasks, topics } = holder as SavedRun;
+    const [part, at, field = "", event] = path.slice(from, from + 4).map(({ key }) => key);
+    const task = part === "tasks" && tasks[at as number];
+    const topic = part === "topics" && topics[at as number];
     // The counts are those of `input.value`, `tasks[n].outcome.value`, `topics[n].events[n].value`.
     if (part === "input") return ["The run's input", path.slice(from + 2)];
     if (task) {
-      const outcome = OUTCOMES[task.state] ?? "cancel reason";
-      return [`The ${outcome} of task ${quote(task.name)}`, path.slice(from + 4)];
+      const value = TASK_VALUES[field] ?? OUTCOMES[task.state] ?? "cancel reason";
+      return [`The ${value} of task ${quote(task.name)}`, path.slice(from + 4)];
     }
     if (topic) {
-      const by = topic.events[path[from + 3]?.key as number]?.by;
+      const by = topic.events[event as number]?.by;
       const source = by === undefined ? "" : ` from task ${quote(by)}`;
       return [`An event of topic ${quote(topic.name)}${source}`, path.slice(from + 5)];
     }

@@ -119,6 +119,13 @@ export class RunJournal implements Journal {
     this.#host.wake();
   }
 
+  /** Puts a callback off while any outcome is not stored, and tells whether it did. */
+  postpone(callback: () => void): boolean {
+    const { made, stored } = this.#counts;
+    if (stored < made) this.#callbacks.push({ count: made, callback });
+    return stored < made;
+  }
+
   #acknowledge(count: number): void {
     this.#counts.stored = Math.max(this.#counts.stored, count);
     const due = this.#callbacks.filter((waiting) => waiting.count <= count);
