@@ -1,4 +1,4 @@
-import type { Outline, TaskOutline, TaskReport, TaskState } from "../index.js";
+import type { Outline, TaskOutline, TaskReport, TaskState, TopicOutline } from "../index.js";
 import { hasMethod, isRun, throwInvalidArgument } from "./checks.js";
 import { mermaidLabel } from "./mermaid-label.js";
 
@@ -14,11 +14,14 @@ const STYLES: Record<TaskState, string> = {
 
 type Edge = [from: string, arrow: string, to: string];
 
-function traitsOf(task: TaskOutline): string {
+function traitsOf(task: TaskOutline, pools: ReadonlySet<string>): string {
   const flags = (["lazy", "optional", "cleanup", "conditional", "undoable"] as const).filter(
     (it) => task[it],
   );
-  const uses = task.uses.map(({ resource, amount }) => `uses ${amount} ${resource}`);
+  const uses = task.uses.map(({ resource, amount, key }) => {
+    const what = pools.has(resource) ? `of pool ${resource}` : resource;
+    return `uses ${amount} ${what}${key === undefined ? "" : ` for ${key}`}`;
+  });
   return [...flags, ...uses].join(", ");
 }
 
@@ -26,6 +29,11 @@ function describeState(report: TaskReport | undefined): string {
   return [report?.state, report?.paused && "paused", report?.undo && `undo ${report.undo}`]
     .filter(Boolean)
     .join(", ");
+}
+
+function topicLabel({ name, external, buffer }: TopicOutline): string {
+  const traits = [external && "external", buffer !== undefined && `buffer ${buffer}`];
+  return mermaidLabel(name, traits.filter(Boolean).join(", "));
 }
 
 function edgesOf(task: TaskOutline): Edge[] {
@@ -44,7 +52,8 @@ function edgesOf(task: TaskOutline): Edge[] {
 /** A Mermaid flowchart of a plan's tasks and topics. That of a run has each task's state now. */
 export function toMermaid(source: { outline(): Outline }): string {
   if (!hasMethod(source, "outline")) throwInvalidArgument("toMermaid", "a plan or a run", source);
-  const { tasks, topics } = source.outline();
+  const { tasks, topics, resources } = source.outline();
+  const pools = new Set(resources.filter(({ pool }) => pool).map(({ name }) => name));
   // A name may be a keyword, or hold anything, so it is never a node's id.
   const ids = new Map([...tasks, ...topics].map(({ name }, at) => [name, `n${at}`]));
   const reports = tasks.map(({ name }) => (isRun(source) ? source.task(name).report() : undefined));
@@ -52,13 +61,10 @@ export function toMermaid(source: { outline(): Outline }): string {
   const lines = [
     ...tasks.map((task, at) => {
       const state = states[at];
-      const label = mermaidLabel(task.name, traitsOf(task), describeState(reports[at]));
+      const label = mermaidLabel(task.name, traitsOf(task, pools), describeState(reports[at]));
       return `${ids.get(task.name)}[${label}]${state ? `:::${state}` : ""}`;
     }),
-    ...topics.map(
-      ({ name, external }) =>
-        `${ids.get(name)}([${mermaidLabel(name, external ? "external" : "")}])`,
-    ),
+    ...topics.map((topic) => `${ids.get(topic.name)}([${topicLabel(topic)}])`),
     ...tasks
       .flatMap(edgesOf)
       // A run with `keep` forgets tasks that others still name.

@@ -1,4 +1,4 @@
-import { createPlan } from "planchart";
+import { createPlan, createPool } from "planchart";
 import { describe, expect, test } from "vitest";
 import { defineTrip } from "../observe/trip.js";
 import { collect } from "../support/harness.js";
@@ -215,4 +215,20 @@ test("undos have lines of their own, a count, and a place in the summary", async
     "  pay failed: Error: declined",
     "  flight could not be undone: Error: no refund",
   ]);
+});
+
+test("a task that waits for a key, or for a pool that another run holds, says so", async () => {
+  const db = createPool({ limit: 1 });
+  const define = ({ takes, start }) => {
+    const query = { uses: { db: 1 }, run: takes(9) };
+    start(createPlan({ id: "other", resources: { db } }).task("first", query));
+    const page = { uses: { host: { key: "a.test" } }, run: takes(9) };
+    return createPlan({ resources: { db, host: { limit: 1, keyed: true } } })
+      .task("a", page)
+      .task("b", page)
+      .task("c", query);
+  };
+  const lines = await show(define, { columns: 120 }).after(1);
+  expect(lines[1]).toMatch(/^◼ b {2}waits for .*"host".*"a\.test".*held by "a"/);
+  expect(lines[2]).toMatch(/^◼ c {2}waits for .*"db".*"first".*"other"/);
 });
