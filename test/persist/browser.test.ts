@@ -16,6 +16,23 @@ describeInBrowser("indexedDbStore", ({ open }) => {
     expect(seen).toEqual(storeContract[name][1]);
   });
 
+  test("reads a database as the first version of the store laid it out", async () => {
+    const page = await open(site.url);
+    const seen = await page.evaluate(async () => {
+      const request = indexedDB.open("uploads", 1);
+      request.onupgradeneeded = () => {
+        const records = request.result.createObjectStore("records");
+        for (const at of [0, 1]) records.put(`record ${at}`, ["k", at]);
+      };
+      await new Promise((resolve) => (request.onsuccess = resolve));
+      const records = [];
+      for await (const record of (await store.open("k", { wait: false })).read())
+        records.push(record);
+      return [records, (await navigator.locks.query()).held.map(({ name }) => name)];
+    });
+    expect(seen).toEqual([["record 0", "record 1"], ['planchart:["uploads","k"]']]);
+  });
+
   test("lets its database be deleted, and then adds nothing to a log that has lost its start", async () => {
     const page = await open(site.url);
     const seen = await page.evaluate(async () => {

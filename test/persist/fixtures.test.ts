@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { parse } from "planchart/persist";
+import { openRun, parse } from "planchart/persist";
 import { expect, test } from "vitest";
 import { createActor } from "xstate";
 import { createHarness } from "../support/harness.js";
+import { createMemoryStore } from "./memory-store.js";
 import { parentMachine, plans, richValue } from "./saved-plans.js";
 
 // Users hold saves like these. If one no longer opens, mend the code and leave the file.
@@ -79,6 +80,20 @@ test.each(files)("%s opens, and its run finishes", async (file, name) => {
     starts,
   ]);
   check(report);
+});
+
+test.each(Object.keys(plans))("1-%s.txt is taken over by `openRun`, for good", async (name) => {
+  const resume = parse(readFileSync(`${FOLDER}/1-${name}.txt`, "utf8"));
+  const harness = createHarness();
+  await harness.clock.advance(50);
+  const options = { store: createMemoryStore(), key: name, clock: harness.clock };
+  const open = (more) => openRun(plans[name](harness), { ...options, ...more });
+  await (await open({ resume })).release();
+  const report = await harness.finish(await open({}));
+  const [starts, check] = expected[name];
+  check(report);
+  check(await harness.finish(await open({ resume })));
+  expect(harness.log.filter((entry) => entry.includes("+"))).toEqual(starts);
 });
 
 test("no fixture goes unopened", () => {

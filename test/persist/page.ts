@@ -32,4 +32,4 @@ async function upload(options = {}) {
   void opened.done.then(({ status, results }) => show(`${status} ${results.upload}`));
 }
 
-Object.assign(globalThis, { indexedDbStore, store, storeContract, upload });
+Object.assign(globalThis, { store, storeContract, upload });
