@@ -132,6 +132,46 @@ describe("a stored run", () => {
     expect(await events).toEqual([2n, new Date(3)]);
   });
 
+  test("keeps a reader's place in a buffered topic", async () => {
+    const t = setUp();
+    const seen = [];
+    async function read({ stream }) {
+      for await (const row of stream("rows")) await t.clock.sleep(10).then(() => seen.push(row));
+    }
+    const topics = { rows: { external: true, buffer: 10 } };
+    const plan = createPlan({ topics }).task("read", { in: "rows", run: read });
+    const first = await t.open(plan);
+    for (const row of "abcd") first.publish("rows", row);
+    first.closeTopic("rows");
+    await t.clock.advance(25);
+    await first.release();
+    await t.finish(await t.open(plan));
+    expect(seen.join("")).toBe("abccd");
+  });
+
+  test("goes on with a rerun, and never shows the result that it replaces", async () => {
+    const t = setUp();
+    const plan = createPlan({ live: true })
+      .task(
+        "a",
+        t.takes(10, ({ input }) => input.n),
+      )
+      .task("b", { needs: "a", run: t.takes(10, ({ results }) => results.a * 2) })
+      .task(
+        "c",
+        t.takes(1, ({ input }) => input.other),
+      );
+    const first = await t.open(plan, { input: { n: 1, other: 0 } });
+    await t.clock.runAll();
+    first.update({ n: 2, other: 0 });
+    await first.release();
+    const run = await t.open(plan);
+    expect(run.report().results).toEqual({ c: 0 });
+    run.update({ n: 3, other: 0 });
+    await t.clock.runAll();
+    expect([run.report().results, t.starts.join("")]).toEqual([{ a: 3, b: 6, c: 0 }, "acbab"]);
+  });
+
   test("keeps to its rate, and writes each use of it once", async () => {
     const t = setUp();
     const body = { uses: { api: 1 }, run: t.takes(1) };

@@ -26,7 +26,10 @@ const expected = {
     (report) => {
       expect(report.results).toEqual({ send: [{ sent: 3 }, 2, { id: 7 }], tell: "hello" });
       expect(report.errors).toMatchObject({ broken: "no", slow: { code: "timeout" } });
-      expect([report.tasks.slow.endedAt, taskOutcomes(report).blocked]).toEqual([200, "dependency-failed"]);
+      expect([report.tasks.slow.endedAt, taskOutcomes(report).blocked]).toEqual([
+        200,
+        "dependency-failed",
+      ]);
     },
   ],
   compacted: ["running", ["count+50"], ({ results }) => expect(results.count).toBe(40)],

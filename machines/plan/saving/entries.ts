@@ -38,7 +38,7 @@ type Window = StoredRun["windows"][number];
 /** The fields of a row that its entry is made from, but for its phase. */
 const STORED_FIELDS = (
   "attempts startedAt retryAt outcome pendingOutcome handled eager ownPriority paused passedWhen " +
-  "checkpoint missed work undoOutcome reruns resultReaders"
+  "checkpoint missed work undoOutcome reruns resultReaders cursors"
 ).split(" ") as (keyof TaskRow)[];
 
 const NO_ROWS = createTable<never>();
