@@ -26,7 +26,7 @@ beforeAll(() => {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   for (const { file, code } of examples) writeFileSync(join(FOLDER, file), code);
-  const config = { extends: "../../tsconfig.json", include: ["*.ts"] };
+  const config = { extends: "../../tsconfig.json", include: ["*.ts", "../../src/**/*.d.ts"] };
   writeFileSync(join(FOLDER, "tsconfig.json"), JSON.stringify(config));
 });
 
