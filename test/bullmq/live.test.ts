@@ -1,6 +1,15 @@
 import { createPlan } from "planchart";
-import { describe, expect, test } from "vitest";
-import { aborted, error, gate, noRedis, sharedRedis, testQueue, until } from "./test-queue.js";
+import { describe, expect, test, vi } from "vitest";
+import {
+  aborted,
+  error,
+  gate,
+  many,
+  noRedis,
+  sharedRedis,
+  testQueue,
+  until,
+} from "./test-queue.js";
 
 describe.skipIf(noRedis)("a live run on workers", () => {
   const redis = sharedRedis();
@@ -89,6 +98,21 @@ describe.skipIf(noRedis)("a live run on workers", () => {
     await until(() => run.task("a").state === "waiting");
     run.task("a").resume();
     expect((await run.done).results.a).toEqual([new Date(1), new Date(2), 2]);
+  });
+
+  test("lets only the bodies that have begun end, when it stops without aborting", async () => {
+    const env = testQueue(redis);
+    const end = gate();
+    const body = vi.fn(({ signal }) => end.promise.then(() => signal.aborted));
+    const tasks = { ...many(3, body), last: { cleanup: true, priority: -1, run: () => "clean" } };
+    const run = env.start(createPlan({ tasks }));
+    await until(() => body.mock.calls.length > 0);
+    run.cancel("enough", { abort: false });
+    await until(() => run.task("t2").state === "cancelled");
+    expect(await env.queued()).toBe(1);
+    end.resolve();
+    expect((await run.done).results).toEqual({ t0: false, last: "clean" });
+    expect(body).toHaveBeenCalledOnce();
   });
 
   test("refuses a checkpoint that cannot be sent", async () => {

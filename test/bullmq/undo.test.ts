@@ -106,6 +106,28 @@ describe.skipIf(noRedis)("an undo", () => {
     expect((await run.done).undoErrors).toEqual({ a: error("closed", /executor was closed/) });
   });
 
+  test("is called again for work that a run which took over has done again", async () => {
+    const env = testQueue(redis);
+    const held = gate();
+    const refunds = [];
+    let charges = 0;
+    const plan = createPlan({ grace: 0 })
+      .task("hold", {
+        run() {},
+        undo: () => refunds.length > 1 || new Promise(() => held.resolve()),
+      })
+      .task("charge", {
+        after: "hold",
+        run: () => ++charges,
+        undo: ({ result }) => refunds.push(result),
+      })
+      .task("ship", { needs: "charge", run: fail });
+    env.start(plan, { executor: { runId: "r" }, worker: { concurrency: 2 } });
+    await held.promise;
+    await plan.start({ executor: env.executor({ runId: "r" }) }).done;
+    expect(refunds).toEqual([1, 2]);
+  });
+
   test("leaves no result for a run that takes over", async () => {
     const env = testQueue(redis);
     const undoing = gate();

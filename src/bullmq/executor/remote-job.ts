@@ -26,6 +26,7 @@ export interface JobPort extends BodyProxyPort {
   /** The id of the plan. */
   readonly plan: string;
   forget(job: RemoteJob): void;
+  cancelTask(name: string): void;
 }
 
 interface Execution {
@@ -129,6 +130,17 @@ export class RemoteJob implements PendingJob, MonitoredJob {
     }
   }
 
+  /** Called when the run stops. Even if it lets bodies end, one that has not begun must not. */
+  withdrawIfQueued(): void {
+    if (this.spec.cleanup || this.work.undo || this.#aborted || this.#hasBegun) return;
+    if (this.id) this.port.storage.withdraw(this.id);
+    else this.port.cancelTask(this.spec.name);
+  }
+
+  get #hasBegun(): boolean {
+    return this.isActive || this.#replaced !== undefined;
+  }
+
   fail(error: unknown): void {
     this.#end();
     this.#asyncContext.runInAsyncScope(this.work.fail, this.work, error);
@@ -198,7 +210,11 @@ export class RemoteJob implements PendingJob, MonitoredJob {
 
   #apply(message: JobMessage): void {
     const { work } = this;
-    if (isOutcome(message)) {
+    if (message.type === "dropped" && !this.#aborted) {
+      // It was withdrawn, and ends as any other job does once its task has been cancelled.
+      work.context.signal.addEventListener("abort", () => this.#apply(message));
+      this.port.cancelTask(this.spec.name);
+    } else if (isOutcome(message)) {
       if ("worked" in message) work.markLost();
       if (message.type === "dropped") void this.#drop();
       else if (message.type === "done") work.succeed(deserialize(message.value));
@@ -245,7 +261,7 @@ export class RemoteJob implements PendingJob, MonitoredJob {
   /** A cancelled task settles only when its job has left the queue. */
   async #drop(): Promise<void> {
     await this.#aborted;
-    if (this.#execution || this.#replaced) this.work.fail(this.work.context.signal.reason);
+    if (this.#hasBegun) this.work.fail(this.work.context.signal.reason);
     else this.work.withdraw();
   }
 

@@ -46,6 +46,9 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     this.#input = new RunInput(run, queueClient.settings.maxPayload);
     if (queueClient.settings.runId !== undefined)
       run.on("task", ({ name }) => this.#noticeRerun(name));
+    run.on("plan", ({ status }) => {
+      if (status === "stopping") for (const job of this.#unfinished) job.withdrawIfQueued();
+    });
     this.#opened = this.storage.open(digest, this.#input.first, after).then(() => {
       const jobs = this.#beforeOpen ?? [];
       this.#beforeOpen = undefined;
@@ -103,6 +106,10 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   forget(job: RemoteJob): void {
     this.#beforeOpen?.delete(job);
     this.#jobs.delete(job.id);
+  }
+
+  cancelTask(name: string): void {
+    this.run.task(name).cancel();
   }
 
   end(): Promise<void> {
@@ -186,8 +193,10 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     if (job.work.undo) this.#invalidate(job.work.undo.name);
     this.#earlier.skipTo(task, job.options.resumeFrom);
     const earlier = this.#earlier.take(added, discard);
-    if (!job.readsBuffered || earlier?.messages.at(-1)?.type === "done") return earlier;
-    // Its place in a buffered topic went with its coordinator, so it starts from the one of this run.
+    // An earlier undo may have been of other work. A reader's place in a buffered topic went with its
+    // coordinator, so it starts from the place that this run has.
+    const isDone = earlier?.messages.at(-1)?.type === "done";
+    if (!job.work.undo && (isDone || !job.readsBuffered)) return earlier;
     if (earlier && !earlier.ended) discard(earlier.id);
     this.#earlier.clear(task, discard);
     return undefined;

@@ -35,7 +35,12 @@ export interface PendingJob {
 interface Operation {
   readonly size: number;
   readonly values?:
-    | [verb: "add" | "log" | "abort" | "tell", subject: string, entry: string, command?: string]
+    | [
+        verb: "add" | "log" | "abort" | "withdraw" | "tell",
+        subject: string,
+        entry: string,
+        command?: string,
+      ]
     | undefined;
   readonly add?: PendingJob;
   readonly remove?: { job: string; resolve?(): void };
@@ -153,6 +158,12 @@ export class RunStorage {
       const remove = { job, resolve };
       this.#batcher.add({ size: command.length, values: ["abort", job, entry, command], remove });
     });
+  }
+
+  /** Drops a job, unless a worker has begun it. */
+  withdraw(job: string): void {
+    const entry = entryOf(job, { type: "aborted" });
+    this.#batcher.add({ size: entry.length, values: ["withdraw", job, entry] });
   }
 
   sendCommand(execution: string, command: WorkerCommand): void {

@@ -14,10 +14,14 @@ export const HOLD_LOCK = `
 local function holdLock(queue, job, worker, ms)
   local lock = queue .. job .. ":lock"
   local holder = redis.call("GET", lock)
-  if holder ~= worker and (holder or not redis.call("LPOS", queue .. "active", job)) then
+  if holder == worker then
+    -- Unlike SET, this works while Redis is out of memory.
+    if redis.call("PTTL", lock) < tonumber(ms) then redis.call("PEXPIRE", lock, ms) end
+  elseif holder or not redis.call("LPOS", queue .. "active", job) then
     return false
+  else
+    redis.call("SET", lock, worker, "PX", ms)
   end
-  if redis.call("PTTL", lock) < tonumber(ms) then redis.call("SET", lock, worker, "PX", ms) end
   return true
 end
 `;

@@ -70,12 +70,12 @@ for _, operation in ipairs(operations) do
     set(subject, "queued")
     if entry ~= "" then append(entry) end
   else
-    append(entry)
     if not changed[subject] then load({ subject }) end
     local state = states[subject]
+    if verb == "abort" or state == "queued" then append(entry) end
     if state == "queued" then
       drop(subject)
-    elseif state and string.sub(state, 1, 1) ~= "!" then
+    elseif verb == "abort" and state and string.sub(state, 1, 1) ~= "!" then
       set(subject, "!" .. state)
       sendCommand(state, command)
     end
