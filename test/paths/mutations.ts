@@ -25,7 +25,7 @@ export const mutations: Record<string, Mutation> = {
   "never release a slot": inRule("attempts/attempts", "returnSlot(step.ledger, task);"),
   "return a rate's units early": inRule(
     "limits/resources",
-    "(resourceAt(ledger, use.resource).per ?? 0)",
+    "resourceAt(ledger, use.resource).per ?? 0",
     "1",
   ),
   "ignore a reservation": inRule("attempts/dispatch", "reserved.claim(task);"),
@@ -52,7 +52,7 @@ export const mutations: Record<string, Mutation> = {
   ),
   "start before an `after`": inRule("dependencies/readiness", "task.unmetAfter > 0 || "),
   "ignore a `when`": inRule("dependencies/readiness", "else if (decision.run)", "else if (true)"),
-  "go on after a failure": inRule("attempts/propagate", "step.ledger.mustStop = true;", ";"),
+  "go on after a failure": inRule("attempts/propagate", "ledger.mustStop = true;"),
 
   "skip a cancel": inRule(
     "attempts/stopping",
@@ -65,7 +65,7 @@ export const mutations: Record<string, Mutation> = {
   ),
   "leave a signal unaborted": inFile(
     "src/run/task/attempt.ts",
-    "this.#controller?.abort(this.#endReason());",
+    "if (this.#controller) abortWith(this.#controller, this.#endReason());",
   ),
   "give no grace": inRule(
     "attempts/attempts",
@@ -80,12 +80,16 @@ export const mutations: Record<string, Mutation> = {
   "skip a cleanup": inRule("attempts/stopping", "failed || ledger.hasStartedTask", "false"),
   "one retry too many": inRule(
     "attempts/attempts",
-    "task.attempts <= task.links.spec.retry.times",
-    "task.attempts <= task.links.spec.retry.times + 1",
+    "task.attempts <= retry.times",
+    "task.attempts <= retry.times + 1",
   ),
-  "one retry too few": inRule("attempts/attempts", "task.attempts <= task", "task.attempts < task"),
-  "skip a backoff": inRule("attempts/attempts", "step.now + delay", "step.now"),
-  "leave a backoff's timer": inFile("src/run/task/task-host.ts", "this.#stopBackoff?.();"),
+  "one retry too few": inRule(
+    "attempts/attempts",
+    "task.attempts <= retry",
+    "task.attempts < retry",
+  ),
+  "skip a backoff": inRule("dependencies/readiness", "step.now + delay", "step.now"),
+  "leave a backoff's timer": inFile("src/run/task/task-host.ts", "this.#backoff?.stop();"),
 
   "drop a topic event": inRule(
     "rules",
@@ -122,7 +126,7 @@ export const mutations: Record<string, Mutation> = {
     "(ledger.closed && origin.by === undefined)",
     "ledger.closed",
   ),
-  "end an open plan early": inRule("plan-machine", "!isAccepting(ledger) && "),
+  "end an open plan early": inRule("plan-machine", "!isAccepting(ledger) &&"),
   "leave an actor running on a retry": inFile(
     "machines/task/task-machine.ts",
     'stopChild("body")',
@@ -132,7 +136,7 @@ export const mutations: Record<string, Mutation> = {
     "src/run/task/attempt.ts",
     "this.#nestedPlan?.cancel(this.#child, this.#endReason());",
   ),
-  "count a restart as an attempt": inRule("attempts/restart", "if (wasAtWork) task.attempts--;"),
+  "count a restart as an attempt": inRule("attempts/restart", "task.attempts--;"),
   "hold a slot through a restart": inRule(
     "attempts/restart",
     "if (wasAtWork) releaseAttempt(step, task);",
@@ -141,7 +145,103 @@ export const mutations: Record<string, Mutation> = {
     "topics/reads",
     "task.missed = new Box({ ...task.missed?.value, [topic]: missed });",
   ),
-  "restore no backoff": inRule("saving/restore", "task.retryAt = saved.retryAt;"),
-  "restore no rate window": inRule("saving/restore", "  restoreWindows(ledger, save);"),
-  "run a done task again": inRule("saving/save", 'task.phase !== "done" && '),
+  "rerun no dependents": inRule(
+    "attempts/affected",
+    'if (!affected.has(dependent)) affected.set(dependent, "dependency");',
+  ),
+  "reuse a result whose needs changed": inRule(
+    "dependencies/reuse",
+    "isUnchanged && events &&",
+    "events &&",
+  ),
+  "reuse no result": inRule("dependencies/reuse", "isUnchanged && events &&", "false &&"),
+  "keep a rerun publisher's events": inRule(
+    "topics/retract",
+    "of kept) record",
+    "of events) record",
+  ),
+  "count a failure that was rerun": inRule(
+    "attempts/rerun",
+    'if (outcome.state === "failed") withdrawFailure(ledger, task);',
+  ),
+  "keep no previous result": inRule(
+    "attempts/rerun",
+    "task.previous = new Box(outcome.result);",
+    ";",
+  ),
+  "keep a checkpoint through a rerun": inRule(
+    "attempts/rerun",
+    "task.checkpoint = undefined;",
+    ";",
+  ),
+  "clear a failure's checkpoint": inRule(
+    "attempts/rerun",
+    ' && !(why === "asked" && task.phase === "failed")',
+  ),
+  "stop a live run on a failure": inRule("attempts/propagate", "plan.live || "),
+  "rerun all on an update": inFile(
+    "src/run/host/input-reads.ts",
+    "!this.#isLive && changed.length > 0",
+    "true",
+  ),
+  "count a task's pause as an attempt": inRule("attempts/attempts", "task.attempts--;"),
+  "start a paused task": inRule("attempts/pause", "task.paused = true;"),
+  "abort bodies that may finish": inRule(
+    "attempts/stopping",
+    "!ledger.letsBodiesFinish || !isRunningUnaborted(task)",
+    "true",
+  ),
+  "ignore a second cancel": inRule("rules", "if (event.abort !== false) abortRemaining(step);"),
+  "retry in a run that has stopped": inRule("attempts/attempts", " && (cleanup || !stopped)"),
+  "undo nothing that was aborted": inRule(
+    "attempts/undo",
+    '(task.phase === "done" || !!task.work)',
+    'task.phase === "done"',
+  ),
+  "undo a task that only threw": inRule(
+    "attempts/undo",
+    '(task.phase === "done" || !!task.work)',
+    "task.attempts > 0",
+  ),
+  "undo in any order": inRule(
+    "attempts/undo-order",
+    "order.set(row, [...later])",
+    "order.set(row, [])",
+  ),
+  "undo without its resources": inRule("attempts/undo", "resolveUses(ledger, spec))", "[])"),
+  "drop an aborted body's result from its undo": inRule(
+    "attempts/attempts",
+    'else if (ending.state === "done") recordWork(task, ending.result);',
+  ),
+  "drop a late result from its undo": inFile(
+    "src/run/task/attempt.ts",
+    "if (this.#abortReason) this.#reportWork(result);",
+  ),
+  "clean up before the undos": inRule(
+    "dependencies/readiness",
+    "!awaitsUndos(ledger)) return false",
+    "true) return false",
+  ),
+  "undo no call that a crash took": inRule("saving/store", "task.work || stored.lost", "task.work"),
+  "lose a pause in a crash": inFile(
+    "src/run/plan/persisted.ts",
+    'restored.paused ? "paused" : "running"',
+    '"running"',
+  ),
+  "ignore a deadline in a backoff": inRule(
+    "attempts/attempts",
+    "else if (task.startedAt !== undefined) forceOutcome",
+    "else if (false) forceOutcome",
+  ),
+  "lose a deadline in a crash": inRule(
+    "saving/restore",
+    "for (const task of tasks) watchDeadline(step, task);",
+  ),
+  "restore no backoff": inRule(
+    "saving/restore-task",
+    "= { attempts, startedAt, retryAt };",
+    "= { attempts, startedAt };",
+  ),
+  "restore no rate window": inRule("saving/restore", "  restoreWindows(step, save);"),
+  "run a done task again": inRule("saving/save", 'finalOutcomeOf(task)?.state !== "done" && '),
 };

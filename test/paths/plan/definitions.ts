@@ -14,8 +14,9 @@ const bodies = {
 };
 
 export function definitionOf({ tasks }, name, runBody) {
-  const { does, ends, added, body = "function", ...fields } = tasks[name];
-  return { ...fields, run: bodies[body](name, runBody) };
+  const { does, ends, added, readsField, hasUndo, body = "function", ...fields } = tasks[name];
+  const undo = hasUndo && ((context) => runBody({ ...context, name: `undo ${name}` }));
+  return { ...fields, undo, run: bodies[body](name, runBody) };
 }
 
 /** The scenario's plan, with one function behind all of its bodies. */

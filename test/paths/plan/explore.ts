@@ -12,9 +12,9 @@ const HISTORY = new Set(["startedAt", "endedAt", "retryAt", "needsDispatch"]);
  * Equal for states with the same future. Unlike the key of `explorePlan`, it has the whole ledger,
  * so that it cannot overlook a field. The order of starts counts only where a scenario lists it.
  */
-function keyOf(scenario, { snapshot, now, tasks, usedCommands, starts }) {
+function keyOf(scenario, { snapshot, now, starts, ...rest }) {
   const past = scenario.starts && [now, starts];
-  const parts = [snapshot.value, snapshot.context.ledger, tasks, usedCommands, past];
+  const parts = [snapshot.value, snapshot.context.ledger, rest, past];
   return JSON.stringify(parts, (field, value) => {
     if (HISTORY.has(field)) return undefined;
     if (field === "at") return value - now;

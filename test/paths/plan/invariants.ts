@@ -1,10 +1,11 @@
 import { expect } from "vitest";
 import { stateOf } from "../coverage.js";
 import { concurrencyOf, freeOf, slotsInUse } from "./capacity.js";
-import { graceOf, retryOf } from "./scenario.js";
+import { deadlineOf } from "./expectations.js";
+import { graceOf, listOf, retryOf } from "./scenario.js";
+import { hasUndoUnderWay, undoInvariants } from "./undo-invariants.js";
 
 const isSettled = (state) => ["done", "failed", "cancelled"].includes(state);
-const listOf = (names) => [names ?? []].flat();
 
 function noLimitIsExceeded(observed) {
   expect(slotsInUse(observed), "slots in use").toBeLessThanOrEqual(concurrencyOf(observed));
@@ -34,7 +35,7 @@ function retriesWaitForBackoff({ scenario, calls }) {
     const last = previous.get(call.name);
     if (!call.isRepeated) previous.set(call.name, call.resetsAttempts ? undefined : call);
     expect(call.attempt).toBe((last?.attempt ?? 0) + 1);
-    if (!last) continue;
+    if (!last || last.isLost) continue;
     const { endedAt = Infinity, abortDueAt = Infinity } = last;
     const overAt = Math.min(endedAt, abortDueAt + graceOf(scenario, call.name));
     expect(call.startedAt, `retry of ${call.name}`).toBeGreaterThanOrEqual(overAt + delay);
@@ -86,34 +87,82 @@ function missedEventsAreReported({ calls }, report) {
     if (missed) expect(report.tasks[name].missed, `missed by ${name}`).toEqual(missed);
 }
 
+/** A result that is shown, and a body that is at work, have the values that hold now. */
+function nothingIsStale({ scenario, latest, input, forcedStates }, report) {
+  for (const [name, { state }] of Object.entries(report.tasks)) {
+    const call = latest(name);
+    const counts = state === "done" || (state === "running" && !call.signal.aborted);
+    if (!counts || forcedStates.has(name)) continue;
+    const { readsField } = scenario.tasks[name];
+    expect(report.results, `results of ${name}`).toMatchObject(call.results);
+    expect(call.fieldValue, `input of ${name}`).toBe(readsField && input[readsField]);
+    expect(call.isOutdated, `${name} was rerun`).toBe(false);
+  }
+}
+
+function previousResultsAreKept({ run, previous }, report) {
+  for (const [name, { state }] of Object.entries(report.tasks)) {
+    const expected = state === "done" ? undefined : previous.get(name);
+    expect(run.task(name).previous, `previous of ${name}`).toEqual(expected);
+  }
+}
+
+function checkpointsReachTheNextCall({ calls }) {
+  for (const { name, resumeFrom, checkpoint } of calls)
+    expect(resumeFrom, `resumeFrom of ${name}`).toBe(checkpoint);
+}
+
+function pausedTasksWait({ pausedTasks, live }, report) {
+  for (const name of pausedTasks) {
+    expect(report.tasks[name].state, name).not.toBe("ready");
+    expect(live().filter((call) => call.name === name && !call.signal.aborted)).toEqual([]);
+  }
+}
+
+function deadlinesAreKept(observed, report) {
+  for (const [name, { state }] of Object.entries(report.tasks)) {
+    if (state === "waiting" || state === "ready")
+      expect(observed.clock.now(), `deadline of ${name}`).toBeLessThan(deadlineOf(observed, name));
+  }
+}
+
 function isTrueCause(observed, report, task, { kind, name }) {
   const { needs, after, in: reads, uses, lazy, does = [] } = observed.scenario.tasks[task];
   const added = does.map(({ name }) => name);
   const isNamed = [needs, after, reads, added].flatMap(listOf).includes(name);
+  const { undoes } = observed.scenario.tasks[name] ?? {};
+  if (kind === "task" && undoes) return /waiting|running/.test(report.tasks[undoes].undo);
   if (kind === "task") return isNamed && !isSettled(report.tasks[name].state);
   if (kind === "topic") return isNamed && !observed.closed.has(name);
   if (kind === "slot") return slotsInUse(observed) === concurrencyOf(observed);
-  if (kind === "pause") return report.status === "paused";
+  if (kind === "pause") return report.status === "paused" || observed.pausedTasks.has(task);
   if (kind === "demand") return lazy;
   if (kind === "backoff") return report.tasks[task].attempts > 0 && observed.clock.pending > 0;
   // A resource is short for this task, or for another that is ready and may have reserved it.
-  const isShortFor = ([other, { state }]) =>
-    state === "ready" && observed.scenario.tasks[other].uses?.[name] > freeOf(observed, name);
+  const isShortFor = ([other, { state, undo }]) =>
+    (state === "ready" || undo === "waiting") &&
+    observed.scenario.tasks[other].uses?.[name] > freeOf(observed, name);
   return kind === "resource" && name in uses && Object.entries(report.tasks).some(isShortFor);
 }
 
 function everyWaitIsExplained(observed, report) {
-  for (const [task, { state }] of Object.entries(report.tasks)) {
+  for (const [task, { state, undo }] of Object.entries(report.tasks)) {
     const { waitingFor, text } = observed.run.explain(task);
     const isReading = observed.live().some(({ name, reads }) => name === task && reads > 0);
-    expect(waitingFor.length > 0, text).toBe(state === "waiting" || state === "ready" || isReading);
+    expect(waitingFor.length > 0, text).toBe(
+      state === "waiting" || state === "ready" || undo === "waiting" || isReading,
+    );
     const untrue = waitingFor.filter((cause) => !isTrueCause(observed, report, task, cause));
     expect(untrue, text).toEqual([]);
   }
 }
 
-function nothingHangs({ scenario, live, clock, closed, isAccepting, finalReport }, report) {
-  const isOver = !isAccepting && Object.values(report.tasks).every(({ state }) => isSettled(state));
+function nothingHangs(observed, report) {
+  const { scenario, live, clock, closed, isAccepting, finalReport, pausedTasks } = observed;
+  const isOver =
+    !isAccepting &&
+    !hasUndoUnderWay(report) &&
+    Object.values(report.tasks).every(({ state }) => isSettled(state));
   expect(isSettled(report.status), "the run has ended").toBe(isOver);
   expect(finalReport).toEqual(isOver ? report : undefined);
   if (isOver) return expect(clock.pending, "timers left behind").toBe(0);
@@ -121,8 +170,8 @@ function nothingHangs({ scenario, live, clock, closed, isAccepting, finalReport 
     ([topic, { external }]) => external && !closed.has(topic),
   );
   const isWorking = live().some(({ reads }) => reads === 0);
-  const canMove =
-    isWorking || clock.pending > 0 || report.status === "paused" || hasOpenTopic || isAccepting;
+  const isPaused = report.status === "paused" || pausedTasks.size > 0;
+  const canMove = isWorking || clock.pending > 0 || isPaused || hasOpenTopic || isAccepting;
   expect(canMove, "something can still move the run on").toBe(true);
 }
 
@@ -135,6 +184,12 @@ export const invariants = [
   allSourcesAgree,
   subscribersMissNothing,
   missedEventsAreReported,
+  nothingIsStale,
+  previousResultsAreKept,
+  checkpointsReachTheNextCall,
+  pausedTasksWait,
   everyWaitIsExplained,
+  deadlinesAreKept,
   nothingHangs,
+  ...undoInvariants,
 ];

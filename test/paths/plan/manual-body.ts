@@ -2,7 +2,7 @@ import { collect } from "../../support/harness.js";
 
 /** One call of a body. It does nothing until it is told to, not even when it is aborted. */
 export function createManualBody(context, { startedAt, define, onAnswer }) {
-  const { name, attempt, signal, results } = context;
+  const { name, attempt, signal, results, resumeFrom, result } = context;
   let settle;
   let stream;
   const handles = new Map();
@@ -23,6 +23,10 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
     attempt,
     signal,
     results,
+    resumeFrom,
+    /** What it was given as an undo, and what it has returned. */
+    result,
+    returned: undefined,
     promise,
     startedAt,
     endedAt: undefined,
@@ -31,10 +35,14 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
     /** How many reads it has outstanding, and whether an abort cut one short. */
     reads: 0,
     lostRead: false,
-    /** Whether a reload has its task count from the first attempt again. */
+    /** Whether a reload or a rerun has its task count from the first attempt again. */
     resetsAttempts: false,
     /** Whether it was cut short at no cost, so that the next call is the same attempt. */
     isRepeated: false,
+    /** Whether a crash took it, so that the next attempt starts at once, even past the last. */
+    isLost: false,
+    /** Whether a rerun of its own task has made its result void. */
+    isOutdated: false,
     /** By topic: how many events had left the history when it began to stream. */
     missed: undefined,
     perform({ action, name: added, topic, value, progress }) {
@@ -46,10 +54,12 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
         read(`streams ${topic}`, collect(stream));
       } else if (action === "leaves") stream.return();
       else if (action === "publishes") context.publish(topic, value);
+      else if (action === "checkpoints") context.checkpoint(value);
       else context.progress(progress);
     },
     end(ending, at) {
       call.endedAt ??= at;
+      call.returned ??= ending.result;
       settle(ending);
     },
   };

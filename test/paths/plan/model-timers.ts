@@ -11,19 +11,24 @@ function timerFor(scenario, row, now) {
   return row.phase === "backoff" ? ["backoff", row.retryAt] : ["none", Infinity];
 }
 
-/** Starts afresh the record of each task that has a new attempt, or a new kind of timer. */
+/** Starts afresh the record of each task that has a new call, or a new kind of timer. */
 export function trackTasks(scenario, state) {
   for (const row of allTasks(state.snapshot.context.ledger)) {
-    const { name, attempts } = row;
+    const { name, calls } = row;
+    const { deadline } = scenario.tasks[name];
+    if (deadline) {
+      const at = row.outcome ? Infinity : (row.startedAt ?? Infinity) + deadline;
+      state.deadlines = { ...state.deadlines, [name]: { at } };
+    }
     const known = state.tasks[name];
     const [timer, at] = timerFor(scenario, row, state.now);
-    if (known?.timer === timer && known.attempts === attempts) continue;
-    state.tasks = { ...state.tasks, [name]: { attempts, timer, at, actionCount: 0 } };
+    if (known?.timer === timer && known.calls === calls) continue;
+    state.tasks = { ...state.tasks, [name]: { calls, timer, at, actionCount: 0 } };
   }
 }
 
-export const nextTimer = ({ tasks, snapshot }) =>
+export const nextTimer = ({ tasks, deadlines, snapshot }) =>
   Math.min(
     nextRefill(snapshot.context.ledger) ?? Infinity,
-    ...Object.values(tasks).map(({ at }) => at),
+    ...[...Object.values(tasks), ...Object.values(deadlines)].map(({ at }) => at),
   );

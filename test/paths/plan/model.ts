@@ -6,22 +6,31 @@ import { PlanDriver } from "../../../src/testing/model/plan-driver.js";
 import { attemptEndingOf, definitionOf, planOf } from "./definitions.js";
 import { STREAM_READ, sendHostEvent } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
-import { isMadeOnce, retryOf, startOf } from "./scenario.js";
+import { isMadeOnce, LATE_RESULT, retryOf, startOf } from "./scenario.js";
 
 const MAX_HOST_EVENTS = 50;
 const ignore = () => {};
 
 function eventsOfAdd(scenario, { snapshot }, name, origin) {
   const { ledger } = snapshot.context;
-  // A body that runs again is given the task that it added before.
-  if (taskNamed(ledger, name)) return [];
+  const earlier = taskNamed(ledger, name);
   const spec = ledger.constants.plan.define(name, definitionOf(scenario, name, ignore));
-  return [{ type: "task.added", spec: new Box(spec), origin }];
+  return [{ type: earlier ? "task.addedAgain" : "task.added", spec: new Box(spec), origin }];
+}
+
+/** An update is made once, so it is compared with the scenario's first input. */
+function readersOfChange({ tasks, input }, state, command) {
+  const hasRead = ([name, { readsField }]) =>
+    readsField && state.tasks[name].calls > 0 && input[readsField] !== command.input[readsField];
+  return Object.entries(tasks)
+    .filter(hasRead)
+    .map(([name]) => name);
 }
 
 function eventsOfCommand(scenario, state, command) {
   const { type, task: name, asEvent } = command;
   if (type === "restart") state.tasks = {};
+  if (type === "update") return [{ ...command, tasks: readersOfChange(scenario, state, command) }];
   if (type !== "add") return [command];
   if (!asEvent) return eventsOfAdd(scenario, state, name, {});
   return [{ type, name, definition: definitionOf(scenario, name, ignore) }];
@@ -34,17 +43,17 @@ function eventsOfAction(scenario, state, { task, action, name, topic, value, pro
     ...state.tasks,
     [task]: { ...known, actionCount: known.actionCount + 1, stream },
   };
-  if (action === "adds")
-    return eventsOfAdd(scenario, state, name, { by: task, attempt: known.attempts });
+  if (action === "adds") return eventsOfAdd(scenario, state, name, { by: task, call: known.calls });
   if (action === "gets") return [{ type: "body.read", task, topic, read: known.actionCount }];
   if (action === "streams") {
     const missed = rowNamed(state.snapshot.context.ledger, topic).first;
-    return missed > 0 ? [{ type: "body.stream", task, topic, missed }] : [];
+    return [{ type: "body.stream", task, topic, missed }];
   }
   if (action === "leaves") {
     state.tasks[task].stream = undefined;
     return [{ type: "body.withdraw", task, read: STREAM_READ }];
   }
+  if (action === "checkpoints") return [{ type: "body.checkpoint", task, value }];
   if (action === "publishes") return [{ type: "body.publish", task, topic, value }];
   return action === "reports" ? [{ type: "body.progress", task, progress }] : [];
 }
@@ -61,6 +70,10 @@ function planEventsOf(scenario, state, event) {
       .map((it) => (it.state === "failed" ? { ...it, retryIn: retryIn(it.task) } : it));
     return [{ type: "bodies.ended", endings }];
   }
+  if (event.type === "return late") {
+    state.abandoned = state.abandoned.filter((task) => task !== event.task);
+    return [{ type: "body.worked", task: event.task, result: LATE_RESULT }];
+  }
   state.now += event.ms;
   const error = { code: "timeout" };
   const fired = Object.entries(state.tasks)
@@ -69,8 +82,11 @@ function planEventsOf(scenario, state, event) {
       if (timer === "backoff") return { type: "backoff.over", task };
       if (timer === "timeout")
         return { type: "body.timedOut", task, error, reason: error, retryIn: retryIn(task) };
+      if (scenario.tasks[task].hasUndo) state.abandoned = [...state.abandoned, task];
       return { type: "bodies.ended", endings: [{ task, state: "abandoned" }] };
     });
+  for (const [task, { at }] of Object.entries(state.deadlines))
+    if (at === state.now) fired.push({ type: "deadline.over", task });
   const isWindowOver = nextRefill(state.snapshot.context.ledger) === state.now;
   return isWindowOver ? [...fired, { type: "window.over", at: state.now }] : fired;
 }
@@ -80,7 +96,7 @@ function planEventsOf(scenario, state, event) {
  * the time, and what a host would know of each task. It is reached when the host has no more to send.
  */
 export function createModel(scenario) {
-  let state = { now: 0, tasks: {}, starts: [], usedCommands: [] };
+  let state = { now: 0, tasks: {}, starts: [], usedCommands: [], deadlines: {}, abandoned: [] };
   let startedIds = [];
   const driver = new PlanDriver(planOf(scenario, ignore).machine, (id, { type }) => {
     if (type === "task.start") startedIds.push(id);
@@ -100,8 +116,9 @@ export function createModel(scenario) {
     record();
   }
 
-  function reload() {
-    driver.restore({ save: saveRun(driver.ledger, undefined) });
+  function reload(resume) {
+    const paused = driver.snapshot.value === "paused";
+    driver.restore({ save: saveRun(driver.ledger, undefined, { paused }), resume });
     state.tasks = {};
     send({ type: "flush" });
   }
@@ -114,7 +131,8 @@ export function createModel(scenario) {
       Object.assign(driver, { snapshot: state.snapshot, now: state.now });
       if (event.command && isMadeOnce(event.command))
         state.usedCommands = [...state.usedCommands, JSON.stringify(event.command)].sort();
-      if (event.command?.type === "reload") reload();
+      const { type } = event.command ?? {};
+      if (type === "reload" || type === "crash") reload(type === "crash");
       else for (const planEvent of planEventsOf(scenario, state, event)) send(planEvent);
       for (let left = MAX_HOST_EVENTS; left > 0; left--) {
         if (!sendHostEvent(scenario, driver, state)) return state;

@@ -3,11 +3,17 @@ import { createVirtualClock } from "planchart/testing";
 import { createActor, createMachine } from "xstate";
 import { quiet } from "../../../src/testing/quiet.js";
 import { definitionOf, planOf } from "./definitions.js";
+import { createExpectations, noteAction, noteCommand, noteDueAborts } from "./expectations.js";
 import { createManualBody } from "./manual-body.js";
-import { graceOf, restart, retryOf } from "./scenario.js";
+import { graceOf, LATE_RESULT, restart } from "./scenario.js";
+import { resultToUndo } from "./undo-invariants.js";
 
 const commands = {
-  cancel: (run) => run.cancel(),
+  cancel: (run, { abort }) => run.cancel(undefined, { abort }),
+  update: (run, { input }) => run.update(input),
+  "task.rerun": (run, { name }) => run.task(name).rerun(),
+  "task.pause": (run, { name }) => run.task(name).pause(),
+  "task.resume": (run, { name }) => run.task(name).resume(),
   pause: (run) => run.pause(),
   resume: (run) => run.resume(),
   close: (run) => run.close(),
@@ -24,12 +30,6 @@ const commands = {
       .catch(() => {}),
 };
 
-const FORCED_STATES = {
-  "task.cancel": "cancelled",
-  "task.resolve": "done",
-  "task.reject": "failed",
-};
-
 /** A real run of a scenario with manual bodies, and a record of it that is independent of the model. */
 export function startObservedRun(scenario, { inspect, onAnswer }) {
   const clock = createVirtualClock();
@@ -40,9 +40,21 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   function runBody(given) {
     const reportAtStart = observed.run.report();
     // Only a function is told which attempt it is.
-    const context = { attempt: reportAtStart.tasks[given.name].attempts, ...given };
+    const attempt = given.attempt ?? reportAtStart.tasks[given.name].attempts;
+    // Not a copy, which would read `input`.
+    const context = Object.create(given, { attempt: { value: attempt } });
     const call = createManualBody(context, { startedAt: clock.now(), define, onAnswer });
-    calls.push(Object.assign(call, { reportAtStart }));
+    const { readsField } = scenario.tasks[given.name];
+    const fieldValue = readsField && given.input[readsField];
+    const checkpoint = observed.checkpoints.get(given.name);
+    calls.push(
+      Object.assign(call, {
+        reportAtStart,
+        fieldValue,
+        checkpoint,
+        resultToUndo: resultToUndo(observed, given.name),
+      }),
+    );
     return call.promise;
   }
 
@@ -54,7 +66,7 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
 
   function observe(run) {
     const announced = new Map();
-    Object.assign(observed, { run, announced, finalReport: undefined });
+    Object.assign(observed, { run, announced });
     run.on("task", ({ name, state }) => announced.set(name, state));
     for (const topic of Object.keys(scenario.options?.topics ?? {})) {
       const topicLog = { sent: [], received: [] };
@@ -62,6 +74,11 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
       run.subscribe(topic, (value) => topicLog.received.push(value));
     }
     run.actor.on("refused", ({ error }) => onAnswer(`refused: ${error.code}`));
+    watchEnd(run);
+  }
+
+  function watchEnd(run) {
+    observed.finalReport = undefined;
     run.done.then((report) => {
       if (observed.run === run) observed.finalReport = report;
     });
@@ -70,10 +87,6 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   const latest = (task) => calls.findLast(({ name }) => name === task);
   const isLive = ({ name, endedAt, abortDueAt = Infinity }) =>
     endedAt === undefined && clock.now() < abortDueAt + graceOf(scenario, name);
-
-  function forceState(task, state) {
-    if (!observed.forcedStates.has(task)) observed.forcedStates.set(task, state);
-  }
 
   function add({ task: name, asEvent }) {
     const { run } = observed;
@@ -85,30 +98,13 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     }
   }
 
-  function dropLiveCalls() {
-    for (const call of observed.live()) {
-      call.abortDueAt ??= clock.now();
-      call.endedAt = clock.now();
-    }
-  }
-
-  function reload() {
-    const { run } = observed;
-    for (const [name, { state }] of Object.entries(run.report().tasks)) {
-      const isHandled = state === "failed" && scenario.tasks[name].optional;
-      const isKept = isHandled || state === "done" || state === "waiting";
-      if (!isKept && latest(name)) latest(name).resetsAttempts = true;
-    }
-    dropLiveCalls();
-    const restore = structuredClone(run.save());
-    run.actor.stop();
-    observed.forcedStates.clear();
-    observe(plan.start({ clock, inspect, restore }));
+  function reload(option) {
+    const save = structuredClone(observed.run.save());
+    observed.run.actor.stop();
+    observe(plan.start({ clock, inspect, [option]: save }));
   }
 
   async function restartParent() {
-    for (const call of observed.live()) call.isRepeated = call.abortDueAt === undefined;
-    dropLiveCalls();
     // What `@xstate/react` does to each actor, so that it can be started again.
     const actors = [parent, observed.run.actor].map((actor) => [actor, actor.getSnapshot()]);
     parent.stop();
@@ -116,38 +112,20 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
       Object.assign(actor, { _processingStatus: 0, _snapshot });
     await quiet();
     parent.start();
-    observe(runOf(observed.run.actor));
+    watchEnd(observed.run);
   }
 
   function command(event) {
-    const { type, name, topic, value } = event;
-    if (type === "publish") observed.topicLogs.get(topic).sent.push(value);
-    if (type === "closeTopic") observed.closed.add(topic);
-    if (type === "close" || type === "cancel") observed.isAccepting = false;
-    if (type in FORCED_STATES) forceState(name, FORCED_STATES[type]);
-    if (type === "add") add(event);
-    else if (type === "reload") reload();
-    else commands[type](observed.run, event);
-  }
-
-  function perform(event) {
-    const { task, action, topic } = event;
-    const { history = Infinity } = scenario.options?.topics?.[topic] ?? {};
-    const missed = observed.topicLogs.get(topic)?.sent.length - history;
-    if (action === "streams" && missed > 0) latest(task).missed = { [topic]: missed };
-    latest(task).perform(event);
-  }
-
-  function noteDueAborts() {
-    const hasStopped = !["running", "paused"].includes(observed.run.status);
-    for (const call of observed.live()) {
-      const definition = scenario.tasks[call.name];
-      const { cleanup, timeout = Infinity } = definition;
-      const isLate = call.abortDueAt === undefined && clock.now() >= call.startedAt + timeout;
-      if (isLate && call.attempt > retryOf(definition).times) forceState(call.name, "failed");
-      if (isLate || observed.forcedStates.has(call.name) || (hasStopped && !cleanup)) {
-        call.abortDueAt ??= clock.now();
-      }
+    const { type, name } = event;
+    noteCommand(observed, event);
+    if (type === "add") return add(event);
+    if (type === "reload") return reload("restore");
+    if (type === "crash") return reload("resume");
+    if (type === "restart") return restartParent();
+    try {
+      commands[type](observed.run, event);
+    } catch (error) {
+      onAnswer(`${type.replace("task.", "")} ${name}: throws ${error.code}`);
     }
   }
 
@@ -156,14 +134,10 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     run: undefined,
     clock,
     calls,
-    /** The state that a command or the last attempt's timeout forces on a task. The first one stands. */
-    forcedStates: new Map(),
-    /** The topics that were closed from outside. */
-    closed: new Set(),
+    latest,
+    ...createExpectations(scenario),
     /** By listed topic: what was published from outside, and what a subscriber has received. */
     topicLogs: new Map(),
-    /** Whether the plan is open, and has been neither closed nor cancelled. */
-    isAccepting: !!scenario.options?.open,
     /** The states that `on("task")` told of, and the report that `done` gave. */
     announced: new Map(),
     finalReport: undefined,
@@ -171,14 +145,20 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     live: () => calls.filter(isLive),
     /** Applies an event at once, and resolves when all that follows from it has happened. */
     async apply(event) {
-      if (event.type === "command" && event.command.type === "restart") await restartParent();
-      else if (event.type === "command") command(event.command);
-      if (event.type === "action") perform(event);
+      // Only a restart takes time. Any other command may come before the run's first turn.
+      const restarting = event.type === "command" && command(event.command);
+      if (restarting) await restarting;
+      if (event.type === "action") {
+        noteAction(observed, event);
+        latest(event.task).perform(event);
+      }
+      if (event.type === "return late")
+        latest(event.task).end({ state: "done", result: LATE_RESULT }, clock.now());
       for (const ending of event.endings ?? []) latest(ending.task).end(ending, clock.now());
       await (event.type === "wait" ? clock.advance(event.ms) : quiet());
-      noteDueAborts();
+      noteDueAborts(observed);
     },
   };
-  observe(parent ? startInParent() : plan.start({ clock, inspect }));
+  observe(parent ? startInParent() : plan.start({ clock, inspect, input: scenario.input }));
   return observed;
 }

@@ -26,10 +26,8 @@ const replayAll = once(async (scenario) => {
   const { model, nodes } = graphOf(scenario);
   const answers = [];
   const observers = { inspect: coverage.inspect, onAnswer: (answer) => answers.push(answer) };
-  for (const path of coverEdges(nodes)) {
-    const events = path.map(({ event }) => event);
-    await replay(scenario, model, events, observers);
-  }
+  const checked = new Set();
+  for (const path of coverEdges(nodes)) await replay(scenario, model, path, checked, observers);
   return answers;
 });
 
@@ -39,15 +37,15 @@ function outcomeOf({ tasks }, state) {
   const report = reportOfState(state);
   const known = taskOutcomes(report);
   return `${report.status}: ${Object.keys(tasks)
-    .map((name) => known[name] ?? "absent")
+    .map((name) => known[name] ?? report.tasks[tasks[name].undoes]?.undo ?? "absent")
     .join(" ")}`;
 }
 
 const hasEnded = ({ snapshot }) => snapshot.status === "done";
 
-/** A user need do no more than resume a paused run, and close it and its external topics. */
+/** A user need do no more than resume what is paused, and close the run and its external topics. */
 const isRequiredOfUser = ({ command }) =>
-  !command || ["resume", "close", "closeTopic"].includes(command.type);
+  !command || ["resume", "task.resume", "close", "closeTopic"].includes(command.type);
 
 describe.each(Object.entries(scenarios))("%s", (_, scenario) => {
   const finals = () => {

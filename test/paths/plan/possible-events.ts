@@ -25,6 +25,7 @@ export function possibleEvents(scenario, state) {
       if (isMadeOnce(command) && state.usedCommands.includes(JSON.stringify(command))) return false;
       if (type === "publish") return row(topic).heldOpen;
       if (type === "add") return !row(task);
+      if (type === "task.rerun") return !!row(name);
       return name === undefined || (row(name) && !isSettled(row(name)));
     })
     .map((command) => ({ type: "command", command }));
@@ -45,6 +46,7 @@ export function possibleEvents(scenario, state) {
     ...actions,
     ...[...alone, ...together].map((batch) => ({ type: "end", endings: batch })),
     ...(ms < Infinity ? [{ type: "wait", ms }] : []),
+    ...state.abandoned.map((task) => ({ type: "return late", task })),
     ...commands,
   ];
 }

@@ -19,7 +19,8 @@ function expectToMatch({ run, calls }, report, state) {
   expect(plain(report)).toEqual(plain(reportOfState(state)));
   expect(calls.map(({ name, startedAt }) => startOf(name, startedAt))).toEqual(state.starts);
   const rows = allTasks(state.snapshot.context.ledger);
-  const leafOf = ({ name }) => stateOf(run.task(name).actor.getSnapshot()).split(".").at(-1);
+  const handleOf = ({ name, undoes }) => (undoes ? run.task(undoes).undo : run.task(name));
+  const leafOf = ({ links }) => stateOf(handleOf(links.spec).actor.getSnapshot()).split(".").at(-1);
   // A task does not know that its answer only waits for a slot.
   expect(rows.map(leafOf)).toEqual(rows.map(({ phase }) => phase.replace("resuming", "blocked")));
 }
@@ -32,16 +33,22 @@ async function expectToStayEnded({ run, calls, clock }) {
   expect(run.report()).toEqual(report);
 }
 
-/** Applies the same events to the model and to a real run, and checks the run after each. */
-export async function replay(scenario, model, events, observers) {
+/**
+ * Takes a path on the model and on a real run. It checks the run at the end, and after each edge that
+ * is not yet among the `checked`.
+ */
+export async function replay(scenario, model, path, checked, observers) {
   const observed = startObservedRun(scenario, observers);
   const history = [];
   let state = model.initial;
   try {
-    for (const event of events) {
+    for (const [index, edge] of path.entries()) {
+      const { event } = edge;
       history.push(event);
       state = model.next(state, event);
       await observed.apply(event);
+      if (checked.has(edge) && index < path.length - 1) continue;
+      checked.add(edge);
       const report = observed.run.report();
       for (const invariant of invariants) invariant(observed, report);
       expectToMatch(observed, report, state);

@@ -4,16 +4,22 @@ interface ScenarioTask {
   does?: object[];
   /** How an attempt may end, at any point. Default: it returns its name, or throws. */
   ends?: object[];
+  /** The field of the input that each call reads as it starts. */
+  readsField?: string;
   /** What its body is. Default: a function. */
   body?: "actor" | "plan";
   /** It is left out of the plan, for an `add` or an `adds` to bring in. */
   added?: boolean;
+  /** Set by `undoable`: on a task that has an undo, and on the entry for that undo. */
+  hasUndo?: true;
+  undoes?: string;
   [field: string]: unknown;
 }
 
 /** A small plan, all that may happen to it, and what must result. */
 export interface Scenario {
   options?: object;
+  input?: object;
   tasks: Record<string, ScenarioTask>;
   /** What the user may ask at any point, as often as they like unless it `isMadeOnce`. */
   commands?: object[];
@@ -30,16 +36,31 @@ export const streams = (topic) => ({ action: "streams", topic });
 export const leaves = { action: "leaves" };
 export const publishes = (topic, value) => ({ action: "publishes", topic, value });
 export const adds = (name) => ({ action: "adds", name });
+export const checkpoints = (value) => ({ action: "checkpoints", value });
 export const reports = (progress) => ({ action: "reports", progress });
 
 /** With no value, a body returns its own name. */
 export const returns = (value?) => ({ state: "done", value });
+/** What a body returns after the run has stopped waiting for it. */
+export const LATE_RESULT = "late";
 export const throws = { state: "failed" };
 
 /** A task whose body never throws. */
 export const succeeds = (fields = {}) => ({ ends: [returns()], ...fields });
 
+/** A task with an undo, and an entry that stands for that undo, whose calls are named "undo a". */
+export function undoable(name, task, undo = {}) {
+  const { needs, uses, retry, timeout } = task;
+  const shared = { needs, uses, retry, timeout, cleanup: true, added: true, undoes: name };
+  return { [name]: { ...task, hasUndo: true }, [`undo ${name}`]: { ...shared, ...undo } };
+}
+
 export const cancel = { type: "cancel" };
+export const cancelWithoutAbort = { type: "cancel", abort: false };
+export const rerun = (name) => ({ type: "task.rerun", name });
+export const update = (input) => ({ type: "update", input });
+export const pauseTask = (name) => ({ type: "task.pause", name });
+export const resumeTask = (name) => ({ type: "task.resume", name });
 export const pause = { type: "pause" };
 export const resume = { type: "resume" };
 export const close = { type: "close" };
@@ -49,11 +70,16 @@ export const sendAdd = (task) => ({ type: "add", task, asEvent: true });
 /** Saves the run, stops its actor, and starts another run from the save. */
 export const reload = { type: "reload" };
 
+/** The same, but the run goes on as it stood. */
+export const crash = { type: "crash" };
 /** Stops a machine that invokes the plan, and starts it again later, as React's `<Activity>` does. */
 export const restart = { type: "restart" };
 
 /** Repeating one of these would lead to new states for ever. */
-export const isMadeOnce = ({ type }) => ["publish", "reload", "restart"].includes(type);
+export const isMadeOnce = ({ type }) =>
+  ["publish", "reload", "crash", "restart", "update", "task.rerun", "task.pause"].includes(type);
+
+export const listOf = (names) => [names ?? []].flat();
 
 export const startOf = (name, at) => (at > 0 ? `${name}@${at}` : name);
 

@@ -11,6 +11,7 @@ export const events = [
   { type: "task.unblock" },
   { type: "task.abort", reason },
   { type: "task.retry", delay: 10 },
+  { type: "task.wait", attempts: 1 },
   { type: "task.done", result: 0 },
   { type: "task.failed", error: "broken" },
   { type: "task.cancelled", reason },
@@ -21,6 +22,7 @@ export const events = [
   { type: "body.withdraw", task: "a", read: 1 },
   { type: "body.publish", task: "a", topic: "log", value: 2 },
   { type: "body.progress", task: "a", progress: 0.5 },
+  { type: "body.checkpoint", task: "a", value: 5 },
   { type: "body.spawn", logic: {}, input: 3 },
   { type: "xstate.done.actor.body", output: 4 },
   { type: "xstate.error.actor.body", error: "crashed" },
@@ -38,11 +40,14 @@ const settles = (...first) => ({
 const waits = (...first) => ({
   ...settles(...first),
   "task.ready": ["ready", ...first, "announce ready"],
+  "task.wait": ["waiting.pending", ...first],
 });
 
 const runs = {
   ...settles("dropBody"),
   "task.retry": ["waiting.backoff", "dropBody", "stopActor", "announce waiting", "startBackoff"],
+  "task.wait": ["waiting.pending", "dropBody", "stopActor", "announce waiting"],
+  "body.checkpoint": [HERE, "tellPlan"],
   "topic.event": [HERE, "tellBody"],
   "topic.answer": [HERE, "tellBody"],
   "xstate.done.actor.body": [HERE, "tellBody"],
@@ -66,7 +71,11 @@ export const table = {
   },
   "waiting.deciding": waits(),
   "waiting.backoff": waits("clearBackoff"),
-  ready: { ...settles(), "task.start": ["running.working", "announce running", "startBody"] },
+  ready: {
+    ...settles(),
+    "task.wait": ["waiting.pending", "announce waiting"],
+    "task.start": ["running.working", "announce running", "startBody"],
+  },
   "running.working": {
     ...runsUnaborted,
     "task.block": ["running.blocked"],
@@ -85,6 +94,7 @@ export const table = {
 
 const changes = {
   "task.start": (_, { attempts }) => ({ attempts: attempts + 1, progress: 0 }),
+  "task.wait": ({ attempts }, _, state) => (state.startsWith("running") ? { attempts } : {}),
   "body.progress": ({ progress }) => ({ progress }),
   "task.done": ({ result }) => ({ result, progress: 1 }),
   "task.failed": ({ error }) => ({ error }),
@@ -101,6 +111,6 @@ export function after({ state, context }, event) {
   const row = table[state][event.type];
   if (!row) return { state, context, effects: [] };
   const [next, ...effects] = row;
-  const change = changes[event.type]?.(event, context);
+  const change = changes[event.type]?.(event, context, state);
   return { state: next === HERE ? state : next, context: { ...context, ...change }, effects };
 }

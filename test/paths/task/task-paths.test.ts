@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { taskMachine } from "planchart/machines";
 import { expect, test } from "vitest";
 import { createActor, transition } from "xstate";
@@ -45,26 +46,36 @@ function startTask(inspect) {
   return { actor, observe };
 }
 
-function replay(steps, inspect?) {
-  const { actor, observe } = startTask(inspect);
+const coverage = createCoverage();
+
+const replayed = new Set();
+
+function replay(steps) {
+  if (replayed.has(steps)) return;
+  const { actor, observe } = startTask(coverage.inspect);
   const history = [];
   let expected = initial;
   const send = (event) => {
     actor.send(event);
     expected = after(expected, event);
-    expect(observe(), `${event.type} after [${history}]`).toEqual(expected);
+    const observed = observe();
+    // `expect` alone would take most of the time.
+    if (!isDeepStrictEqual(observed, expected))
+      expect(observed, `${event.type} after [${history}]`).toEqual(expected);
   };
 
   expect(observe()).toEqual(expected);
-  for (const { event, state } of steps.slice(1)) {
-    // On the way, every event that should leave the state alone.
-    for (const other of events) if (after(expected, other).state === expected.state) send(other);
+  for (const { event } of steps.slice(1)) {
     send(event);
     history.push(event.type);
-    expect(stateOf(state)).toBe(expected.state);
   }
+  expect(stateOf(steps.at(-1).state)).toBe(expected.state);
+  // Every event that should leave the state alone. The states on the way each end a path of their own.
   const isSettled = ["done", "failed", "cancelled"].includes(expected.state);
+  for (const other of isSettled ? [] : events)
+    if (after(expected, other).state === expected.state) send(other);
   expect(actor.getSnapshot().status).toBe(isSettled ? "done" : "active");
+  replayed.add(steps);
 }
 
 test.each(Object.keys(table))("every simple path to %s has the expected effects", (state) => {
@@ -86,7 +97,6 @@ test("the paths take every expected step from one state to another, and no other
 });
 
 test("the paths cover every state and transition of the task chart", () => {
-  const { inspect, missedIn } = createCoverage();
-  for (const path of paths) replay(path, inspect);
-  expect(missedIn(taskMachine)).toEqual([]);
+  for (const path of paths) replay(path);
+  expect(coverage.missedIn(taskMachine)).toEqual([]);
 });

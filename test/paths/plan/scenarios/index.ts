@@ -3,10 +3,12 @@ import { commands } from "./commands.js";
 import { dependencies } from "./dependencies.js";
 import { growth } from "./growth.js";
 import { limits } from "./limits.js";
+import { liveRuns } from "./live.js";
 import { nesting } from "./nesting.js";
 import { reloads } from "./reloads.js";
 import { retries } from "./retries.js";
 import { topics } from "./topics.js";
+import { undos } from "./undos.js";
 
 /** Work out what a scenario expects from the documented rules. Never paste it from a test's output. */
 export const scenarios: Record<string, Scenario> = {
@@ -18,4 +20,6 @@ export const scenarios: Record<string, Scenario> = {
   ...growth,
   ...nesting,
   ...reloads,
+  ...liveRuns,
+  ...undos,
 };
