@@ -85,6 +85,7 @@ export {
   RECORD,
 } from "./define/fields.js";
 export { parseRun } from "./define/parse-run.js";
+export { undoNested } from "./define/nested-undo.js";
 export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";

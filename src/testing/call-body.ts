@@ -19,7 +19,7 @@ async function runActor(
 
 /** Calls a real body of any kind, outside a run. An actor gets `clock`, or else real time. */
 export const callBody = async (
-  { run }: TaskSpec,
+  { run }: Pick<TaskSpec, "run">,
   context: BodyContext,
   clock?: Clock,
 ): Promise<unknown> =>

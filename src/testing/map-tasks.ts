@@ -10,7 +10,7 @@ import {
 
 export type PlanSpecs = Pick<Constants, "plan" | "declared">;
 
-export function specsOfMachine(machine: PlanMachine): PlanSpecs {
+export function constantsOf(machine: PlanMachine): Constants {
   const scope = createPureScope(() => 0, "");
   return machine.getInitialSnapshot(scope, undefined).context.ledger.constants;
 }

@@ -351,6 +351,19 @@ describe("faults", () => {
     ]);
   });
 
+  test("the undos of a nested plan are ordered too, and a backoff has no jitter", async () => {
+    const setup = (io) => {
+      const log = [];
+      const task = { run() {}, undo: ({ name }) => log.push(name) };
+      const retry = { times: 1, delay: 100, jitter: 1 };
+      const plan = createPlan()
+        .task("inner", createPlan({ tasks: { a: task, b: task } }))
+        .task("last", { needs: "inner", retry, run: () => Promise.reject("no") });
+      return { plan, observe: ({ tasks }) => `${log} ${tasks.inner.undo} ${io.clock.now()}` };
+    };
+    expect(await outcomesOf(setup, { runs: 20 })).toEqual(["a,b done 100", "b,a done 100"]);
+  });
+
   test("a wrapped function outlives the crash of its caller", async () => {
     const setup = (io) => {
       let open = 0;

@@ -7,6 +7,7 @@ import { quiet } from "../../src/testing/quiet.js";
 import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
 import { collect } from "../support/harness.js";
+import { undoAndDeadline } from "./extra-fields.js";
 
 const QUIET = { failures: false, cancellation: false };
 const pathIn = (plan, description, options = {}) =>
@@ -248,27 +249,38 @@ test("a run that leaves its path is told", async () => {
 
 test("real runs follow the paths of random plans", { timeout: TIMEOUT }, () =>
   fc.assert(
-    fc.asyncProperty(scripts, fc.nat(), fc.boolean(), async (script, pick, streaming) => {
-      const wirings = definitionsOf({ ...script, tasks: script.tasks.slice(0, 4) });
-      const bodyOf =
-        ({ in: reads, out }) =>
-        async ({ get, stream, publish }) => {
-          await Promise.all(reads.map((name) => (streaming ? collect(stream(name)) : get(name))));
-          if (out?.e) publish("e", 1);
-        };
-      const { concurrency, onFailure, grace } = script;
-      const plan = createPlan({
-        ...{ concurrency, onFailure, grace, resources: { ...CAPACITIES, api: RATE } },
-        topics: { ext: { external: true } },
-        tasks: Object.fromEntries(wirings.map((it, at) => [`t${at}`, { ...it, run: bodyOf(it) }])),
-      });
-      const streams = streaming ? wirings.flatMap((it) => it.in) : [];
-      const { paths, complete } = explorePlan(plan, { streams, limit: 400 });
-      for (const step of [0, 7, 31]) {
-        const { status } = await paths[(pick + step) % paths.length].replay();
-        if (complete) expect(status).toMatch(/done|failed|cancelled/);
-      }
-    }),
+    fc.asyncProperty(
+      scripts,
+      fc.nat(),
+      fc.boolean(),
+      fc.nat(255),
+      async (script, pick, streaming, extras) => {
+        const wirings = definitionsOf({ ...script, tasks: script.tasks.slice(0, 4) });
+        const bodyOf =
+          ({ in: reads, out }) =>
+          async ({ get, stream, publish }) => {
+            await Promise.all(reads.map((name) => (streaming ? collect(stream(name)) : get(name))));
+            if (out?.e) publish("e", 1);
+          };
+        const { concurrency, onFailure, grace } = script;
+        const plan = createPlan({
+          ...{ concurrency, onFailure, grace, resources: { ...CAPACITIES, api: RATE } },
+          topics: { ext: { external: true } },
+          tasks: Object.fromEntries(
+            wirings.map((it, at) => [
+              `t${at}`,
+              { ...it, ...undoAndDeadline(it, at, extras), run: bodyOf(it) },
+            ]),
+          ),
+        });
+        const streams = streaming ? wirings.flatMap((it) => it.in) : [];
+        const { paths, complete } = explorePlan(plan, { streams, limit: 400 });
+        for (const step of [0, 7, 31]) {
+          const { status } = await paths[(pick + step) % paths.length].replay();
+          if (complete) expect(status).toMatch(/done|failed|cancelled/);
+        }
+      },
+    ),
     settings(60),
   ),
 );

@@ -8,6 +8,7 @@ import { possibleEvents } from "../../src/testing/model/possible-events.js";
 import { createStateKey } from "../../src/testing/model/state-key.js";
 import { CAPACITIES, definitionsOf, RATE, scripts } from "../random/scripts.js";
 import { settings, TIMEOUT } from "../random/settings.js";
+import { undoAndDeadline } from "./extra-fields.js";
 
 const run = () => {};
 const QUIET = { failures: false, cancellation: false };
@@ -69,14 +70,17 @@ test("states with one key have one report and one future", { timeout: TIMEOUT },
       fc.boolean(),
       fc.boolean(),
       fc.option(fc.nat(1)),
-      (script, any, streaming, keep) => {
+      fc.nat(255),
+      (script, any, streaming, keep, extras) => {
         const wirings = definitionsOf({ ...script, tasks: script.tasks.slice(0, 4) });
         const { concurrency, onFailure, grace, order, history } = script;
         const plan = createPlan({
           ...{ concurrency, onFailure, grace, order, keep: keep ?? undefined },
           resources: { ...CAPACITIES, api: RATE },
           topics: { ext: { external: true, history } },
-          tasks: Object.fromEntries(wirings.map((it, at) => [`t${at}`, { ...it, run }])),
+          tasks: Object.fromEntries(
+            wirings.map((it, at) => [`t${at}`, { ...it, ...undoAndDeadline(it, at, extras), run }]),
+          ),
         });
         const model = new Model(plan.machine, streaming ? wirings.flatMap((it) => it.in) : []);
         const bodies = any ? "any" : "declared";

@@ -1,8 +1,16 @@
 import type { BodyContext, Clock, PlanMachine, TaskHandle } from "../../index.js";
-import { type ActorBody, isThenable, type TaskSpec } from "../../internal.js";
+import {
+  type ActorBody,
+  isThenable,
+  prepareRun,
+  type TaskSpec,
+  undoNested,
+} from "../../internal.js";
 import { callBody } from "../call-body.js";
-import { mapTasks, type PlanSpecs, specsOfMachine } from "../map-tasks.js";
+import { constantsOf, mapTasks, type PlanSpecs } from "../map-tasks.js";
+import { undoesItself } from "../model/model.js";
 import { quoteIfUnclear } from "../model/model-event.js";
+import { withFields } from "../with-fields.js";
 import type { Position, Thread } from "./point.js";
 import type { PointSet } from "./point-set.js";
 
@@ -47,10 +55,7 @@ function controlContext(
       return Object.assign(handle, { result: () => read(result(), handle.name) });
     },
   };
-  // Not a copy, since a live run notes which of the context's fields are read.
-  return new Proxy(context, {
-    get: (_, key) => Reflect.get(key in overrides && key in context ? overrides : context, key),
-  });
+  return withFields(context, overrides);
 }
 
 async function runAsThread(
@@ -78,30 +83,46 @@ async function runAsThread(
   });
 }
 
-/** The machine of the same plan, in which each body waits at a point before it is called. */
-export function controlBodies(specs: PlanSpecs, control: BodyControl, path = ""): PlanMachine {
-  function controlBody(spec: TaskSpec): object {
-    const task = path + spec.name;
-    const nested = spec.run as ActorBody;
-    if (typeof spec.run !== "function" && nested.plan) {
-      const logic = controlBodies(specsOfMachine(nested.logic as PlanMachine), control, `${task}/`);
-      return { ...nested, logic };
-    }
-    return (context: BodyContext): Promise<unknown> =>
-      runAsThread(
-        control,
-        control.points.createThread(task, quoteIfUnclear(task)),
-        context,
-        (given) => callBody(spec, given, control.clock),
-      );
-  }
+type Code = Pick<TaskSpec, "run" | "undo">;
 
-  // A task that is added again with the same body is not rerun, so that must stay the same.
-  const bodies = new Map<string, { real: object; controlled: object }>();
+/** A nested plan whose bodies are controlled too, also when it is started again to be undone. */
+function controlNested(body: ActorBody, control: BodyControl, path: string): ActorBody {
+  const plan = body.plan as NonNullable<ActorBody["plan"]>;
+  const logic = controlBodies(constantsOf(body.logic as PlanMachine), control, path);
+  const undo: typeof plan.undo = (context) =>
+    undoNested(
+      constantsOf(logic),
+      (options) => prepareRun(logic, plan.id, options).start(),
+      context,
+    );
+  return { ...body, logic, plan: { ...plan, undo: plan.undo && undo } };
+}
+
+function controlCode(spec: TaskSpec, control: BodyControl, task: string): Code {
+  const asThread =
+    (run: object, title: string) =>
+    (context: BodyContext): Promise<unknown> =>
+      runAsThread(control, control.points.createThread(task, title), context, (given) =>
+        callBody({ run }, given, control.clock),
+      );
+  const title = quoteIfUnclear(task);
+  const undo = spec.undo && asThread(spec.undo, `undo of ${title}`);
+  if (typeof spec.run === "function" || !(spec.run as ActorBody).plan)
+    return { run: asThread(spec.run, title), undo };
+  return { run: controlNested(spec.run as ActorBody, control, `${task}/`), undo };
+}
+
+/** The machine of the same plan, in which each body and undo waits at a point before it is called. */
+export function controlBodies(specs: PlanSpecs, control: BodyControl, path = ""): PlanMachine {
+  const known = new Map<string, { real: object; controlled: object }>();
   return mapTasks(specs, (spec) => {
-    let body = bodies.get(spec.name);
-    if (body?.real !== spec.run) body = { real: spec.run, controlled: controlBody(spec) };
-    bodies.set(spec.name, body);
-    return { ...spec, run: body.controlled };
+    const code = controlCode(spec, control, path + spec.name);
+    // A task that is added again with the same body is not rerun, so that must stay the same.
+    const earlier = known.get(spec.name);
+    const run = earlier?.real === spec.run ? earlier.controlled : code.run;
+    known.set(spec.name, { real: spec.run, controlled: run });
+    const undo = undoesItself(spec) ? (run as ActorBody).plan?.undo : code.undo;
+    // Jitter would come from `Math.random`, and no order could be repeated.
+    return { ...spec, run, undo, retry: { ...spec.retry, jitter: 0 } };
   });
 }

@@ -218,7 +218,7 @@ class ControlledRun {
       const resume = this.#run.save();
       this.#kill();
       await quiet();
-      this.#start({ restore: resume });
+      this.#start({ resume });
     } catch (error) {
       this.#problem ??= thrown("Resuming the run", error);
     }

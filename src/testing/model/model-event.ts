@@ -7,6 +7,7 @@ export type TaskEventKind =
   /** It failed, and its `retry.if` said no. */
   | "gave-up"
   | "timed-out"
+  | "missed-deadline"
   /** Its backoff ended. */
   | "retried"
   /** Its `when` said yes, or no. */
@@ -15,7 +16,12 @@ export type TaskEventKind =
 
 /** One thing that happens in a run. */
 export type ModelEvent =
-  | { readonly kind: TaskEventKind; readonly task: string }
+  | {
+      readonly kind: TaskEventKind;
+      readonly task: string;
+      /** Set if it happens to the task's `undo`, and not to its body. */
+      readonly undo?: true;
+    }
   | {
       readonly kind: "reads" | "publishes";
       readonly task: string;
@@ -32,11 +38,14 @@ export type PathStep = ModelEvent & { readonly description: string };
 export const isDecision = (event: ModelEvent | undefined): boolean =>
   event?.kind === "wanted" || event?.kind === "skipped";
 
+export const isOfUndo = (event: ModelEvent): boolean => "undo" in event;
+
 const WORDS: Record<TaskEventKind, string> = {
   done: "done",
   failed: "failed",
   "gave-up": "failed with no retry",
   "timed-out": "timed out",
+  "missed-deadline": "missed its deadline",
   retried: "retried",
   wanted: "wanted",
   skipped: "skipped",
@@ -50,6 +59,7 @@ export function describeEvent(event: ModelEvent): string {
   if ("topics" in event)
     return `${quoteIfUnclear(event.task)} ${event.kind} ${event.topics.map(quoteIfUnclear).join(" and ")}`;
   if ("topic" in event) return `${quoteIfUnclear(event.topic)} ${event.kind}`;
-  if (event.task !== undefined) return `${quoteIfUnclear(event.task)} ${WORDS[event.kind]}`;
+  if (event.task !== undefined)
+    return `${isOfUndo(event) ? "undo of " : ""}${quoteIfUnclear(event.task)} ${WORDS[event.kind]}`;
   return event.kind === "cancelled" ? "run cancelled" : "rate window passed";
 }

@@ -1,6 +1,8 @@
 import { PlanError, type PlanEvent, type PlanMachine } from "../../index.js";
 import {
+  type ActorBody,
   allTasks,
+  type Ending,
   type Ledger,
   nextRefill,
   quote,
@@ -8,11 +10,12 @@ import {
   rowNamed,
   type TaskOrder,
   type TaskRow,
+  type TaskSpec,
   taskAt,
   taskNamed,
 } from "../../internal.js";
 import { type AttemptActivity, NO_ACTIVITY, readsOf, without } from "./attempt-activity.js";
-import { isDecision, type ModelEvent } from "./model-event.js";
+import { isDecision, isOfUndo, type ModelEvent } from "./model-event.js";
 import { PlanDriver, type PlanSnapshot } from "./plan-driver.js";
 
 /** A state of the model: the plan machine's own, and what the bodies have done. */
@@ -30,6 +33,22 @@ const TICK = 2 ** -20;
 /** By its code, since the plan may come from the package's other build. */
 export const isDeadlock = (error: unknown): error is PlanError =>
   (error as PlanError | undefined)?.code === "deadlock";
+
+/** The row that a task's event is about: its own, or that of its undo. */
+export function rowOf(ledger: Ledger, event: ModelEvent): TaskRow {
+  const task = taskNamed(ledger, event.task as string) as TaskRow;
+  return isOfUndo(event) ? (taskAt(ledger, task.undoTask as number) as TaskRow) : task;
+}
+
+/** Whether it is a nested plan that runs its own undos when it is aborted. */
+export const undoesItself = ({ run, undo }: TaskSpec): boolean =>
+  !!undo && undo === (run as ActorBody).plan?.undo;
+
+export const abortedEnding = (spec: TaskSpec): Ending => ({
+  task: spec.name,
+  state: "abandoned",
+  ...(undoesItself(spec) && { leftNoWork: true }),
+});
 
 export const injectedFailure = (task: string): Error =>
   new Error(`A failure of ${quote(task)}, injected by its path.`);
@@ -69,8 +88,7 @@ export class Model {
     this.#driver.now = state.now + (isDecision(event) ? 0 : this.#tick);
     this.#activity = new Map(state.activity);
     this.#deadlocks = [];
-    if (event.task !== undefined)
-      this.#applyToTask(taskNamed(this.#driver.ledger, event.task) as TaskRow, event);
+    if (event.task !== undefined) this.#applyToTask(rowOf(this.#driver.ledger, event), event);
     else this.#driver.send(externalEvent(this.#driver.ledger, event));
     return this.#settle();
   }
@@ -107,6 +125,7 @@ export class Model {
       const error = this.#error(injectedTimeout, task);
       send({ type: "body.timedOut", task, error, reason: error, retryIn });
     } else if (event.kind === "retried") send({ type: "backoff.over", task });
+    else if (event.kind === "missed-deadline") send({ type: "deadline.over", task });
     else send({ type: "when.decided", decisions: [{ task, run: event.kind === "wanted" }] });
   }
 
@@ -164,7 +183,7 @@ export class Model {
   /** Aborted bodies all end at once. Their order would multiply the states, and decides almost nothing. */
   #endAborted(tasks: TaskRow[]): boolean {
     const aborted = tasks.filter(({ phase }) => phase === "stopping");
-    const endings = aborted.map(({ name }) => ({ task: name, state: "abandoned" }) as const);
+    const endings = aborted.map(({ links }) => abortedEnding(links.spec));
     if (endings.length > 0) this.#driver.send({ type: "bodies.ended", endings });
     return endings.length > 0;
   }

@@ -65,10 +65,12 @@ function taskEvents(
   activity: AttemptActivity,
   { failures, bodies, streams }: ModelOptions,
 ): ModelEvent[] {
-  const { name: task, attempts, links } = row;
-  if (row.phase === "backoff") return [{ kind: "retried", task }];
-  if (!isRunningUnaborted(row)) return [];
-  const { retry, timeout } = links.spec;
+  const { name: task, attempts, links, outcome } = row;
+  const { retry, timeout, deadline } = links.spec;
+  const late: ModelEvent[] =
+    deadline < Infinity && attempts > 0 && !outcome ? [{ kind: "missed-deadline", task }] : [];
+  if (row.phase === "backoff") return [{ kind: "retried", task }, ...late];
+  if (!isRunningUnaborted(row)) return late;
   const isFree = activity.open.length === 0;
   const kinds: TaskEventKind[] = [];
   if (activity.thrown || (failures && isFree)) {
@@ -78,15 +80,19 @@ function taskEvents(
   if (timeout < Infinity) kinds.push("timed-out");
   const bodyEventsOf = bodies === "any" ? anyBodyEvents : declaredBodyEvents;
   const bodyEvents = isFree ? bodyEventsOf(links.spec, activity, readsOf(links.spec, streams)) : [];
-  return bodyEvents.concat(kinds.map((kind) => ({ kind, task })));
+  return bodyEvents.concat(
+    kinds.map((kind) => ({ kind, task })),
+    late,
+  );
 }
 
 /** A window that passes before such a task is ready can decide which task gets a slot. */
 function maySpendRate(ledger: Ledger, { phase, attempts, links }: TaskRow): boolean {
   const state = STATE_OF[phase];
   const mayRetry = state === "running" && attempts <= links.spec.retry.times;
+  const mayUndo = !!links.spec.undo && ledger.undoing === "possible";
   return (
-    (state === "waiting" || state === "ready" || mayRetry) &&
+    (state === "waiting" || state === "ready" || mayRetry || mayUndo) &&
     links.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined)
   );
 }
@@ -103,11 +109,14 @@ export function possibleEvents(
   const task = tasks.find(({ phase }) => phase === "deciding")?.name;
   if (task !== undefined) return (["wanted", "skipped"] as const).map((kind) => ({ kind, task }));
 
-  const events = tasks.flatMap((row) =>
-    taskEvents(row, activity.get(row.id) ?? NO_ACTIVITY, modelOptions),
-  );
-  for (const { name: topic, heldOpen: held, count } of allTopics(ledger)) {
-    if (!held) continue;
+  const events = tasks.flatMap((row) => {
+    const own = taskEvents(row, activity.get(row.id) ?? NO_ACTIVITY, modelOptions);
+    const { undoes } = row.links.spec;
+    if (undoes === undefined) return own;
+    return own.map(({ kind }) => ({ kind, task: undoes, undo: true }) as ModelEvent);
+  });
+  for (const { name: topic, heldOpen, count } of allTopics(ledger)) {
+    if (!heldOpen) continue;
     if (count === 0) events.push({ kind: "fed", topic });
     events.push({ kind: "closed", topic });
   }

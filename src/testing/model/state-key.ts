@@ -65,7 +65,7 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     }
     const { outcome, phase, priority, overtaken, alwaysLacked, pendingOutcome, heldAnswer } = row;
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
-    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.spareNeeds}`;
+    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.spareNeeds} ${!!row.work} ${row.undoOf}`;
     if (outcome) return `${endingKey(outcome.value)} ${counts}`;
     const lacked = alwaysLacked?.value.map(({ resource }) => resource);
     const answer = heldAnswer?.value.answer;
@@ -85,7 +85,7 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     const rows = itemsOf(ledger.rows);
     let run = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
     if (snapshot.status === "active") {
-      if (ledger.letsBodiesFinish) run += "|finishing";
+      run += `|${ledger.letsBodiesFinish} ${ledger.undoing}`;
       if (ledger.refills) run += `|${refillsKey(ledger)}`;
       if (ledger.settledCount > 0) run += `|${itemsOf(ledger.remembered).map((it) => it.value)}`;
       if (withReadOrder) run += `|${readersKey(rows)}`;

@@ -1,6 +1,7 @@
 import type { BodyContext } from "../../index.js";
 import { declaredTopic, defer, quote, type TaskSpec } from "../../internal.js";
 import { callBody } from "../call-body.js";
+import { withFields } from "../with-fields.js";
 import { ReadProxy } from "./read-proxy.js";
 
 type BodyEnding = { ok: true; value: unknown } | { ok: false; error: unknown };
@@ -125,6 +126,7 @@ export class BodyProxy {
   #contextForBody(): BodyContext {
     const { context, spec, listener } = this;
     const { signal } = this.#controller;
+    if (spec.undoes !== undefined) return withFields(context, { signal });
     return {
       ...context,
       signal,

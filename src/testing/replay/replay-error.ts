@@ -21,7 +21,7 @@ export class ReplayError extends Error {
 
 const summary = (task: TaskReport | undefined): string =>
   task
-    ? `${task.state}${task.reason ? ` (${task.reason.code})` : ""} at attempt ${task.attempts}`
+    ? `${task.state}${task.reason ? ` (${task.reason.code})` : ""} at attempt ${task.attempts}${task.undo ? ` with its undo ${task.undo}` : ""}`
     : "forgotten";
 
 /** How a run's report differs from the model's, in all but values and times. Empty if it does not. */

@@ -15,14 +15,17 @@ import {
 import { ConditionWaiter } from "../condition-waiter.js";
 import { readsOf, without } from "../model/attempt-activity.js";
 import {
+  abortedEnding,
   externalEvent,
   injectedFailure,
   injectedTimeout,
   isAboutToDecide,
   type Model,
   type ModelState,
+  rowOf,
+  undoesItself,
 } from "../model/model.js";
-import { isDecision, type PathStep } from "../model/model-event.js";
+import { isDecision, isOfUndo, type PathStep } from "../model/model-event.js";
 import { quiet } from "../quiet.js";
 import { BodyProxy } from "./body-proxy.js";
 import { differences, ReplayError } from "./replay-error.js";
@@ -52,9 +55,11 @@ export interface ReplayOptions<Input = unknown, Results = Record<string, unknown
 
 const DEFAULT_TIMEOUT = 2000;
 
+const attemptKey = (task: string, isUndo: boolean): string => `${isUndo} ${task}`;
+
 /** One replay of one path. */
 export class Replay {
-  /** The latest attempt of each task. */
+  /** The latest attempt of each task and of each undo, by `attemptKey`. */
   readonly #attempts = new Map<string, BodyProxy>();
   /** What bodies have done otherwise than the path. That is no fault while the states stay the same. */
   readonly #deviations = new Set<string>();
@@ -126,10 +131,12 @@ export class Replay {
         this.#noteDeviation(spec.name, `streams ${quote(topic)}: ${advice}`);
       },
     });
-    this.#attempts.set(spec.name, attempt);
+    const key = attemptKey(spec.name, spec.undoes !== undefined);
+    this.#attempts.set(key, attempt);
     const next = this.steps
       .slice(this.#taken)
-      .find(({ task, kind }) => task === spec.name && !/reads|wanted|retried/.test(kind));
+      .filter((step) => step.task !== undefined && attemptKey(step.task, isOfUndo(step)) === key)
+      .find(({ kind }) => !/reads|wanted|retried/.test(kind));
     if (next?.kind !== "failed" && next?.kind !== "gave-up") attempt.call();
     return attempt.outcome;
   }
@@ -150,8 +157,8 @@ export class Replay {
       const value = "topic" in step ? events.get(step.topic) : undefined;
       return () => actor.send(externalEvent(this.#ledger, step, value));
     }
-    const { task } = step;
-    const attempt = this.#attempts.get(task) as BodyProxy;
+    const task = rowOf(this.#ledger, step).name;
+    const attempt = this.#attempts.get(attemptKey(step.task, isOfUndo(step))) as BodyProxy;
     switch (step.kind) {
       case "reads":
         return () => {
@@ -173,6 +180,8 @@ export class Replay {
         return () => attempt.succeed();
       case "retried":
         return () => actor.send({ type: "backoff.over", task });
+      case "missed-deadline":
+        return () => actor.send({ type: "deadline.over", task });
       case "timed-out": {
         const error = injectedTimeout(task);
         const retryIn = attempt.spec.retry.delay;
@@ -213,7 +222,15 @@ export class Replay {
   async #endAborted(): Promise<boolean> {
     const aborted = [...this.#attempts.values()].filter((it) => it.isAborted && !it.hasReported);
     await this.#waitForAborted(aborted);
-    for (const attempt of aborted) attempt.end({ ok: true, value: undefined });
+    const endings = aborted
+      .map(({ spec }) => spec)
+      .filter(undoesItself)
+      .map(abortedEnding);
+    if (endings.length > 0 && this.#run.actor.getSnapshot().status === "active")
+      this.#run.actor.send({ type: "bodies.ended", endings });
+    // What an aborted body has returned is for its undo.
+    for (const attempt of aborted)
+      attempt.end(attempt.ending?.ok ? attempt.ending : { ok: true, value: undefined });
     return aborted.length > 0;
   }
 

@@ -15,6 +15,11 @@ export function checkoutTasks(io, charge) {
   };
 }
 
+const isChargedIfDone =
+  (bank) =>
+  ({ status }) =>
+    assert.equal(bank.charges.length, status === "done" ? 1 : 0);
+
 /** Faults that show only after a failure, a timeout, a cancel or a crash. */
 export const recoveries = ({ createPlan }) => {
   const doubleCharge = (io, mended) => {
@@ -73,6 +78,44 @@ export const recoveries = ({ createPlan }) => {
           .task("open", { timeout: 1000, retry: 2, run: markPending })
           .task("pay", { needs: "open", retry: 2, run: () => db.set("order", "paid") });
         return { plan, check: () => assert.equal(db.rows.get("order"), "paid") };
+      },
+    },
+
+    "a missing undo": {
+      options: { failures: true, maxFaults: 1 },
+      setup(io, mended) {
+        const bank = io.wrap(createFakeBank(), "bank");
+        const undo = mended ? () => bank.refund("order-1") : undefined;
+        const tasks = checkoutTasks(io, { retry: 2, run: () => bank.charge(24, "order-1"), undo });
+        tasks.ship.retry = 0;
+        return { plan: createPlan({ tasks }), check: isChargedIfDone(bank) };
+      },
+    },
+
+    // After a crash nobody knows what the lost call returned.
+    "an undo that needs the result of a lost call": {
+      options: { cancellation: true, crashes: true },
+      setup(io, mended) {
+        const bank = io.wrap(createFakeBank(), "bank");
+        const plan = createPlan().task("charge", {
+          run: () => bank.charge(24, "order-1"),
+          undo: ({ result }) => bank.refund(mended ? "order-1" : result?.key),
+        });
+        return { plan, check: isChargedIfDone(bank) };
+      },
+    },
+
+    "an undo that is not idempotent": {
+      options: { crashes: true },
+      setup(io, mended) {
+        const db = io.wrap(createFakeDb({ stock: 1 }), "db");
+        const plan = createPlan()
+          .task("reserve", {
+            run: () => db.set("stock", 0),
+            undo: () => (mended ? db.set("stock", 1) : db.increment("stock", 1)),
+          })
+          .task("pay", { needs: "reserve", run: () => Promise.reject(new Error("declined")) });
+        return { plan, check: () => assert.equal(db.rows.get("stock"), 1) };
       },
     },
 
