@@ -65,6 +65,11 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   const startInParent = () => runOf(parent.start().getSnapshot().children.plan);
 
   function observe(run) {
+    listen(run);
+    watchEnd(run);
+  }
+
+  function listen(run) {
     const announced = new Map();
     Object.assign(observed, { run, announced });
     run.on("task", ({ name, state }) => announced.set(name, state));
@@ -74,7 +79,6 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
       run.subscribe(topic, (value) => topicLog.received.push(value));
     }
     run.actor.on("refused", ({ error }) => onAnswer(`refused: ${error.code}`));
-    watchEnd(run);
   }
 
   function watchEnd(run) {
@@ -111,6 +115,8 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     for (const [actor, _snapshot] of actors)
       Object.assign(actor, { _processingStatus: 0, _snapshot });
     await quiet();
+    // The stop ended the run, and dropped its listeners.
+    listen(observed.run);
     parent.start();
     watchEnd(observed.run);
   }
