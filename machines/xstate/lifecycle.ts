@@ -7,12 +7,29 @@ import type {
 } from "xstate";
 import { parentOf } from "./actor-fields.js";
 
+/** What XState gives to its built-in actions alone. Those cost a pass of the interpreter each. */
+export interface ActorControls {
+  /** Calls back once the present transition is over. */
+  defer(callback: () => void): void;
+  /** Sends an event with this actor as its source, as inspectors show it. */
+  sendTo(target: AnyActorRef, event: AnyEventObject): void;
+  emit(event: AnyEventObject): void;
+  stopChild(child: AnyActorRef): void;
+}
+
+function controlsOf({ self, system, defer, emit, stopChild }: AnyActorScope): ActorControls {
+  type Relay = { _relay(source: AnyActorRef, target: AnyActorRef, event: AnyEventObject): void };
+  const sendTo: ActorControls["sendTo"] = (target, event) =>
+    (system as unknown as Relay)._relay(self, target, event);
+  return { defer, sendTo, emit, stopChild };
+}
+
 /** What a chart's actions cannot know or decide about their actor. */
 export interface Lifecycle<Snapshot, Event> {
   /** An actor has been made, and may never start. */
   onCreate(actor: AnyActorRef): void;
   /** The actor has started. `@xstate/react` stops an actor and then starts the same one again. */
-  onStart(actor: AnyActorRef, stopChild: (child: AnyActorRef) => void): void;
+  onStart(actor: AnyActorRef, controls: ActorControls): void;
   /** The actor was stopped, or has failed. XState runs no `exit` actions then. */
   onStop(actor: AnyActorRef, error?: unknown): void;
   /** Stands around each transition. `next` is the chart's own. */
@@ -42,7 +59,7 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
     start(_: Snapshot, scope?: AnyActorScope): void {
       if (!scope) return;
       const { self } = scope;
-      lifecycle.onStart(self, scope.stopChild);
+      lifecycle.onStart(self, controlsOf(scope));
       if (!restoreErrors.has(self)) return;
       lifecycle.onStop(self, restoreErrors.get(self));
       throw restoreErrors.get(self);
@@ -92,4 +109,13 @@ export function patchWithCopies<Machine extends AnyStateMachine>(
   patch(machine);
   machine.provide = (given) => patchWithCopies(provide.call(machine, given) as Machine, patch);
   return machine;
+}
+
+/** Does what `provide` does to a machine that nobody else has, without building its states again. */
+export function provideInPlace(machine: AnyStateMachine, actions: object): void {
+  const { implementations } = machine;
+  machine.implementations = {
+    ...implementations,
+    actions: { ...implementations.actions, ...actions },
+  };
 }

@@ -2,7 +2,7 @@ import type { Actor, AnyActorRef } from "xstate";
 import { isAtRest } from "../../../machines/plan/attempts/dispatch.js";
 import { halt } from "../../../machines/plan/attempts/stopping.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
-import { applyRule, hasBacklog } from "../../../machines/plan/plan-context.js";
+import { applyRule, dueEffects, hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
@@ -13,12 +13,15 @@ import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
+import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf } from "../../../machines/xstate/actor-fields.js";
+import type { ActorControls } from "../../../machines/xstate/lifecycle.js";
 import { captureContext, hasRequestScopes } from "../async-context.js";
 import { defer } from "../deferred.js";
 import type { Journal, PoolsPort, RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
+import type { TaskActor } from "../types/task-handle.js";
 import { WindowTimers } from "../window-timers.js";
 import { Conditions } from "./conditions.js";
 import type { EffectsHost, SendOrder } from "./effects.js";
@@ -57,7 +60,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   readonly pools: PoolsPort | undefined;
   readonly windows = new WindowTimers();
   /** Set once the plan's actor has started. */
-  #stopChild: ((child: AnyActorRef) => void) | undefined;
+  #controls: ActorControls | undefined;
   /** Set from the moment that the plan's actor stops, and unset if it starts again in time. */
   #stopped: { cause: unknown } | undefined;
   /** The last context of a run whose actor was stopped, which the actor can no longer hold. */
@@ -116,10 +119,10 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   }
 
   /** The plan's actor has started, or started again. */
-  onStart(stopChild: (child: AnyActorRef) => void): void {
-    if (!this.#stopChild) this.startContext = captureContext();
+  onStart(controls: ActorControls): void {
+    if (!this.#controls) this.startContext = captureContext();
     this.#loop.start();
-    this.#stopChild = stopChild;
+    this.#controls = controls;
     this.#stopped = undefined;
     this.actor.on("plan", ({ status }) => this.notifier.status(status, this.now()));
     this.actor.send({ type: "flush" });
@@ -181,7 +184,20 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     this.tasks.listen(task, topic, listening);
   }
 
-  runEffects(effects: readonly Effect[], send: SendOrder): void {
+  /** Runs the effects that are due, and tells of a refusal. Orders go out once the transition is over. */
+  onRuleApplied(context: PlanContext, event: PlanEvent): void {
+    const controls = this.#controls as ActorControls;
+    const orders: [TaskActor, TaskOrder][] = [];
+    this.#runEffects(dueEffects(context), (actor, order) => orders.push([actor, order]));
+    const error = context.refusal?.value;
+    if (error && event.type === "task.added") this.tasks.refuse(event.spec.value, error);
+    controls.defer(() => {
+      for (const [actor, order] of orders) controls.sendTo(actor, order);
+      if (error) controls.emit({ type: "refused", error });
+    });
+  }
+
+  #runEffects(effects: readonly Effect[], send: SendOrder): void {
     for (const effect of effects) {
       runEffect(this, effect, send);
       const order = effect.kind === "send" ? effect.event : undefined;
@@ -233,8 +249,8 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   }
 
   #settleTasks({ outbox }: PlanContext): void {
-    this.runEffects(outbox.value.flat(), (actor, order) => actor.send(order));
-    for (const { actor } of this.tasks.all()) this.#stopChild?.(actor);
+    this.#runEffects(outbox.value.flat(), (actor, order) => actor.send(order));
+    for (const { actor } of this.tasks.all()) this.#controls?.stopChild(actor);
   }
 
   #finish(): void {

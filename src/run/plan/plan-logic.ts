@@ -1,24 +1,21 @@
-import {
-  type Actor,
-  type AnyActorRef,
-  type AnyMachineSnapshot,
-  emit,
-  enqueueActions,
-  sendTo,
-} from "xstate";
+import type { Actor, AnyActorRef, AnyMachineSnapshot } from "xstate";
 import type { InitialState } from "../../../machines/plan/building/build.js";
-import { dueEffects, initialContext } from "../../../machines/plan/plan-context.js";
+import type { PlanContext } from "../../../machines/plan/plan-context.js";
+import { initialContext } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { createPlanMachine, type PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { momentOn } from "../../../machines/plan/state/clock.js";
 import { allTasks, taskNamed } from "../../../machines/plan/state/ledger.js";
-import type { PlanError } from "../../../machines/plan/state/plan-error.js";
-import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
-import { patchWithCopies, setLifecycle } from "../../../machines/xstate/lifecycle.js";
+import {
+  patchWithCopies,
+  provideInPlace,
+  setLifecycle,
+} from "../../../machines/xstate/lifecycle.js";
 import { type ChildDirectory, listChildren } from "../../../machines/xstate/listed-children.js";
 import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
+import { tabulateTransitions } from "../../../machines/xstate/transition-table.js";
 import { RunHost } from "../host/run-host.js";
 import { markRaw } from "../mark-raw.js";
 import type { Run } from "../types/run.js";
@@ -28,8 +25,6 @@ import { persist, restoreSnapshot } from "./persisted.js";
 
 /** A plan's logic holds the way to its runs under this key, which both builds of the package know. */
 export const RUN_OF = Symbol.for("planchart.runOf");
-
-type Delivery = { actor: AnyActorRef; order: TaskOrder };
 
 const ABORTING_COMMANDS = new Set([
   "cancel",
@@ -75,13 +70,14 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
   Object.assign(markRaw(machine), { [RUN_OF]: findRun });
   const firstSnapshot = (input: unknown): PlanSnapshot =>
     machine.resolveState({ value: "running", context: initialContext(initial, input) });
+  tabulateTransitions(machine);
   setLifecycle<PlanSnapshot, PlanEvent>(machine, {
     onCreate: markRaw,
-    onStart(actor, stopChild) {
+    onStart(actor, controls) {
       // A parent that starts again, as when React shows a hidden `<Activity>`, expects its work to go on.
       const host = hostOf(actor);
       if (parentOf(actor) && host.isHalted) host.restart();
-      host.onStart(stopChild);
+      host.onStart(controls);
     },
     onStop: (actor, error) => hosts.get(actor)?.onStop(error),
     transition(actor, snapshot, event, next) {
@@ -131,28 +127,21 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
   listChildren(machine, taskActors);
 }
 
+function sendOrders({
+  context,
+  event,
+  self,
+}: {
+  context: PlanContext;
+  event: PlanEvent;
+  self: AnyActorRef;
+}): void {
+  hosts.get(self)?.onRuleApplied(context, event);
+}
+
 /** The plan chart with its effects. An actor that was never started has no host, and no effects. */
 export function createPlanLogic(initial: InitialState): PlanMachine {
-  const machine = createPlanMachine(initial).provide({
-    actions: {
-      // Made once, because XState warns of an action that is made while any custom one runs, as
-      // when an application's action calls `run.cancel()`.
-      sendOrder: sendTo(
-        (_, given) => (given as Delivery).actor,
-        (_, given) => (given as Delivery).order,
-      ),
-      refuse: emit((_, error) => ({ type: "refused", error: error as PlanError })),
-      sendOrders: enqueueActions(({ context, event, self, enqueue }) => {
-        const host = hosts.get(self);
-        host?.runEffects(dueEffects(context), (actor, order) =>
-          enqueue({ type: "sendOrder", params: { actor, order } }),
-        );
-        const error = context.refusal?.value;
-        if (!error) return;
-        if (event.type === "task.added") host?.tasks.refuse(event.spec.value, error);
-        enqueue({ type: "refuse", params: error });
-      }),
-    },
-  });
+  const machine = createPlanMachine(initial);
+  provideInPlace(machine, { sendOrders });
   return patchWithCopies(machine, (each) => connectHosts(each, initial));
 }

@@ -4,6 +4,7 @@ import { type TaskContext, taskMachine } from "../../../machines/task/task-machi
 import type { TaskState } from "../../../machines/task/task-state.js";
 import { cacheInitialSnapshot, keepOrphansActive } from "../../../machines/xstate/child-actors.js";
 import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
+import { tabulateTransitions } from "../../../machines/xstate/transition-table.js";
 import { briefValue } from "../brief-value.js";
 
 /** What the task chart's actions do. */
@@ -54,6 +55,7 @@ function taskJson(this: AnyMachineSnapshot): object {
 }
 
 cacheInitialSnapshot(taskLogic);
+tabulateTransitions(taskLogic);
 // Only a settled task holds a user's value.
 setSnapshotJson(taskLogic, taskJson, ({ status }) => status !== "active");
 keepOrphansActive(taskLogic, (actor) => effectsOf(actor).isOrphan);
