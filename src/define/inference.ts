@@ -112,19 +112,28 @@ type RequiredKeys<Given> = {
   [Key in keyof Given]-?: Given extends Record<Key, unknown> ? Key : never;
 }[keyof Given];
 
-/**
- * Is `Definition`, unless the argument has `run` beside a field that no task has. An argument with
- * `machine` or `transition` is itself a body. The last branch only serves to infer `Given`.
- */
-export type WithKnownFields<Given, Definition, Field = RequiredKeys<Given>> = [Field] extends [
-  TaskFieldName,
-]
-  ? Definition
+/** Whether an argument has `run` beside a field that no task has, and is not itself a body. */
+type HasUnknownField<Given, Field = RequiredKeys<Given>> = [Field] extends [TaskFieldName]
+  ? false
   : [Extract<Field, "run" | "machine" | "transition">, "run"] extends ["run", Field]
-    ? KnownTaskFields
-    : [Field] extends [unknown]
-      ? Definition
+    ? true
+    : false;
+
+/** Is `never` for an argument with an unknown field. The last branch only serves to infer `Given`. */
+type OnlyKnownFields<Given> =
+  HasUnknownField<Given> extends true
+    ? never
+    : [Given] extends [unknown]
+      ? unknown
       : { [Key in keyof Given]: unknown };
+
+/** `Fields` stands outside any condition, or the type of `run` would not reach `undo`. */
+export type WithKnownFields<Given, Body, Fields> =
+  | (HasUnknownField<Given> extends true ? KnownTaskFields : Body)
+  | (Fields & OnlyKnownFields<Given>);
+
+/** Adds nothing to a union, but has `T` inferred from the value. */
+export type InferenceSite<T> = [T] extends [unknown] ? never : T;
 
 export type IsSome<T> = [T] extends [never] ? false : true;
 

@@ -17,6 +17,7 @@ import type {
 import type {
   BodyTypesOf,
   Completions,
+  InferenceSite,
   IsSome,
   KnownNames,
   MayBeAbsent,
@@ -171,33 +172,31 @@ export interface Plan<
     Optional extends boolean = false,
     When extends boolean = never,
     Given = unknown,
+    // A copy of `TaskBody`. An `undo` that is written before `run` fixes it as `unknown`.
+    BodyForUndo = unknown,
   >(
     name: Name,
     definition: WithKnownFields<
       Given,
-      | TaskBody
-      | TaskFields<
-          {
-            run: TaskBody;
-            needs: KnownNames<Needs, Tasks["name"]>;
-            quorum: Quorum;
-            after: Names<After> | Completions<After, Tasks["name"] | keyof Topics>;
-            in: In | Completions<In, Tasks["name"] | keyof Topics>;
-            out: Out | Completions<Out, keyof Topics>;
-            lazy: Lazy;
-            when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
-            key: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => string;
-            undo: (
-              context: UndoContext<
-                Input,
-                Needed<Tasks, Needs, Quorum>,
-                NoInfer<ResultOf<TaskBody>>
-              >,
-            ) => unknown;
-            optional: Optional;
-          },
-          Resource
-        >
+      TaskBody,
+      TaskFields<
+        {
+          run: TaskBody | InferenceSite<BodyForUndo>;
+          needs: KnownNames<Needs, Tasks["name"]>;
+          quorum: Quorum;
+          after: Names<After> | Completions<After, Tasks["name"] | keyof Topics>;
+          in: In | Completions<In, Tasks["name"] | keyof Topics>;
+          out: Out | Completions<Out, keyof Topics>;
+          lazy: Lazy;
+          when: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => When;
+          key: (context: WhenContext<Input, Needed<Tasks, Needs, Quorum>>) => string;
+          undo: (
+            context: UndoContext<Input, Needed<Tasks, Needs, Quorum>, ResultOf<BodyForUndo>>,
+          ) => unknown;
+          optional: Optional;
+        },
+        Resource
+      >
     >,
   ): Plan<
     Input,
