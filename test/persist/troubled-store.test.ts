@@ -21,6 +21,13 @@ describe("a slow store", () => {
     ["after", ({ a, seen }) => ({ a, b: { after: "a", run: seen } })],
     ["a read", ({ a, seen }) => ({ a, b: { in: "a", run: ({ get }) => get("a").then(seen) } })],
     [
+      "a read of what has just ended",
+      ({ a, seen, sleep }) => ({
+        a,
+        b: { in: "a", run: ({ get }) => sleep(20).then(() => get("a").then(seen)) },
+      }),
+    ],
+    [
       "a topic",
       ({ a, seen }) => ({
         a: { out: { result: "t" }, run: a },

@@ -149,6 +149,10 @@ export class Attempt implements AttemptPort {
 
   /** Takes in what the task's chart passes on: a read's answer, or the end of a body that is an actor. */
   receive(event: TaskEvent): void {
+    // A body that reads a result relies on it as a dependent does.
+    const { journal } = this.task.run;
+    if (event.type === "topic.answer" && journal?.postpone(() => this.reader.receive(event)))
+      return;
     if (event.type === "topic.event" || event.type === "topic.answer") this.reader.receive(event);
     else if (event.type === "xstate.error.actor.body") this.#fail(event.error);
     else if (event.type === "xstate.done.actor.body") {

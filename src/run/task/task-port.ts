@@ -53,6 +53,8 @@ export interface Journal {
   afterTurn(): void;
   /** Calls back once all so far is stored. */
   whenStored(callback: () => void): void;
+  /** Puts a callback off while any outcome is not stored, and tells whether it did. */
+  postpone(callback: () => void): boolean;
 }
 
 /** A run's side of the pools that it uses. Its code comes with `createPool`. */
