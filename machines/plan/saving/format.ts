@@ -76,6 +76,8 @@ export interface StoredTask extends SavedTask {
   paused?: true;
   passedWhen?: true;
   checkpoint?: SavedValue;
+  /** How far it had got, for a task with a checkpoint. */
+  progress?: number;
   /** The `cause` of its cancellation. `run` stands for that of the run's outcome. */
   cause?: SavedValue | "run";
   /** Set if its outcome was decided, but its aborted body had not ended, so no topic had had it. */

@@ -22,6 +22,7 @@ export function progressFields(saved: StoredTask): Partial<TaskRow> {
   if (saved.paused) fields.paused = true;
   if (saved.passedWhen) fields.passedWhen = true;
   if (checkpoint) fields.checkpoint = new Box(unpackValue(checkpoint));
+  if (saved.progress) fields.progress = saved.progress;
   if (work) fields.work = new Box({ result: unpackValue(work), call: 0 });
   if (saved.cursors) {
     // With no checkpoint, what its body made of the earlier events is gone.

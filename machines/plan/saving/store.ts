@@ -95,6 +95,7 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   const stored: StoredTask = { ...describeTask(task), ...storeProgress(ledger, task, options) };
   if (task.paused && !stored.outcome) stored.paused = true;
   if (task.checkpoint) stored.checkpoint = packValue(task.checkpoint.value);
+  if (task.checkpoint && task.progress > 0) stored.progress = task.progress;
   if (task.resultReaders && stored.outcome) stored.readByAdder = true;
   if (task.cursors && stored.state !== "done") {
     stored.cursors = [...task.cursors.value].map(([topic, { next }]) => ({ topic, next }));

@@ -29,18 +29,6 @@ export type Phase = keyof typeof STATE_OF;
 /** The effective priority of a lazy task, or of a topic, that nothing asks for. */
 export const UNDEMANDED = -Infinity;
 
-export interface Use {
-  readonly resource: number;
-  readonly amount: number;
-}
-
-/** An amount of a pool, by the name that the plan has for it. */
-export interface PoolUse {
-  readonly name: string;
-  readonly key: string | undefined;
-  readonly amount: number;
-}
-
 /** How far a reader is in a buffered topic. */
 export interface Cursor {
   /** The first event that it has not finished with, which is where its next call goes on. */
@@ -52,27 +40,6 @@ export interface Cursor {
 }
 
 // What never changes is an instance of a class, because immer leaves those alone.
-
-/** A task's definition, with the ids of the rows that it names. */
-export class TaskLinks {
-  /** Equal for tasks that want the same amounts of the same resources. */
-  readonly lane: string;
-
-  constructor(
-    readonly spec: TaskSpec,
-    readonly needs: readonly number[],
-    readonly after: readonly number[],
-    readonly reads: readonly number[],
-    readonly writes: readonly number[],
-    readonly uses: readonly Use[],
-    readonly poolUses?: readonly PoolUse[],
-  ) {
-    this.lane = uses.length > 0 ? uses.map((use) => `${use.resource}:${use.amount}`).join() : "";
-    if (poolUses) this.lane += JSON.stringify(poolUses);
-  }
-
-  toJSON(): undefined {}
-}
 
 /** A `get`, or a stream's request for one event, that could not be answered at once. */
 export class Read {
@@ -89,18 +56,6 @@ export class Read {
     readonly roomIn?: number,
   ) {}
 }
-
-/** A place in a queue. It is stale once its task's row holds another, or none. */
-export class QueueEntry {
-  constructor(
-    readonly task: number,
-    readonly priority: number,
-    readonly rank: number,
-  ) {}
-}
-
-/** The entries of tasks with one `lane`: when the first does not fit, none does. */
-export type Lane = NonNullable<Heap<QueueEntry>>;
 
 /** What tasks and topics have in common: each can be waited for and read. */
 interface Source {
@@ -287,25 +242,6 @@ export interface TopicEvent {
 }
 
 export type Row = TaskRow | TopicRow;
-
-export interface ResourceRow {
-  readonly name: string;
-  readonly limit: number;
-  readonly per: number | undefined;
-  used: number;
-  /** The tasks that hold some of a capacity, and how many of them are blocked on a read. */
-  holders: Table<Box<number>>;
-  blockedHolders: number;
-  /** Lanes that it stops, and whether it is among the ledger's `resourcesToRecheck`. */
-  parked: Heap<Lane>;
-  needsRecheck: boolean;
-  /** The task that it was last held back for. */
-  reservedFor: number | undefined;
-  /** Set for the limit of one key, which is there only while it is used or wanted. */
-  readonly key?: string;
-  /** How many tasks want that key. */
-  refCount: number;
-}
 
 export const isSettled = (task: TaskRow): boolean => task.outcome !== undefined;
 

@@ -184,16 +184,20 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     this.tasks.listen(task, topic, listening);
   }
 
-  /** Runs the effects that are due, and tells of a refusal. Orders go out once the transition is over. */
+  /** Once the transition is over, runs the effects that are due, and tells of a refusal. */
   onRuleApplied(context: PlanContext, event: PlanEvent): void {
-    const controls = this.#controls as ActorControls;
-    const orders: [TaskActor, TaskOrder][] = [];
-    this.#runEffects(dueEffects(context), (actor, order) => orders.push([actor, order]));
-    const error = context.refusal?.value;
-    if (error && event.type === "task.added") this.tasks.refuse(event.spec.value, error);
-    controls.defer(() => {
-      for (const [actor, order] of orders) controls.sendTo(actor, order);
-      if (error) controls.emit({ type: "refused", error });
+    const { defer: afterTransition, sendTo, emit } = this.#controls as ActorControls;
+    afterTransition(() => {
+      try {
+        this.#runEffects(dueEffects(context), sendTo);
+      } catch (error) {
+        this.onStop(error);
+        throw error;
+      }
+      const error = context.refusal?.value;
+      if (!error) return;
+      if (event.type === "task.added") this.tasks.refuse(event.spec.value, error);
+      emit({ type: "refused", error });
     });
   }
 
@@ -260,7 +264,8 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     this.pools?.close();
     this.conditions.check(true);
     this.notifier.endTurn();
-    this.notifier.listeners.clear();
+    // Its parent may start it again.
+    if (!this.#halted || !parentOf(this.actor)) this.notifier.listeners.clear();
     const report = this.#halted
       ? reportOf(this.ledger, "cancelled")
       : this.actor.getSnapshot().output;

@@ -1,0 +1,49 @@
+// The changes of a row that the ledger's counts must follow.
+
+const isDelayed = (phase: Phase): boolean => phase === "backoff" || phase === "deciding";
+
+/** Moves a task to a phase, and keeps the counts of states. */
+export function setPhase(ledger: Ledger, task: TaskRow, phase: Phase): void {
+  const from = STATE_OF[task.phase];
+  const to = STATE_OF[phase];
+  const delayed = Number(isDelayed(phase)) - Number(isDelayed(task.phase));
+  if (delayed !== 0) ledger.delayed += delayed;
+  task.phase = phase;
+  if (from === to) return;
+  ledger[from]--;
+  ledger[to]++;
+  if (task.undoOf !== undefined) {
+    ledger.undoCounts[from]--;
+    ledger.undoCounts[to]++;
+    (taskAt(ledger, task.undoOf) as TaskRow).undoState = to === "ready" ? "waiting" : to;
+  }
+  if (from === "running" && task.progress > 0) deleteItem(ledger.reportingProgress, task.id);
+}
+
+export function setProgress(ledger: Ledger, task: TaskRow, progress: number): void {
+  if (progress === 0) deleteItem(ledger.reportingProgress, task.id);
+  else if (task.progress === 0) setItem(ledger.reportingProgress, task.id, new Box(task.id));
+  task.progress = progress;
+}
+
+/** Counts an unsettled task, as it is now, into (1) or out of (-1) the ledger's totals. */
+export function countUnsettled(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
+  ledger.unsettled += change;
+  if (isDormant(task)) {
+    ledger.dormant += change;
+    return;
+  }
+  if (task.origin) ledger.workload += change;
+  if (task.links.spec.cleanup) ledger.cleanups += change;
+}
+
+/** Changes a row's effective priority, and says if that woke a lazy task or put it to sleep. */
+export function reprioritise(ledger: Ledger, row: Row, priority: number): boolean {
+  const flips =
+    row.kind === "task" && row.phase === "pending" && isDormant(row) !== (priority === UNDEMANDED);
+  if (flips) countUnsettled(ledger, row, -1);
+  row.priority = priority;
+  if (flips) countUnsettled(ledger, row, 1);
+  return flips;
+}
+
