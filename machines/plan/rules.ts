@@ -20,7 +20,8 @@ import {
   requireHeldOpen,
   requireTask,
 } from "./state/command-checks.js";
-import { allTasks, type Ledger, setProgress, taskNamed } from "./state/ledger.js";
+import { setProgress } from "./state/counts.js";
+import { allTasks, type Ledger, taskNamed } from "./state/ledger.js";
 import { isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";

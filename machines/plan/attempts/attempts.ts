@@ -3,8 +3,9 @@ import { backOff, makePending } from "../dependencies/readiness.js";
 import { settle } from "../dependencies/settle.js";
 import { startOver } from "../dependencies/start-over.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
+import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
-import { setPhase, topicAt } from "../state/ledger.js";
+import { topicAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import type { PendingOutcome } from "../state/rows.js";
 import {

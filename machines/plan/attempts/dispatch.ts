@@ -3,8 +3,10 @@ import { awaitPools, entryBefore, ownerOf, stopAwaitingPools } from "../limits/q
 import { Reservations } from "../limits/reservations.js";
 import { lacks, refill, startWindows } from "../limits/resources.js";
 import type { Ledger } from "../state/ledger.js";
-import type { Lane } from "../state/rows.js";
-import { QueueEntry, type TaskRow, type Use } from "../state/rows.js";
+import type { Use } from "../state/links.js";
+import type { Lane } from "../state/resource-row.js";
+import { QueueEntry } from "../state/resource-row.js";
+import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { insert, withoutTop } from "../state/structures/heap.js";
 import { getNamed } from "../state/structures/name-index.js";

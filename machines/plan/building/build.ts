@@ -1,7 +1,8 @@
 import { createTaskRow, createTopicRow, registerLinks } from "../dependencies/create-rows.js";
 import { donatedPriority, effectivePriority, inheritorsOf } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
-import { createLedger, type Ledger, reprioritise } from "../state/ledger.js";
+import { reprioritise } from "../state/counts.js";
+import { createLedger, type Ledger } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import type { PlanSpec, TaskSpec } from "../state/spec.js";

@@ -1,7 +1,8 @@
 import { resolveUses } from "../limits/uses.js";
 import { refuseField } from "../state/command-checks.js";
 import type { Ledger } from "../state/ledger.js";
-import { type Row, TaskLinks } from "../state/rows.js";
+import { TaskLinks } from "../state/links.js";
+import type { Row } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import { quote, suggest } from "../state/wording.js";
 

@@ -1,10 +1,11 @@
-import { countUnsettled, type Ledger, rowAt, rowsAt, taskAt, topicAt } from "../state/ledger.js";
+import { countUnsettled } from "../state/counts.js";
+import { type Ledger, rowAt, rowsAt, taskAt, topicAt } from "../state/ledger.js";
+import type { TaskLinks } from "../state/links.js";
 import {
   blocksAfter,
   isFinished,
   type Origin,
   type Row,
-  type TaskLinks,
   type TaskRow,
   type TopicRow,
   UNDEMANDED,

@@ -1,5 +1,6 @@
 import { enqueue } from "../limits/queue.js";
-import { type Ledger, reprioritise, rowAt, rowsAt, taskAt } from "../state/ledger.js";
+import { reprioritise } from "../state/counts.js";
+import { type Ledger, rowAt, rowsAt, taskAt } from "../state/ledger.js";
 import {
   blocksAfter,
   isDormant,

@@ -1,7 +1,8 @@
 import { bindUses, lacksKeys } from "../limits/keys.js";
 import { dequeue, enqueue } from "../limits/queue.js";
+import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
-import { awaitsUndos, isAccepting, setPhase } from "../state/ledger.js";
+import { awaitsUndos, isAccepting } from "../state/ledger.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";

@@ -1,7 +1,7 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { unbindUses } from "../limits/keys.js";
 import { dequeue } from "../limits/queue.js";
-import { countUnsettled, setPhase } from "../state/ledger.js";
+import { countUnsettled, setPhase } from "../state/counts.js";
 import { isDormant, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";

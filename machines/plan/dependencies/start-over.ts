@@ -1,8 +1,9 @@
 import { unbindUses } from "../limits/keys.js";
 import { dequeue } from "../limits/queue.js";
 import { redefine } from "../limits/uses.js";
+import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
-import { rowsAt, setPhase } from "../state/ledger.js";
+import { rowsAt } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { blocksAfter, isDormant, isSettled } from "../state/rows.js";
 import type { Step } from "../state/step.js";

@@ -1,7 +1,9 @@
 import type { Ledger } from "../state/ledger.js";
-import { newResourceRow, resourceAt } from "../state/ledger.js";
-import type { PoolUse, TaskRow } from "../state/rows.js";
-import { TaskLinks } from "../state/rows.js";
+import { resourceAt } from "../state/ledger.js";
+import type { PoolUse } from "../state/links.js";
+import { TaskLinks } from "../state/links.js";
+import { newResourceRow } from "../state/resource-row.js";
+import type { TaskRow } from "../state/rows.js";
 import type { ResourceSpec } from "../state/spec.js";
 import { getNamed, setNamed } from "../state/structures/name-index.js";
 import { deleteItem, setItem } from "../state/structures/table.js";

@@ -1,5 +1,7 @@
 import { type Ledger, resourceAt } from "../state/ledger.js";
-import type { Lane, QueueEntry, TaskRow, Use } from "../state/rows.js";
+import type { Use } from "../state/links.js";
+import type { Lane, QueueEntry } from "../state/resource-row.js";
+import type { TaskRow } from "../state/rows.js";
 import { type Heap, merge, withoutTop } from "../state/structures/heap.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { dropIfIdle } from "./keys.js";

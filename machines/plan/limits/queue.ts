@@ -1,5 +1,7 @@
 import { type Ledger, taskAt } from "../state/ledger.js";
-import { type Lane, QueueEntry, type TaskRow } from "../state/rows.js";
+import type { Lane } from "../state/resource-row.js";
+import { QueueEntry } from "../state/resource-row.js";
+import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { type Before, type Heap, heapItems, insert, merge } from "../state/structures/heap.js";
 import { getNamed, setNamed } from "../state/structures/name-index.js";

@@ -1,5 +1,6 @@
 import { type Ledger, resourceAt } from "../state/ledger.js";
-import type { TaskRow, Use } from "../state/rows.js";
+import type { Use } from "../state/links.js";
+import type { TaskRow } from "../state/rows.js";
 import { Box } from "../state/structures/box.js";
 import { freeOf, lacks, roundAmount } from "./resources.js";
 

@@ -1,5 +1,7 @@
-import { type Ledger, type Refill, resourceAt, rowsAt } from "../state/ledger.js";
-import type { ResourceRow, TaskRow, Use } from "../state/rows.js";
+import { type Ledger, resourceAt, rowsAt } from "../state/ledger.js";
+import type { Use } from "../state/links.js";
+import type { Refill, ResourceRow } from "../state/resource-row.js";
+import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { type Before, insert, withoutTop } from "../state/structures/heap.js";

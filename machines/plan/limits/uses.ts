@@ -1,9 +1,10 @@
 import { refuseField } from "../state/command-checks.js";
 import { edgesOf } from "../state/edges.js";
 import type { Ledger } from "../state/ledger.js";
+import type { Use } from "../state/links.js";
+import { TaskLinks } from "../state/links.js";
 import { PlanError } from "../state/plan-error.js";
-import type { TaskRow, Use } from "../state/rows.js";
-import { TaskLinks } from "../state/rows.js";
+import type { TaskRow } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
 import type { TaskSpec } from "../state/spec.js";
 import { quote, suggest } from "../state/wording.js";

@@ -10,7 +10,7 @@ import {
   topicAt,
   undosBefore,
 } from "../state/ledger.js";
-import type { PoolUse } from "../state/rows.js";
+import type { PoolUse, Use } from "../state/links.js";
 import {
   backoffLeft,
   isDormant,
@@ -18,7 +18,6 @@ import {
   type Row,
   STATE_OF,
   type TaskRow,
-  type Use,
 } from "../state/rows.js";
 import { describeError, joinSome, quote, quoteMessage } from "../state/wording.js";
 import { openReadsOf, unmetAfter, unmetNeeds } from "../waits/wait-graph.js";

@@ -1,3 +1,10 @@
+import type { Ledger } from "./ledger.js";
+import { taskAt } from "./ledger.js";
+import type { Phase, Row, TaskRow } from "./rows.js";
+import { isDormant, STATE_OF, UNDEMANDED } from "./rows.js";
+import { Box } from "./structures/box.js";
+import { deleteItem, setItem } from "./structures/table.js";
+
 // The changes of a row that the ledger's counts must follow.
 
 const isDelayed = (phase: Phase): boolean => phase === "backoff" || phase === "deciding";
@@ -46,4 +53,3 @@ export function reprioritise(ledger: Ledger, row: Row, priority: number): boolea
   if (flips) countUnsettled(ledger, row, 1);
   return flips;
 }
-

@@ -1,31 +1,15 @@
 import type { TaskState } from "../../task/task-state.js";
-import type { Phase } from "./rows.js";
-import {
-  isDormant,
-  type Lane,
-  type QueueEntry,
-  type ResourceRow,
-  type Row,
-  STATE_OF,
-  type TaskRow,
-  type TopicRow,
-  UNDEMANDED,
-  type Use,
-} from "./rows.js";
-import type { PlanSpec, ResourceSpec, TaskSpec } from "./spec.js";
+import type { Use } from "./links.js";
+import type { Lane, Refill, ResourceRow } from "./resource-row.js";
+import { newResourceRow, type QueueEntry } from "./resource-row.js";
+import type { Row, TaskRow, TopicRow } from "./rows.js";
+import type { PlanSpec, TaskSpec } from "./spec.js";
 import { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
 import { oldestFirst } from "./structures/list.js";
 import { getNamed, type NameIndex } from "./structures/name-index.js";
-import {
-  createTable,
-  deleteItem,
-  getItem,
-  itemsOf,
-  setItem,
-  type Table,
-} from "./structures/table.js";
+import { createTable, getItem, itemsOf, setItem, type Table } from "./structures/table.js";
 
 /** A task of a save that has no row yet: the fields for its row, and what to save until then. */
 export interface AwaitedTask {

@@ -1,3 +1,5 @@
+import type { TaskSpec } from "./spec.js";
+
 export interface Use {
   readonly resource: number;
   readonly amount: number;
@@ -30,4 +32,3 @@ export class TaskLinks {
 
   toJSON(): undefined {}
 }
-

@@ -1,3 +1,10 @@
+import type { Use } from "./links.js";
+import type { ResourceSpec } from "./spec.js";
+import type { Box } from "./structures/box.js";
+import type { Heap } from "./structures/heap.js";
+import type { Table } from "./structures/table.js";
+import { createTable } from "./structures/table.js";
+
 /** A place in a queue. It is stale once its task's row holds another, or none. */
 export class QueueEntry {
   constructor(
@@ -48,4 +55,3 @@ export interface Refill extends Use {
   readonly at: number;
   readonly date: number;
 }
-

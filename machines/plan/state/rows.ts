@@ -1,10 +1,11 @@
 import type { Answer } from "../../task/task-event.js";
 import type { Outcome, TaskState } from "../../task/task-state.js";
+import type { TaskLinks, Use } from "./links.js";
 import type { UndoState } from "./report-types.js";
+import type { QueueEntry } from "./resource-row.js";
 import type { TaskSpec } from "./spec.js";
 import { longestBackoff } from "./spec.js";
 import type { Box } from "./structures/box.js";
-import type { Heap } from "./structures/heap.js";
 import type { List } from "./structures/list.js";
 import type { Table } from "./structures/table.js";
 

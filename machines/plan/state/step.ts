@@ -1,7 +1,8 @@
 import type { TaskOrder } from "../../task/task-event.js";
 import type { Moment } from "./clock.js";
 import type { Ledger } from "./ledger.js";
-import type { PoolUse, Row, TaskRow } from "./rows.js";
+import type { PoolUse } from "./links.js";
+import type { Row, TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import { append } from "./structures/list.js";

@@ -8,6 +8,7 @@ import {
   taskAt,
   undosBefore,
 } from "../state/ledger.js";
+import type { Use } from "../state/links.js";
 import {
   blocksAfter,
   isDormant,
@@ -16,7 +17,6 @@ import {
   type Row,
   type TaskRow,
   type TopicRow,
-  type Use,
 } from "../state/rows.js";
 import { newestFirst, oldestFirst } from "../state/structures/list.js";
 

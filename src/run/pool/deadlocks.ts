@@ -1,8 +1,9 @@
 import type { AnyActorRef } from "xstate";
 import { roundAmount } from "../../../machines/plan/limits/resources.js";
 import { rowAt, rowsAt } from "../../../machines/plan/state/ledger.js";
+import type { PoolUse } from "../../../machines/plan/state/links.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import type { PoolUse, TaskRow } from "../../../machines/plan/state/rows.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isDormant } from "../../../machines/plan/state/rows.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { findStuck } from "../../../machines/plan/waits/find-stuck.js";

@@ -2,7 +2,7 @@ import type { AnyActorRef } from "xstate";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
-import type { PoolUse } from "../../../machines/plan/state/rows.js";
+import type { PoolUse } from "../../../machines/plan/state/links.js";
 import { STATE_OF } from "../../../machines/plan/state/rows.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";

@@ -104,7 +104,7 @@ export interface RetryOptions {
 
 /** Values by resource. Editors offer the plan's resources, and the run refuses any other. */
 export type ByResource<Resource extends string, Value> = Readonly<Record<string, Value>> & {
-  readonly [Name in Resource]?: unknown;
+  readonly [Name in Resource]?: Value;
 };
 
 /** The fields of a task that have no bearing on its types. */
