@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { sometimes } from "./scripts.js";
+import { pick, sometimes } from "./scripts.js";
 
 const MAX_TASKS = 7;
 export const FIELDS = ["a", "b", "c"];
@@ -64,8 +64,6 @@ export const liveScripts = fc.record({
 export function tasksOf(script) {
   const names = script.tasks.map((_, at) => `t${at}`);
   const topics = script.tasks.map(({ out }) => out && `topic${out.topic}`);
-  const pick = (list, picks = []) =>
-    list.length === 0 ? [] : [...new Set(picks.map((which) => list[which % list.length]))];
 
   return script.tasks.map((given, at) => {
     const [earlier, topic] = [names.slice(0, at), topics[at]];

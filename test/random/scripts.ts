@@ -6,6 +6,10 @@ export const RATE = { limit: 2, per: 7 };
 
 export const sometimes = (arbitrary, oneIn = 4) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: oneIn - 1 }, { arbitrary, weight: 1 });
+/** The items at some positions of a list, each once. A position past the end wraps round. */
+export const pick = (list, picks = []) =>
+  list.length === 0 ? [] : [...new Set(picks.map((which) => list[which % list.length]))];
+
 const index = fc.nat(MOST_TASKS - 1);
 const indexes = fc.array(index, { maxLength: 3 });
 const ms = fc.nat(6);
@@ -75,8 +79,6 @@ export function definitionsOf(script) {
   const names = script.tasks.map((_, at) => `t${at}`);
   const topicOf = ({ out }) => out && `topic${out.topic % 3}`;
   const topics = ["ext", ...new Set(script.tasks.map(topicOf).filter(Boolean))];
-  const pick = (list, picks = []) =>
-    list.length === 0 ? [] : [...new Set(picks.map((which) => list[which % list.length]))];
 
   return script.tasks.map((given, at) => {
     const later = script.tasks.slice(at).map(topicOf);
