@@ -16,7 +16,10 @@ const body = ({ get }) => Promise.allSettled(NAMES.map(async (name) => get(name)
 /** The plan, or the `PlanError` that refuses it. */
 function attempt(config) {
   try {
-    return planFromConfig(config, { load: () => body, resources: { a: 2, b: 2 } });
+    return planFromConfig(config, {
+      load: () => body,
+      resources: { a: 2, b: 2, c: { limit: 2, keyed: true } },
+    });
   } catch (error) {
     if (error instanceof PlanError) return error;
     throw error;
@@ -26,9 +29,13 @@ function attempt(config) {
 const task = (fields) => ({ a: fields });
 
 test("the schema has every task field, and describes each", () => {
-  const { fields, retry } = schema.definitions;
+  const { fields, retry, keyedUse } = schema.definitions;
   expect(Object.keys(fields.properties).sort()).toEqual([...KEYS].sort());
-  for (const { description } of Object.values({ ...fields.properties, ...retry.properties })) {
+  for (const { description } of Object.values({
+    ...fields.properties,
+    ...retry.properties,
+    ...keyedUse.properties,
+  })) {
     expect(description).toMatch(/\w.*\.$/);
   }
 });
@@ -48,6 +55,7 @@ test.each(
     task({ "@lazy": true, "@optional": false, "@cleanup": true }),
     task({ "@uses": { a: 0.5, b: 0 }, "@priority": -1.5, "@estimate": 0, "@timeout": 0.5 }),
     task({ "@deadline": 0.5 }),
+    ...[{ key: "x" }, { key: "x", amount: 0.5 }].map((c) => task({ "@uses": { c } })),
     task({ "@retry": 0 }),
     task({ "@retry": { times: 2, delay: 0, factor: 0.5, maxDelay: 0, jitter: 1 } }),
     task({ "@retry": { times: 0, jitter: true } }),
@@ -72,6 +80,9 @@ test.each(
     task({ "@after": { x: "b" } }),
     task({ "@needs": "b", "@quorum": 0 }),
     task({ "@uses": { a: -1 } }),
+    ...[{}, { key: 1 }, { key: "x", amount: -1 }, { key: "x", limit: 1 }].map((c) =>
+      task({ "@uses": { c } }),
+    ),
     task({ "@estimate": -1 }),
     task({ "@timeout": 0 }),
     task({ "@deadline": 0 }),
@@ -96,12 +107,13 @@ const mapOf = (key, value) => fc.dictionary(mostly(key, fc.string()), value, { m
 const names = fc.oneof(name, fc.array(mostly(name, junk), { maxLength: 3 }));
 const topics = fc.oneof(names, mapOf(fc.constantFrom("result", "error", "a"), mostly(name, junk)));
 const retry = { times: number, delay: number, factor: number, maxDelay: number, jitter: number };
+const keyedUse = fc.record({ key: mostly(name, junk), amount: number }, { requiredKeys: [] });
 const VALUES = {
   "@in": topics,
   "@out": topics,
   "@after": names,
   "@needs": names,
-  "@uses": mapOf(fc.constantFrom("a", "b"), number),
+  "@uses": fc.oneof(mapOf(fc.constantFrom("a", "b"), number), mapOf(fc.constant("c"), keyedUse)),
   "@retry": fc.oneof(number, fc.record(retry, { requiredKeys: [] })),
   "@lazy": fc.boolean(),
   "@optional": fc.boolean(),

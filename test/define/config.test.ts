@@ -1,4 +1,4 @@
-import { createPlan, PlanError, planFromConfig } from "planchart";
+import { createPlan, createPool, PlanError, planFromConfig } from "planchart";
 import { describe, expect, test, vi } from "vitest";
 import { fromPromise } from "xstate";
 import { collect, createHarness, taskOutcomes, thrownBy } from "../support/harness.js";
@@ -199,6 +199,30 @@ test("@deadline ends the retries, and the `undo` from `load` is called", async (
   const { errors, tasks } = await harness.run(from(bodies, config));
   expect([errors.b.code, tasks.b.attempts, tasks.a.undo]).toEqual(["timeout", 3, "done"]);
   expect(undo.mock.calls[0][0].result).toBe("a");
+});
+
+test("@uses takes keys, and the options take pools and buffers", async () => {
+  const harness = createHarness();
+  const config = {
+    a: { "@uses": { host: { key: "x" } }, "@out": "rows" },
+    b: { "@uses": { host: { key: ({ input }) => input } } },
+    c: { "@uses": { host: { key: "y" } }, "@in": "rows" },
+  };
+  const plan = planFromConfig(config, {
+    load: () => harness.takes(10),
+    resources: { host: createPool({ limit: 1, keyed: true }) },
+    topics: { rows: { buffer: 5 } },
+  });
+  await harness.run(plan, { input: "x" });
+  expect(harness.log.filter((entry) => entry.includes("+")).sort()).toEqual(["a+0", "b+10", "c+0"]);
+  expect(plan.outline().topics).toMatchObject([{ name: "rows", buffer: 5 }]);
+});
+
+test("@retry takes a computed delay", async () => {
+  const harness = createHarness();
+  const config = { a: { "@retry": { times: 2, delay: (error, attempt) => error * attempt } } };
+  await harness.run(from({ a: harness.fails(1, 10) }, config));
+  expect(harness.log.filter((entry) => entry.includes("+"))).toEqual(["a+0", "a+11", "a+32"]);
 });
 
 describe.each(["__proto__", "constructor", "toString", "hasOwnProperty"])("the name %s", (name) => {

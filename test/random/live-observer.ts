@@ -73,7 +73,8 @@ export class LiveObserver {
     this.#lastResults.delete(name);
     const causes = this.#causes.get(name);
 
-    const call = { name, uses: links.uses, reads: 0, hasLent: false };
+    const key = this.inputs.at(-1)[task.keyField];
+    const call = { name, key, uses: links.uses, reads: 0, hasLent: false };
     signal.addEventListener("abort", () => Object.assign(call, { hasLent: call.reads > 0 }));
     this.#calls.add(call);
     if (links.uses?.api) this.#rateUses.push(this.clock.now());
@@ -109,6 +110,8 @@ export class LiveObserver {
       const used = calls.reduce((sum, { uses }) => sum + (uses?.[name] ?? 0), 0);
       if (used > limit) this.faults.push(`too much of ${name}`);
     }
+    const keys = calls.map(({ key }) => key).filter((key) => key !== undefined);
+    if (new Set(keys).size < keys.length) this.faults.push("two bodies have one key");
     const recent = this.#rateUses.filter((at) => at > this.clock.now() - RATE.per);
     if (recent.length > RATE.limit) this.faults.push("over the rate limit");
   }

@@ -1,9 +1,11 @@
-import { createPlan } from "planchart";
+import { createPlan, createPool } from "planchart";
 import { collect } from "../support/harness.js";
 import { CAPACITIES, RATE } from "./scripts.js";
 
 /** What a body returns after its abort. It must never be seen. */
 export const ABORTED = "aborted";
+
+const same = (value) => value;
 
 /**
  * The body and the `when` of a scripted task. A value spells out all that it was made from, as in
@@ -61,15 +63,19 @@ export function definitionOf(task, clock, observer) {
 }
 
 export function planOf(script, tasks, clock, observer) {
+  const shared = script.hasPools ? createPool : same;
   return createPlan({
     concurrency: script.concurrency,
     onFailure: "continue",
-    resources: { ...CAPACITIES, api: RATE },
+    resources: {
+      ...CAPACITIES,
+      r: script.hasPools ? createPool({ limit: CAPACITIES.r }) : CAPACITIES.r,
+      api: shared(RATE),
+      host: shared({ limit: 1, keyed: true }),
+    },
     tasks: Object.fromEntries(tasks.map((it) => [it.name, definitionOf(it, clock, observer)])),
   });
 }
-
-const same = (value) => value;
 
 /** The observer of a run that nobody checks. */
 export const NO_OBSERVER = {

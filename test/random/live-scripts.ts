@@ -30,6 +30,7 @@ const task = fc.record({
   optional: flag(4),
   retry: sometimes(fc.record({ times: fc.nat(2), delay: ms }), 5),
   uses: sometimes(fc.record({ r: fc.nat(2), s: fc.nat(1), api: fc.nat(1) }), 3),
+  keyField: sometimes(field, 5),
   priority: sometimes(fc.integer({ min: -1, max: 1 })),
   skipsOn: sometimes(fc.record({ field, value }), 6),
   failsOn: sometimes(fc.record({ field, value }), 6),
@@ -52,6 +53,7 @@ const command = fc.record({
 
 /** A plan whose results follow from its input alone, and what is done to a live run of it. */
 export const liveScripts = fc.record({
+  hasPools: fc.boolean(),
   concurrency: sometimes(fc.integer({ min: 1, max: 3 }), 2),
   tasks: fc.array(task, { minLength: 1, maxLength: MAX_TASKS, size: "max" }),
   commands: fc.array(command, { minLength: 1, maxLength: 8, size: "max" }),
@@ -72,18 +74,29 @@ export function tasksOf(script) {
     const afterTopics = pick(complete, given.afterTopic === undefined ? [] : [given.afterTopic]);
     const reads = [...pick(earlier, given.in), ...pick(complete, given.inTopics)];
     const { lazy, optional, retry, priority } = given;
+    const holdsNothing = reads.length > 0 || !!given.child;
+    const keyField = holdsNothing ? undefined : given.keyField;
+    const key = ({ input }) => String(input[keyField]);
     const links = {
       ...{ needs, lazy, optional, retry, priority, in: reads },
       quorum: given.quorum <= needs.length ? given.quorum : undefined,
       after: [...pick(earlier, given.after), ...afterTopics],
       out: topic && (given.out.mapped ? { events: topic } : [topic]),
-      uses: reads.length > 0 || given.child ? undefined : given.uses,
+      uses: holdsNothing ? undefined : { ...given.uses, ...(keyField && { host: { key } }) },
     };
     const sources = [...needs, ...links.after, ...reads];
     const upstream = earlier.filter((it, i) => sources.includes(it) || sources.includes(topics[i]));
     const fields = [...given.steps, given.skipsOn, given.failsOn, given.child].map(
       (it) => it?.field,
     );
-    return { ...given, name: names[at], topic, links, upstream, fields };
+    return {
+      ...given,
+      name: names[at],
+      topic,
+      links,
+      upstream,
+      keyField,
+      fields: [...fields, keyField],
+    };
   });
 }
