@@ -1,5 +1,11 @@
 import type { StorybookConfig } from "@storybook/react-vite";
-import { mergeConfig } from "vite";
+import { mergeConfig, type Plugin } from "vite";
+import { createApi } from "../server/api.js";
+
+const api: Plugin = {
+  name: "stories-api",
+  configureServer: ({ middlewares }) => void middlewares.use(createApi()),
+};
 
 export default {
   framework: { name: "@storybook/react-vite", options: { strictMode: true } },
@@ -15,6 +21,7 @@ export default {
   typescript: { reactDocgen: false },
   viteFinal: (config) =>
     mergeConfig(config, {
+      plugins: [api],
       resolve: { tsconfigPaths: true },
       // Finds every dependency at the start. One that is found later breaks the page that is loading.
       optimizeDeps: { entries: ["*.stories.tsx"] },

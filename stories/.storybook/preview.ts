@@ -10,6 +10,7 @@ export default {
       storySort: {
         order: [
           "Page load",
+          "Dashboard",
           "File uploader",
           "Retry and cancel",
           "Checkout machine",

@@ -4,6 +4,7 @@ import { describeInBrowser } from "../support/browser.js";
 import { PATIENCE, screenOf, stopTime } from "./screen.js";
 import { checkoutMachine } from "./scripts/checkout-machine.js";
 import { counterexample } from "./scripts/counterexample.js";
+import { dashboard } from "./scripts/dashboard.js";
 import { fileUploader } from "./scripts/file-uploader.js";
 import { inspector } from "./scripts/inspector.js";
 import { largeGraph } from "./scripts/large-graph.js";
@@ -15,6 +16,7 @@ import { serveStorybook } from "./storybook.js";
 /** The tests of each story, by its name. They are all run from here, so as to share one build. */
 const SCRIPTS = {
   "Page load": pageLoad,
+  Dashboard: dashboard,
   "File uploader": fileUploader,
   "Retry and cancel": retryAndCancel,
   "Checkout machine": checkoutMachine,
@@ -24,7 +26,7 @@ const SCRIPTS = {
   Counterexample: counterexample,
 };
 
-describeInBrowser("Storybook", ({ open }) => {
+describeInBrowser("Storybook", ({ open, problems }) => {
   let storybook;
   beforeAll(async () => {
     storybook = await serveStorybook();
@@ -56,6 +58,6 @@ describeInBrowser("Storybook", ({ open }) => {
       expect(await page.locator(".source pre:visible").textContent()).toBe(source);
     });
 
-    SCRIPTS[name](openStory);
+    SCRIPTS[name](openStory, problems);
   });
 });

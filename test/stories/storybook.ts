@@ -3,6 +3,7 @@ import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { extname, join } from "node:path";
 import { promisify } from "node:util";
+import { createApi } from "../../stories/server/api.js";
 import { serve } from "../support/browser.js";
 
 const TYPES = {
@@ -13,7 +14,7 @@ const TYPES = {
   ".svg": "image/svg+xml",
 };
 
-/** Builds the real Storybook into a temporary folder, and serves it on loopback. */
+/** Builds the real Storybook into a temporary folder, and serves it and its API on loopback. */
 export async function serveStorybook() {
   const folder = await mkdtemp(join(tmpdir(), "planchart-stories-"));
   const remove = () => rm(folder, { recursive: true, force: true });
@@ -27,12 +28,16 @@ export async function serveStorybook() {
     },
   );
 
-  const server = await serve(async (request, response) => {
+  async function serveFile(request, response) {
     const file = join(folder, new URL(request.url, server.url).pathname);
     const body = await readFile(file).catch(() => undefined);
     const type = TYPES[extname(file)] ?? "application/octet-stream";
     response.writeHead(body ? 200 : 404, { "content-type": type }).end(body);
-  });
+  }
+  const api = createApi();
+  const server = await serve((request, response) =>
+    api(request, response, () => serveFile(request, response)),
+  );
   const { entries } = JSON.parse(await readFile(join(folder, "index.json"), "utf8"));
   return {
     url: server.url,
