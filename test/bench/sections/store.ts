@@ -37,7 +37,9 @@ export default async function store() {
     for (let round = 0; round < 3; round++) rounds.push(await costPerTask(size, true));
     const alone = await costPerTask(size, false);
     costs.push(median(rounds));
-    console.log(`a chain of ${size}: ${alone.toFixed(0)} µs a task, and ${median(rounds).toFixed(0)} with a store`);
+    console.log(
+      `a chain of ${size}: ${alone.toFixed(0)} µs a task, and ${median(rounds).toFixed(0)} with a store`,
+    );
   }
   judge("cost per task with a store, 50,000 against 5,000", costs[1] / costs[0], 2);
 }
