@@ -1,5 +1,5 @@
 import type { InspectionEvent } from "xstate";
-import type { Run, RunOptions, RunStatus } from "../index.js";
+import type { Run, RunOptions, RunStatus, SavedRun } from "../index.js";
 import {
   finalStatus,
   isAccepting,
@@ -11,7 +11,7 @@ import {
 import type { Store } from "../store/store.js";
 
 /** For each run that came from `hydrate`: another from the same save, which never starts. */
-const savedRuns = new WeakMap<Run, () => Run>();
+const savedRuns = new WeakMap<Run, Run>();
 
 export const isHydrated = (run: Run): boolean => savedRuns.has(run);
 
@@ -19,7 +19,8 @@ export const isHydrated = (run: Run): boolean => savedRuns.has(run);
  * A run that goes on from a save once it is started. Making it has no effect, so a render may do
  * that: even its inspector is told nothing until then.
  */
-export function prepareHydratedRun(plan: object, options: RunOptions, save: unknown): PreparedRun {
+export function prepareHydratedRun(plan: object, options: RunOptions, given: unknown): PreparedRun {
+  let save = given;
   const restore = (inspect?: RunOptions["inspect"]): PreparedRun =>
     prepare(plan, { ...options, restore: save, inspect });
   const { inspect } = options;
@@ -30,12 +31,15 @@ export function prepareHydratedRun(plan: object, options: RunOptions, save: unkn
     else inspect?.next?.(event);
   }
 
+  let savedRun = restore().run;
+  const { closed, constants } = ledgerOf(savedRun);
+  if (closed && constants.plan.live) {
+    // A server closes its live run to end it, and the page's is to stay alive all the same.
+    save = { ...(given as SavedRun), closed: false };
+    savedRun = restore().run;
+  }
   const { run, start } = restore(inspect && observe);
-  let savedRun: Run | undefined;
-  savedRuns.set(run, () => {
-    savedRun ??= restore().run;
-    return savedRun;
-  });
+  savedRuns.set(run, savedRun);
   return {
     run,
     start() {
@@ -63,12 +67,12 @@ export function readerOfSave<Value>(
   store: Store<Value>,
   createStore: (run: Run) => Store<Value>,
 ): (() => Value) | undefined {
-  const getSavedRun = savedRuns.get(run);
-  if (!getSavedRun) return undefined;
+  const savedRun = savedRuns.get(run);
+  if (!savedRun) return undefined;
   let shown: { value: Value } | undefined;
   return () => {
     if (!shown) {
-      const [saved, current] = [createStore(getSavedRun()).getSnapshot(), store.getSnapshot()];
+      const [saved, current] = [createStore(savedRun).getSnapshot(), store.getSnapshot()];
       shown = { value: isSameData(saved, current) ? current : saved };
     }
     return shown.value;

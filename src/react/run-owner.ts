@@ -13,11 +13,20 @@ export interface PlanAndOptions {
   options: RunOptions;
 }
 
-const NO_SAVE = { restore: undefined };
+const NO_SAVE = { restore: undefined, resume: undefined, renamed: undefined };
+
+const bringsInput = (options: RunOptions | undefined): boolean =>
+  !!options && ("input" in options || "restore" in options || "resume" in options);
 
 const isGoingOn = ({ status }: Run): boolean => status === "running" || status === "paused";
 
 const isLive = (run: Run): boolean => ledgerOf(run).constants.plan.live;
+
+/** Such a run does nothing until it is told to, so there is nothing to stop while it is hidden. */
+function isLiveAndSettled(run: Run): boolean {
+  const { unsettled, dormant } = ledgerOf(run);
+  return isLive(run) && unsettled === dormant;
+}
 
 const cutShort = new WeakSet<Run>();
 
@@ -85,7 +94,7 @@ export class RunOwner implements Store<PlanState> {
     if (!this.#isAttached) this.#stopUnlessMounted();
     const { plan, options } = this.latestProps;
     // The input of the hook's save would take the place of the one that is asked for here.
-    const withoutSave = overrides && "input" in overrides && NO_SAVE;
+    const withoutSave = bringsInput(overrides) && NO_SAVE;
     const savedInput = this.#firstState.run && { input: this.#firstState.run.input };
     // If this throws, the previous run goes on.
     const run = plan.start({ ...savedInput, ...options, ...withoutSave, ...overrides });
@@ -95,8 +104,7 @@ export class RunOwner implements Store<PlanState> {
     void previous?.cancel();
     // It ends only once it has started.
     prepared?.start();
-    if (overrides && ("input" in overrides || "restore" in overrides))
-      this.#seenInput = options.input;
+    if (bringsInput(overrides)) this.#seenInput = options.input;
     this.followInput();
     return run;
   };
@@ -165,6 +173,7 @@ export class RunOwner implements Store<PlanState> {
     queueMicrotask(() => {
       if (this.#isMounted) return;
       for (const run of this.#unfinished) {
+        if (this.#isAttached && isLiveAndSettled(run)) continue;
         // A hidden `<Activity>` comes back with its state, and then takes up what was cut short.
         if (isGoingOn(run)) {
           this.#needsStart = true;

@@ -13,10 +13,7 @@ import { type PlanAndOptions, RunOwner } from "./run-owner.js";
 import { noteFirstRender, noteMount } from "./unmounted-owner.js";
 
 /** The options of `plan.start`, with `manual` and `hydrate`. */
-export type UsePlanOptions<Input = unknown, Save = never> = (
-  | RunOptions<Input, Save>
-  | (Partial<RunOptions<Input>> & { hydrate: object | (unknown extends Save ? Save : never) })
-) & {
+export type UsePlanOptions<Input = unknown, Save = never> = RunOptions<Input, Save> & {
   /** Waits for a call of `start`, rather than starting on mount. Default: false. */
   manual?: boolean | undefined;
   /**
@@ -45,9 +42,14 @@ interface Startable<Types extends RunTypes> {
   start(...options: never): Run<Types>;
 }
 
+/** A save has an input, and so needs no other. */
+type HydrateOptions<Input, Save> = Partial<UsePlanOptions<Input>> & {
+  hydrate: object | (unknown extends Save ? Save : never);
+};
+
 type OptionsArgument<Input, Save> = undefined extends Input
   ? [options?: UsePlanOptions<Input>]
-  : [options: UsePlanOptions<Input, Save>];
+  : [options: UsePlanOptions<Input, Save> | HydrateOptions<Input, Save>];
 
 /**
  * Owns a run of a plan: starts it on mount, unless `manual`, and stops it on unmount. A live run

@@ -5,6 +5,10 @@ type Page = readonly unknown[];
 
 const WIDTH = 32;
 
+/** An undo has a row of its own, but is reported as a part of its task. */
+export const isReported = (row: Row | undefined): row is TaskRow =>
+  row?.kind === "task" && row.undoOf === undefined;
+
 /** The root page that the table would have, had it grown to this span. */
 function rootAt(rows: Rows | undefined, span: number): Page | undefined {
   if (!rows) return undefined;
@@ -25,8 +29,8 @@ export function forEachChangedTask(
   function compare(old: unknown, next: unknown, span: number): void {
     if (old === next) return;
     if (span < 1) {
-      const { id, kind } = (next ?? old) as Row;
-      if (kind === "task") visit(id, next as TaskRow | undefined);
+      const row = (next ?? old) as Row;
+      if (isReported(row)) visit(row.id, next as TaskRow | undefined);
       return;
     }
     for (let slot = 0; slot < WIDTH; slot++)

@@ -21,6 +21,8 @@ export interface RunSnapshot<Results extends object = Record<string, unknown>> {
   readonly results: Readonly<Partial<Results>>;
   /** What each failed task threw. */
   readonly errors: { readonly [Name in keyof Results]?: PlainError };
+  /** What each failed undo threw. */
+  readonly undoErrors: { readonly [Name in keyof Results]?: PlainError };
 }
 
 /** What `createRunStore` returns. */
@@ -52,6 +54,9 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
   const names = selectNames();
   const results = selectResults();
   const errors = selectErrors(plainErrorIn);
+  const undoErrors = selectRecord(({ undoOutcome }) =>
+    undoOutcome?.value.state === "failed" ? plainErrorIn(undoOutcome.value) : ABSENT,
+  );
   const tasks = selectRecord<TaskSnapshot>((task, last) =>
     Object.freeze(reuseIfEqual(last === ABSENT ? undefined : last, plainTask(task))),
   );
@@ -67,6 +72,7 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
       tasks: Object.freeze(tasks(ledger)),
       results: Object.freeze(results(ledger)),
       errors: Object.freeze(errors(ledger)),
+      undoErrors: Object.freeze(undoErrors(ledger)),
     } as RunSnapshot;
     snapshot = Object.freeze(reuseIfEqual(snapshot, next));
     return snapshot;

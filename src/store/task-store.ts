@@ -1,5 +1,6 @@
 import type { Run, TaskHandle } from "../index.js";
 import { ledgerOf, taskNamed } from "../internal.js";
+import { isReported } from "./changed-tasks.js";
 import { reuseIfEqual } from "./reuse-if-equal.js";
 import type { Store } from "./store.js";
 import { snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
@@ -28,7 +29,7 @@ export function createTaskStore(run: Run, name: string): Store<TaskSnapshot | un
     },
     getSnapshot() {
       const row = taskNamed(ledgerOf(run), name);
-      const next = row ? snapshotOf(row) : handle && snapshotOfForgotten(handle);
+      const next = isReported(row) ? snapshotOf(row) : handle && snapshotOfForgotten(handle);
       if (next) snapshot = reuseIfEqual(snapshot, next);
       return snapshot;
     },

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { describeEachReact } from "./versions.js";
 
-describeEachReact("a live run", ({ inPage }) => {
+describeEachReact("a live run", ({ inPage, major }) => {
   test.each([false, true])("usePlan follows its input (StrictMode: %s)", async (strict) => {
     const seen = await inPage(async ({ createPlan, mountHook, usePlan }, strict) => {
       const calls = [];
@@ -139,6 +139,55 @@ describeEachReact("a live run", ({ inPage }) => {
       ],
       1,
     ]);
+  });
+
+  test("a hydrated run is live though its server closed it, and takes a child's early command", async () => {
+    const seen = await inPage(async ({ createPlan, h, mount, React, until, usePlan }) => {
+      const calls = [];
+      const body = ({ name }) => calls.push(name);
+      const plan = createPlan({ live: true }).task("a", body).task("b", body);
+      const served = plan.start();
+      served.close();
+      await served.done;
+      function Child({ run }) {
+        React.useEffect(() => run.task("b").rerun(), [run]);
+        return null;
+      }
+      function Page() {
+        const { run, status, results } = usePlan(plan, { hydrate: served.save() });
+        return [`${status} ${results.a} ${results.b}`, h(Child, { key: 1, run })];
+      }
+      const { text } = await mount(h(Page));
+      await until(() => calls.length > 2);
+      return [text(), calls];
+    });
+    expect(seen).toEqual(["running 1 3", ["a", "b", "b"]]);
+  });
+
+  test.runIf(major >= 19)("a hidden Activity keeps a live run that has settled", async () => {
+    const seen = await inPage(async ({ createBodies, createPlan, h, mount, React, usePlan }) => {
+      const { body, end, log } = createBodies();
+      const plan = createPlan({ live: true }).task("a", body);
+      let owner;
+      function Page({ input }) {
+        owner = usePlan(plan, { input });
+        return owner.results.a;
+      }
+      const tree = (mode, input) => h(React.Activity, { mode }, h(Page, { input }));
+      const { render, text, unmount } = await mount(tree("visible", 1));
+      await end("a", "kept");
+      await render(tree("hidden", 1));
+      await render(tree("visible", 1));
+      const shown = text();
+      await render(tree("hidden", 2));
+      const hidden = log();
+      await render(tree("visible", 2));
+      await end("a");
+      await render(tree("hidden", 2));
+      await unmount();
+      return [shown, hidden, log(), owner.run.status];
+    });
+    expect(seen).toEqual(["kept", ["a(1)"], ["a(1)", "a(2)"], "cancelled"]);
   });
 
   test("useTaskNames renders only when a task is added or forgotten", async () => {

@@ -225,6 +225,20 @@ describeEachReact("usePlan", ({ inPage, major, problems }) => {
     expect(seen).toEqual([{ a: "kept" }, ["b(1) aborted", "a(2)"]]);
   });
 
+  test("a save to resume gives way too", async () => {
+    const seen = await inPage(async ({ createBodies, createPlan, mountHook, settle, usePlan }) => {
+      const { body, log } = createBodies();
+      const plan = createPlan().task("a", body);
+      const first = await mountHook(() => usePlan(plan, { input: 1 }));
+      const resume = first.now().run.save();
+      const { now } = await mountHook(() => usePlan(plan, { resume, renamed: {} }));
+      now().start({ input: 2 });
+      await settle();
+      return log().slice(1);
+    });
+    expect(seen).toEqual(["a(1) aborted", "a(2)"]);
+  });
+
   test("results that are first read late are up to date, and are followed from then", async () => {
     const seen = await inPage(async ({ createBodies, createPlan, mountHook, settle, usePlan }) => {
       const { body, end } = createBodies();

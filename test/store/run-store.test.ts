@@ -30,7 +30,24 @@ describe("a snapshot", () => {
       tasks: { b: { ...tasks.b, result: "b" }, 10: { ...tasks[10], error } },
       results: { b: "b" },
       errors: { 10: error },
+      undoErrors: {},
     });
+  });
+
+  test("shows an undo as a part of its task", async () => {
+    const { takes, fails, start, finish } = createHarness();
+    const run = start(
+      createPlan()
+        .task("charge", { run: takes(1), undo: fails(1, new Error("no refund")) })
+        .task("ship", { needs: "charge", run: fails(1, "no stock") }),
+    );
+    const { snapshots } = record(createRunStore(run));
+    await finish(run);
+    const states = new Set(snapshots.map(({ tasks }) => tasks.charge.undo));
+    expect([...states].slice(-2)).toEqual(["running", "failed"]);
+    const { names, errors, undoErrors } = snapshots.at(-1);
+    expect([names, Object.keys(errors)]).toEqual([["charge", "ship"], ["ship"]]);
+    expect(undoErrors).toEqual({ charge: { name: "Error", message: "no refund" } });
   });
 
   test("keeps the identity of what did not change", async () => {

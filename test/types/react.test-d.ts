@@ -7,6 +7,7 @@ import {
   type RunStatus,
   type SavedRun,
 } from "planchart";
+import type { OpenedRun } from "planchart/persist";
 import {
   type TaskSnapshot,
   usePlan,
@@ -122,6 +123,13 @@ test("`types.added` types the tasks of a queue, and checks them", () => {
   run.add("b", { run: async ({ name }) => name });
   expectTypeOf(run).toExtend<Run>();
   expectTypeOf(queue).toExtend<Plan>();
+});
+
+test("an opened run keeps its types", () => {
+  const run = plan.start({ input }) as OpenedRun<ReturnType<typeof plan.start>>;
+  expectTypeOf(useResult(run, "b")).toEqualTypeOf<string>();
+  expectTypeOf(useTopic(run, "tick")).toEqualTypeOf<number | undefined>();
+  expectTypeOf(createRunStore(run).getSnapshot().results.a).toEqualTypeOf<number | undefined>();
 });
 
 test("a store's snapshot has the plan's results, and plain errors", () => {

@@ -35,6 +35,8 @@ type NameIn<Values> = (keyof Values & string) | (string & {});
 
 /** The handle of one run of a plan. Its methods may be destructured. */
 export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends string = string> {
+  /** Never set. By it the compiler infers `Types` from a run that has more members, as an opened one has. */
+  readonly "~types"?: Types | object;
   /** The plan's XState actor. */
   readonly actor: Actor<PlanMachine<Types["input"], Types["results"]>>;
   /** The last report, once every task has settled. It never rejects. */
