@@ -1,70 +1,156 @@
 import type { Meta } from "@storybook/react-vite";
-import { createPlan, type Run, type TaskHandle } from "planchart";
-import { usePlan, useTask } from "planchart/react";
+import { openDB } from "idb";
+import { type BodyContext, createPlan, type RunOf } from "planchart";
+import { indexedDbStore, type OpenedRun, openRun } from "planchart/persist";
+import { useTask, useTaskNames } from "planchart/react";
 import { RunView } from "planchart/view";
-import { type DragEvent, type ReactElement, useState } from "react";
-import { work } from "./parts/work.js";
+import { type DragEvent, type ReactElement, useEffect, useState } from "react";
+import { Outage, request } from "./server/client.js";
+import "./file-uploader.css";
 
-const plan = createPlan({ id: "uploads", open: true, resources: { disk: 1, network: 2 } });
+const PART_BYTES = 256 * 1024;
+const KEY = "uploads";
 
-async function sha256(file: File): Promise<string> {
-  const digest = await crypto.subtle.digest("SHA-256", await file.arrayBuffer());
-  return [...new Uint8Array(digest)].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+type Receipt = { received: number; sha256: string };
+
+/** The run's store holds the list and the checkpoints. The files wait in a database of their own. */
+const store = indexedDbStore("planchart-uploads");
+const openFiles = () =>
+  openDB("planchart-files", 1, { upgrade: (database) => void database.createObjectStore("files") });
+let files: ReturnType<typeof openFiles> | undefined;
+const fileDatabase = () => (files ??= openFiles());
+
+/** Sends a file in parts, and goes on from the last part that the server confirmed. */
+async function send({ name, resumeFrom, checkpoint, progress, signal }: BodyContext) {
+  const file: File | undefined = await (await fileDatabase()).get("files", name);
+  if (!file) throw new Error("The browser no longer has this file.");
+  let offset = (resumeFrom as number | undefined) ?? 0;
+  while (true) {
+    progress(offset / (file.size || 1));
+    const query = new URLSearchParams({ id: name, offset: String(offset) });
+    const body = file.slice(offset, offset + PART_BYTES);
+    const receipt = await request<Receipt>(`uploads?${query}`, { method: "PUT", body, signal });
+    if (receipt.received >= file.size) return receipt;
+    offset = receipt.received;
+    checkpoint(offset);
+  }
 }
 
-type Upload = { file: File; hash: TaskHandle; send: TaskHandle };
+const upload = { uses: { network: 1 }, run: send };
 
-/** Names carry a number, since two files may have one name. */
-function addUpload(run: Run, file: File, number: number): Upload {
-  const hash = run.add(`hash ${number}: ${file.name}`, {
-    uses: { disk: 1 },
-    run: () => sha256(file),
-  });
-  const send = run.add(`send ${number}: ${file.name}`, {
-    needs: hash.name,
-    uses: { network: 1 },
-    // In an application: fetch(url, { method: "PUT", body: file, signal: body.signal })
-    run: (body) => work(Math.min(1000 + file.size / 500, 8000), body),
-  });
-  return { file, hash, send };
+const plan = createPlan({
+  id: "uploads",
+  open: true,
+  resources: { network: 2 },
+  types: {} as { added: Receipt },
+  load: () => upload,
+});
+
+type Uploads = OpenedRun<RunOf<typeof plan>>;
+
+/** A task's name begins with an id, since two files may have one name. */
+const nameFor = (file: File): string => `${crypto.randomUUID().slice(0, 8)} ${file.name}`;
+const fileNameIn = (name: string): string => name.slice(name.indexOf(" ") + 1);
+
+/** Takes the list over from the last page that had it. A list that was cleared makes way for a new one. */
+async function openUploads(onWait: () => void): Promise<Uploads> {
+  const run = await openRun(plan, { store, key: KEY, onWait });
+  if (run.status === "running" || run.status === "paused") {
+    if (run.progress().total === 0) await (await fileDatabase()).clear("files");
+    return run;
+  }
+  await run.done;
+  // Another tab may have got there first.
+  await store.remove(KEY).catch((error) => error.code === "locked" || Promise.reject(error));
+  return openUploads(onWait);
 }
 
-function Row({ run, file, hash, send }: Upload & { run: Run }): ReactElement {
-  const hashing = useTask(run, hash.name);
-  const sending = useTask(run, send.name);
+function useUploads(): { run?: Uploads; notice: string } {
+  const [state, setState] = useState<{ run?: Uploads; notice: string }>({ notice: "Opening…" });
+  useEffect(() => {
+    let isMounted = true;
+    let run: Uploads | undefined;
+    const onWait = (): void => setState({ notice: "Waiting: another tab has the uploads" });
+    async function keepOpen(): Promise<void> {
+      while (isMounted) {
+        run = await openUploads(onWait);
+        if (!isMounted) return run.release();
+        setState({ run, notice: "This tab has the uploads" });
+        await run.done;
+        if (isMounted) setState({ notice: "Opening…" });
+      }
+    }
+    // A microtask later, StrictMode's trial mount is over, and so it opens nothing.
+    queueMicrotask(() => keepOpen().catch((error) => setState({ notice: String(error) })));
+    return () => {
+      isMounted = false;
+      void run?.release();
+    };
+  }, []);
+  return state;
+}
+
+function Row({ run, name }: { run: Uploads; name: string }): ReactElement | undefined {
+  const task = useTask(run, name);
+  if (!task) return undefined;
+  const { state, paused, progress, endedAt } = task;
+  const handle = run.task(name);
+  const [label, act] =
+    endedAt !== undefined
+      ? ["Retry", handle.rerun]
+      : paused
+        ? ["Resume", handle.resume]
+        : ["Pause", handle.pause];
   return (
     <li>
       <span>
-        <b>{file.name}</b>
-        <small>
-          <code>{String(hashing?.result ?? hashing?.error ?? "…")}</code>
-        </small>
+        <b>{fileNameIn(name)}</b>
+        {state === "done" && (
+          <small>
+            <code>{task.result.sha256}</code>
+          </small>
+        )}
+        {state === "failed" && <small className="bad">{(task.error as Error).message}</small>}
       </span>
-      <progress value={sending?.progress ?? 0} aria-label={`${file.name} sent`} />
-      <span className={sending?.state === "done" ? "good" : undefined}>{sending?.state}</span>
-      <button type="button" disabled={sending?.endedAt !== undefined} onClick={() => send.cancel()}>
-        Cancel
-      </button>
+      <progress value={progress} aria-label={`${fileNameIn(name)} sent`} />
+      <span className={state === "done" ? "good" : undefined}>{paused ? "paused" : state}</span>
+      <span className="row">
+        <button type="button" disabled={state === "done"} onClick={() => act()}>
+          {label}
+        </button>
+        <button type="button" disabled={endedAt !== undefined} onClick={() => handle.cancel()}>
+          Cancel
+        </button>
+      </span>
     </li>
   );
 }
 
 const samples = (): File[] =>
-  ["alps", "bay", "city", "dunes"].map((name) => new File([name.repeat(300_000)], `${name}.txt`));
+  ["alps", "city", "dune"].map((name) => new File([name.repeat(2_000_000)], `${name}.txt`));
 
 function Uploader(): ReactElement {
-  const { run } = usePlan(plan);
-  const [uploads, setUploads] = useState<Upload[]>([]);
+  const { run, notice } = useUploads();
+  const names = useTaskNames(run);
+  const [refusal, setRefusal] = useState<string>();
 
-  function add(files: Iterable<File>): void {
-    if (!run) return;
-    const added = [...files].map((file, at) => addUpload(run, file, uploads.length + at + 1));
-    setUploads([...uploads, ...added]);
+  async function add(chosen: File[]): Promise<void> {
+    setRefusal(undefined);
+    for (const file of chosen) {
+      try {
+        if (!run) throw new Error("This tab does not have the uploads.");
+        const name = nameFor(file);
+        await (await fileDatabase()).put("files", file, name);
+        run.add(name, upload);
+      } catch (error) {
+        setRefusal(`${file.name} was not added. ${(error as Error).message}`);
+      }
+    }
   }
 
   function drop(event: DragEvent): void {
     event.preventDefault();
-    add(event.dataTransfer.files);
+    void add([...event.dataTransfer.files]);
   }
 
   return (
@@ -75,25 +161,45 @@ function Uploader(): ReactElement {
         onDragOver={(event) => event.preventDefault()}
         onDrop={drop}
       >
-        <div className="row drop">
-          Drop files here, or
-          <label>
-            Choose files
-            <input
-              type="file"
-              multiple
-              onChange={({ target }) => {
-                add(target.files ?? []);
-                target.value = "";
-              }}
-            />
-          </label>
-          <button type="button" className="primary" onClick={() => add(samples())}>
-            Add samples
+        <div className="row">
+          <button type="button" onClick={() => location.reload()}>
+            Reload the page
           </button>
+          <button type="button" onClick={() => void open(location.href, "_blank", "noopener")}>
+            Open another tab
+          </button>
+          <button type="button" disabled={names.length === 0} onClick={() => run?.cancel()}>
+            Clear the list
+          </button>
+          <Outage />
+          <output>{notice}</output>
         </div>
+        {run && (
+          <div className="row drop">
+            Drop files here, or
+            <label>
+              Choose files
+              <input
+                type="file"
+                multiple
+                onChange={({ target }) => {
+                  void add([...(target.files ?? [])]);
+                  target.value = "";
+                }}
+              />
+            </label>
+            <button type="button" className="primary" onClick={() => add(samples())}>
+              Add samples
+            </button>
+          </div>
+        )}
+        {refusal && (
+          <p role="alert" className="bad">
+            {refusal}
+          </p>
+        )}
         <ul className="files">
-          {run && uploads.map((upload) => <Row key={upload.send.name} run={run} {...upload} />)}
+          {run && names.map((name) => <Row key={name} run={run} name={name} />)}
         </ul>
       </section>
       <RunView run={run} height={620} />
@@ -105,7 +211,7 @@ export default {
   title: "File uploader",
   component: Uploader,
   parameters: {
-    hint: "Add files, add more meanwhile, and cancel one. Each is hashed by Web Crypto, and two are sent at a time. Sending is simulated: no file leaves the page.",
+    hint: "Add files, and pause, cancel or retry one. Reload the page midway, and each goes on from its last part. A second tab waits until the first is closed. The server keeps only each file's hash.",
   },
 } satisfies Meta;
 

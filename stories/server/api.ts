@@ -2,12 +2,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { createDashboardApi } from "./dashboard.js";
 import { HttpError } from "./http-error.js";
+import { createUploadApi } from "./uploads.js";
 
 type Handler = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
 /** Answers the stories' requests under `/api/`, and leaves all others to `next`. */
 export function createApi(): Handler {
   const dashboard = createDashboardApi();
+  const uploads = createUploadApi();
 
   async function answer(request: IncomingMessage): Promise<unknown> {
     const url = new URL(request.url as string, "http://127.0.0.1");
@@ -16,7 +18,7 @@ export function createApi(): Handler {
       await sleep(200);
       throw new HttpError(503, "The server is down.");
     }
-    return dashboard(request, url);
+    return (url.pathname === "/api/uploads" ? uploads : dashboard)(request, url);
   }
 
   return (request, response, next) => {
