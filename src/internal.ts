@@ -9,7 +9,7 @@ export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
 export { finalStatus, reportOf, reportTask } from "../machines/plan/reporting/report.js";
 export { type Entry, saveFromEntries } from "../machines/plan/saving/entries.js";
-export { checksumWithoutPause } from "../machines/plan/saving/format.js";
+export { checksumOf, checksumWithoutPause } from "../machines/plan/saving/format.js";
 export { steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
 export { edgesOf } from "../machines/plan/state/edges.js";
@@ -84,8 +84,8 @@ export {
   POSITIVE_COUNT,
   RECORD,
 } from "./define/fields.js";
-export { parseRun } from "./define/parse-run.js";
 export { undoNested } from "./define/nested-undo.js";
+export { parseRun } from "./define/parse-run.js";
 export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";

@@ -1,6 +1,7 @@
 import type { InspectionEvent } from "xstate";
 import type { Run, RunOptions, RunStatus, SavedRun } from "../index.js";
 import {
+  checksumOf,
   finalStatus,
   isAccepting,
   isSameData,
@@ -35,7 +36,8 @@ export function prepareHydratedRun(plan: object, options: RunOptions, given: unk
   const { closed, constants } = ledgerOf(savedRun);
   if (closed && constants.plan.live) {
     // A server closes its live run to end it, and the page's is to stay alive all the same.
-    save = { ...(given as SavedRun), closed: false };
+    const reopened = { ...(given as SavedRun), closed: false };
+    save = { ...reopened, checksum: checksumOf(reopened) };
     savedRun = restore().run;
   }
   const { run, start } = restore(inspect && observe);
