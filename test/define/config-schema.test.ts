@@ -29,12 +29,12 @@ function attempt(config) {
 const task = (fields) => ({ a: fields });
 
 test("the schema has every task field, and describes each", () => {
-  const { fields, retry, keyedUse } = schema.definitions;
+  const { fields, retry, use } = schema.definitions;
   expect(Object.keys(fields.properties).sort()).toEqual([...KEYS].sort());
   for (const { description } of Object.values({
     ...fields.properties,
     ...retry.properties,
-    ...keyedUse.properties,
+    ...use.properties,
   })) {
     expect(description).toMatch(/\w.*\.$/);
   }
@@ -56,6 +56,7 @@ test.each(
     task({ "@uses": { a: 0.5, b: 0 }, "@priority": -1.5, "@estimate": 0, "@timeout": 0.5 }),
     task({ "@deadline": 0.5 }),
     ...[{ key: "x" }, { key: "x", amount: 0.5 }].map((c) => task({ "@uses": { c } })),
+    task({ "@uses": { a: { amount: 2 }, b: {} } }),
     task({ "@retry": 0 }),
     task({ "@retry": { times: 2, delay: 0, factor: 0.5, maxDelay: 0, jitter: 1 } }),
     task({ "@retry": { times: 0, jitter: true } }),
@@ -80,7 +81,7 @@ test.each(
     task({ "@after": { x: "b" } }),
     task({ "@needs": "b", "@quorum": 0 }),
     task({ "@uses": { a: -1 } }),
-    ...[{}, { key: 1 }, { key: "x", amount: -1 }, { key: "x", limit: 1 }].map((c) =>
+    ...[{ key: 1 }, { key: "x", amount: -1 }, { key: "x", limit: 1 }].map((c) =>
       task({ "@uses": { c } }),
     ),
     task({ "@estimate": -1 }),
@@ -107,13 +108,13 @@ const mapOf = (key, value) => fc.dictionary(mostly(key, fc.string()), value, { m
 const names = fc.oneof(name, fc.array(mostly(name, junk), { maxLength: 3 }));
 const topics = fc.oneof(names, mapOf(fc.constantFrom("result", "error", "a"), mostly(name, junk)));
 const retry = { times: number, delay: number, factor: number, maxDelay: number, jitter: number };
-const keyedUse = fc.record({ key: mostly(name, junk), amount: number }, { requiredKeys: [] });
+const use = fc.record({ key: mostly(name, junk), amount: number }, { requiredKeys: [] });
 const VALUES = {
   "@in": topics,
   "@out": topics,
   "@after": names,
   "@needs": names,
-  "@uses": fc.oneof(mapOf(fc.constantFrom("a", "b"), number), mapOf(fc.constant("c"), keyedUse)),
+  "@uses": mapOf(fc.constantFrom("a", "b", "c"), fc.oneof(number, use)),
   "@retry": fc.oneof(number, fc.record(retry, { requiredKeys: [] })),
   "@lazy": fc.boolean(),
   "@optional": fc.boolean(),
@@ -131,7 +132,7 @@ const configs = fc
   .map((config) => JSON.parse(JSON.stringify(config)));
 
 /** Faults in what the names refer to, which a schema cannot see. */
-const LINKS = /cycle|it takes only|`quorum` must be at most|`uses` (names|wants)/i;
+const LINKS = /cycle|it takes only|`quorum` must be at most|`uses` (names|wants|gives)/i;
 
 test("the schema and planFromConfig agree on all but links", { timeout: TIMEOUT }, () => {
   const answers = new Set();
