@@ -11,7 +11,9 @@ import type { Box } from "./state/structures/box.js";
 export type PlanCommand =
   /** With `abort: false`, the bodies that are at work may finish. */
   | { type: "cancel"; reason?: unknown; abort?: boolean | undefined }
-  /** `tasks` are those that read a changed field. A run fills it in, and the bare chart reruns all. */
+  /**
+   * `tasks` are those that read a changed field. A run fills it in, and the bare chart reruns all.
+   */
   | { type: "update"; input: unknown; tasks?: readonly string[] | undefined }
   | { type: "pause" }
   | { type: "resume" }
@@ -55,7 +57,10 @@ export type HostEvent =
   /** A body that the run no longer waits for has returned, or a call of it was lost. */
   | { type: "body.worked"; task: string; result: unknown }
   | { type: "deadline.over"; task: string }
-  /** The pools have room for the first task of a lane. With `declined`, the run cannot take that up now. */
+  /**
+   * The pools have room for the first task of a lane. With `declined`, the run cannot take that up
+   * now.
+   */
   | { type: "pool.offered"; lane: string; declined?: boolean }
   | { type: "backoff.over"; task: string }
   | { type: "window.over"; at: number };

@@ -33,8 +33,8 @@ const forwardBodyEvents = {
 } as const;
 
 /**
- * The chart of one task. The plan decides when it moves; this chart decides what then happens to its
- * body, its signal and its timers.
+ * The chart of one task. The plan decides when it moves; this chart decides what then happens to
+ * its body, its signal and its timers.
  */
 export const taskMachine = setup({
   types: {} as { context: TaskContext; events: TaskEvent; input: TaskInput },
@@ -69,7 +69,8 @@ export const taskMachine = setup({
     "task.done": { target: ".done", actions: "keepResult" },
     "task.failed": { target: ".failed", actions: "keepError" },
     "task.cancelled": { target: ".cancelled", actions: "keepReason" },
-    // In any state, since an actor can fail as it is stopped, and an unhandled error would end this one.
+    // In any state, since an actor can fail as it is stopped, and an unhandled error would end this
+    // one.
     "xstate.error.actor.body": { actions: "tellBody" },
   },
   states: {

@@ -83,7 +83,8 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
       lifecycle.onCreate(scope.self);
       return getInitialSnapshot(scope, input) as Snapshot;
     },
-    // On Fast Refresh, `@xstate/react` persists with this option, and restores into the edited machine.
+    // On Fast Refresh, `@xstate/react` persists with this option, and restores into the edited
+    // machine.
     getPersistedSnapshot: (snapshot: Snapshot, options?: object): object =>
       lifecycle.persist(snapshot, "__unsafeAllowInlineActors" in (options ?? {})),
     restoreSnapshot(persisted: object, { self }: AnyActorScope): Snapshot {
@@ -100,7 +101,10 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
   });
 }
 
-/** Patches a machine and all that `provide` makes of it, since that builds a new one from the config. */
+/**
+ * Patches a machine and all that `provide` makes of it, since that builds a new one from the
+ * config.
+ */
 export function patchWithCopies<Machine extends AnyStateMachine>(
   machine: Machine,
   patch: (machine: Machine) => void,
@@ -111,7 +115,9 @@ export function patchWithCopies<Machine extends AnyStateMachine>(
   return machine;
 }
 
-/** Does what `provide` does to a machine that nobody else has, without building its states again. */
+/**
+ * Does what `provide` does to a machine that nobody else has, without building its states again.
+ */
 export function provideInPlace(machine: AnyStateMachine, actions: object): void {
   const { implementations } = machine;
   machine.implementations = {

@@ -40,8 +40,8 @@ function createChildrenView(parent: AnyActorRef, directory: ChildDirectory): Chi
 
 /**
  * Shows unlisted children in `snapshot.children`, where inspectors look for them. The record is the
- * same in all of an actor's snapshots, and always has the present children. A transition is given an
- * empty one, because XState would stop each child that it found, and copy the record for each.
+ * same in all of an actor's snapshots, and always has the present children. A transition is given
+ * an empty one, because XState would stop each child that it found, and copy the record for each.
  */
 export function listChildren(machine: AnyStateMachine, directory: ChildDirectory): void {
   const { start, restoreSnapshot, transition } = machine;

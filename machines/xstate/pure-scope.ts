@@ -4,8 +4,8 @@ const ignore = (): void => {};
 
 /**
  * An actor scope with which `machine.transition` runs without an actor. XState's own `transition`
- * function makes a new actor for each call and takes no clock, which the rules need. Only the action
- * of the given name is executed, and all other effects are dropped.
+ * function makes a new actor for each call and takes no clock, which the rules need. Only the
+ * action of the given name is executed, and all other effects are dropped.
  */
 export function createPureScope(now: () => number, executedAction: string): AnyActorScope {
   const actionExecutor: AnyActorScope["actionExecutor"] = ({ type, info, exec }) => {

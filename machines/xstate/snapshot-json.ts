@@ -1,8 +1,9 @@
 import type { AnyMachineSnapshot, AnyStateMachine } from "xstate";
 
 /**
- * Replaces the `toJSON` of the snapshots that a machine's transitions make. An inspector turns every
- * snapshot into JSON before any of its options applies, so this is the only place to keep that cheap.
+ * Replaces the `toJSON` of the snapshots that a machine's transitions make. An inspector turns
+ * every snapshot into JSON before any of its options applies, so this is the only place to keep
+ * that cheap.
  */
 export function setSnapshotJson(
   machine: AnyStateMachine,

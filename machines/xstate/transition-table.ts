@@ -9,8 +9,8 @@ import type {
 
 // Most of XState's time goes into working out, for each event anew, which states to leave and enter
 // and which actions that takes. For a chart with no parallel or history states, and no dynamic
-// params, that depends only on the state and the event's type. So the interpreter is asked once, and
-// its answer is replayed. The chart stays the only source.
+// params, that depends only on the state and the event's type. So the interpreter is asked once,
+// and its answer is replayed. The chart stays the only source.
 
 type Callback = (args: object, params: unknown) => unknown;
 
@@ -34,7 +34,9 @@ interface Entry {
 
 type Named = { type: string; params: unknown };
 
-/** Has the interpreter take an event with no action or guard implemented, and notes what it calls. */
+/**
+ * Has the interpreter take an event with no action or guard implemented, and notes what it calls.
+ */
 function record(
   machine: AnyStateMachine,
   interpret: AnyStateMachine["transition"],

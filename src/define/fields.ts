@@ -52,7 +52,9 @@ export const FUNCTION: Expectation<(...args: unknown[]) => unknown> = [
   (value) => typeof value === "function" && !isGenerator(value),
 ];
 
-/** Checks the fields of one thing. Errors name it, the field, what was expected and what was given. */
+/**
+ * Checks the fields of one thing. Errors name it, the field, what was expected and what was given.
+ */
 export class Fields {
   /** `name` is the task's. Without one, `subject` stands alone. */
   constructor(

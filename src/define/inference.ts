@@ -47,7 +47,10 @@ type MapIn<Given> = Exclude<Given, Names>;
 type LocalsIn<Map> = Map extends unknown ? keyof Map & string : never;
 export type FieldOf<Fields, Key> = Fields extends unknown ? Fields[Key & keyof Fields] : never;
 
-/** The values of an `in` or an `out`. A topic goes by its local name, and by its own if that is free. */
+/**
+ * The values of an `in` or an `out`. A topic goes by its local name, and by its own if that is
+ * free.
+ */
 type Channels<Values, Given, Map = MapIn<Given>> = Flat<{
   [Name in NamesIn<Given> | LocalsIn<Map> | (FieldOf<Map, string> & string)]: ValueAt<
     Values,
@@ -98,7 +101,9 @@ export type KnownNames<Name extends string, Known extends string> = string exten
   ? Names<Name>
   : Names<Known>;
 
-/** The names that an editor offers for a field. It asks while nothing is inferred from that field. */
+/**
+ * The names that an editor offers for a field. It asks while nothing is inferred from that field.
+ */
 export type Completions<Inferred, Known> = [Inferred] extends [never]
   ? Names<Known & string>
   : never;
@@ -119,7 +124,9 @@ type HasUnknownField<Given, Field = RequiredKeys<Given>> = [Field] extends [Task
     ? true
     : false;
 
-/** Is `never` for an argument with an unknown field. The last branch only serves to infer `Given`. */
+/**
+ * Is `never` for an argument with an unknown field. The last branch only serves to infer `Given`.
+ */
 type OnlyKnownFields<Given> =
   HasUnknownField<Given> extends true
     ? never

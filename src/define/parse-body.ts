@@ -4,7 +4,9 @@ import type { ActorBody } from "../run/task/nesting.js";
 import { checkDepth } from "../run/task/nesting.js";
 import { type Expectation, type Fields, hasMethods } from "./fields.js";
 
-/** A plan gives itself as a body by the method of this key, which both builds of the package know. */
+/**
+ * A plan gives itself as a body by the method of this key, which both builds of the package know.
+ */
 export const AS_BODY = Symbol.for("planchart.asBody");
 
 const isPlan = (value: unknown): value is { [AS_BODY](): ActorBody } => hasMethods(value, AS_BODY);
@@ -16,7 +18,9 @@ export const isBody = (value: unknown): boolean =>
 
 const BODY: Expectation<object> = ["a function, a plan or XState actor logic", isBody];
 
-/** A function as it is, and anything else as an `ActorBody`. A nested plan is checked as a whole. */
+/**
+ * A function as it is, and anything else as an `ActorBody`. A nested plan is checked as a whole.
+ */
 export function parseBody(fields: Fields, task: string, given: unknown): object {
   const body = fields.required("run", given, BODY);
   if (isGenerator(body)) {

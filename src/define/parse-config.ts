@@ -51,7 +51,9 @@ function parseEntry(name: string, entry: unknown): object {
   );
 }
 
-/** Checks the notation, and gives each task's name and the fields that it sets, without their `@`. */
+/**
+ * Checks the notation, and gives each task's name and the fields that it sets, without their `@`.
+ */
 export function parseConfig(config: unknown): [name: string, fields: object][] {
   const fields = new Fields("Plan");
   if (Array.isArray(config)) {

@@ -45,8 +45,8 @@ export interface PlanOptions<
   /** How many bodies may be at work at once. Default: no limit. */
   concurrency?: number | undefined;
   /**
-   * Capacities, as `{ upload: 3 }`, rate limits, as `{ api: { limit: 10, per: 1000 } }`, limits for each
-   * key, as `{ host: { limit: 2, keyed: true } }`, and pools that runs share.
+   * Capacities, as `{ upload: 3 }`, rate limits, as `{ api: { limit: 10, per: 1000 } }`, limits for
+   * each key, as `{ host: { limit: 2, keyed: true } }`, and pools that runs share.
    */
   resources?:
     | ByResource<
@@ -58,13 +58,15 @@ export interface PlanOptions<
       >
     | undefined;
   /**
-   * With `"plain"`, tasks start by their own priority and then as declared: none inherits a priority,
-   * estimates do not count, and one that does not fit reserves nothing. Default: `"planned"`.
+   * With `"plain"`, tasks start by their own priority and then as declared: none inherits a
+   * priority, estimates do not count, and one that does not fit reserves nothing. Default:
+   * `"planned"`.
    */
   order?: "planned" | "plain" | undefined;
   /**
-   * At an unhandled failure, `"stop"` cancels the rest, `"finish"` does so but lets running bodies end,
-   * and `"continue"` runs all that still can. Default: `"stop"`, unless open. A live run continues.
+   * At an unhandled failure, `"stop"` cancels the rest, `"finish"` does so but lets running bodies
+   * end, and `"continue"` runs all that still can. Default: `"stop"`, unless open. A live run
+   * continues.
    */
   onFailure?: "stop" | "finish" | "continue" | undefined;
   /** How long an aborted body may take to end, in ms, before the run goes on. Default: 5000. */
@@ -75,7 +77,10 @@ export interface PlanOptions<
   maxTasks?: number | undefined;
   /** Stays alive for added tasks until `close()`, and keeps its `topics` open. Default: false. */
   open?: boolean | undefined;
-  /** Stays alive when its tasks have settled, for `rerun` and `update`, until `close()`. Default: false. */
+  /**
+   * Stays alive when its tasks have settled, for `rerun` and `update`, until `close()`. Default:
+   * false.
+   */
   live?: boolean | undefined;
   /** How many settled tasks it remembers, beside those that it still needs. Default: all. */
   keep?: number | undefined;
@@ -88,7 +93,9 @@ export interface TopicOptions {
   external?: boolean | undefined;
   /** How many events a late reader gets. Default: all. */
   history?: number | undefined;
-  /** Every task that declares it gets every event, and `await publish` waits while more are unread. */
+  /**
+   * Every task that declares it gets every event, and `await publish` waits while more are unread.
+   */
   buffer?: number | undefined;
 }
 
@@ -214,7 +221,10 @@ export interface Plan<
     Added
   >;
 
-  /** Runs the plan for its results. Rejects with a `PlanError` that has the `cause` and the `report`. */
+  /**
+   * Runs the plan for its results. Rejects with a `PlanError` that has the `cause` and the
+   * `report`.
+   */
   run<Save = never>(...options: RunArguments<Input, Save>): Promise<RunResults<Tasks>>;
 
   /** Starts a run and returns its handle. The first bodies start a microtask later. */

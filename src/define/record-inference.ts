@@ -6,7 +6,8 @@ import type {
 } from "../run/types/task-definition.js";
 import type { FieldOf, IsSome, NamesIn, TaskEntry } from "./inference.js";
 
-// The tasks of a `tasks` record are inferred all at once, so their bodies see no types of each other.
+// The tasks of a `tasks` record are inferred all at once, so their bodies see no types of each
+// other.
 
 type NamesAt<Definition, Field> = NamesIn<FieldOf<Definition, Field>>;
 

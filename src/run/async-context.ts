@@ -1,6 +1,10 @@
-/** Where a run was started or a task was added: the values of `AsyncLocalStorage`, and the request. */
+/**
+ * Where a run was started or a task was added: the values of `AsyncLocalStorage`, and the request.
+ */
 export interface AsyncContext {
-  /** Calls a function in this context: at once where the host allows it, and else in a microtask. */
+  /**
+   * Calls a function in this context: at once where the host allows it, and else in a microtask.
+   */
   run(callback: () => void): void;
   /** Calls it at once in any case, and in this context where the host allows it. */
   runNow(callback: () => void): void;

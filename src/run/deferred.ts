@@ -12,7 +12,10 @@ export function handled<T>(promise: Promise<T>): Promise<T> {
   return promise;
 }
 
-/** A promise would call the result of a task named `then`. It looks once, so that is hidden meanwhile. */
+/**
+ * A promise would call the result of a task named `then`. It looks once, so that is hidden
+ * meanwhile.
+ */
 export function resolveWith<T>(resolve: (value: T) => void, value: T): void {
   if (!looksLikePromise(value)) {
     resolve(value);

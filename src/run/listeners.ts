@@ -15,7 +15,10 @@ export function callSafely<T>(listener: (value: T) => unknown, value: T): void {
   }
 }
 
-/** Listeners by key. Notifications queue up, and are delivered in order when no chart is in a transition. */
+/**
+ * Listeners by key. Notifications queue up, and are delivered in order when no chart is in a
+ * transition.
+ */
 export class Listeners {
   readonly #byKey = new Map<string, Set<{ listener: (value: never) => unknown }>>();
   #queue: [key: string, value: unknown][] = [];

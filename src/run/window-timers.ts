@@ -12,7 +12,10 @@ interface TimedWindow {
   onOver(): void;
 }
 
-/** The timers after which rate-limited units return. Each window has its own, so no clock is trusted. */
+/**
+ * The timers after which rate-limited units return. Each window has its own, so no clock is
+ * trusted.
+ */
 export class WindowTimers {
   readonly #timers = new Map<Timer, TimedWindow>();
   /** The one timer that keeps the process alive. */

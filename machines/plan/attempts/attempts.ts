@@ -27,7 +27,9 @@ export type Ending = {
   leftNoWork?: true;
 } & (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
 
-/** Has a task that has started fail at its deadline. A wall clock that was set back adds no time. */
+/**
+ * Has a task that has started fail at its deadline. A wall clock that was set back adds no time.
+ */
 export function watchDeadline(step: Step, task: TaskRow): void {
   const { deadline } = task.links.spec;
   if (deadline === Infinity || task.startedAt === undefined || isSettled(task)) return;
@@ -43,7 +45,10 @@ export function missDeadline(step: Step, task: TaskRow): void {
   else if (task.startedAt !== undefined) forceOutcome(step, task, { state: "failed", error });
 }
 
-/** Keeps, for a task's `undo`, that a call's work may have happened. A known result is not forgotten. */
+/**
+ * Keeps, for a task's `undo`, that a call's work may have happened. A known result is not
+ * forgotten.
+ */
 export function recordWork(task: TaskRow, result: unknown): void {
   const isDoneByBody = task.phase === "done" && !task.work;
   if (!task.links.spec.undo || isDoneByBody || (task.work && result === undefined)) return;
@@ -76,7 +81,10 @@ export function startAttempt(step: Step, task: TaskRow): void {
   step.send(task, { type: "task.start" });
 }
 
-/** How long until the task is tried again, or `undefined` if it is not. A stopped run starts nothing new. */
+/**
+ * How long until the task is tried again, or `undefined` if it is not. A stopped run starts nothing
+ * new.
+ */
 function retryDelay(
   { stopped }: Ledger,
   task: TaskRow,

@@ -127,7 +127,9 @@ export function wantsDispatch(ledger: Ledger): boolean {
   return ledger.needsDispatch && someoneWaits && hasFreeSlot(ledger);
 }
 
-/** Whether no task can do more until something comes from outside, such as a command or an event. */
+/**
+ * Whether no task can do more until something comes from outside, such as a command or an event.
+ */
 export function isAtRest(ledger: Ledger, paused: boolean): boolean {
   const { running, blocked, delayed, ready, needsDeadlockCheck, refills } = ledger;
   if (running > blocked || delayed > 0 || needsDeadlockCheck) return false;

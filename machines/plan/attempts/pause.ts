@@ -4,7 +4,10 @@ import { isRunningUnaborted, isSettled } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { abort } from "./attempts.js";
 
-/** Keeps a task waiting until it is resumed. A body that is at work is aborted, at no cost of an attempt. */
+/**
+ * Keeps a task waiting until it is resumed. A body that is at work is aborted, at no cost of an
+ * attempt.
+ */
 export function pauseTask(step: Step, task: TaskRow): void {
   if (isSettled(task) || task.paused) return;
   task.paused = true;

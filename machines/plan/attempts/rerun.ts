@@ -24,7 +24,10 @@ import { abort, forceOutcome } from "./attempts.js";
 
 const RERUN: CancelReason = { code: "cancelled", message: "it was rerun" };
 
-/** Why a task cannot run again, if it cannot. The definition of an added task of a save is loaded here. */
+/**
+ * Why a task cannot run again, if it cannot. The definition of an added task of a save is loaded
+ * here.
+ */
 export function obstacleToRerun(step: Step, task: TaskRow): string | undefined {
   const { ledger, plan } = step;
   const { spec } = task.links;
@@ -80,7 +83,10 @@ function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
   retain(ledger, task);
 }
 
-/** Puts tasks, and all that depend on them, back to their starts. No settled task may be left to propagate. */
+/**
+ * Puts tasks, and all that depend on them, back to their starts. No settled task may be left to
+ * propagate.
+ */
 export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause): void {
   const { ledger } = step;
   const affected = findAffected(ledger, roots, cause);

@@ -7,7 +7,10 @@ import type { Step } from "../state/step.js";
 import { heapItems } from "../state/structures/heap.js";
 import { endAttempt, recordWork, releaseAttempt, watchDeadline } from "./attempts.js";
 
-/** Gives a task a new actor, and brings that to the task's state. A body that was at work is called again. */
+/**
+ * Gives a task a new actor, and brings that to the task's state. A body that was at work is called
+ * again.
+ */
 function restartTask(step: Step, task: TaskRow): void {
   const { id, links, phase, outcome } = task;
   const wasAtWork = isRunningUnaborted(task);

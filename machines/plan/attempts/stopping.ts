@@ -18,7 +18,9 @@ export function closeHeldTopics(step: Step, byUser: boolean): void {
   for (const topic of allTopics(step.ledger)) if (topic.heldOpen) releaseTopic(step, topic, byUser);
 }
 
-/** Cancels all but the cleanup tasks, and those too if the run was cancelled before it did anything. */
+/**
+ * Cancels all but the cleanup tasks, and those too if the run was cancelled before it did anything.
+ */
 export function stop(step: Step): void {
   const { ledger } = step;
   const runOutcome = ledger.runOutcome?.value;

@@ -4,12 +4,16 @@ import type { Row, TaskRow } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { itemsOf } from "../state/structures/table.js";
 
-/** A row in the graph of what depends on what. A topic stands between its publishers and readers. */
+/**
+ * A row in the graph of what depends on what. A topic stands between its publishers and readers.
+ */
 interface Node {
   readonly row: Row;
   /** What it depends on, and whether it had to wait for that in order to start. */
   readonly sources: { readonly node: Node; readonly isStrict: boolean }[];
-  /** How many of its dependents, and how many of the strict ones, have no place in the order yet. */
+  /**
+   * How many of its dependents, and how many of the strict ones, have no place in the order yet.
+   */
   dependents: number;
   strictDependents: number;
   isPlaced: boolean;
@@ -49,8 +53,8 @@ function graphOf(ledger: Ledger): Node[] {
 }
 
 /**
- * The tasks to undo, each with those that must be undone before it, and after them. Reads may form a
- * cycle, which is then broken at a read and not at a `needs` or an `after`.
+ * The tasks to undo, each with those that must be undone before it, and after them. Reads may form
+ * a cycle, which is then broken at a read and not at a `needs` or an `after`.
  */
 export function undoOrder(
   ledger: Ledger,

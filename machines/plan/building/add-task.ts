@@ -54,7 +54,9 @@ function addTopic(ledger: Ledger, name: string, external: boolean): TopicRow {
   return topic;
 }
 
-/** A name of the form `task-7` that no added task has had, and its number, which is above `last`. */
+/**
+ * A name of the form `task-7` that no added task has had, and its number, which is above `last`.
+ */
 export function freeName(ledger: Ledger, last = 0): [name: string, number: number] {
   let number = Math.max(last, ledger.lastNumber) + 1;
   while (rowNamed(ledger, `task-${number}`)) number++;
@@ -180,7 +182,8 @@ export function addAgain(step: Step, spec: TaskSpec, origin: Origin): void {
   if (!isOwn || ledger.stopped || task.origin?.inputsVersion === inputsVersion) return;
   task.origin = { ...task.origin, inputsVersion };
   if (spec.run === earlier.run && task.phase !== "cancelled") return;
-  // An aborted body holds what its old definition uses until it ends, so for now that is only checked.
+  // An aborted body holds what its old definition uses until it ends, so for now that is only
+  // checked.
   redefine(ledger, STATE_OF[task.phase] === "running" ? { ...task } : task, spec);
   task.nextSpec = new Box(spec);
   rerun(step, [task], "input");

@@ -67,7 +67,9 @@ function isUnfinished(task: TaskRow): boolean {
   return outcome?.state !== "cancelled" || outcome.reason.code !== "not-needed";
 }
 
-/** A task that may have to be undone is never forgotten, nor is one that links it to a later one. */
+/**
+ * A task that may have to be undone is never forgotten, nor is one that links it to a later one.
+ */
 function mattersToUndos(ledger: Ledger, task: TaskRow): boolean {
   if (ledger.undoing === "never") return false;
   const { undo, needs, after, in: reads } = task.links.spec;

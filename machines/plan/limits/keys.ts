@@ -38,7 +38,9 @@ export function lacksKeys({ links, keys }: TaskRow): boolean {
   );
 }
 
-/** Adds its keyed limits and its pools to what a task uses, from when it is ready until it settles. */
+/**
+ * Adds its keyed limits and its pools to what a task uses, from when it is ready until it settles.
+ */
 export function bindUses(ledger: Ledger, task: TaskRow): void {
   const { links } = task;
   const { spec, needs, after, reads, writes } = links;

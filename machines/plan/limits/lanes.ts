@@ -8,7 +8,9 @@ import { dropIfIdle } from "./keys.js";
 import { entryBefore, laneBefore, withLane } from "./queue.js";
 import { freeOf, scheduleRecheck } from "./resources.js";
 
-/** How many lanes that cannot start stay in the queue, and are tried of each resource's parked ones. */
+/**
+ * How many lanes that cannot start stay in the queue, and are tried of each resource's parked ones.
+ */
 const LOOKAHEAD = 16;
 
 /**

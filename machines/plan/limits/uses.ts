@@ -12,8 +12,8 @@ import { quote, suggest } from "../state/wording.js";
 const NONE: readonly never[] = [];
 
 /**
- * Turns the names in a task's `uses` into ids, and refuses what could never be had. Keyed limits and
- * pools are only checked: see `bindUses`.
+ * Turns the names in a task's `uses` into ids, and refuses what could never be had. Keyed limits
+ * and pools are only checked: see `bindUses`.
  */
 export function resolveUses(ledger: Ledger, { name, uses, keys }: TaskSpec): readonly Use[] {
   if (uses.size === 0) return NONE;

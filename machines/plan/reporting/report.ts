@@ -7,7 +7,9 @@ import { hideInherited, setKey } from "../state/structures/record.js";
 export const finalStatus = (ledger: Ledger): FinalStatus =>
   ledger.runOutcome?.value.status ?? "done";
 
-/** What the undos threw. One whose task was never added again after a restart could not be called. */
+/**
+ * What the undos threw. One whose task was never added again after a restart could not be called.
+ */
 export function undoErrorsOf(ledger: Ledger): Record<string, unknown> {
   const errors: Record<string, unknown> = {};
   for (const { name, undoOutcome } of allTasks(ledger)) {

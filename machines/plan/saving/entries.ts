@@ -102,7 +102,10 @@ function taskEntry(
   return isSame ? undefined : [`task ${name}`, storeTask(ledger, after, options)];
 }
 
-/** The entries that differ between two versions of a run, or all of them. The cost follows their number. */
+/**
+ * The entries that differ between two versions of a run, or all of them. The cost follows their
+ * number.
+ */
 export function* changedEntries(
   before: RunVersion | undefined,
   after: RunVersion,
@@ -125,7 +128,10 @@ export function* changedEntries(
   if (!before) for (const task of storeRowless(ledger)) yield [`task ${task.name}`, task];
 }
 
-/** What `resume` takes, from the latest value of each key, in the order in which they were first written. */
+/**
+ * What `resume` takes, from the latest value of each key, in the order in which they were first
+ * written.
+ */
 export function saveFromEntries(entries: Iterable<Entry>): TrustedSave {
   const single = new Map<string, unknown>();
   const tasks: StoredTask[] = [];

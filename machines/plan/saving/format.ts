@@ -69,7 +69,9 @@ export interface SavedRun {
 
 // Format 2 is a run as it stood. A save has it as a difference from its format 1 fields.
 
-/** A task as it stood. A failed or cancelled one has that state, and an unsettled one its attempts. */
+/**
+ * A task as it stood. A failed or cancelled one has that state, and an unsettled one its attempts.
+ */
 export interface StoredTask extends SavedTask {
   /** Set if its body was at work. */
   lost?: true;

@@ -41,7 +41,9 @@ export interface MatchOptions {
   readonly specs?: ReadonlyMap<string, TaskSpec> | undefined;
 }
 
-/** Pairs the declared tasks with their records, and gives the records of added tasks that are left. */
+/**
+ * Pairs the declared tasks with their records, and gives the records of added tasks that are left.
+ */
 function matchDeclared(
   { plan, declared }: Constants,
   run: StoredRun,

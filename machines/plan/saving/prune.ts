@@ -39,7 +39,8 @@ function errorLike({ name, message, stack }: Error): Error {
 
 /**
  * What was thrown, without the parts that JSON or a structured clone would fail on, such as an HTTP
- * client's socket. An error lists those as `leftOut`. A failure must never keep a run from being saved.
+ * client's socket. An error lists those as `leftOut`. A failure must never keep a run from being
+ * saved.
  */
 export function pruneThrown(thrown: unknown): unknown {
   try {

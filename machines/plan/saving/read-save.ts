@@ -23,7 +23,9 @@ function checkSave(given: unknown): SavedRun {
   return save;
 }
 
-/** A run as it stood, from a source that has checked it. Both builds of the package know the key. */
+/**
+ * A run as it stood, from a source that has checked it. Both builds of the package know the key.
+ */
 export const STORED: unique symbol = Symbol.for("planchart.storedRun");
 
 export interface TrustedSave {

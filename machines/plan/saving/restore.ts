@@ -167,7 +167,10 @@ export interface RestoreOptions {
   readonly cancelled?: boolean | undefined;
 }
 
-/** The ledger that goes on from a save, and what else that had. Whatever goes wrong is `invalid-save`. */
+/**
+ * The ledger that goes on from a save, and what else that had. Whatever goes wrong is
+ * `invalid-save`.
+ */
 export function restoreLedger(
   constants: Constants,
   given: unknown,

@@ -69,7 +69,9 @@ function storeUndo(ledger: Ledger, task: TaskRow, options: SaveOptions): StoredT
   return attempts ? { state: "todo", attempts } : undefined;
 }
 
-/** How far a task has got. One that is being aborted counts as it will be once its body has ended. */
+/**
+ * How far a task has got. One that is being aborted counts as it will be once its body has ended.
+ */
 function storeProgress(ledger: Ledger, task: TaskRow, options: SaveOptions): Partial<StoredTask> {
   const { phase, startedAt, endedAt, retryAt } = task;
   const pending = task.pendingOutcome?.value;
@@ -111,7 +113,10 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   return undo ? { ...stored, undo } : stored;
 }
 
-/** The tasks that have no row: declared ones that were forgotten, and those that are still to be added again. */
+/**
+ * The tasks that have no row: declared ones that were forgotten, and those that are still to be
+ * added again.
+ */
 export function storeRowless(ledger: Ledger): StoredTask[] {
   const { declared, awaited, ids } = ledger.constants;
   const forgotten = declared.filter(({ name }) => !rowAt(ledger, ids.get(name) ?? Infinity));
@@ -195,7 +200,9 @@ export function storeRun(ledger: Ledger, input: unknown, options: SaveOptions): 
   };
 }
 
-/** Drops the events of the tasks that will start afresh, since their bodies will send them again. */
+/**
+ * Drops the events of the tasks that will start afresh, since their bodies will send them again.
+ */
 export function withoutEventsOf(
   topics: readonly SavedTopic[],
   tasks: readonly SavedTask[],
@@ -205,7 +212,8 @@ export function withoutEventsOf(
   return topics.map((topic) => {
     if (!rewritten.has(topic.name)) return topic;
     const events = topic.events.filter(({ by }) => !names.has(by));
-    // Who sent the trimmed events is not known. They are taken to be sent again if all the others are.
+    // Who sent the trimmed events is not known. They are taken to be sent again if all the others
+    // are.
     const isSentAgain = events.length === 0 && !topic.external;
     // Its readers' places would no longer fit the events that are left.
     if (topic.buffered && !isSentAgain) return topic;

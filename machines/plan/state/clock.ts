@@ -7,7 +7,10 @@ export interface Clock {
 
 export const timeOn = (clock: Clock): number => clock.now?.() ?? Date.now();
 
-/** The time for measuring a wait. Without a `now` it is no date, and no step of the wall clock moves it. */
+/**
+ * The time for measuring a wait. Without a `now` it is no date, and no step of the wall clock moves
+ * it.
+ */
 export const steadyTimeOn = (clock: Clock): number =>
   clock.now?.() ?? globalThis.performance?.now?.() ?? Date.now();
 

@@ -100,7 +100,10 @@ export interface Ledger extends Record<TaskState, number> {
   cleanupBlockers: List<number>;
   readCounter: number;
   runOutcome: Box<RunOutcome> | undefined;
-  /** The unhandled failures by task, for when the first is rerun. Of forgotten ones, only one is kept. */
+  /**
+   * The unhandled failures by task, for when the first is rerun. Of forgotten ones, only one is
+   * kept.
+   */
   failures: Table<Box<RunOutcome>>;
   forgottenFailure: Box<RunOutcome> | undefined;
   /** `possible` from when the run has a task with an `undo`, until undoing begins. */

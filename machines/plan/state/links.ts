@@ -12,7 +12,9 @@ export interface PoolUse {
   readonly amount: number;
 }
 
-/** A task's definition, with the ids of the rows that it names. As a class, immer leaves it alone. */
+/**
+ * A task's definition, with the ids of the rows that it names. As a class, immer leaves it alone.
+ */
 export class TaskLinks {
   /** Equal for tasks that want the same amounts of the same resources. */
   readonly lane: string;

@@ -188,11 +188,16 @@ export interface TaskRow extends Source {
   nextSpec?: Box<TaskSpec> | undefined;
   /** The calls of bodies that added it and read its result. */
   resultReaders?: List<{ readonly task: number; readonly call: number }>;
-  /** Set if it has an `undo`, and a call's work may have happened though the task is not done by it. */
+  /**
+   * Set if it has an `undo`, and a call's work may have happened though the task is not done by it.
+   */
   work?: Box<{ readonly result: unknown; readonly call: number }> | undefined;
   /** Set if it, or any task before it, has an `undo`, whose order then depends on this row. */
   followsUndo?: boolean;
-  /** The row of the task that calls its `undo`, its state, and how it ended. A save has only the last. */
+  /**
+   * The row of the task that calls its `undo`, its state, and how it ended. A save has only the
+   * last.
+   */
   undoTask?: number;
   undoState?: UndoState;
   undoOutcome?: Box<Outcome> | undefined;

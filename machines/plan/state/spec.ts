@@ -83,7 +83,9 @@ export interface KeyOutline {
 export interface TopicSpec {
   readonly external: boolean;
   readonly history: number;
-  /** Set if no declared reader may miss an event: how many may be unread before a publisher waits. */
+  /**
+   * Set if no declared reader may miss an event: how many may be unread before a publisher waits.
+   */
   readonly buffer?: number | undefined;
 }
 

@@ -21,7 +21,10 @@ export type Effect =
     }
   /** `row` is a last copy, for the handles that outlive its row. */
   | { kind: "forget"; task: number; row: TaskRow }
-  /** Ask the pools for what this task wants, in place of its lane's last request. With no task, only withdraw that. */
+  /**
+   * Ask the pools for what this task wants, in place of its lane's last request. With no task, only
+   * withdraw that.
+   */
   | {
       kind: "request";
       lane: string;
@@ -42,7 +45,9 @@ export class Step implements Moment {
   readonly effects: Effect[] = [];
   /** Tasks that have settled, and whose dependents have not been told. */
   readonly settled: TaskRow[] = [];
-  /** Tasks that have gone back to pending, and are to move on as far as their dependencies allow. */
+  /**
+   * Tasks that have gone back to pending, and are to move on as far as their dependencies allow.
+   */
   readonly returned: TaskRow[] = [];
   /** Tasks that have settled after a rerun, and may have added tasks that are outdated. */
   readonly settledAdders: TaskRow[] = [];
@@ -69,7 +74,9 @@ export class Step implements Moment {
     this.effects.push({ kind: "send", task: task.id, event });
   }
 
-  /** Has the next check for deadlocks look at this row. No deadlock exists without a blocked reader. */
+  /**
+   * Has the next check for deadlocks look at this row. No deadlock exists without a blocked reader.
+   */
   checkForDeadlock(row: Row): void {
     const { ledger } = this;
     if (ledger.blocked === 0 || row.isDeadlockCandidate) return;

@@ -1,4 +1,5 @@
-// `instanceof` fails for a value from another realm, such as a frame, or Node's own modules under Jest.
+// `instanceof` fails for a value from another realm, such as a frame, or Node's own modules under
+// Jest.
 
 /** The built-in kind of a value, such as `Object`, `Error` or `GeneratorFunction`. */
 export const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);

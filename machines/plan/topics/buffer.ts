@@ -40,7 +40,10 @@ export function awaitRoom(
   else step.send(task, { type: "topic.answer", topic: name, read, answer: ROOM });
 }
 
-/** Lets the publishers go on that wait for a reader which has read on or settled, or has them wait for the next. */
+/**
+ * Lets the publishers go on that wait for a reader which has read on or settled, or has them wait
+ * for the next.
+ */
 export function releasePublishers(step: Step, reader: TaskRow): void {
   const { ledger } = step;
   for (const read of oldestFirst(reader.pendingReads)) {
@@ -54,7 +57,9 @@ export function releasePublishers(step: Step, reader: TaskRow): void {
   }
 }
 
-/** A stream's request for an event of a buffered topic says that it has finished with those before. */
+/**
+ * A stream's request for an event of a buffered topic says that it has finished with those before.
+ */
 export function moveCursor(
   step: Step,
   task: TaskRow,

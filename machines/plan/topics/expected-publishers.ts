@@ -15,7 +15,9 @@ export function expectPublisher(ledger: Ledger, adder: number, id: number): void
   ledger.expectedPublishers = append(ledger.expectedPublishers, { adder, topic: id });
 }
 
-/** Stops expecting publishers on the topics of a task that was added, or from one that has settled. */
+/**
+ * Stops expecting publishers on the topics of a task that was added, or from one that has settled.
+ */
 export function stopExpectingPublishers(step: Step, task: TaskRow): void {
   const { ledger } = step;
   if (!ledger.expectedPublishers) return;

@@ -67,7 +67,8 @@ export function block(step: Step, task: TaskRow, source: Row, read: Read): void 
   task.reads = append(task.reads, read, stillOpen);
   source.pendingReads = append(source.pendingReads, read, stillOpen);
   step.checkForDeadlock(task);
-  // A stream donates priority for the whole attempt, or every event would re-rank all of the publishers.
+  // A stream donates priority for the whole attempt, or every event would re-rank all of the
+  // publishers.
   if (read.stream && source.kind === "topic" && !oldestFirst(task.streams).includes(source.id)) {
     task.streams = append(task.streams, source.id);
     source.streamers = append(source.streamers, task.id, (id) => !!taskAt(ledger, id)?.streams);
@@ -75,7 +76,10 @@ export function block(step: Step, task: TaskRow, source: Row, read: Read): void 
   raisePriority(step, source, task.priority);
 }
 
-/** Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to reuse. */
+/**
+ * Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to
+ * reuse.
+ */
 function recordRead(task: TaskRow, source: Row): void {
   if (task.links.after.includes(source.id)) task.hasReadAfter = true;
   else if (
@@ -153,7 +157,9 @@ export function answerReaders(step: Step, source: Row, answer?: Answer): void {
   }
 }
 
-/** Ends one read that its source has no answer for. With no `answer`, another has taken its place. */
+/**
+ * Ends one read that its source has no answer for. With no `answer`, another has taken its place.
+ */
 export function endRead(step: Step, read: Read, answer: Answer | undefined): void {
   const source = rowAt(step.ledger, read.source) as Row;
   const task = taskAt(step.ledger, read.task) as TaskRow;

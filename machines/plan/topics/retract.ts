@@ -6,10 +6,15 @@ import { listOf, oldestFirst } from "../state/structures/list.js";
 import { createTable, itemsOf } from "../state/structures/table.js";
 import { record, recordFailure } from "./topics.js";
 
-/** The events that each task's body published, or none for a task whose events may have been trimmed. */
+/**
+ * The events that each task's body published, or none for a task whose events may have been
+ * trimmed.
+ */
 export type Published = Map<number, { topic: string; value: unknown }[] | undefined>;
 
-/** Takes the events of tasks that are rerun out of a topic's history, and notes them in `published`. */
+/**
+ * Takes the events of tasks that are rerun out of a topic's history, and notes them in `published`.
+ */
 function retractEvents(
   topic: TopicRow,
   publishers: readonly TaskRow[],

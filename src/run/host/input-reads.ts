@@ -5,7 +5,9 @@ import { isSameData } from "../../../machines/plan/state/same-data.js";
 import { isPlainObject } from "../../../machines/plan/state/value-kinds.js";
 import type { InputPort, RunPort } from "../task/task-port.js";
 
-/** Stands among the fields for a change of any value, and for a change in which fields there are. */
+/**
+ * Stands among the fields for a change of any value, and for a change in which fields there are.
+ */
 const ANY_VALUE = Symbol("any value");
 const KEYS = Symbol("keys");
 
@@ -31,8 +33,9 @@ function changedFields(before: unknown, after: unknown): Field[] {
 }
 
 /**
- * Which task has read which field of the input. A live run's bodies get a copy of it whose fields are
- * getters, since a `Proxy` could not be cloned. Any other run's get the input itself, and so read all.
+ * Which task has read which field of the input. A live run's bodies get a copy of it whose fields
+ * are getters, since a `Proxy` could not be cloned. Any other run's get the input itself, and so
+ * read all.
  */
 export class InputReads implements InputPort {
   readonly #byTask = new Map<number, Reads>();
@@ -80,7 +83,10 @@ export class InputReads implements InputPort {
     if (this.#isLive) this.#record(task.id, this.#readsOf(task), ANY_VALUE);
   }
 
-  /** Takes in a new input, and gives the tasks that read what has changed. `undefined` stands for all. */
+  /**
+   * Takes in a new input, and gives the tasks that read what has changed. `undefined` stands for
+   * all.
+   */
   update(input: unknown): string[] | undefined {
     const changed = changedFields(this.#input, input);
     this.#input = copyOf(input);
@@ -108,7 +114,9 @@ export class InputReads implements InputPort {
     this.#byTask.delete(id);
   }
 
-  /** What a task read before a rerun holds until it is called again, since its result may be reused. */
+  /**
+   * What a task read before a rerun holds until it is called again, since its result may be reused.
+   */
   #readsOf({ id, reruns = 0 }: TaskRow): Reads {
     if (this.#byTask.get(id)?.reruns !== reruns) {
       this.forget(id);

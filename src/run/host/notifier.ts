@@ -11,7 +11,9 @@ export interface TopicValue {
   value: unknown;
 }
 
-/** Listeners to a topic are kept under this key, apart from those to `task`, `plan` and `change`. */
+/**
+ * Listeners to a topic are kept under this key, apart from those to `task`, `plan` and `change`.
+ */
 export const topicKey = (topic: string): string => `topic ${topic}`;
 
 /** Collects what a run's listeners are to be told, until a turn delivers it. */

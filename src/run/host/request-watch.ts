@@ -12,9 +12,10 @@ const CHECK_MS = 100;
 const SILENT_CHECKS = 5;
 
 /**
- * On a host with request scopes, a request that waits only for others is ended as hung, and its timers
- * and callbacks end with it. So each request that has a task or awaits the run polls it with a timer
- * of its own, which stands in for the timers of ended requests and fails the tasks that those left.
+ * On a host with request scopes, a request that waits only for others is ended as hung, and its
+ * timers and callbacks end with it. So each request that has a task or awaits the run polls it with
+ * a timer of its own, which stands in for the timers of ended requests and fails the tasks that
+ * those left.
  */
 export class RequestWatch {
   /** The unsettled added tasks, each with the number of checks since its request last polled. */

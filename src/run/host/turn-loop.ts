@@ -9,7 +9,10 @@ const SLICE_EFFECTS = 128;
 /** It also does after this many retries with no delay, which may be waiting for a fake timer. */
 const SLICE_RETRIES = 256;
 
-/** How many microtasks without an event make a run idle: enough for a resumed body to act on its value. */
+/**
+ * How many microtasks without an event make a run idle: enough for a resumed body to act on its
+ * value.
+ */
 const IDLE_MICROTASKS = 200;
 
 export interface TurnTaker {
@@ -56,7 +59,9 @@ export class TurnLoop {
     this.#retries++;
   }
 
-  /** Takes over from a runner that has given the thread back, and may have died with its request. */
+  /**
+   * Takes over from a runner that has given the thread back, and may have died with its request.
+   */
   takeOver(): void {
     this.#runner = undefined;
     this.request();

@@ -81,7 +81,9 @@ export class Turns implements TurnsPort {
     this.host.send({ type: "check" });
   }
 
-  /** A lone ending that no listener could act on goes in with the dispatch, to save a transition. */
+  /**
+   * A lone ending that no listener could act on goes in with the dispatch, to save a transition.
+   */
   #canCombine(): boolean {
     const { notifier, context, journal } = this.host;
     const isAlone = this.#endings.length === 1 && this.#whens.length + this.#decisions.length === 0;

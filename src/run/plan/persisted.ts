@@ -13,7 +13,9 @@ import type { FinalStatus, RunStatus } from "../../../machines/plan/state/report
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
-/** What XState's `getPersistedSnapshot` gives for a plan's actor: a save, and where the chart was. */
+/**
+ * What XState's `getPersistedSnapshot` gives for a plan's actor: a save, and where the chart was.
+ */
 export interface PersistedPlan {
   status: "active" | "done";
   /** `stopping` only after a cancel. A run that a failure was stopping is tried again. */

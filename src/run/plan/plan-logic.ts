@@ -23,7 +23,9 @@ import { createRun } from "./create-run.js";
 import type { PersistedPlan, PlanSnapshot } from "./persisted.js";
 import { persist, restoreSnapshot } from "./persisted.js";
 
-/** A plan's logic holds the way to its runs under this key, which both builds of the package know. */
+/**
+ * A plan's logic holds the way to its runs under this key, which both builds of the package know.
+ */
 export const RUN_OF = Symbol.for("planchart.runOf");
 
 const ABORTING_COMMANDS = new Set([
@@ -57,7 +59,9 @@ const taskActors: ChildDirectory = {
   },
 };
 
-/** The ledger and the report grow with the plan, so a snapshot's JSON has only counts and a status. */
+/**
+ * The ledger and the report grow with the plan, so a snapshot's JSON has only counts and a status.
+ */
 function planJson(this: AnyMachineSnapshot): object {
   const { tasks, unsettled, slots, blocked, forgotten } = this.context.ledger;
   const ledger = { tasks, unsettled, slots, blocked, forgotten };
@@ -74,7 +78,8 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
   setLifecycle<PlanSnapshot, PlanEvent>(machine, {
     onCreate: markRaw,
     onStart(actor, controls) {
-      // A parent that starts again, as when React shows a hidden `<Activity>`, expects its work to go on.
+      // A parent that starts again, as when React shows a hidden `<Activity>`, expects its work to
+      // go on.
       const host = hostOf(actor);
       if (parentOf(actor) && host.isHalted) host.restart();
       host.onStart(controls);

@@ -23,7 +23,10 @@ export interface Changes {
   acknowledge(): void;
 }
 
-/** Gives a store the changes of a run, and holds back whatever relies on a change until it is stored. */
+/**
+ * Gives a store the changes of a run, and holds back whatever relies on a change until it is
+ * stored.
+ */
 export class RunJournal implements Journal {
   readonly check: Journal["check"];
   readonly #host: RunHost;
@@ -51,7 +54,9 @@ export class RunJournal implements Journal {
     return !isSame || this.#counts.taken < this.#counts.made;
   }
 
-  /** A stopped actor keeps its last snapshot, so the cancellations that follow are never recorded. */
+  /**
+   * A stopped actor keeps its last snapshot, so the cancellations that follow are never recorded.
+   */
   #version(): RunVersion {
     const { context, value } = this.#host.actor.getSnapshot();
     return { ledger: context.ledger, input: context.input, paused: value === "paused" };

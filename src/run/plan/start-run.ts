@@ -20,7 +20,10 @@ export interface Executor {
 
 /** The options of a run, beside its input. */
 export interface RunSettings {
-  /** Keeps the run alive when its tasks have settled, until `close` or `cancel`. Default: the plan's. */
+  /**
+   * Keeps the run alive when its tasks have settled, until `close` or `cancel`. Default: the
+   * plan's.
+   */
   live?: boolean | undefined;
   /** Cancels the run when it aborts. */
   signal?: AbortSignal | undefined;
@@ -30,11 +33,16 @@ export interface RunSettings {
   clock?: Clock | undefined;
   /** What `run.save()` gave, to go on from. Its input takes the place of `input`. */
   restore?: unknown;
-  /** What `run.save()` gave, to go on from as the run stood, with no retry. The plan may have changed. */
+  /**
+   * What `run.save()` gave, to go on from as the run stood, with no retry. The plan may have
+   * changed.
+   */
   resume?: unknown;
   /** With `resume`: the new name of each saved task that the plan lacks, or `null` to drop it. */
   renamed?: Readonly<Record<string, string | null>> | undefined;
-  /** Carries out bodies elsewhere, as that of `planchart/bullmq` does. Default: the run calls them. */
+  /**
+   * Carries out bodies elsewhere, as that of `planchart/bullmq` does. Default: the run calls them.
+   */
   executor?: Executor | undefined;
 }
 

@@ -91,7 +91,8 @@ export class Bucket {
   join(request: PoolRequest): void {
     if (request.queuedIn.has(this)) return;
     request.queuedIn.add(this);
-    // Requests that have left are dropped as they reach the front, which behind a long wait is late.
+    // Requests that have left are dropped as they reach the front, which behind a long wait is
+    // late.
     if (++this.#entries > 64 + 4 * this.requests) this.rebuildQueue();
     this.#queue = insert(this.#queue, request, requestBefore);
   }

@@ -1,10 +1,13 @@
 import type { Holder, PoolRequest } from "./bucket.js";
 import { type Bucket, requestBefore } from "./bucket.js";
 
-// A request waits in the queue of one bucket that it lacks, and there holds back those behind it. So
-// a large request is never starved by small ones, and keeps nobody from the buckets that it has room in.
+// A request waits in the queue of one bucket that it lacks, and there holds back those behind it.
+// So a large request is never starved by small ones, and keeps nobody from the buckets that it has
+// room in.
 
-/** After this many misses a request queues in all its buckets, since they keep coming free in turn. */
+/**
+ * After this many misses a request queues in all its buckets, since they keep coming free in turn.
+ */
 const MAX_MISSES = 16;
 
 /** The buckets in which something has changed, of all pools: a request may want several. */

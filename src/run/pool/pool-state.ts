@@ -23,7 +23,9 @@ export class PoolState implements BucketOwner, SharedLimit {
   #requests = 0;
   /** The clock of the run that used it last. */
   #clock: Clock | undefined;
-  /** Holds from before any run, which move to the first run's clock if that has a time of its own. */
+  /**
+   * Holds from before any run, which move to the first run's clock if that has a time of its own.
+   */
   #earlyHolds: { ms: number; onOver(): void }[] = [];
 
   constructor(

@@ -1,13 +1,12 @@
 import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import { resultsFor } from "../../../machines/plan/dependencies/results.js";
-import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
+import { taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
 import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
-import { cursorOf } from "../../../machines/plan/topics/cursors.js";
 import type { BodyEvent, TaskEvent } from "../../../machines/task/task-event.js";
 import type { CancelReason } from "../../../machines/task/task-state.js";
 import { Timer } from "../timer.js";
@@ -16,6 +15,7 @@ import type { BodyContext, UndoContext } from "../types/task-definition.js";
 import type { TaskActor } from "../types/task-handle.js";
 import { type AttemptPort, createBodyContext } from "./body-context.js";
 import { askRetry } from "./callbacks.js";
+import { followNested } from "./follow-nested.js";
 import { type ActorBody, checkDepth, depthOf } from "./nesting.js";
 import { Reader } from "./reader.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
@@ -70,19 +70,7 @@ export class Attempt implements AttemptPort {
   }
 
   get reader(): Reader {
-    const task = this.task;
-    this.#reader ??= new Reader({
-      source: (topic) => rowNamed(task.run.ledger, topic),
-      request: (topic, read, from) =>
-        this.send({ type: "body.read", task: task.spec.name, topic, read, from }),
-      opened: (topic, missed) =>
-        this.send({ type: "body.stream", task: task.spec.name, topic, missed }),
-      cursor: (topic) => cursorOf(task.row as TaskRow, topic),
-      awaitRoom: (topic, read) =>
-        this.send({ type: "body.awaitRoom", task: task.spec.name, topic, read }),
-      withdraw: (read) => this.send({ type: "body.withdraw", task: task.spec.name, read }),
-      listen: (topic, listening) => task.run.listen(task, topic, listening),
-    });
+    this.#reader ??= new Reader(this.task, (event) => this.send(event));
     if (this.#over || this.#abortReason) this.#reader.close(this.#endReason());
     return this.#reader;
   }
@@ -90,7 +78,6 @@ export class Attempt implements AttemptPort {
   /** Calls the body, unless the task was aborted since it was started. */
   call(): void {
     const { run, spec, id } = this.task;
-    const actor = this.#actor;
     const row = taskAt(run.ledger, id);
     if (row?.phase !== "working" || this.#abortReason || this.#over || !run.isAttached) return;
     // After a crash, the store must know that the work may have happened, and when it began.
@@ -100,8 +87,15 @@ export class Attempt implements AttemptPort {
       return;
     }
     this.isCalled = true;
-    run.pools?.onCall(id);
     this.callNumber = row.calls;
+    this.#callBody(row);
+    // Counting from after the call keeps a pool's rate true as the bodies see it.
+    run.pools?.onCall(id);
+  }
+
+  #callBody(row: TaskRow): void {
+    const { run, spec } = this.task;
+    const actor = this.#actor;
     const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
     const results = resultsFor(run.ledger, row);
     try {
@@ -110,7 +104,8 @@ export class Attempt implements AttemptPort {
         run.inputReads.readAll(row);
         checkDepth(spec.name, depthOf(actor));
         actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
-        if (body.plan) this.#followNested();
+        if (body.plan && !this.#over)
+          followNested(this.task, this.#child, (event) => this.send(event));
         return;
       }
       const context = run.inputReads.attach(createBodyContext(this, results, row), row);
@@ -147,7 +142,10 @@ export class Attempt implements AttemptPort {
     this.#nestedPlan?.cancel(this.#child, this.#endReason());
   }
 
-  /** Takes in what the task's chart passes on: a read's answer, or the end of a body that is an actor. */
+  /**
+   * Takes in what the task's chart passes on: a read's answer, or the end of a body that is an
+   * actor.
+   */
   receive(event: TaskEvent): void {
     // A body that reads a result relies on it as a dependent does.
     const { journal } = this.task.run;
@@ -170,21 +168,6 @@ export class Attempt implements AttemptPort {
     this.#over = true;
     this.#timer?.stop();
     this.#reader?.close(this.#endReason());
-  }
-
-  /** Reports a nested plan's progress as the task's. */
-  #followNested(): void {
-    const { task } = this;
-    if (this.#over || !this.#child) return;
-    task.nested = this.#child;
-    const nested = task.run.runOf(task.nested);
-    let reported = 0;
-    nested.on("change", () => {
-      const progress = nested.progress().fraction;
-      if (progress !== reported)
-        this.send({ type: "body.progress", task: task.spec.name, progress });
-      reported = progress;
-    });
   }
 
   #begin(): void {

@@ -86,7 +86,8 @@ export function createBodyContext(
     },
     add(...given: unknown[]) {
       if (attempt.isAborted) throw attempt.signal.reason;
-      // Never a name from before: nothing says that a body adds in the same order each time it runs.
+      // Never a name from before: nothing says that a body adds in the same order each time it
+      // runs.
       const nextName = (): string => {
         while (rowNamed(run.ledger, `${name}/${++unnamed}`));
         return `${name}/${unnamed}`;

@@ -16,7 +16,9 @@ export interface ActorBody {
   readonly plan?: {
     readonly id: string;
     readonly tasks: number;
-    /** Set if any of its tasks has an `undo`: runs those, when the outer run undoes a finished one. */
+    /**
+     * Set if any of its tasks has an `undo`: runs those, when the outer run undoes a finished one.
+     */
     readonly undo: ((context: NestedUndoContext) => Promise<void>) | undefined;
     cancel(actor: AnyActorRef, reason: unknown): void;
     /** The results of the ended actor. Throws as `plan.run` rejects. */

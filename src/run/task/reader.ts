@@ -1,28 +1,19 @@
+import { rowNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import type { Cursor, Row, TopicRow } from "../../../machines/plan/state/rows.js";
+import type { TaskRow, TopicRow } from "../../../machines/plan/state/rows.js";
 import { quote } from "../../../machines/plan/state/wording.js";
+import { cursorOf } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
-import type { Answer, TaskOrder } from "../../../machines/task/task-event.js";
+import type { Answer, BodyEvent, TaskOrder } from "../../../machines/task/task-event.js";
 import { defer, handled } from "../deferred.js";
 import { Stream } from "./stream.js";
-
-/** What a reader needs of its task. */
-interface ReaderPort {
-  source(topic: string): Row | undefined;
-  /** Asks the plan for a `get`, or for a stream's event at an index. */
-  request(topic: string, read: number, from: number | undefined): void;
-  /** Tells the plan of a stream that starts after the first `missed` events. */
-  opened(topic: string, missed: number): void;
-  cursor(topic: TopicRow): Cursor;
-  awaitRoom(topic: string, read: number): void;
-  withdraw(read: number): void;
-  /** Starts or stops the routing of a topic's events to this task. */
-  listen(topic: string, listening: boolean): void;
-}
+import type { TaskPort } from "./task-port.js";
 
 /** The reads of one attempt. */
 export class Reader {
-  readonly #port: ReaderPort;
+  readonly #task: TaskPort;
+  readonly #name: string;
+  readonly #send: (event: BodyEvent) => void;
   readonly #open = new Map<number, (answer: Answer) => void>();
   readonly #streams = new Map<string, Set<Stream>>();
   /** For each buffered topic, where its next stream goes on, or that one is open. */
@@ -32,8 +23,10 @@ export class Reader {
   /** The answer to every read, once the attempt is over. */
   #last: Answer | undefined;
 
-  constructor(port: ReaderPort) {
-    this.#port = port;
+  constructor(task: TaskPort, send: (event: BodyEvent) => void) {
+    this.#task = task;
+    this.#name = task.spec.name;
+    this.#send = send;
   }
 
   get(topic: string): Promise<unknown> {
@@ -47,7 +40,7 @@ export class Reader {
 
   /** Starts to buffer at once, so that a slow stream misses nothing, however short the history. */
   stream(topic: string): Stream {
-    const source = this.#port.source(topic);
+    const source = rowNamed(this.#task.run.ledger, topic);
     if (source?.kind === "topic" && source.buffer && !this.#last)
       return this.#streamBuffered(source);
     const history = source?.kind === "topic" && !this.#last ? historyOf(source) : undefined;
@@ -61,16 +54,17 @@ export class Reader {
         },
         isOver: () => !!this.#last,
         leave: () => {
-          if (this.#open.has(latestRead)) this.#port.withdraw(latestRead);
-          if (streams.delete(stream) && streams.size === 0) this.#port.listen(topic, false);
+          this.#withdraw(latestRead);
+          if (streams.delete(stream) && streams.size === 0)
+            this.#task.run.listen(this.#task, topic, false);
         },
       },
       history,
     );
     if (history) {
       this.#streams.set(topic, streams.add(stream));
-      this.#port.listen(topic, true);
-      this.#port.opened(topic, history.from);
+      this.#task.run.listen(this.#task, topic, true);
+      this.#send({ type: "body.stream", task: this.#name, topic, missed: history.from });
     }
     return stream;
   }
@@ -79,7 +73,9 @@ export class Reader {
   room(topic: string): Promise<void> {
     const waiting = this.#roomWaits.get(topic);
     if (waiting) return waiting;
-    const room = this.#ask((read) => this.#port.awaitRoom(topic, read)).then((answer) => {
+    const room = this.#ask((read) =>
+      this.#send({ type: "body.awaitRoom", task: this.#name, topic, read }),
+    ).then((answer) => {
       this.#roomWaits.delete(topic);
       if (answer.kind === "error") throw answer.error;
     });
@@ -104,7 +100,7 @@ export class Reader {
     this.#open.clear();
     for (const [topic, streams] of this.#streams) {
       streams.clear();
-      this.#port.listen(topic, false);
+      this.#task.run.listen(this.#task, topic, false);
     }
     this.#streams.clear();
   }
@@ -112,7 +108,7 @@ export class Reader {
   /** A buffered topic keeps its events in the plan, so its stream asks for one at a time. */
   #streamBuffered(topic: TopicRow): Stream {
     const { name } = topic;
-    const cursor = this.#port.cursor(topic);
+    const cursor = cursorOf(this.#task.row as TaskRow, topic);
     const from = this.#positions.get(name) ?? cursor.next;
     if (from === "open") {
       throw new PlanError(
@@ -121,7 +117,7 @@ export class Reader {
       );
     }
     this.#positions.set(name, "open");
-    this.#port.opened(name, cursor.missed);
+    this.#send({ type: "body.stream", task: this.#name, topic: name, missed: cursor.missed });
     let next = from;
     let latestRead = 0;
     const stream: Stream = new Stream(
@@ -136,7 +132,7 @@ export class Reader {
         },
         isOver: () => !!this.#last,
         leave: () => {
-          if (this.#open.has(latestRead)) this.#port.withdraw(latestRead);
+          this.#withdraw(latestRead);
           this.#positions.set(name, next);
         },
       },
@@ -146,7 +142,13 @@ export class Reader {
   }
 
   #read(topic: string, from: number | undefined): Promise<Answer> {
-    return this.#ask((read) => this.#port.request(topic, read, from));
+    return this.#ask((read) =>
+      this.#send({ type: "body.read", task: this.#name, topic, read, from }),
+    );
+  }
+
+  #withdraw(read: number): void {
+    if (this.#open.has(read)) this.#send({ type: "body.withdraw", task: this.#name, read });
   }
 
   #ask(send: (read: number) => void): Promise<Answer> {

@@ -28,7 +28,9 @@ function outcomeOf(state: unknown, { result, error, reason }: TaskContext): Outc
   return state === "cancelled" ? { state, reason: reason as CancelReason } : undefined;
 }
 
-/** One task's actor, and the effects of its chart. It keeps no state of the task but its history. */
+/**
+ * One task's actor, and the effects of its chart. It keeps no state of the task but its history.
+ */
 export class TaskHost implements TaskPort, TaskEffects {
   actor: TaskActor;
   history: TaskChange[];
@@ -53,7 +55,7 @@ export class TaskHost implements TaskPort, TaskEffects {
     this.actor = this.#createActor(attempts);
   }
 
-  /** Gives the task a new actor, and returns the old one, which nobody hears from again. */
+  /** Gives the task a new actor, and returns the old one, whose changes are no longer announced. */
   replaceActor(spec: TaskSpec, attempts: number, reruns: number): TaskActor {
     const replaced = this.actor;
     this.#deadline?.stop();

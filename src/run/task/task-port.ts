@@ -94,7 +94,9 @@ export interface RunPort {
   /** The handle of a nested plan's run. */
   runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;
-  /** Throws the event's refusal, unless the plan is in a transition and so cannot answer at once. */
+  /**
+   * Throws the event's refusal, unless the plan is in a transition and so cannot answer at once.
+   */
   sendOrThrow(event: PlanEvent): void;
   add(given: readonly unknown[], origin?: Origin, unnamed?: () => string): TaskPort;
   listen(task: TaskPort, topic: string, listening: boolean): void;

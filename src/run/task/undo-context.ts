@@ -5,7 +5,9 @@ import { requireTask } from "../../../machines/plan/state/command-checks.js";
 import type { BodyContext, UndoContext } from "../types/task-definition.js";
 import type { TaskPort } from "./task-port.js";
 
-/** An undo's context has this under a key that both builds of the package know, for nested plans. */
+/**
+ * An undo's context has this under a key that both builds of the package know, for nested plans.
+ */
 export const UNDONE: unique symbol = Symbol.for("planchart.undone");
 
 export interface NestedUndoContext extends UndoContext {

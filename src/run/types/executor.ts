@@ -1,6 +1,8 @@
 import type { BodyContext, UndoContext } from "./task-definition.js";
 
-/** One attempt of a task, as an executor gets it. The run keeps the limits, retries and timeouts. */
+/**
+ * One attempt of a task, as an executor gets it. The run keeps the limits, retries and timeouts.
+ */
 export interface Work {
   /** What the body would have been called with. Once its `signal` aborts, end the work soon. */
   readonly context: BodyContext;

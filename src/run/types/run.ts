@@ -35,7 +35,10 @@ type NameIn<Values> = (keyof Values & string) | (string & {});
 
 /** The handle of one run of a plan. Its methods may be destructured. */
 export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends string = string> {
-  /** Never set. By it the compiler infers `Types` from a run that has more members, as an opened one has. */
+  /**
+   * Never set. By it the compiler infers `Types` from a run that has more members, as an opened one
+   * has.
+   */
   readonly "~types"?: Types | object;
   /** The plan's XState actor. */
   readonly actor: Actor<PlanMachine<Types["input"], Types["results"]>>;
@@ -46,7 +49,10 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   report(): Report<Types["results"]>;
   /** How many tasks are in each state, and how far the run is, without the cost of a report. */
   progress(): RunProgress;
-  /** Its tasks, topics and resources, and how they are linked and used now. `tasks: false` omits the tasks. */
+  /**
+   * Its tasks, topics and resources, and how they are linked and used now. `tasks: false` omits the
+   * tasks.
+   */
   outline(options?: { tasks?: boolean | undefined }): Outline;
   /** Whether it has a task of this name now. */
   has(name: string): boolean;
@@ -61,11 +67,13 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   settled(): Promise<Report<Types["results"]>>;
   /** What it was started with, or last given by `update`. */
   readonly input: Types["input"];
-  /** Replaces the input, and reruns the tasks that read a top-level field whose value has changed. */
+  /**
+   * Replaces the input, and reruns the tasks that read a top-level field whose value has changed.
+   */
   update(input: Types["input"]): void;
   /**
-   * Cancels all but the `cleanup` tasks, and returns `done`. With `abort: false`, bodies that are at
-   * work may finish, and their results are kept.
+   * Cancels all but the `cleanup` tasks, and returns `done`. With `abort: false`, bodies that are
+   * at work may finish, and their results are kept.
    */
   cancel(
     reason?: unknown,
@@ -75,11 +83,14 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   pause(): void;
   resume(): void;
   /**
-   * Does at once what the run would do in the next microtasks: takes in endings, calls listeners and
-   * calls bodies, until it has to wait. Within a body's call or a listener, it does nothing.
+   * Does at once what the run would do in the next microtasks: takes in endings, calls listeners
+   * and calls bodies, until it has to wait. Within a body's call or a listener, it does nothing.
    */
   flush(): void;
-  /** Sends an event to an external topic. Throws `closed` once the topic is. A buffered one gives a promise of room. */
+  /**
+   * Sends an event to an external topic. Throws `closed` once the topic is. A buffered one gives a
+   * promise of room.
+   */
   publish<Name extends NameIn<Types["topics"]>>(
     topic: Name,
     value: ValueAt<Types["topics"], Name>,
@@ -104,7 +115,9 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   /** Listens to every change of a task's state, or of the run's status. */
   on(type: "task", listener: (change: TaskChange) => void): Subscription;
   on(type: "plan", listener: (change: PlanChange) => void): Subscription;
-  /** Listens to all else too, such as progress and added tasks: called once after each turn of work. */
+  /**
+   * Listens to all else too, such as progress and added tasks: called once after each turn of work.
+   */
   on(type: "change", listener: (change: RunChange) => void): Subscription;
 }
 

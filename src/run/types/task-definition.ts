@@ -34,9 +34,13 @@ export interface BodyContext<
   readonly attempt: number;
   /** What an earlier call of this body last gave to `checkpoint`, or `undefined`. */
   readonly resumeFrom: unknown;
-  /** Leaves a value for this task's next call: after a retry, a pause, a lost worker or a reload. */
+  /**
+   * Leaves a value for this task's next call: after a retry, a pause, a lost worker or a reload.
+   */
   checkpoint(value: unknown): void;
-  /** The first value of a name in `in`, `after` or `needs`. The body lends its slot while it waits. */
+  /**
+   * The first value of a name in `in`, `after` or `needs`. The body lends its slot while it waits.
+   */
   get<Name extends keyof Types["reads"] & string>(name: Name): Promise<Types["reads"][Name]>;
   /** Every value of such a name in order, its history first, until the topic closes. */
   stream<Name extends keyof Types["reads"] & string>(
@@ -65,7 +69,9 @@ export type BodyFunction<Types extends BodyTypes = AnyBodyTypes, Result = unknow
   context: BodyContext<Types>,
 ) => Result | PromiseLike<Result>;
 
-/** A function, a plan or XState actor logic. The last two get `{ input, results }` as their input. */
+/**
+ * A function, a plan or XState actor logic. The last two get `{ input, results }` as their input.
+ */
 export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = BodyReturning<
   Types,
   Result | PromiseLike<Result>

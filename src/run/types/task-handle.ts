@@ -30,8 +30,8 @@ export interface TaskHandle<Result = unknown> {
   /** Rejects with what the task threw, or with a `cancelled` error. It demands a lazy task. */
   result(): Promise<Result>;
   /**
-   * Aborts the task if it is running, and starts it from attempt 1 as a new actor. Whatever depends on
-   * it goes back to `waiting`. Throws `closed` once the run has begun to stop.
+   * Aborts the task if it is running, and starts it from attempt 1 as a new actor. Whatever depends
+   * on it goes back to `waiting`. Throws `closed` once the run has begun to stop.
    */
   rerun(): void;
   /** Aborts its body, frees what it holds, and keeps it `waiting`. It costs no attempt. */

@@ -5,7 +5,9 @@ import { deleteItem, getItem, setItem } from "./table.js";
 
 type Bucket<T> = readonly (readonly [name: string, value: T])[];
 
-/** Values by name, as a hash table in pages, since immer would copy a whole `Map` for each change. */
+/**
+ * Values by name, as a hash table in pages, since immer would copy a whole `Map` for each change.
+ */
 export type NameIndex<T = number> = Table<Box<Bucket<T>>>;
 
 const BUCKETS = 32 ** 4;

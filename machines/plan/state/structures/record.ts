@@ -15,7 +15,9 @@ export function setKey<T>(record: Record<string, T>, key: string, value: T): voi
   }
 }
 
-/** Makes an absent key such as `constructor` read as `undefined`, and not as what objects inherit. */
+/**
+ * Makes an absent key such as `constructor` read as `undefined`, and not as what objects inherit.
+ */
 export function hideInherited(record: object, key: string): void {
   if (!(key in Object.prototype) || Object.getOwnPropertyDescriptor(record, key)) return;
   Object.defineProperty(record, key, { writable: true, configurable: true });

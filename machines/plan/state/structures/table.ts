@@ -59,7 +59,10 @@ export function firstItem<T>(table: Table<T>): T | undefined {
   return found as T | undefined;
 }
 
-/** The items that differ between two versions of a table, by ascending key. Shared pages are skipped. */
+/**
+ * The items that differ between two versions of a table, by ascending key. Shared pages are
+ * skipped.
+ */
 export function* changedItems<T>(
   before: Table<T>,
   after: Table<T>,
