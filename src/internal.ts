@@ -46,7 +46,12 @@ export {
 } from "../machines/plan/state/structures/heap.js";
 export { oldestFirst } from "../machines/plan/state/structures/list.js";
 export { hideInherited, setKey } from "../machines/plan/state/structures/record.js";
-export { getItem, itemsOf } from "../machines/plan/state/structures/table.js";
+export {
+  changedItems,
+  createTable,
+  getItem,
+  itemsOf,
+} from "../machines/plan/state/structures/table.js";
 export {
   isError,
   isGenerator,

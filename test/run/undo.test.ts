@@ -268,6 +268,15 @@ describe("a resumed run", () => {
     ]);
   });
 
+  test("runs a new task in place of the last unfinished one", async () => {
+    const { start, run, clock, takes } = createHarness();
+    const first = start(createPlan({ tasks: { user: takes(1), fax: takes(9) } }));
+    await clock.advance(2);
+    const next = createPlan({ tasks: { user: takes(1), mail: takes(1) } });
+    const { results } = await run(next, { resume: viaJson(first), renamed: { fax: null } });
+    expect(results).toEqual({ user: "user", mail: "mail" });
+  });
+
   test("knows which fields of the input its tasks had read", async () => {
     const { start, clock, takes, starts } = createHarness();
     const tasks = { a: takes(1, ({ input }) => input.a), b: takes(1, ({ input }) => input.b) };

@@ -38,6 +38,8 @@ export interface Match {
 export interface MatchOptions {
   /** Whether the run goes on as it stood, in a plan that may have changed. */
   readonly resumes: boolean;
+  /** Whether it had ended, and so runs no task that is new. */
+  readonly hasEnded: boolean;
   readonly specs?: ReadonlyMap<string, TaskSpec> | undefined;
 }
 
@@ -47,18 +49,13 @@ export interface MatchOptions {
 function matchDeclared(
   { plan, declared }: Constants,
   run: StoredRun,
-  resumes: boolean,
+  { resumes, hasEnded }: MatchOptions,
 ): { matches: Match[]; added: StoredTask[] } {
   if (resumes && run.plan !== plan.id) {
     refuseSave(
       `it is of the plan ${quote(run.plan)}, and this plan's \`id\` is ${quote(plan.id)}.`,
     );
   }
-  const isAccepting = (plan.open || plan.live) && !run.closed;
-  const hasEnded =
-    !isAccepting &&
-    run.tasks.length > 0 &&
-    run.tasks.every((it) => it.outcome || it.state === "forgotten");
   const byName = new Map(
     run.tasks.filter(({ added }) => resumes || !added).map((it) => [it.name, it]),
   );
@@ -88,10 +85,11 @@ function matchDeclared(
 export function matchTasks(
   constants: Constants,
   run: StoredRun,
-  { resumes, specs }: MatchOptions,
+  options: MatchOptions,
 ): { matches: Match[]; leftOut: Map<string, StoredTask> } {
   const { plan } = constants;
-  const { matches, added } = matchDeclared(constants, run, resumes);
+  const { resumes, specs } = options;
+  const { matches, added } = matchDeclared(constants, run, options);
   const load = ({ name }: StoredTask): TaskSpec | undefined => {
     const definition = specs?.has(name) ? undefined : plan.load?.(name);
     return definition === undefined ? specs?.get(name) : plan.define(name, definition);

@@ -179,10 +179,12 @@ export function restoreLedger(
 ): InitialState & { input: unknown; paused: boolean; resumes: boolean } {
   try {
     let { stored, resumes } = readSave(given, resume);
+    const hasEnded = isEnded(constants.plan, stored);
     if (renamed) stored = rename(stored, renamed);
     if (cancelled && !resumes) stored = { ...stored, stopped: true, outcome: { cause: {} } };
     const initial = rebuild(constants, stored, moment, {
       resumes,
+      hasEnded,
       specs: (given as TrustedSave).specs,
     });
     return { ...initial, input: unpackValue(stored.input), paused: !!stored.paused, resumes };
