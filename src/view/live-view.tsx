@@ -14,6 +14,7 @@ import { GraphPane } from "./graph/graph-pane.js";
 import { Header } from "./header.js";
 import { Icon } from "./icon.js";
 import { MODES, type Mode, ModeSwitch, suitsTable } from "./mode-switch.js";
+import { cutSideOf } from "./model/cut-side.js";
 import { createModelStore } from "./model/model-store.js";
 import { nestedRunOf } from "./model/task-model.js";
 import { Panel } from "./panel/panel.js";
@@ -80,14 +81,14 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
     const keepFocus = (within: string): void => {
       if ((target as Element).closest(within)) frame.current?.focus({ preventScroll: true });
     };
+    const isTyping = (target as Element).matches("input:not([type=checkbox])");
     if (key === "Escape") {
       keepFocus(".pc-details");
       if (selected !== undefined) select(undefined);
-      else if (path.length > 1 && !(target as HTMLInputElement).value) goBack(path.length - 2);
+      else if (path.length > 1 && !isTyping) goBack(path.length - 2);
     }
     const next = MODES.find((it) => it.key === key)?.mode;
-    if (!next || next === mode || altKey || ctrlKey || metaKey) return;
-    if ((target as Element).matches("input:not([type=checkbox])")) return;
+    if (!next || next === mode || altKey || ctrlKey || metaKey || isTyping) return;
     keepFocus(".pc-pane");
     setMode(next);
   }
@@ -98,7 +99,13 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
   const forgotten = model.progress.total - model.tasks.length;
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it handles the keys of the controls inside it
-    <div className="pc-frame" ref={frame} tabIndex={-1} onKeyDown={onKeyDown}>
+    <div
+      className="pc-frame"
+      ref={frame}
+      tabIndex={-1}
+      data-cut={cutSideOf(model.tasks)}
+      onKeyDown={onKeyDown}
+    >
       <Header {...{ model, path, goBack }} />
       {forgotten > 0 && (
         <p className="pc-notice" role="note">

@@ -30,6 +30,7 @@ describeView("RunView's groups", (view) => {
 
   test("a nested plan opens with its own limits, live and after it has ended", async () => {
     const page = await view(MID_RUN);
+    await eventually(() => label(page, "api")).toMatch(/65%/);
     await opener(page, "api").click();
     await eventually(cards(page)).toEqual(["compile", "unit tests", "image", "push"]);
     expect(await title(page)()).toEqual(["platform", "api"]);
@@ -45,6 +46,7 @@ describeView("RunView's groups", (view) => {
 
   test("added tasks open and close by keyboard, and their tasks take commands", async () => {
     const page = await view(MID_RUN);
+    await opener(page, "docs").waitFor();
     await node(page, "docs").click();
     await page.keyboard.press("Tab");
     await page.keyboard.press("Enter");
@@ -63,6 +65,7 @@ describeView("RunView's groups", (view) => {
 
   test("a search finds a task inside a group, and marks the group's card", async () => {
     const page = await view(MID_RUN);
+    await opener(page, "docs").waitFor();
     await page.getByRole("searchbox").fill("page 30");
     await page.keyboard.press("Enter");
     await eventually(textOf(page, ".pc-details .pc-title")).toEqual(["page 30"]);

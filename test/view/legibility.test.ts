@@ -34,6 +34,22 @@ describeView("RunView's legibility", (view) => {
     expect(await cutNames(page)).toEqual(["long".repeat(30)]);
   });
 
+  test("long names that begin alike lose their start, and keep their order", async () => {
+    const page = await view(() => {
+      const names = [1, 2].map((part) => `/${"archive/".repeat(8)}part (${part})`);
+      return play(createPlan({ tasks: Object.fromEntries(names.map((it) => [it, work(10)])) }));
+    });
+    const gapAfterLastCharacter = (name) => {
+      const range = document.createRange();
+      range.selectNodeContents(name.firstChild);
+      range.setStart(name.firstChild, name.firstChild.length - 1);
+      return Math.abs(name.getBoundingClientRect().right - range.getBoundingClientRect().right);
+    };
+    for (const selector of [".pc-node .pc-name", ".pc-row .pc-name"]) {
+      expect(await page.locator(selector).first().evaluate(gapAfterLastCharacter)).toBeLessThan(2);
+    }
+  });
+
   test("the timeline is in steps until the clock moves", async () => {
     const page = await view(() => {
       const run = work(1000);

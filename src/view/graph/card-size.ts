@@ -11,16 +11,18 @@ const CARDS = {
   topic: { width: 112, height: 40, padding: 47, fontSize: 12.5 },
 };
 
+const MAX_WIDTH = 300;
+
 /** What is beside a name on a card that is zoomed out too far for its details. */
 const BRIEF_PADDING = 40;
 
 /** The strip under a group's card, which has its counts. */
 export const GROUP_STRIP: Size = { width: 184, height: 26 };
 
-export function cardSize(kind: keyof typeof CARDS, ems: number, maxWidth: number): Size {
+export function cardSize(kind: keyof typeof CARDS, ems: number): Size {
   const { width, height, padding, fontSize } = CARDS[kind];
   return {
-    width: Math.min(maxWidth, Math.max(width, Math.ceil(ems * fontSize + padding))),
+    width: Math.min(MAX_WIDTH, Math.max(width, Math.ceil(ems * fontSize + padding))),
     height,
   };
 }

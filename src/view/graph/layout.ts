@@ -7,9 +7,6 @@ import { type LinkRoute, portsOf } from "./ports.js";
 
 const GAP = { rank: 46, node: 16, packed: 10, packedRank: 64 };
 
-/** The widest card. A large graph has no room to spare for its longest names. */
-const MAX_CARD_WIDTH = { normal: 300, large: 260 };
-
 /** A graph with more nodes than this has cards of one line, and flows to the right on any screen. */
 const MAX_FULL_CARDS = 20;
 
@@ -34,6 +31,8 @@ export interface Layout extends Size {
   downward: boolean;
   /** Whether it is a grid, whose links pass behind nodes. */
   packed: boolean;
+  /** Whether a rank of the grid has several columns, so that many links do. */
+  folded: boolean;
   /** Whether its cards have one line. */
   compact: boolean;
 }
@@ -49,8 +48,8 @@ function ranksOf(boxes: Iterable<Box>): Box[][] {
 const maxOf = (boxes: readonly Box[], side: keyof Size): number =>
   Math.max(...boxes.map((box) => box[side]));
 
-/** Closes up the ranks, and folds long ones into several columns, so that the whole fits a screen. */
-function pack(ranks: Box[][], gap: number, aspect: number): void {
+/** Closes up the ranks, and folds long ones into several columns. Returns whether it folded any. */
+function pack(ranks: Box[][], gap: number, aspect: number): boolean {
   const heightOf = (boxes: Box[]): number =>
     boxes.reduce((sum, { height }) => sum + height + GAP.packed, 0);
   const stepY = heightOf(ranks.flat()) / ranks.flat().length;
@@ -85,6 +84,7 @@ function pack(ranks: Box[][], gap: number, aspect: number): void {
     }
     x += gap;
   }
+  return folded.some(({ columns }) => columns.length > 1);
 }
 
 /** Places a structure's nodes and links. It works from left to right, and transposes the result if asked. */
@@ -99,12 +99,11 @@ export function layOut(
   const orient = (box: Box): Box => (downward ? transpose(box) : box);
   const isGroup = new Set(groups);
   const isLarge = names.length > MAX_UNPACKED.nodes;
-  const maxWidth = isLarge ? MAX_CARD_WIDTH.large : MAX_CARD_WIDTH.normal;
   const ems = new Map(names.map((name) => [name, measure(name)]));
   const boxes = new Map(
     [...ems].map(([name, width], at) => {
       const kind = at >= tasks.length ? "topic" : compact ? "compact" : "task";
-      const size = cardSize(kind, width, maxWidth);
+      const size = cardSize(kind, width);
       if (isGroup.has(name)) {
         size.width = Math.max(size.width, GROUP_STRIP.width);
         size.height += GROUP_STRIP.height;
@@ -132,7 +131,7 @@ export function layOut(
     ranks.some((rank) => rank.length > MAX_UNPACKED.rank) ||
     (compact && (graph.graph().height ?? 0) > MAX_UNPACKED.height);
   const packed = isLarge || isFlat || isTall;
-  if (packed) pack(ranks, compact ? GAP.packedRank : GAP.rank, isNarrow ? 1.1 : 2.2);
+  const folded = packed && pack(ranks, compact ? GAP.packedRank : GAP.rank, isNarrow ? 1.1 : 2.2);
   const rankWidths = new Map(ranks.map((rank) => [rank[0]?.x, maxOf(rank, "width")]));
   // The tasks of a column are as wide as each other, so that no link turns behind a wider one.
   const cards = new Set(tasks.map((name) => boxes.get(name)));
@@ -174,6 +173,7 @@ export function layOut(
     links: placed,
     downward,
     packed,
+    folded,
     compact,
   };
 }

@@ -64,6 +64,7 @@ export const Links = memo(function Links({
       className="pc-links"
       style={cssVariable("--pc-stroke-scale", strokeScale)}
       data-packed={layout.packed}
+      data-folded={layout.folded}
       aria-hidden="true"
     >
       {layout.links.map((link) => {

@@ -6,9 +6,11 @@ import { StepCounter } from "./step-counter.js";
 /** How often the run's clock is read while nothing else happens. */
 const CLOCK_POLL_MS = 100;
 
-/** After an update, the page gets this many times as long to itself, up to a limit. */
+/** After an update, the page gets this many times as long to itself. */
 const IDLE_FACTOR = 3;
-const MAX_IDLE_MS = 1000;
+
+/** The limit to that, so that one slow moment never leaves a small run looking stuck. */
+const maxIdleMs = ({ tasks }: RunModel): number => Math.min(1000, tasks.length);
 
 /** An update that takes longer than this would drop a frame, so it waits for scrolling to end. */
 const SLOW_UPDATE_MS = 12;
@@ -49,9 +51,10 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
       // What it costs to mount says nothing of later updates.
       if (isFirst) return;
       // React renders in a microtask of its own, which counts as part of the update.
+      const limit = maxIdleMs(model);
       queueMicrotask(() => {
         const end = performance.now();
-        idleUntil = end + Math.min(MAX_IDLE_MS, (end - start) * IDLE_FACTOR);
+        idleUntil = end + Math.min(limit, (end - start) * IDLE_FACTOR);
       });
     }
 

@@ -1,4 +1,7 @@
-/** The outer layout, the header, and the small parts that all others share. */
+/**
+ * The outer layout, the header, and the small parts that all others share. A name is cut at its
+ * start by a right-to-left box, in which two left-to-right marks keep its characters in order.
+ */
 export const FRAME: string = `
 .pc-frame { display: flex; flex-direction: column; height: 720px; overflow: hidden; border: 1px solid var(--pc-border); border-radius: 12px; background: var(--pc-surface); }
 &[data-sized=true] .pc-frame { height: 100%; }
@@ -31,6 +34,11 @@ export const FRAME: string = `
 .pc-bar > :not([data-state=waiting]) { background: var(--pc-state-color); }
 
 .pc-name { min-width: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; unicode-bidi: isolate; }
+[data-cut=start] :is(.pc-node, .pc-row-label, td[data-column=name], .pc-matches button) > .pc-name {
+  direction: rtl;
+  text-align: left;
+  &::before, &::after { content: "\\200e" / ""; }
+}
 .pc-note { color: var(--pc-muted); font-size: 12px; white-space: nowrap; }
 .pc-heading { color: var(--pc-muted); font-size: 11px; font-weight: 650; letter-spacing: 0.06em; text-transform: uppercase; }
 .pc-legend-items { display: flex; flex-wrap: wrap; gap: 4px 14px; color: var(--pc-muted); font-size: 12px; }

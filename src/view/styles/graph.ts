@@ -91,5 +91,6 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-link[data-mark=selected]:is([data-kind=needs], [data-kind=after], [data-kind=adds]) { color: var(--pc-text); }
 .pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: calc(2.4px * var(--pc-stroke-scale)); }
 [data-packed=true] .pc-link:not([data-mark]) { stroke-opacity: 0.55; fill-opacity: 0.55; }
+[data-folded=true] .pc-link:not([data-mark]) { stroke-opacity: 0.25; fill-opacity: 0.25; }
 [data-far=true] .pc-link:not([data-mark]) { stroke-opacity: 0.75; fill-opacity: 0.75; }
 `;
