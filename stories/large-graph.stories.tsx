@@ -56,7 +56,7 @@ export default {
   title: "Large graph",
   component: Build,
   parameters: {
-    hint: "500 packages build on 16 cores. Pause, zoom in, and select a package to see why it waits. Cancel it, and all that needs it is cancelled too.",
+    hint: "500 packages build on 16 cores. The graph follows the work until you move it. Pause, and select a package to see why it waits. Cancel it, and all that needs it is cancelled too.",
   },
 } satisfies Meta;
 

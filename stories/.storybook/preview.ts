@@ -16,6 +16,7 @@ export default {
           "Checkout machine",
           "Resume after reload",
           "Large graph",
+          "Nested plans",
           "Inspector",
           "Counterexample",
         ],

@@ -8,6 +8,7 @@ import { dashboard } from "./scripts/dashboard.js";
 import { fileUploader } from "./scripts/file-uploader.js";
 import { inspector } from "./scripts/inspector.js";
 import { largeGraph } from "./scripts/large-graph.js";
+import { nestedPlans } from "./scripts/nested-plans.js";
 import { pageLoad } from "./scripts/page-load.js";
 import { resumeAfterReload } from "./scripts/resume-after-reload.js";
 import { retryAndCancel } from "./scripts/retry-and-cancel.js";
@@ -22,6 +23,7 @@ const SCRIPTS = {
   "Checkout machine": checkoutMachine,
   "Resume after reload": resumeAfterReload,
   "Large graph": largeGraph,
+  "Nested plans": nestedPlans,
   Inspector: inspector,
   Counterexample: counterexample,
 };
