@@ -36,7 +36,7 @@ export {
   type TaskRow,
 } from "../machines/plan/state/rows.js";
 export { isSameData } from "../machines/plan/state/same-data.js";
-export type { PlanSpec, TaskSpec } from "../machines/plan/state/spec.js";
+export type { PlanSpec, ResourceSpec, TaskSpec } from "../machines/plan/state/spec.js";
 export {
   type Before,
   type Heap,

@@ -1,4 +1,4 @@
-import type { Plan, PlanMachine } from "../index.js";
+import type { Plan } from "../index.js";
 import { type Expectation, Fields, hasMethods, RECORD } from "../internal.js";
 
 export type Expectations = Record<string, Expectation<unknown>>;
@@ -9,8 +9,6 @@ const PLAN: Expectation<Plan> = ["a plan", (it) => hasMethods(it, "outline", "st
 
 export const checkPlan = (owner: string, plan: Plan): Plan =>
   new Fields(owner).required("plan", plan, PLAN);
-
-export const machineOf = (owner: string, plan: Plan): PlanMachine => checkPlan(owner, plan).machine;
 
 export function checkOptions(
   owner: string,

@@ -9,9 +9,10 @@ import {
   type TaskSpec,
   withoutTop,
 } from "../internal.js";
-import { machineOf } from "./arguments.js";
 import { eventTopicsOf, readsOf } from "./model/attempt-activity.js";
+import { computedKeysOf } from "./model/key-choices.js";
 import { isDeadlock } from "./model/model.js";
+import { modelMachineOf } from "./model/model-machine.js";
 import { PlanDriver } from "./model/plan-driver.js";
 
 export interface ScheduledTask {
@@ -39,11 +40,11 @@ const endsBefore: Before<SimulatedBody> = (a, b) =>
 
 /**
  * The schedule that the plan's own machine makes if every task succeeds and takes its `estimate`,
- * counted from when it has read its `in`. Every `when` says yes, and external topics have an event
- * at the start. Throws `deadlock` if those reads cannot be answered.
+ * counted from when it has read its `in`. Every `when` says yes, each key function gives a key of its
+ * own, and external topics have an event at the start. Throws `deadlock` if those reads cannot be answered.
  */
 export function simulate(plan: Plan): Simulation {
-  const machine = machineOf("simulate", plan);
+  const machine = modelMachineOf("simulate", plan);
   const started = new Map<number, SimulatedBody>();
   const pendingEvents: PlanEvent[] = [];
   let running: Heap<SimulatedBody>;
@@ -55,9 +56,10 @@ export function simulate(plan: Plan): Simulation {
   const driver: PlanDriver = new PlanDriver(machine, (id, order) => {
     const spec = specs[id] as TaskSpec;
     const task = spec.name;
-    if (order.type === "task.ask")
-      pendingEvents.push({ type: "when.decided", decisions: [{ task, run: true }] });
-    else if (order.type === "task.start") {
+    if (order.type === "task.ask") {
+      const keys = new Map(computedKeysOf(spec).map((resource) => [resource, `#${id}`]));
+      pendingEvents.push({ type: "when.decided", decisions: [{ task, run: true, keys }] });
+    } else if (order.type === "task.start") {
       const topics = readsOf(spec, []);
       const entry = { name: task, start: driver.now, end: driver.now };
       const body = { spec, entry, startIndex: started.size, openReads: topics.length };

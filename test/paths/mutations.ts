@@ -237,6 +237,34 @@ export const mutations: Record<string, Mutation> = {
     "saving/restore",
     "for (const task of tasks) watchDeadline(step, task);",
   ),
+  "give every task a key of its own": inRule(
+    "limits/keys",
+    "keyedResource(ledger, name, key);",
+    "keyedResource(ledger, name, task.name);",
+  ),
+  "give all tasks one key": inRule(
+    "limits/keys",
+    "keyedResource(ledger, name, key);",
+    'keyedResource(ledger, name, "");',
+  ),
+  "give nothing back to a pool": inFile(
+    "src/run/pool/pool-client.ts",
+    "if (bucket.holders.delete(holder)) giveBack(bucket, amount);",
+  ),
+  "never wait for room in a buffer": inRule(
+    "topics/buffer",
+    "if (reader) waitFor",
+    "if (false) waitFor",
+  ),
+  "keep waiting for room that a read has made": inRule(
+    "topics/buffer",
+    "  releasePublishers(step, task);",
+  ),
+  "trim a buffer's unread events": inRule(
+    "topics/cursors",
+    "keepFrom = Math.min(keepFrom, cursorOf(task, topic).next);",
+    ";",
+  ),
   "restore no backoff": inRule(
     "saving/restore-task",
     "= { attempts, startedAt, retryAt };",

@@ -1,10 +1,11 @@
 import type { Plan } from "../../index.js";
 import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../../internal.js";
-import { ANYTHING, checkOptions, type Expectations, machineOf } from "../arguments.js";
+import { ANYTHING, checkOptions, type Expectations } from "../arguments.js";
 import { coverEdges } from "../graph/edge-cover.js";
 import { shortestPathTo } from "../graph/graph-node.js";
 import { Model } from "../model/model.js";
 import { describeEvent } from "../model/model-event.js";
+import { modelMachineOf } from "../model/model-machine.js";
 import type { InputOf, ResultsOf } from "../plan-types.js";
 import { Replay } from "../replay/replay.js";
 import type { Exploration, Path } from "./exploration.js";
@@ -60,7 +61,7 @@ export function explorePlan<Given extends Plan>(
     limit = 50_000,
     streams = [],
   } = options;
-  const model = new Model(machineOf("explorePlan", plan), streams);
+  const model = new Model(modelMachineOf("explorePlan", plan), streams);
   const modelOptions = { failures, cancellation, bodies, streams: model.streams };
   const graph = buildModelGraph(model, modelOptions, limit);
 

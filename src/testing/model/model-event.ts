@@ -1,4 +1,5 @@
 import { quote } from "../../internal.js";
+import type { Keys } from "./key-choices.js";
 
 /** What can happen to a task. */
 export type TaskEventKind =
@@ -27,6 +28,8 @@ export type ModelEvent =
       readonly task: string;
       readonly topics: readonly string[];
     }
+  /** Its key functions have given these keys, and its `when` has said yes if it has one. */
+  | { readonly kind: "keyed"; readonly task: string; readonly undo?: true; readonly keys: Keys }
   /** An external topic gets an event, or is closed. */
   | { readonly kind: "fed" | "closed"; readonly task?: undefined; readonly topic: string }
   /** The run is cancelled, or rate-limited units return. */
@@ -34,9 +37,9 @@ export type ModelEvent =
 
 export type PathStep = ModelEvent & { readonly description: string };
 
-/** Whether it is the answer of a `when`, which a run asks for at once. */
+/** Whether it is the answer of a `when` or a key function, which a run asks for at once. */
 export const isDecision = (event: ModelEvent | undefined): boolean =>
-  event?.kind === "wanted" || event?.kind === "skipped";
+  event?.kind === "wanted" || event?.kind === "skipped" || event?.kind === "keyed";
 
 export const isOfUndo = (event: ModelEvent): boolean => "undo" in event;
 
@@ -59,7 +62,13 @@ export function describeEvent(event: ModelEvent): string {
   if ("topics" in event)
     return `${quoteIfUnclear(event.task)} ${event.kind} ${event.topics.map(quoteIfUnclear).join(" and ")}`;
   if ("topic" in event) return `${quoteIfUnclear(event.topic)} ${event.kind}`;
-  if (event.task !== undefined)
-    return `${isOfUndo(event) ? "undo of " : ""}${quoteIfUnclear(event.task)} ${WORDS[event.kind]}`;
+  if (event.task !== undefined) {
+    const subject = `${isOfUndo(event) ? "undo of " : ""}${quoteIfUnclear(event.task)}`;
+    if (event.kind !== "keyed") return `${subject} ${WORDS[event.kind]}`;
+    const keys = Object.entries(event.keys).map(
+      ([name, key]) => `${quoteIfUnclear(name)} ${quote(key)}`,
+    );
+    return `${subject} uses ${keys.join(" and ")}`;
+  }
   return event.kind === "cancelled" ? "run cancelled" : "rate window passed";
 }

@@ -126,7 +126,10 @@ export class Model {
       send({ type: "body.timedOut", task, error, reason: error, retryIn });
     } else if (event.kind === "retried") send({ type: "backoff.over", task });
     else if (event.kind === "missed-deadline") send({ type: "deadline.over", task });
-    else send({ type: "when.decided", decisions: [{ task, run: event.kind === "wanted" }] });
+    else if (event.kind === "keyed") {
+      const keys = new Map(Object.entries(event.keys));
+      send({ type: "when.decided", decisions: [{ task, run: true, keys }] });
+    } else send({ type: "when.decided", decisions: [{ task, run: event.kind === "wanted" }] });
   }
 
   #error(make: (task: string) => Error, task: string): Error {

@@ -3,7 +3,6 @@ import {
   allTopics,
   isRunningUnaborted,
   type Ledger,
-  resourceAt,
   STATE_OF,
   type TaskRow,
   type TaskSpec,
@@ -16,6 +15,7 @@ import {
   readsOf,
   without,
 } from "./attempt-activity.js";
+import { computedKeysOf, keyChoices } from "./key-choices.js";
 import type { ModelState } from "./model.js";
 import type { ModelEvent, TaskEventKind } from "./model-event.js";
 
@@ -90,11 +90,28 @@ function taskEvents(
 function maySpendRate(ledger: Ledger, { phase, attempts, links }: TaskRow): boolean {
   const state = STATE_OF[phase];
   const mayRetry = state === "running" && attempts <= links.spec.retry.times;
+  const { resources } = ledger.constants.plan;
   const mayUndo = !!links.spec.undo && ledger.undoing === "possible";
   return (
     (state === "waiting" || state === "ready" || mayRetry || mayUndo) &&
-    links.uses.some((use) => resourceAt(ledger, use.resource).per !== undefined)
+    [...links.spec.uses].some(([name, amount]) => amount > 0 && resources.get(name)?.per)
   );
+}
+
+function decisions(ledger: Ledger, { name: task, links: { spec } }: TaskRow): ModelEvent[] {
+  const yes: ModelEvent[] =
+    computedKeysOf(spec).length > 0
+      ? keyChoices(ledger, spec).map((keys) => ({ kind: "keyed", task, keys }))
+      : [{ kind: "wanted", task }];
+  return spec.when ? [...yes, { kind: "skipped", task }] : yes;
+}
+
+/** An undo has a row of its own, but its events go by the name of its task. */
+function underOwnName({ links }: TaskRow, events: ModelEvent[]): ModelEvent[] {
+  const task = links.spec.undoes;
+  return task === undefined
+    ? events
+    : events.map((it) => ({ ...it, task, undo: true }) as ModelEvent);
 }
 
 /** All that can happen next. */
@@ -105,16 +122,13 @@ export function possibleEvents(
   if (snapshot.status !== "active") return [];
   const { ledger } = snapshot.context;
   const tasks = allTasks(ledger);
-  // A `when` is asked before anything else can happen.
-  const task = tasks.find(({ phase }) => phase === "deciding")?.name;
-  if (task !== undefined) return (["wanted", "skipped"] as const).map((kind) => ({ kind, task }));
+  // A `when` or a key function is asked before anything else can happen.
+  const deciding = tasks.find(({ phase }) => phase === "deciding");
+  if (deciding) return underOwnName(deciding, decisions(ledger, deciding));
 
-  const events = tasks.flatMap((row) => {
-    const own = taskEvents(row, activity.get(row.id) ?? NO_ACTIVITY, modelOptions);
-    const { undoes } = row.links.spec;
-    if (undoes === undefined) return own;
-    return own.map(({ kind }) => ({ kind, task: undoes, undo: true }) as ModelEvent);
-  });
+  const events = tasks.flatMap((row) =>
+    underOwnName(row, taskEvents(row, activity.get(row.id) ?? NO_ACTIVITY, modelOptions)),
+  );
   for (const { name: topic, heldOpen, count } of allTopics(ledger)) {
     if (!heldOpen) continue;
     if (count === 0) events.push({ kind: "fed", topic });

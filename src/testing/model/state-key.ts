@@ -5,6 +5,7 @@ import {
   type Ledger,
   type PendingOutcome,
   type Row,
+  resourceAt,
   type TaskRow,
 } from "../../internal.js";
 import type { ModelState } from "./model.js";
@@ -15,11 +16,17 @@ const GROUP = 32;
 const attemptsOf = ({ links, attempts }: TaskRow): number =>
   links.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
 
+/** The id of a key's limit depends on how many keys there have been. */
+function resourceKey(ledger: Ledger, id: number): string {
+  const { name, key } = resourceAt(ledger, id);
+  return JSON.stringify([name, key]);
+}
+
 /** Which rate-limited units return in which order, and which of them together. */
-function refillsKey({ refills }: Ledger): string {
-  const due = heapItems(refills).filter(({ amount }) => amount > 0);
+function refillsKey(ledger: Ledger): string {
+  const due = heapItems(ledger.refills).filter(({ amount }) => amount > 0);
   const times = [...new Set(due.map(({ at }) => at))].sort((a, b) => a - b);
-  return `${due.map((it) => `${times.indexOf(it.at)} ${it.resource} ${it.amount}`).sort()}`;
+  return `${due.map((it) => `${times.indexOf(it.at)} ${resourceKey(ledger, it.resource)} ${it.amount}`).sort()}`;
 }
 
 /** The blocked tasks, by when they last read. Of those in a deadlock, the latest is rejected. */
@@ -67,10 +74,13 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
     const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.spareNeeds} ${!!row.work} ${row.undoOf}`;
     if (outcome) return `${endingKey(outcome.value)} ${counts}`;
-    const lacked = alwaysLacked?.value.map(({ resource }) => resource);
+    const lacked = alwaysLacked?.value.map((use) =>
+      row.links.uses.findIndex((it) => it.resource === use.resource),
+    );
+    const keys = row.keys && JSON.stringify([...row.keys.value]);
     const answer = heldAnswer?.value.answer;
     const held = answer?.kind === "error" ? errorKey(answer.error) : answer?.kind;
-    return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${pendingOutcome && endingKey(pendingOutcome.value)} ${held}`;
+    return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${keys} ${pendingOutcome && endingKey(pendingOutcome.value)} ${held}`;
   }
 
   // A transition leaves most rows as they are.

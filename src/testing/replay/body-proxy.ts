@@ -6,11 +6,12 @@ import { ReadProxy } from "./read-proxy.js";
 
 type BodyEnding = { ok: true; value: unknown } | { ok: false; error: unknown };
 
-/** What a proxy tells its replay. */
-interface BodyListener {
+/** What a proxy needs of its replay. */
+interface ReplayPort {
   /** The body has published, ended or made a call that the model does not see. */
   onChange(): void;
   onStream(topic: string): void;
+  isBuffered(topic: string): boolean;
 }
 
 /** A name by which a body can mean a topic. */
@@ -44,7 +45,7 @@ export class BodyProxy {
     readonly spec: TaskSpec,
     private readonly context: BodyContext,
     reads: readonly string[],
-    private readonly listener: BodyListener,
+    private readonly replay: ReplayPort,
   ) {
     for (const topic of reads) this.#readProxies.set(topic, this.#createReadProxy(topic));
     context.signal.addEventListener("abort", () => this.abort(context.signal.reason));
@@ -76,7 +77,7 @@ export class BodyProxy {
   call(): void {
     const end = (ending: BodyEnding): void => {
       this.ending = ending;
-      this.listener.onChange();
+      this.replay.onChange();
     };
     this.#isCalled = true;
     callBody(this.spec, this.#contextForBody()).then(
@@ -124,7 +125,7 @@ export class BodyProxy {
   }
 
   #contextForBody(): BodyContext {
-    const { context, spec, listener } = this;
+    const { context, spec, replay } = this;
     const { signal } = this.#controller;
     if (spec.undoes !== undefined) return withFields(context, { signal });
     return {
@@ -138,22 +139,24 @@ export class BodyProxy {
       },
       stream: (name) => {
         const topic = declaredTopic(spec, "read", name);
-        listener.onStream(topic);
+        replay.onStream(topic);
         const proxy = this.#readProxies.get(topic) ?? this.#createReadProxy(topic);
         if (!this.#readProxies.has(topic)) proxy.passThrough();
         return proxy.stream();
       },
       publish: (name, value) => {
         const topic = declaredTopic(spec, "publish", name);
-        if (signal.aborted) return;
+        const room = replay.isBuffered(topic) ? Promise.resolve() : undefined;
+        if (signal.aborted) return room;
         if (this.#released.has(topic)) context.publish(name, value);
         else if (this.#held.has(topic)) this.#held.get(topic)?.push(value);
         else this.#held.set(topic, [value]);
-        listener.onChange();
+        replay.onChange();
+        return room;
       },
       add: () => {
         this.unsupportedCall = "called `add`, which the model does not see";
-        listener.onChange();
+        replay.onChange();
         throw new Error(`Task ${quote(spec.name)} ${this.unsupportedCall}.`);
       },
     };

@@ -79,7 +79,11 @@ export class Replay {
     const { constants } = model.initial.snapshot.context.ledger;
     const machine = withStubBodies(constants, {
       run: (spec, context) => this.#startAttempt(spec, context),
-      when: (task) => steps.some((step) => step.task === task && step.kind === "wanted"),
+      when: (task) =>
+        steps.some(
+          (step) => step.task === task && /wanted|keyed/.test(step.kind) && !isOfUndo(step),
+        ),
+      key: (task, resource) => this.#keyOf(task, resource),
       retries: () => this.#lastStep?.kind !== "gave-up",
     });
     // The path says when a timeout or a backoff ends, so no timer of the run ever fires.
@@ -120,10 +124,20 @@ export class Replay {
     return this.options.timeout ?? DEFAULT_TIMEOUT;
   }
 
+  /** A task's key function is asked for its body, and again for its undo. */
+  #keyOf(task: string, resource: string): string {
+    const isUndo = !!taskNamed(this.#ledger, task)?.outcome;
+    const step = this.steps.find(
+      (it) => it.kind === "keyed" && it.task === task && isOfUndo(it) === isUndo,
+    );
+    return step?.kind === "keyed" ? (step.keys[resource] as string) : "";
+  }
+
   /** The real body is left out of an attempt that is to fail, unless its events are needed. */
   #startAttempt(spec: TaskSpec, context: BodyContext): Promise<unknown> {
     const { streams } = this.model;
     const attempt = new BodyProxy(spec, context, readsOf(spec, streams), {
+      isBuffered: (topic) => !!this.#ledger.constants.plan.topics.get(topic)?.buffer,
       onChange: () => this.#waiter.notify(),
       onStream: (topic) => {
         if (streams.includes(topic) || rowNamed(this.#ledger, topic)?.kind !== "topic") return;
@@ -136,7 +150,7 @@ export class Replay {
     const next = this.steps
       .slice(this.#taken)
       .filter((step) => step.task !== undefined && attemptKey(step.task, isOfUndo(step)) === key)
-      .find(({ kind }) => !/reads|wanted|retried/.test(kind));
+      .find(({ kind }) => !/reads|wanted|keyed|retried/.test(kind));
     if (next?.kind !== "failed" && next?.kind !== "gave-up") attempt.call();
     return attempt.outcome;
   }

@@ -7,6 +7,7 @@ interface Stubs {
   /** For an undo, `spec` has that as its body, and `undoes` is set. */
   run(spec: TaskSpec, context: BodyContext): unknown;
   when(task: string): boolean;
+  key(task: string, resource: string): string;
   retries(task: string): boolean;
 }
 
@@ -17,12 +18,17 @@ const asUndo = (spec: TaskSpec): TaskSpec => ({
   undoes: spec.name,
 });
 
-/** The machine of the same plan, with other bodies and undos, and other answers to `when` and `retry.if`. */
+/** The machine of the same plan, with other bodies and undos, and other answers to what a run asks. */
 export const withStubBodies = (constants: Constants, stubs: Stubs): PlanMachine =>
   mapTasks(constants, (spec) => ({
     ...spec,
-    // As in the model, each backoff is the first one's length.
-    retry: { ...spec.retry, factor: 1, jitter: 0, if: () => stubs.retries(spec.name) },
+    retry: { ...spec.retry, if: () => stubs.retries(spec.name) },
+    keys: new Map(
+      [...spec.keys].map(([resource, key]) => [
+        resource,
+        typeof key === "string" ? key : (): string => stubs.key(spec.name, resource),
+      ]),
+    ),
     when: spec.when && ((): boolean => stubs.when(spec.name)),
     run: (context: BodyContext) => stubs.run(spec, context),
     undo: spec.undo && ((context) => stubs.run(asUndo(spec), context)),

@@ -1,4 +1,4 @@
-import { createPlan } from "planchart";
+import { createPlan, createPool } from "planchart";
 import { fromPromise } from "xstate";
 
 /** Each kind of body, made of one function. `runBody` is told its task's name, `results` and `signal`. */
@@ -19,12 +19,26 @@ export function definitionOf({ tasks }, name, runBody) {
   return { ...fields, undo, run: bodies[body](name, runBody) };
 }
 
-/** The scenario's plan, with one function behind all of its bodies. */
-export function planOf(scenario, runBody) {
+/** A pool for each resource that has `isPool`. */
+export const createPools = ({ options }) =>
+  Object.fromEntries(
+    Object.entries(options?.resources ?? {}).flatMap(([name, { isPool, limit }]) =>
+      isPool ? [[name, createPool({ limit })]] : [],
+    ),
+  );
+
+/** The scenario's plan, with one function behind all of its bodies. Without `pools`, it has its own limits. */
+export function planOf(scenario, runBody, pools = {}) {
   const load = (name) => definitionOf(scenario, name, runBody);
   const declared = Object.keys(scenario.tasks).filter((name) => !scenario.tasks[name].added);
   const tasks = Object.fromEntries(declared.map((name) => [name, load(name)]));
-  return createPlan({ ...scenario.options, tasks, load });
+  const resources = Object.fromEntries(
+    Object.entries(scenario.options?.resources ?? {}).map(([name, it]) => [
+      name,
+      pools[name] ?? (it.isPool ? it.limit : it),
+    ]),
+  );
+  return createPlan({ ...scenario.options, resources, tasks, load });
 }
 
 /** How a task's attempt ends when the function behind its body does. */

@@ -18,6 +18,7 @@ function keyOf(scenario, { snapshot, now, starts, ...rest }) {
   return JSON.stringify(parts, (field, value) => {
     if (HISTORY.has(field)) return undefined;
     if (field === "at") return value - now;
+    if (value instanceof Map) return [...value];
     return value instanceof Box ? [value.value] : value;
   });
 }

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { stateOf } from "../coverage.js";
-import { concurrencyOf, freeOf, slotsInUse } from "./capacity.js";
+import { concurrencyOf, freeOf, slotsInUse, useOf } from "./capacity.js";
 import { deadlineOf } from "./expectations.js";
 import { graceOf, listOf, retryOf } from "./scenario.js";
 import { hasUndoUnderWay, undoInvariants } from "./undo-invariants.js";
@@ -10,8 +10,13 @@ const isSettled = (state) => ["done", "failed", "cancelled"].includes(state);
 function noLimitIsExceeded(observed) {
   expect(slotsInUse(observed), "slots in use").toBeLessThanOrEqual(concurrencyOf(observed));
   for (const resource of Object.keys(observed.scenario.options?.resources ?? {})) {
-    expect(freeOf(observed, resource), `free ${resource}`).toBeGreaterThanOrEqual(0);
+    for (const { name, results } of observed.calls) {
+      const { key } = useOf(observed.scenario, name, resource, results);
+      expect(freeOf(observed, resource, key), `free ${resource}`).toBeGreaterThanOrEqual(0);
+    }
   }
+  for (const [resource, pool] of Object.entries(observed.pools))
+    expect(pool.limit - pool.used, `free in ${resource}`).toBe(freeOf(observed, resource));
 }
 
 function noBodyStartsEarly({ scenario, calls }) {
@@ -119,6 +124,19 @@ function pausedTasksWait({ pausedTasks, live }, report) {
   }
 }
 
+/** A reader that is streaming takes each event at once, so only one that has not begun can lag. */
+function publishersWaitForRoom({ scenario, calls, latest }, report) {
+  for (const [topic, { buffer }] of Object.entries(scenario.options?.topics ?? {})) {
+    const lags = ([name, { state }]) =>
+      listOf(scenario.tasks[name].in).includes(topic) &&
+      !isSettled(state) &&
+      !latest(name)?.hasStreamed;
+    if (!buffer || !Object.entries(report.tasks).some(lags)) continue;
+    const accepted = calls.reduce((sum, call) => sum + call.acceptedEvents, 0);
+    expect(accepted, `unread in ${topic}`).toBeLessThanOrEqual(buffer);
+  }
+}
+
 function deadlinesAreKept(observed, report) {
   for (const [name, { state }] of Object.entries(report.tasks)) {
     if (state === "waiting" || state === "ready")
@@ -128,8 +146,8 @@ function deadlinesAreKept(observed, report) {
 
 function isTrueCause(observed, report, task, { kind, name }) {
   const { needs, after, in: reads, uses, lazy, does = [] } = observed.scenario.tasks[task];
-  const added = does.map(({ name }) => name);
-  const isNamed = [needs, after, reads, added].flatMap(listOf).includes(name);
+  const used = does.map(({ name, topic }) => name ?? topic);
+  const isNamed = [needs, after, reads, used].flatMap(listOf).includes(name);
   const { undoes } = observed.scenario.tasks[name] ?? {};
   if (kind === "task" && undoes) return /waiting|running/.test(report.tasks[undoes].undo);
   if (kind === "task") return isNamed && !isSettled(report.tasks[name].state);
@@ -139,9 +157,11 @@ function isTrueCause(observed, report, task, { kind, name }) {
   if (kind === "demand") return lazy;
   if (kind === "backoff") return report.tasks[task].attempts > 0 && observed.clock.pending > 0;
   // A resource is short for this task, or for another that is ready and may have reserved it.
-  const isShortFor = ([other, { state, undo }]) =>
-    (state === "ready" || undo === "waiting") &&
-    observed.scenario.tasks[other].uses?.[name] > freeOf(observed, name);
+  function isShortFor([other, { state, undo }]) {
+    if (state !== "ready" && undo !== "waiting") return false;
+    const { amount, key } = useOf(observed.scenario, other, name, report.results);
+    return amount > freeOf(observed, name, key);
+  }
   return kind === "resource" && name in uses && Object.entries(report.tasks).some(isShortFor);
 }
 
@@ -189,6 +209,7 @@ export const invariants = [
   checkpointsReachTheNextCall,
   pausedTasksWait,
   everyWaitIsExplained,
+  publishersWaitForRoom,
   deadlinesAreKept,
   nothingHangs,
   ...undoInvariants,

@@ -18,6 +18,15 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
     else if (call.endedAt === undefined) onAnswer(`${name} ${label}: ${answer}`);
   }
 
+  function publish(topic, value) {
+    const room = context.publish(topic, value);
+    if (room)
+      read(
+        `publishes ${topic}`,
+        room.then(() => void call.acceptedEvents++),
+      );
+  }
+
   const call = {
     name,
     attempt,
@@ -35,6 +44,9 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
     /** How many reads it has outstanding, and whether an abort cut one short. */
     reads: 0,
     lostRead: false,
+    /** How many of its events a buffered topic has had room for, and whether it has begun to stream. */
+    acceptedEvents: 0,
+    hasStreamed: false,
     /** Whether a reload or a rerun has its task count from the first attempt again. */
     resetsAttempts: false,
     /** Whether it was cut short at no cost, so that the next call is the same attempt. */
@@ -50,10 +62,11 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
       else if (action === "gets")
         read(`gets ${topic}`, handles.get(topic)?.result() ?? context.get(topic));
       else if (action === "streams") {
+        call.hasStreamed = true;
         stream = context.stream(topic);
         read(`streams ${topic}`, collect(stream));
       } else if (action === "leaves") stream.return();
-      else if (action === "publishes") context.publish(topic, value);
+      else if (action === "publishes") publish(topic, value);
       else if (action === "checkpoints") context.checkpoint(value);
       else context.progress(progress);
     },

@@ -5,7 +5,14 @@ export const STREAM_READ = 0;
 
 function decide(scenario, ledger, task) {
   try {
-    return { task, run: scenario.tasks[task].when(reportOf(ledger, "running")) };
+    const { when = () => true, uses = {} } = scenario.tasks[task];
+    const given = reportOf(ledger, "running");
+    const keyed = Object.entries(uses).filter(([, { key }]) => typeof key === "function");
+    return {
+      task,
+      run: when(given),
+      keys: new Map(keyed.map(([name, { key }]) => [name, key(given)])),
+    };
   } catch (error) {
     return { task, error };
   }
@@ -13,12 +20,14 @@ function decide(scenario, ledger, task) {
 
 /** A stream asks for the next event as soon as it has had the last. */
 function nextRead(state, ledger) {
-  for (const { name: task, phase } of allTasks(ledger)) {
+  for (const { name: task, phase, cursors } of allTasks(ledger)) {
     const { stream: topic } = state.tasks[task];
     const source = phase === "working" && topic && rowNamed(ledger, topic);
-    if (source && !source.closed) {
-      return { type: "body.read", task, topic, read: STREAM_READ, from: source.count };
-    }
+    if (!source) continue;
+    // It takes a buffered topic's events one at a time, and has had the one that it last asked for.
+    const from = source.buffer ? (cursors?.value.get(topic)?.next ?? -1) + 1 : source.count;
+    if (source.buffer ? from <= source.count : !source.closed)
+      return { type: "body.read", task, topic, read: STREAM_READ, from };
   }
 }
 

@@ -54,7 +54,11 @@ function eventsOfAction(scenario, state, { task, action, name, topic, value, pro
     return [{ type: "body.withdraw", task, read: STREAM_READ }];
   }
   if (action === "checkpoints") return [{ type: "body.checkpoint", task, value }];
-  if (action === "publishes") return [{ type: "body.publish", task, topic, value }];
+  if (action === "publishes") {
+    const wait = { type: "body.awaitRoom", task, topic, read: `room ${known.actionCount}` };
+    const isBuffered = scenario.options?.topics?.[topic]?.buffer;
+    return [{ type: "body.publish", task, topic, value }, ...(isBuffered ? [wait] : [])];
+  }
   return action === "reports" ? [{ type: "body.progress", task, progress }] : [];
 }
 

@@ -2,7 +2,7 @@ import { runOf } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { createActor, createMachine } from "xstate";
 import { quiet } from "../../../src/testing/quiet.js";
-import { definitionOf, planOf } from "./definitions.js";
+import { createPools, definitionOf, planOf } from "./definitions.js";
 import { createExpectations, noteAction, noteCommand, noteDueAborts } from "./expectations.js";
 import { createManualBody } from "./manual-body.js";
 import { graceOf, LATE_RESULT, restart } from "./scenario.js";
@@ -35,7 +35,8 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   const clock = createVirtualClock();
   const calls = [];
   const define = (name) => definitionOf(scenario, name, runBody);
-  const plan = planOf(scenario, runBody);
+  const pools = createPools(scenario);
+  const plan = planOf(scenario, runBody, pools);
 
   function runBody(given) {
     const reportAtStart = observed.run.report();
@@ -73,7 +74,8 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     const announced = new Map();
     Object.assign(observed, { run, announced });
     run.on("task", ({ name, state }) => announced.set(name, state));
-    for (const topic of Object.keys(scenario.options?.topics ?? {})) {
+    for (const [topic, { external }] of Object.entries(scenario.options?.topics ?? {})) {
+      if (!external) continue;
       const topicLog = { sent: [], received: [] };
       observed.topicLogs.set(topic, topicLog);
       run.subscribe(topic, (value) => topicLog.received.push(value));
@@ -140,9 +142,10 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     run: undefined,
     clock,
     calls,
+    pools,
     latest,
     ...createExpectations(scenario),
-    /** By listed topic: what was published from outside, and what a subscriber has received. */
+    /** By external topic: what was published from outside, and what a subscriber has received. */
     topicLogs: new Map(),
     /** The states that `on("task")` told of, and the report that `done` gave. */
     announced: new Map(),

@@ -19,6 +19,7 @@ export const events = [
   { type: "topic.answer", topic: "news", read: 1, answer: { kind: "end" } },
   { type: "body.read", task: "a", topic: "news", read: 1 },
   { type: "body.stream", task: "a", topic: "news", missed: 1 },
+  { type: "body.awaitRoom", task: "a", topic: "log", read: 2 },
   { type: "body.withdraw", task: "a", read: 1 },
   { type: "body.publish", task: "a", topic: "log", value: 2 },
   { type: "body.progress", task: "a", progress: 0.5 },
@@ -58,6 +59,7 @@ const runsUnaborted = {
   "task.abort": ["running.stopping", "abortBody"],
   "body.read": [HERE, "tellPlan"],
   "body.stream": [HERE, "tellPlan"],
+  "body.awaitRoom": [HERE, "tellPlan"],
   "body.publish": [HERE, "tellPlan"],
   "body.progress": [HERE, "tellPlan"],
 };

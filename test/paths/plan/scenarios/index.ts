@@ -7,6 +7,7 @@ import { liveRuns } from "./live.js";
 import { nesting } from "./nesting.js";
 import { reloads } from "./reloads.js";
 import { retries } from "./retries.js";
+import { sharedLimits } from "./shared-limits.js";
 import { topics } from "./topics.js";
 import { undos } from "./undos.js";
 
@@ -22,4 +23,5 @@ export const scenarios: Record<string, Scenario> = {
   ...reloads,
   ...liveRuns,
   ...undos,
+  ...sharedLimits,
 };
