@@ -1,5 +1,5 @@
 import { createPlan } from "planchart";
-import { createVirtualClock, explorePlan, simulate } from "planchart/testing";
+import { createVirtualClock, explorePlan, fuzzPlan, simulate } from "planchart/testing";
 import { expectTypeOf, test } from "vitest";
 
 const plan = createPlan({ types: {} as { input: { id: string } } })
@@ -37,3 +37,26 @@ test("a typed plan can be simulated, and run on a virtual clock", () => {
   expectTypeOf(simulate(plan).total).toBeNumber();
   plan.start({ input: { id: "42" }, clock: createVirtualClock() });
 });
+
+test("a fuzzed scenario follows from its plan", async () => {
+  const result = await fuzzPlan(() => ({
+    plan,
+    input: { id: "42" },
+    drive: (run) => expectTypeOf(run.input).toEqualTypeOf<{ id: string }>(),
+    check: ({ results }) => expectTypeOf(results.count).toEqualTypeOf<number | undefined>(),
+  }));
+  expectTypeOf(result).toEqualTypeOf<{ runs: number }>();
+  await fuzzPlan(async () => ({ plan, check: ({ results }) => results.user?.length === 2 }));
+  // @ts-expect-error the id is a string
+  await fuzzPlan(() => ({ plan, input: { id: 42 } }));
+});
+
+test("a wrapped object keeps its type, and a wrapped function returns a promise", () =>
+  fuzzPlan((io) => {
+    const bank = { charges: [1], charge: async (euros: number) => euros };
+    expectTypeOf(io.wrap(bank)).toEqualTypeOf<typeof bank>();
+    expectTypeOf(io.wrap((id: string) => id.length)).toEqualTypeOf<
+      (id: string) => Promise<number>
+    >();
+    return { plan };
+  }));

@@ -17,14 +17,20 @@ const simplePaths = getSimplePaths(taskMachine, {
   limit: 10_000,
 });
 
+const knownSteps = new Map();
+
+function stepsFrom(snapshot) {
+  const take = (event) => ({ event, state: transition(taskMachine, snapshot, event)[0] });
+  if (!knownSteps.has(stateOf(snapshot))) knownSteps.set(stateOf(snapshot), events.map(take));
+  return knownSteps.get(stateOf(snapshot));
+}
+
 /** A simple path never comes back to a state, so each is also tried with every step that does. */
 function withStepsBack({ steps }) {
   const last = steps.at(-1).state;
   if (last.status === "done") return [steps];
   const earlier = steps.map(({ state }) => stateOf(state)).filter((it) => it !== stateOf(last));
-  const stepsBack = events
-    .map((event) => ({ event, state: transition(taskMachine, last, event)[0] }))
-    .filter(({ state }) => earlier.includes(stateOf(state)));
+  const stepsBack = stepsFrom(last).filter(({ state }) => earlier.includes(stateOf(state)));
   return [steps, ...stepsBack.map((step) => [...steps, step])];
 }
 
