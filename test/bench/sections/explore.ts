@@ -5,4 +5,5 @@ export default function explore() {
   if (ours.states !== bare.states) throw new Error(`${ours.states} states against ${bare.states}`);
   console.log(`exploring ${ours.states} states: ${ours.ms.toFixed(0)} ms`);
   judge(`against a bare machine's ${bare.ms.toFixed(0)} ms`, ours.ms / bare.ms, 10, "under");
+  judge("bytes for each state of 20 packages", inOwnProcess("explore-heap"), 2000, "under");
 }
