@@ -1,5 +1,5 @@
 import { PlanError } from "../state/plan-error.js";
-import type { TaskSpec } from "../state/spec.js";
+import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { describeValue } from "../state/wording.js";
 import type { SavedRun, StoredRun, StoredTask } from "./format.js";
 import { checksumOf } from "./format.js";
@@ -94,4 +94,12 @@ export function readSave(given: unknown, resume: boolean): { stored: StoredRun; 
   if (save && !resume && !stood.undoing) return { stored: asRetried(save, stood), resumes: false };
   const topics = withoutEventsOf(stood.topics, stood.tasks.filter(startsAfresh));
   return { stored: { ...stood, topics }, resumes: true };
+}
+
+/** Whether a run had ended. Ask before `renamed` drops any task, which may have been unfinished. */
+export function isEnded({ open, live }: PlanSpec, { closed, tasks }: StoredRun): boolean {
+  const isAccepting = (open || live) && !closed;
+  return (
+    !isAccepting && tasks.length > 0 && tasks.every((it) => it.outcome || it.state === "forgotten")
+  );
 }

@@ -31,7 +31,7 @@ import { unpackValue } from "./format.js";
 import type { MatchOptions } from "./match.js";
 import { matchTasks } from "./match.js";
 import type { TrustedSave } from "./read-save.js";
-import { readSave, refuseSave } from "./read-save.js";
+import { isEnded, readSave, refuseSave } from "./read-save.js";
 import type { Renamed } from "./rename.js";
 import { rename } from "./rename.js";
 import { linkSettled, outcomeOf, progressFields, restoreTaskRow } from "./restore-task.js";
