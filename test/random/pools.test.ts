@@ -132,8 +132,10 @@ async function starvesNobody({ rivals, late }) {
   const task = { uses: usesField(uses), priority, run: () => use(uses, "late", () => {}) };
   const run = createPlan({ resources, concurrency, tasks: { task } }).start({ clock });
   const before = [...turns];
-  // All that are ahead of a task have had their turns within this time, even one after another.
-  await clock.advance((rivals.length + 1) * 2 * (POOLS.api.per + 5));
+  // A task whose pools come free in turn may be overtaken 16 times, each for one window at most.
+  const limit = clock.now() + (16 + rivals.length) * 2 * POOLS.api.per;
+  const hasWaiters = () => run.status !== "done" || turns.some((count, at) => count === before[at]);
+  while (hasWaiters() && clock.now() < limit) await clock.advance(5);
   const [status, { text }, after] = [run.status, run.explain("task"), [...turns]];
   isOver = true;
   await clock.runAll();
@@ -144,5 +146,5 @@ async function starvesNobody({ rivals, late }) {
 }
 
 test("no task starves among others that keep the pools busy", { timeout: TIMEOUT }, () =>
-  fc.assert(fc.asyncProperty(contests, starvesNobody), settings(40)),
+  fc.assert(fc.asyncProperty(contests, starvesNobody), settings(150)),
 );
