@@ -22,7 +22,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: ["test/**/*.test.{ts,tsx}"],
     ...(mode === "quick" || mode === "lowest"
-      ? { exclude: findSlowTests(fileURLToPath(root)) }
+      ? // Loading the source anew for each file would take a third of the time.
+        { exclude: findSlowTests(fileURLToPath(root)), isolate: false }
       : { globalSetup: ["test/support/global-setup.ts"] }),
     // An alias reaches only into the packages that Vite loads itself.
     server: { deps: { inline: mode === "lowest" ? [/@xstate\//, /@statelyai\//] : [] } },

@@ -7,9 +7,15 @@ export { mayNameTopic } from "../machines/plan/building/add-task.js";
 export { buildLedger } from "../machines/plan/building/build.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
-export { finalStatus, reportOf, reportTask } from "../machines/plan/reporting/report.js";
+export {
+  finalStatus,
+  forgottenCauseOf,
+  reportOf,
+  reportTask,
+} from "../machines/plan/reporting/report.js";
 export { type Entry, saveFromEntries } from "../machines/plan/saving/entries.js";
 export { checksumOf, checksumWithoutPause } from "../machines/plan/saving/format.js";
+export type { FailedAttempt, PendingOutcome } from "../machines/plan/state/attempt-records.js";
 export { steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
 export { edgesOf } from "../machines/plan/state/edges.js";
@@ -26,9 +32,7 @@ export {
   taskAt,
   taskNamed,
 } from "../machines/plan/state/ledger.js";
-export type { PendingOutcome } from "../machines/plan/state/rows.js";
 export {
-  type FailedAttempt,
   isDormant,
   isRunningUnaborted,
   type Row,

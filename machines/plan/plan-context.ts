@@ -57,6 +57,7 @@ export function applyRule(context: PlanContext, moment: Moment, rule: Rule): Pla
   try {
     ledger = immer.produce(ledger, (draft: Ledger) => {
       const step = new Step(draft, moment);
+      step.input = input;
       draft.needsDispatch = true;
       rule(step, context.ledger);
       propagate(step);

@@ -4,10 +4,11 @@ import { abort, endAttempt, forceOutcome, missDeadline, recordWork } from "./att
 import { dispatch, takeOffer } from "./attempts/dispatch.js";
 import { pauseTask, resumeTask } from "./attempts/pause.js";
 import { propagate } from "./attempts/propagate.js";
-import { obstacleToRerun, rerun, rerunTask } from "./attempts/rerun.js";
+import { rerun, rerunTask } from "./attempts/rerun.js";
 import { restart } from "./attempts/restart.js";
 import { abortRemaining, cancelRun, stop } from "./attempts/stopping.js";
-import { addAgain, addTask, close, freeName, openTopic } from "./building/add-task.js";
+import { addAgain } from "./building/add-again.js";
+import { addTask, close, freeName, openTopic } from "./building/add-task.js";
 import { changePriority, demand } from "./dependencies/priority.js";
 import { decide, makeReady } from "./dependencies/readiness.js";
 import { forgetIfFree } from "./dependencies/retention.js";
@@ -134,13 +135,9 @@ export const rules = {
   updateInput(step: Step, { input, tasks }: On<"update">): void {
     const { ledger } = step;
     checkNotStopping(ledger, "update");
-    step.input = new Box(input);
     const readers = tasks?.flatMap((name) => taskNamed(ledger, name) ?? []) ?? allTasks(ledger);
-    rerun(
-      step,
-      readers.filter((task) => !obstacleToRerun(step, task)),
-      "input",
-    );
+    rerun(step, readers, "input");
+    step.input = new Box(input);
   },
   close: (step: Step): void => close(step),
   cancelTask(step: Step, { name, reason: cause }: On<"task.cancel">): void {

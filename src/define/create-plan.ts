@@ -2,6 +2,7 @@ import type { AnyActorRef } from "xstate";
 import { buildLedger, type InitialState } from "../../machines/plan/building/build.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import { type Outline, outlineOf } from "../../machines/plan/reporting/outline.js";
+import type { Clock } from "../../machines/plan/state/clock.js";
 import type { Constants } from "../../machines/plan/state/ledger.js";
 import { PlanError } from "../../machines/plan/state/plan-error.js";
 import type { PlanSpec, TaskSpec } from "../../machines/plan/state/spec.js";
@@ -105,6 +106,10 @@ class UntypedPlan {
       tasks,
       cancel,
       resultsOf,
+      finish: async (resume: unknown, clock: Clock, signal: AbortSignal) => {
+        const { actor, done } = this.start({ resume, clock, signal });
+        return resultsOf(actor, await done);
+      },
       undo: undoing === "never" ? undefined : undo,
     };
     return { logic: this.machine, depth, plan };

@@ -5,11 +5,10 @@ import { STORED } from "../../machines/plan/saving/read-save.js";
 import { storeRun } from "../../machines/plan/saving/store.js";
 import { edgesOf } from "../../machines/plan/state/edges.js";
 import { type Constants, userTasks } from "../../machines/plan/state/ledger.js";
-import { PlanError } from "../../machines/plan/state/plan-error.js";
-import { describeError, quote } from "../../machines/plan/state/wording.js";
 import { ledgerOf } from "../run/plan/create-run.js";
 import { runOf } from "../run/plan/run-of.js";
 import type { RunSettings } from "../run/plan/start-run.js";
+import { undoErrorIn } from "../run/task/follow-nested.js";
 import type { NestedUndoContext } from "../run/task/undo-context.js";
 import { UNDONE } from "../run/task/undo-context.js";
 import type { Run } from "../run/types/run.js";
@@ -51,7 +50,7 @@ export async function undoNested(
   start: (options: RunSettings) => Run,
   context: NestedUndoContext,
 ): Promise<void> {
-  const { clock, nested } = context[UNDONE];
+  const { clock, nested, save } = context[UNDONE];
   const run = nested && runOf(nested);
   const ledger = run && ledgerOf(run);
   const stored = ledger ? storeRun(ledger, run.input, {}) : storedFromResults(constants, context);
@@ -62,13 +61,8 @@ export async function undoNested(
     [STORED]: { ...stored, stopped: true, outcome: { cause: {} } },
     specs,
   };
-  const undoing = start({ resume, clock });
+  const undoing = start({ resume: ledger ? resume : (save ?? resume), clock });
   context.signal.addEventListener("abort", () => undoing.actor.stop());
-  const report = await undoing.done;
-  const [name, cause] = Object.entries(report.undoErrors ?? {})[0] ?? [];
-  if (name === undefined) return;
-  throw new PlanError("failed", `The undo of ${quote(name)} failed: ${describeError(cause)}`, {
-    cause,
-    report,
-  });
+  const error = undoErrorIn(await undoing.done);
+  if (error) throw error;
 }

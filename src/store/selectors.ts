@@ -1,4 +1,4 @@
-import { hideInherited, type Ledger, setKey, type TaskRow } from "../internal.js";
+import { forgottenCauseOf, hideInherited, type Ledger, setKey, type TaskRow } from "../internal.js";
 import { forEachChangedTask } from "./changed-tasks.js";
 
 /** Gives the same value for each later ledger of one run, until its part of that ledger changes. */
@@ -55,12 +55,27 @@ export function selectRecord<Value>(
 export const selectResults = (): Selector<Record<string, unknown>> =>
   selectRecord(({ outcome }) => (outcome?.value.state === "done" ? outcome.value.result : ABSENT));
 
-export const selectErrors = (
+export function selectErrors(
   convert = (failure: { error: unknown }): unknown => failure.error,
-): Selector<Record<string, unknown>> =>
-  selectRecord(({ outcome }) =>
+): Selector<Record<string, unknown>> {
+  const select = selectRecord(({ outcome }) =>
     outcome?.value.state === "failed" ? convert(outcome.value) : ABSENT,
   );
+  let last: { own: object; failure: object; errors: Record<string, unknown> } | undefined;
+  return (ledger) => {
+    const own = select(ledger);
+    const failure = forgottenCauseOf(ledger);
+    if (!failure) return own;
+    if (last?.own !== own || last.failure !== failure) {
+      last = {
+        own,
+        failure,
+        errors: { [failure.task]: convert({ error: failure.cause }), ...own },
+      };
+    }
+    return last.errors;
+  };
+}
 
 export const selectNames = (): Selector<readonly string[]> =>
   selectFromTasks(

@@ -356,3 +356,104 @@ describe("stopping without aborting", () => {
     expect([report.status, report.tasks.slow.state]).toEqual(["cancelled", slow]);
   });
 });
+
+describe("the tasks that a body added", () => {
+  const settle = async (run) => (await run.settled()).results;
+
+  test.each(["resume", "restore"])(
+    "follow an update across a %s, taken before or during it",
+    async (how) => {
+      const plan = createPlan({ live: true })
+        .task("a", async ({ input }) => input.x)
+        .task("closure", {
+          needs: "a",
+          run: ({ results, add }) => add("k", () => results.a).result(),
+        })
+        .task("reader", ({ add }) => add("m", ({ input }) => input.x).result());
+      const first = plan.start({ input: { x: 1 } });
+      await first.settled();
+      const before = plan.start({ [how]: first.save() });
+      first.update({ x: 2 });
+      const during = plan.start({ [how]: first.save() });
+      before.update({ x: 2 });
+      const fresh = { a: 2, closure: 2, k: 2, reader: 2, m: 2 };
+      expect([await settle(before), await settle(during)]).toEqual([fresh, fresh]);
+    },
+  );
+
+  test("are kept for an update while their result has a reader, whatever `keep` says", async () => {
+    const plan = createPlan({ live: true, keep: 0 }).task("d", ({ add }) =>
+      add("m", ({ input }) => input.x).result(),
+    );
+    const run = plan.start({ input: { x: 1 } });
+    await run.settled();
+    run.update({ x: 2 });
+    expect((await settle(run)).d).toBe(2);
+  });
+
+  test("run again if any field of their definition is new", async () => {
+    const body = () => "ran";
+    const plan = createPlan({ live: true }).task(
+      "a",
+      ({ input: { on }, add }) => void add("k", { when: () => on, run: body }),
+    );
+    const run = plan.start({ input: { on: true } });
+    await run.settled();
+    run.update({ on: false });
+    expect((await run.settled()).tasks.k.state).toBe("cancelled");
+  });
+
+  test("stay while another body has asked for them", async () => {
+    const shared = ({ add }) => add("k", () => "shared", { ifAbsent: true }).result();
+    const plan = createPlan({ live: true })
+      .task("a", (context) => context.input.on && shared(context))
+      .task("b", shared);
+    const run = plan.start({ input: { on: true } });
+    await run.settled();
+    run.update({ on: false });
+    expect(await settle(run)).toEqual({ a: false, b: "shared", k: "shared" });
+  });
+
+  test.each([[[]], [["named"]]])(
+    "no longer fail the run once a rerun of that body succeeds: %j",
+    async (name) => {
+      let isDown = true;
+      const child = () => (isDown ? Promise.reject("down") : "up");
+      const run = createPlan({ live: true })
+        .task("a", ({ add }) => add(...name, child).result())
+        .start();
+      await run.settled();
+      isDown = false;
+      run.task("a").rerun();
+      run.close();
+      expect(await run.done).toMatchObject({ status: "done", results: { a: "up" } });
+    },
+  );
+});
+
+test("a failure is handled once a rerun has met the quorum without it", async () => {
+  const next = counter();
+  const { run, rest, finish } = live(({ takes, fails }) => ({
+    a: takes(1, () => next() > 1 || Promise.reject("no")),
+    b: fails(2, "no"),
+    any: { needs: ["a", "b"], quorum: 1, run: takes(1) },
+  }));
+  await rest();
+  run.task("a").rerun();
+  run.close();
+  expect((await finish(run)).status).toBe("done");
+});
+
+test("the report tells of a forgotten failure that fails the run", async () => {
+  const next = counter();
+  const { run, rest, finish, takes, fails } = live(() => ({}), {}, { keep: 0 });
+  const first = run.add(
+    "first",
+    takes(1, () => next() > 1 || Promise.reject("no")),
+  );
+  run.add("second", fails(2, "never"));
+  await rest();
+  first.rerun();
+  run.close();
+  expect(await finish(run)).toMatchObject({ status: "failed", errors: { second: "never" } });
+});

@@ -98,6 +98,35 @@ describe("a pool", () => {
     expect([(await finish(reading)).status, large.status]).toEqual(["done", "done"]);
   });
 
+  test.each([
+    ["its run is paused", (run) => run.pause()],
+    ["its other pool is on hold", (_, api) => api.hold(500)],
+  ])("is not kept from others by a large task while %s", async (_, stop) => {
+    const { start, takes, clock, log } = createHarness();
+    const [db, api] = [createPool({ limit: 2 }), createPool({ limit: 1 })];
+    const runOf = (name, uses) =>
+      start(createPlan({ resources: { db, api } }).task(name, { uses, run: takes(100) }));
+    const [, large, small] = [
+      runOf("holder", { db: 1 }),
+      runOf("large", { db: 2, api: 1 }),
+      runOf("small", { db: 1 }),
+    ];
+    await clock.advance(1);
+    expect(small.explain("small").text).toContain('reserved for "large" of run');
+    stop(large, api);
+    await clock.advance(1);
+    expect(startsIn(log)).toEqual(["holder+0", "small+1"]);
+  });
+
+  test("under two names is refused to a task that wants more of it than there is", () => {
+    const db = createPool({ limit: 1 });
+    const plan = createPlan({ resources: { x: db, y: db } }).task("a", {
+      uses: { x: 1, y: 1 },
+      run() {},
+    });
+    expect(thrownBy(() => plan.start()).message).toContain("wants 2");
+  });
+
   test("fails a nested plan that waits for what its parent task holds", async () => {
     const { run, takes } = createHarness();
     const db = createPool({ limit: 1 });
@@ -242,8 +271,11 @@ describe("a buffered topic", () => {
         seen.push(row);
       }
     };
-    await createHarness().run(withSource().task("reader", { in: "rows", retry: 1, run: reader }));
-    expect(seen).toEqual(numbers);
+    const { tasks } = await createHarness().run(
+      withSource().task("reader", { in: "rows", retry: 1, run: reader }),
+    );
+    // It left no checkpoint, so its last attempt knew nothing of the first five.
+    expect([seen, tasks.reader.missed]).toEqual([numbers, { rows: 5 }]);
   });
 
   test("is a deadlock if its reader needs its publisher, and lets a publisher go when a reader leaves", async () => {

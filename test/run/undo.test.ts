@@ -138,7 +138,7 @@ describe("undo", () => {
       first.actor.stop();
       harness.starts.length = harness.undone.length = 0;
       const report = await harness.run(plan, { [how]: save });
-      expect([harness.starts, harness.undone]).toEqual([[], ["reserve reserve at 7"]]);
+      expect([harness.starts, harness.undone]).toEqual([["close"], ["reserve reserve at 7"]]);
       expect(report).toMatchObject({
         status: "failed",
         errors: { ship: { message: "no van" } },
@@ -160,6 +160,99 @@ describe("undo", () => {
     expect(undone).toEqual(["lost undefined at 2"]);
   });
 });
+
+describe("undo and cleanup", () => {
+  test.each([
+    [true, ["open+0", "work+1", "close+8"]],
+    [false, ["open+0", "work+1", "close+6"]],
+  ])(
+    "a cleanup after a task with an undo waits to see whether the run fails: %s",
+    async (doesFail, starts) => {
+      const { run, takes, fails, undo, log } = withUndos();
+      await run(
+        createPlan()
+          .task("open", { undo, run: takes(1) })
+          .task("close", { after: "open", cleanup: true, run: takes(1) })
+          .task("work", { needs: "open", run: doesFail ? fails(5, "no") : takes(5) }),
+      );
+      expect(log.filter((entry) => entry.includes("+"))).toEqual(starts);
+    },
+  );
+
+  test("a cleanup that holds what an undo needs, and reads one that waits for it, is a deadlock", async () => {
+    const { run, takes, fails, undo } = withUndos();
+    const { errors, tasks } = await run(
+      createPlan({ resources: { db: 1 } })
+        .task("w", { uses: { db: 1 }, undo, run: takes(1) })
+        .task("early", takes(2))
+        .task("last", { cleanup: true, after: "z", run() {} })
+        .task("first", {
+          cleanup: true,
+          after: "early",
+          in: "last",
+          uses: { db: 1 },
+          run: ({ get }) => get("last"),
+        })
+        .task("z", fails(9, "no")),
+    );
+    expect([errors.first.code, tasks.w.undo]).toEqual(["deadlock", "done"]);
+  });
+});
+
+describe("the undos of a nested plan", () => {
+  test("are in the outer report if they fail", async () => {
+    const { start, finish, clock, takes } = withUndos();
+    const undo = () => Promise.reject(new Error("no refund"));
+    const inner = createPlan()
+      .task("charge", { undo, run: takes(1) })
+      .task("ship", takes(9));
+    const run = start(createPlan().task("order", inner));
+    await clock.advance(2);
+    run.cancel();
+    const { tasks, undoErrors } = await finish(run);
+    expect([tasks.order.undo, undoErrors.order.message]).toEqual([
+      "failed",
+      'The undo of "charge" failed: no refund',
+    ]);
+  });
+
+  test.each(["restore", "resume"])("that have begun are finished by %s", async (how) => {
+    const harness = withUndos();
+    const plan = createPlan().task("order", order(harness));
+    const first = harness.start(plan);
+    await harness.clock.advance(5);
+    const save = viaJson(first);
+    first.actor.stop();
+    harness.starts.length = harness.undone.length = 0;
+    const { status } = await harness.run(plan, { [how]: save });
+    expect([status, harness.starts, harness.undone]).toEqual([
+      "failed",
+      ["close"],
+      ["charge charge at 5", "reserve reserve at 7"],
+    ]);
+  });
+});
+
+test.each([false, true])(
+  "an undo gets what its work's call was given, not a later input; saved: %s",
+  async (isSaved) => {
+    const seen = [];
+    const undo = ({ result, input, results }) => seen.push([result, input, results]);
+    const plan = createPlan({ live: true })
+      .task("a", { undo, run: ({ input }) => (input.id === 1 ? "A" : Promise.reject("no")) })
+      .task("b", { undo, needs: "a", run: () => "B" });
+    let run = plan.start({ input: { id: 1 } });
+    await run.settled();
+    run.update({ id: 2 });
+    await run.settled();
+    if (isSaved) run = plan.start({ resume: viaJson(run) });
+    await run.cancel();
+    expect(seen).toEqual([
+      ["B", { id: 1 }, { a: "A" }],
+      ["A", { id: 1 }, {}],
+    ]);
+  },
+);
 
 describe("a deadline", () => {
   test("counts over all attempts and restarts", async () => {

@@ -1,7 +1,7 @@
 import { namedBy } from "../dependencies/retention.js";
 import { wasUndemanded } from "../dependencies/settle.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTasks, rowsAt, taskAt } from "../state/ledger.js";
+import { adderOf, allTasks, rowsAt, taskAt } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import { isSettled } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
@@ -16,6 +16,8 @@ export type RerunCause =
   | "added-task"
   /** It published to a buffered topic that no longer has the events, and a reader starts over. */
   | "buffer"
+  /** Its adder was rerun, and did not add it again. */
+  | "outdated"
   | "dependency"
   /** It is lazy and was given up, but a task that is rerun may demand it. */
   | "demand";
@@ -33,53 +35,60 @@ function undemandedBehind(ledger: Ledger, task: TaskRow): TaskRow[] {
     .filter(wasUndemanded);
 }
 
-/** The roots and all that depend on them, each with the most direct of its causes. */
+/** The publishers of the buffered topics that a task names, and that have dropped events. */
+function* publishersToRepeat(ledger: Ledger, task: TaskRow, seen: Set<Row>): Generator<TaskRow> {
+  for (const topic of rowsAt(ledger, namedBy(task))) {
+    const hasDropped = topic.kind === "topic" && topic.buffer && topic.first > 0 && !topic.external;
+    if (!hasDropped || seen.has(topic)) continue;
+    seen.add(topic);
+    yield* allTasks(ledger).filter((other) => other.links.writes.includes(topic.id));
+  }
+}
+
+/** The tasks whose latest call has read this one's result without naming it. */
+const resultReadersOf = (ledger: Ledger, task: TaskRow): TaskRow[] =>
+  oldestFirst(task.outcome && task.resultReaders).flatMap(({ task: id, call }) => {
+    const reader = taskAt(ledger, id);
+    return reader?.calls === call && (hasProduced(reader) || reader.lastRun) ? [reader] : [];
+  });
+
+/** The tasks that name a task or one of its topics. */
+function* dependentsOf(ledger: Ledger, task: TaskRow, seen: Set<Row>): Generator<TaskRow> {
+  for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
+    if (seen.has(source)) continue;
+    seen.add(source);
+    const lists = [source.dependents, source.afterDependents, source.declaredReaders];
+    yield* rowsAt<TaskRow>(ledger, lists.flatMap(oldestFirst));
+  }
+}
+
+/**
+ * The roots and all that depend on them, each with the most direct of its causes. A task that lacks
+ * its definition can only get one from the body that added it, so that is rerun too.
+ */
 export function findAffected(
   ledger: Ledger,
   roots: readonly TaskRow[],
   cause: RerunCause,
+  lacksDefinition: (task: TaskRow) => boolean,
 ): Map<TaskRow, RerunCause> {
   const affected = new Map(roots.map((task) => [task, cause]));
-  const sources = new Set<Row>();
-  const emptied = new Set<Row>();
+  const include = (tasks: Iterable<TaskRow>, why: RerunCause): void => {
+    for (const task of tasks) {
+      const known = affected.get(task);
+      if (!known || (known === "dependency" && why !== "demand")) affected.set(task, why);
+    }
+  };
+  const [sources, buffers] = [new Set<Row>(), new Set<Row>()];
   for (const task of affected.keys()) {
     if (!hasProduced(task)) continue;
-    for (const topic of rowsAt(ledger, namedBy(task))) {
-      if (
-        topic.kind !== "topic" ||
-        !topic.buffer ||
-        topic.first === 0 ||
-        topic.external ||
-        emptied.has(topic)
-      )
-        continue;
-      emptied.add(topic);
-      for (const other of allTasks(ledger)) {
-        if (other.links.writes.includes(topic.id) && !affected.has(other))
-          affected.set(other, "buffer");
-      }
-    }
-    for (const { task: id, call } of task.outcome ? oldestFirst(task.resultReaders) : []) {
-      const reader = taskAt(ledger, id);
-      const isCurrent = reader?.calls === call && (hasProduced(reader) || !!reader.lastRun);
-      if (isCurrent && (affected.get(reader) ?? "dependency") === "dependency")
-        affected.set(reader, "added-task");
-    }
-    for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
-      if (sources.has(source)) continue;
-      sources.add(source);
-      const ids = [source.dependents, source.afterDependents, source.declaredReaders].flatMap(
-        oldestFirst,
-      );
-      for (const dependent of rowsAt<TaskRow>(ledger, ids)) {
-        if (!affected.has(dependent)) affected.set(dependent, "dependency");
-      }
-    }
+    const adder =
+      cause !== "outdated" && lacksDefinition(task) && adderOf(ledger, task.origin ?? {});
+    if (adder) affected.set(adder, "input");
+    include(publishersToRepeat(ledger, task, buffers), "buffer");
+    include(resultReadersOf(ledger, task), "added-task");
+    include(dependentsOf(ledger, task, sources), "dependency");
   }
-  for (const task of affected.keys()) {
-    for (const lazy of undemandedBehind(ledger, task)) {
-      if (!affected.has(lazy)) affected.set(lazy, "demand");
-    }
-  }
+  for (const task of affected.keys()) include(undemandedBehind(ledger, task), "demand");
   return affected;
 }

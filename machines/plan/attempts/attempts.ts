@@ -1,20 +1,15 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { backOff, makePending } from "../dependencies/readiness.js";
+import { resultsFor } from "../dependencies/results.js";
 import { settle } from "../dependencies/settle.js";
 import { startOver } from "../dependencies/start-over.js";
 import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
+import type { FailedAttempt, PendingOutcome } from "../state/attempt-records.js";
 import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { topicAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import type { PendingOutcome } from "../state/rows.js";
-import {
-  type FailedAttempt,
-  isRunningUnaborted,
-  isSettled,
-  STATE_OF,
-  type TaskRow,
-} from "../state/rows.js";
+import { isRunningUnaborted, isSettled, STATE_OF, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { quote } from "../state/wording.js";
@@ -25,6 +20,8 @@ export type Ending = {
   task: string;
   /** Set for an aborted body that was never called, or that undid its own work. */
   leftNoWork?: true;
+  /** Set if its nested plan has failed to undo some of that work. */
+  undoError?: Error;
 } & (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
 
 /**
@@ -52,7 +49,7 @@ export function missDeadline(step: Step, task: TaskRow): void {
 export function recordWork(task: TaskRow, result: unknown): void {
   const isDoneByBody = task.phase === "done" && !task.work;
   if (!task.links.spec.undo || isDoneByBody || (task.work && result === undefined)) return;
-  task.work = new Box({ result, call: task.calls });
+  task.work = new Box({ result, call: task.calls, given: task.given?.value });
 }
 
 export function startAttempt(step: Step, task: TaskRow): void {
@@ -65,6 +62,8 @@ export function startAttempt(step: Step, task: TaskRow): void {
   task.progress = 0;
   task.attempts++;
   task.calls++;
+  if (task.links.spec.undo)
+    task.given = new Box({ input: step.input?.value, results: resultsFor(ledger, task) });
   task.missed = undefined;
   if (task.startedAt === undefined) {
     task.startedAt = step.now;
@@ -122,6 +121,12 @@ function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void
 
 /** Takes in that a body has ended. What an aborted body returned matters only to its `undo`. */
 export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
+  if (ending.undoError) task.nestedUndoError = new Box(ending.undoError);
+  // A nested plan that has ended has run its own undos, and so has none left to finish.
+  if (typeof task.links.spec.run !== "function" && ending.state === "failed") {
+    task.checkpoint = undefined;
+    if (ending.leftNoWork) task.work = undefined;
+  }
   if (isRunningUnaborted(task)) {
     if (ending.state === "done" && task.work) task.work = undefined;
     if (ending.state !== "abandoned") finishAttempt(step, task, ending);

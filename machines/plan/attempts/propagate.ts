@@ -45,11 +45,12 @@ function propagateOutcome(step: Step, task: TaskRow): void {
     answerReaders(step, task);
   }
   publishOutcome(step, task, task.isReused ? task.lastRun?.value.events : undefined);
-  if (task.isReused) Object.assign(task, { isReused: false, lastRun: undefined });
   const isDoneOrSkipped =
     outcome?.state === "done" ||
     (outcome?.state === "cancelled" && outcome.reason.code === "not-needed");
-  if (task.inputsVersion && task.added && isDoneOrSkipped) step.settledAdders.push(task);
+  const wasRerun = task.reruns || task.inputsVersion;
+  if (task.isReused) Object.assign(task, { isReused: false, lastRun: undefined });
+  else if (task.added && wasRerun && isDoneOrSkipped) step.settledAdders.push(task);
   if (task.quorum) stopWaiting(step, task);
   for (const id of task.links.reads) step.priorityChecks.add(id);
   if (task.undoOf !== undefined) recordUndone(ledger, task);

@@ -25,17 +25,20 @@ import { abort, forceOutcome } from "./attempts.js";
 const RERUN: CancelReason = { code: "cancelled", message: "it was rerun" };
 
 /**
- * Why a task cannot run again, if it cannot. The definition of an added task of a save is loaded
- * here.
+ * Gives an added task of a save its definition, if it lacks one. Returns whether it has one now.
  */
-export function obstacleToRerun(step: Step, task: TaskRow): string | undefined {
-  const { ledger, plan } = step;
+function loadDefinition({ ledger, plan }: Step, task: TaskRow): boolean {
+  if (!task.links.spec.isPlaceholder || task.nextSpec) return true;
+  const definition = plan.load?.(task.name);
+  if (definition !== undefined) redefine(ledger, task, plan.define(task.name, definition));
+  return definition !== undefined;
+}
+
+/** Why a task cannot run again, if it cannot. */
+function obstacleToRerun(step: Step, task: TaskRow): string | undefined {
+  const { ledger } = step;
+  if (!loadDefinition(step, task)) return "it came from a save, and `load` does not know it";
   const { spec } = task.links;
-  if (spec.isPlaceholder && !task.nextSpec) {
-    const definition = plan.load?.(task.name);
-    if (definition === undefined) return "it came from a save, and `load` does not know it";
-    redefine(ledger, task, plan.define(task.name, definition));
-  }
   const names = spec.needs.length + spec.after.length + new Set(spec.in.values()).size;
   const isWhole = rowsAt(ledger, namedBy(task)).length === names;
   return isWhole ? undefined : "`keep` has forgotten something that it names";
@@ -50,7 +53,8 @@ function recordLastRun(
 ): void {
   const { spec } = task.links;
   const readsTopics = spec.in.size > 0 || !!task.hasReadAfter;
-  if (cause === "input" || (cause === "dependency" && readsTopics)) markInputsChanged(task);
+  if (cause === "input" || cause === "outdated" || (cause === "dependency" && readsTopics))
+    markInputsChanged(task);
   const isReusable = cause === "dependency" && !readsTopics && !spec.cleanup;
   const hasRun = task.phase === "done" || (task.attempts > 0 && !task.lastRun);
   if (hasRun) {
@@ -69,10 +73,29 @@ function withdrawFailure(ledger: Ledger, task: TaskRow): void {
   ledger.runOutcome = firstItem(ledger.failures) ?? ledger.forgottenFailure;
 }
 
-function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
+/**
+ * A failure is handled after all, once a rerun lets the quorums that need the task be met without
+ * it.
+ */
+function excuseSpareFailures(ledger: Ledger, task: TaskRow): void {
+  for (const need of rowsAt<TaskRow>(ledger, task.links.needs)) {
+    if (need.phase !== "failed" || need.handled || need.neededBy !== "quorum") continue;
+    if (rowsAt<TaskRow>(ledger, oldestFirst(need.dependents)).some((it) => it.spareNeeds < 0))
+      continue;
+    need.handled = true;
+    withdrawFailure(ledger, need);
+  }
+}
+
+function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome, input: unknown): void {
   if (outcome.state === "done") {
     task.previous = new Box(outcome.result);
-    if (task.links.spec.undo) task.work ??= new Box({ result: outcome.result, call: task.calls });
+    if (task.links.spec.undo)
+      task.work ??= new Box({
+        result: outcome.result,
+        call: task.calls,
+        given: task.given?.value ?? { input, results: task.lastRun?.value.results ?? {} },
+      });
   }
   if (outcome.state === "failed") withdrawFailure(ledger, task);
   task.outcome = task.resultReaders = undefined;
@@ -89,7 +112,7 @@ function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
  */
 export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause): void {
   const { ledger } = step;
-  const affected = findAffected(ledger, roots, cause);
+  const affected = findAffected(ledger, roots, cause, (task) => !loadDefinition(step, task));
   const tasks = [...affected.keys()];
   const published = retract(ledger, tasks.filter(hasProduced));
   for (const [task, why] of affected) recordLastRun(ledger, task, why, published);
@@ -100,14 +123,16 @@ export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause):
   for (const [task, why] of affected) {
     if (task.checkpoint && !(why === "asked" && task.phase === "failed"))
       task.checkpoint = undefined;
+    task.callsAtRerun = task.calls;
     if (task.cursors) task.cursors = undefined;
-    if (task.outcome) unsettle(ledger, task, task.outcome.value);
+    if (task.outcome) unsettle(ledger, task, task.outcome.value, step.input?.value);
   }
   for (const task of tasks) {
     if (task.phase === "stopping") task.pendingOutcome = new Box({ state: "rerun" });
     else if (isRunningUnaborted(task)) abort(step, task, { state: "rerun" }, RERUN);
     else startOver(step, task, !unused.has(task));
   }
+  for (const task of tasks) if (task.links.spec.quorum) excuseSpareFailures(ledger, task);
   for (const task of tasks) {
     const message = obstacleToRerun(step, task);
     if (message)
@@ -121,18 +146,29 @@ export function rerunTask(step: Step, task: TaskRow): void {
     throw new PlanError("closed", `Task ${quote(task.name)} cannot be rerun: ${obstacle}.`);
   if (task.paused) task.paused = false;
   task.eager = true;
+  task.callsAtRequest = task.calls;
   rerun(step, [task], "asked");
   demand(step, task);
 }
 
-/** Cancels the tasks that a body added when it had other inputs, and has not added again. */
+/** Whether an added task belongs to a run of its adder that a rerun has replaced. */
+export function isOutdated({ origin = {}, phase }: TaskRow, adder: TaskRow): boolean {
+  const isFromBefore = (calls: number | undefined): boolean => (origin.call ?? 0) <= (calls ?? -1);
+  if (origin.inputsVersion !== adder.inputsVersion) return true;
+  return origin.isUnnamed
+    ? isFromBefore(adder.callsAtRerun)
+    : phase === "failed" && isFromBefore(adder.callsAtRequest);
+}
+
+/** Cancels the outdated tasks that a body has not added again, and all that those added. */
 export function cancelOutdated(step: Step, adder: TaskRow): void {
-  const addedBy = (task: TaskRow): TaskRow[] => rowsAt(step.ledger, oldestFirst(task.added));
-  const isOutdated = ({ origin, phase }: TaskRow): boolean =>
-    origin?.inputsVersion !== adder.inputsVersion && phase !== "cancelled";
-  const outdated = new Set(addedBy(adder).filter(isOutdated));
+  const addedBy = (task: TaskRow): TaskRow[] =>
+    rowsAt<TaskRow>(step.ledger, oldestFirst(task.added)).filter(
+      (it) => !it.isShared && it.phase !== "cancelled",
+    );
+  const outdated = new Set(addedBy(adder).filter((task) => isOutdated(task, adder)));
   for (const task of outdated) for (const child of addedBy(task)) outdated.add(child);
-  rerun(step, [...outdated], "input");
+  rerun(step, [...outdated], "outdated");
   const message = `${quote(adder.name)} was rerun, and did not add it again`;
   for (const task of outdated) {
     forceOutcome(step, task, { state: "cancelled", reason: { code: "not-needed", message } });

@@ -1,5 +1,6 @@
 import type { Outcome } from "../../task/task-state.js";
-import { holdForUndos, makePending } from "../dependencies/readiness.js";
+import { holdForUndos } from "../dependencies/hold-cleanup.js";
+import { makePending } from "../dependencies/readiness.js";
 import { allTasks, allTopics, setRunOutcome } from "../state/ledger.js";
 import { isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";

@@ -1,4 +1,5 @@
 import { createTaskRow, registerLinks } from "../dependencies/create-rows.js";
+import { onlyCleanupIsLeft } from "../dependencies/hold-cleanup.js";
 import { advance } from "../dependencies/readiness.js";
 import { resolveUses } from "../limits/uses.js";
 import type { Ledger } from "../state/ledger.js";
@@ -67,7 +68,7 @@ export function recordUndone(ledger: Ledger, undo: TaskRow): void {
  */
 export function advanceUndoing(step: Step): void {
   const { ledger } = step;
-  const othersHaveSettled = ledger.unsettled === ledger.dormant + ledger.cleanups;
+  const othersHaveSettled = onlyCleanupIsLeft(ledger);
   if (
     ledger.undoing === "possible" &&
     ledger.runOutcome &&
@@ -82,7 +83,12 @@ export function advanceUndoing(step: Step): void {
   }
   const { waiting, ready, running } = ledger.undoCounts;
   if (ledger.undoing === "running" && waiting + ready + running === 0) ledger.undoing = "over";
-  if (!ledger.heldCleanups || awaitsUndos(ledger)) return;
+  if (ledger.heldCleanups && othersHaveSettled && !awaitsUndos(ledger)) releaseCleanups(step);
+}
+
+/** Moves the cleanup tasks on that were held back. Those that must still wait are held again. */
+export function releaseCleanups(step: Step): void {
+  const { ledger } = step;
   const held = rowsAt<TaskRow>(ledger, oldestFirst(ledger.heldCleanups));
   ledger.heldCleanups = undefined;
   for (const task of held) advance(step, task);

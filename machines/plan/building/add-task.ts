@@ -1,6 +1,6 @@
 import { watchDeadline } from "../attempts/attempts.js";
-import { rerun } from "../attempts/rerun.js";
 import { closeHeldTopics } from "../attempts/stopping.js";
+import { releaseCleanups } from "../attempts/undo.js";
 import {
   applyEarlierOutcomes,
   createTaskRow,
@@ -10,9 +10,7 @@ import {
 import { inheritorsOf, raisePriority } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
 import { enqueue } from "../limits/queue.js";
-import { redefine } from "../limits/uses.js";
-import { requireTask } from "../state/command-checks.js";
-import { isAccepting, type Ledger, rowNamed, rowsAt, taskAt, taskNamed } from "../state/ledger.js";
+import { adderOf, isAccepting, type Ledger, rowNamed, rowsAt, taskAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import {
   blocksAfter,
@@ -20,14 +18,12 @@ import {
   isFinished,
   type Origin,
   type Row,
-  STATE_OF,
   type TaskRow,
   type TopicRow,
   UNDEMANDED,
 } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
-import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
 import { setNamed } from "../state/structures/name-index.js";
 import { itemsOf } from "../state/structures/table.js";
@@ -116,13 +112,9 @@ function openTopicsFor(ledger: Ledger, { name, out }: TaskSpec): void {
   }
 }
 
-const adderOf = (ledger: Ledger, { by }: Origin): TaskRow | undefined =>
-  by === undefined ? undefined : taskNamed(ledger, by);
-
 export function recordAdder(ledger: Ledger, task: TaskRow): void {
   const adder = task.origin && adderOf(ledger, task.origin);
   if (!adder) return;
-  if (adder.inputsVersion) task.origin = { ...task.origin, inputsVersion: adder.inputsVersion };
   adder.added = append(adder.added, task.id, (id) => !!taskAt(ledger, id));
 }
 
@@ -141,10 +133,19 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   const names = (kind?: Row["kind"]): string[] =>
     itemsOf(ledger.rows).flatMap((row) => (!kind || row.kind === kind ? [row.name] : []));
   if (![...spec.out.values()].includes(spec.name)) openTopicsFor(ledger, spec);
-  const task = createTaskRow(ledger, id, resolveLinks(ledger, spec, { find, names }), origin);
+  const inputsVersion = adderOf(ledger, origin)?.inputsVersion;
+  const links = resolveLinks(ledger, spec, { find, names });
+  const task = createTaskRow(
+    ledger,
+    id,
+    links,
+    inputsVersion ? { ...origin, inputsVersion } : origin,
+  );
   registerLinks(ledger, task);
   recordAdder(ledger, task);
   checkForCycle(ledger, task);
+  // It may wait for a cleanup task that was held back because nothing did.
+  if (ledger.heldCleanups) releaseCleanups(step);
 
   const number = Number(/^task-(\d{1,15})$/.exec(spec.name)?.[1] ?? 0);
   if (number > ledger.lastNumber) ledger.lastNumber = number;
@@ -166,27 +167,6 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   if (isDormant(task) || spec.cleanup) ledger.needsDeadlockCheck = true;
   if (!isDormant(task))
     for (const row of inheritorsOf(ledger, task)) raisePriority(step, row, task.priority);
-}
-
-/**
- * Gives a body a task that it added when it had other inputs, or that came from a save. A new
- * definition may hold those inputs, so the task runs again with it unless its body is the same.
- */
-export function addAgain(step: Step, spec: TaskSpec, origin: Origin): void {
-  const { ledger } = step;
-  const task = requireTask(ledger, spec.name);
-  const earlier = task.links.spec;
-  const inputsVersion = adderOf(ledger, origin)?.inputsVersion;
-  const isOwn = task.origin?.by === origin.by;
-  if (earlier.isPlaceholder && spec.undo) redefine(ledger, task, spec);
-  if (!isOwn || ledger.stopped || task.origin?.inputsVersion === inputsVersion) return;
-  task.origin = { ...task.origin, inputsVersion };
-  if (spec.run === earlier.run && task.phase !== "cancelled") return;
-  // An aborted body holds what its old definition uses until it ends, so for now that is only
-  // checked.
-  redefine(ledger, STATE_OF[task.phase] === "running" ? { ...task } : task, spec);
-  task.nextSpec = new Box(spec);
-  rerun(step, [task], "input");
 }
 
 /** Takes no more tasks or events from outside. */

@@ -1,13 +1,12 @@
 import { bindUses, lacksKeys } from "../limits/keys.js";
 import { dequeue, enqueue } from "../limits/queue.js";
 import { setPhase } from "../state/counts.js";
-import type { Ledger } from "../state/ledger.js";
-import { awaitsUndos, isAccepting } from "../state/ledger.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
+import { holdForUndos } from "./hold-cleanup.js";
 import { describeNearMiss } from "./near-miss.js";
 import { reuseResult } from "./reuse.js";
 import { cancel, settle, stopWaiting } from "./settle.js";
@@ -17,19 +16,6 @@ export function makePending(step: Step, task: TaskRow): void {
   dequeue(step, task);
   setPhase(step.ledger, task, "pending");
   step.send(task, { type: "task.wait", attempts: task.attempts });
-}
-
-/**
- * Keeps a cleanup task back until the undos have ended. While the run goes on after a failure, one
- * that other tasks may be waiting for has to run.
- */
-export function holdForUndos(ledger: Ledger, task: TaskRow): boolean {
-  const { spec, writes } = task.links;
-  if (!spec.cleanup || task.undoOf !== undefined || !awaitsUndos(ledger)) return false;
-  const mayBeAwaited = task.refCount > 0 || writes.length > 0 || !!task.origin;
-  if (!ledger.stopped && !ledger.mustStop && (mayBeAwaited || isAccepting(ledger))) return false;
-  ledger.heldCleanups = append(ledger.heldCleanups, task.id);
-  return true;
 }
 
 /** Has a task's `when` and its key functions called. */

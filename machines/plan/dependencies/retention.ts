@@ -3,6 +3,7 @@ import { rowsAt, taskNamed } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { oldestFirst } from "../state/structures/list.js";
 import { setNamed } from "../state/structures/name-index.js";
 import { deleteItem, getItem, setItem } from "../state/structures/table.js";
 
@@ -23,6 +24,15 @@ function dropNamed(step: Step, task: TaskRow): void {
   if (task.hasDroppedReferences) return;
   task.hasDroppedReferences = true;
   dropReferences(step, namedBy(task));
+  dropReadTasks(step, task);
+}
+
+/** Lets `keep` forget the tasks whose results an earlier run of this one had read. */
+export function dropReadTasks(step: Step, task: TaskRow): void {
+  if (!task.readTasks) return;
+  const ids = oldestFirst(task.readTasks);
+  task.readTasks = undefined;
+  dropReferences(step, ids);
 }
 
 /** Takes back a `remember`, for a task that is to run again. */

@@ -1,8 +1,10 @@
-import type { LastRun, TaskRow } from "../state/rows.js";
+import type { LastRun } from "../state/attempt-records.js";
+import type { TaskRow } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
 import type { Step } from "../state/step.js";
 import type { Box } from "../state/structures/box.js";
 import { resultsFor } from "./results.js";
+import { dropReadTasks } from "./retention.js";
 import { settle } from "./settle.js";
 
 export function markInputsChanged(task: TaskRow): void {
@@ -23,6 +25,7 @@ export function reuseResult(step: Step, task: TaskRow): boolean {
   }
   task.lastRun = undefined;
   task.hasReadAfter = false;
+  dropReadTasks(step, task);
   if (!isUnchanged) markInputsChanged(task);
   return false;
 }

@@ -26,7 +26,14 @@ export function resolveUses(ledger: Ledger, { name, uses, keys }: TaskSpec): rea
         `names ${quote(used)}, which is not in \`resources\`.${suggest(used, resourceIds.keys())}`,
       );
     const most = pool?.ceiling ?? limit;
-    if (amount > most) refuse(`wants ${amount} of ${quote(used)}, but its limit is ${most}.`);
+    // A plan may have one pool under two names.
+    const isSame = (other: string): boolean =>
+      other === used ||
+      (!!pool && plan.resources.get(other)?.pool === pool && keys.get(other) === keys.get(used));
+    const total = pool
+      ? [...uses].reduce((sum, [other, more]) => sum + (isSame(other) ? more : 0), 0)
+      : amount;
+    if (total > most) refuse(`wants ${total} of ${quote(used)}, but its limit is ${most}.`);
     if (keyed && !keys.has(used))
       refuse(`gives no key for the keyed ${quote(used)}: write \`{ key }\`.`);
     if (!keyed && keys.has(used)) refuse(`gives a key for ${quote(used)}, which is not \`keyed\`.`);

@@ -12,8 +12,9 @@ export const finalStatus = (ledger: Ledger): FinalStatus =>
  */
 export function undoErrorsOf(ledger: Ledger): Record<string, unknown> {
   const errors: Record<string, unknown> = {};
-  for (const { name, undoOutcome } of allTasks(ledger)) {
+  for (const { name, undoOutcome, nestedUndoError } of allTasks(ledger)) {
     if (undoOutcome?.value.state === "failed") setKey(errors, name, undoOutcome.value.error);
+    else if (nestedUndoError) setKey(errors, name, nestedUndoError.value);
   }
   for (const [name, { fields }] of ledger.stopped ? ledger.constants.awaited : []) {
     if (fields.work && !rowNamed(ledger, name)) setKey(errors, name, unknownUndoError(name));
@@ -34,10 +35,18 @@ export function reportTask(task: TaskRow): TaskReport {
     reason,
   };
   if (task.paused && !outcome) report.paused = true;
-  const undo = task.undoOutcome?.value.state ?? task.undoState;
+  const undo = task.nestedUndoError ? "failed" : (task.undoOutcome?.value.state ?? task.undoState);
   if (undo) report.undo = undo;
   if (task.missed) report.missed = task.missed.value;
   return report;
+}
+
+/**
+ * The failure that fails the run, if `keep` has forgotten its task. The report tells of it anyway.
+ */
+export function forgottenCauseOf(ledger: Ledger): { task: string; cause: unknown } | undefined {
+  const failure = ledger.runOutcome?.value;
+  return failure?.status === "failed" && !rowNamed(ledger, failure.task) ? failure : undefined;
 }
 
 export function reportOf<Status extends RunStatus>(
@@ -50,6 +59,8 @@ export function reportOf<Status extends RunStatus>(
     errors: {},
     tasks: {},
   };
+  const failure = forgottenCauseOf(ledger);
+  if (failure) setKey(report.errors, failure.task, failure.cause);
   if (ledger.undoing !== "never") report.undoErrors = undoErrorsOf(ledger);
   for (const task of userTasks(ledger)) {
     const outcome = task.outcome?.value;

@@ -97,6 +97,13 @@ export interface StoredTask extends SavedTask {
   undoable?: true;
   /** Set if it is to be undone although it is not done, with what its body returned. */
   work?: SavedValue;
+  /** What that work's call was given, if the task has been rerun since. */
+  workGiven?: { input: SavedValue; results: SavedValue };
+  nestedUndoError?: SavedValue;
+  /** Counts the reruns with other inputs: its own, and its adder's when it was added. */
+  inputsVersion?: number;
+  adderVersion?: number;
+  shared?: true;
   undo?: { state: "todo" | "done" | "failed"; attempts?: number; error?: SavedValue };
 }
 

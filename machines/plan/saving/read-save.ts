@@ -51,36 +51,28 @@ function asItStood(save: SavedRun): StoredRun {
   };
 }
 
+const KEPT_IN_A_RETRY =
+  "checkpoint cursors work workGiven undoable nestedUndoError awaited inputsVersion adderVersion shared".split(
+    " ",
+  ) as (keyof StoredTask)[];
+const KEPT_WITH_AN_OUTCOME = ["inputReads", "missed", "unsent", "readByAdder"] as const;
+
 /** The run as a retry takes it up: format 1, and what else outlasts a retry. */
 function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
   const { state: _, ...retried } = save;
   const tasks = stood.tasks.map((task, at): StoredTask => {
-    const {
-      checkpoint,
-      work,
-      undoable,
-      inputReads,
-      missed,
-      unsent,
-      awaited,
-      readByAdder,
-      cursors,
-    } = task;
     const saved = save.tasks[at] ?? {
       name: task.name,
       edges: task.edges,
       state: "todo",
       added: task.added,
     };
-    const kept = {
-      checkpoint,
-      work,
-      undoable,
-      awaited,
-      cursors,
-      ...("outcome" in saved && { inputReads, missed, unsent, readByAdder }),
-    };
-    return { ...saved, ...kept } as StoredTask;
+    const fields =
+      "outcome" in saved ? [...KEPT_IN_A_RETRY, ...KEPT_WITH_AN_OUTCOME] : KEPT_IN_A_RETRY;
+    return {
+      ...saved,
+      ...Object.fromEntries(fields.map((field) => [field, task[field]])),
+    } as StoredTask;
   });
   const afresh = tasks.filter(({ state, checkpoint }) => state === "todo" && !checkpoint);
   return { ...retried, tasks, topics: withoutEventsOf(stood.topics, afresh) };

@@ -5,6 +5,7 @@ import { createTaskRow } from "../dependencies/create-rows.js";
 import { effectivePriority } from "../dependencies/priority.js";
 import { firstDone } from "../dependencies/start-over.js";
 import { resolveUses } from "../limits/uses.js";
+import type { BodyInputs } from "../state/attempt-records.js";
 import { reprioritise } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { rowNamed } from "../state/ledger.js";
@@ -25,14 +26,17 @@ export function progressFields(saved: StoredTask): Partial<TaskRow> {
   if (saved.passedWhen) fields.passedWhen = true;
   if (checkpoint) fields.checkpoint = new Box(unpackValue(checkpoint));
   if (saved.progress) fields.progress = saved.progress;
-  if (work) fields.work = new Box({ result: unpackValue(work), call: 0 });
+  const { workGiven, nestedUndoError, inputsVersion } = saved;
+  const given = workGiven && {
+    input: unpackValue(workGiven.input),
+    results: unpackValue(workGiven.results) as BodyInputs["results"],
+  };
+  if (work) fields.work = new Box({ result: unpackValue(work), call: 0, given });
+  if (nestedUndoError) fields.nestedUndoError = new Box(unpackValue(nestedUndoError));
+  if (inputsVersion) fields.inputsVersion = inputsVersion;
+  if (saved.shared) fields.isShared = true;
   if (saved.cursors) {
-    // With no checkpoint, what its body made of the earlier events is gone.
-    const cursorAt = (next: number): Cursor => ({
-      next,
-      hasAsked: false,
-      missed: checkpoint ? 0 : next,
-    });
+    const cursorAt = (next: number): Cursor => ({ next, hasAsked: false, missed: 0 });
     fields.cursors = new Box(
       new Map(saved.cursors.map(({ topic, next }) => [topic, cursorAt(next)])),
     );
@@ -58,7 +62,12 @@ export function restoreTaskRow(
   const links = saved.outcome
     ? new TaskLinks(spec, [], [], [], writes, [])
     : resolveLinks(ledger, spec, resolver);
-  const task = createTaskRow(ledger, id, links, saved.added && { ...saved.added, call: 0 });
+  const task = createTaskRow(
+    ledger,
+    id,
+    links,
+    saved.added && { ...saved.added, call: 0, inputsVersion: saved.adderVersion },
+  );
   Object.assign(task, progressFields(saved));
   task.restored = !!saved.outcome;
   task.handled = !!saved.handled;

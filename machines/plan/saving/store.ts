@@ -106,7 +106,18 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   const inputReads =
     stored.outcome || task.passedWhen ? options.inputReadsOf?.(task.id) : undefined;
   if (inputReads && !task.checkpoint) stored.inputReads = inputReads;
+  // Whether a task that is on its way again will find its needs changed is not saved.
+  const inputsVersion = (task.inputsVersion ?? 0) + Number(!!task.lastRun);
+  if (inputsVersion > 0 && task.added) stored.inputsVersion = inputsVersion;
+  if (task.origin?.inputsVersion) stored.adderVersion = task.origin.inputsVersion;
+  if (task.isShared) stored.shared = true;
+  if (task.nestedUndoError)
+    stored.nestedUndoError = packThrown(task.nestedUndoError.value, options);
   if (!task.links.spec.undo) return stored;
+  const given = task.work?.value.given;
+  if (given && (task.callsAtRerun !== undefined || task.work?.value.call === 0)) {
+    stored.workGiven = { input: packValue(given.input), results: packValue(given.results) };
+  }
   if (task.origin) stored.undoable = true;
   if (task.work || stored.lost) stored.work = packValue(task.work?.value.result);
   const undo = storeUndo(ledger, task, options);

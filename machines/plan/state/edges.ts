@@ -1,3 +1,4 @@
+import { isSameData } from "./same-data.js";
 import type { TaskSpec } from "./spec.js";
 
 /** A task's edges, each list sorted. */
@@ -23,4 +24,11 @@ export function edgesOf(spec: TaskSpec): SavedEdges {
     errorTo: spec.errorTo === undefined ? [] : [spec.errorTo],
     quorum: spec.quorum ?? 0,
   };
+}
+
+/** Whether two definitions say the same, with the very same functions. */
+export function isSameSpec(a: TaskSpec, b: TaskSpec): boolean {
+  const plain = (spec: TaskSpec): unknown[] =>
+    Object.values(spec).map((field) => (field instanceof Map ? [...field] : field));
+  return isSameData(plain(a), plain(b));
 }

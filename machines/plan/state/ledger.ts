@@ -2,7 +2,7 @@ import type { TaskState } from "../../task/task-state.js";
 import type { Use } from "./links.js";
 import type { Lane, Refill, ResourceRow } from "./resource-row.js";
 import { newResourceRow, type QueueEntry } from "./resource-row.js";
-import type { Row, TaskRow, TopicRow } from "./rows.js";
+import type { Origin, Row, TaskRow, TopicRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
@@ -252,3 +252,6 @@ export function undosBefore(ledger: Ledger, task: TaskRow): TaskRow[] | undefine
     return undefined;
   return allTasks(ledger).filter((other) => other.undoOf !== undefined && !other.outcome);
 }
+
+export const adderOf = (ledger: Ledger, { by }: Origin): TaskRow | undefined =>
+  by === undefined ? undefined : taskNamed(ledger, by);

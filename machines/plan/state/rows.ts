@@ -1,5 +1,6 @@
 import type { Answer } from "../../task/task-event.js";
 import type { Outcome, TaskState } from "../../task/task-state.js";
+import type { BodyInputs, LastRun, PendingOutcome, PossibleWork } from "./attempt-records.js";
 import type { TaskLinks, Use } from "./links.js";
 import type { UndoState } from "./report-types.js";
 import type { QueueEntry } from "./resource-row.js";
@@ -83,23 +84,8 @@ export interface Origin {
   readonly call?: number | undefined;
   /** The adder's `inputsVersion` at the time. */
   readonly inputsVersion?: number | undefined;
-}
-
-/** A failed attempt, and how long to wait before the next one if there is to be one. */
-export interface FailedAttempt {
-  readonly state: "failed";
-  readonly error: unknown;
-  readonly retryIn?: number | undefined;
-}
-
-/** What becomes of a task when its aborted body ends: it settles, retries, waits or starts over. */
-export type PendingOutcome = Outcome | FailedAttempt | { readonly state: "paused" | "rerun" };
-
-/** What a task's last run was given and gave, kept from a rerun until its dependencies are met. */
-export interface LastRun {
-  readonly results: Record<string, unknown>;
-  /** The events that its body published. Without them, its result cannot be used again. */
-  readonly events: readonly { topic: string; value: unknown }[] | undefined;
+  /** Set if its name was made up, so that no later call adds it again. */
+  readonly isUnnamed?: boolean;
 }
 
 /** The source of a task's state. Its actor follows this row, one effect later. */
@@ -184,6 +170,13 @@ export interface TaskRow extends Source {
   /** Rises when it is rerun with other inputs, which outdates the tasks that its body added. */
   inputsVersion?: number;
   added?: List<number>;
+  /** How many calls it had had at its latest rerun, and at the latest that was asked for. */
+  callsAtRerun?: number;
+  callsAtRequest?: number;
+  /** Set for an added task that someone other than its adder has asked for with `ifAbsent`. */
+  isShared?: boolean;
+  /** In a live run, the tasks whose results it has read without naming them, and so references. */
+  readTasks?: List<number>;
   /** The definition that it gets once its aborted body has ended. */
   nextSpec?: Box<TaskSpec> | undefined;
   /** The calls of bodies that added it and read its result. */
@@ -191,7 +184,11 @@ export interface TaskRow extends Source {
   /**
    * Set if it has an `undo`, and a call's work may have happened though the task is not done by it.
    */
-  work?: Box<{ readonly result: unknown; readonly call: number }> | undefined;
+  work?: Box<PossibleWork> | undefined;
+  /** What its latest call was given, if it has an `undo`. */
+  given?: Box<BodyInputs>;
+  /** Why an undo failed that its nested plan ran by itself. */
+  nestedUndoError?: Box;
   /** Set if it, or any task before it, has an `undo`, whose order then depends on this row. */
   followsUndo?: boolean;
   /**

@@ -53,7 +53,7 @@ export class Step implements Moment {
   readonly settledAdders: TaskRow[] = [];
   /** The lane for which the pools have offered one task's units, until a task takes them. */
   offer: string | undefined;
-  /** The run's new input. */
+  /** The run's input, which a rule may replace. */
   input: Box | undefined;
   /** Rows that something has stopped waiting for, so that their priority may drop. */
   readonly priorityChecks = new Set<number>();

@@ -13,7 +13,6 @@ import { append, listOf, oldestFirst } from "../state/structures/list.js";
 import { getItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { isOpen, openReadsOf } from "../waits/wait-graph.js";
-import { cursorOf } from "./cursors.js";
 
 function nothingFrom(ledger: Ledger, source: Row, read: Read, failure: Box | undefined): Answer {
   if (failure) return { kind: "error", error: failure.value };
@@ -80,13 +79,17 @@ export function block(step: Step, task: TaskRow, source: Row, read: Read): void 
  * Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to
  * reuse.
  */
-function recordRead(task: TaskRow, source: Row): void {
+function recordRead(step: Step, task: TaskRow, source: Row): void {
   if (task.links.after.includes(source.id)) task.hasReadAfter = true;
   else if (
     source.kind === "task" &&
     !task.links.needs.includes(source.id) &&
     !task.links.reads.includes(source.id)
   ) {
+    if (step.plan.live && step.plan.keep < Infinity) {
+      source.refCount++;
+      task.readTasks = append(task.readTasks, source.id);
+    }
     const isCurrent = (reader: { task: number; call: number }): boolean =>
       reader.task !== task.id || reader.call === task.calls;
     source.resultReaders = append(
@@ -110,8 +113,8 @@ export function startRead(
     step.send(task, { type: "topic.answer", topic, read: key, answer: { kind: "end" } });
     return;
   }
-  recordRead(task, source);
-  const index = from ?? (source.kind === "topic" ? cursorOf(task, source).next : 0);
+  recordRead(step, task, source);
+  const index = from ?? (source.kind === "topic" ? source.first : 0);
   const read = new Read(task.id, task.calls, key, source.id, index, from !== undefined);
   const answer = answerFrom(step.ledger, source, read);
   if (answer) sendAnswer(step, task, topic, read, answer);
@@ -126,7 +129,7 @@ export function openStream(
 ): void {
   const source = rowNamed(step.ledger, topic);
   if (!source || !isRunningUnaborted(task)) return;
-  recordRead(task, source);
+  recordRead(step, task, source);
   if (missed > 0) task.missed = new Box({ ...task.missed?.value, [topic]: missed });
 }
 

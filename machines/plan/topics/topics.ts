@@ -1,6 +1,7 @@
 import { afterSettled } from "../dependencies/readiness.js";
+import type { LastRun } from "../state/attempt-records.js";
 import { rowNamed, rowsAt, taskAt, topicAt } from "../state/ledger.js";
-import type { LastRun, Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
+import type { Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";

@@ -18,6 +18,8 @@ function* waitersOf(row: Row): Generator<number> {
  * the search for deadlocks need not follow a long line of waits that leads away from them.
  */
 export function waitingOn(ledger: Ledger, candidates: readonly number[]): Set<number> | undefined {
+  // An undo has no list of the cleanup tasks that wait for it.
+  if (ledger.heldCleanups) return undefined;
   const found = new Set(candidates);
   let budget = REACH + 4 * candidates.length;
   for (const id of found) {

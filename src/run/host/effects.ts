@@ -16,7 +16,7 @@ const REPLACED: TaskOrder = {
 };
 
 /** The parts of a run that effects act on. */
-export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "journal" | "pools"> {
+export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "gate" | "pools"> {
   readonly tasks: TaskDirectory;
   readonly notifier: Notifier;
   readonly inputReads: InputReads;
@@ -56,7 +56,7 @@ function runTaskEffect(
 
 /** Carries out one thing that a rule has asked for. */
 export function runEffect(host: EffectsHost, effect: Effect, send: SendOrder): void {
-  host.journal?.onEffect(effect);
+  host.gate?.onEffect(effect);
   host.pools?.onEffect(effect);
   if (effect.kind === "window") {
     const { at, delay } = effect;

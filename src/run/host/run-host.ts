@@ -17,7 +17,7 @@ import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import type { ActorControls } from "../../../machines/xstate/lifecycle.js";
 import { captureContext, hasRequestScopes } from "../async-context.js";
 import { defer } from "../deferred.js";
-import type { Journal, PoolsPort, RunPort, TaskPort } from "../task/task-port.js";
+import type { Gate, Journal, PoolsPort, RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
 import { WindowTimers } from "../window-timers.js";
@@ -53,6 +53,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   hasFinished = false;
   execute: Execute | undefined;
   journal: Journal | undefined;
+  gate: Gate | undefined;
   readonly requests: RequestWatch | undefined;
   readonly #adder: TaskAdder;
   readonly pools: PoolsPort | undefined;
@@ -169,6 +170,10 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     return task;
   }
 
+  hostOf(run: Run): RunHost {
+    return hostOfRun(run);
+  }
+
   taskOf(row: TaskRow): TaskPort {
     return this.tasks.ofRow(row);
   }
@@ -270,3 +275,8 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     this.done.resolve(report as FinalReport);
   }
 }
+
+/** A run's handle holds its host under this key, which both builds of the package know. */
+export const HOST = Symbol.for("planchart.host");
+
+export const hostOfRun = (run: Pick<Run, "status">): RunHost => Reflect.get(run, HOST);

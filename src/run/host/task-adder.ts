@@ -61,9 +61,18 @@ export class TaskAdder {
         ? tasks.ofRow(row)
         : tasks.expectedNamed(spec.name)
       : undefined;
+    if (row?.origin && existing && by !== origin.by && !row.isShared) {
+      run.send({ type: "task.addedAgain", spec: new Box(spec), origin });
+    }
     if (existing) return existing;
     if (!run.isActive) throw closedError(spec.name);
-    return tasks.expect(spec, () => run.send({ type: "task.added", spec: new Box(spec), origin }));
+    return tasks.expect(spec, () =>
+      run.send({
+        type: "task.added",
+        spec: new Box(spec),
+        origin: hasName ? origin : { ...origin, isUnnamed: true },
+      }),
+    );
   }
 
   #freeName(): string {

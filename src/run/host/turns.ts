@@ -8,14 +8,14 @@ import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { AsyncContext } from "../async-context.js";
 import { decideStart } from "../task/callbacks.js";
-import type { BodyCall, InputPort, Journal, TaskPort, TurnsPort } from "../task/task-port.js";
+import type { BodyCall, Gate, InputPort, TaskPort, TurnsPort } from "../task/task-port.js";
 import type { Notifier } from "./notifier.js";
 
 /** What the turns need of their run. */
 export interface TurnsHost {
   readonly context: PlanContext;
   readonly notifier: Notifier;
-  readonly journal: Journal | undefined;
+  readonly gate: Gate | undefined;
   readonly inputReads: InputPort;
   readonly startContext: AsyncContext;
   send(event: PlanEvent): void;
@@ -85,12 +85,12 @@ export class Turns implements TurnsPort {
    * A lone ending that no listener could act on goes in with the dispatch, to save a transition.
    */
   #canCombine(): boolean {
-    const { notifier, context, journal } = this.host;
+    const { notifier, context, gate } = this.host;
     const isAlone = this.#endings.length === 1 && this.#whens.length + this.#decisions.length === 0;
     return (
       isAlone &&
       this.#calls.length === 0 &&
-      !journal &&
+      !gate &&
       notifier.listeners.isEmpty &&
       !hasBacklog(context)
     );
@@ -105,7 +105,7 @@ export class Turns implements TurnsPort {
     if (hasBacklog(host.context)) host.send({ type: "flush" });
     // A rate's window starts at the next dispatch, so bodies that are already due are called first.
     else if (this.#calls.length > 0) this.requestTurn();
-    else if (isReported && wantsDispatch(host.context.ledger) && !host.journal?.waitsFor())
+    else if (isReported && wantsDispatch(host.context.ledger) && !host.gate?.waitsFor())
       host.send({ type: "dispatch" });
   }
 

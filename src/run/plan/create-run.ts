@@ -20,6 +20,7 @@ import { historyOf } from "../../../machines/plan/topics/topics.js";
 import type { TopicValue } from "../host/notifier.js";
 import { topicKey } from "../host/notifier.js";
 import type { RunHost } from "../host/run-host.js";
+import { HOST, hostOfRun } from "../host/run-host.js";
 import { callSafely, type Subscription } from "../listeners.js";
 import { markRaw } from "../mark-raw.js";
 import { createTaskHandle } from "../task/task-handle.js";
@@ -49,11 +50,6 @@ function subscribe(host: RunHost, topic: string, listener: (value: never) => voi
   for (const value of values) callSafely(listener, value as never);
   return subscription;
 }
-
-/** A run's handle holds its host under this key, which both builds of the package know. */
-const HOST = Symbol.for("planchart.host");
-
-export const hostOfRun = (run: Pick<Run, "status">): RunHost => Reflect.get(run, HOST);
 
 /** The ledger of a run, also once its actor has stopped. */
 export const ledgerOf = (run: Pick<Run, "status">): Ledger => hostOfRun(run).ledger;
@@ -114,7 +110,7 @@ export function createRun(host: RunHost): Run {
         worker: waitsFor,
         isUncalled,
         pool: (use) => host.pools?.explain(use),
-        store: host.journal?.waitsFor(),
+        store: host.gate?.waitsFor(),
       });
     },
     cancel(reason, options) {

@@ -3,9 +3,9 @@ import { changedEntries } from "../../../machines/plan/saving/entries.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { RunHost } from "../host/run-host.js";
+import { hostOfRun } from "../host/run-host.js";
 import type { Journal } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
-import { hostOfRun } from "./create-run.js";
 
 export interface JournalOptions {
   /** Throws if a user's value could not be stored. */
@@ -41,7 +41,7 @@ export class RunJournal implements Journal {
   /** The run must not have started. It starts nothing until its first changes are acknowledged. */
   constructor(run: Run, options: JournalOptions) {
     this.#host = hostOfRun(run);
-    this.#host.journal = this;
+    this.#host.journal = this.#host.gate = this;
     this.#options = options;
     this.check = options.check;
   }

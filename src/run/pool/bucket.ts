@@ -13,6 +13,8 @@ export interface PoolRequest {
   readonly requester: Requester;
   readonly lane: string;
   readonly task: number;
+  /** Names its task and run in an explanation. */
+  readonly label: string;
   readonly priority: number;
   /** When its task became ready, among those of all runs. */
   readonly arrival: number;
@@ -51,8 +53,8 @@ export const requestBefore: Before<PoolRequest> = (a, b) =>
 export class Bucket {
   used = 0;
   holds = 0;
-  /** How many requests want it, wherever they are queued. */
-  requests = 0;
+  /** The requests that want it, wherever they are queued. */
+  readonly wantedBy = new Set<PoolRequest>();
   readonly holders = new Set<Holder>();
   #queue: Heap<PoolRequest>;
   #entries = 0;
@@ -93,7 +95,7 @@ export class Bucket {
     request.queuedIn.add(this);
     // Requests that have left are dropped as they reach the front, which behind a long wait is
     // late.
-    if (++this.#entries > 64 + 4 * this.requests) this.rebuildQueue();
+    if (++this.#entries > 64 + 4 * this.wantedBy.size) this.rebuildQueue();
     this.#queue = insert(this.#queue, request, requestBefore);
   }
 
@@ -115,9 +117,14 @@ export class Bucket {
     );
   }
 
-  add(used: number, requests: number): void {
+  want(request: PoolRequest, isWanted: boolean): void {
+    if (isWanted) this.wantedBy.add(request);
+    else this.wantedBy.delete(request);
+    this.pool.count(0, isWanted ? 1 : -1);
+  }
+
+  add(used: number): void {
     this.used = roundAmount(this.used + used);
-    this.requests += requests;
-    this.pool.count(used, requests);
+    this.pool.count(used, 0);
   }
 }

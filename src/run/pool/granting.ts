@@ -27,9 +27,17 @@ export function serveSoon(bucket: Bucket): void {
 }
 
 export function submit(request: PoolRequest): void {
-  for (const bucket of request.amounts.keys()) bucket.add(0, 1);
+  for (const bucket of request.amounts.keys()) bucket.want(request, true);
   const [first] = request.amounts.keys();
   queueOnly(request, obstacleOf(request) ?? (first as Bucket));
+}
+
+/**
+ * Has the buckets served in which requests wait that also want this one, as when it is put on hold.
+ */
+export function serveAround(bucket: Bucket): void {
+  serveSoon(bucket);
+  for (const request of bucket.wantedBy) for (const other of request.queuedIn) serveSoon(other);
 }
 
 export function withdraw(request: PoolRequest): void {
@@ -37,7 +45,7 @@ export function withdraw(request: PoolRequest): void {
   request.isOver = true;
   for (const bucket of request.amounts.keys()) {
     bucket.leave(request);
-    bucket.add(0, -1);
+    bucket.want(request, false);
     serveSoon(bucket);
   }
 }
@@ -47,7 +55,7 @@ export function grant(request: PoolRequest): void {
   const holder = request.requester.offer(request);
   withdraw(request);
   for (const [bucket, amount] of holder?.amounts ?? []) {
-    bucket.add(amount, 0);
+    bucket.add(amount);
     if (bucket.pool.per === undefined) bucket.holders.add(holder as Holder);
   }
 }
@@ -62,8 +70,17 @@ function queueOnly(request: PoolRequest, bucket: Bucket): void {
   serveSoon(bucket);
 }
 
+/** A bucket that no release would open to a request: it is on hold, or its limit is too low. */
+function closedTo({ amounts }: PoolRequest): Bucket | undefined {
+  for (const [bucket, amount] of amounts)
+    if (bucket.isHeld || amount > bucket.pool.limit) return bucket;
+  return undefined;
+}
+
 /** A bucket that has no room for a request, or in which another is ahead of it. */
 function obstacleOf(request: PoolRequest): Bucket | undefined {
+  const closed = closedTo(request);
+  if (closed) return closed;
   for (const bucket of request.amounts.keys()) {
     const { first } = bucket;
     if (!bucket.fits(request) || (first && requestBefore(first, request))) return bucket;
@@ -74,15 +91,19 @@ function obstacleOf(request: PoolRequest): Bucket | undefined {
 /** Deals with the first request of a bucket, and returns whether the next may have a turn. */
 function serveFirst(bucket: Bucket): boolean {
   const request = bucket.first;
-  if (!request || !bucket.fits(request)) return false;
+  if (!request || bucket.isHeld) return false;
+  const closed = closedTo(request);
+  if (closed) {
+    queueOnly(request, closed);
+    return true;
+  }
+  if (!bucket.fits(request)) return false;
   const obstacle = obstacleOf(request);
   if (!obstacle) {
     grant(request);
     return true;
   }
-  const comesFreeByItself =
-    !obstacle.isHeld && (request.amounts.get(obstacle) as number) <= obstacle.pool.limit;
-  if (++request.misses <= MAX_MISSES || !comesFreeByItself) {
+  if (++request.misses <= MAX_MISSES) {
     queueOnly(request, obstacle);
     return true;
   }

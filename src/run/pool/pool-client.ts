@@ -3,6 +3,7 @@ import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { PoolUse } from "../../../machines/plan/state/links.js";
+import type { RunStatus } from "../../../machines/plan/state/report-types.js";
 import { STATE_OF } from "../../../machines/plan/state/rows.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
@@ -13,14 +14,15 @@ import { NO_ROW } from "../task/task-port.js";
 import type { Bucket, Holder, PoolRequest, Requester } from "./bucket.js";
 import type { PoolUser } from "./deadlocks.js";
 import { checkSoon, watchForDeadlocks } from "./deadlocks.js";
-import { serveNow, serveSoon, submit, withdraw } from "./granting.js";
+import { grant, serveNow, serveSoon, submit, withdraw } from "./granting.js";
 import type { PoolState } from "./pool-state.js";
 
 /** What a pool client needs of its run. */
 export interface PoolHost
-  extends Pick<RunPort, "ledger" | "clock" | "send" | "journal" | "isActive" | "taskOf"> {
+  extends Pick<RunPort, "ledger" | "clock" | "send" | "gate" | "isActive" | "taskOf"> {
   readonly actor: AnyActorRef;
   readonly context: PlanContext;
+  readonly status: RunStatus;
 }
 
 let arrivals = 0;
@@ -62,7 +64,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   offer({ lane, amounts }: PoolRequest): Holder | undefined {
     const { run } = this;
-    const declined = hasBacklog(run.context) || !!run.journal?.waitsFor();
+    const declined = hasBacklog(run.context) || !!run.gate?.waitsFor();
     const event = { type: "pool.offered", lane, declined } as const;
     const before = run.ledger;
     this.#offer = event;
@@ -72,8 +74,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
       run.ledger === before ? undefined : taskAt(run.ledger, run.ledger.offerTakenBy ?? NO_ROW);
     // What watches the run's actor may have ended the attempt already.
     if (!task || STATE_OF[task.phase] !== "running") return undefined;
-    const label = `${quote(task.name)} of run ${quote(run.actor.id)} (${run.actor.sessionId})`;
-    const holder = { run, task: task.id, name: task.name, label, amounts };
+    const holder = { run, task: task.id, name: task.name, label: this.#labelOf(task.id), amounts };
     this.holders.set(task.id, holder);
     this.#uncalled.add(holder);
     if (typeof task.links.spec.run !== "function") this.#actorHolders.add(task.id);
@@ -96,6 +97,9 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   afterTurn(isFlush: boolean): void {
     if (hasRequestScopes) for (const pool of this.#pools.values()) pool.timers.endOverdue();
+    // A paused run declines every offer, so its requests must hold nobody back.
+    if (this.run.status === "paused")
+      for (const request of [...this.requests.values()]) grant(request);
     if (isFlush) serveNow();
     watchForDeadlocks(this);
   }
@@ -108,7 +112,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     if (amount <= bucket.free) {
       const { first } = bucket;
       const isOwn = first?.requester === this && first.amounts.get(bucket) === amount;
-      return first && !isOwn ? "other tasks are ahead of it in its pool" : undefined;
+      return first && !isOwn ? `reserved for ${first.label}` : undefined;
     }
     if (per !== undefined) return `its pool is limited to ${limit} per ${per} ms`;
     const holders = [...bucket.holders].map((holder) =>
@@ -146,6 +150,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
       requester: this,
       lane,
       task,
+      label: this.#labelOf(task),
       priority,
       arrival,
       amounts,
@@ -155,6 +160,11 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     };
     this.requests.set(lane, request);
     submit(request);
+  }
+
+  #labelOf(task: number): string {
+    const { ledger, actor } = this.run;
+    return `${quote(taskAt(ledger, task)?.name ?? "")} of run ${quote(actor.id)} (${actor.sessionId})`;
   }
 
   #release(task: number): void {
@@ -170,7 +180,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 }
 
 function giveBack(bucket: Bucket, amount: number): void {
-  bucket.add(-amount, 0);
+  bucket.add(-amount);
   serveSoon(bucket);
   checkSoon();
 }

@@ -6,7 +6,7 @@ import { WindowTimers } from "../window-timers.js";
 import type { BucketOwner } from "./bucket.js";
 import { Bucket } from "./bucket.js";
 import { checkSoon } from "./deadlocks.js";
-import { serveSoon } from "./granting.js";
+import { serveAround, serveSoon } from "./granting.js";
 
 const REAL_CLOCK: Clock = {
   setTimeout: (callback, ms) => setTimeout(callback, ms),
@@ -77,6 +77,8 @@ export class PoolState implements BucketOwner, SharedLimit {
       },
     };
     held.holds++;
+    if (held instanceof Bucket) serveAround(held);
+    else this.#serveAll();
     if (!this.#clock) this.#earlyHolds.push(hold);
     this.after(this.#clock ?? REAL_CLOCK, ms, hold.onOver);
   }
@@ -88,7 +90,7 @@ export class PoolState implements BucketOwner, SharedLimit {
   }
 
   dropIfIdle(bucket: Bucket): void {
-    const isIdle = bucket.used + bucket.requests + bucket.holds === 0;
+    const isIdle = bucket.used + bucket.wantedBy.size + bucket.holds === 0;
     if (isIdle && this.#buckets.get(bucket.key) === bucket) this.#buckets.delete(bucket.key);
   }
 
@@ -110,7 +112,7 @@ export class PoolState implements BucketOwner, SharedLimit {
   }
 
   #serveAll(): void {
-    for (const bucket of this.#buckets.values()) serveSoon(bucket);
+    for (const bucket of this.#buckets.values()) serveAround(bucket);
     checkSoon();
   }
 }

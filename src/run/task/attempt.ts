@@ -15,7 +15,7 @@ import type { BodyContext, UndoContext } from "../types/task-definition.js";
 import type { TaskActor } from "../types/task-handle.js";
 import { type AttemptPort, createBodyContext } from "./body-context.js";
 import { askRetry } from "./callbacks.js";
-import { followNested } from "./follow-nested.js";
+import { followNested, undoErrorIn } from "./follow-nested.js";
 import { type ActorBody, checkDepth, depthOf } from "./nesting.js";
 import { Reader } from "./reader.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
@@ -102,6 +102,13 @@ export class Attempt implements AttemptPort {
       if (typeof body !== "function") {
         this.#begin();
         run.inputReads.readAll(row);
+        if (body.plan && row.checkpoint) {
+          // A crash has cut its undos short, and it must not go forwards again.
+          body.plan
+            .finish(row.checkpoint.value, run.clock, this.signal)
+            .catch((error) => this.#fail(error));
+          return;
+        }
         checkDepth(spec.name, depthOf(actor));
         actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
         if (body.plan && !this.#over)
@@ -139,7 +146,7 @@ export class Attempt implements AttemptPort {
     this.#timer = new Timer(run.clock, run.ledger.constants.plan.grace, abandon);
     this.#reader?.close(this.#endReason());
     if (this.#controller) abortWith(this.#controller, this.#endReason());
-    this.#nestedPlan?.cancel(this.#child, this.#endReason());
+    if (this.#child) this.#nestedPlan?.cancel(this.#child, this.#endReason());
   }
 
   /**
@@ -258,10 +265,12 @@ export class Attempt implements AttemptPort {
     const failure = ignored ? { error } : askRetry(spec, error, this.number);
     // A nested plan that has ended as failed or cancelled has run its own undos.
     const isUndone = this.#nestedPlan && spec.undo === this.#nestedPlan.undo;
+    const undoError = this.#nestedPlan && undoErrorIn((error as PlanError | undefined)?.report);
     this.#end({
       task: spec.name,
       state: "failed",
       ...failure,
+      ...(undoError && { undoError }),
       ...(isUndone && { leftNoWork: true }),
     });
   }

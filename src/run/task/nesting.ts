@@ -1,4 +1,5 @@
 import type { AnyActorLogic, AnyActorRef } from "xstate";
+import type { Clock } from "../../../machines/plan/state/clock.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import { logicOf, parentOf } from "../../../machines/xstate/actor-fields.js";
@@ -20,6 +21,8 @@ export interface ActorBody {
      * Set if any of its tasks has an `undo`: runs those, when the outer run undoes a finished one.
      */
     readonly undo: ((context: NestedUndoContext) => Promise<void>) | undefined;
+    /** Finishes the undos of a run of it that a crash cut short, and throws as `plan.run` does. */
+    finish(save: unknown, clock: Clock, signal: AbortSignal): Promise<unknown>;
     cancel(actor: AnyActorRef, reason: unknown): void;
     /** The results of the ended actor. Throws as `plan.run` rejects. */
     resultsOf(actor: AnyActorRef): unknown;

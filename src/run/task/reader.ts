@@ -116,8 +116,11 @@ export class Reader {
         `A body may have only one stream of the buffered topic ${quote(name)} open.`,
       );
     }
+    // With no checkpoint, what an earlier call made of the events before these is gone.
+    const isFresh = !this.#positions.has(name) && !this.#task.row?.checkpoint;
+    const missed = isFresh ? from : cursor.missed;
     this.#positions.set(name, "open");
-    this.#send({ type: "body.stream", task: this.#name, topic: name, missed: cursor.missed });
+    this.#send({ type: "body.stream", task: this.#name, topic: name, missed });
     let next = from;
     let latestRead = 0;
     const stream: Stream = new Stream(

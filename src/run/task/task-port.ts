@@ -44,13 +44,17 @@ export interface InputPort {
   readAll(task: TaskRow): void;
 }
 
-/** The store of an opened run, which must have a change before anything relies on it. */
-export interface Journal {
+/** What may hold a run's starts back until something is stored. */
+export interface Gate {
   /** What starts are waiting for, as `explain` tells it, or `undefined` if they need not wait. */
   waitsFor(): string | undefined;
+  onEffect(effect: Effect): void;
+}
+
+/** The store of an opened run, which must have a change before anything relies on it. */
+export interface Journal extends Gate {
   /** Throws if a user's value could not be stored. */
   check(value: unknown, kind: "result" | "event" | "checkpoint" | "input", name?: string): void;
-  onEffect(effect: Effect): void;
   afterTurn(): void;
   /** Calls back once all so far is stored. */
   whenStored(callback: () => void): void;
@@ -75,6 +79,8 @@ export interface PoolsPort {
 export interface RunPort {
   readonly pools: PoolsPort | undefined;
   readonly journal: Journal | undefined;
+  /** Its journal, or for a nested run what stands in for the outer run's. */
+  readonly gate: Gate | undefined;
   /** The host of another task of the run. */
   taskOf(row: TaskRow): TaskPort;
   readonly inputReads: InputPort;
@@ -91,6 +97,8 @@ export interface RunPort {
   now(): number;
   /** Gives back a promise that a user is about to await. */
   awaited<Value>(promise: Promise<Value>): Promise<Value>;
+  /** The host of a nested plan's run. */
+  hostOf(run: Run): { gate: Gate | undefined; readonly ledger: Ledger; wake(): void };
   /** The handle of a nested plan's run. */
   runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;

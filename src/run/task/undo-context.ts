@@ -1,5 +1,6 @@
 import type { AnyActorRef } from "xstate";
 import { resultToUndo } from "../../../machines/plan/attempts/undo.js";
+import { givenOf } from "../../../machines/plan/dependencies/results.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { requireTask } from "../../../machines/plan/state/command-checks.js";
 import type { BodyContext, UndoContext } from "../types/task-definition.js";
@@ -11,7 +12,11 @@ import type { TaskPort } from "./task-port.js";
 export const UNDONE: unique symbol = Symbol.for("planchart.undone");
 
 export interface NestedUndoContext extends UndoContext {
-  readonly [UNDONE]: { readonly clock: Clock; readonly nested: AnyActorRef | undefined };
+  readonly [UNDONE]: {
+    readonly clock: Clock;
+    readonly nested: AnyActorRef | undefined;
+    readonly save: unknown;
+  };
 }
 
 /** The context of the undo that `undo` calls, from the one that it would get as a body. */
@@ -22,12 +27,12 @@ export function createUndoContext(undo: TaskPort, context: BodyContext): UndoCon
   const own = {
     name: task.name,
     result: resultToUndo(task),
-    input: run.input,
+    input: (givenOf(task) ?? run).input,
     results,
     signal,
     attempt,
   };
   return Object.defineProperty(own, UNDONE, {
-    value: { clock: run.clock, nested: run.taskOf(task).nested },
+    value: { clock: run.clock, nested: run.taskOf(task).nested, save: task.checkpoint?.value },
   });
 }
