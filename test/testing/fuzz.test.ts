@@ -251,6 +251,7 @@ describe("io.wrap", () => {
       const raw = Object.freeze({ v1: { users: new Users() }, list: [], ping: vi.fn() });
       const api = io.wrap(raw, "api");
       expect(api.list).toBe(raw.list);
+      expect([...io.wrap(new Set([1]))]).toEqual([1]);
       async function run() {
         api.ping();
         await api.v1.users.add("Ada");

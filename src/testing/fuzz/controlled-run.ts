@@ -1,5 +1,5 @@
 import type { PlanError, PlanMachine, Report, Run } from "../../index.js";
-import { prepareRun, specsOf } from "../../internal.js";
+import { allTopics, isAccepting, ledgerOf, prepareRun, specsOf } from "../../internal.js";
 import { ConditionWaiter } from "../condition-waiter.js";
 import { quiet } from "../quiet.js";
 import { TimerQueue } from "../timer-queue.js";
@@ -46,6 +46,11 @@ const STEPS_AFTER_END = 200;
 
 const hasEnded = ({ status }: Run): boolean =>
   status === "done" || status === "failed" || status === "cancelled";
+
+function isOpenToOutside(run: Run): boolean {
+  const ledger = ledgerOf(run);
+  return !ledger.closed && (isAccepting(ledger) || allTopics(ledger).some((it) => it.heldOpen));
+}
 
 /** One real run of a scenario, in which one thing happens at a time. */
 class ControlledRun {
@@ -121,7 +126,7 @@ class ControlledRun {
   async #takeSteps(choose: Chooser): Promise<boolean> {
     const { entries } = this.#log;
     for (let afterEnd = 0; !this.#problem && afterEnd < STEPS_AFTER_END; ) {
-      if (this.#isIdle && !(await this.#getGoing())) break;
+      if (this.#isIdle && !(await this.#endIdleness())) break;
       if (hasEnded(this.#run)) afterEnd++;
       else if (entries.length >= this.search.limit) {
         this.#problem = endless(entries);
@@ -169,26 +174,25 @@ class ControlledRun {
     while (this.#calls.open.size > 0 && (await this.#calls.waitForRealWork(this.search.timeout)));
   }
 
-  /** Nothing is left to choose from. Says whether that has changed, and else why the run is stuck. */
-  async #getGoing(): Promise<boolean> {
+  /** Nothing is left to choose from. Says whether that has changed, and notes a run that is stuck. */
+  async #endIdleness(): Promise<boolean> {
     const { timeout } = this.search;
     while (this.#isIdle && !hasEnded(this.#run)) {
-      if (await this.#calls.waitForRealWork(timeout, true)) await this.#settle();
-      else {
-        // Nothing more can come from outside, so an open or a live run is closed.
-        const before = this.#outside();
+      if (!(await this.#calls.waitForRealWork(timeout, true))) {
+        if (!isOpenToOutside(this.#run)) {
+          this.#problem ??= stuck(this.#uncontrolled(), [...this.#calls.open], timeout);
+          return false;
+        }
+        // Nothing more can come from outside.
         this.#run.close();
-        await this.#settle();
-        if (!this.#isIdle || hasEnded(this.#run)) break;
-        this.#problem ??= stuck(before, [...this.#calls.open], timeout);
-        return false;
       }
+      await this.#settle();
     }
     return !this.#isIdle;
   }
 
   /** The threads that are waiting for something other than a point, a timer or a wrapped call. */
-  #outside(): Thread[] {
+  #uncontrolled(): Thread[] {
     const waiting = [...this.#points.waiting, ...[...this.#calls.open].map((it) => it.position)];
     const controlled = new Set(waiting.map(({ thread }) => thread));
     return [...this.#running.keys()].filter((it) => !controlled.has(it) && !it.isDead);
@@ -196,7 +200,7 @@ class ControlledRun {
 
   /** A body that awaits a real timer would time out in every run, and never be searched at all. */
   async #mayPassTime(): Promise<boolean> {
-    const outside = this.#outside().filter((it) => it.task && !this.#running.get(it)?.aborted);
+    const outside = this.#uncontrolled().filter((it) => it.task && !this.#running.get(it)?.aborted);
     for (const thread of outside) this.#overtaken.add(thread);
     if (outside.length === 0 || this.search.hasProbed) return true;
     this.search.hasProbed = true;

@@ -41,7 +41,8 @@ function wrapObject(target: object, name: string, intercept: Intercept): object 
   const wrappers = new Map<string, { value: unknown; wrapper: unknown }>();
   function get(_: object, key: string | symbol): unknown {
     const value: unknown = Reflect.get(target, key);
-    if (typeof key === "symbol" || key === "constructor") return value;
+    if (key === "constructor") return value;
+    if (typeof key === "symbol") return typeof value === "function" ? value.bind(target) : value;
     const known = wrappers.get(key);
     if (known && known.value === value) return known.wrapper;
     const label = name ? `${name}.${key}` : key;
