@@ -34,7 +34,7 @@ async function runsOfFastCheck(setup, seed) {
   const property = fc.asyncProperty(fc.scheduler(), async (scheduler) => {
     const { plan, input, check, drive } = setup(ioOn(scheduler), false);
     const run = plan.start({ input });
-    drive?.(run);
+    if (drive) scheduler.schedule(Promise.resolve()).then(() => drive(run));
     for (await nextTurn(); scheduler.count() > 0; await nextTurn()) await scheduler.waitNext(1);
     run.close();
     await nextTurn();
