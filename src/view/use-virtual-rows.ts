@@ -4,8 +4,16 @@ import {
   observeElementRect,
   Virtualizer,
 } from "@tanstack/virtual-core";
-import { type KeyboardEvent, type RefObject, useLayoutEffect, useReducer, useState } from "react";
+import {
+  type KeyboardEvent,
+  type RefObject,
+  useLayoutEffect,
+  useMemo,
+  useReducer,
+  useState,
+} from "react";
 import { flushSync } from "react-dom";
+import type { Selection } from "./selection.js";
 
 /** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
 const OVERSCAN = 8;
@@ -17,20 +25,26 @@ interface VirtualRows {
   inSight: [number, number];
   /** How many rows are wholly in sight. It is 0 until the list has been measured. */
   pageSize: number;
-  /** The row that a key moves to from the active one, if it is a key that moves. */
-  indexForKey(event: KeyboardEvent): number | undefined;
+  /** The row of the selected task, or -1. */
+  active: number;
+  /** Moves the selection by the arrow and page keys. */
+  onKeyDown(event: KeyboardEvent<HTMLElement>): void;
 }
 
-/** Finds which of a list's rows, all of one height, are to be drawn. `active` is -1 if none is. */
+/** Finds which of a list's rows, all of one height, are to be drawn. */
 export function useVirtualRows(
   list: RefObject<HTMLElement | null>,
-  count: number,
+  rows: readonly { name: string }[],
   rowHeight: number,
-  active: number,
+  { selected, select }: Selection,
 ): VirtualRows {
+  const active = useMemo(
+    () => (selected === undefined ? -1 : rows.findIndex(({ name }) => name === selected)),
+    [rows, selected],
+  );
   const [, render] = useReducer((renders: number) => renders + 1, 0);
   const options = {
-    count,
+    count: rows.length,
     overscan: OVERSCAN,
     getScrollElement: () => list.current,
     estimateSize: () => rowHeight,
@@ -59,12 +73,16 @@ export function useVirtualRows(
     indexes: indexes.sort((a, b) => a - b),
     inSight: [virtualizer.range?.startIndex ?? 0, (virtualizer.range?.endIndex ?? -1) + 1],
     pageSize,
-    indexForKey({ key }) {
-      const move = moves.get(key);
-      if (move === undefined || count === 0) return undefined;
+    active,
+    onKeyDown(event) {
+      const move = moves.get(event.key);
+      if (move === undefined || rows.length === 0) return;
+      event.preventDefault();
       const firstInSight = Math.ceil((list.current?.scrollTop ?? 0) / rowHeight);
       const index = active < 0 && Number.isFinite(move) ? firstInSight : active + move;
-      return Math.max(0, Math.min(count - 1, index));
+      // The focus may be in a row that is about to scroll away.
+      event.currentTarget.focus({ preventScroll: true });
+      select(rows[Math.max(0, Math.min(rows.length - 1, index))]?.name);
     },
   };
 }

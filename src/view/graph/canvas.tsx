@@ -35,6 +35,13 @@ const READ_ONLY = {
   preventScrolling: false,
 };
 
+/** React Flow's complaint of a pane without a size, as one is that has just been hidden or removed. */
+const NO_SIZE = "004";
+
+function onError(code: string, message: string): void {
+  if (code !== NO_SIZE) console.warn(`planchart: React Flow: ${message}`);
+}
+
 const ZOOM_STEP = 1.4;
 
 interface CanvasProps {
@@ -115,6 +122,7 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         maxZoom={ZOOM.max}
         viewport={viewport}
         onViewportChange={setPosition}
+        onError={onError}
         onKeyDown={onKeyDown}
         onFocusCapture={onFocus}
         onScrollCapture={onScroll}

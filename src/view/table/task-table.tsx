@@ -1,12 +1,4 @@
-import {
-  type KeyboardEvent,
-  type ReactElement,
-  useEffect,
-  useId,
-  useMemo,
-  useRef,
-  useState,
-} from "react";
+import { type ReactElement, useEffect, useId, useMemo, useRef, useState } from "react";
 import type { Run } from "../../index.js";
 import { formatCount, formatRate, formatTimeLeft, pluralize } from "../../observe/format.js";
 import { isSettled } from "../../store/task-snapshot.js";
@@ -56,11 +48,7 @@ export function TaskTable(props: TaskTableProps): ReactElement {
         : tasks;
     return sortTasks(filterByName(inStates, query), sort, sortTime);
   }, [tasks, filter, sort, sortTime]);
-  const active = useMemo(
-    () => (selected === undefined ? -1 : rows.findIndex(({ name }) => name === selected)),
-    [rows, selected],
-  );
-  const { indexes, indexForKey } = useVirtualRows(body, rows.length, ROW_HEIGHT, active);
+  const { indexes, active, onKeyDown } = useVirtualRows(body, rows, ROW_HEIGHT, props);
 
   // Another filter or order starts at the top.
   useEffect(() => void body.current?.scrollTo(0, 0), [filter, sort]);
@@ -68,14 +56,6 @@ export function TaskTable(props: TaskTableProps): ReactElement {
   useEffect(() => {
     if (body.current && active >= 0) revealRow(body.current, active, ROW_HEIGHT);
   }, [selected]);
-
-  function onKeyDown(event: KeyboardEvent): void {
-    const index = indexForKey(event);
-    if (index === undefined) return;
-    event.preventDefault();
-    (event.currentTarget as HTMLElement).focus({ preventScroll: true });
-    select(rows[index]?.name);
-  }
 
   return (
     <div className="pc-pane pc-table-pane">

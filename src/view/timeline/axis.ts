@@ -23,7 +23,7 @@ export function ticksFor(elapsed: number, maxIntervals: number): number[] {
 const MIN_SHARE = 1 / 5;
 
 /** The times that an axis spans, counted from the run's start. */
-export type Range = [from: number, to: number];
+type Range = [from: number, to: number];
 
 /** The part of the run in which some tasks ran, if that part is too small to see in the whole. */
 export function closeRange(

@@ -1,12 +1,4 @@
-import {
-  type KeyboardEvent,
-  type ReactElement,
-  useEffect,
-  useId,
-  useMemo,
-  useRef,
-  useState,
-} from "react";
+import { type ReactElement, useEffect, useId, useMemo, useRef, useState } from "react";
 import { formatCount, formatDuration } from "../../observe/format.js";
 import { isSettled } from "../../store/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
@@ -66,15 +58,11 @@ export function Timeline(props: TimelineProps): ReactElement {
   const onPath = useMemo(() => new Set(critical.tasks), [critical]);
   const nameWidth = useMemo(() => nameColumnWidth(tasks), [tasks]);
   const hasReads = useMemo(() => tasks.some(({ blocked }) => blocked.length > 0), [tasks]);
-  const active = useMemo(
-    () => (selected === undefined ? -1 : rows.findIndex(({ name }) => name === selected)),
-    [rows, selected],
-  );
-  const { indexes, inSight, pageSize, indexForKey } = useVirtualRows(
+  const { indexes, inSight, pageSize, active, onKeyDown } = useVirtualRows(
     list,
-    rows.length,
+    rows,
     ROW_HEIGHT,
-    active,
+    props,
   );
 
   // A selected task is followed in place of the running ones.
@@ -100,13 +88,6 @@ export function Timeline(props: TimelineProps): ReactElement {
     if (inSteps) return `step ${formatCount(tick)}`;
     return first > 0 && tick > first ? `+${formatDuration(tick - first)}` : formatDuration(tick);
   };
-
-  function onKeyDown(event: KeyboardEvent): void {
-    const index = indexForKey(event);
-    if (index === undefined) return;
-    event.preventDefault();
-    select(rows[index]?.name);
-  }
 
   return (
     <div className="pc-timeline" style={cssVariable("--pc-names", `${nameWidth}px`)}>
