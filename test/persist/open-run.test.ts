@@ -79,6 +79,27 @@ describe("a key", () => {
     expect((await t.open(plan)).status).toBe("cancelled");
   });
 
+  test("with no run starts none for a caller that came for a stored one", async () => {
+    const t = setUp();
+    const plan = chainOf(t, "a");
+    const missing = refusal("no-value", 'The key "k" has no run');
+    await expect(t.open(plan, { create: false, input: 1 })).rejects.toMatchObject(missing);
+    async function openAfterRemoval(options) {
+      const owner = await t.store.open("k", { wait: false });
+      const opening = t.open(plan, options);
+      await quiet();
+      t.store.logs.delete("k");
+      await owner.close();
+      return opening;
+    }
+    await expect(openAfterRemoval({})).rejects.toMatchObject(missing);
+    expect([t.starts, await t.store.keys()]).toEqual([[], []]);
+    for (const options of [{ create: true }, { input: 1 }])
+      await t.finish(await openAfterRemoval(options));
+    await t.finish(await t.open(plan, { create: false }));
+    expect(t.starts).toEqual(["a", "a"]);
+  });
+
   test("may be in a store behind a proxy", async () => {
     const t = setUp();
     const state = reactive({ run: await t.open(chainOf(t, "a"), { store: reactive(t.store) }) });
@@ -170,6 +191,22 @@ describe("a stored run", () => {
     run.update({ n: 3, other: 0 });
     await t.clock.runAll();
     expect([run.report().results, t.starts.join("")]).toEqual([{ a: 3, b: 6, c: 0 }, "acbab"]);
+  });
+
+  test("keeps a checkpoint that is given again after a change inside it", async () => {
+    const t = setUp();
+    const plan = createPlan().task("a", async ({ resumeFrom, checkpoint }) => {
+      const state = { sent: 0 };
+      while (!resumeFrom && state.sent++ < 3) {
+        checkpoint(state);
+        await run.stored();
+        if (state.sent === 3) await run.release();
+      }
+      return resumeFrom;
+    });
+    const run = await t.open(plan);
+    await run.done;
+    expect((await t.finish(await t.open(plan))).results.a).toEqual({ sent: 3 });
   });
 
   test("keeps to its rate, and writes each use of it once", async () => {

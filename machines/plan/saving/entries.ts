@@ -1,5 +1,5 @@
 import { type Ledger, taskAt } from "../state/ledger.js";
-import { isRunningUnaborted, type Row, type TaskRow, type TopicRow } from "../state/rows.js";
+import type { Row, TaskRow, TopicRow } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
 import type { Box } from "../state/structures/box.js";
 import { changedItems, createTable } from "../state/structures/table.js";
@@ -35,11 +35,8 @@ type RunEntry = StoredStatus & Pick<StoredRun, "plan" | "closed" | "lastNumber">
 
 type Window = StoredRun["windows"][number];
 
-/** The fields of a row that its entry is made from, but for its phase. */
-const STORED_FIELDS = (
-  "attempts startedAt retryAt outcome pendingOutcome handled eager ownPriority paused passedWhen " +
-  "checkpoint missed work undoOutcome reruns resultReaders cursors"
-).split(" ") as (keyof TaskRow)[];
+/** A change of one of these is always written: a value that is given again may have changed inside. */
+const WRITTEN_FIELDS = ["attempts", "outcome", "pendingOutcome", "checkpoint", "work"] as const;
 
 const NO_ROWS = createTable<never>();
 
@@ -83,7 +80,7 @@ function* windowEntries(before: Ledger | undefined, after: Ledger): Generator<En
 }
 
 function taskEntry(
-  ledger: Ledger,
+  [earlier, ledger]: readonly [Ledger | undefined, Ledger],
   before: TaskRow | undefined,
   after: TaskRow | undefined,
   options: SaveOptions,
@@ -95,11 +92,12 @@ function taskEntry(
     return task ? [`task ${task.name}`, storeTask(ledger, task, options)] : undefined;
   }
   if (!after) return [`task ${name}`, origin ? undefined : forgottenTask(links.spec)];
+  const entry = storeTask(ledger, after, options);
   const isSame =
     before &&
-    isRunningUnaborted(before) === isRunningUnaborted(after) &&
-    STORED_FIELDS.every((field) => before[field] === after[field]);
-  return isSame ? undefined : [`task ${name}`, storeTask(ledger, after, options)];
+    WRITTEN_FIELDS.every((field) => before[field] === after[field]) &&
+    isSameData(entry, storeTask(earlier as Ledger, before, options));
+  return isSame ? undefined : [`task ${name}`, entry];
 }
 
 /**
@@ -121,7 +119,7 @@ export function* changedEntries(
   for (const [, was, is] of changedItems<Row>(earlier?.rows ?? NO_ROWS, ledger.rows)) {
     if ((is ?? was)?.kind === "topic") yield* topicEntries(ledger, was as TopicRow, is as TopicRow);
     else {
-      const entry = taskEntry(ledger, was as TaskRow, is as TaskRow, options);
+      const entry = taskEntry([earlier, ledger], was as TaskRow, is as TaskRow, options);
       if (entry) yield entry;
     }
   }

@@ -34,12 +34,14 @@ interface MayHoldThrown {
   outcome?: Packed & { cause?: Packed };
   cause?: Packed;
   undo?: { error?: Packed };
+  nestedUndoError?: Packed;
 }
 
-function thrownIn({ state, outcome, cause, undo }: MayHoldThrown): Set<unknown> | undefined {
+function thrownIn(entry: MayHoldThrown): Set<unknown> | undefined {
+  const { state, outcome, cause, undo, nestedUndoError } = entry;
   const failure = state === "failed" ? outcome : outcome?.cause;
-  if (!failure && !cause && !undo) return undefined;
-  return new Set([failure?.value, cause?.value, undo?.error?.value]);
+  if (!failure && !cause && !undo && !nestedUndoError) return undefined;
+  return new Set([failure?.value, cause?.value, undo?.error?.value, nestedUndoError?.value]);
 }
 
 /**

@@ -29,6 +29,11 @@ export type OpenRunOptions<Input = unknown> = Omit<RunOptions, "input"> & {
   key: string;
   /** The input of a new run. For a stored run it may be left out, and must otherwise be the same. */
   input?: Input;
+  /**
+   * Whether to start a run if the key has none, or to reject with `no-value`. Default: true, but false
+   * after a wait for another owner if there is no `input` and no save.
+   */
+  create?: boolean | undefined;
   /** Whether to wait for another owner of the key, or to reject with `locked`. Default: true. */
   wait?: boolean | undefined;
   /** Called as that wait begins. */
@@ -47,7 +52,10 @@ export type OpenedRun<Started = Run> = Started & {
   release(): Promise<void>;
 };
 
-type StartOptions = Omit<OpenRunOptions, "store" | "key" | "wait" | "onWait" | "onError">;
+type StartOptions = Omit<
+  OpenRunOptions,
+  "store" | "key" | "create" | "wait" | "onWait" | "onError"
+>;
 
 const PLAN: Expectation<object> = ["a plan", (it) => hasMethods(it, "start", "task", "outline")];
 const STORE: Expectation<RecordStore> = [
@@ -62,6 +70,7 @@ function checkArguments(plan: unknown, given: unknown): void {
   const options = fields.required("options", given, RECORD);
   fields.required("store", options.store, STORE);
   fields.required("key", options.key, STRING);
+  fields.optional("create", options.create, BOOLEAN);
   fields.optional("wait", options.wait, BOOLEAN);
   fields.optional("onWait", options.onWait, FUNCTION);
   fields.optional("onError", options.onError, FUNCTION);
@@ -74,15 +83,27 @@ function checkSignal(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw signal.reason;
 }
 
-async function lockKey({ store, key, wait, onWait, signal }: OpenRunOptions): Promise<RecordLog> {
-  let log = await store.open(key, { wait: false });
-  if (!log && wait !== false) {
-    checkSignal(signal);
-    onWait?.();
-    log = await store.open(key, { wait: true, signal });
-  }
-  if (!log) throw lockedError(key);
-  return log;
+async function waitForKey({
+  store,
+  key,
+  wait,
+  onWait,
+  signal,
+}: OpenRunOptions): Promise<RecordLog> {
+  if (wait === false) throw lockedError(key);
+  checkSignal(signal);
+  onWait?.();
+  return (await store.open(key, { wait: true, signal })) ?? Promise.reject(lockedError(key));
+}
+
+/** A caller that waited and brought nothing to start from came for a run that has since been removed. */
+function checkMayCreate(options: OpenRunOptions, hasWaited: boolean): void {
+  const { key, input, resume, restore, create } = options;
+  const hasStart = [input, resume, restore].some((given) => given !== undefined);
+  if (create ?? (hasStart || !hasWaited)) return;
+  const hint =
+    create === false ? "" : " Its last owner left none. `create: true` starts a new one.";
+  throw new PlanError("no-value", `The key ${quote(key)} has no run.${hint}`);
 }
 
 function prepareNew(plan: object, { renamed, ...options }: StartOptions): PreparedRun {
@@ -134,13 +155,23 @@ export async function openRun<Plan extends { start(...options: never): { input: 
   options: OpenRunOptions<ReturnType<Plan["start"]>["input"]>,
 ): Promise<OpenedRun<RunOf<Plan>>> {
   checkArguments(plan, options);
-  const { store: _store, wait: _wait, onWait: _onWait, key, onError, ...startOptions } = options;
+  const {
+    store,
+    key,
+    create: _create,
+    wait: _wait,
+    onWait: _onWait,
+    onError,
+    ...startOptions
+  } = options;
   parseRun({ ...startOptions, renamed: undefined });
   checkSignal(options.signal);
-  const log = await lockKey(options);
+  const free = await store.open(key, { wait: false });
+  const log = free ?? (await waitForKey(options));
   try {
     const contents = await readLog(log);
     checkSignal(options.signal);
+    if (contents.commit === 0) checkMayCreate(options, !free);
     const { run, start } =
       contents.commit === 0
         ? prepareNew(plan, startOptions)
