@@ -46,6 +46,15 @@ describe("a slow store", () => {
     expect(await wasStored((parts) => createPlan({ tasks: tasksOf(parts) }))).toEqual([true]);
   });
 
+  test("has a result before an urgent dependent gets it, among many ready tasks", async () => {
+    const others = Array.from({ length: 80 }, (_, at) => [`t${at}`, () => {}]);
+    const planOf = ({ a, seen }) =>
+      createPlan({ concurrency: 1, tasks: Object.fromEntries(others) })
+        .task("a", { priority: 1, run: a })
+        .task("b", { priority: 1, needs: "a", run: seen });
+    expect(await wasStored(planOf)).toEqual([true]);
+  });
+
   test("is named by `explain`, and costs no task its timeout", async () => {
     const t = setUp({ writeTime: 100 });
     const plan = createPlan().task("a", { timeout: 20, run: t.takes(10), undo() {} });
@@ -72,7 +81,7 @@ describe("a slow store", () => {
     };
     const tasks = Object.fromEntries(Array.from({ length: 200 }, (_, at) => [`t${at}`, body]));
     await t.finish(await t.open(createPlan({ concurrency: 4, tasks })));
-    expect([calls, lead]).toEqual([200, 32 + 4]);
+    expect([calls, lead]).toEqual([200, 64 + 4]);
   });
 });
 

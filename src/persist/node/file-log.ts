@@ -1,3 +1,4 @@
+import { constants } from "node:fs";
 import { type FileHandle, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { PlanError } from "../../index.js";
@@ -8,6 +9,11 @@ import { isWhole, linesOf } from "./lines.js";
 // File format 1: a line that holds the key, then a line for each record.
 
 export const HEADER_PREFIX = "planchart-file:1:";
+
+const { O_WRONLY, O_CREAT, O_APPEND, O_DSYNC } = constants;
+
+/** One call is quicker than two. On macOS, only the second would flush the drive's own cache. */
+const SYNCS_ON_WRITE = process.platform === "linux";
 
 /** Node closes a file handle that is collected, which a run that only waits must not cause. */
 const openLogs = new Set<FileLog>();
@@ -52,12 +58,15 @@ export class FileLog implements RecordLog {
     const bytes = Buffer.from(`${this.#size === 0 ? this.#header : ""}${record}\n`);
     try {
       if (!this.#file) {
-        this.#file = await open(this.path, "a");
+        this.#file = await open(
+          this.path,
+          SYNCS_ON_WRITE ? O_WRONLY | O_CREAT | O_APPEND | O_DSYNC : "a",
+        );
         await this.#file.truncate(this.#size);
         await syncFolder(dirname(this.path));
       }
       await this.#file.appendFile(bytes);
-      await this.#file.datasync();
+      if (!SYNCS_ON_WRITE) await this.#file.datasync();
       this.#size += bytes.length;
     } catch (error) {
       await this.#closeFile();

@@ -14,7 +14,7 @@ import type { Report } from "../reporter.js";
 import { checkStorable, encodeEntries, replacing } from "./entry-text.js";
 
 /** Nothing starts while more tasks than this have ended and are not stored. */
-const MAX_UNSTORED = 32;
+const MAX_UNSTORED = 64;
 
 const FIRST_RETRY_DELAY = 50;
 const LAST_RETRY_DELAY = 2000;
