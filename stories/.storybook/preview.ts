@@ -19,6 +19,7 @@ export default {
           "Nested plans",
           "Inspector",
           "Counterexample",
+          "Double charge",
         ],
       },
     },

@@ -5,6 +5,7 @@ import { PATIENCE, screenOf, stopTime } from "./screen.js";
 import { checkoutMachine } from "./scripts/checkout-machine.js";
 import { counterexample } from "./scripts/counterexample.js";
 import { dashboard } from "./scripts/dashboard.js";
+import { doubleCharge } from "./scripts/double-charge.js";
 import { fileUploader } from "./scripts/file-uploader.js";
 import { inspector } from "./scripts/inspector.js";
 import { largeGraph } from "./scripts/large-graph.js";
@@ -26,6 +27,7 @@ const SCRIPTS = {
   "Nested plans": nestedPlans,
   Inspector: inspector,
   Counterexample: counterexample,
+  "Double charge": doubleCharge,
 };
 
 describeInBrowser("Storybook", ({ open, problems }) => {
