@@ -1,3 +1,4 @@
+import type { QueueBaseOptions } from "bullmq";
 import { Redis, type RedisOptions } from "ioredis";
 import { PlanError } from "../../index.js";
 import { defer, describeError } from "../../internal.js";
@@ -109,9 +110,15 @@ export class RedisClient {
   }
 
   /** Has a BullMQ `Queue` or `Worker` use this connection. */
-  bullmqOptions({ prefix }: Keys): { connection: Redis; prefix: string; skipVersionCheck: true } {
-    // The check takes `INFO`, which restricted users lack, and BullMQ never recovers if it fails.
-    return { connection: this.redis, prefix, skipVersionCheck: true };
+  bullmqOptions({ prefix }: Keys): QueueBaseOptions & { prefix: string } {
+    return {
+      connection: this.redis,
+      prefix,
+      // The check takes `INFO`, which restricted users lack, and BullMQ never recovers if it fails.
+      skipVersionCheck: true,
+      // BullMQ 5 leaves a rejection unhandled if it is closed during that wait.
+      skipWaitingForReady: true,
+    };
   }
 
   /** Gives the warning that is part of BullMQ's version check, if the user may ask for `INFO`. */
@@ -141,6 +148,19 @@ export class RedisClient {
   ): Promise<ScriptReplies[Name] | undefined> {
     const scripts = this.redis as unknown as Record<Name, Script>;
     return this.retry(() => scripts[name](keys.length, keys, values));
+  }
+
+  /** Has the commands of this turn of the event loop go out in one system call. */
+  corkWrites(): void {
+    const { stream, status } = this.redis;
+    if (status !== "ready" || stream.writableCorked) return;
+    stream.cork();
+    setImmediate(() => setImmediate(() => stream.uncork()));
+  }
+
+  /** Sends what `corkWrites` has held back, for a command that cannot wait for the event loop. */
+  flushWrites(): void {
+    this.redis.stream?.uncork();
   }
 
   /**

@@ -105,7 +105,8 @@ end
 
 local function claim(job, state, execution, entry, lockDuration)
   if string.sub(state, 1, 1) == "!" then return drop(job) end
-  if holdLock(queue, job, sender, lockDuration) then
+  local isLocked = not lockDuration and redis.call("GET", queue .. job .. ":lock") == sender
+  if isLocked or holdLock(queue, job, sender, lockDuration or ARGV[7]) then
     if state ~= execution then replace(state) end
     set(job, execution)
     return append(entry)

@@ -18,7 +18,7 @@ interface ExecutionParts {
   readonly logWriter: LogWriter;
   readonly lease: SlotLease;
   readonly heartbeat: Heartbeat;
-  readonly lockDuration: number;
+  readonly lockDuration: number | undefined;
   /** Whether an earlier call may have left a checkpoint. */
   readonly wasFetchedBefore: boolean;
   readonly grace: number;
@@ -31,7 +31,7 @@ export class Execution implements LoggedExecution, ExecutionPort {
   readonly job: string;
   readonly name: string;
   readonly data: JobData;
-  readonly lockDuration: number;
+  readonly lockDuration: number | undefined;
   /** False while it waits for its first slot. */
   hasSlot = false;
   resumeFrom: string | undefined;

@@ -42,7 +42,9 @@ export class Heartbeat {
 
   async #send(): Promise<void> {
     this.#sentAt = performance.now();
-    if (!this.#stopped) await this.beat();
+    if (this.#stopped) return;
+    this.client.flushWrites();
+    await this.beat();
   }
 
   async #loop(onSent: () => void): Promise<void> {

@@ -37,7 +37,7 @@ export interface JobFetcherPort {
 
 /** Takes jobs from BullMQ, whose own loop cannot be told that a body has lent its slot. */
 export class JobFetcher {
-  readonly #bullmq: BullmqWorker;
+  #started: BullmqWorker | undefined;
   /** The jobs that are being served, each as it was last fetched. */
   readonly #locked = new Map<string, Job>();
   readonly #processing = new Set<Promise<void>>();
@@ -55,16 +55,25 @@ export class JobFetcher {
   constructor(
     private readonly port: JobFetcherPort,
     private readonly settings: WorkerSettings,
-  ) {
-    this.#bullmq = new BullmqWorker(port.client, port.keys, port.id, settings);
+  ) {}
+
+  /** Only a fetcher that has started has jobs, and so a use for it. */
+  get #bullmq(): BullmqWorker {
+    return this.#started as BullmqWorker;
   }
 
   get lockedJobs(): Iterable<string> {
     return this.#locked.keys();
   }
 
-  /** Resolves when a fetch has worked. */
+  /**
+   * Resolves when a fetch has worked. Call it once Redis has answered: BullMQ opens a connection of its
+   * own, and version 5 leaves a rejection unhandled if that is closed before it has connected.
+   */
   async start(): Promise<void> {
+    if (this.#stopped) return;
+    const { client, keys, id } = this.port;
+    this.#started = new BullmqWorker(client, keys, id, this.settings);
     await this.#bullmq.startStalledCheck();
     void this.#loop();
     await this.#firstFetch.promise;
@@ -89,10 +98,10 @@ export class JobFetcher {
     await this.#completeAll();
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     clearTimeout(this.#completeTimer);
     clearTimeout(this.#slotTimer);
-    return this.#bullmq.close();
+    await this.#started?.close();
   }
 
   async #loop(): Promise<void> {
@@ -103,6 +112,7 @@ export class JobFetcher {
       if (!port.isServing) await client.sleep(MAX_SLEEP_MS);
       else if (count <= 0) await slots.whenReleased();
       else {
+        if (count > 1) client.corkWrites();
         const fetches = Array.from({ length: count }, () => this.#fetch(batchSize === 1));
         const isFull = (await Promise.all(fetches)).every(Boolean);
         batchSize = isFull ? Math.min(batchSize * 2, MAX_BATCH_SIZE) : 1;

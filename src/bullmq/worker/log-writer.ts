@@ -29,8 +29,8 @@ const VERBS: Partial<Record<JobMessage["type"], Verb>> = {
 export interface LoggedExecution {
   readonly job: string;
   readonly name: string;
-  /** How long its claim locks the job for. */
-  readonly lockDuration: number;
+  /** How long its claim locks the job for, if that is longer than usual. */
+  readonly lockDuration: number | undefined;
   onNewOwner(): void;
   onRunGone(): void;
   /** Aborts the body, and leaves its job to another worker. */
@@ -42,6 +42,7 @@ export interface LogWriterPort {
   readonly id: string;
   readonly client: RedisClient;
   readonly keys: Keys;
+  readonly lockDuration: number;
   nextBatch(): number;
 }
 
@@ -117,7 +118,15 @@ export class LogWriter {
     const { client, keys } = port;
     const operations = JSON.stringify(batch.map((operation) => operation.values));
     const wanted = this.input === undefined ? "input" : "";
-    const args = [port.id, port.nextBatch(), keys.inbox, operations, wanted, keys.bullmq];
+    const args = [
+      port.id,
+      port.nextBatch(),
+      keys.inbox,
+      operations,
+      wanted,
+      keys.bullmq,
+      port.lockDuration,
+    ];
     const reply = await client.runScript("WORKER_BATCH", this.#keys, args);
     const [owner, stateList, input] = reply ?? ["", "", null];
     this.input ??= input ?? undefined;
@@ -140,6 +149,6 @@ function operationOf(
 ): Operation {
   const entry = message ? entryOf(job, message) : "";
   const values: Operation["values"] = [verb, job, name, entry];
-  if (verb === "claim") values.push(String(lockDuration));
+  if (verb === "claim" && lockDuration) values.push(String(lockDuration));
   return { size: entry.length, values, resolve };
 }

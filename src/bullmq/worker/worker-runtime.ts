@@ -26,6 +26,7 @@ export class WorkerRuntime implements LogWriterPort, JobFetcherPort {
   readonly keys: Keys;
   readonly client: RedisClient;
   readonly slots: Slots;
+  readonly lockDuration: number;
   /** Resolves when Redis knows of the worker, and it has fetched. */
   readonly started: Promise<void>;
   /** Called for an error that no retry can mend, but not again while it lasts. */
@@ -49,6 +50,7 @@ export class WorkerRuntime implements LogWriterPort, JobFetcherPort {
     const { connection, lockDuration } = settings;
     const client = new RedisClient(connection);
     this.client = client;
+    this.lockDuration = lockDuration;
     this.keys = new Keys(settings.queue, settings.prefix);
     this.slots = new Slots(settings.concurrency);
     this.#inbox = this.keys.inbox + this.id;
@@ -123,8 +125,7 @@ export class WorkerRuntime implements LogWriterPort, JobFetcherPort {
       logWriter,
       lease: new SlotLease(this.slots, this.#globalConcurrency, id),
       heartbeat,
-      lockDuration:
-        job.stalledCounter > 0 ? heartbeat.longLockDuration : this.settings.lockDuration,
+      lockDuration: job.stalledCounter > 0 ? heartbeat.longLockDuration : undefined,
       wasFetchedBefore: job.attemptsStarted > 1,
       grace: this.registry.plan.grace,
       findTask,
