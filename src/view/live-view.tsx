@@ -10,6 +10,7 @@ import {
 } from "react";
 import type { Run } from "../index.js";
 import { formatCount, pluralize } from "../observe/format.js";
+import { focusTasks } from "./focus-tasks.js";
 import { GraphPane } from "./graph/graph-pane.js";
 import { Header } from "./header.js";
 import { Icon } from "./icon.js";
@@ -65,9 +66,11 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
 
   const frame = useRef<HTMLDivElement>(null);
   const isShown = model !== undefined;
-  useEffect(() => {
-    if (takesFocus && isShown) frame.current?.focus({ preventScroll: true });
-  }, [takesFocus, isShown]);
+  const [focusRequests, setFocusRequests] = useState(takesFocus ? 1 : 0);
+  useEffect(
+    () => (focusRequests > 0 && isShown && frame.current ? focusTasks(frame.current) : undefined),
+    [focusRequests, isShown],
+  );
 
   const stepModel = useMemo(
     () =>
@@ -77,19 +80,16 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
   if (!model) return <p className="pc-frame pc-empty">Loading the run…</p>;
 
   function onKeyDown({ key, target, altKey, ctrlKey, metaKey }: KeyboardEvent): void {
-    // What has the focus may be about to go, and the view's keys would go with it.
-    const keepFocus = (within: string): void => {
-      if ((target as Element).closest(within)) frame.current?.focus({ preventScroll: true });
-    };
     const isTyping = (target as Element).matches("input:not([type=checkbox])");
     if (key === "Escape") {
-      keepFocus(".pc-details");
+      // The details are about to go, and would take the focus with them.
+      if ((target as Element).closest(".pc-details")) setFocusRequests(focusRequests + 1);
       if (selected !== undefined) select(undefined);
       else if (path.length > 1 && !isTyping) goBack(path.length - 2);
     }
     const next = MODES.find((it) => it.key === key)?.mode;
     if (!next || next === mode || altKey || ctrlKey || metaKey || isTyping) return;
-    keepFocus(".pc-pane");
+    setFocusRequests(focusRequests + 1);
     setMode(next);
   }
 

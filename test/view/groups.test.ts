@@ -48,19 +48,16 @@ describeView("RunView's groups", (view) => {
     const page = await view(MID_RUN);
     await opener(page, "docs").waitFor();
     await node(page, "docs").click();
-    await page.keyboard.press("Tab");
     await page.keyboard.press("Enter");
     await eventually(title(page)).toEqual(["platform", "docs"]);
     await eventually(textOf(page, ".pc-counts b")).toEqual(["0", "18", "3", "9", "0", "0"]);
-    await page.getByRole("grid").press("ArrowDown");
+    await page.keyboard.press("ArrowDown");
     await button(page, "Cancel task").press("Enter");
     await eventually(() => page.evaluate(() => run.task("page 10").state)).toBe("cancelled");
     await page.keyboard.press("Escape");
     await page.keyboard.press("Escape");
     await eventually(title(page)).toEqual(["platform"]);
-    expect(
-      await page.evaluate(() => document.activeElement.closest(".planchart-view") !== null),
-    ).toBe(true);
+    await eventually(textOf(page, ".pc-node:focus .pc-name")).toEqual(["docs"]);
   });
 
   test("a search finds a task inside a group, and marks the group's card", async () => {

@@ -79,6 +79,10 @@ describeView("RunView's table", (view) => {
     await eventually(textOf(page, ".pc-details .pc-title")).toEqual(["changelog"]);
     await page.keyboard.press("g");
     await eventually(textOf(page, ".pc-node[aria-pressed=true] .pc-name")).toEqual(["changelog"]);
+    await eventually(textOf(page, ".pc-node:focus .pc-name")).toEqual(["changelog"]);
+    await page.keyboard.press("t");
+    await page.keyboard.press("ArrowDown");
+    await eventually(textOf(page, ".pc-details .pc-title")).toEqual(["build api"]);
     await page.keyboard.press("Escape");
     expect(await page.locator(".pc-details").count()).toBe(0);
   });

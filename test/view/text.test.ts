@@ -6,6 +6,7 @@ import {
   formatRate,
   formatTimeLeft,
 } from "../../src/observe/format.js";
+import { cutSideOf } from "../../src/view/model/cut-side.js";
 import { formatValue } from "../../src/view/model/format-value.js";
 import { ticksAround, ticksFor } from "../../src/view/timeline/axis.js";
 
@@ -85,4 +86,12 @@ test("a zoomed axis encloses its range in no more steps than fit", () => {
       expect(ticks.length - 1).toBeLessThanOrEqual(most);
     }),
   );
+});
+
+test.each([
+  ["start", (at) => `photos/2026/IMG_${at}.jpg`],
+  ["end", (at) => `${at}: resize and upload`],
+  ["end", (at) => `job ${at}`],
+])("names are cut at the %s that tells them apart less (%#)", (side, nameOf) => {
+  expect(cutSideOf(Array.from({ length: 300 }, (_, at) => ({ name: nameOf(at) })))).toBe(side);
 });

@@ -51,6 +51,11 @@ const TaskCard = memo(function TaskCard({ task, added, open, isCritical, ...card
         data-critical={isCritical}
         aria-label={taskLabel(task)}
         onDoubleClick={() => group?.progress && open(name)}
+        onKeyDown={(event) => {
+          if (event.key !== "Enter" || !card.isSelected || !group?.progress) return;
+          event.preventDefault();
+          open(name);
+        }}
         {...buttonProps(name, card)}
       >
         <Icon name={iconOf(task)} />

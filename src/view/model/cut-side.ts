@@ -1,5 +1,5 @@
-/** About how many characters of a long name are seen. */
-const SEEN = 20;
+/** About how many characters of a long name are seen in the narrowest place, a timeline on a phone. */
+const SEEN = 10;
 const SAMPLE_SIZE = 200;
 
 /** Which end of a long name to cut off: the one that tells fewer tasks apart, as paths' starts do. */
