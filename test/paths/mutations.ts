@@ -143,11 +143,12 @@ export const mutations: Record<string, Mutation> = {
   ),
   "say nothing of missed events": inRule(
     "topics/reads",
-    "task.missed = new Box({ ...task.missed?.value, [topic]: missed });",
+    "if (missed > 0) task.missed",
+    "if (false) task.missed",
   ),
   "rerun no dependents": inRule(
     "attempts/affected",
-    'if (!affected.has(dependent)) affected.set(dependent, "dependency");',
+    'include(dependentsOf(ledger, task, sources), "dependency");',
   ),
   "reuse a result whose needs changed": inRule(
     "dependencies/reuse",
@@ -218,9 +219,9 @@ export const mutations: Record<string, Mutation> = {
     "if (this.#abortReason) this.#reportWork(result);",
   ),
   "clean up before the undos": inRule(
-    "dependencies/readiness",
-    "!awaitsUndos(ledger)) return false",
-    "true) return false",
+    "dependencies/hold-cleanup",
+    "|| !mayUndo) return",
+    "|| true) return",
   ),
   "undo no call that a crash took": inRule("saving/store", "task.work || stored.lost", "task.work"),
   "lose a pause in a crash": inFile(

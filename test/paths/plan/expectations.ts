@@ -17,6 +17,7 @@ export const createExpectations = ({ options, input }) => ({
   /** Whether bodies that are at work go on when the run stops. */
   letsBodiesFinish: options?.onFailure === "finish",
   input,
+  isPaused: false,
   pausedTasks: new Set(),
   /** By task: the value for its next call, and its result from before a rerun. */
   checkpoints: new Map(),
@@ -109,6 +110,7 @@ export function noteCommand(observed, { type, name, topic, value, input, abort }
   if (type === "cancel" && (abort !== false || !hasStopped(observed)))
     observed.letsBodiesFinish = abort === false;
   if (type in FORCED_STATES) forceState(observed, name, FORCED_STATES[type]);
+  if (["pause", "resume", "reload"].includes(type)) observed.isPaused = type === "pause";
   if (type === "task.resume") observed.pausedTasks.delete(name);
   if (type === "reload") noteReload(observed);
   if (type === "crash") noteCrash(observed);

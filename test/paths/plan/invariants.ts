@@ -117,7 +117,8 @@ function checkpointsReachTheNextCall({ calls }) {
     expect(resumeFrom, `resumeFrom of ${name}`).toBe(checkpoint);
 }
 
-function pausedTasksWait({ pausedTasks, live }, report) {
+function pausesHold({ isPaused, pausedTasks, live }, report) {
+  expect(report.status).not.toBe(isPaused ? "running" : "paused");
   for (const name of pausedTasks) {
     expect(report.tasks[name].state, name).not.toBe("ready");
     expect(live().filter((call) => call.name === name && !call.signal.aborted)).toEqual([]);
@@ -207,7 +208,7 @@ export const invariants = [
   nothingIsStale,
   previousResultsAreKept,
   checkpointsReachTheNextCall,
-  pausedTasksWait,
+  pausesHold,
   everyWaitIsExplained,
   publishersWaitForRoom,
   deadlinesAreKept,

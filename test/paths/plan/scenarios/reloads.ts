@@ -18,7 +18,7 @@ export const reloads = {
 
   // A restart costs no attempt, and the timeout counts again from the new call.
   "a timeout and a backoff whose parent is restarted": {
-    options: { grace: 0 },
+    options: { grace: 0, concurrency: 1 },
     tasks: { a: { timeout: 30, retry: { times: 1, delay: 10 } } },
     commands: [restart],
     outcomes: ["done: done", "failed: failed"],
