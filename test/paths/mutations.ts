@@ -135,6 +135,7 @@ export const mutations: Record<string, Mutation> = {
   "do not cancel a nested plan": inFile(
     "src/run/task/attempt.ts",
     "this.#nestedPlan?.cancel(this.#child, this.#endReason());",
+    ";",
   ),
   "count a restart as an attempt": inRule("attempts/restart", "task.attempts--;"),
   "hold a slot through a restart": inRule(
