@@ -188,10 +188,10 @@ describe("a finding", () => {
 
   test("quotes names that could mislead", async () => {
     const found = await findingOf((io) => ({
-      plan: createPlan().task("a\nb", () => io.wrap(async () => {}, "c\u001b")("d\n")),
+      plan: createPlan().task("a\nb", () => io.wrap(async () => {}, "c\u001b")("d\n", { id: 1 })),
       check: () => false,
     }));
-    expect(inWords(found)[1]).toBe('"a\\nb" calls "c\\u001b"("d\\n")');
+    expect(inWords(found)[1]).toBe('"a\\nb" calls "c\\u001b"("d\\n", { id: 1 })');
   });
 
   test("says so if it does not come again", async () => {
@@ -279,6 +279,26 @@ describe("io.wrap", () => {
     await expect(fuzzPlan(setup, { replay })).rejects.toMatchObject({ steps });
   });
 
+  test("gives a function its arguments as they were at the call, and a promise its methods", async () => {
+    const setup = (io) => {
+      const rows = [];
+      const db = io.wrap({
+        insert: async (batch) => rows.push(...batch),
+        number: async (row) => Object.assign(row, { id: 7 }),
+        get: () => Object.assign(Promise.resolve(), { json: async () => "json" }),
+      });
+      async function run() {
+        const [batch, row] = [[1, 2], {}];
+        const inserted = db.insert(batch);
+        batch.length = 0;
+        await Promise.all([inserted, db.number(row)]);
+        return [rows, row.id, await db.get().json()];
+      }
+      return { plan: createPlan().task("a", run), observe: ({ results }) => `${results.a}` };
+    };
+    expect(await outcomesOf(setup, { runs: 5 })).toEqual(["1,2,7,json"]);
+  });
+
   test("waits for a function that takes real time, and orders it as any other", async () => {
     const slow = (io) => {
       const db = createFakeDb({ n: 0 });
@@ -350,6 +370,22 @@ describe("faults", () => {
       "done called,1,called,3",
       "done called,called,2",
     ]);
+  });
+
+  test("a resumed run has values as they were stored, whatever bodies did to them since", async () => {
+    const setup = (io) => {
+      async function take({ input, results, resumeFrom = [5, 6], checkpoint }) {
+        checkpoint(resumeFrom);
+        const taken = [input.list.shift(), results.list.shift(), resumeFrom.shift()];
+        await io.step();
+        return taken;
+      }
+      const plan = createPlan()
+        .task("list", () => [3, 4])
+        .task("take", { needs: "list", run: take });
+      return { plan, input: { list: [1, 2] }, observe: ({ results }) => `${results.take}` };
+    };
+    expect(await outcomesOf(setup, { crashes: true })).toEqual(["1,3,5"]);
   });
 
   test("the undos of a nested plan are ordered too, and a backoff has no jitter", async () => {

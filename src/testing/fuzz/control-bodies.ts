@@ -13,12 +13,13 @@ import { quoteIfUnclear } from "../model/model-event.js";
 import { withFields } from "../with-fields.js";
 import type { Position, Thread } from "./point.js";
 import type { PointSet } from "./point-set.js";
+import type { StoredValues } from "./stored-values.js";
 
 export interface BodyControl {
   readonly points: PointSet;
   readonly clock: Clock;
-  /** Whether a body's end is a point too. Only a crash can come between that end and its record. */
-  readonly holdsEndings: boolean;
+  /** Set if the run may crash. A body's end is then a point too, as a crash can precede its record. */
+  readonly stored: StoredValues | undefined;
   /** The bodies that have been called and have not ended, each with its signal. */
   readonly running: Map<Thread, AbortSignal>;
 }
@@ -27,7 +28,7 @@ export interface BodyControl {
 function controlContext(
   context: BodyContext,
   signal: AbortSignal,
-  points: PointSet,
+  { points, stored }: BodyControl,
   position: Position,
 ): BodyContext {
   const read = <T>(promise: Promise<T>, name: string): Promise<T> =>
@@ -45,9 +46,14 @@ function controlContext(
       return stream;
     },
     publish(name: string, value: unknown): unknown {
+      stored?.record(value);
       const room: unknown = context.publish(name, value);
       if (!isThenable(room)) return room;
       return points.after(room as Promise<unknown>, "publish", name, position);
+    },
+    checkpoint(value: unknown): void {
+      stored?.record(value);
+      context.checkpoint(value);
     },
     add(...given: unknown[]): TaskHandle {
       const handle = (context.add as (...given: unknown[]) => TaskHandle)(...given);
@@ -59,16 +65,17 @@ function controlContext(
 }
 
 async function runAsThread(
-  { points, holdsEndings, running }: BodyControl,
+  control: BodyControl,
   thread: Thread,
   context: BodyContext,
   body: (context: BodyContext) => Promise<unknown>,
 ): Promise<unknown> {
+  const { points, stored, running } = control;
   const position = { thread, isInCall: false };
   const controller = new AbortController();
   await points.wait("start", "", position);
   running.set(thread, controller.signal);
-  const outcome = body(controlContext(context, controller.signal, points, position));
+  const outcome = body(controlContext(context, controller.signal, control, position));
   // A real run calls a body as its task starts, so no body ever begins with an aborted signal.
   const abort = (): void => {
     if (thread.isDead) return;
@@ -77,9 +84,14 @@ async function runAsThread(
   };
   if (context.signal.aborted) abort();
   else context.signal.addEventListener("abort", abort);
+  if (stored)
+    outcome.then(
+      (result) => stored.record(result),
+      () => {},
+    );
   return outcome.finally(() => {
     running.delete(thread);
-    return holdsEndings && points.wait("end", "", position);
+    return stored && points.wait("end", "", position);
   });
 }
 

@@ -10,6 +10,7 @@ import { PointSet } from "./point-set.js";
 import { endless, judge, type Problem, stuck, thrown, uncontrolled } from "./problem.js";
 import { type AnyScenario, checkScenario } from "./scenario.js";
 import { isFault, type LogEntry, StepLog } from "./step-log.js";
+import { StoredValues } from "./stored-values.js";
 import { type KnownFunctions, WrappedCalls } from "./wrapped-calls.js";
 
 /** What all the runs of one search share. */
@@ -56,6 +57,7 @@ function isOpenToOutside(run: Run): boolean {
 class ControlledRun {
   readonly #points = new PointSet();
   readonly #timers = new TimerQueue(0);
+  readonly #stored = new StoredValues();
   readonly #log = new StepLog();
   readonly #running = new Map<Thread, AbortSignal>();
   readonly #overtaken = new Set<Thread>();
@@ -74,7 +76,9 @@ class ControlledRun {
     const [points, clock] = [this.#points, this.#timers];
     const io = createIo(points, clock, this.#calls.intercept);
     this.#scenario = checkScenario(await this.search.setup(io));
-    const control = { points, clock, holdsEndings: this.search.crashes, running: this.#running };
+    const stored = this.search.crashes ? this.#stored : undefined;
+    stored?.record(this.#scenario.input);
+    const control = { points, clock, stored, running: this.#running };
     const { plan, declared } = specsOf(this.#scenario.plan);
     const { live = plan.live } = this.#scenario;
     this.#machine = controlBodies({ plan: { ...plan, live }, declared }, control);
@@ -219,7 +223,7 @@ class ControlledRun {
 
   async #crash(): Promise<void> {
     try {
-      const resume = this.#run.save();
+      const resume = this.#stored.read(this.#run.save());
       this.#kill();
       await quiet();
       this.#start({ resume });

@@ -43,7 +43,7 @@ export class FuzzError extends Error {
 
   constructor(problem: string, { cause, runs, steps, replay, report }: FuzzFinding) {
     const text = replay.length > MAX_REPLAY_SHOWN ? "error.replay" : `"${replay}"`;
-    const order = [`Found in run ${runs}, with these ${steps.length} steps:`, ...listSteps(steps)];
+    const order = [`Found in run ${runs}, in this order:`, ...listSteps(steps)];
     const advice = `To run just this order, pass { replay: ${text} }.`;
     super([problem, order.join("\n"), advice].join("\n\n"), { cause });
     this.runs = runs;

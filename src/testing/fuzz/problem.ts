@@ -19,7 +19,9 @@ const problem = (kind: Problem["kind"], message: string, cause?: unknown): Probl
 });
 
 const nameOf = ({ task, title }: Thread): string =>
-  task === undefined ? `\`${title}\`` : `Task ${quote(task)}`;
+  task === undefined
+    ? `\`${title}\``
+    : `${title.startsWith("undo of ") ? "The undo of" : "Task"} ${quote(task)}`;
 
 const WHAT_TO_WRAP =
   "Pass the function or object that it awaits through `io.wrap`, or use `io.sleep` in place of a real timer.";

@@ -1,4 +1,4 @@
-import { describeValue, quote } from "../../internal.js";
+import { describeValue, isPlainObject, quote } from "../../internal.js";
 import {
   type Alternatives,
   type Choice,
@@ -60,16 +60,25 @@ export class StepLog {
   }
 }
 
-/** A function's name as it is, unless it could be taken for something else. */
-const functionName = (label: string): string =>
+/** The name of a function or a field as it is, unless it could be taken for something else. */
+const bareName = (label: string): string =>
   /^[\p{L}\p{N}_$. -]{1,80}$/u.test(label) ? label : quote(label);
+
+/** A record is shown by its first fields, so that two calls can be told apart. */
+function describeArgument(value: unknown): string {
+  if (!isPlainObject(value)) return describeValue(value);
+  const fields = Object.entries(Object.getOwnPropertyDescriptors(value)).map(
+    ([key, field]) => `${bareName(key)}: ${field.get ? "…" : describeValue(field.value)}`,
+  );
+  return `{ ${[...fields.slice(0, 3), ...(fields.length > 3 ? ["…"] : [])].join(", ")} }`;
+}
 
 function describePoint({ kind, label, args }: Point, fails: boolean): string {
   if (kind === "effect") {
-    const call = `calls ${functionName(label)}(${args.slice(0, 4).map(describeValue).join(", ")}${args.length > 4 ? ", …" : ""})`;
+    const call = `calls ${bareName(label)}(${args.slice(0, 4).map(describeArgument).join(", ")}${args.length > 4 ? ", …" : ""})`;
     return fails ? `${call}, which fails before its effect` : call;
   }
-  if (kind === "reply") return `${fails ? "loses" : "gets"} the reply of ${functionName(label)}`;
+  if (kind === "reply") return `${fails ? "loses" : "gets"} the reply of ${bareName(label)}`;
   if (kind === "step") return label ? `passes ${quote(label)}` : "passes a step";
   if (kind === "read") return `reads ${quote(label)}`;
   if (kind === "publish") return `goes on after publishing to ${quote(label)}`;

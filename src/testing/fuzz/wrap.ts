@@ -4,7 +4,7 @@ type AnyFunction = (...args: unknown[]) => unknown;
 
 /** Takes a call of a wrapped function. `isAsync` is false if it may well return no promise. */
 export type Intercept = (
-  call: () => unknown,
+  call: (args: unknown[]) => unknown,
   details: { label: string; args: unknown[]; isAsync: boolean },
 ) => unknown;
 
@@ -33,7 +33,7 @@ function wrapFunction(
     // A method is called on the bare object, so that it can reach private fields, and so that its
     // calls of other methods are part of the same effect.
     apply: (_, self, args) =>
-      intercept(() => Reflect.apply(target, owner ?? self, args), { label, args, isAsync }),
+      intercept((given) => Reflect.apply(target, owner ?? self, given), { label, args, isAsync }),
   });
 }
 

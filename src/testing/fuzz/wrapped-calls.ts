@@ -1,5 +1,6 @@
-import { handled, quote, tagOf } from "../../internal.js";
+import { handled, isSameData, quote, tagOf } from "../../internal.js";
 import { ConditionWaiter } from "../condition-waiter.js";
+import { copyData } from "./copy-data.js";
 import type { Position } from "./point.js";
 import type { PointSet } from "./point-set.js";
 import { shortHash } from "./random.js";
@@ -20,8 +21,10 @@ export interface OpenCall {
   hasTimedOut?: boolean;
 }
 
-/** Not any thenable: a query builder has `then` too, and its caller may go on with it. */
-const isPromise = (value: unknown): boolean => tagOf(value) === "Promise";
+/** Not any thenable, nor a promise with methods of its own, since the caller may go on with those. */
+const isPromise = (value: unknown): boolean =>
+  tagOf(value) === "Promise" &&
+  !Object.values(value as object).some((it) => typeof it === "function");
 
 const injected = (label: string, what: string): Error =>
   new Error(`The call of ${quote(label)} ${what}, in a failure that fuzzPlan injected.`);
@@ -44,7 +47,7 @@ export class WrappedCalls {
     const { position, isActive } = this.points;
     if (isActive && (isAsync || this.returnPromises.has(shortHash(label))))
       return handled(this.#perform(call, { label, position }, args));
-    const returned = call();
+    const returned = call(args);
     if (!isPromise(returned)) return returned;
     if (!isAsync) this.known.returnPromises.add(shortHash(label));
     return isActive ? handled(this.#reply(returned, { label, position })) : returned;
@@ -78,11 +81,18 @@ export class WrappedCalls {
     return false;
   }
 
-  async #perform(call: () => unknown, open: OpenCall, args: unknown[]): Promise<unknown> {
+  async #perform(
+    call: (args: unknown[]) => unknown,
+    open: OpenCall,
+    args: unknown[],
+  ): Promise<unknown> {
     const { label, position } = open;
-    if (await this.points.wait("effect", label, position, args)) throw injected(label, "failed");
+    const atCall = copyData(args);
+    if (await this.points.wait("effect", label, position, atCall)) throw injected(label, "failed");
+    // The caller may have changed an argument since, which a real function would not have seen.
+    const given = args.map((it, at) => (isSameData(it, atCall[at]) ? it : atCall[at]));
     this.points.position = { thread: position.thread, isInCall: true };
-    return this.#reply(new Promise((resolve) => resolve(call())), open);
+    return this.#reply(new Promise((resolve) => resolve(call(given))), open);
   }
 
   async #reply(returned: unknown, call: OpenCall): Promise<unknown> {
