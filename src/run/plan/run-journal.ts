@@ -7,6 +7,12 @@ import { hostOfRun } from "../host/run-host.js";
 import type { Journal } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 
+/**
+ * With this many other tasks ready, starts go on while a dependent waits for the store. If its turn
+ * comes even so, the call of its body waits.
+ */
+const MIN_OTHERS_READY = 64;
+
 export interface JournalOptions {
   /** Throws if a user's value could not be stored. */
   readonly check: Journal["check"];
@@ -35,6 +41,8 @@ export class RunJournal implements Journal {
   /** Counts the changes that something may rely on: made, taken, stored, and needed for a start. */
   #counts = { made: 1, taken: 0, stored: 0, needed: 1 };
   #callbacks: { count: number; callback: () => void }[] = [];
+  /** The ready tasks that rely on an unstored change, with the count that each needs stored. */
+  readonly #dependents = new Map<number, number>();
   #failure: string | undefined;
   #isRetired = false;
 
@@ -96,8 +104,11 @@ export class RunJournal implements Journal {
     const counts = this.#counts;
     // A body that is about to get an answer relies on it as a dependent does.
     if (this.#host.ledger.resumeQueue) counts.needed = counts.made;
+    const { size } = this.#dependents;
     const isBehind =
-      counts.stored < counts.needed || counts.made - counts.stored > this.#options.maxUnstored;
+      (size > 0 && this.#host.ledger.ready - size < MIN_OTHERS_READY) ||
+      counts.stored < counts.needed ||
+      counts.made - counts.stored > this.#options.maxUnstored;
     return this.#failure ?? (isBehind ? "the store to finish a write" : undefined);
   }
 
@@ -110,8 +121,14 @@ export class RunJournal implements Journal {
     if (type !== "task.ready") return;
     const { needs, after, cleanup } = this.#host.tasks.get(effect.task).spec;
     // That includes undos, which must not begin before the store knows that the run has stopped.
-    if (cleanup) counts.made++;
-    if (cleanup || needs.length + after.length > 0) counts.needed = counts.made;
+    if (cleanup) counts.needed = ++counts.made;
+    else if (needs.length + after.length > 0 && counts.stored < counts.made) {
+      this.#dependents.set(effect.task, counts.made);
+    }
+  }
+
+  reliesOnUnstored(task: number): boolean {
+    return this.#dependents.has(task);
   }
 
   afterTurn(): void {
@@ -133,6 +150,8 @@ export class RunJournal implements Journal {
 
   #acknowledge(count: number): void {
     this.#counts.stored = Math.max(this.#counts.stored, count);
+    for (const [task, needed] of this.#dependents)
+      if (needed <= count) this.#dependents.delete(task);
     const due = this.#callbacks.filter((waiting) => waiting.count <= count);
     this.#callbacks = this.#callbacks.slice(due.length);
     for (const { callback } of due) callback();

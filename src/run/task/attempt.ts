@@ -81,7 +81,11 @@ export class Attempt implements AttemptPort {
     const row = taskAt(run.ledger, id);
     if (row?.phase !== "working" || this.#abortReason || this.#over || !run.isAttached) return;
     // After a crash, the store must know that the work may have happened, and when it began.
-    if (run.journal && !this.#isStored && (spec.undo || spec.deadline < Infinity)) {
+    if (
+      run.journal &&
+      !this.#isStored &&
+      (spec.undo || spec.deadline < Infinity || run.journal.reliesOnUnstored(id))
+    ) {
       this.#isStored = true;
       run.journal.whenStored(() => run.turns.postCall(this));
       return;

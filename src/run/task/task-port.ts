@@ -56,6 +56,8 @@ export interface Journal extends Gate {
   /** Throws if a user's value could not be stored. */
   check(value: unknown, kind: "result" | "event" | "checkpoint" | "input", name?: string): void;
   afterTurn(): void;
+  /** Whether a task depends on an outcome that is not stored. */
+  reliesOnUnstored(task: number): boolean;
   /** Calls back once all so far is stored. */
   whenStored(callback: () => void): void;
   /** Puts a callback off while any outcome is not stored, and tells whether it did. */
