@@ -50,15 +50,17 @@ export async function undoNested(
   start: (options: RunSettings) => Run,
   context: NestedUndoContext,
 ): Promise<void> {
-  const { clock, nested, save } = context[UNDONE];
+  const { clock, nested, save, wasLost } = context[UNDONE];
   const run = nested && runOf(nested);
   const ledger = run && ledgerOf(run);
   const stored = ledger ? storeRun(ledger, run.input, {}) : storedFromResults(constants, context);
   const specs = new Map(
     (ledger ? userTasks(ledger) : []).map(({ name, links }) => [name, links.spec]),
   );
+  // Any task of a run that was lost may have done its work.
+  const tasks = stored.tasks.map((task) => (wasLost ? { work: {}, ...task } : task));
   const resume: TrustedSave = {
-    [STORED]: { ...stored, stopped: true, outcome: { cause: {} } },
+    [STORED]: { ...stored, tasks, stopped: true, outcome: { cause: {} } },
     specs,
   };
   const undoing = start({ resume: ledger ? resume : (save ?? resume), clock });

@@ -200,6 +200,20 @@ describe("undo and cleanup", () => {
 });
 
 describe("the undos of a nested plan", () => {
+  test("cover what it may have done before a crash", async () => {
+    const harness = withUndos();
+    const plan = createPlan().task("order", order(harness));
+    const first = harness.start(plan);
+    await harness.clock.advance(3);
+    const second = harness.start(plan, { resume: viaJson(first) });
+    first.actor.stop();
+    await harness.clock.advance(1);
+    second.cancel();
+    await harness.finish(second);
+    const names = harness.undone.map((entry) => entry.split(" ")[0]);
+    expect(names.sort()).toEqual(["charge", "reserve", "ship"]);
+  });
+
   test("are in the outer report if they fail", async () => {
     const { start, finish, clock, takes } = withUndos();
     const undo = () => Promise.reject(new Error("no refund"));

@@ -22,6 +22,8 @@ export type Ending = {
   leftNoWork?: true;
   /** Set if its nested plan has failed to undo some of that work. */
   undoError?: Error;
+  /** Set if the call did nothing but finish the undos of its nested plan. */
+  finishedUndos?: true;
 } & (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
 
 /**
@@ -124,8 +126,11 @@ export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
   if (ending.undoError) task.nestedUndoError = new Box(ending.undoError);
   // A nested plan that has ended has run its own undos, and so has none left to finish.
   if (typeof task.links.spec.run !== "function" && ending.state === "failed") {
+    // That does not cover what an earlier call did, unless this one only finished that call's
+    // undos.
+    const coversWork = ending.finishedUndos || task.work?.value.call === task.calls;
     task.checkpoint = undefined;
-    if (ending.leftNoWork) task.work = undefined;
+    if (ending.leftNoWork && coversWork) task.work = undefined;
   }
   if (isRunningUnaborted(task)) {
     if (ending.state === "done" && task.work) task.work = undefined;

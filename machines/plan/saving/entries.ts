@@ -35,7 +35,9 @@ type RunEntry = StoredStatus & Pick<StoredRun, "plan" | "closed" | "lastNumber">
 
 type Window = StoredRun["windows"][number];
 
-/** A change of one of these is always written: a value that is given again may have changed inside. */
+/**
+ * A change of one of these is always written: a value that is given again may have changed inside.
+ */
 const WRITTEN_FIELDS = ["attempts", "outcome", "pendingOutcome", "checkpoint", "work"] as const;
 
 const NO_ROWS = createTable<never>();

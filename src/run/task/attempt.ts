@@ -41,6 +41,7 @@ export class Attempt implements AttemptPort {
   #abortReason: CancelReason | Error | undefined;
   isCalled = false;
   #isStored = false;
+  #finishesUndos = false;
   #over = false;
 
   constructor(
@@ -108,6 +109,7 @@ export class Attempt implements AttemptPort {
         run.inputReads.readAll(row);
         if (body.plan && row.checkpoint) {
           // A crash has cut its undos short, and it must not go forwards again.
+          this.#finishesUndos = true;
           body.plan
             .finish(row.checkpoint.value, run.clock, this.signal)
             .catch((error) => this.#fail(error));
@@ -274,6 +276,7 @@ export class Attempt implements AttemptPort {
       task: spec.name,
       state: "failed",
       ...failure,
+      ...(this.#finishesUndos && { finishedUndos: true }),
       ...(undoError && { undoError }),
       ...(isUndone && { leftNoWork: true }),
     });

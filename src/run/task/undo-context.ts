@@ -16,6 +16,8 @@ export interface NestedUndoContext extends UndoContext {
     readonly clock: Clock;
     readonly nested: AnyActorRef | undefined;
     readonly save: unknown;
+    /** Whether an earlier run of the nested plan was lost in a crash. */
+    readonly wasLost: boolean;
   };
 }
 
@@ -33,6 +35,11 @@ export function createUndoContext(undo: TaskPort, context: BodyContext): UndoCon
     attempt,
   };
   return Object.defineProperty(own, UNDONE, {
-    value: { clock: run.clock, nested: run.taskOf(task).nested, save: task.checkpoint?.value },
+    value: {
+      clock: run.clock,
+      nested: run.taskOf(task).nested,
+      save: task.checkpoint?.value,
+      wasLost: task.work?.value.call === 0,
+    },
   });
 }
