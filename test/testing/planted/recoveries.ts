@@ -31,43 +31,33 @@ export const recoveries = ({ createPlan }) => {
     };
   };
 
+  /** A checkout that may crash, and that calls `pay` unless its record says that it has paid. */
+  const chargedOnce = (pay) => ({
+    options: { crashes: true },
+    setup(io, mended) {
+      const db = io.wrap(createFakeDb(), "db");
+      const bank = io.wrap(createFakeBank(), "bank");
+      const run = async () => (await db.get("paid")) || pay(db, bank, mended);
+      return {
+        plan: createPlan({ tasks: checkoutTasks(io, { retry: 2, run }) }),
+        check: () => assert.equal(bank.charges.length, 1),
+      };
+    },
+  });
+
   return {
     "a retry that is not idempotent": { options: { failures: true }, setup: doubleCharge },
 
-    "a crash between an effect and its record": {
-      options: { crashes: true },
-      setup(io, mended) {
-        const db = io.wrap(createFakeDb(), "db");
-        const bank = io.wrap(createFakeBank(), "bank");
-        async function run() {
-          if (await db.get("paid")) return;
-          await bank.charge(24, mended ? "order-1" : undefined);
-          await db.set("paid", true);
-        }
-        return {
-          plan: createPlan({ tasks: checkoutTasks(io, { retry: 2, run }) }),
-          check: () => assert.equal(bank.charges.length, 1),
-        };
-      },
-    },
+    "a crash between an effect and its record": chargedOnce(async (db, bank, mended) => {
+      await bank.charge(24, mended ? "order-1" : undefined);
+      await db.set("paid", true);
+    }),
 
-    "a record that is written before its effect": {
-      options: { crashes: true },
-      setup(io, mended) {
-        const db = io.wrap(createFakeDb(), "db");
-        const bank = io.wrap(createFakeBank(), "bank");
-        async function run() {
-          if (await db.get("paid")) return;
-          if (!mended) await db.set("paid", true);
-          await bank.charge(24, "order-1");
-          await db.set("paid", true);
-        }
-        return {
-          plan: createPlan({ tasks: checkoutTasks(io, { retry: 2, run }) }),
-          check: () => assert.equal(bank.charges.length, 1),
-        };
-      },
-    },
+    "a record that is written before its effect": chargedOnce(async (db, bank, mended) => {
+      if (!mended) await db.set("paid", true);
+      await bank.charge(24, "order-1");
+      await db.set("paid", true);
+    }),
 
     "a write that lands after its timeout": {
       options: { failures: true },
