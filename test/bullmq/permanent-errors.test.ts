@@ -98,17 +98,20 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     await redis.client.acl("LOG", "RESET");
     const env = testQueue({ ...redis, connection: await user(...rules) });
     const began = gate();
-    const full = createPlan({ onFailure: "continue", grace: 0 })
+    const full = createPlan({ onFailure: "continue", grace: 0, topics: { go: { external: true } } })
       .task("source", { out: { e: "events" }, run: ({ publish }) => publish("e", 1) })
       .task("reader", { in: "events", priority: 1, run: ({ get }) => get("events") })
       .task("endless", { after: "reader", run: () => new Promise(() => began.resolve()) })
-      .task("removed", { after: "reader", priority: -1, run: () => 2 });
+      // It joins once "endless" is at work: the other worker could let it overtake until then.
+      .task("removed", { after: "go", run: () => 2 });
     const controls = await env.controls();
     await Promise.all([controls.setGlobalConcurrency(1), controls.setGlobalRateLimit(1000, 1000)]);
     const workers = [createPlan(), full].map((it) => env.worker(it, { stalledInterval: 50 }));
     await Promise.all(workers.map(({ ready }) => ready));
     const run = full.start({ executor: env.executor({ runId: "r" }) });
     await began.promise;
+    run.publish("go", 1);
+    await until(env.queued);
     await controls.drain(true);
     await until(env.queued);
     run.task("endless").cancel();

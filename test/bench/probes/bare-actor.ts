@@ -1,19 +1,27 @@
-// µs for the least that a task could cost: an actor of the bare task chart, and three events.
-import { createActor } from "xstate";
-import { loadBuilt, medianOf } from "../measure.js";
+// µs for the least that a task could cost: a child actor of a bare chart, and three events.
+import { createActor, createMachine } from "xstate";
+import { medianOf } from "../measure.js";
 
-const { taskMachine } = await loadBuilt("machines/index.js");
+const chart = createMachine({
+  initial: "waiting",
+  states: {
+    waiting: { on: { ready: "ready" } },
+    ready: { on: { start: "running" } },
+    running: { on: { end: "done" } },
+    done: {},
+  },
+});
 
 function costPerActor(count) {
+  const parent = createActor(createMachine({})).start();
   const began = performance.now();
-  const actors = Array.from({ length: count }, (_, at) =>
-    createActor(taskMachine, { input: { name: `t${at}` } }).start(),
-  );
-  for (const type of ["task.ready", "task.start", "task.done"]) {
+  const actors = Array.from({ length: count }, () => createActor(chart, { parent }).start());
+  for (const type of ["ready", "start", "end"]) {
     for (const actor of actors) actor.send({ type });
   }
-  if (actors.some((actor) => actor.getSnapshot().status !== "done")) throw new Error("not done");
-  return ((performance.now() - began) * 1000) / count;
+  const cost = ((performance.now() - began) * 1000) / count;
+  if (actors.some((actor) => actor.getSnapshot().value !== "done")) throw new Error("not done");
+  return cost;
 }
 
 for (let round = 0; round < 20; round++) costPerActor(1000);
