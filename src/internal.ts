@@ -73,7 +73,7 @@ export {
 } from "../machines/plan/state/wording.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";
-export type { Outcome } from "../machines/task/task-state.js";
+export { isFinalState, type Outcome } from "../machines/task/task-state.js";
 export { parentOf } from "../machines/xstate/actor-fields.js";
 export { createPureScope } from "../machines/xstate/pure-scope.js";
 export { specsOf } from "./define/create-plan.js";
@@ -99,7 +99,7 @@ export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";
 export { markRaw } from "./run/mark-raw.js";
-export { nextMacrotask } from "./run/next-macrotask.js";
+export { isFakeTimer, nextMacrotask } from "./run/next-macrotask.js";
 export { ledgerOf } from "./run/plan/create-run.js";
 export { createPlanLogic } from "./run/plan/plan-logic.js";
 export { type Changes, RunJournal } from "./run/plan/run-journal.js";

@@ -18,3 +18,10 @@ export type Outcome =
 
 /** The message of a task that was cancelled by itself, and not with its run. Saves hold it. */
 export const CANCELLED_BY_HANDLE = "its `cancel` was called";
+
+/** Whether a task's state, or a run's status, is one that it ends in. */
+export const isFinalState = (state: string): boolean =>
+  state === "done" || state === "failed" || state === "cancelled";
+
+/** Why a rerun aborts a body, and ends the actor that it replaces. */
+export const RERUN: CancelReason = { code: "cancelled", message: "it was rerun" };

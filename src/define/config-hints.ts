@@ -1,3 +1,4 @@
+import { tagOf } from "../../machines/plan/state/value-kinds.js";
 import { quote } from "../../machines/plan/state/wording.js";
 import { hasMethods, isRecord } from "./fields.js";
 import { PLAN_FIELDS } from "./parse-plan.js";
@@ -28,7 +29,7 @@ export function hintForConfig(config: unknown): string {
     return " Pass the parsed data, and not a file's text or path.";
   }
   if (hasMethods(config, "then")) return " It is a promise: await it first.";
-  const isModule = Object.prototype.toString.call(config) === "[object Module]";
+  const isModule = tagOf(config) === "Module";
   return isModule ? " It is a module: pass its `default` export." : "";
 }
 

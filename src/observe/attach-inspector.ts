@@ -1,7 +1,7 @@
 import type { AnyActorRef, InspectionEvent, Observer } from "xstate";
 import type { Subscription } from "../index.js";
-import { callSafely, parentOf } from "../internal.js";
-import { hasMethod, isRun, throwInvalidArgument } from "./checks.js";
+import { callSafely, hasMethods, parentOf } from "../internal.js";
+import { isRun, throwInvalidArgument } from "./checks.js";
 import { originalEvents, settlingEventOf, summariseEvent } from "./inspection-summaries.js";
 import { summarise } from "./summarise.js";
 
@@ -46,10 +46,10 @@ export function attachInspector(
   inspect: Inspect,
 ): Subscription {
   const actor = (isRun(source) && "actor" in source ? source.actor : source) as AnyActorRef;
-  if (!hasMethod(actor?.system, "inspect")) {
+  if (!hasMethods(actor?.system, "inspect")) {
     throwInvalidArgument("attachInspector", "a run or an actor", source);
   }
-  if (typeof inspect !== "function" && !hasMethod(inspect, "next")) {
+  if (typeof inspect !== "function" && !hasMethods(inspect, "next")) {
     throwInvalidArgument("attachInspector", "an inspector's `inspect`", inspect);
   }
   const deliver = (event: InspectionEvent): unknown =>

@@ -1,4 +1,5 @@
 import type { TaskActor, TaskChange, TaskHandle } from "../index.js";
+import { isFinalState } from "../internal.js";
 import type { ObservedRun } from "./checks.js";
 import { unwrapFailure } from "./end-reason.js";
 import { pluralize } from "./format.js";
@@ -59,12 +60,10 @@ function formatWait(change: TaskChange, task: TaskHandle | undefined): LogEntry 
   return cause === "pause" || task?.report().paused ? ["info", "paused"] : ["debug", "waiting"];
 }
 
-const isSettled = ({ state }: TaskChange): boolean =>
-  state === "done" || state === "failed" || state === "cancelled";
-
 export function formatChange(change: TaskChange, task: SeenTask | undefined): LogEntry[] {
   const { state, attempts } = change;
-  if (isSettled(change)) return [...formatMissedEvents(task?.handle), formatTaskEnd(change, task)];
+  if (isFinalState(change.state))
+    return [...formatMissedEvents(task?.handle), formatTaskEnd(change, task)];
   if (state === "waiting") return [formatWait(change, task?.handle)];
   if (state === "ready") return [["debug", "ready"]];
   return [["info", attempts > 1 ? `running attempt ${attempts}` : "running"]];
@@ -78,7 +77,7 @@ export function createTaskChangeFormatter(run: ObservedRun): (change: TaskChange
     const handle = seen?.handle ?? findTask(run, change.name);
     if (!handle) return formatChange(change, undefined);
     const { actor } = handle;
-    if (isSettled(change)) unsettled.delete(change.name);
+    if (isFinalState(change.state)) unsettled.delete(change.name);
     else unsettled.set(change.name, { handle, actor, change });
     return formatChange(change, seen ?? { handle, actor, change: handle.history.at(-2) });
   };

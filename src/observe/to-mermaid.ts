@@ -1,5 +1,6 @@
 import type { Outline, TaskOutline, TaskReport, TaskState, TopicOutline } from "../index.js";
-import { hasMethod, isRun, throwInvalidArgument } from "./checks.js";
+import { hasMethods } from "../internal.js";
+import { isRun, throwInvalidArgument } from "./checks.js";
 import { mermaidLabel } from "./mermaid-label.js";
 
 /** Each has its own text colour, so that it reads the same in light and dark themes. */
@@ -51,7 +52,7 @@ function edgesOf(task: TaskOutline): Edge[] {
 
 /** A Mermaid flowchart of a plan's tasks and topics. That of a run has each task's state now. */
 export function toMermaid(source: { outline(): Outline }): string {
-  if (!hasMethod(source, "outline")) throwInvalidArgument("toMermaid", "a plan or a run", source);
+  if (!hasMethods(source, "outline")) throwInvalidArgument("toMermaid", "a plan or a run", source);
   const { tasks, topics, resources } = source.outline();
   const pools = new Set(resources.filter(({ pool }) => pool).map(({ name }) => name));
   // A name may be a keyword, or hold anything, so it is never a node's id.

@@ -1,9 +1,9 @@
 import { PlanError } from "../index.js";
-import { hasMethod, isRun, throwInvalidArgument } from "../store/checks.js";
+import { hasMethods } from "../internal.js";
+import { isRun, throwInvalidArgument } from "../store/checks.js";
 
 export function checkPlan(plan: unknown, options: unknown): void {
-  if (!hasMethod(plan, "outline") || !hasMethod(plan, "start"))
-    throwInvalidArgument("usePlan", "a plan", plan);
+  if (!hasMethods(plan, "outline", "start")) throwInvalidArgument("usePlan", "a plan", plan);
   checkOptions("usePlan", options);
   const { manual = false, hydrate, restore, resume } = (options ?? {}) as Record<string, unknown>;
   if (typeof manual !== "boolean")
@@ -32,4 +32,4 @@ export function checkName(hook: string, name: unknown): void {
 }
 
 /** Whether a function was called as an event handler, by React or by the DOM. */
-export const isEvent = (value: unknown): boolean => hasMethod(value, "preventDefault");
+export const isEvent = (value: unknown): boolean => hasMethods(value, "preventDefault");

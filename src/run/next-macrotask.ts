@@ -1,9 +1,10 @@
 import { hasRequestScopes } from "./async-context.js";
 
 /** The timers of Jest, Vitest and Sinon carry these marks. Only the test moves them on. */
-const isFake = (timer: object): boolean => "clock" in timer || "_isMockFunction" in timer;
+export const isFakeTimer = (timer: object): boolean =>
+  "clock" in timer || "_isMockFunction" in timer;
 
-export const hasFakeTimers = (): boolean => isFake(setTimeout);
+export const hasFakeTimers = (): boolean => isFakeTimer(setTimeout);
 
 const originalSetTimeout: typeof setTimeout | undefined = globalThis.setTimeout;
 
@@ -26,7 +27,9 @@ export const nextMacrotask = (): Promise<void> =>
   new Promise((resolve) => {
     // With request scopes, messages come before any timer, and so would starve them all.
     if (!hasRequestScopes && postMessage(resolve)) return;
-    const realTimer = [originalSetTimeout, setTimeout].find((timer) => timer && !isFake(timer));
+    const realTimer = [originalSetTimeout, setTimeout].find(
+      (timer) => timer && !isFakeTimer(timer),
+    );
     if (realTimer) realTimer(() => resolve());
     else resolve();
   });

@@ -1,7 +1,5 @@
 import { PlanError } from "../index.js";
-
-export const hasMethod = (value: unknown, name: string): boolean =>
-  typeof (value as Record<string, unknown> | undefined)?.[name] === "function";
+import { hasMethods } from "../internal.js";
 
 /** What is easily mistaken for a run: a method that identifies it, and how to get the run from it. */
 const COMMON_MISTAKES: [method: string, description: string][] = [
@@ -16,9 +14,9 @@ function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (Array.isArray(value)) return "a list";
   if (typeof value !== "object" || !value) return String(value);
-  const mistake = COMMON_MISTAKES.find(([method]) => hasMethod(value, method));
+  const mistake = COMMON_MISTAKES.find(([method]) => hasMethods(value, method));
   if (mistake) return mistake[1];
-  const isHookResult = "run" in value && hasMethod(value, "start");
+  const isHookResult = "run" in value && hasMethods(value, "start");
   return isHookResult
     ? "all that `usePlan` returns (its `run` is the run)"
     : "another kind of object";
@@ -31,4 +29,4 @@ export function throwInvalidArgument(callee: string, expected: string, given: un
   );
 }
 
-export const isRun = (value: unknown): boolean => hasMethod(value, "report");
+export const isRun = (value: unknown): boolean => hasMethods(value, "report");

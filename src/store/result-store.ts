@@ -1,7 +1,6 @@
 import type { CancelReason, Run } from "../index.js";
-import { cancelledError, isAccepting, ledgerOf } from "../internal.js";
+import { cancelledError, isAccepting, isFinalState, ledgerOf } from "../internal.js";
 import type { Store } from "./store.js";
-import { isSettled } from "./task-snapshot.js";
 import { createTaskStore } from "./task-store.js";
 
 /** What a task's `result()` would resolve to or reject with. */
@@ -11,7 +10,7 @@ export type Settlement = { result: unknown } | { error: unknown };
 function mayGetTasks(run: Run): boolean {
   const ledger = ledgerOf(run);
   const isOpen = ledger.constants.plan.open && isAccepting(ledger);
-  return !isSettled(run.status) && (isOpen || ledger.unsettled > ledger.dormant);
+  return !isFinalState(run.status) && (isOpen || ledger.unsettled > ledger.dormant);
 }
 
 function refusalOf(run: Run, name: string): Settlement | undefined {

@@ -11,10 +11,6 @@ export type TaskSnapshot<Result = unknown, Failure = unknown> = Omit<TaskReport,
     | { state: Exclude<TaskState, "done" | "failed">; result: undefined; error: undefined }
   );
 
-/** For the state of a task, or the status of a run. */
-export const isSettled = (state: string): boolean =>
-  state === "done" || state === "failed" || state === "cancelled";
-
 export function snapshotOf(task: TaskRow): TaskSnapshot {
   const outcome = task.outcome?.value;
   return {

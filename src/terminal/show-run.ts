@@ -1,6 +1,6 @@
 import type { Subscription } from "../index.js";
-import { callSafely } from "../internal.js";
-import { hasMethod, isRun, throwInvalidArgument } from "../observe/checks.js";
+import { callSafely, hasMethods } from "../internal.js";
+import { isRun, throwInvalidArgument } from "../observe/checks.js";
 import { logRun } from "../observe/log-run.js";
 import { canColor, canRedraw, nodeProcess, sizeOf, type TerminalStream } from "./environment.js";
 import { cutLine, type Line, renderLine } from "./line.js";
@@ -24,14 +24,14 @@ interface Settings {
 type Finish = (hasSummary: boolean) => void;
 
 function parseOptions(options: ShowRunOptions): Settings {
-  if (typeof options !== "object" || !options || hasMethod(options, "write")) {
+  if (typeof options !== "object" || !options || hasMethods(options, "write")) {
     throwInvalidArgument("showRun", "an object of options, such as `{ stream }`", options);
   }
   const { stream = nodeProcess()?.stdout, summary = true, ...others } = options;
   for (const key of Object.keys(others)) {
     throwInvalidArgument("showRun", "the options `stream` and `summary`", key);
   }
-  if (!stream || !hasMethod(stream, "write")) {
+  if (!stream || !hasMethods(stream, "write")) {
     throwInvalidArgument("showRun", "a writable stream as `stream`", stream);
   }
   if (typeof summary !== "boolean") {

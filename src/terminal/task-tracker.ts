@@ -1,4 +1,5 @@
 import type { Run, Subscription, TaskHandle } from "../index.js";
+import { isFinalState } from "../internal.js";
 import { waitCauseOf } from "../observe/wait-cause.js";
 
 /** What `showRun` uses of a run. A run of any plan fits, whatever its types. */
@@ -71,7 +72,7 @@ export class TaskTracker {
     const histories = [...this.#tasks.values()].map(({ handle }) => handle.history);
     this.startedAt = histories.reduce((at, it) => Math.min(at, it[0]?.at ?? at), run.now());
     const lastAt = histories.reduce((at, it) => Math.max(at, it.at(-1)?.at ?? at), this.startedAt);
-    this.endedAt = ["done", "failed", "cancelled"].includes(run.status) ? lastAt : undefined;
+    this.endedAt = isFinalState(run.status) ? lastAt : undefined;
     this.#subscriptions = [
       run.on("task", (change) => {
         const history = change.state === "waiting" && this.#tasks.get(change.name)?.handle.history;
@@ -117,8 +118,7 @@ export class TaskTracker {
     task.group = group;
     if (group === "done" && task.undoes !== undefined) this.undos.done++;
     if (group === "done" && this.latestDone.push(task) > MAX_LISTED) this.latestDone.shift();
-    const isSettled = group === "done" || group === "failed" || group === "cancelled";
-    if (isSettled && task.handle.report().missed) this.lateReaders.add(task);
+    if (isFinalState(group) && task.handle.report().missed) this.lateReaders.add(task);
     else this.lateReaders.delete(task);
   }
 

@@ -1,3 +1,5 @@
+import { isFakeTimer } from "../internal.js";
+
 interface Timers {
   setTimeout(callback: () => void, ms: number): unknown;
   clearTimeout(id: unknown): void;
@@ -9,9 +11,6 @@ type Host = Partial<Timers> & { process?: { getBuiltinModule?(name: string): Par
 // A runner may fake the global timers before this file loads, and jsdom has no `setImmediate`.
 const host = globalThis as Host;
 const sources = [host, host.process?.getBuiltinModule?.("node:timers") ?? {}];
-
-/** Vitest and Sinon give a fake timer its `clock`, and Jest marks its mocks. */
-const isFakeTimer = (timer: object): boolean => "clock" in timer || "_isMockFunction" in timer;
 
 const sourceOf = (name: keyof Timers): Partial<Timers> | undefined =>
   sources.find((source) => source[name] && !isFakeTimer(source[name]));

@@ -6,7 +6,7 @@ import { TimerQueue } from "./timer-queue.js";
 /** More batches of timers than this in one call mean timers that set timers for ever. */
 const MAX_TIMER_BATCHES = 1_000_000;
 
-/** A clock that events only when it is told to. Pass it to `plan.start({ clock })`. */
+/** A clock that moves only when it is told to. Pass it to `plan.start({ clock })`. */
 export interface VirtualClock {
   now(): number;
   setTimeout(callback: () => void, ms: number): number;

@@ -1,4 +1,4 @@
-import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { type Outcome, RERUN } from "../../task/task-state.js";
 import { demand, effectivePriority } from "../dependencies/priority.js";
 import { resultsFor } from "../dependencies/results.js";
 import { namedBy, retain } from "../dependencies/retention.js";
@@ -21,8 +21,6 @@ import { retract } from "../topics/retract.js";
 import type { RerunCause } from "./affected.js";
 import { findAffected, hasProduced } from "./affected.js";
 import { abort, forceOutcome } from "./attempts.js";
-
-const RERUN: CancelReason = { code: "cancelled", message: "it was rerun" };
 
 /**
  * Gives an added task of a save its definition, if it lacks one. Returns whether it has one now.

@@ -1,5 +1,6 @@
 import type { Outcome } from "../../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
+import { namedBy } from "../dependencies/retention.js";
 import { type Ledger, rowAt, rowsAt, userTasks } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
@@ -17,8 +18,8 @@ import {
 } from "./store.js";
 
 /** A task cannot run again once `keep` has forgotten something that it names. */
-const canRunAgain = (ledger: Ledger, { links, restored }: TaskRow): boolean =>
-  !restored && links.needs.concat(links.after, links.reads).every((id) => rowAt(ledger, id));
+const canRunAgain = (ledger: Ledger, task: TaskRow): boolean =>
+  !task.restored && namedBy(task).every((id) => rowAt(ledger, id));
 
 /** A `cancel` or `resolve` of a running task counts at once, though its body has yet to end. */
 function finalOutcomeOf({ outcome, pendingOutcome }: TaskRow): Outcome | undefined {

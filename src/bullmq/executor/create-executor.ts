@@ -1,6 +1,6 @@
 import { AsyncResource } from "node:async_hooks";
 import { type Executor, PlanError, type Work } from "../../index.js";
-import { ledgerOf, quote, taskNamed } from "../../internal.js";
+import { isFinalState, ledgerOf, quote, taskNamed } from "../../internal.js";
 import { chooseTasks } from "./choose-tasks.js";
 import { type ExecutorOptions, parseExecutorOptions } from "./executor-options.js";
 import { QueueClient } from "./queue-client.js";
@@ -43,7 +43,7 @@ export function createExecutor(options: ExecutorOptions): QueueExecutor {
       const isRemote = chooseTasks(ledgerOf(run).constants, settings.tasks);
       queueClient ??= connect();
       const remote = new RemoteRun(queueClient, run, named?.remote.end());
-      const isOver = (): boolean => ["done", "failed", "cancelled"].includes(run.status);
+      const isOver = (): boolean => isFinalState(run.status);
       if (runId !== undefined) named = { isOver, remote };
       remotes.add(remote);
       void run.done.then(() => remote.end()).then(() => remotes.delete(remote));

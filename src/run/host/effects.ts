@@ -1,5 +1,6 @@
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
+import { RERUN } from "../../../machines/task/task-state.js";
 import { captureContext } from "../async-context.js";
 import type { RunPort } from "../task/task-port.js";
 import type { TaskActor } from "../types/task-handle.js";
@@ -10,10 +11,7 @@ import type { RequestWatch } from "./request-watch.js";
 import type { TaskDirectory } from "./task-directory.js";
 
 /** Ends the actor that a rerun has replaced. */
-const REPLACED: TaskOrder = {
-  type: "task.cancelled",
-  reason: { code: "cancelled", message: "it was rerun" },
-};
+const REPLACED: TaskOrder = { type: "task.cancelled", reason: RERUN };
 
 /** The parts of a run that effects act on. */
 export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "gate" | "pools"> {

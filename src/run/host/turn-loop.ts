@@ -1,5 +1,6 @@
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { steadyTimeOn } from "../../../machines/plan/state/clock.js";
+import { IDLE_MICROTASKS } from "../idle-microtasks.js";
 import { hasFakeTimers, nextMacrotask } from "../next-macrotask.js";
 
 /** A run gives the thread back once it has both worked this long and run this many effects. */
@@ -8,12 +9,6 @@ const SLICE_EFFECTS = 128;
 
 /** It also does after this many retries with no delay, which may be waiting for a fake timer. */
 const SLICE_RETRIES = 256;
-
-/**
- * How many microtasks without an event make a run idle: enough for a resumed body to act on its
- * value.
- */
-const IDLE_MICROTASKS = 200;
 
 export interface TurnTaker {
   readonly clock: Clock;

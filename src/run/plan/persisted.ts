@@ -10,6 +10,7 @@ import type { Moment } from "../../../machines/plan/state/clock.js";
 import type { Constants } from "../../../machines/plan/state/ledger.js";
 import { awaitsUndos, isAccepting } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, RunStatus } from "../../../machines/plan/state/report-types.js";
+import { isFinalState } from "../../../machines/task/task-state.js";
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
 
@@ -27,8 +28,6 @@ export interface PersistedPlan {
   /** Set when the code is being swapped: a plan that the save does not fit then starts afresh. */
   hotReload?: true;
 }
-
-const ENDED: readonly unknown[] = ["done", "failed", "cancelled"] satisfies FinalStatus[];
 
 export function persist(
   { status, value, context }: PlanSnapshot,
@@ -66,7 +65,7 @@ export function restoreSnapshot(
     const active = ledger.stopped ? "stopping" : restored.paused ? "paused" : "running";
     value = hasEnded ? finalStatus(ledger) : active;
   }
-  if (ENDED.includes(value) && ledger.unsettled === 0) {
+  if (isFinalState(value) && ledger.unsettled === 0) {
     return machine.resolveState({ value, context, output: reportOf(ledger, value as FinalStatus) });
   }
   const isKnown = value === "paused" || value === "stopping";

@@ -8,6 +8,7 @@ import { isDormant } from "../../../machines/plan/state/rows.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { findStuck } from "../../../machines/plan/waits/find-stuck.js";
 import { awaitedBy } from "../../../machines/plan/waits/wait-graph.js";
+import { IDLE_MICROTASKS } from "../idle-microtasks.js";
 import type { RunPort } from "../task/task-port.js";
 import type { Bucket, Holder, PoolRequest } from "./bucket.js";
 import { grant } from "./granting.js";
@@ -32,9 +33,6 @@ interface Awaited {
   readonly task: TaskRow;
   readonly amounts: ReadonlyMap<Bucket, number>;
 }
-
-/** As in a run's own search: enough for a resumed body to act on its value. */
-const IDLE_MICROTASKS = 200;
 
 /** The runs that have a holder which may be waiting, and the nested runs that wait for a pool. */
 const withWaitingHolders = new Set<PoolUser>();

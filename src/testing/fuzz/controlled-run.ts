@@ -1,5 +1,12 @@
 import type { PlanError, PlanMachine, Report, Run } from "../../index.js";
-import { allTopics, isAccepting, ledgerOf, prepareRun, specsOf } from "../../internal.js";
+import {
+  allTopics,
+  isAccepting,
+  isFinalState,
+  ledgerOf,
+  prepareRun,
+  specsOf,
+} from "../../internal.js";
 import { ConditionWaiter } from "../condition-waiter.js";
 import { quiet } from "../quiet.js";
 import { TimerQueue } from "../timer-queue.js";
@@ -44,9 +51,6 @@ const PROBE_MS = 100;
 
 /** What outlives its run, such as an aborted body, gets this many steps. It may be an endless loop. */
 const STEPS_AFTER_END = 200;
-
-const hasEnded = ({ status }: Run): boolean =>
-  status === "done" || status === "failed" || status === "cancelled";
 
 function isOpenToOutside(run: Run): boolean {
   const ledger = ledgerOf(run);
@@ -131,7 +135,7 @@ class ControlledRun {
     const { entries } = this.#log;
     for (let afterEnd = 0; !this.#problem && afterEnd < STEPS_AFTER_END; ) {
       if (this.#isIdle && !(await this.#endIdleness())) break;
-      if (hasEnded(this.#run)) afterEnd++;
+      if (isFinalState(this.#run.status)) afterEnd++;
       else if (entries.length >= this.search.limit) {
         this.#problem = endless(entries);
         break;
@@ -157,7 +161,7 @@ class ControlledRun {
     return {
       points: this.#points.pending,
       hasTimer: this.#timers.nextAt < Infinity,
-      canCrash: !hasEnded(this.#run),
+      canCrash: !isFinalState(this.#run.status),
       canCancel: status === "running" || status === "paused",
       lastThread: this.#lastThread,
     };
@@ -181,7 +185,7 @@ class ControlledRun {
   /** Nothing is left to choose from. Says whether that has changed, and notes a run that is stuck. */
   async #endIdleness(): Promise<boolean> {
     const { timeout } = this.search;
-    while (this.#isIdle && !hasEnded(this.#run)) {
+    while (this.#isIdle && !isFinalState(this.#run.status)) {
       if (!(await this.#calls.waitForRealWork(timeout, true))) {
         if (!isOpenToOutside(this.#run)) {
           this.#problem ??= stuck(this.#uncontrolled(), [...this.#calls.open], timeout);

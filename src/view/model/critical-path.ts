@@ -1,5 +1,5 @@
 import type { Outline } from "../../index.js";
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { CapacityReleases } from "./capacity-releases.js";
 import type { TaskModel } from "./task-model.js";
 
@@ -18,7 +18,7 @@ interface Blocker {
 }
 
 const endOf = ({ state, changedAt }: TaskModel): number =>
-  isSettled(state) ? changedAt : Infinity;
+  isFinalState(state) ? changedAt : Infinity;
 
 /** The tasks that have run under a name: the task of that name, or a topic's publishers. */
 type FindSources = (name: string) => readonly TaskModel[];

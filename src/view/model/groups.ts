@@ -1,5 +1,5 @@
 import type { RunProgress } from "../../index.js";
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { STATES, type TaskModel } from "./task-model.js";
 
 /** A body that adds a single task, as each page of a listing adds the next, makes no group. */
@@ -24,7 +24,7 @@ export const NO_TASKS: RunProgress = emptyCounts();
 function countTask(counts: RunProgress, { state, report }: TaskModel): void {
   counts[state]++;
   counts.total++;
-  counts.fraction += isSettled(state) ? 1 : state === "running" ? report.progress : 0;
+  counts.fraction += isFinalState(state) ? 1 : state === "running" ? report.progress : 0;
 }
 
 /** Takes the tasks in declaration order, in which a task comes before those that it added. */

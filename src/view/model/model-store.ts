@@ -1,5 +1,5 @@
 import type { Run } from "../../index.js";
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { type RunModel, RunModelBuilder } from "./run-model.js";
 import { StepCounter } from "./step-counter.js";
 
@@ -46,7 +46,7 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
       const previous = model;
       model = builder.build();
       if (model.tasks !== previous?.tasks) buildCost = performance.now() - start;
-      if (isSettled(model.status)) clearInterval(ticker);
+      if (isFinalState(model.status)) clearInterval(ticker);
       notify();
       // What it costs to mount says nothing of later updates.
       if (isFirst) return;

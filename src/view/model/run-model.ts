@@ -1,6 +1,6 @@
 import type { Outline, Run, RunProgress, RunStatus } from "../../index.js";
+import { isFinalState } from "../../internal.js";
 import { type Estimate, NO_ESTIMATE, TimeLeftEstimator } from "../../observe/time-left.js";
-import { isSettled } from "../../store/task-snapshot.js";
 import { type CriticalPath, findCriticalPath } from "./critical-path.js";
 import { findGroups, type Groups, membersOf, NO_TASKS } from "./groups.js";
 import { TaskIndex } from "./task-index.js";
@@ -105,7 +105,7 @@ export class RunModelBuilder {
       // Tasks that are paused, or wait for something outside the run, may do so for any time.
       return progress.running + progress.ready > 0 ? estimate : NO_ESTIMATE;
     }
-    if (now === origin || !(isSettled(status) || status === "running")) return NO_ESTIMATE;
+    if (now === origin || !(isFinalState(status) || status === "running")) return NO_ESTIMATE;
     const finished = tasks.filter(
       (task) => (task.state === "done" || task.state === "failed") && !isRestored(task),
     );

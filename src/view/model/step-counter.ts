@@ -1,5 +1,5 @@
 import type { TaskChange } from "../../index.js";
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { findCriticalPath } from "./critical-path.js";
 import { indexByName, type RunModel } from "./run-model.js";
 
@@ -41,7 +41,7 @@ export class StepCounter {
       tasks,
       critical: findCriticalPath(tasks, indexByName(tasks), model.outline),
       origin: 0,
-      now: isSettled(model.status) ? last : last + 1,
+      now: isFinalState(model.status) ? last : last + 1,
     };
   }
 }

@@ -8,8 +8,8 @@ import {
   type TaskReport,
   type TaskState,
 } from "../../index.js";
+import { isFinalState } from "../../internal.js";
 import { waitCauseOf } from "../../observe/wait-cause.js";
-import { isSettled } from "../../store/task-snapshot.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
 
@@ -94,7 +94,7 @@ export function buildTaskModel(run: Run, name: string): TaskModel {
 
 export function spansOf({ history }: Pick<TaskModel, "history">): Span[] {
   return history.flatMap(({ state, at }, index) =>
-    isSettled(state) ? [] : [{ state, from: at, to: history[index + 1]?.at }],
+    isFinalState(state) ? [] : [{ state, from: at, to: history[index + 1]?.at }],
   );
 }
 

@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from "react";
 import type { RunStatus } from "../../index.js";
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { Icon } from "../icon.js";
 import type { TaskModel } from "../model/task-model.js";
 
@@ -11,7 +11,7 @@ const RUN_IS_OVER =
 export function Commands({ task, status }: { task: TaskModel; status: RunStatus }): ReactElement {
   const { handle, state, report } = task;
   const [refusal, setRefusal] = useState<string>();
-  const hasSettled = isSettled(state);
+  const hasSettled = isFinalState(state);
   const isRunOpen = status === "running" || status === "paused";
   const isPaused = !!report.paused && !hasSettled;
   const canPauseOrResume = isPaused || (isRunOpen && !hasSettled);

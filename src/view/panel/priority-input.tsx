@@ -1,5 +1,5 @@
 import { type ReactElement, useState } from "react";
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { Icon } from "../icon.js";
 import type { TaskModel } from "../model/task-model.js";
 
@@ -7,7 +7,7 @@ import type { TaskModel } from "../model/task-model.js";
 export function PriorityInput({ task }: { task: TaskModel }): ReactElement {
   const { handle, outline, state } = task;
   const [draft, setDraft] = useState<string>();
-  const hasSettled = isSettled(state);
+  const hasSettled = isFinalState(state);
   // A second press may come before the model that shows the first.
   const [requested, setRequested] = useState({ outline, priority: outline.priority });
   const { priority } = requested.outline === outline ? requested : outline;

@@ -1,7 +1,7 @@
 import { type ReactElement, useEffect, useId, useMemo, useRef, useState } from "react";
 import type { Run } from "../../index.js";
+import { isFinalState } from "../../internal.js";
 import { formatCount, formatRate, formatTimeLeft, pluralize } from "../../observe/format.js";
-import { isSettled } from "../../store/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
 import { filterByName } from "../model/find-tasks.js";
@@ -101,7 +101,7 @@ export function TaskTable(props: TaskTableProps): ReactElement {
                 id={`${id}-${index}`}
                 {...{ task, index, origin, select, open }}
                 added={groups.progress.get(task.name)}
-                now={isSettled(task.state) ? origin : now}
+                now={isFinalState(task.state) ? origin : now}
                 note={noteOf(run, task)}
                 isSelected={index === active}
               />

@@ -1,4 +1,4 @@
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { lastChangeOf, type TaskModel } from "../model/task-model.js";
 
 const MINUTE = 60_000;
@@ -36,7 +36,7 @@ export function closeRange(
     const start = task.startedAt;
     if (start === undefined) continue;
     from = Math.min(from, start);
-    to = Math.max(to, isSettled(task.effectiveState) ? lastChangeOf(task) : now);
+    to = Math.max(to, isFinalState(task.effectiveState) ? lastChangeOf(task) : now);
   }
   const isSmall = from < to && to - from < (now - origin) * MIN_SHARE;
   return isSmall ? [from - origin, to - origin] : undefined;

@@ -1,4 +1,4 @@
-import { isSettled } from "../../store/task-snapshot.js";
+import { isFinalState } from "../../internal.js";
 import { isRestored, lastChangeOf, type TaskModel } from "../model/task-model.js";
 
 /** About as many rows as the timeline shows at once. */
@@ -19,7 +19,7 @@ export function orderRows(tasks: readonly TaskModel[]): readonly TaskModel[] {
   for (const task of tasks) {
     const { effectiveState: state } = task;
     if (task.startedAt !== undefined || isRestored(task))
-      (isSettled(state) ? ended : started).push(task);
+      (isFinalState(state) ? ended : started).push(task);
     else (state === "ready" ? ready : others).push(task);
   }
   ended.sort((a, b) => lastChangeOf(a) - lastChangeOf(b));
@@ -31,7 +31,7 @@ export function orderRows(tasks: readonly TaskModel[]): readonly TaskModel[] {
 /** The first row to have in sight, so that the running tasks are, or else what comes next. */
 export function firstRowToFollow(rows: readonly TaskModel[], pageSize: number): number | undefined {
   let first = rows.findIndex((it) => it.effectiveState === "running");
-  if (first < 0) first = rows.findIndex((it) => !isSettled(it.effectiveState));
+  if (first < 0) first = rows.findIndex((it) => !isFinalState(it.effectiveState));
   if (first < 0) first = rows.findIndex((it) => it.effectiveState === "failed");
   if (first < 0) return undefined;
   const running = rows.slice(first, first + pageSize).map((it) => it.effectiveState);

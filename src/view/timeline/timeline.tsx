@@ -1,6 +1,6 @@
 import { type ReactElement, useEffect, useId, useMemo, useRef, useState } from "react";
+import { isFinalState } from "../../internal.js";
 import { formatCount, formatDuration } from "../../observe/format.js";
-import { isSettled } from "../../store/task-snapshot.js";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
 import type { RunModel } from "../model/run-model.js";
@@ -137,7 +137,7 @@ export function Timeline(props: TimelineProps): ReactElement {
               total={rows.length}
               start={origin + first}
               end={origin + last}
-              now={isSettled(task.effectiveState) ? origin : now}
+              now={isFinalState(task.effectiveState) ? origin : now}
               isCritical={onPath.has(task)}
               isWaitCritical={critical.waitedForCapacity.has(task)}
               isSelected={index === active}
