@@ -5,6 +5,7 @@ export type { Ending } from "../machines/plan/attempts/attempts.js";
 export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
 export { mayNameTopic } from "../machines/plan/building/add-task.js";
 export { buildLedger } from "../machines/plan/building/build.js";
+export { runOutcomeOf } from "../machines/plan/ending/record.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
 export {
@@ -30,11 +31,13 @@ export {
   rowNamed,
   rowsAt,
   taskAt,
+  taskCount,
   taskNamed,
 } from "../machines/plan/state/ledger.js";
 export {
   isDormant,
   isRunningUnaborted,
+  isUndo,
   type Row,
   STATE_OF,
   type TaskRow,
@@ -71,6 +74,7 @@ export {
   quoteMessage,
   suggest,
 } from "../machines/plan/state/wording.js";
+export { needsDeadlockCheck } from "../machines/plan/waits/record.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";
 export { isFinalState, type Outcome } from "../machines/task/task-state.js";
@@ -99,13 +103,13 @@ export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";
 export { markRaw } from "./run/mark-raw.js";
+export type { ActorBody } from "./run/nesting/actor-body.js";
 export { isFakeTimer, nextMacrotask } from "./run/next-macrotask.js";
 export { ledgerOf } from "./run/plan/create-run.js";
 export { createPlanLogic } from "./run/plan/plan-logic.js";
-export { type Changes, RunJournal } from "./run/plan/run-journal.js";
 export { type PreparedRun, prepare, prepareRun } from "./run/plan/start-run.js";
-export { declaredTopic } from "./run/task/declared-topics.js";
-export type { ActorBody } from "./run/task/nesting.js";
-export { Stream } from "./run/task/stream.js";
+export { type Changes, RunJournal } from "./run/storing/run-journal.js";
 export { cancelledError } from "./run/task/task-port.js";
 export { Timer } from "./run/timer.js";
+export { declaredTopic } from "./run/topics/declared-topics.js";
+export { Stream } from "./run/topics/stream.js";

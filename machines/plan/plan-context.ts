@@ -1,6 +1,6 @@
 import { Immer } from "immer";
-import { propagate } from "./attempts/propagate.js";
 import type { InitialState } from "./building/build.js";
+import { propagate } from "./propagate.js";
 import type { Moment } from "./state/clock.js";
 import type { Ledger } from "./state/ledger.js";
 import { PlanError } from "./state/plan-error.js";

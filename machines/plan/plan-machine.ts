@@ -1,15 +1,17 @@
 import { type ActionFunction, assign, emit, type StateMachine, setup } from "xstate";
 import { clockOf } from "../xstate/actor-fields.js";
 import type { InitialState } from "./building/build.js";
+import { runOutcomeOf } from "./ending/record.js";
 import { applyRule, hasBacklog, initialContext, type PlanContext } from "./plan-context.js";
 import type { PlanEmitted, PlanEvent } from "./plan-event.js";
 import { finalStatus, reportOf } from "./reporting/report.js";
 import { rules } from "./rules.js";
 import { momentOn } from "./state/clock.js";
-import { awaitsUndos, isAccepting, type Ledger } from "./state/ledger.js";
+import { isAccepting, type Ledger } from "./state/ledger.js";
 import type { FinalStatus, Report, RunStatus } from "./state/report-types.js";
 import type { Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";
+import { awaitsUndos } from "./undo/hooks.js";
 
 /** The plan chart as XState logic. Its input is the plan's input, and its output the report. */
 export type PlanMachine<Input = unknown, Results = Record<string, unknown>> = StateMachine<
@@ -63,11 +65,11 @@ const planSetup = setup({
     announce: emit((_, { status }: { status: RunStatus }) => ({ type: "plan", status }) as const),
   },
   guards: {
-    mustStop: ({ context }) => context.ledger.mustStop,
+    mustStop: ({ context }) => !!context.ledger.ending?.mustStop,
     endsAs: ({ context }, { status }: { status: FinalStatus }) => {
       const { ledger } = context;
       const isOver =
-        ledger.unsettled === 0 && (ledger.hasDispatched || ledger.runOutcome !== undefined);
+        ledger.unsettled === 0 && (ledger.hasDispatched || runOutcomeOf(ledger) !== undefined);
       return (
         isOver &&
         !isAccepting(ledger) &&

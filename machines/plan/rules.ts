@@ -1,19 +1,19 @@
 import type { CancelReason } from "../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../task/task-state.js";
-import { abort, endAttempt, forceOutcome, missDeadline, recordWork } from "./attempts/attempts.js";
+import { abort, endAttempt, forceOutcome, missDeadline } from "./attempts/attempts.js";
 import { dispatch, takeOffer } from "./attempts/dispatch.js";
 import { pauseTask, resumeTask } from "./attempts/pause.js";
-import { propagate } from "./attempts/propagate.js";
-import { rerun, rerunTask } from "./attempts/rerun.js";
 import { restart } from "./attempts/restart.js";
-import { abortRemaining, cancelRun, stop } from "./attempts/stopping.js";
-import { addAgain } from "./building/add-again.js";
-import { addTask, close, freeName, openTopic } from "./building/add-task.js";
+import { addTask, freeName, openTopic } from "./building/add-task.js";
 import { changePriority, demand } from "./dependencies/priority.js";
 import { decide, makeReady } from "./dependencies/readiness.js";
-import { forgetIfFree } from "./dependencies/retention.js";
+import { abortRemaining, cancelRun, close, stop } from "./ending/stop.js";
 import { endWindow } from "./limits/resources.js";
 import type { PlanEvent } from "./plan-event.js";
+import { propagate } from "./propagate.js";
+import { addAgain } from "./reruns/add-again.js";
+import { rerun, rerunTask } from "./reruns/rerun.js";
+import { forgetIfFree } from "./retention/hooks.js";
 import {
   checkNotStopping,
   checkPriority,
@@ -30,6 +30,7 @@ import { awaitRoom, moveCursor } from "./topics/buffer.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
+import { recordWork } from "./undo/hooks.js";
 
 type On<Type extends PlanEvent["type"]> = Extract<PlanEvent, { type: Type }>;
 
@@ -54,7 +55,7 @@ function applyEndingsFirst(step: Step, { endings }: On<"dispatch">): boolean {
   for (const ending of endings) applyEnding(step, ending);
   const { ledger, effects } = step;
   const asks = (order: Effect): boolean => order.kind === "send" && order.event.type === "task.ask";
-  return ledger.mustStop || effects.length > FEW_EFFECTS || effects.some(asks);
+  return !!ledger.ending?.mustStop || effects.length > FEW_EFFECTS || effects.some(asks);
 }
 
 /** The plan chart's actions, each as a pure rule for its event. */

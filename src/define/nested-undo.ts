@@ -5,12 +5,12 @@ import { STORED } from "../../machines/plan/saving/read-save.js";
 import { storeRun } from "../../machines/plan/saving/store.js";
 import { edgesOf } from "../../machines/plan/state/edges.js";
 import { type Constants, userTasks } from "../../machines/plan/state/ledger.js";
+import { undoErrorIn } from "../run/nesting/follow-nested.js";
+import type { NestedUndoContext } from "../run/nesting/undo-context.js";
+import { UNDONE } from "../run/nesting/undo-context.js";
 import { ledgerOf } from "../run/plan/create-run.js";
 import { runOf } from "../run/plan/run-of.js";
 import type { RunSettings } from "../run/plan/start-run.js";
-import { undoErrorIn } from "../run/task/follow-nested.js";
-import type { NestedUndoContext } from "../run/task/undo-context.js";
-import { UNDONE } from "../run/task/undo-context.js";
 import type { Run } from "../run/types/run.js";
 import type { UndoContext } from "../run/types/task-definition.js";
 

@@ -1,7 +1,7 @@
 import type { AnyActorLogic } from "xstate";
 import { isGenerator } from "../../machines/plan/state/value-kinds.js";
-import type { ActorBody } from "../run/task/nesting.js";
-import { checkDepth } from "../run/task/nesting.js";
+import type { ActorBody } from "../run/nesting/actor-body.js";
+import { checkDepth } from "../run/nesting/actor-body.js";
 import { type Expectation, type Fields, hasMethods } from "./fields.js";
 
 /**

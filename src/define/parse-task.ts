@@ -1,5 +1,5 @@
 import type { RetrySpec, TaskSpec } from "../../machines/plan/state/spec.js";
-import type { ActorBody } from "../run/task/nesting.js";
+import type { ActorBody } from "../run/nesting/actor-body.js";
 import {
   AMOUNT,
   BOOLEAN,

@@ -33,8 +33,8 @@ export function prepareHydratedRun(plan: object, options: RunOptions, given: unk
   }
 
   let savedRun = restore().run;
-  const { closed, constants } = ledgerOf(savedRun);
-  if (closed && constants.plan.live) {
+  const { ending, constants } = ledgerOf(savedRun);
+  if (ending?.closed && constants.plan.live) {
     // A server closes its live run to end it, and the page's is to stay alive all the same.
     const reopened = { ...(given as SavedRun), closed: false };
     save = { ...reopened, checksum: checksumOf(reopened) };

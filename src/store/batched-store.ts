@@ -1,5 +1,5 @@
 import type { Run } from "../index.js";
-import { callSafely, ledgerOf } from "../internal.js";
+import { callSafely, ledgerOf, taskCount } from "../internal.js";
 import type { Store } from "./store.js";
 
 /**
@@ -26,7 +26,7 @@ function subscribeInBatches(run: Run, onBatch: () => void): () => void {
   }
 
   const subscription = run.on("change", (change) => {
-    const { tasks } = ledgerOf(run);
+    const tasks = taskCount(ledgerOf(run));
     changes += change.tasks.length;
     if (run.status !== status || Math.max(changes, 1) * TASKS_PER_CHANGE >= tasks) endBatch();
     else if (changes > 0)

@@ -1,8 +1,15 @@
-import { changedItems, createTable, type Ledger, type Row, type TaskRow } from "../internal.js";
+import {
+  changedItems,
+  createTable,
+  isUndo,
+  type Ledger,
+  type Row,
+  type TaskRow,
+} from "../internal.js";
 
 /** An undo has a row of its own, but is reported as a part of its task. */
 export const isReported = (row: Row | undefined): row is TaskRow =>
-  row?.kind === "task" && row.undoOf === undefined;
+  row?.kind === "task" && !isUndo(row);
 
 /**
  * Calls `visit` for each task whose row differs between two ledgers of a run, by ascending id, and

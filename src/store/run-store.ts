@@ -54,8 +54,8 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
   const names = selectNames();
   const results = selectResults();
   const errors = selectErrors(plainErrorIn);
-  const undoErrors = selectRecord(({ undoOutcome }) =>
-    undoOutcome?.value.state === "failed" ? plainErrorIn(undoOutcome.value) : ABSENT,
+  const undoErrors = selectRecord(({ undo }) =>
+    undo?.outcome?.value.state === "failed" ? plainErrorIn(undo.outcome.value) : ABSENT,
   );
   const tasks = selectRecord<TaskSnapshot>((task, last) =>
     Object.freeze(reuseIfEqual(last === ABSENT ? undefined : last, plainTask(task))),

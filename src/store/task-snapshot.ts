@@ -17,6 +17,6 @@ export function snapshotOf(task: TaskRow): TaskSnapshot {
     ...reportTask(task),
     result: outcome?.state === "done" ? outcome.result : undefined,
     error: outcome?.state === "failed" ? outcome.error : undefined,
-    previous: task.previous?.value,
+    previous: task.reruns?.previous?.value,
   } as TaskSnapshot;
 }

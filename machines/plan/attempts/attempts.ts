@@ -1,30 +1,26 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { backOff, makePending } from "../dependencies/readiness.js";
-import { resultsFor } from "../dependencies/results.js";
 import { settle } from "../dependencies/settle.js";
 import { startOver } from "../dependencies/start-over.js";
-import { returnResources, returnSlot, takeResources, takeSlot } from "../limits/resources.js";
+import { hasStopped } from "../ending/record.js";
+import { returnLimits, takeLimits } from "../limits/hooks.js";
+import type { EndedWork } from "../nesting/hooks.js";
+import { endNestedCall } from "../nesting/hooks.js";
 import type { FailedAttempt, PendingOutcome } from "../state/attempt-records.js";
 import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
-import { topicAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import { isRunningUnaborted, isSettled, STATE_OF, type TaskRow } from "../state/rows.js";
+import { isRunningUnaborted, isSettled, makeEager, STATE_OF, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { quote } from "../state/wording.js";
+import { startTopics } from "../topics/hooks.js";
 import { dropReads } from "../topics/reads.js";
+import { forgetWork, isWorkOfLatestCall, recordGiven, recordWork } from "../undo/hooks.js";
 
 /** How a body ended. `abandoned` is an aborted body that outlasted its grace. */
-export type Ending = {
-  task: string;
-  /** Set for an aborted body that was never called, or that undid its own work. */
-  leftNoWork?: true;
-  /** Set if its nested plan has failed to undo some of that work. */
-  undoError?: Error;
-  /** Set if the call did nothing but finish the undos of its nested plan. */
-  finishedUndos?: true;
-} & (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
+export type Ending = { task: string } & EndedWork &
+  (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
 
 /**
  * Has a task that has started fail at its deadline. A wall clock that was set back adds no time.
@@ -44,41 +40,21 @@ export function missDeadline(step: Step, task: TaskRow): void {
   else if (task.startedAt !== undefined) forceOutcome(step, task, { state: "failed", error });
 }
 
-/**
- * Keeps, for a task's `undo`, that a call's work may have happened. A known result is not
- * forgotten.
- */
-export function recordWork(task: TaskRow, result: unknown): void {
-  const isDoneByBody = task.phase === "done" && !task.work;
-  if (!task.links.spec.undo || isDoneByBody || (task.work && result === undefined)) return;
-  task.work = new Box({ result, call: task.calls, given: task.given?.value });
-}
-
 export function startAttempt(step: Step, task: TaskRow): void {
   const { ledger } = step;
-  setPhase(step.ledger, task, "working");
-  task.queueEntry = undefined;
-  task.eager = true;
-  task.overtaken = 0;
-  task.alwaysLacked = undefined;
+  setPhase(ledger, task, "working");
+  makeEager(task);
   task.progress = 0;
   task.attempts++;
   task.calls++;
-  if (task.links.spec.undo)
-    task.given = new Box({ input: step.input?.value, results: resultsFor(ledger, task) });
-  task.missed = undefined;
   if (task.startedAt === undefined) {
     task.startedAt = step.now;
     watchDeadline(step, task);
   }
   ledger.hasStartedTask = true;
-  for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
-  takeSlot(ledger, task);
-  takeResources(ledger, task, step.now);
-  if (task.links.poolUses) {
-    step.offer = undefined;
-    ledger.offerTakenBy = task.id;
-  }
+  recordGiven(step, task);
+  startTopics(ledger, task);
+  takeLimits(step, task);
   step.send(task, { type: "task.start" });
 }
 
@@ -86,13 +62,9 @@ export function startAttempt(step: Step, task: TaskRow): void {
  * How long until the task is tried again, or `undefined` if it is not. A stopped run starts nothing
  * new.
  */
-function retryDelay(
-  { stopped }: Ledger,
-  task: TaskRow,
-  outcome: PendingOutcome,
-): number | undefined {
+function retryDelay(ledger: Ledger, task: TaskRow, outcome: PendingOutcome): number | undefined {
   const { retry, cleanup } = task.links.spec;
-  const mayRetry = task.attempts <= retry.times && (cleanup || !stopped);
+  const mayRetry = task.attempts <= retry.times && (cleanup || !hasStopped(ledger));
   return mayRetry && "retryIn" in outcome ? outcome.retryIn : undefined;
 }
 
@@ -104,14 +76,12 @@ export const isFinal = (ledger: Ledger, task: TaskRow, outcome: PendingOutcome):
 /** Returns all that a body held. Its task's phase must change next. */
 export function releaseAttempt(step: Step, task: TaskRow): void {
   dropReads(step, task);
-  returnSlot(step.ledger, task);
-  returnResources(step.ledger, task);
-  if (task.links.poolUses) step.effects.push({ kind: "release", task: task.id });
+  returnLimits(step, task);
 }
 
 function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void {
   releaseAttempt(step, task);
-  task.pendingOutcome = undefined;
+  if (task.pendingOutcome) task.pendingOutcome = undefined;
   if (isFinal(step.ledger, task, outcome)) settle(step, task, outcome as Outcome);
   else if (outcome.state === "rerun") startOver(step, task, true);
   else if (outcome.state === "paused") {
@@ -123,21 +93,13 @@ function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void
 
 /** Takes in that a body has ended. What an aborted body returned matters only to its `undo`. */
 export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
-  if (ending.undoError) task.nestedUndoError = new Box(ending.undoError);
-  // A nested plan that has ended has run its own undos, and so has none left to finish.
-  if (typeof task.links.spec.run !== "function" && ending.state === "failed") {
-    // That does not cover what an earlier call did, unless this one only finished that call's
-    // undos.
-    const coversWork = ending.finishedUndos || task.work?.value.call === task.calls;
-    task.checkpoint = undefined;
-    if (ending.leftNoWork && coversWork) task.work = undefined;
-  }
+  endNestedCall(task, ending);
   if (isRunningUnaborted(task)) {
-    if (ending.state === "done" && task.work) task.work = undefined;
+    if (ending.state === "done") forgetWork(task);
     if (ending.state !== "abandoned") finishAttempt(step, task, ending);
     return;
   }
-  if (ending.leftNoWork && task.work?.value.call === task.calls) task.work = undefined;
+  if (ending.leftNoWork && isWorkOfLatestCall(task)) forgetWork(task);
   else if (ending.state === "done") recordWork(task, ending.result);
   if (task.pendingOutcome) finishAttempt(step, task, task.pendingOutcome.value);
 }

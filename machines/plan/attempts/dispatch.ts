@@ -1,16 +1,17 @@
+import { receiveOffer } from "../limits/hooks.js";
 import { Lanes } from "../limits/lanes.js";
-import { awaitPools, entryBefore, ownerOf, stopAwaitingPools } from "../limits/queue.js";
+import { awaitPools, entryBefore, ownerOf, poolLaneOf, takeResuming } from "../limits/queue.js";
+import type { Lane } from "../limits/record.js";
+import { QueueEntry } from "../limits/record.js";
 import { Reservations } from "../limits/reservations.js";
 import { lacks, refill, startWindows } from "../limits/resources.js";
 import type { Ledger } from "../state/ledger.js";
 import type { Use } from "../state/links.js";
-import type { Lane } from "../state/resource-row.js";
-import { QueueEntry } from "../state/resource-row.js";
 import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
-import { insert, withoutTop } from "../state/structures/heap.js";
-import { getNamed } from "../state/structures/name-index.js";
+import { insert } from "../state/structures/heap.js";
 import { resume } from "../topics/reads.js";
+import { needsDeadlockCheck } from "../waits/record.js";
 import { awaitedBy } from "../waits/wait-graph.js";
 import { startAttempt } from "./attempts.js";
 
@@ -37,7 +38,7 @@ function startAwaited(step: Step, contended: Use[]): void {
   for (const task of awaited) {
     if (!hasFreeSlot(ledger) || shortage(ledger, task)) continue;
     if (!lacksPools(step, task)) startAttempt(step, task);
-    else if (!getNamed(ledger.poolLanes, task.links.lane)) {
+    else if (!poolLaneOf(ledger, task.links.lane)) {
       task.queueEntry = new QueueEntry(task.id, task.priority, task.rank);
       awaitPools(step, task, insert(undefined, task.queueEntry, entryBefore) as Lane);
     }
@@ -46,11 +47,9 @@ function startAwaited(step: Step, contended: Use[]): void {
 
 /** Gives a slot back to the first body that waits for one, unless a new task is more urgent. */
 function resumeNext(step: Step, rival: QueueEntry | undefined): boolean {
-  const { ledger } = step;
-  const { resumeQueue } = ledger;
-  if (!resumeQueue || (rival && rival.priority > resumeQueue.top.priority)) return false;
-  ledger.resumeQueue = withoutTop(resumeQueue, entryBefore);
-  const reader = ownerOf(ledger, resumeQueue.top);
+  const entry = takeResuming(step.ledger, rival);
+  if (!entry) return false;
+  const reader = ownerOf(step.ledger, entry);
   if (reader) resume(step, reader);
   return true;
 }
@@ -104,7 +103,7 @@ function startInOrder(step: Step): boolean {
 export function dispatch(step: Step, paused: boolean): void {
   const { ledger } = step;
   ledger.hasDispatched = true;
-  if (ledger.newRateUses) startWindows(step);
+  if (ledger.limits?.newRateUses) startWindows(step);
   refill(ledger, step.steady);
   while (paused && hasFreeSlot(ledger) && resumeNext(step, undefined));
   ledger.needsDispatch = !paused && startInOrder(step);
@@ -113,8 +112,7 @@ export function dispatch(step: Step, paused: boolean): void {
 /** Takes up the pools' offer of one task's units, if a task of that lane can start now. */
 export function takeOffer(step: Step, lane: string, mayStart: boolean): void {
   const { ledger } = step;
-  ledger.offerTakenBy = undefined;
-  stopAwaitingPools(step, lane);
+  receiveOffer(step, lane);
   if (!mayStart) return;
   step.offer = lane;
   ledger.needsDispatch = startInOrder(step);
@@ -122,8 +120,12 @@ export function takeOffer(step: Step, lane: string, mayStart: boolean): void {
 
 /** Whether a dispatch could do anything. */
 export function wantsDispatch(ledger: Ledger): boolean {
-  if (!ledger.hasDispatched || ledger.newRateUses) return true;
-  const someoneWaits = !!(ledger.queue ?? ledger.resourcesToRecheck ?? ledger.resumeQueue);
+  if (!ledger.hasDispatched || ledger.limits?.newRateUses) return true;
+  const someoneWaits = !!(
+    ledger.queue ??
+    ledger.limits?.resourcesToRecheck ??
+    ledger.limits?.resumeQueue
+  );
   return ledger.needsDispatch && someoneWaits && hasFreeSlot(ledger);
 }
 
@@ -131,7 +133,9 @@ export function wantsDispatch(ledger: Ledger): boolean {
  * Whether no task can do more until something comes from outside, such as a command or an event.
  */
 export function isAtRest(ledger: Ledger, paused: boolean): boolean {
-  const { running, blocked, delayed, ready, needsDeadlockCheck, refills } = ledger;
-  if (running > blocked || delayed > 0 || needsDeadlockCheck) return false;
-  return ready === 0 || paused || !(wantsDispatch(ledger) || refills || ledger.poolLaneCount > 0);
+  const { running, blocked, delayed, ready, limits } = ledger;
+  if (running > blocked || delayed > 0 || needsDeadlockCheck(ledger)) return false;
+  return (
+    ready === 0 || paused || !(wantsDispatch(ledger) || limits?.refills || limits?.poolLaneCount)
+  );
 }

@@ -2,6 +2,7 @@ import { advance, makePending } from "../dependencies/readiness.js";
 import type { TaskRow } from "../state/rows.js";
 import { isRunningUnaborted, isSettled } from "../state/rows.js";
 import type { Step } from "../state/step.js";
+import { checkForDeadlock } from "../waits/checks.js";
 import { abort } from "./attempts.js";
 
 /**
@@ -19,6 +20,6 @@ export function pauseTask(step: Step, task: TaskRow): void {
 export function resumeTask(step: Step, task: TaskRow): void {
   if (!task.paused) return;
   task.paused = false;
-  step.checkForDeadlock(task);
+  checkForDeadlock(step, task);
   advance(step, task);
 }

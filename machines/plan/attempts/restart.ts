@@ -1,11 +1,13 @@
 import { backOff, makeReady } from "../dependencies/readiness.js";
 import { sendOutcome } from "../dependencies/settle.js";
+import { rerunCountOf } from "../reruns/record.js";
 import { allTasks } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { backoffLeft, isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { heapItems } from "../state/structures/heap.js";
-import { endAttempt, recordWork, releaseAttempt, watchDeadline } from "./attempts.js";
+import { recordWork } from "../undo/hooks.js";
+import { endAttempt, releaseAttempt, watchDeadline } from "./attempts.js";
 
 /**
  * Gives a task a new actor, and brings that to the task's state. A body that was at work is called
@@ -23,7 +25,7 @@ function restartTask(step: Step, task: TaskRow): void {
     task: id,
     spec: links.spec,
     attempts: task.attempts,
-    reruns: task.reruns ?? 0,
+    reruns: rerunCountOf(task),
   });
   if (outcome) sendOutcome(step, task, outcome.value);
   else if (phase === "stopping") endAttempt(step, task, { task: task.name, state: "abandoned" });
@@ -40,7 +42,7 @@ function restartTask(step: Step, task: TaskRow): void {
 export function restart(step: Step): void {
   const { ledger } = step;
   for (const task of allTasks(ledger)) restartTask(step, task);
-  for (const { at } of heapItems(ledger.refills)) {
+  for (const { at } of heapItems(ledger.limits?.refills)) {
     step.effects.push({ kind: "window", at, delay: at - step.steady });
   }
 }

@@ -1,6 +1,4 @@
 import { watchDeadline } from "../attempts/attempts.js";
-import { closeHeldTopics } from "../attempts/stopping.js";
-import { releaseCleanups } from "../attempts/undo.js";
 import {
   applyEarlierOutcomes,
   createTaskRow,
@@ -9,8 +7,19 @@ import {
 } from "../dependencies/create-rows.js";
 import { inheritorsOf, raisePriority } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
+import { hasStopped } from "../ending/record.js";
 import { enqueue } from "../limits/queue.js";
-import { adderOf, isAccepting, type Ledger, rowNamed, rowsAt, taskAt } from "../state/ledger.js";
+import { recordAdder } from "../reruns/hooks.js";
+import {
+  adderOf,
+  assignId,
+  isAccepting,
+  type Ledger,
+  noteNumber,
+  rowNamed,
+  rowsAt,
+  taskCount,
+} from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import {
   blocksAfter,
@@ -24,22 +33,17 @@ import {
 } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
-import { append } from "../state/structures/list.js";
-import { setNamed } from "../state/structures/name-index.js";
 import { itemsOf } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { stopExpectingPublishers } from "../topics/expected-publishers.js";
+import { releaseCleanups } from "../undo/undo.js";
+import { requestDeadlockCheck } from "../waits/checks.js";
 import { checkSize, duplicateError } from "./build.js";
 import { cycleError, prerequisitesOf } from "./cycles.js";
 import { resolveLinks } from "./resolve-links.js";
 
 /** How many rows an added task's estimate may change. The bound keeps an add's cost constant. */
 const RANK_REACH = 64;
-
-function assignId(ledger: Ledger, name: string): number {
-  setNamed(ledger.addedIds, name, ledger.nextId);
-  return ledger.nextId++;
-}
 
 function addTopic(ledger: Ledger, name: string, external: boolean): TopicRow {
   const topic = createTopicRow(ledger, assignId(ledger, name), name, {
@@ -54,7 +58,7 @@ function addTopic(ledger: Ledger, name: string, external: boolean): TopicRow {
  * A name of the form `task-7` that no added task has had, and its number, which is above `last`.
  */
 export function freeName(ledger: Ledger, last = 0): [name: string, number: number] {
-  let number = Math.max(last, ledger.lastNumber) + 1;
+  let number = Math.max(last, ledger.added?.lastNumber ?? 0) + 1;
   while (rowNamed(ledger, `task-${number}`)) number++;
   return [`task-${number}`, number];
 }
@@ -69,7 +73,7 @@ export function closedError(name: string): PlanError {
 /** A cycle through a new task must come back to it, directly or through a topic of its `out`. */
 function checkForCycle(ledger: Ledger, task: TaskRow): void {
   const { needs, after, writes } = task.links;
-  const isAwaited = (row: Row): boolean => !!row.afterDependents && blocksAfter(row);
+  const isAwaited = (row: Row): boolean => !!row.referrers.after && blocksAfter(row);
   const namesItself = needs.includes(task.id) || after.includes(task.id);
   if (!namesItself && !rowsAt(ledger, writes).some(isAwaited)) return;
   const cameFrom = new Map<Row, Row | undefined>([[task, undefined]]);
@@ -112,19 +116,14 @@ function openTopicsFor(ledger: Ledger, { name, out }: TaskSpec): void {
   }
 }
 
-export function recordAdder(ledger: Ledger, task: TaskRow): void {
-  const adder = task.origin && adderOf(ledger, task.origin);
-  if (!adder) return;
-  adder.added = append(adder.added, task.id, (id) => !!taskAt(ledger, id));
-}
-
 /** Adds a task to a run. A refusal is thrown, and the step that it ends changes nothing. */
 export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   const { ledger, plan } = step;
   // A body may still fan out after `close`, or the work that was accepted could not finish.
-  if (ledger.stopped || (ledger.closed && origin.by === undefined)) throw closedError(spec.name);
+  if (hasStopped(ledger) || (ledger.ending?.closed && origin.by === undefined))
+    throw closedError(spec.name);
   if (rowNamed(ledger, spec.name)) throw duplicateError(spec.name);
-  checkSize(plan, ledger.tasks + 1);
+  checkSize(plan, taskCount(ledger) + 1);
 
   const id = assignId(ledger, spec.name);
   const own = { id, kind: "task" } as const;
@@ -133,7 +132,7 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   const names = (kind?: Row["kind"]): string[] =>
     itemsOf(ledger.rows).flatMap((row) => (!kind || row.kind === kind ? [row.name] : []));
   if (![...spec.out.values()].includes(spec.name)) openTopicsFor(ledger, spec);
-  const inputsVersion = adderOf(ledger, origin)?.inputsVersion;
+  const inputsVersion = adderOf(ledger, origin)?.reruns?.inputsVersion;
   const links = resolveLinks(ledger, spec, { find, names });
   const task = createTaskRow(
     ledger,
@@ -145,11 +144,11 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   recordAdder(ledger, task);
   checkForCycle(ledger, task);
   // It may wait for a cleanup task that was held back because nothing did.
-  if (ledger.heldCleanups) releaseCleanups(step);
+  releaseCleanups(step);
 
   const number = Number(/^task-(\d{1,15})$/.exec(spec.name)?.[1] ?? 0);
-  if (number > ledger.lastNumber) ledger.lastNumber = number;
-  if (origin.by !== undefined) Object.assign(task, ledger.constants.awaited.get(spec.name)?.fields);
+  noteNumber(ledger, number);
+  if (origin.by !== undefined) ledger.constants.awaited.get(spec.name)?.restore(task);
   stopExpectingPublishers(step, task);
 
   step.effects.push({ kind: "create", task: id, spec, attempts: task.attempts });
@@ -164,16 +163,9 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   advance(step, task);
   if (task.phase !== "pending") return;
   if (task.rank > 0) propagateRank(step, task);
-  if (isDormant(task) || spec.cleanup) ledger.needsDeadlockCheck = true;
+  if (isDormant(task) || spec.cleanup) requestDeadlockCheck(ledger);
   if (!isDormant(task))
     for (const row of inheritorsOf(ledger, task)) raisePriority(step, row, task.priority);
-}
-
-/** Takes no more tasks or events from outside. */
-export function close(step: Step): void {
-  step.ledger.closed = true;
-  step.ledger.needsDeadlockCheck = true;
-  closeHeldTopics(step, true);
 }
 
 /** In an open plan, an event from outside may name a topic into being. */

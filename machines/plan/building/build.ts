@@ -9,6 +9,7 @@ import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { type Effect, Step } from "../state/step.js";
 import { itemsOf } from "../state/structures/table.js";
 import { quote, suggest } from "../state/wording.js";
+import { requestDeadlockCheck } from "../waits/checks.js";
 import { prerequisitesOf, sortRows } from "./cycles.js";
 import { type NameResolver, resolveLinks } from "./resolve-links.js";
 
@@ -91,11 +92,11 @@ export function linkTasks(step: Step, tasks: readonly TaskRow[]): void {
   const { ledger } = step;
   for (const task of tasks) registerLinks(ledger, task);
   inherit(ledger, sortRows(ledger, itemsOf(ledger.rows)));
-  ledger.needsDeadlockCheck = ledger.dormant > 0;
+  if (ledger.dormant > 0) requestDeadlockCheck(ledger);
   for (const task of tasks) {
     const { id, links, attempts } = task;
     step.effects.push({ kind: "create", task: id, spec: links.spec, attempts });
-    if (!task.restored) advance(step, task);
+    if (!task.settlement?.isRestored) advance(step, task);
   }
 }
 

@@ -1,10 +1,12 @@
+import { addReference } from "../retention/hooks.js";
 import { countUnsettled } from "../state/counts.js";
-import { type Ledger, rowAt, rowsAt, taskAt, topicAt } from "../state/ledger.js";
+import { type Ledger, rowAt, rowsAt, topicAt } from "../state/ledger.js";
 import type { TaskLinks } from "../state/links.js";
 import {
   blocksAfter,
   isFinished,
   type Origin,
+  Referrers,
   type Row,
   type TaskRow,
   type TopicRow,
@@ -12,9 +14,14 @@ import {
 } from "../state/rows.js";
 import type { TopicSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
-import { append, oldestFirst } from "../state/structures/list.js";
+import { append } from "../state/structures/list.js";
 import { createTable, setItem } from "../state/structures/table.js";
+import { registerPublisher } from "../topics/hooks.js";
+import { noteUndoable } from "../undo/hooks.js";
+import { markCleanupBlocker } from "../waits/checks.js";
 import { afterSettled, needSettled } from "./readiness.js";
+
+const NO_REFERRERS = new Referrers();
 
 export function newTaskRow(id: number, links: TaskLinks, origin?: Origin): TaskRow {
   const { name, lazy, priority, needs, after, estimate, quorum = needs.length } = links.spec;
@@ -24,45 +31,18 @@ export function newTaskRow(id: number, links: TaskLinks, origin?: Origin): TaskR
     name,
     priority: lazy ? UNDEMANDED : priority,
     rank: estimate,
-    dependents: undefined,
-    afterDependents: undefined,
-    declaredReaders: undefined,
-    pendingReads: undefined,
-    isDeadlockCandidate: false,
-    refCount: 0,
+    referrers: NO_REFERRERS,
     links,
+    origin,
     phase: "pending",
+    unmet: { needs: quorum, spareNeeds: needs.length - quorum, after: after.length },
     attempts: 0,
     calls: 0,
     progress: 0,
     startedAt: undefined,
     endedAt: undefined,
-    retryAt: undefined,
-    backoff: undefined,
-    ownPriority: priority,
-    eager: !lazy,
-    missingNeeds: quorum,
-    spareNeeds: needs.length - quorum,
-    quorum: undefined,
-    unmetAfter: after.length,
     queueEntry: undefined,
-    overtaken: 0,
-    alwaysLacked: undefined,
-    hasSlot: false,
-    reads: undefined,
-    openReads: 0,
-    lastRead: 0,
-    streams: undefined,
-    missed: undefined,
-    heldAnswer: undefined,
-    pendingOutcome: undefined,
     outcome: undefined,
-    handled: false,
-    neededBy: undefined,
-    origin,
-    restored: false,
-    settledDuringStop: false,
-    expired: false,
   };
 }
 
@@ -74,9 +54,8 @@ export function createTaskRow(
 ): TaskRow {
   const task = newTaskRow(id, links, origin);
   setItem(ledger.rows, id, task);
-  ledger.tasks++;
   ledger.waiting++;
-  if (links.spec.undo && ledger.undoing === "never") ledger.undoing = "possible";
+  noteUndoable(ledger, task);
   countUnsettled(ledger, task, 1);
   return task;
 }
@@ -93,12 +72,7 @@ export function createTopicRow(
     name,
     priority: UNDEMANDED,
     rank: 0,
-    dependents: undefined,
-    afterDependents: undefined,
-    declaredReaders: undefined,
-    pendingReads: undefined,
-    isDeadlockCandidate: false,
-    refCount: 0,
+    referrers: NO_REFERRERS,
     external,
     history,
     buffer,
@@ -123,48 +97,34 @@ export function createTopicRow(
   return topic;
 }
 
-function markCleanupBlocker(ledger: Ledger, row: Row): void {
-  if (row.kind === "task") {
-    if (!row.links.spec.lazy) return;
-    ledger.cleanupBlockers = append(
-      ledger.cleanupBlockers,
-      row.id,
-      (id) => taskAt(ledger, id)?.phase === "pending",
-    );
-  } else if (!row.blocksCleanup) {
-    row.blocksCleanup = true;
-    for (const task of rowsAt(ledger, oldestFirst(row.publishers)))
-      markCleanupBlocker(ledger, task);
+/** Enters a task in one of the lists of a row that it names. */
+export function addReferrer(
+  ledger: Ledger,
+  row: Row,
+  task: TaskRow,
+  list: "needs" | "after" | "reads",
+): void {
+  const { needs, after, reads, neededBy } = row.referrers;
+  const isRemembered = (other: number): boolean => rowAt(ledger, other) !== undefined;
+  const joined = append(row.referrers[list], task.id, isRemembered);
+  if (list === "after") row.referrers = new Referrers(needs, joined, reads, neededBy);
+  else if (list === "reads") row.referrers = new Referrers(needs, after, joined, neededBy);
+  else {
+    const isStrict = neededBy === "task" || task.links.spec.quorum === undefined;
+    row.referrers = new Referrers(joined, after, reads, isStrict ? "task" : "quorum");
   }
+  if (!task.retention?.hasDroppedReferences) addReference(ledger, row);
 }
 
 /** Enters a task in the lists of the rows that it names. */
 export function registerLinks(ledger: Ledger, task: TaskRow): void {
-  const { id, links } = task;
-  const remembered = (other: number): boolean => rowAt(ledger, other) !== undefined;
-  const unsettled = (other: number): boolean =>
-    remembered(other) && !taskAt(ledger, other)?.outcome;
-  const join = (
-    ids: readonly number[],
-    list: "dependents" | "afterDependents" | "declaredReaders",
-  ): void => {
-    for (const row of rowsAt(ledger, ids)) {
-      row[list] = append(row[list], id, remembered);
-      row.refCount++;
-      if (list !== "dependents" || row.kind !== "task" || row.neededBy === "task") continue;
-      row.neededBy = links.spec.quorum === undefined ? "task" : "quorum";
-    }
-  };
-  join(links.needs, "dependents");
-  join(links.after, "afterDependents");
-  join(links.reads, "declaredReaders");
-  for (const written of links.writes) {
-    const topic = topicAt(ledger, written);
-    topic.publishers = append(topic.publishers, id, unsettled);
-    topic.unsettledPublishers++;
-    topic.refCount++;
-    if (topic.blocksCleanup) markCleanupBlocker(ledger, task);
-  }
+  const { links } = task;
+  for (const row of rowsAt(ledger, links.needs)) addReferrer(ledger, row, task, "needs");
+  for (const row of rowsAt(ledger, links.after)) addReferrer(ledger, row, task, "after");
+  for (const row of rowsAt(ledger, links.reads)) addReferrer(ledger, row, task, "reads");
+  registerPublisher(ledger, task);
+  if (links.writes.some((id) => topicAt(ledger, id).blocksCleanup))
+    markCleanupBlocker(ledger, task);
   if (links.spec.cleanup)
     for (const row of rowsAt(ledger, links.after)) markCleanupBlocker(ledger, row);
 }

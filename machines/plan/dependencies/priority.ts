@@ -4,13 +4,17 @@ import { type Ledger, rowAt, rowsAt, taskAt } from "../state/ledger.js";
 import {
   blocksAfter,
   isDormant,
+  isEager,
   isFinished,
+  makeEager,
+  ownPriorityOf,
   type Row,
   type TaskRow,
   UNDEMANDED,
 } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { newestFirst, oldestFirst } from "../state/structures/list.js";
+import { checkForDeadlock, requestDeadlockCheck } from "../waits/checks.js";
 import { isOpen, openReadsOf, referrersOf } from "../waits/wait-graph.js";
 import { advance, makePending } from "./readiness.js";
 import { cancelUndemanded } from "./settle.js";
@@ -27,31 +31,31 @@ export function inheritorsOf(ledger: Ledger, row: Row): Row[] {
   if (row.kind === "topic") return rowsAt(ledger, oldestFirst(row.publishers));
   if (row.phase !== "pending") {
     const read = openReadsOf(ledger, row).map(({ source }) => source);
-    return rowsAt(ledger, read.concat(oldestFirst(row.streams)));
+    return rowsAt(ledger, read.concat(oldestFirst(row.topics?.streams)));
   }
   const { needs, after } = row.links;
   const awaited = rowsAt(ledger, after).filter((it) => blocksAfter(it) && donatesByAfter(row, it));
-  return row.missingNeeds > 0 ? awaited.concat(rowsAt(ledger, needs)) : awaited;
+  return row.unmet.needs > 0 ? awaited.concat(rowsAt(ledger, needs)) : awaited;
 }
 
 /** The rows whose priority this row inherits: `inheritorsOf` the other way round. */
 function* donorsOf(ledger: Ledger, row: Row): Generator<Row | undefined> {
-  for (const id of newestFirst(row.dependents)) {
+  for (const id of newestFirst(row.referrers.needs)) {
     const task = taskAt(ledger, id);
-    if (task?.phase === "pending" && task.missingNeeds > 0) yield task;
+    if (task?.phase === "pending" && task.unmet.needs > 0) yield task;
   }
-  for (const id of newestFirst(blocksAfter(row) ? row.afterDependents : undefined)) {
+  for (const id of newestFirst(blocksAfter(row) ? row.referrers.after : undefined)) {
     const task = taskAt(ledger, id);
     if (task?.phase === "pending" && donatesByAfter(task, row)) yield task;
   }
-  for (const read of newestFirst(row.pendingReads)) {
+  for (const read of newestFirst(row.topics?.pendingReads)) {
     if (isOpen(ledger, read)) yield taskAt(ledger, read.task);
   }
   if (row.kind === "task") yield* rowsAt(ledger, row.links.writes);
   else {
     for (const id of newestFirst(row.streamers)) {
       const task = taskAt(ledger, id);
-      if (oldestFirst(task?.streams).includes(row.id)) yield task;
+      if (oldestFirst(task?.topics?.streams).includes(row.id)) yield task;
     }
   }
 }
@@ -63,8 +67,8 @@ export const donatedPriority = (ledger: Ledger, priority: number): number =>
 /** What a row's priority is when the most urgent thing that waits for it has priority `donated`. */
 export function effectivePriority(row: Row, donated: number): number {
   if (row.kind === "topic") return donated;
-  const wanted = donated !== UNDEMANDED || row.eager || row.phase !== "pending";
-  return wanted ? Math.max(row.ownPriority, donated) : UNDEMANDED;
+  const wanted = donated !== UNDEMANDED || isEager(row) || row.phase !== "pending";
+  return wanted ? Math.max(ownPriorityOf(row), donated) : UNDEMANDED;
 }
 
 function setPriority(step: Step, row: Row, priority: number): void {
@@ -73,8 +77,8 @@ function setPriority(step: Step, row: Row, priority: number): void {
   if (row.kind === "topic") return;
   if (row.queueEntry) enqueue(step, row);
   if (!flipped) return;
-  ledger.needsDeadlockCheck = true;
-  step.checkForDeadlock(row);
+  requestDeadlockCheck(ledger);
+  checkForDeadlock(step, row);
   advance(step, row);
 }
 
@@ -94,7 +98,7 @@ export function lowerPriority(step: Step, id: number): void {
   const { ledger } = step;
   const row = rowAt(ledger, id);
   if (!row || isFinished(row)) return;
-  if (row.kind === "task" && row.eager && row.priority === row.ownPriority) return;
+  if (row.kind === "task" && isEager(row) && row.priority === ownPriorityOf(row)) return;
   let strongest = UNDEMANDED;
   for (const donor of donorsOf(ledger, row)) {
     strongest = Math.max(strongest, donatedPriority(ledger, donor?.priority ?? UNDEMANDED));
@@ -106,7 +110,7 @@ export function lowerPriority(step: Step, id: number): void {
     for (const next of inheritorsOf(ledger, row)) step.priorityChecks.add(next.id);
   }
   // A lazy task need not run for nobody. In a live run, something may yet demand it again.
-  if (row.kind === "topic" || row.eager || row.phase === "pending" || strongest !== UNDEMANDED)
+  if (row.kind === "topic" || isEager(row) || row.phase === "pending" || strongest !== UNDEMANDED)
     return;
   if (step.plan.live) {
     makePending(step, row);
@@ -117,12 +121,12 @@ export function lowerPriority(step: Step, id: number): void {
 
 /** Demands a task from outside the plan, for good. */
 export function demand(step: Step, task: TaskRow): void {
-  task.eager = true;
+  makeEager(task);
   raisePriority(step, task, UNDEMANDED);
 }
 
 export function changePriority(step: Step, task: TaskRow, priority: number): void {
-  task.ownPriority = priority;
+  task.demand = { ...task.demand, priority };
   if (!isDormant(task)) raisePriority(step, task, priority);
   step.priorityChecks.add(task.id);
 }

@@ -1,14 +1,14 @@
-import { bindUses, lacksKeys } from "../limits/keys.js";
+import { bindUses, lacksKeys, setKeys } from "../limits/keys.js";
 import { dequeue, enqueue } from "../limits/queue.js";
+import { reusableResult } from "../reruns/hooks.js";
 import { setPhase } from "../state/counts.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
-import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
-import { holdForUndos } from "./hold-cleanup.js";
+import { holdForUndos } from "../undo/hooks.js";
+import { checkForDeadlock } from "../waits/checks.js";
 import { describeNearMiss } from "./near-miss.js";
-import { reuseResult } from "./reuse.js";
 import { cancel, settle, stopWaiting } from "./settle.js";
 
 /** Takes a task that has moved on, and whose body is not at work, back to pending. */
@@ -36,27 +36,28 @@ export function makeReady(step: Step, task: TaskRow): void {
   }
   bindUses(step.ledger, task);
   setPhase(step.ledger, task, "ready");
-  task.retryAt = undefined;
+  if (task.backoff) task.backoff = undefined;
   enqueue(step, task);
   step.send(task, { type: "task.ready" });
-  if (task.links.uses.length > 0) step.checkForDeadlock(task);
+  if (task.links.uses.length > 0) checkForDeadlock(step, task);
 }
 
 export function backOff(step: Step, task: TaskRow, delay: number): void {
   setPhase(step.ledger, task, "backoff");
-  task.retryAt = step.now + delay;
-  task.backoff = delay;
+  task.backoff = { until: step.now + delay, length: delay };
   step.send(task, { type: "task.retry", delay });
   if (delay === 0) makeReady(step, task);
 }
 
 /** Moves a pending task on, if it is wanted and its dependencies are met. */
 export function advance(step: Step, task: TaskRow): void {
-  if (task.missingNeeds > 0 || task.unmetAfter > 0 || task.phase !== "pending" || isDormant(task))
+  if (task.unmet.needs > 0 || task.unmet.after > 0 || task.phase !== "pending" || isDormant(task))
     return;
-  if (task.paused || (task.lastRun && reuseResult(step, task))) return;
-  if (task.retryAt !== undefined) backOff(step, task, backoffLeft(task, step.now));
-  else if (task.links.spec.when && !task.passedWhen) ask(step, task);
+  if (task.paused) return;
+  const reused = reusableResult(step, task);
+  if (reused) settle(step, task, { state: "done", result: reused.value });
+  else if (task.backoff) backOff(step, task, backoffLeft(task, step.now));
+  else if (task.links.spec.when && !task.unmet.passedWhen) ask(step, task);
   else makeReady(step, task);
 }
 
@@ -69,15 +70,15 @@ export function cancelForNeed(step: Step, task: TaskRow, need: TaskRow): void {
 /** Takes in that one of a task's `needs` has settled. */
 export function needSettled(step: Step, task: TaskRow, need: TaskRow): void {
   if (need.phase !== "done") {
-    task.spareNeeds--;
+    task.unmet.spareNeeds--;
     if (task.phase !== "pending") return;
-    if (task.spareNeeds >= 0) step.checkForDeadlock(task);
+    if (task.unmet.spareNeeds >= 0) checkForDeadlock(step, task);
     else cancelForNeed(step, task, need);
-  } else if (task.missingNeeds > 0) {
-    task.missingNeeds--;
+  } else if (task.unmet.needs > 0) {
+    task.unmet.needs--;
     if (task.links.spec.quorum !== undefined) {
-      task.quorum = append(task.quorum, need.id);
-      if (task.missingNeeds === 0) stopWaiting(step, task);
+      task.unmet.quorum = append(task.unmet.quorum, need.id);
+      if (task.unmet.needs === 0) stopWaiting(step, task);
     }
     advance(step, task);
   }
@@ -90,7 +91,7 @@ export function afterSettled(step: Step, task: TaskRow, source: Row): void {
     const hint = describeNearMiss(step.ledger, source);
     cancel(step, task, "not-needed", `topic ${quote(source.name)} closed with no event${hint}`);
   } else {
-    task.unmetAfter--;
+    task.unmet.after--;
     advance(step, task);
   }
 }
@@ -105,8 +106,8 @@ export function decide(step: Step, task: TaskRow, decision: Decision): void {
   if (task.phase !== "deciding") return;
   if ("error" in decision) settle(step, task, { state: "failed", error: decision.error });
   else if (decision.run) {
-    if (task.links.spec.when) task.passedWhen = true;
-    if (decision.keys) task.keys = new Box(decision.keys);
+    if (task.links.spec.when) task.unmet.passedWhen = true;
+    if (decision.keys) setKeys(task, decision.keys);
     makeReady(step, task);
   } else cancel(step, task, "not-needed", "its `when` said no");
 }

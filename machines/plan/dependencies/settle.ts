@@ -1,6 +1,8 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { isStopping } from "../ending/record.js";
 import { unbindUses } from "../limits/keys.js";
 import { dequeue } from "../limits/queue.js";
+import { forgetPrevious } from "../reruns/hooks.js";
 import { countUnsettled, setPhase } from "../state/counts.js";
 import { isDormant, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -23,13 +25,13 @@ export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   setPhase(step.ledger, task, outcome.state);
   task.outcome = new Box(outcome);
   task.endedAt = step.now;
-  task.settledDuringStop = step.ledger.stopped || step.ledger.mustStop;
+  if (isStopping(step.ledger)) task.settlement = { ...task.settlement, isDuringStop: true };
   dequeue(step, task);
   unbindUses(step.ledger, task);
   step.settled.push(task);
   if (outcome.state === "done") {
     task.progress = 1;
-    if (task.previous) task.previous = undefined;
+    forgetPrevious(task);
     if (task.checkpoint) task.checkpoint = undefined;
   }
   sendOutcome(step, task, outcome);

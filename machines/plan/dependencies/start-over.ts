@@ -1,6 +1,5 @@
-import { unbindUses } from "../limits/keys.js";
-import { dequeue } from "../limits/queue.js";
-import { redefine } from "../limits/uses.js";
+import { resetLimits } from "../limits/hooks.js";
+import { applyNextSpec, countRerun } from "../reruns/hooks.js";
 import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { rowsAt } from "../state/ledger.js";
@@ -8,6 +7,8 @@ import type { TaskRow } from "../state/rows.js";
 import { blocksAfter, isDormant, isSettled } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { listOf } from "../state/structures/list.js";
+import { forgetMissed } from "../topics/hooks.js";
+import { checkForDeadlock, requestDeadlockCheck } from "../waits/checks.js";
 import { inheritorsOf, raisePriority } from "./priority.js";
 import { advance, afterSettled, cancelForNeed } from "./readiness.js";
 
@@ -25,34 +26,31 @@ function recount(ledger: Ledger, task: TaskRow): void {
   const settled = rowsAt<TaskRow>(ledger, needs).filter(isSettled);
   const done = settled.filter((need) => need.phase === "done");
   const quorum = spec.quorum ?? needs.length;
-  task.missingNeeds = Math.max(0, quorum - done.length);
-  task.spareNeeds = needs.length - quorum - (settled.length - done.length);
-  task.unmetAfter = rowsAt(ledger, after).filter(blocksAfter).length;
-  if (spec.quorum !== undefined) task.quorum = listOf(firstDone(ledger, needs, quorum));
+  task.unmet.needs = Math.max(0, quorum - done.length);
+  task.unmet.spareNeeds = needs.length - quorum - (settled.length - done.length);
+  task.unmet.after = rowsAt(ledger, after).filter(blocksAfter).length;
+  if (spec.quorum !== undefined) task.unmet.quorum = listOf(firstDone(ledger, needs, quorum));
 }
 
 /** Puts an unsettled task whose body is not at work back to its start. */
 export function startOver(step: Step, task: TaskRow, needsNewActor: boolean): void {
   const { ledger } = step;
-  dequeue(step, task);
-  unbindUses(ledger, task);
-  if (task.keys) task.keys = undefined;
-  if (task.nextSpec) redefine(ledger, task, task.nextSpec.value);
-  task.nextSpec = undefined;
+  resetLimits(step, task);
+  applyNextSpec(ledger, task);
+  forgetMissed(task);
   setPhase(ledger, task, "pending");
-  task.attempts = task.progress = task.overtaken = 0;
-  task.startedAt = task.endedAt = task.retryAt = task.missed = task.alwaysLacked = undefined;
-  task.passedWhen = false;
+  task.attempts = task.progress = 0;
+  task.startedAt = task.endedAt = task.backoff = undefined;
+  task.unmet.passedWhen = false;
   recount(ledger, task);
   step.returned.push(task);
   if (!needsNewActor) return;
-  task.reruns = (task.reruns ?? 0) + 1;
   step.effects.push({
     kind: "replace",
     task: task.id,
     spec: task.links.spec,
     attempts: 0,
-    reruns: task.reruns,
+    reruns: countRerun(task),
   });
 }
 
@@ -62,7 +60,7 @@ export function resumeWaiting(step: Step, task: TaskRow): void {
   const { needs, after, writes } = task.links;
   if (task.phase !== "pending") return;
   const hasEndedOtherwise = (need: TaskRow): boolean => isSettled(need) && need.phase !== "done";
-  const lost = task.spareNeeds < 0 && rowsAt<TaskRow>(ledger, needs).find(hasEndedOtherwise);
+  const lost = task.unmet.spareNeeds < 0 && rowsAt<TaskRow>(ledger, needs).find(hasEndedOtherwise);
   const empty = rowsAt(ledger, after).find(
     (it) => it.kind === "topic" && it.closed && it.count === 0,
   );
@@ -70,10 +68,10 @@ export function resumeWaiting(step: Step, task: TaskRow): void {
   else if (empty) afterSettled(step, task, empty);
   else {
     for (const topic of rowsAt(ledger, writes)) raisePriority(step, task, topic.priority);
-    if (isDormant(task)) ledger.needsDeadlockCheck = true;
+    if (isDormant(task)) requestDeadlockCheck(ledger);
     else for (const row of inheritorsOf(ledger, task)) raisePriority(step, row, task.priority);
     step.priorityChecks.add(task.id);
-    step.checkForDeadlock(task);
+    checkForDeadlock(step, task);
     advance(step, task);
   }
 }

@@ -1,11 +1,12 @@
 import { type Ledger, resourceAt } from "../state/ledger.js";
 import type { Use } from "../state/links.js";
-import type { Lane, QueueEntry } from "../state/resource-row.js";
 import type { TaskRow } from "../state/rows.js";
 import { type Heap, merge, withoutTop } from "../state/structures/heap.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { dropIfIdle } from "./keys.js";
 import { entryBefore, laneBefore, withLane } from "./queue.js";
+import type { Lane, QueueEntry } from "./record.js";
+import { editLimits } from "./record.js";
 import { freeOf, scheduleRecheck } from "./resources.js";
 
 /**
@@ -32,7 +33,7 @@ export class Lanes {
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
     this.#queue = ledger.queue;
-    this.rechecked = oldestFirst(ledger.resourcesToRecheck).map((resource) => ({
+    this.rechecked = oldestFirst(ledger.limits?.resourcesToRecheck).map((resource) => ({
       resource,
       amount: 0,
     }));
@@ -72,7 +73,7 @@ export class Lanes {
   /** Writes the queue and the parked lanes back to the ledger. */
   finish(): void {
     const ledger = this.#ledger;
-    if (this.rechecked.length > 0) ledger.resourcesToRecheck = undefined;
+    if (this.rechecked.length > 0) editLimits(ledger).resourcesToRecheck = undefined;
     for (const { resource } of this.rechecked) resourceAt(ledger, resource).needsRecheck = false;
     let kept = 0;
     for (const { lane, use, alone } of this.#passedOver.values()) {

@@ -1,11 +1,18 @@
 import { type Ledger, taskAt } from "../state/ledger.js";
-import type { Lane } from "../state/resource-row.js";
-import { QueueEntry } from "../state/resource-row.js";
 import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
-import { type Before, type Heap, heapItems, insert, merge } from "../state/structures/heap.js";
+import {
+  type Before,
+  type Heap,
+  heapItems,
+  insert,
+  merge,
+  withoutTop,
+} from "../state/structures/heap.js";
 import { getNamed, setNamed } from "../state/structures/name-index.js";
 import { itemsOf } from "../state/structures/table.js";
+import type { Lane } from "./record.js";
+import { editLimits, QueueEntry } from "./record.js";
 
 const FEW_ENTRIES = 1024;
 
@@ -28,8 +35,8 @@ export function ownerOf(ledger: Ledger, entry: QueueEntry): TaskRow | undefined 
 
 /** A dispatch drops the stale entries that it meets, but in a full or paused run it meets none. */
 export function compactQueue(ledger: Ledger): void {
-  if (ledger.staleEntries < FEW_ENTRIES + ledger.unsettled) return;
-  ledger.staleEntries = 0;
+  if (!ledger.limits || ledger.limits.staleEntries < FEW_ENTRIES + ledger.unsettled) return;
+  editLimits(ledger).staleEntries = 0;
   const compact = (lanes: Heap<Lane>): Heap<Lane> =>
     heapItems(lanes)
       .map((lane) =>
@@ -50,18 +57,32 @@ export function enqueue(step: Step, task: TaskRow): void {
   const entry = new QueueEntry(task.id, task.priority, rank);
   task.queueEntry = entry;
   if (task.phase === "resuming")
-    ledger.resumeQueue = insert(ledger.resumeQueue, entry, entryBefore);
+    editLimits(ledger).resumeQueue = insert(ledger.limits?.resumeQueue, entry, entryBefore);
   else ledger.queue = withLane(ledger.queue, insert(undefined, entry, entryBefore));
 }
+
+/** Takes the first entry of the bodies that wait for a slot, unless a new task is more urgent. */
+export function takeResuming(
+  ledger: Ledger,
+  rival: QueueEntry | undefined,
+): QueueEntry | undefined {
+  const queue = ledger.limits?.resumeQueue;
+  if (!queue || (rival && rival.priority > queue.top.priority)) return undefined;
+  editLimits(ledger).resumeQueue = withoutTop(queue, entryBefore);
+  return queue.top;
+}
+
+/** The lane of this name, if it is set aside for its pools. */
+export const poolLaneOf = ({ limits }: Ledger, name: string): Lane | undefined =>
+  limits && getNamed(limits.poolLanes, name);
 
 export function dequeue(step: Step, task: TaskRow): void {
   const { ledger } = step;
   const { lane, poolUses } = task.links;
   if (!task.queueEntry) return;
   // The pools were asked for this task, so the next in its lane must ask for itself.
-  if (poolUses && getNamed(ledger.poolLanes, lane)?.top === task.queueEntry)
-    stopAwaitingPools(step, lane);
-  ledger.staleEntries++;
+  if (poolUses && poolLaneOf(ledger, lane)?.top === task.queueEntry) stopAwaitingPools(step, lane);
+  editLimits(ledger).staleEntries++;
   task.queueEntry = undefined;
 }
 
@@ -72,10 +93,10 @@ export function dequeue(step: Step, task: TaskRow): void {
 export function awaitPools(step: Step, task: TaskRow, lane: Lane): boolean {
   const { ledger } = step;
   const { lane: name, poolUses: uses = [] } = task.links;
-  const earlier = getNamed(ledger.poolLanes, name);
+  const earlier = poolLaneOf(ledger, name);
   const merged = merge(earlier, lane, entryBefore) as Lane;
-  setNamed(ledger.poolLanes, name, merged);
-  if (!earlier) ledger.poolLaneCount++;
+  setNamed(editLimits(ledger).poolLanes, name, merged);
+  if (!earlier) editLimits(ledger).poolLaneCount++;
   if (merged.top === earlier?.top) return false;
   step.effects.push({ kind: "request", lane: name, task: task.id, priority: task.priority, uses });
   return true;
@@ -84,10 +105,10 @@ export function awaitPools(step: Step, task: TaskRow, lane: Lane): boolean {
 /** Puts a lane that was set aside back in the queue. */
 export function stopAwaitingPools(step: Step, name: string): void {
   const { ledger } = step;
-  const lane = getNamed(ledger.poolLanes, name);
+  const lane = poolLaneOf(ledger, name);
   if (!lane) return;
-  setNamed(ledger.poolLanes, name);
-  ledger.poolLaneCount--;
+  setNamed(editLimits(ledger).poolLanes, name);
+  editLimits(ledger).poolLaneCount--;
   ledger.queue = withLane(ledger.queue, lane);
   step.effects.push({ kind: "request", lane: name, task: undefined, priority: 0, uses: [] });
 }

@@ -2,6 +2,7 @@ import { type Ledger, resourceAt } from "../state/ledger.js";
 import type { Use } from "../state/links.js";
 import type { TaskRow } from "../state/rows.js";
 import { Box } from "../state/structures/box.js";
+import { editRowLimits } from "./record.js";
 import { freeOf, lacks, roundAmount } from "./resources.js";
 
 /** How often a task may be overtaken before its reservations bind its equals too. */
@@ -26,9 +27,9 @@ export class Reservations {
       if (claims.push({ claimant, amount: use.amount }) === 1) this.claimed.push(use);
       this.#claims.set(use.resource, claims);
     }
-    const before = claimant.alwaysLacked?.value;
+    const before = claimant.limits?.alwaysLacked?.value;
     const still = (before ?? uses).filter((use) => lacks(this.#ledger, use));
-    if (still.length !== before?.length) claimant.alwaysLacked = new Box(still);
+    if (still.length !== before?.length) editRowLimits(claimant).alwaysLacked = new Box(still);
   }
 
   /** The use that a reservation denies to a task that would otherwise fit. */
@@ -37,10 +38,10 @@ export class Reservations {
       const resource = resourceAt(this.#ledger, use.resource);
       const free = freeOf(resource);
       const binding = (this.#claims.get(use.resource) ?? []).filter(({ claimant, amount }) => {
-        const impatient = claimant.overtaken >= MAX_OVERTAKES;
+        const impatient = (claimant.limits?.overtaken ?? 0) >= MAX_OVERTAKES;
         if (amount > free) return impatient || claimant.priority > task.priority;
         // Each of its resources has been free, but never all at once: it must hold on to some.
-        return impatient && claimant.alwaysLacked?.value.length === 0;
+        return impatient && claimant.limits?.alwaysLacked?.value.length === 0;
       });
       const reserved = binding.reduce((sum, { amount }) => sum + amount, 0);
       if (use.amount <= roundAmount(free - reserved)) return false;
@@ -54,7 +55,8 @@ export class Reservations {
     if (this.claimed.length === 0) return;
     const claims = task.links.uses.flatMap((use) => this.#claims.get(use.resource) ?? []);
     for (const passed of new Set(claims.map(({ claimant }) => claimant))) {
-      if (passed.overtaken < MAX_OVERTAKES) passed.overtaken++;
+      const limits = editRowLimits(passed);
+      if (limits.overtaken < MAX_OVERTAKES) limits.overtaken++;
     }
   }
 }

@@ -1,6 +1,5 @@
 import { type Ledger, resourceAt, rowsAt } from "../state/ledger.js";
 import type { Use } from "../state/links.js";
-import type { Refill, ResourceRow } from "../state/resource-row.js";
 import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -8,6 +7,8 @@ import { type Before, insert, withoutTop } from "../state/structures/heap.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
 import { dropIfIdle } from "./keys.js";
+import type { Refill, ResourceRow } from "./record.js";
+import { editLimits, editRowLimits } from "./record.js";
 
 const refillBefore: Before<Refill> = (a, b) => a.at < b.at;
 
@@ -30,25 +31,15 @@ export const holdersOf = (ledger: Ledger, resource: ResourceRow): TaskRow[] =>
     itemsOf(resource.holders).map((holder) => holder.value),
   );
 
-export function takeSlot(ledger: Ledger, task: TaskRow): void {
-  task.hasSlot = true;
-  ledger.slots++;
-}
-
-export function returnSlot(ledger: Ledger, task: TaskRow): void {
-  if (!task.hasSlot) return;
-  task.hasSlot = false;
-  ledger.slots--;
-}
-
 export function takeResources(ledger: Ledger, task: TaskRow, now: number): void {
   for (const use of task.links.uses) {
     const resource = resourceAt(ledger, use.resource);
     resource.used = roundAmount(resource.used + use.amount);
     if (resource.per === undefined) setItem(resource.holders, task.id, new Box(task.id));
     else {
-      ledger.newRateUses = append(ledger.newRateUses, use);
-      ledger.newRateUsesAt = now;
+      const limits = editLimits(ledger);
+      limits.newRateUses = append(limits.newRateUses, use);
+      limits.newRateUsesAt = now;
     }
   }
 }
@@ -58,7 +49,7 @@ export function scheduleRecheck(ledger: Ledger, id: number): void {
   const resource = resourceAt(ledger, id);
   if (resource.needsRecheck || !resource.parked || freeOf(resource) <= 0) return;
   resource.needsRecheck = true;
-  ledger.resourcesToRecheck = append(ledger.resourcesToRecheck, id);
+  editLimits(ledger).resourcesToRecheck = append(ledger.limits?.resourcesToRecheck, id);
 }
 
 function returnUse(ledger: Ledger, use: Use): void {
@@ -79,7 +70,7 @@ export function returnResources(ledger: Ledger, task: TaskRow): void {
 }
 
 /** Counts a task into (1) or out of (-1) the readers that are blocked. */
-export function countBlocked(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
+function countBlocked(ledger: Ledger, task: TaskRow, change: 1 | -1): void {
   ledger.blocked += change;
   for (const use of task.links.uses) {
     const resource = resourceAt(ledger, use.resource);
@@ -87,11 +78,26 @@ export function countBlocked(ledger: Ledger, task: TaskRow, change: 1 | -1): voi
   }
 }
 
+/** A body that begins to wait for a read lends its slot, and keeps its resources. */
+export function beginWaiting(ledger: Ledger, task: TaskRow): void {
+  countBlocked(ledger, task, 1);
+  const limits = editRowLimits(task);
+  if (!limits.hasLentSlot) ledger.slots--;
+  limits.hasLentSlot = true;
+}
+
+export const endWaiting = (ledger: Ledger, task: TaskRow): void => countBlocked(ledger, task, -1);
+
+export function takeSlotBack(ledger: Ledger, task: TaskRow): void {
+  editRowLimits(task).hasLentSlot = false;
+  ledger.slots++;
+}
+
 /** Has rate-limited units return after `delay`. */
 export function startWindow(step: Step, use: Use, delay: number): void {
   const at = step.steady + delay;
   const refill = { ...use, at, date: step.now + delay };
-  step.ledger.refills = insert(step.ledger.refills, refill, refillBefore);
+  editLimits(step.ledger).refills = insert(step.ledger.limits?.refills, refill, refillBefore);
   const last = step.effects.at(-1);
   if (last?.kind !== "window" || last.at !== at) step.effects.push({ kind: "window", at, delay });
 }
@@ -102,10 +108,10 @@ export function startWindow(step: Step, use: Use, delay: number): void {
  */
 export function startWindows(step: Step): void {
   const { ledger } = step;
-  for (const use of oldestFirst(ledger.newRateUses)) {
+  for (const use of oldestFirst(ledger.limits?.newRateUses)) {
     startWindow(step, use, resourceAt(ledger, use.resource).per ?? 0);
   }
-  ledger.newRateUses = undefined;
+  editLimits(ledger).newRateUses = undefined;
 }
 
 /**
@@ -116,21 +122,22 @@ export function endWindow(step: Step, at: number): void {
   const { ledger } = step;
   refill(ledger, step.steady);
   const others: Refill[] = [];
-  for (let due = ledger.refills; due && due.top.at <= at; due = ledger.refills) {
-    ledger.refills = withoutTop(due, refillBefore);
+  for (let due = ledger.limits?.refills; due && due.top.at <= at; due = ledger.limits?.refills) {
+    editLimits(ledger).refills = withoutTop(due, refillBefore);
     if (due.top.at === at) returnUse(ledger, due.top);
     else others.push(due.top);
   }
-  for (const other of others) ledger.refills = insert(ledger.refills, other, refillBefore);
+  for (const other of others)
+    editLimits(ledger).refills = insert(ledger.limits?.refills, other, refillBefore);
 }
 
 /** Returns the rate-limited units whose window has passed. */
 export function refill(ledger: Ledger, now: number): void {
-  for (let due = ledger.refills; due && due.top.at <= now; due = ledger.refills) {
-    ledger.refills = withoutTop(due, refillBefore);
+  for (let due = ledger.limits?.refills; due && due.top.at <= now; due = ledger.limits?.refills) {
+    editLimits(ledger).refills = withoutTop(due, refillBefore);
     returnUse(ledger, due.top);
   }
 }
 
 /** When the next rate-limited unit returns. */
-export const nextRefill = (ledger: Ledger): number | undefined => ledger.refills?.top.at;
+export const nextRefill = (ledger: Ledger): number | undefined => ledger.limits?.refills?.top.at;

@@ -1,25 +1,12 @@
 import type { Outcome, TaskState } from "../../task/task-state.js";
 import { entryBefore } from "../limits/queue.js";
 import { freeOf, holdersOf, lacks } from "../limits/resources.js";
-import {
-  allTasks,
-  type Ledger,
-  resourceAt,
-  rowAt,
-  taskAt,
-  topicAt,
-  undosBefore,
-} from "../state/ledger.js";
+import { allTasks, type Ledger, resourceAt, rowAt, taskAt, topicAt } from "../state/ledger.js";
 import type { PoolUse, Use } from "../state/links.js";
-import {
-  backoffLeft,
-  isDormant,
-  type Read,
-  type Row,
-  STATE_OF,
-  type TaskRow,
-} from "../state/rows.js";
+import { backoffLeft, isDormant, type Row, STATE_OF, type TaskRow } from "../state/rows.js";
 import { describeError, joinSome, quote, quoteMessage } from "../state/wording.js";
+import type { Read } from "../topics/record.js";
+import { undosBefore } from "../undo/hooks.js";
 import { openReadsOf, unmetAfter, unmetNeeds } from "../waits/wait-graph.js";
 
 export type WaitKind =
@@ -173,8 +160,8 @@ function withUndo(
   own: Explanation,
   given: Circumstances,
 ): Explanation {
-  const row = task.undoTask === undefined ? undefined : taskAt(ledger, task.undoTask);
-  const ended = task.undoOutcome && explainOutcome(`undo ${task.name}`, task.undoOutcome.value);
+  const row = taskAt(ledger, task.undo?.row ?? Infinity);
+  const ended = task.undo?.outcome && explainOutcome(`undo ${task.name}`, task.undo.outcome.value);
   const undo = ended ?? (row && explain(ledger, row, given));
   return undo ? { ...own, waitingFor: undo.waitingFor, text: `${own.text} ${undo.text}` } : own;
 }
@@ -190,8 +177,8 @@ export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Ex
   }
   if (task.phase === "stopping") text = "was aborted, and its body has not ended yet";
   if (causes.length > 0) {
-    const isQuorum = task.missingNeeds > 0 && task.spareNeeds > 0;
-    const quorum = isQuorum ? `; ${task.missingNeeds} more of its needs will do` : "";
+    const isQuorum = task.unmet.needs > 0 && task.unmet.spareNeeds > 0;
+    const quorum = isQuorum ? `; ${task.unmet.needs} more of its needs will do` : "";
     text = `waits for ${joinSome(causes.map(({ phrase }) => phrase))}${quorum}`;
   }
   const waitingFor = causes.map(({ kind, name }) => ({ kind, name }));

@@ -1,6 +1,7 @@
 import { holdersOf } from "../limits/resources.js";
 import { allTopics, type Ledger, userTasks } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
+import { ownPriorityOf } from "../state/rows.js";
 import type { KeyOutline, ResourceSpec } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
 
@@ -70,13 +71,9 @@ export interface Outline {
   resources: ResourceOutline[];
 }
 
-export function outlineTask({
-  name,
-  links: { spec },
-  ownPriority,
-  origin,
-  keys,
-}: TaskRow): TaskOutline {
+export function outlineTask(task: TaskRow): TaskOutline {
+  const { name, links, origin, limits } = task;
+  const { spec } = links;
   const { needs, quorum, after, errorTo, estimate, lazy, optional, cleanup } = spec;
   const { plan } = spec.run as Pick<TaskOutline, "plan">;
   return {
@@ -86,10 +83,10 @@ export function outlineTask({
     in: [...new Set(spec.in.values())],
     out: [...new Set(spec.out.values())],
     uses: [...spec.uses].map(([resource, amount]) => {
-      const key = keys?.value.get(resource) ?? spec.keys.get(resource);
+      const key = limits?.keys?.value.get(resource) ?? spec.keys.get(resource);
       return { resource, amount, ...(typeof key === "string" && { key }) };
     }),
-    priority: ownPriority,
+    priority: ownPriorityOf(task),
     retries: spec.retry.times,
     conditional: spec.when !== undefined,
     addedBy: origin?.by,

@@ -15,7 +15,7 @@ export function progressOf(ledger: Ledger, hasEnded: boolean): RunProgress {
   const counts = { waiting, ready, running, done, failed, cancelled };
   let total = 0;
   for (const state of Object.keys(counts) as TaskState[]) {
-    counts[state] -= ledger.undoCounts[state];
+    counts[state] -= ledger.undo?.counts[state] ?? 0;
     total += counts[state];
   }
   let sum = counts.done + counts.failed + counts.cancelled;

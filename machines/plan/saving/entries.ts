@@ -1,23 +1,23 @@
-import { type Ledger, taskAt } from "../state/ledger.js";
+import { storeWindows } from "../limits/save.js";
+import type { Ledger } from "../state/ledger.js";
+import { taskNamed } from "../state/ledger.js";
 import type { Row, TaskRow, TopicRow } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
 import type { Box } from "../state/structures/box.js";
 import { changedItems, createTable } from "../state/structures/table.js";
-import type { SavedTopic, SavedValue, StoredRun, StoredStatus, StoredTask } from "./format.js";
+import { describeTopic, storeEvent } from "../topics/save.js";
+import type {
+  SavedTopic,
+  SavedValue,
+  SaveOptions,
+  StoredRun,
+  StoredStatus,
+  StoredTask,
+} from "./format.js";
 import { packValue } from "./format.js";
 import type { TrustedSave } from "./read-save.js";
 import { refuseSave, STORED } from "./read-save.js";
-import type { SaveOptions } from "./store.js";
-import {
-  describeRun,
-  describeTopic,
-  forgottenTask,
-  storeEvent,
-  storeRowless,
-  storeStatus,
-  storeTask,
-  storeWindows,
-} from "./store.js";
+import { describeRun, forgottenTask, storeRowless, storeStatus, storeTask } from "./store.js";
 
 // A run as it stood, in independent entries by key, so that a store can append only what changes.
 
@@ -38,7 +38,7 @@ type Window = StoredRun["windows"][number];
 /**
  * A change of one of these is always written: a value that is given again may have changed inside.
  */
-const WRITTEN_FIELDS = ["attempts", "outcome", "pendingOutcome", "checkpoint", "work"] as const;
+const WRITTEN_FIELDS = ["attempts", "outcome", "pendingOutcome", "checkpoint"] as const;
 
 const NO_ROWS = createTable<never>();
 
@@ -87,10 +87,11 @@ function taskEntry(
   after: TaskRow | undefined,
   options: SaveOptions,
 ): Entry | undefined {
-  const { name, origin, links, undoOf } = (after ?? before) as TaskRow;
-  if (undoOf !== undefined) {
+  const { name, origin, links } = (after ?? before) as TaskRow;
+  if (links.spec.undoes !== undefined) {
     // An undo's attempts are in the entry of its task.
-    const task = after?.attempts !== (before?.attempts ?? 0) && taskAt(ledger, undoOf);
+    const task =
+      after?.attempts !== (before?.attempts ?? 0) && taskNamed(ledger, links.spec.undoes);
     return task ? [`task ${task.name}`, storeTask(ledger, task, options)] : undefined;
   }
   if (!after) return [`task ${name}`, origin ? undefined : forgottenTask(links.spec)];
@@ -98,6 +99,7 @@ function taskEntry(
   const isSame =
     before &&
     WRITTEN_FIELDS.every((field) => before[field] === after[field]) &&
+    before.undo?.work === after.undo?.work &&
     isSameData(entry, storeTask(earlier as Ledger, before, options));
   return isSame ? undefined : [`task ${name}`, entry];
 }
@@ -115,7 +117,8 @@ export function* changedEntries(
   const earlier = before?.ledger;
   if (!before || !isSameData(runEntry(before), runEntry(after))) yield ["run", runEntry(after)];
   if (before?.input !== input) yield ["input", packValue(input.value)];
-  if (earlier?.refills !== ledger.refills || earlier?.newRateUses !== ledger.newRateUses) {
+  const [was, is] = [earlier?.limits, ledger.limits];
+  if (was?.refills !== is?.refills || was?.newRateUses !== is?.newRateUses) {
     yield* windowEntries(earlier, ledger);
   }
   for (const [, was, is] of changedItems<Row>(earlier?.rows ?? NO_ROWS, ledger.rows)) {

@@ -140,6 +140,17 @@ export function packValue(value: unknown): SavedValue {
   return plain || value === null ? { value, plain: true } : { value };
 }
 
+/** What a save needs to know that is not in the ledger. */
+export interface SaveOptions {
+  readonly paused?: boolean | undefined;
+  inputReadsOf?(task: number): string[] | undefined;
+  /** Makes what was thrown fit for saving. Default: it is kept as it is. */
+  prune?(thrown: unknown): unknown;
+}
+
+export const packThrown = (thrown: unknown, { prune }: SaveOptions): SavedValue =>
+  packValue(prune ? prune(thrown) : thrown);
+
 export function unpackValue({ value, error }: SavedValue): unknown {
   if (!error) return value;
   const whole = isError(value) ? value : Object.assign(new Error(error.message), value);

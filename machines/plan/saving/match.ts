@@ -1,10 +1,10 @@
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
-import { unknownUndoError } from "../state/command-checks.js";
 import type { SavedEdges } from "../state/edges.js";
 import { edgesOf } from "../state/edges.js";
 import type { Constants } from "../state/ledger.js";
 import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { quote } from "../state/wording.js";
+import { unknownUndoError } from "../undo/report.js";
 import type { SavedTask, StoredRun, StoredTask } from "./format.js";
 import { refuseSave } from "./read-save.js";
 

@@ -1,9 +1,10 @@
 import { PlanError } from "../state/plan-error.js";
 import type { PlanSpec, TaskSpec } from "../state/spec.js";
 import { describeValue } from "../state/wording.js";
+import { withoutEventsOf } from "../topics/save.js";
 import type { SavedRun, StoredRun, StoredTask } from "./format.js";
 import { checksumOf } from "./format.js";
-import { startsAfresh, withoutEventsOf } from "./store.js";
+import { startsAfresh } from "./store.js";
 
 export function refuseSave(problem: string, details = {}): never {
   throw new PlanError("invalid-save", `The save cannot be restored: ${problem}`, details);

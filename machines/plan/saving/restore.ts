@@ -1,31 +1,29 @@
 import { watchDeadline } from "../attempts/attempts.js";
-import { propagate } from "../attempts/propagate.js";
-import { stop } from "../attempts/stopping.js";
-import { recordAdder } from "../building/add-task.js";
 import { assignIds, checkSize, type InitialState, linkTasks } from "../building/build.js";
 import { settle } from "../dependencies/settle.js";
-import { keyedResource } from "../limits/keys.js";
-import { roundAmount, startWindow } from "../limits/resources.js";
+import { markClosed, setRunOutcome } from "../ending/hooks.js";
+import { runOutcomeOf } from "../ending/record.js";
+import { stop } from "../ending/stop.js";
+import { restoreWindows } from "../limits/save.js";
+import { propagate } from "../propagate.js";
+import { restoreAdder } from "../reruns/save.js";
 import type { Moment } from "../state/clock.js";
 import {
   allTopics,
   type Constants,
   createLedger,
   type Ledger,
-  resourceAt,
-  rowNamed,
-  setRunOutcome,
+  noteNumber,
   taskAt,
-  taskNamed,
 } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import type { Cursor, TaskRow, TopicRow } from "../state/rows.js";
+import type { TaskRow } from "../state/rows.js";
 import { Step } from "../state/step.js";
-import { Box } from "../state/structures/box.js";
-import { listOf } from "../state/structures/list.js";
 import { describeError } from "../state/wording.js";
 import { expectPublisher } from "../topics/expected-publishers.js";
-import { closeIfFinished, record, releaseAfterDependents } from "../topics/topics.js";
+import { dropStaleCursors, restoreTopics } from "../topics/save.js";
+import { closeIfFinished, releaseAfterDependents } from "../topics/topics.js";
+import { restoreUndoing } from "../undo/save.js";
 import type { StoredRun, StoredTask } from "./format.js";
 import { unpackValue } from "./format.js";
 import type { MatchOptions } from "./match.js";
@@ -34,21 +32,7 @@ import type { TrustedSave } from "./read-save.js";
 import { isEnded, readSave, refuseSave } from "./read-save.js";
 import type { Renamed } from "./rename.js";
 import { rename } from "./rename.js";
-import { linkSettled, outcomeOf, progressFields, restoreTaskRow } from "./restore-task.js";
-
-function restoreTopics(ledger: Ledger, save: StoredRun): void {
-  const savedTopics = new Map(save.topics.map((topic) => [topic.name, topic]));
-  for (const topic of allTopics(ledger)) {
-    const { shut = false, trimmed = 0, events = [] } = savedTopics.get(topic.name) ?? {};
-    topic.closedByUser = shut || save.closed;
-    topic.heldOpen &&= !topic.closedByUser;
-    topic.first = topic.count = trimmed;
-    for (const event of events) {
-      const by = event.by === undefined ? undefined : ledger.constants.ids.get(event.by);
-      record(topic, { value: unpackValue(event), by });
-    }
-  }
-}
+import { linkSettled, outcomeOf, restoreProgress, restoreTaskRow } from "./restore-task.js";
 
 /** Keeps, for the tasks that bodies are to add again, how far they had got, and their topics. */
 function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
@@ -59,7 +43,7 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
     const { name, added, edges } = saved;
     const adder = adders.get(added?.by) ?? (ids.get(added?.by as string) as number);
     adders.set(name, adder);
-    awaited.set(name, { fields: progressFields(saved), saved });
+    awaited.set(name, { saved, restore: (task) => restoreProgress(task, saved) });
     for (const topic of edges.out) {
       const key = `${adder} ${topic}`;
       if (!expected.has(key)) expectPublisher(ledger, adder, ids.get(topic) as number);
@@ -68,29 +52,9 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
   }
 }
 
-function restoreWindows(step: Step, { windows }: StoredRun): void {
-  const { ledger } = step;
-  for (const { resource: name, key, amount, at } of windows) {
-    const spec = ledger.constants.plan.resources.get(name);
-    if (spec?.per === undefined || spec.pool || spec.keyed !== (key !== undefined)) continue;
-    const id =
-      key === undefined
-        ? (ledger.constants.resourceIds.get(name) as number)
-        : keyedResource(ledger, name, key);
-    const resource = resourceAt(ledger, id);
-    resource.used = roundAmount(resource.used + amount);
-    // A wall clock that was set back must not make the window longer.
-    startWindow(step, { resource: id, amount }, Math.min(at - step.now, spec.per));
-  }
-}
-
-function restoreStatus(
-  ledger: Ledger,
-  { closed, lastNumber = 0, outcome, undoing }: StoredRun,
-): void {
-  ledger.closed = closed;
-  ledger.lastNumber = lastNumber;
-  ledger.hasBegunUndoing = !!undoing;
+function restoreStatus(ledger: Ledger, { closed, lastNumber = 0, outcome }: StoredRun): void {
+  if (closed) markClosed(ledger);
+  noteNumber(ledger, lastNumber);
   if (!outcome) return;
   const { task } = outcome;
   const cause = unpackValue(outcome.cause);
@@ -115,18 +79,11 @@ function rebuild(
   const tasks = matches.map((match, id) => restoreTaskRow(ledger, resolver, match, id));
   const step = new Step(ledger, moment);
   restoreStatus(ledger, save);
-  for (const task of tasks) recordAdder(ledger, task);
-  for (const [id, { saved }] of matches.entries()) {
-    const adder = saved.readByAdder && taskNamed(ledger, saved.added?.by as string);
-    if (adder) (tasks[id] as TaskRow).resultReaders = listOf([{ task: adder.id, call: 0 }]);
-  }
+  restoreUndoing(ledger, save);
+  for (const [id, { saved }] of matches.entries())
+    restoreAdder(ledger, tasks[id] as TaskRow, saved);
   restoreTopics(ledger, save);
-  for (const task of tasks) {
-    // A topic that will be sent again from its start has no place for its readers' old cursors.
-    const hasPlace = ([name, { next }]: [string, Cursor]): boolean =>
-      next <= ((rowNamed(ledger, name) as TopicRow | undefined)?.count ?? -1);
-    if (task.cursors) task.cursors = new Box(new Map([...task.cursors.value].filter(hasPlace)));
-  }
+  for (const task of tasks) dropStaleCursors(ledger, task);
   linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut);
   restoreWindows(step, save);
@@ -134,13 +91,13 @@ function rebuild(
   // In the order of their endings, which decides who makes up a quorum and who is forgotten first.
   const settled = matches
     .map(({ saved }, id) => ({ saved, task: tasks[id] as TaskRow }))
-    .filter(({ task }) => task.restored)
+    .filter(({ task }) => task.settlement?.isRestored)
     .sort((a, b) => (a.saved.endedAt ?? 0) - (b.saved.endedAt ?? 0));
   for (const { saved, task } of settled) {
-    settle(step, task, outcomeOf(saved, ledger.runOutcome?.value.cause));
-    task.settledDuringStop = !!save.stopped && saved.state === "cancelled";
-    if (saved.unsent) task.restored = false;
-    else task.endedAt = saved.endedAt;
+    settle(step, task, outcomeOf(saved, runOutcomeOf(ledger)?.cause));
+    const isDuringStop = !!save.stopped && saved.state === "cancelled";
+    task.settlement = { ...task.settlement, isDuringStop, isRestored: !saved.unsent };
+    if (!saved.unsent) task.endedAt = saved.endedAt;
   }
   for (const topic of allTopics(ledger)) {
     if (topic.count > 0) releaseAfterDependents(step, topic);
@@ -150,7 +107,6 @@ function rebuild(
   for (const { task } of settled) if (taskAt(ledger, task.id)) linkSettled(ledger, task);
   if (save.stopped) {
     ledger.hasStartedTask = !save.unstarted;
-    ledger.letsBodiesFinish = false;
     stop(step);
   } else
     ledger.hasStartedTask = options.resumes && tasks.some((task) => task.startedAt !== undefined);

@@ -1,25 +1,18 @@
 import type { Outcome } from "../../task/task-state.js";
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
-import { namedBy } from "../dependencies/retention.js";
 import { type Ledger, rowAt, rowsAt, userTasks } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
+import { namedBy } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
-import type { SavedState, StoredTask } from "./format.js";
+import { withoutEventsOf } from "../topics/save.js";
+import type { SavedState, SaveOptions, StoredTask } from "./format.js";
 import { checksumOf, isEmptyState, packValue, type SavedRun, type SavedTask } from "./format.js";
 import { pruneThrown } from "./prune.js";
-import type { SaveOptions } from "./store.js";
-import {
-  describeRun,
-  describeTask,
-  startsAfresh,
-  storeRun,
-  storeStatus,
-  withoutEventsOf,
-} from "./store.js";
+import { describeRun, describeTask, startsAfresh, storeRun, storeStatus } from "./store.js";
 
 /** A task cannot run again once `keep` has forgotten something that it names. */
 const canRunAgain = (ledger: Ledger, task: TaskRow): boolean =>
-  !task.restored && namedBy(task).every((id) => rowAt(ledger, id));
+  !task.settlement?.isRestored && namedBy(task).every((id) => rowAt(ledger, id));
 
 /** A `cancel` or `resolve` of a running task counts at once, though its body has yet to end. */
 function finalOutcomeOf({ outcome, pendingOutcome }: TaskRow): Outcome | undefined {
@@ -35,7 +28,9 @@ function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
   const again = new Set(
     tasks.filter(
       (task) =>
-        finalOutcomeOf(task)?.state !== "done" && !task.handled && canRunAgain(ledger, task),
+        finalOutcomeOf(task)?.state !== "done" &&
+        !task.settlement?.isHandled &&
+        canRunAgain(ledger, task),
     ),
   );
   const topicsSeen = new Set<Row>();
@@ -43,7 +38,7 @@ function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
     for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
       if (topicsSeen.has(source)) continue;
       topicsSeen.add(source);
-      for (const dependent of rowsAt<TaskRow>(ledger, oldestFirst(source.afterDependents))) {
+      for (const dependent of rowsAt<TaskRow>(ledger, oldestFirst(source.referrers.after))) {
         if (dependent.links.spec.cleanup && canRunAgain(ledger, dependent)) again.add(dependent);
       }
     }
@@ -51,16 +46,16 @@ function unfinishedIn(ledger: Ledger, tasks: TaskRow[]): Set<TaskRow> {
   return again;
 }
 
-const isBackingOff = ({ phase, retryAt }: TaskRow): boolean =>
-  phase === "backoff" || (phase === "pending" && retryAt !== undefined);
+const isBackingOff = ({ phase, backoff }: TaskRow): boolean =>
+  phase === "backoff" || (phase === "pending" && !!backoff);
 
 function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
-  const { origin, attempts, startedAt, endedAt, retryAt } = task;
+  const { origin, attempts, startedAt, endedAt, backoff } = task;
   const saved = describeTask(task);
   const ended = finalOutcomeOf(task);
   if (runsAgain && origin && ended?.state === "cancelled") {
     const { code, message } = ended.reason;
-    if (!task.settledDuringStop || message === CANCELLED_BY_HANDLE)
+    if (!task.settlement?.isDuringStop || message === CANCELLED_BY_HANDLE)
       saved.dropped = { code, message };
   }
   const outcome = runsAgain ? undefined : ended;
@@ -69,8 +64,9 @@ function saveTask(task: TaskRow, runsAgain: boolean): SavedTask {
     const value =
       state === "done" ? outcome.result : state === "failed" ? outcome.error : outcome.reason;
     Object.assign(saved, { state, outcome: packValue(value), endedAt });
-    if (task.handled) saved.handled = true;
-  } else if (isBackingOff(task)) Object.assign(saved, { state: "backoff", retryAt });
+    if (task.settlement?.isHandled) saved.handled = true;
+  } else if (isBackingOff(task))
+    Object.assign(saved, { state: "backoff", retryAt: backoff?.until });
   else return saved;
   return { ...saved, attempts, ...(startedAt !== undefined && { startedAt }) };
 }

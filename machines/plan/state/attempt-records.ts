@@ -15,17 +15,3 @@ export interface BodyInputs {
   readonly input: unknown;
   readonly results: Record<string, unknown>;
 }
-
-/** What one call of a body may have done, for its task's `undo`. */
-export interface PossibleWork {
-  readonly result: unknown;
-  readonly call: number;
-  readonly given: BodyInputs | undefined;
-}
-
-/** What a task's last run was given and gave, kept from a rerun until its dependencies are met. */
-export interface LastRun {
-  readonly results: Record<string, unknown>;
-  /** The events that its body published. Without them, its result cannot be used again. */
-  readonly events: readonly { topic: string; value: unknown }[] | undefined;
-}

@@ -1,3 +1,4 @@
+import { isStopping } from "../ending/record.js";
 import { allTasks, allTopics, type Ledger, rowNamed } from "./ledger.js";
 import { PlanError } from "./plan-error.js";
 import type { Row, TaskRow, TopicRow } from "./rows.js";
@@ -59,14 +60,9 @@ export function endedError(command: string): PlanError {
 }
 
 export function checkNotStopping(ledger: Ledger, command: string): void {
-  if (ledger.stopped || ledger.mustStop) throw endedError(command);
+  if (isStopping(ledger)) throw endedError(command);
 }
 
 export function refuseField(task: string, field: string, problem: string): never {
   throw new PlanError("invalid-plan", `Task ${quote(task)}: \`${field}\` ${problem}`);
-}
-
-export function unknownUndoError(name: string): PlanError {
-  const problem = "it was added before the run was saved, and `load` does not know it";
-  return new PlanError("invalid-save", `Task ${quote(name)} cannot be undone: ${problem}.`);
 }

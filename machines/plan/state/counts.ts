@@ -1,7 +1,7 @@
+import { countUndo } from "../undo/hooks.js";
 import type { Ledger } from "./ledger.js";
-import { taskAt } from "./ledger.js";
 import type { Phase, Row, TaskRow } from "./rows.js";
-import { isDormant, STATE_OF, UNDEMANDED } from "./rows.js";
+import { isDormant, isUndo, STATE_OF, UNDEMANDED } from "./rows.js";
 import { Box } from "./structures/box.js";
 import { deleteItem, setItem } from "./structures/table.js";
 
@@ -19,11 +19,7 @@ export function setPhase(ledger: Ledger, task: TaskRow, phase: Phase): void {
   if (from === to) return;
   ledger[from]--;
   ledger[to]++;
-  if (task.undoOf !== undefined) {
-    ledger.undoCounts[from]--;
-    ledger.undoCounts[to]++;
-    (taskAt(ledger, task.undoOf) as TaskRow).undoState = to === "ready" ? "waiting" : to;
-  }
+  if (isUndo(task)) countUndo(ledger, task, from, to);
   if (from === "running" && task.progress > 0) deleteItem(ledger.reportingProgress, task.id);
 }
 

@@ -1,20 +1,32 @@
 import type { TaskState } from "../../task/task-state.js";
-import type { Use } from "./links.js";
-import type { Lane, Refill, ResourceRow } from "./resource-row.js";
-import { newResourceRow, type QueueEntry } from "./resource-row.js";
+import type { RunEnding } from "../ending/record.js";
+import type { Lane, ResourceRow, RunLimits } from "../limits/record.js";
+import { newResourceRow } from "../limits/record.js";
+import type { RunRetention } from "../retention/record.js";
+import type { RunTopics } from "../topics/record.js";
+import type { RunUndo } from "../undo/record.js";
+import type { RunWaits } from "../waits/record.js";
 import type { Origin, Row, TaskRow, TopicRow } from "./rows.js";
+import { isUndo } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
-import { Box } from "./structures/box.js";
+import type { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
-import type { List } from "./structures/list.js";
-import { oldestFirst } from "./structures/list.js";
-import { getNamed, type NameIndex } from "./structures/name-index.js";
-import { createTable, getItem, itemsOf, setItem, type Table } from "./structures/table.js";
+import { getNamed, type NameIndex, setNamed } from "./structures/name-index.js";
+import {
+  createTable,
+  deleteItem,
+  getItem,
+  itemsOf,
+  setItem,
+  type Table,
+} from "./structures/table.js";
 
-/** A task of a save that has no row yet: the fields for its row, and what to save until then. */
+/** A task of a save that has no row yet. */
 export interface AwaitedTask {
-  readonly fields: Partial<TaskRow>;
+  /** What to save until it has one. */
   readonly saved: object;
+  /** Gives its new row all that the save had. */
+  restore(task: TaskRow): void;
 }
 
 /** The part of a ledger that is fixed once it is built. */
@@ -33,11 +45,6 @@ export class Constants {
   toJSON(): undefined {}
 }
 
-/** What decides the run's status: whichever came first. */
-export type RunOutcome =
-  | { readonly status: "cancelled"; readonly cause: unknown }
-  | { readonly status: "failed"; readonly cause: unknown; readonly task: string };
-
 /**
  * Everything that the rules know about a run. It changes only inside a `Step`. Under the name of
  * each task state it counts the tasks in that state, forgotten ones included.
@@ -48,21 +55,9 @@ export interface Ledger extends Record<TaskState, number> {
   /** Tasks and topics by id. Ids rise in declaration order and are never used again. */
   rows: Table<Row>;
   nextId: number;
-  addedIds: NameIndex;
-  /** The highest number in a name of the form `task-7`. */
-  lastNumber: number;
-  expectedPublishers: List<{ readonly adder: number; readonly topic: number }>;
-  resources: Table<ResourceRow>;
-  /** The ids of the limits of keys, which follow those of the plan's resources. */
-  keyIds: NameIndex;
-  nextResourceId: number;
-  /** The lanes whose first task has all that it needs but its pools, and how many there are. */
-  poolLanes: NameIndex<Lane>;
-  poolLaneCount: number;
-  /** The task that took the latest offer of a pool, if any did. */
-  offerTakenBy: number | undefined;
-  /** Counts of tasks: all, not settled, lazy and not demanded, and blocked on a read. */
-  tasks: number;
+  /** The ids of the rows that were added, and the highest number in a name of the form `task-7`. */
+  added?: { ids: NameIndex; lastNumber: number };
+  /** Counts of tasks: not settled, lazy and not demanded, and blocked on a read. */
   unsettled: number;
   dormant: number;
   blocked: number;
@@ -70,58 +65,29 @@ export interface Ledger extends Record<TaskState, number> {
   delayed: number;
   /** Added tasks that are neither settled nor dormant: what `idle` and `room` wait on. */
   workload: number;
-  /** The ids of the latest `keep` tasks to settle, by their place in `everSettled`. */
-  remembered: Table<Box<number>>;
-  settledCount: number;
-  forgotten: number;
+  /** Cleanup tasks that are neither settled nor dormant. */
+  cleanups: number;
   /** The running tasks that have reported progress. */
   reportingProgress: Table<Box<number>>;
   /** Slots in use. */
   slots: number;
   queue: Heap<Lane>;
-  /** How many entries have become stale since the queue was last compacted. */
-  staleEntries: number;
-  /** The resources that have both room and parked lanes. */
-  resourcesToRecheck: List<number>;
-  resumeQueue: Heap<QueueEntry>;
-  /** Rate-limited units that were just used. Their window starts once the bodies are called. */
-  newRateUses: List<Use>;
-  newRateUsesAt: number;
-  refills: Heap<Refill>;
+  /** The plan's resources by id, and then the limits of the keys that are in use. */
+  resources: Table<ResourceRow>;
   /** Whether there has been a dispatch, and whether one has started a body. */
   hasDispatched: boolean;
   hasStartedTask: boolean;
-  /** Whether anything changed since the last dispatch, and since the last check for deadlocks. */
+  /** Whether anything changed since the last dispatch. */
   needsDispatch: boolean;
-  needsDeadlockCheck: boolean;
-  /** Rows whose waits changed in a way that could close a deadlock. */
-  deadlockCandidates: List<number>;
-  /** Lazy tasks that hold up the `after` of a cleanup task, which does not demand them. */
-  cleanupBlockers: List<number>;
-  readCounter: number;
-  runOutcome: Box<RunOutcome> | undefined;
-  /**
-   * The unhandled failures by task, for when the first is rerun. Of forgotten ones, only one is
-   * kept.
-   */
-  failures: Table<Box<RunOutcome>>;
-  forgottenFailure: Box<RunOutcome> | undefined;
-  /** `possible` from when the run has a task with an `undo`, until undoing begins. */
-  undoing: "never" | "possible" | "running" | "over";
-  /** Whether any undo has been due, after which the run can only be resumed. */
-  hasBegunUndoing: boolean;
-  /** How many of the rows in each state are undos. */
-  undoCounts: Record<TaskState, number>;
-  /** The cleanup tasks that are neither settled nor dormant, and those that wait for the undos. */
-  cleanups: number;
-  heldCleanups: List<number>;
-  /** Whether the run stops without aborting the bodies that are at work. */
-  letsBodiesFinish: boolean;
-  /** Whether a failure has asked the run to stop. */
-  mustStop: boolean;
-  /** Whether `close` was called, and whether the run has begun to stop. */
-  closed: boolean;
-  stopped: boolean;
+
+  // One record for each feature, which only the folder of that name writes.
+
+  readonly limits?: RunLimits;
+  readonly waits?: RunWaits;
+  readonly topics?: RunTopics;
+  readonly retention?: RunRetention;
+  readonly undo?: RunUndo;
+  readonly ending?: RunEnding;
 }
 
 const NO_TASKS = { waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 };
@@ -138,54 +104,45 @@ export function createLedger(plan: PlanSpec, declared: readonly TaskSpec[]): Led
     constants,
     rows: createTable(),
     nextId: 0,
-    addedIds: createTable(),
-    lastNumber: 0,
-    expectedPublishers: undefined,
-    resources,
-    keyIds: createTable(),
-    nextResourceId: plan.resources.size,
-    poolLanes: createTable(),
-    poolLaneCount: 0,
-    offerTakenBy: undefined,
-    tasks: 0,
+    ...NO_TASKS,
     unsettled: 0,
     dormant: 0,
     blocked: 0,
     delayed: 0,
     workload: 0,
-    remembered: createTable(),
-    settledCount: 0,
-    forgotten: 0,
-    ...NO_TASKS,
+    cleanups: 0,
     reportingProgress: createTable(),
     slots: 0,
     queue: undefined,
-    staleEntries: 0,
-    resourcesToRecheck: undefined,
-    resumeQueue: undefined,
-    newRateUses: undefined,
-    newRateUsesAt: 0,
-    refills: undefined,
+    resources,
     hasDispatched: false,
     hasStartedTask: false,
     needsDispatch: true,
-    needsDeadlockCheck: false,
-    deadlockCandidates: undefined,
-    cleanupBlockers: undefined,
-    readCounter: 0,
-    runOutcome: undefined,
-    failures: createTable(),
-    forgottenFailure: undefined,
-    undoing: "never",
-    hasBegunUndoing: false,
-    undoCounts: { ...NO_TASKS },
-    cleanups: 0,
-    heldCleanups: undefined,
-    letsBodiesFinish: false,
-    mustStop: false,
-    closed: false,
-    stopped: false,
   };
+}
+
+/** How many tasks have a row. */
+export function taskCount({ unsettled, done, failed, cancelled, retention }: Ledger): number {
+  return unsettled + done + failed + cancelled - (retention?.forgotten ?? 0);
+}
+
+/** Gives the next id to a row that is added. */
+export function assignId(ledger: Ledger, name: string): number {
+  ledger.added ??= { ids: createTable(), lastNumber: 0 };
+  setNamed(ledger.added.ids, name, ledger.nextId);
+  return ledger.nextId++;
+}
+
+/** Notes that a name of the form `task-7` has had this number. */
+export function noteNumber(ledger: Ledger, number: number): void {
+  if (number <= (ledger.added?.lastNumber ?? 0)) return;
+  ledger.added ??= { ids: createTable(), lastNumber: 0 };
+  ledger.added.lastNumber = number;
+}
+
+export function deleteRow(ledger: Ledger, { id, name }: Row): void {
+  deleteItem(ledger.rows, id);
+  if (ledger.added) setNamed(ledger.added.ids, name);
 }
 
 export const rowAt = (ledger: Ledger, id: number): Row | undefined => getItem(ledger.rows, id);
@@ -214,7 +171,7 @@ export function rowNamed(ledger: Ledger, name: string): Row | undefined {
   const at = (id: number | undefined): Row | undefined =>
     id === undefined ? id : rowAt(ledger, id);
   if (typeof name !== "string") return undefined;
-  return at(ledger.constants.ids.get(name)) ?? at(getNamed(ledger.addedIds, name));
+  return at(ledger.constants.ids.get(name)) ?? at(ledger.added && getNamed(ledger.added.ids, name));
 }
 
 export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {
@@ -227,30 +184,14 @@ export const allTasks = (ledger: Ledger): TaskRow[] =>
 
 /** The tasks that users know of: all but those that call undos. */
 export const userTasks = (ledger: Ledger): TaskRow[] =>
-  allTasks(ledger).filter((task) => task.undoOf === undefined);
+  allTasks(ledger).filter((task) => !isUndo(task));
 
 export const allTopics = (ledger: Ledger): TopicRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "topic");
 
 /** Whether the run stays alive, with nothing to do, for tasks that may yet be added or rerun. */
-export function isAccepting({ constants, closed, stopped }: Ledger): boolean {
-  return (constants.plan.open || constants.plan.live) && !closed && !stopped;
-}
-
-/** Records the run's outcome, unless there is one already. */
-export function setRunOutcome(ledger: Ledger, runOutcome: RunOutcome): void {
-  ledger.runOutcome ??= new Box(runOutcome);
-}
-
-/** Whether the run has failed or was cancelled, and its undos are still to come or at work. */
-export const awaitsUndos = ({ undoing, runOutcome }: Ledger): boolean =>
-  runOutcome !== undefined && (undoing === "possible" || undoing === "running");
-
-/** The undos that a cleanup task is held back for, if it is held back. */
-export function undosBefore(ledger: Ledger, task: TaskRow): TaskRow[] | undefined {
-  if (task.phase !== "pending" || !oldestFirst(ledger.heldCleanups).includes(task.id))
-    return undefined;
-  return allTasks(ledger).filter((other) => other.undoOf !== undefined && !other.outcome);
+export function isAccepting({ constants, ending }: Ledger): boolean {
+  return (constants.plan.open || constants.plan.live) && !ending?.closed && !ending?.stopped;
 }
 
 export const adderOf = (ledger: Ledger, { by }: Origin): TaskRow | undefined =>

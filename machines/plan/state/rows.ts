@@ -1,13 +1,16 @@
-import type { Answer } from "../../task/task-event.js";
 import type { Outcome, TaskState } from "../../task/task-state.js";
-import type { BodyInputs, LastRun, PendingOutcome, PossibleWork } from "./attempt-records.js";
-import type { TaskLinks, Use } from "./links.js";
-import type { UndoState } from "./report-types.js";
-import type { QueueEntry } from "./resource-row.js";
-import type { TaskSpec } from "./spec.js";
+import type { QueueEntry, RowLimits } from "../limits/record.js";
+import type { TaskNesting } from "../nesting/record.js";
+import type { TaskReruns } from "../reruns/record.js";
+import type { RowRetention } from "../retention/record.js";
+import type { RowTopics } from "../topics/record.js";
+import type { TaskUndo } from "../undo/record.js";
+import type { PendingOutcome } from "./attempt-records.js";
+import type { TaskLinks } from "./links.js";
 import { longestBackoff } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import type { List } from "./structures/list.js";
+import { oldestFirst } from "./structures/list.js";
 import type { Table } from "./structures/table.js";
 
 /** The top-level state that each phase belongs to. */
@@ -31,31 +34,14 @@ export type Phase = keyof typeof STATE_OF;
 /** The effective priority of a lazy task, or of a topic, that nothing asks for. */
 export const UNDEMANDED = -Infinity;
 
-/** How far a reader is in a buffered topic. */
-export interface Cursor {
-  /** The first event that it has not finished with, which is where its next call goes on. */
-  readonly next: number;
-  /** Whether it has asked for that event, which then counts as read. */
-  readonly hasAsked: boolean;
-  /** How many events it can never get. */
-  readonly missed: number;
-}
-
-// What never changes is an instance of a class, because immer leaves those alone.
-
-/** A `get`, or a stream's request for one event, that could not be answered at once. */
-export class Read {
+/** The tasks that name a row in their `needs`, `after` and `in`. As a class, immer leaves it alone. */
+export class Referrers {
   constructor(
-    readonly task: number,
-    readonly call: number,
-    /** The body's own number for this read. */
-    readonly key: number,
-    readonly source: number,
-    /** The index of the event that it waits for. */
-    readonly from: number,
-    readonly stream: boolean,
-    /** Set if it is a publisher's wait for `source` to read on in this buffered topic. */
-    readonly roomIn?: number,
+    readonly needs?: List<number>,
+    readonly after?: List<number>,
+    readonly reads?: List<number>,
+    /** The strictest kind of task that has ever needed it. */
+    readonly neededBy?: "quorum" | "task",
   ) {}
 }
 
@@ -67,15 +53,9 @@ interface Source {
   priority: number;
   /** The longest path, by estimates, from its start to the end of the plan. */
   rank: number;
-  /** The tasks that name it in `needs`, in `after` and in `in`. */
-  dependents: List<number>;
-  afterDependents: List<number>;
-  declaredReaders: List<number>;
-  pendingReads: List<Read>;
-  /** Whether it is among the ledger's `deadlockCandidates`. */
-  isDeadlockCandidate: boolean;
-  /** How many tasks keep it from being forgotten. */
-  refCount: number;
+  referrers: Referrers;
+  readonly topics?: RowTopics;
+  readonly retention?: RowRetention;
 }
 
 /** Where an added task came from: a body and its call, or outside. A restored one has call 0. */
@@ -88,122 +68,62 @@ export interface Origin {
   readonly isUnnamed?: boolean;
 }
 
-/** The source of a task's state. Its actor follows this row, one effect later. */
+/** What must still happen before a pending task can be ready. */
+export interface Unmet {
+  /** How many more of its `needs` must be done, and how many more may end otherwise. */
+  needs: number;
+  spareNeeds: number;
+  after: number;
+  /** The needs that made up its quorum. */
+  quorum?: List<number>;
+  /** Set once its `when` has said yes, which a pause does not undo. */
+  passedWhen?: boolean;
+}
+
+/** How a task came by its outcome, where that is not the usual way. */
+export interface Settlement {
+  /** Set if its failure leaves the run's status alone. */
+  isHandled?: boolean;
+  /** Set if its outcome came from a save, along with the events that it sent. */
+  isRestored?: boolean;
+  /** Set if it settled after the run began to stop, or after the failure that stops it. */
+  isDuringStop?: boolean;
+}
+
+/**
+ * The source of a task's state. Its actor follows this row, one effect later. Whatever is optional
+ * is absent until it is needed, because immer copies every key at each change.
+ */
 export interface TaskRow extends Source {
   readonly kind: "task";
   links: TaskLinks;
+  origin: Origin | undefined;
   phase: Phase;
+  unmet: Unmet;
   attempts: number;
   /** Numbers the calls of its body. Unlike `attempts`, it never goes back. */
   calls: number;
   progress: number;
   startedAt: number | undefined;
   endedAt: number | undefined;
-  /** When its backoff ends, and how long that is. A save has only the first. */
-  retryAt: number | undefined;
-  backoff: number | undefined;
-  ownPriority: number;
-  /** False for a lazy task until it starts or its `result()` is called. */
-  eager: boolean;
-  /** How many more of its `needs` must be done, and how many more may end otherwise. */
-  missingNeeds: number;
-  spareNeeds: number;
-  /** The needs that made up its quorum. */
-  quorum: List<number>;
-  unmetAfter: number;
   queueEntry: QueueEntry | undefined;
-  /** How often a task behind it took a resource that it wants. */
-  overtaken: number;
-  /** What it has lacked every time that it was tried, since it became ready. */
-  alwaysLacked: Box<readonly Use[]> | undefined;
-  hasSlot: boolean;
-  reads: List<Read>;
-  openReads: number;
-  /** When it last made a read or had one answered, on the ledger's counter. */
-  lastRead: number;
-  /** The topics that this attempt streams. */
-  streams: List<number>;
-  /** How many events had left each topic's history when this attempt began to stream it. */
-  missed: Box<Record<string, number>> | undefined;
-  /** The answer to its last read, held back until it has a slot. */
-  heldAnswer: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
-  /** What becomes of it when its aborted body ends. */
-  pendingOutcome: Box<PendingOutcome> | undefined;
   outcome: Box<Outcome> | undefined;
-  /** Whether its failure leaves the run's status alone. */
-  handled: boolean;
-  /** The strictest kind of task that has ever needed it. */
-  neededBy: "quorum" | "task" | undefined;
-  origin: Origin | undefined;
-  /** Whether its outcome came from a save, along with the events that it sent. */
-  restored: boolean;
-  /** Whether it settled after the run began to stop, or after the failure that stops it. */
-  settledDuringStop: boolean;
-  /** Whether `keep` later tasks have settled since it did. */
-  expired: boolean;
-
-  // The rest is absent until it is needed, because immer copies every key at each change.
-
-  /** Its place in the ledger's `remembered`. */
-  rememberedAt?: number | undefined;
-  /** Set once it has dropped its references to the rows that it names. */
-  hasDroppedReferences?: boolean;
+  /** What becomes of it when its aborted body ends. */
+  pendingOutcome?: Box<PendingOutcome> | undefined;
+  settlement?: Settlement | undefined;
+  /** What has taken the place of its definition's `priority` and `lazy`. */
+  demand?: { priority?: number; isEager?: boolean };
+  /** When its backoff ends, and how long that is. A save has only the first. */
+  backoff?: { readonly until: number; readonly length?: number } | undefined;
   paused?: boolean;
-  /** Set once its `when` has said yes, which a pause does not undo. */
-  passedWhen?: boolean;
   checkpoint?: Box | undefined;
-  /** What its key functions gave, by resource. */
-  keys?: Box<ReadonlyMap<string, string>> | undefined;
-  /** Its links without its keyed limits and pools, while `links` has those. */
-  unboundLinks?: TaskLinks | undefined;
-  /** By the name of each buffered topic that it has begun to read. */
-  cursors?: Box<ReadonlyMap<string, Cursor>> | undefined;
-  /** How often it was put back to its start. Each time it gets a new actor. */
-  reruns?: number;
-  /** Its last result, from a rerun until it is done again. */
-  previous?: Box | undefined;
-  lastRun?: Box<LastRun> | undefined;
-  /** Set from when it settles with its previous result, until that has been propagated. */
-  isReused?: boolean;
-  /** Set once its body has read a name in its `after`. */
-  hasReadAfter?: boolean;
-  /** Rises when it is rerun with other inputs, which outdates the tasks that its body added. */
-  inputsVersion?: number;
-  added?: List<number>;
-  /** How many calls it had had at its latest rerun, and at the latest that was asked for. */
-  callsAtRerun?: number;
-  callsAtRequest?: number;
-  /** Set for an added task that someone other than its adder has asked for with `ifAbsent`. */
-  isShared?: boolean;
-  /** In a live run, the tasks whose results it has read without naming them, and so references. */
-  readTasks?: List<number>;
-  /** The definition that it gets once its aborted body has ended. */
-  nextSpec?: Box<TaskSpec> | undefined;
-  /** The calls of bodies that added it and read its result. */
-  resultReaders?: List<{ readonly task: number; readonly call: number }>;
-  /**
-   * Set if it has an `undo`, and a call's work may have happened though the task is not done by it.
-   */
-  work?: Box<PossibleWork> | undefined;
-  /** What its latest call was given, if it has an `undo`. */
-  given?: Box<BodyInputs>;
-  /** Why an undo failed that its nested plan ran by itself. */
-  nestedUndoError?: Box;
-  /** Set if it, or any task before it, has an `undo`, whose order then depends on this row. */
-  followsUndo?: boolean;
-  /**
-   * The row of the task that calls its `undo`, its state, and how it ended. A save has only the
-   * last.
-   */
-  undoTask?: number;
-  undoState?: UndoState;
-  undoOutcome?: Box<Outcome> | undefined;
-  /** The attempts that its `undo` had made by the time of a save. */
-  undoAttempts?: number | undefined;
-  /** Set if this row is no task of the user's, but calls the `undo` of that one. */
-  undoOf?: number;
-  /** The fields of the input that it had read by the time of a save, if that is known. */
-  savedInputReads?: Box<readonly string[]>;
+
+  // One record for each feature, which only the folder of that name writes.
+
+  readonly limits?: RowLimits;
+  readonly reruns?: TaskReruns;
+  readonly undo?: TaskUndo;
+  readonly nesting?: TaskNesting;
 }
 
 export interface TopicRow extends Source {
@@ -265,7 +185,32 @@ export const blocksAfter = (row: Row): boolean =>
   !isFinished(row) && (row.kind === "task" || row.count === 0);
 
 /** What is left of its backoff. A wall clock that was set back does not make that longer. */
-export function backoffLeft(task: TaskRow, now: number): number {
-  const longest = task.backoff ?? longestBackoff(task.links.spec.retry, task.attempts);
-  return Math.max(0, Math.min(longest, (task.retryAt ?? now) - now));
+export function backoffLeft({ backoff, links, attempts }: TaskRow, now: number): number {
+  const longest = backoff?.length ?? longestBackoff(links.spec.retry, attempts);
+  return Math.max(0, Math.min(longest, (backoff?.until ?? now) - now));
 }
+
+export const ownPriorityOf = ({ demand, links }: TaskRow): number =>
+  demand?.priority ?? links.spec.priority;
+
+/** False for a lazy task until it starts or its `result()` is called. */
+export const isEager = (task: TaskRow): boolean => !task.links.spec.lazy || !!task.demand?.isEager;
+
+export function makeEager(task: TaskRow): void {
+  if (!isEager(task)) task.demand = { ...task.demand, isEager: true };
+}
+
+/** Whether anything has come of a task that others could have seen. */
+export const hasProduced = (task: TaskRow): boolean =>
+  isSettled(task) || task.startedAt !== undefined;
+
+/** The rows in a task's `needs`, `after` and `in`. */
+export const namedBy = ({ links }: TaskRow): number[] =>
+  links.needs.concat(links.after, links.reads);
+
+/** The tasks that name a row in any way. */
+export const namersOf = ({ referrers: { needs, after, reads } }: Row): number[] =>
+  [needs, after, reads].flatMap(oldestFirst);
+
+/** Whether the row is no task of the user's, but calls an `undo`. */
+export const isUndo = ({ links }: TaskRow): boolean => links.spec.undoes !== undefined;

@@ -2,10 +2,9 @@ import type { TaskOrder } from "../../task/task-event.js";
 import type { Moment } from "./clock.js";
 import type { Ledger } from "./ledger.js";
 import type { PoolUse } from "./links.js";
-import type { Row, TaskRow } from "./rows.js";
+import type { TaskRow } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import type { Box } from "./structures/box.js";
-import { append } from "./structures/list.js";
 
 /** A side effect that a rule asks for, and that the run's host carries out. */
 export type Effect =
@@ -72,16 +71,5 @@ export class Step implements Moment {
 
   send(task: TaskRow, event: TaskOrder): void {
     this.effects.push({ kind: "send", task: task.id, event });
-  }
-
-  /**
-   * Has the next check for deadlocks look at this row. No deadlock exists without a blocked reader.
-   */
-  checkForDeadlock(row: Row): void {
-    const { ledger } = this;
-    if (ledger.blocked === 0 || row.isDeadlockCandidate) return;
-    row.isDeadlockCandidate = true;
-    ledger.deadlockCandidates = append(ledger.deadlockCandidates, row.id);
-    ledger.needsDeadlockCheck = true;
   }
 }

@@ -1,12 +1,13 @@
 import type { Answer, BodyEvent } from "../../task/task-event.js";
 import { rowNamed, taskAt, topicAt } from "../state/ledger.js";
 import type { TaskRow, TopicRow } from "../state/rows.js";
-import { isRunningUnaborted, Read } from "../state/rows.js";
+import { isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { cursorOf, laggingReader, trimBuffer } from "./cursors.js";
 import { block, endRead } from "./reads.js";
+import { editRowTopics, Read } from "./record.js";
 
 // A publisher's wait for room is a read of the reader that lags. So it lends its slot, donates its
 // priority, and shows in the search for deadlocks, as any read does.
@@ -46,9 +47,9 @@ export function awaitRoom(
  */
 export function releasePublishers(step: Step, reader: TaskRow): void {
   const { ledger } = step;
-  for (const read of oldestFirst(reader.pendingReads)) {
+  for (const read of oldestFirst(reader.topics?.pendingReads)) {
     const publisher = read.roomIn === undefined ? undefined : taskAt(ledger, read.task);
-    if (!publisher || !oldestFirst(publisher.reads).includes(read)) continue;
+    if (!publisher || !oldestFirst(publisher.topics?.reads).includes(read)) continue;
     const topic = topicAt(ledger, read.roomIn as number);
     const next = laggingReader(ledger, topic);
     if (next?.id === reader.id) continue;
@@ -68,7 +69,7 @@ export function moveCursor(
   const topic = from === undefined ? undefined : rowNamed(step.ledger, name);
   if (topic?.kind !== "topic" || topic.buffer === undefined || !isRunningUnaborted(task)) return;
   const cursor = { ...cursorOf(task, topic), next: from as number, hasAsked: true };
-  task.cursors = new Box(new Map(task.cursors?.value).set(name, cursor));
+  editRowTopics(task).cursors = new Box(new Map(task.topics?.cursors?.value).set(name, cursor));
   trimBuffer(step.ledger, topic);
   releasePublishers(step, task);
 }

@@ -9,14 +9,16 @@ import {
   taskAt,
 } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import { isDormant, type Read, type Row, type TaskRow } from "../state/rows.js";
+import { isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { joinSome, quote } from "../state/wording.js";
+import { checkForDeadlock, takeCandidates } from "../waits/checks.js";
 import { findStuck } from "../waits/find-stuck.js";
 import type { Node, Wait } from "../waits/wait-graph.js";
 import { waitingOn } from "../waits/waiters.js";
 import { endRead } from "./reads.js";
+import type { Read } from "./record.js";
 
 /** Cycles of waits that share no node. Every stuck node leads into some cycle. */
 function cyclesIn(stuck: Map<Node, Wait[]>): Wait[][] {
@@ -53,7 +55,8 @@ function verbBetween(ledger: Ledger, from: Node, wait: Wait): string {
 /** Rejects the read of the task that moved last, which is the one that closed the cycle. */
 function breakCycle(step: Step, cycle: Wait[]): void {
   const { ledger } = step;
-  const age = ({ read }: Wait): number => (read ? (taskAt(ledger, read.task)?.lastRead ?? 0) : -1);
+  const age = ({ read }: Wait): number =>
+    read ? (taskAt(ledger, read.task)?.topics?.lastRead ?? 0) : -1;
   const newest = cycle.reduce((a, b) => (age(b) > age(a) ? b : a));
   const start = cycle.indexOf(newest);
   const waits = [...cycle.slice(start), ...cycle.slice(0, start)];
@@ -75,17 +78,14 @@ function breakCycle(step: Step, cycle: Wait[]): void {
  */
 export function resolveDeadlocks(step: Step, before: Ledger): void {
   const { ledger } = step;
-  const candidates = oldestFirst(before.deadlockCandidates);
-  for (const row of rowsAt(ledger, candidates)) row.isDeadlockCandidate = false;
-  ledger.deadlockCandidates = undefined;
-  ledger.needsDeadlockCheck = false;
+  const candidates = takeCandidates(ledger);
 
   if (before.dormant > 0 && before.dormant === before.unsettled && !isAccepting(before)) {
     for (const task of allTasks(ledger).filter(isDormant)) cancelUndemanded(step, task);
     return;
   }
   // Giving up on a lazy task may free a reader, so that comes first, and the rest is checked again.
-  const blockers = rowsAt(before, oldestFirst(before.cleanupBlockers)).filter(isDormant);
+  const blockers = rowsAt(before, oldestFirst(before.waits?.cleanupBlockers)).filter(isDormant);
   const stuckRows = (stuck: Map<Node, Wait[]>): Row[] =>
     rowsAt(
       ledger,
@@ -99,7 +99,7 @@ export function resolveDeadlocks(step: Step, before: Ledger): void {
   ).filter(isDormant);
   if (undemanded.length > 0) {
     for (const task of undemanded) cancelUndemanded(step, task as TaskRow);
-    for (const row of rowsAt(ledger, candidates)) step.checkForDeadlock(row);
+    for (const row of rowsAt(ledger, candidates)) checkForDeadlock(step, row);
     return;
   }
   const affected = waitingOn(before, candidates);
@@ -107,5 +107,5 @@ export function resolveDeadlocks(step: Step, before: Ledger): void {
     affected?.has(id) === false || rowsAt(before, [id]).some(isDormant);
   const stuck = findStuck(before, candidates, (id) => (isKnownFree(id) ? "free" : undefined));
   for (const cycle of cyclesIn(stuck)) breakCycle(step, cycle);
-  for (const row of stuckRows(stuck)) step.checkForDeadlock(row);
+  for (const row of stuckRows(stuck)) checkForDeadlock(step, row);
 }

@@ -2,17 +2,20 @@ import type { Answer, BodyEvent } from "../../task/task-event.js";
 import { describeNearMiss } from "../dependencies/near-miss.js";
 import { raisePriority } from "../dependencies/priority.js";
 import { enqueue } from "../limits/queue.js";
-import { countBlocked, returnSlot, takeSlot } from "../limits/resources.js";
+import { beginWaiting, endWaiting, takeSlotBack } from "../limits/resources.js";
+import { recordRead } from "../reruns/hooks.js";
 import { setPhase } from "../state/counts.js";
 import { type Ledger, rowAt, rowNamed, taskAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import { isRunningUnaborted, Read, type Row, type TaskRow } from "../state/rows.js";
+import { isRunningUnaborted, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, listOf, oldestFirst } from "../state/structures/list.js";
 import { getItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
+import { checkForDeadlock } from "../waits/checks.js";
 import { isOpen, openReadsOf } from "../waits/wait-graph.js";
+import { editRowTopics, editTopics, Read } from "./record.js";
 
 function nothingFrom(ledger: Ledger, source: Row, read: Read, failure: Box | undefined): Answer {
   if (failure) return { kind: "error", error: failure.value };
@@ -43,8 +46,8 @@ function sendAnswer(step: Step, task: TaskRow, topic: string, read: Read, answer
 }
 
 function sendHeldAnswer(step: Step, task: TaskRow): void {
-  const held = task.heldAnswer?.value;
-  task.heldAnswer = undefined;
+  const held = task.topics?.heldAnswer?.value;
+  editRowTopics(task).heldAnswer = undefined;
   task.queueEntry = undefined;
   if (held) sendAnswer(step, task, held.topic, held.read, held.answer);
 }
@@ -57,47 +60,29 @@ export function block(step: Step, task: TaskRow, source: Row, read: Read): void 
     if (task.phase === "resuming") sendHeldAnswer(step, task);
     else step.send(task, { type: "task.block" });
     setPhase(step.ledger, task, "blocked");
-    returnSlot(ledger, task);
-    countBlocked(ledger, task, 1);
+    beginWaiting(ledger, task);
   }
   const stillOpen = (other: Read): boolean => isOpen(ledger, other);
-  task.openReads++;
-  task.lastRead = ++ledger.readCounter;
-  task.reads = append(task.reads, read, stillOpen);
-  source.pendingReads = append(source.pendingReads, read, stillOpen);
-  step.checkForDeadlock(task);
+  editRowTopics(task).openReads++;
+  editRowTopics(task).lastRead = ++editTopics(ledger).readCounter;
+  editRowTopics(task).reads = append(task.topics?.reads, read, stillOpen);
+  editRowTopics(source).pendingReads = append(source.topics?.pendingReads, read, stillOpen);
+  checkForDeadlock(step, task);
   // A stream donates priority for the whole attempt, or every event would re-rank all of the
   // publishers.
-  if (read.stream && source.kind === "topic" && !oldestFirst(task.streams).includes(source.id)) {
-    task.streams = append(task.streams, source.id);
-    source.streamers = append(source.streamers, task.id, (id) => !!taskAt(ledger, id)?.streams);
-  }
-  raisePriority(step, source, task.priority);
-}
-
-/**
- * Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to
- * reuse.
- */
-function recordRead(step: Step, task: TaskRow, source: Row): void {
-  if (task.links.after.includes(source.id)) task.hasReadAfter = true;
-  else if (
-    source.kind === "task" &&
-    !task.links.needs.includes(source.id) &&
-    !task.links.reads.includes(source.id)
+  if (
+    read.stream &&
+    source.kind === "topic" &&
+    !oldestFirst(task.topics?.streams).includes(source.id)
   ) {
-    if (step.plan.live && step.plan.keep < Infinity) {
-      source.refCount++;
-      task.readTasks = append(task.readTasks, source.id);
-    }
-    const isCurrent = (reader: { task: number; call: number }): boolean =>
-      reader.task !== task.id || reader.call === task.calls;
-    source.resultReaders = append(
-      source.resultReaders,
-      { task: task.id, call: task.calls },
-      isCurrent,
+    editRowTopics(task).streams = append(task.topics?.streams, source.id);
+    source.streamers = append(
+      source.streamers,
+      task.id,
+      (id) => !!taskAt(ledger, id)?.topics?.streams,
     );
   }
+  raisePriority(step, source, task.priority);
 }
 
 /** Answers a body's read, or blocks the body on it, which lends its slot. */
@@ -130,31 +115,32 @@ export function openStream(
   const source = rowNamed(step.ledger, topic);
   if (!source || !isRunningUnaborted(task)) return;
   recordRead(step, task, source);
-  if (missed > 0) task.missed = new Box({ ...task.missed?.value, [topic]: missed });
+  if (missed > 0)
+    editRowTopics(task).missed = new Box({ ...task.topics?.missed?.value, [topic]: missed });
 }
 
 function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
   const { ledger } = step;
   const task = taskAt(ledger, read.task);
   if (task?.phase !== "blocked" || task.calls !== read.call) return;
-  task.lastRead = ++ledger.readCounter;
+  editRowTopics(task).lastRead = ++editTopics(ledger).readCounter;
   if (!read.stream) step.priorityChecks.add(source.id);
-  if (--task.openReads > 0) {
+  if (--editRowTopics(task).openReads > 0) {
     sendAnswer(step, task, source.name, read, answer);
-    step.checkForDeadlock(task);
+    checkForDeadlock(step, task);
     return;
   }
   setPhase(step.ledger, task, "resuming");
-  task.reads = undefined;
-  task.heldAnswer = new Box({ read, topic: source.name, answer });
-  countBlocked(ledger, task, -1);
+  editRowTopics(task).reads = undefined;
+  editRowTopics(task).heldAnswer = new Box({ read, topic: source.name, answer });
+  endWaiting(ledger, task);
   enqueue(step, task);
 }
 
 /** Answers all who read a source that has just had an event, or is over and gives no `answer`. */
 export function answerReaders(step: Step, source: Row, answer?: Answer): void {
-  const reads = oldestFirst(source.pendingReads);
-  source.pendingReads = undefined;
+  const reads = oldestFirst(source.topics?.pendingReads);
+  if (reads.length > 0) editRowTopics(source).pendingReads = undefined;
   for (const read of reads) {
     answerRead(step, source, read, answer ?? (answerFrom(step.ledger, source, read) as Answer));
   }
@@ -166,11 +152,15 @@ export function answerReaders(step: Step, source: Row, answer?: Answer): void {
 export function endRead(step: Step, read: Read, answer: Answer | undefined): void {
   const source = rowAt(step.ledger, read.source) as Row;
   const task = taskAt(step.ledger, read.task) as TaskRow;
-  task.reads = listOf(oldestFirst(task.reads).filter((other) => other !== read));
-  source.pendingReads = listOf(oldestFirst(source.pendingReads).filter((other) => other !== read));
+  editRowTopics(task).reads = listOf(
+    oldestFirst(task.topics?.reads).filter((other) => other !== read),
+  );
+  editRowTopics(source).pendingReads = listOf(
+    oldestFirst(source.topics?.pendingReads).filter((other) => other !== read),
+  );
   if (answer) answerRead(step, source, read, answer);
   else {
-    task.openReads--;
+    editRowTopics(task).openReads--;
     step.priorityChecks.add(source.id);
   }
 }
@@ -184,7 +174,7 @@ export function withdrawRead(step: Step, task: TaskRow, { read: key }: { read: n
 /** Gives a resuming body its slot back, and with it the answer to its last read. */
 export function resume(step: Step, task: TaskRow): void {
   setPhase(step.ledger, task, "working");
-  takeSlot(step.ledger, task);
+  takeSlotBack(step.ledger, task);
   step.send(task, { type: "task.unblock" });
   sendHeldAnswer(step, task);
 }
@@ -192,17 +182,17 @@ export function resume(step: Step, task: TaskRow): void {
 /** Forgets the reads of a body that has ended or been aborted. Its phase must change next. */
 export function dropReads(step: Step, task: TaskRow): void {
   const { ledger } = step;
-  if (task.streams) {
-    for (const id of oldestFirst(task.streams)) step.priorityChecks.add(id);
-    task.streams = undefined;
+  if (task.topics?.streams) {
+    for (const id of oldestFirst(task.topics?.streams)) step.priorityChecks.add(id);
+    editRowTopics(task).streams = undefined;
   }
   if (task.phase === "resuming") {
-    task.heldAnswer = undefined;
+    editRowTopics(task).heldAnswer = undefined;
     task.queueEntry = undefined;
   } else if (task.phase === "blocked") {
     for (const read of openReadsOf(ledger, task)) step.priorityChecks.add(read.source);
-    countBlocked(ledger, task, -1);
-    task.reads = undefined;
-    task.openReads = 0;
+    endWaiting(ledger, task);
+    editRowTopics(task).reads = undefined;
+    editRowTopics(task).openReads = 0;
   }
 }

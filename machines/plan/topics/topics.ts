@@ -1,17 +1,18 @@
 import { afterSettled } from "../dependencies/readiness.js";
-import type { LastRun } from "../state/attempt-records.js";
+import type { LastRun } from "../reruns/record.js";
 import { rowNamed, rowsAt, taskAt, topicAt } from "../state/ledger.js";
 import type { Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
+import { checkForDeadlock, requestDeadlockCheck } from "../waits/checks.js";
 import { trimBuffer } from "./cursors.js";
 import { answerReaders } from "./reads.js";
 
 /** Tells the tasks whose `after` names this row that it holds them up no longer. */
 export function releaseAfterDependents(step: Step, source: Row): void {
-  for (const task of rowsAt<TaskRow>(step.ledger, oldestFirst(source.afterDependents))) {
+  for (const task of rowsAt<TaskRow>(step.ledger, oldestFirst(source.referrers.after))) {
     afterSettled(step, task, source);
   }
 }
@@ -47,7 +48,7 @@ export function publishFrom(step: Step, task: TaskRow, name: string, value: unkn
 export function closeIfFinished(step: Step, topic: TopicRow): void {
   if (topic.heldOpen || topic.closed) return;
   if (topic.unsettledPublishers > 0) {
-    step.checkForDeadlock(topic);
+    checkForDeadlock(step, topic);
     return;
   }
   topic.closed = true;
@@ -59,7 +60,7 @@ export function closeIfFinished(step: Step, topic: TopicRow): void {
 export function releaseTopic(step: Step, topic: TopicRow, byUser: boolean): void {
   topic.heldOpen = false;
   if (byUser) topic.closedByUser = true;
-  step.ledger.needsDeadlockCheck = true;
+  requestDeadlockCheck(step.ledger);
   closeIfFinished(step, topic);
 }
 
@@ -74,7 +75,7 @@ export function publishOutcome(step: Step, task: TaskRow, reused: LastRun["event
   const { spec, writes } = task.links;
   if (writes.length === 0) return;
   const outcome = task.outcome?.value;
-  const unsent = task.restored ? undefined : outcome;
+  const unsent = task.settlement?.isRestored ? undefined : outcome;
   if (unsent?.state === "done") {
     for (const { topic, value } of reused ?? []) publishFrom(step, task, topic, value);
     for (const name of spec.resultTo) publishFrom(step, task, name, unsent.result);

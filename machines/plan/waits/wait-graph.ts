@@ -1,24 +1,17 @@
 import { amountOf, holdersOf, roundAmount } from "../limits/resources.js";
-import {
-  isAccepting,
-  type Ledger,
-  resourceAt,
-  rowAt,
-  rowsAt,
-  taskAt,
-  undosBefore,
-} from "../state/ledger.js";
+import { isAccepting, type Ledger, resourceAt, rowAt, rowsAt, taskAt } from "../state/ledger.js";
 import type { Use } from "../state/links.js";
 import {
   blocksAfter,
   isDormant,
   isFinished,
-  type Read,
   type Row,
   type TaskRow,
   type TopicRow,
 } from "../state/rows.js";
 import { newestFirst, oldestFirst } from "../state/structures/list.js";
+import type { Read } from "../topics/record.js";
+import { undosBefore } from "../undo/hooks.js";
 
 /** A node of the graph of waits: a row's id, or an amount of a resource that a task wants. */
 export type Node = number | Use;
@@ -47,19 +40,19 @@ export function isOpen(ledger: Ledger, read: Read): boolean {
 }
 
 export const openReadsOf = (ledger: Ledger, task: TaskRow): Read[] =>
-  oldestFirst(task.reads).filter((read) => isOpen(ledger, read));
+  oldestFirst(task.topics?.reads).filter((read) => isOpen(ledger, read));
 
 /** The tasks that name this task, or one of its topics, and so could demand it. */
 export function* referrersOf(ledger: Ledger, task: TaskRow): Generator<number> {
   for (const row of [task, ...rowsAt(ledger, task.links.writes)]) {
-    for (const list of [row.declaredReaders, row.dependents, row.afterDependents])
+    for (const list of [row.referrers.reads, row.referrers.needs, row.referrers.after])
       yield* newestFirst(list);
   }
 }
 
 /** What a pending task's `needs` and `after` are still waiting for. */
 export const unmetNeeds = (ledger: Ledger, task: TaskRow): Row[] =>
-  task.missingNeeds > 0 ? rowsAt(ledger, task.links.needs).filter((need) => !isFinished(need)) : [];
+  task.unmet.needs > 0 ? rowsAt(ledger, task.links.needs).filter((need) => !isFinished(need)) : [];
 
 export const unmetAfter = (ledger: Ledger, task: TaskRow): Row[] =>
   rowsAt(ledger, task.links.after).filter(blocksAfter);
@@ -100,7 +93,7 @@ function* publishersOf(topic: TopicRow): Generator<number> {
 }
 
 function* readsOf(ledger: Ledger, task: TaskRow): Generator<Wait> {
-  for (const read of newestFirst(task.reads)) {
+  for (const read of newestFirst(task.topics?.reads)) {
     if (isOpen(ledger, read)) yield { on: read.source, weight: 1, read };
   }
 }
@@ -112,11 +105,11 @@ function startCondition(ledger: Ledger, task: TaskRow): WaitCondition {
   // Heavier than all needs together, so that spare needs of a quorum cannot stand in for one.
   const weight = needs.length + 1;
   function* waits(): Generator<Wait> {
-    if (task.missingNeeds > 0) yield* waitsOn(ledger, needs);
-    if (task.unmetAfter > 0) yield* waitsOn(ledger, after, weight, blocksAfter);
+    if (task.unmet.needs > 0) yield* waitsOn(ledger, needs);
+    if (task.unmet.after > 0) yield* waitsOn(ledger, after, weight, blocksAfter);
     for (const on of uses) yield { on, weight };
   }
-  return { need: task.missingNeeds + (task.unmetAfter + uses.length) * weight, waits: waits() };
+  return { need: task.unmet.needs + (task.unmet.after + uses.length) * weight, waits: waits() };
 }
 
 /** What a node waits for. */

@@ -7,9 +7,9 @@ const REACH = 256;
 
 /** The rows that may be waiting for this one, other than for a resource that it holds. */
 function* waitersOf(row: Row): Generator<number> {
-  yield* newestFirst(row.dependents);
-  yield* newestFirst(row.afterDependents);
-  for (const read of newestFirst(row.pendingReads)) yield read.task;
+  yield* newestFirst(row.referrers.needs);
+  yield* newestFirst(row.referrers.after);
+  for (const read of newestFirst(row.topics?.pendingReads)) yield read.task;
   if (row.kind === "task") yield* row.links.writes;
 }
 
@@ -19,7 +19,7 @@ function* waitersOf(row: Row): Generator<number> {
  */
 export function waitingOn(ledger: Ledger, candidates: readonly number[]): Set<number> | undefined {
   // An undo has no list of the cleanup tasks that wait for it.
-  if (ledger.heldCleanups) return undefined;
+  if (ledger.undo?.heldCleanups) return undefined;
   const found = new Set(candidates);
   let budget = REACH + 4 * candidates.length;
   for (const id of found) {

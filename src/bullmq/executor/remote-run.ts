@@ -155,7 +155,7 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
 
   /** A task that is rerun must get no earlier job's result, from this coordinator or the next. */
   #noticeRerun(name: string): void {
-    const reruns = taskNamed(ledgerOf(this.run), name)?.reruns;
+    const reruns = taskNamed(ledgerOf(this.run), name)?.reruns?.count;
     if (!reruns || this.#reruns.get(name) === reruns) return;
     this.#reruns.set(name, reruns);
     if (!this.#beforeOpen) this.#logRerun(name);

@@ -2,10 +2,9 @@ import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { RERUN } from "../../../machines/task/task-state.js";
 import { captureContext } from "../async-context.js";
+import type { InputReads } from "../reruns/input-reads.js";
 import type { RunPort } from "../task/task-port.js";
 import type { TaskActor } from "../types/task-handle.js";
-import type { WindowTimers } from "../window-timers.js";
-import type { InputReads } from "./input-reads.js";
 import type { Notifier } from "./notifier.js";
 import type { RequestWatch } from "./request-watch.js";
 import type { TaskDirectory } from "./task-directory.js";
@@ -14,11 +13,10 @@ import type { TaskDirectory } from "./task-directory.js";
 const REPLACED: TaskOrder = { type: "task.cancelled", reason: RERUN };
 
 /** The parts of a run that effects act on. */
-export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "gate" | "pools"> {
+export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "gate" | "limits"> {
   readonly tasks: TaskDirectory;
   readonly notifier: Notifier;
   readonly inputReads: InputReads;
-  readonly windows: WindowTimers;
   readonly requests: RequestWatch | undefined;
 }
 
@@ -55,16 +53,11 @@ function runTaskEffect(
 /** Carries out one thing that a rule has asked for. */
 export function runEffect(host: EffectsHost, effect: Effect, send: SendOrder): void {
   host.gate?.onEffect(effect);
-  host.pools?.onEffect(effect);
-  if (effect.kind === "window") {
-    const { at, delay } = effect;
-    host.windows.start(
-      { clock: host.clock, at, onOver: () => host.send({ type: "window.over", at }) },
-      delay,
-    );
-  } else if (effect.kind === "route") {
+  host.limits?.onEffect(effect);
+  if (effect.kind === "route") {
     const { topic: row, serial, event } = effect;
     for (const { actor } of host.tasks.streamersOf(event.topic)) send(actor, event);
     host.notifier.topicValue(event.topic, { row, serial, value: event.value });
-  } else if (effect.kind !== "request") runTaskEffect(host, effect, send);
+  } else if (effect.kind !== "request" && effect.kind !== "window")
+    runTaskEffect(host, effect, send);
 }

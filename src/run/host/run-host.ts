@@ -1,6 +1,6 @@
 import type { Actor, AnyActorRef } from "xstate";
 import { isAtRest } from "../../../machines/plan/attempts/dispatch.js";
-import { halt } from "../../../machines/plan/attempts/stopping.js";
+import { halt } from "../../../machines/plan/ending/stop.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { applyRule, dueEffects, hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
@@ -17,14 +17,14 @@ import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import type { ActorControls } from "../../../machines/xstate/lifecycle.js";
 import { captureContext, hasRequestScopes } from "../async-context.js";
 import { defer } from "../deferred.js";
-import type { Gate, Journal, PoolsPort, RunPort, TaskPort } from "../task/task-port.js";
+import { HostLimits } from "../limits/host-limits.js";
+import { InputReads } from "../reruns/input-reads.js";
+import type { Gate, Journal, RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
-import { WindowTimers } from "../window-timers.js";
 import { Conditions } from "./conditions.js";
 import type { EffectsHost, SendOrder } from "./effects.js";
 import { runEffect } from "./effects.js";
-import { InputReads } from "./input-reads.js";
 import { Notifier } from "./notifier.js";
 import { RequestWatch } from "./request-watch.js";
 import { TaskAdder } from "./task-adder.js";
@@ -44,7 +44,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   #loop = new TurnLoop(this);
   readonly clock: Clock;
   readonly tasks: TaskDirectory;
-  readonly inputReads: InputReads;
+  readonly #adder: TaskAdder;
   readonly notifier = new Notifier(() => this.#loop.request());
   readonly turns: Turns = new Turns(this, () => this.#loop.request());
   readonly conditions = new Conditions();
@@ -52,12 +52,15 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   startContext = captureContext();
   hasFinished = false;
   execute: Execute | undefined;
+
+  // Each feature keeps its own state. All but the first are absent in a run that has no use for them.
+
+  readonly inputReads: InputReads;
+  readonly limits: HostLimits | undefined;
+  readonly requests: RequestWatch | undefined;
   journal: Journal | undefined;
   gate: Gate | undefined;
-  readonly requests: RequestWatch | undefined;
-  readonly #adder: TaskAdder;
-  readonly pools: PoolsPort | undefined;
-  readonly windows = new WindowTimers();
+
   /** Set once the plan's actor has started. */
   #controls: ActorControls | undefined;
   /** Set from the moment that the plan's actor stops, and unset if it starts again in time. */
@@ -75,8 +78,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     if (hasRequestScopes && !this.clock.now)
       this.requests = new RequestWatch(this, () => this.#loop.takeOver());
     this.#adder = new TaskAdder(this, this.tasks);
-    const pool = [...this.ledger.constants.plan.resources.values()].find((it) => it.pool)?.pool;
-    this.pools = (pool as { connect(run: RunHost): PoolsPort } | undefined)?.connect(this);
+    if (this.ledger.constants.plan.resources.size > 0) this.limits = new HostLimits(this);
     if (actor.getSnapshot().status === "done") {
       // Restored as ended: its actor never starts, so its tasks are brought to their ends here.
       this.#stopped = { cause: undefined };
@@ -224,10 +226,9 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
       if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
       this.turns.take(isFlush);
       this.journal?.afterTurn();
-      this.pools?.afterTurn(isFlush);
+      this.limits?.afterTurn(isFlush);
     });
     if (this.isActive || (this.#stopped && !this.#halted)) {
-      this.windows.keepAlive(this.ledger.ready > 0);
       if (!hasBacklog(this.context)) this.conditions.check(false);
       return true;
     }
@@ -236,7 +237,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   }
 
   needsIdleCheck(): boolean {
-    return this.turns.needsDeadlockCheck;
+    return this.turns.isCheckDue;
   }
 
   onIdle(): void {
@@ -262,9 +263,8 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
 
   #finish(): void {
     this.hasFinished = true;
-    this.windows.clear();
     this.tasks.refuseExpected();
-    this.pools?.close();
+    this.limits?.close();
     this.conditions.check(true);
     this.notifier.endTurn();
     // Its parent may start it again.

@@ -61,7 +61,7 @@ export class TaskAdder {
         ? tasks.ofRow(row)
         : tasks.expectedNamed(spec.name)
       : undefined;
-    if (row?.origin && existing && by !== origin.by && !row.isShared) {
+    if (row?.origin && existing && by !== origin.by && !row.reruns?.isShared) {
       run.send({ type: "task.addedAgain", spec: new Box(spec), origin });
     }
     if (existing) return existing;

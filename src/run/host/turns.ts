@@ -1,11 +1,13 @@
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import { wantsDispatch } from "../../../machines/plan/attempts/dispatch.js";
 import type { Decision } from "../../../machines/plan/dependencies/readiness.js";
-import { resultsFor } from "../../../machines/plan/dependencies/results.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
+import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
+import { resultsFor } from "../../../machines/plan/state/results.js";
+import { needsDeadlockCheck } from "../../../machines/plan/waits/record.js";
 import type { AsyncContext } from "../async-context.js";
 import { decideStart } from "../task/callbacks.js";
 import type { BodyCall, Gate, InputPort, TaskPort, TurnsPort } from "../task/task-port.js";
@@ -71,9 +73,9 @@ export class Turns implements TurnsPort {
     host.notifier.endTurn();
   }
 
-  get needsDeadlockCheck(): boolean {
+  get isCheckDue(): boolean {
     const { context } = this.host;
-    return context.ledger.needsDeadlockCheck && !hasBacklog(context);
+    return needsDeadlockCheck(context.ledger) && !hasBacklog(context);
   }
 
   checkForDeadlocks(): void {
@@ -125,7 +127,7 @@ export class Turns implements TurnsPort {
         if (row?.phase !== "deciding") return;
         const given = { input: input.value, results: resultsFor(ledger, row) };
         const decision = decideStart(row, this.host.inputReads.attach(given, row));
-        this.#decisions.push({ task, reruns: row.reruns ?? 0, decision });
+        this.#decisions.push({ task, reruns: rerunCountOf(row), decision });
         this.requestTurn();
       });
     }
@@ -134,7 +136,7 @@ export class Turns implements TurnsPort {
       const decisions = this.#decisions
         .splice(0)
         .flatMap(({ task, reruns, decision }) =>
-          (task.row?.reruns ?? 0) === reruns ? [decision] : [],
+          rerunCountOf(task.row) === reruns ? [decision] : [],
         );
       this.host.send({ type: "when.decided", decisions });
     }

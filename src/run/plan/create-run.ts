@@ -4,6 +4,7 @@ import { explain } from "../../../machines/plan/reporting/explain.js";
 import { outlineOf } from "../../../machines/plan/reporting/outline.js";
 import { progressOf } from "../../../machines/plan/reporting/progress.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
+import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
 import {
   requireExternal,
@@ -14,6 +15,7 @@ import {
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import { isUndo } from "../../../machines/plan/state/rows.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { laggingReader } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
@@ -41,7 +43,7 @@ function subscribe(host: RunHost, topic: string, listener: (value: never) => voi
   const { values } = source ? historyOf(source) : { values: [] };
   // Notifications of values that are in the history, or were rerun, may still be on their way.
   const next =
-    source?.kind === "task" ? (source.reruns ?? 0) + values.length : (source?.serial ?? 0);
+    source?.kind === "task" ? rerunCountOf(source) + values.length : (source?.serial ?? 0);
   const subscription = host.notifier.listeners.add<TopicValue>(
     topicKey(topic),
     ({ row, serial, value }) =>
@@ -84,7 +86,7 @@ export function createRun(host: RunHost): Run {
     outline: (options) => outlineOf(host.ledger, options?.tasks, host),
     has(name) {
       const row = taskNamed(host.ledger, name);
-      return !!row && row.undoOf === undefined;
+      return !!row && !isUndo(row);
     },
     now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
@@ -101,7 +103,7 @@ export function createRun(host: RunHost): Run {
       const { ledger } = host;
       const row = requireTask(ledger, name);
       const { waitsFor, isUncalled } = host.tasks.ofRow(
-        taskAt(ledger, row.undoTask ?? NO_ROW) ?? row,
+        taskAt(ledger, row.undo?.row ?? NO_ROW) ?? row,
       );
       const paused = host.status === "paused";
       return explain(ledger, row, {
@@ -109,7 +111,7 @@ export function createRun(host: RunHost): Run {
         now: host.now(),
         worker: waitsFor,
         isUncalled,
-        pool: (use) => host.pools?.explain(use),
+        pool: (use) => host.limits?.pools?.explain(use),
         store: host.gate?.waitsFor(),
       });
     },

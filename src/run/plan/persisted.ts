@@ -1,4 +1,5 @@
 import type { SnapshotFrom } from "xstate";
+import { hasStopped } from "../../../machines/plan/ending/record.js";
 import { initialContext } from "../../../machines/plan/plan-context.js";
 import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { finalStatus, reportOf } from "../../../machines/plan/reporting/report.js";
@@ -8,8 +9,9 @@ import { restoreLedger } from "../../../machines/plan/saving/restore.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
 import type { Moment } from "../../../machines/plan/state/clock.js";
 import type { Constants } from "../../../machines/plan/state/ledger.js";
-import { awaitsUndos, isAccepting } from "../../../machines/plan/state/ledger.js";
+import { isAccepting } from "../../../machines/plan/state/ledger.js";
 import type { FinalStatus, RunStatus } from "../../../machines/plan/state/report-types.js";
+import { awaitsUndos } from "../../../machines/plan/undo/hooks.js";
 import { isFinalState } from "../../../machines/task/task-state.js";
 
 export type PlanSnapshot = SnapshotFrom<PlanMachine>;
@@ -62,7 +64,7 @@ export function restoreSnapshot(
   let value = persisted.value ?? "running";
   if (restored.resumes) {
     const hasEnded = ledger.unsettled === 0 && !isAccepting(ledger) && !awaitsUndos(ledger);
-    const active = ledger.stopped ? "stopping" : restored.paused ? "paused" : "running";
+    const active = hasStopped(ledger) ? "stopping" : restored.paused ? "paused" : "running";
     value = hasEnded ? finalStatus(ledger) : active;
   }
   if (isFinalState(value) && ledger.unsettled === 0) {

@@ -6,7 +6,7 @@ import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { createPlanMachine, type PlanMachine } from "../../../machines/plan/plan-machine.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { momentOn } from "../../../machines/plan/state/clock.js";
-import { allTasks, taskNamed } from "../../../machines/plan/state/ledger.js";
+import { allTasks, taskCount, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import {
   patchWithCopies,
@@ -63,7 +63,8 @@ const taskActors: ChildDirectory = {
  * The ledger and the report grow with the plan, so a snapshot's JSON has only counts and a status.
  */
 function planJson(this: AnyMachineSnapshot): object {
-  const { tasks, unsettled, slots, blocked, forgotten } = this.context.ledger;
+  const { unsettled, slots, blocked, retention } = this.context.ledger;
+  const [tasks, forgotten] = [taskCount(this.context.ledger), retention?.forgotten ?? 0];
   const ledger = { tasks, unsettled, slots, blocked, forgotten };
   const output = this.output && { status: this.output.status };
   return { status: this.status, value: this.value, context: { ledger }, output };
@@ -96,7 +97,7 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
       if (event.type === "update" && host && !event.tasks) {
         return next(snapshot, { ...event, tasks: host.inputReads.update(event.input) });
       }
-      if (event.type === "pool.offered" && !host?.pools?.isOffering(event)) {
+      if (event.type === "pool.offered" && !host?.limits?.pools?.isOffering(event)) {
         return next(snapshot, { ...event, declined: true });
       }
       // These change a task's row, and may send it no order.

@@ -1,4 +1,5 @@
 import { type AnyActorRef, createActor, type InspectionEvent, type Observer } from "xstate";
+import { runOutcomeOf } from "../../../machines/plan/ending/record.js";
 import type { PlanMachine } from "../../../machines/plan/plan-machine.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
@@ -97,7 +98,7 @@ export function resultsOf(
   actor: AnyActorRef,
   report: Report = actor.getSnapshot().output,
 ): Record<string, unknown> {
-  const runOutcome = hostOf(actor).ledger.runOutcome?.value;
+  const runOutcome = runOutcomeOf(hostOf(actor).ledger);
   if (!runOutcome) return report.results;
   const { status, cause } = runOutcome;
   const message =

@@ -7,6 +7,7 @@ import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isDormant } from "../../../machines/plan/state/rows.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { findStuck } from "../../../machines/plan/waits/find-stuck.js";
+import { needsDeadlockCheck } from "../../../machines/plan/waits/record.js";
 import { awaitedBy } from "../../../machines/plan/waits/wait-graph.js";
 import { IDLE_MICROTASKS } from "../idle-microtasks.js";
 import type { RunPort } from "../task/task-port.js";
@@ -67,7 +68,7 @@ async function checkWhenIdle(): Promise<void> {
   do await undefined;
   while (--microtasksLeft > 0);
   // A run that has yet to look for deadlocks of its own takes a turn after that, and so asks again.
-  if (![...withWaitingHolders].some(({ run }) => run.isActive && run.ledger.needsDeadlockCheck))
+  if (![...withWaitingHolders].some(({ run }) => run.isActive && needsDeadlockCheck(run.ledger)))
     check();
 }
 

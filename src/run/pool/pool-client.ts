@@ -71,7 +71,9 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     run.send(event);
     this.#offer = undefined;
     const task =
-      run.ledger === before ? undefined : taskAt(run.ledger, run.ledger.offerTakenBy ?? NO_ROW);
+      run.ledger === before
+        ? undefined
+        : taskAt(run.ledger, run.ledger.limits?.offerTakenBy ?? NO_ROW);
     // What watches the run's actor may have ended the attempt already.
     if (!task || STATE_OF[task.phase] !== "running") return undefined;
     const holder = { run, task: task.id, name: task.name, label: this.#labelOf(task.id), amounts };

@@ -2,7 +2,7 @@ import { roundAmount } from "../../../machines/plan/limits/resources.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { steadyTimeOn } from "../../../machines/plan/state/clock.js";
 import type { SharedLimit } from "../../../machines/plan/state/spec.js";
-import { WindowTimers } from "../window-timers.js";
+import { WindowTimers } from "../limits/window-timers.js";
 import type { BucketOwner } from "./bucket.js";
 import { Bucket } from "./bucket.js";
 import { checkSoon } from "./deadlocks.js";

@@ -1,25 +1,25 @@
-import type { AnyActorRef } from "xstate";
 import type { Ending } from "../../../machines/plan/attempts/attempts.js";
-import { resultsFor } from "../../../machines/plan/dependencies/results.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import { resultsFor } from "../../../machines/plan/state/results.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { isUndo } from "../../../machines/plan/state/rows.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
 import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import type { BodyEvent, TaskEvent } from "../../../machines/task/task-event.js";
 import type { CancelReason } from "../../../machines/task/task-state.js";
+import { ActorCall } from "../nesting/actor-call.js";
+import { createUndoContext } from "../nesting/undo-context.js";
 import { Timer } from "../timer.js";
-import type { Work } from "../types/executor.js";
-import type { BodyContext, UndoContext } from "../types/task-definition.js";
+import { Reader } from "../topics/reader.js";
 import type { TaskActor } from "../types/task-handle.js";
-import { type AttemptPort, createBodyContext } from "./body-context.js";
+import type { AttemptPort } from "./attempt-port.js";
+import { createBodyContext } from "./body-context.js";
 import { askRetry } from "./callbacks.js";
-import { followNested, undoErrorIn } from "./follow-nested.js";
-import { type ActorBody, checkDepth, depthOf } from "./nesting.js";
-import { Reader } from "./reader.js";
+import type { OfferedWork } from "./offer-work.js";
+import { offerWork } from "./offer-work.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
-import { createUndoContext } from "./undo-context.js";
 
 /** The `AbortController` of some phone runtimes drops the reason. */
 function abortWith(controller: AbortController, reason: Error): void {
@@ -27,28 +27,27 @@ function abortWith(controller: AbortController, reason: Error): void {
   controller.abort(reason);
 }
 
-/** One call of a body, with its signal, its reads and its timer. */
+/** One call of a body, with its signal and its timer. Each kind of body has a record of its own. */
 export class Attempt implements AttemptPort {
-  /** What an executor says that the body waits for. */
-  waitsFor: string | undefined;
   callNumber = 0;
+  isCalled = false;
   /** The task may get a new actor while this body is still ending. */
-  readonly #actor: TaskActor;
-  #controller: AbortController | undefined;
+  readonly actor: TaskActor;
+  /** Set if an executor was offered the body. */
+  work: OfferedWork | undefined;
+  #actorCall: ActorCall | undefined;
   #reader: Reader | undefined;
+  #controller: AbortController | undefined;
   /** The timeout, or after an abort the grace. */
   #timer: Timer | undefined;
   #abortReason: CancelReason | Error | undefined;
-  isCalled = false;
-  #isStored = false;
-  #finishesUndos = false;
   #over = false;
 
   constructor(
     readonly task: TaskPort,
     readonly number: number,
   ) {
-    this.#actor = task.actor;
+    this.actor = task.actor;
   }
 
   get isAborted(): boolean {
@@ -77,65 +76,48 @@ export class Attempt implements AttemptPort {
   }
 
   /** Calls the body, unless the task was aborted since it was started. */
-  call(): void {
-    const { run, spec, id } = this.task;
-    const row = taskAt(run.ledger, id);
+  call(isStored = false): void {
+    const { task } = this;
+    const { run } = task;
+    const row = taskAt(run.ledger, task.id);
     if (row?.phase !== "working" || this.#abortReason || this.#over || !run.isAttached) return;
-    // After a crash, the store must know that the work may have happened, and when it began.
-    if (
-      run.journal &&
-      !this.#isStored &&
-      (spec.undo || spec.deadline < Infinity || run.journal.reliesOnUnstored(id))
-    ) {
-      this.#isStored = true;
-      run.journal.whenStored(() => run.turns.postCall(this));
+    if (!isStored && run.journal?.mustPrecede(task)) {
+      run.journal.whenStored(() => run.turns.postCall({ task, call: () => this.call(true) }));
       return;
     }
     this.isCalled = true;
     this.callNumber = row.calls;
-    this.#callBody(row);
-    // Counting from after the call keeps a pool's rate true as the bodies see it.
-    run.pools?.onCall(id);
-  }
-
-  #callBody(row: TaskRow): void {
-    const { run, spec } = this.task;
-    const actor = this.#actor;
-    const body = spec.run as ((context: BodyContext) => unknown) | ActorBody;
-    const results = resultsFor(run.ledger, row);
     try {
-      if (typeof body !== "function") {
-        this.#begin();
-        run.inputReads.readAll(row);
-        if (body.plan && row.checkpoint) {
-          // A crash has cut its undos short, and it must not go forwards again.
-          this.#finishesUndos = true;
-          body.plan
-            .finish(row.checkpoint.value, run.clock, this.signal)
-            .catch((error) => this.#fail(error));
-          return;
-        }
-        checkDepth(spec.name, depthOf(actor));
-        actor.send({ type: "body.spawn", logic: body.logic, input: { input: run.input, results } });
-        if (body.plan && !this.#over)
-          followNested(this.task, this.#child, (event) => this.send(event));
-        return;
-      }
-      const context = run.inputReads.attach(createBodyContext(this, results, row), row);
-      const undo = row.undoOf === undefined ? undefined : createUndoContext(this.task, context);
-      const execute = !undo || run.execute?.takesUndos ? run.execute : undefined;
-      if (execute?.(this.#asWork(context, row.priority, undo))) return;
-      this.#begin();
-      const returned = body((undo as never) ?? context);
-      if (!isThenable(returned) || looksLikePromise(returned)) this.#succeed(returned);
+      if (typeof task.spec.run === "function") this.#callFunction(row);
       else {
-        Promise.resolve(returned).then(
-          (result) => this.#succeed(result),
-          (error) => this.#fail(error),
-        );
+        this.startTimeout();
+        this.#actorCall = new ActorCall(this);
+        this.#actorCall.start(row);
       }
     } catch (error) {
-      this.#fail(error);
+      this.fail(error);
+    }
+    // Counting from after the call keeps a pool's rate true as the bodies see it.
+    run.limits?.pools?.onCall(task.id);
+  }
+
+  #callFunction(row: TaskRow): void {
+    const { run, spec } = this.task;
+    const results = resultsFor(run.ledger, row);
+    const context = run.inputReads.attach(createBodyContext(this, results, row), row);
+    const undo = isUndo(row) ? createUndoContext(this.task, context) : undefined;
+    if (run.execute && (!undo || run.execute.takesUndos)) {
+      this.work = offerWork(this, context, row.priority, undo);
+      if (run.execute(this.work.offered)) return;
+    }
+    this.startTimeout();
+    const returned = (spec.run as (context: object) => unknown)(undo ?? context);
+    if (!isThenable(returned) || looksLikePromise(returned)) this.succeed(returned);
+    else {
+      Promise.resolve(returned).then(
+        (result) => this.succeed(result),
+        (error) => this.fail(error),
+      );
     }
   }
 
@@ -143,16 +125,14 @@ export class Attempt implements AttemptPort {
     const { run, spec } = this.task;
     const abandon = (): void => this.#end({ task: spec.name, state: "abandoned" });
     this.#abortReason = reason;
-    const isActor = typeof spec.run !== "function";
-    // An actor is stopped as its task leaves `running`, and nothing more can be known of it.
-    if (!this.isCalled) this.#endUncalled();
-    else if (isActor && !this.#nestedPlan) abandon();
+    if (!this.isCalled) this.withdraw();
+    else if (this.#actorCall?.endsOnAbort) abandon();
     if (this.#over) return;
     this.#timer?.stop();
     this.#timer = new Timer(run.clock, run.ledger.constants.plan.grace, abandon);
     this.#reader?.close(this.#endReason());
     if (this.#controller) abortWith(this.#controller, this.#endReason());
-    if (this.#child) this.#nestedPlan?.cancel(this.#child, this.#endReason());
+    this.#actorCall?.abort(this.#endReason());
   }
 
   /**
@@ -165,14 +145,7 @@ export class Attempt implements AttemptPort {
     if (event.type === "topic.answer" && journal?.postpone(() => this.reader.receive(event)))
       return;
     if (event.type === "topic.event" || event.type === "topic.answer") this.reader.receive(event);
-    else if (event.type === "xstate.error.actor.body") this.#fail(event.error);
-    else if (event.type === "xstate.done.actor.body") {
-      try {
-        this.#succeed(this.#nestedPlan ? this.#nestedPlan.resultsOf(this.#child) : event.output);
-      } catch (error) {
-        this.#fail(error);
-      }
-    }
+    else this.#actorCall?.receive(event);
   }
 
   /** Stops listening to the body. */
@@ -183,44 +156,15 @@ export class Attempt implements AttemptPort {
     this.#reader?.close(this.#endReason());
   }
 
-  #begin(): void {
+  startTimeout(): void {
     const { run, spec } = this.task;
     if (spec.timeout === Infinity) return;
     this.#timer ??= new Timer(run.clock, spec.timeout, () => this.#timeOut());
   }
 
-  #asWork(context: BodyContext, priority: number, undo: UndoContext | undefined): Work {
-    const setWait = (what: string | undefined): void => {
-      if (this.#over || this.#abortReason) return;
-      if (what === undefined) this.#begin();
-      else {
-        this.#timer?.stop();
-        this.#timer = undefined;
-      }
-      if (what !== this.waitsFor)
-        this.task.run.notifier.taskChanged(this.task.spec.undoes ?? this.task.spec.name);
-      this.waitsFor = what;
-    };
-    return {
-      context,
-      priority,
-      waitFor: setWait,
-      begin: () => setWait(undefined),
-      ...(undo && { undo }),
-      withdraw: () => this.#abortReason && this.#endUncalled(),
-      markLost: () => this.#reportWork(undefined),
-      succeed: (result) => this.#succeed(result),
-      fail: (error) => this.#fail(error),
-    };
-  }
-
-  get #nestedPlan(): ActorBody["plan"] {
-    const { run } = this.task.spec;
-    return typeof run === "function" ? undefined : (run as ActorBody).plan;
-  }
-
-  get #child(): AnyActorRef {
-    return (this.#actor.getSnapshot().children as { body: AnyActorRef }).body;
+  clearTimeout(): void {
+    this.#timer?.stop();
+    this.#timer = undefined;
   }
 
   #endReason(): Error {
@@ -240,13 +184,13 @@ export class Attempt implements AttemptPort {
       task.run.journal?.check(event.value, "checkpoint", event.task);
     if (event.type === "body.progress" || event.type === "body.stream")
       task.run.notifier.taskChanged(task.spec.name);
-    this.#actor.send(event);
+    this.actor.send(event);
   }
 
-  #succeed(result: unknown): void {
+  succeed(result: unknown): void {
     const { run, spec } = this.task;
     if (this.#over) {
-      if (this.#abortReason) this.#reportWork(result);
+      if (this.#abortReason) this.reportWork(result);
       return;
     }
     try {
@@ -254,31 +198,26 @@ export class Attempt implements AttemptPort {
         run.journal?.check(result, "result", spec.name);
       this.#end({ task: spec.name, state: "done", result });
     } catch (error) {
-      this.#reportWork(result);
+      this.reportWork(result);
       this.#end({ task: spec.name, state: "failed", error });
     }
   }
 
   /** Tells the plan of work that no result of the task will show, for its `undo`. */
-  #reportWork(result: unknown): void {
+  reportWork(result: unknown): void {
     const { run, spec } = this.task;
     if (spec.undo) run.send({ type: "body.worked", task: spec.name, result });
   }
 
-  #fail(error: unknown): void {
+  fail(error: unknown): void {
     const { spec } = this.task;
     const ignored = this.#over || this.#abortReason;
     const failure = ignored ? { error } : askRetry(spec, error, this.number);
-    // A nested plan that has ended as failed or cancelled has run its own undos.
-    const isUndone = this.#nestedPlan && spec.undo === this.#nestedPlan.undo;
-    const undoError = this.#nestedPlan && undoErrorIn((error as PlanError | undefined)?.report);
     this.#end({
       task: spec.name,
       state: "failed",
       ...failure,
-      ...(this.#finishesUndos && { finishedUndos: true }),
-      ...(undoError && { undoError }),
-      ...(isUndone && { leftNoWork: true }),
+      ...this.#actorCall?.workAfter(error),
     });
   }
 
@@ -289,7 +228,8 @@ export class Attempt implements AttemptPort {
     this.task.run.send({ type: "body.timedOut", task: name, reason, ...failure });
   }
 
-  #endUncalled(): void {
+  /** Ends an aborted attempt whose body was never called. */
+  withdraw(): void {
     this.#end({ task: this.task.spec.name, state: "abandoned", leftNoWork: true });
   }
 

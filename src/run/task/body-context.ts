@@ -2,26 +2,13 @@ import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
-import type { BodyEvent } from "../../../machines/task/task-event.js";
 import { defer } from "../deferred.js";
+import { declaredTopic } from "../topics/declared-topics.js";
 import type { BodyContext } from "../types/task-definition.js";
 import type { TaskHandle } from "../types/task-handle.js";
-import { declaredTopic } from "./declared-topics.js";
-import type { Reader } from "./reader.js";
+import type { AttemptPort } from "./attempt-port.js";
 import { createTaskHandle } from "./task-handle.js";
 import type { TaskPort } from "./task-port.js";
-
-/** What a body's context needs of its attempt. */
-export interface AttemptPort {
-  readonly task: TaskPort;
-  readonly number: number;
-  readonly callNumber: number;
-  readonly signal: AbortSignal;
-  readonly reader: Reader;
-  readonly isAborted: boolean;
-  readonly isOver: boolean;
-  send(event: BodyEvent): void;
-}
 
 /** Within the attempt, awaiting the result is a read: it lends the slot, and can be a deadlock. */
 function handleForBody(attempt: AttemptPort, added: TaskPort): TaskHandle {

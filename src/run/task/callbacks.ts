@@ -31,7 +31,7 @@ function refuseAnswer(
 export function decideStart(task: TaskRow, given: { input: unknown; results: object }): Decision {
   const { name, when, keys } = task.links.spec;
   try {
-    const isPastWhen = !when || task.passedWhen || task.attempts > 0;
+    const isPastWhen = !when || task.unmet.passedWhen || task.attempts > 0;
     if (!isPastWhen && !asBoolean(when(given), name, "when")) return { task: name, run: false };
     if (!lacksKeys(task)) return { task: name, run: true };
     const chosen = new Map<string, string>();

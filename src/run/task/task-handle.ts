@@ -39,7 +39,7 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
       return markRaw(task.actor);
     },
     get previous(): unknown {
-      return task.row?.previous?.value;
+      return task.row?.reruns?.previous?.value;
     },
     get blocked(): readonly BlockedPeriod[] {
       return task.blocked.map((period) => ({ ...period }));
@@ -48,7 +48,7 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
       return task.nested;
     },
     get undo(): TaskHandle | undefined {
-      const row = taskAt(run.ledger, task.row?.undoTask ?? NO_ROW);
+      const row = taskAt(run.ledger, task.row?.undo?.row ?? NO_ROW);
       undo ??= row && createTaskHandle(run.taskOf(row));
       return undo;
     },

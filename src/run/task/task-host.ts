@@ -1,4 +1,5 @@
 import type { AnyActorRef } from "xstate";
+import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
@@ -77,7 +78,7 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   /** Whether it has been rerun, and the effect that replaces its actor is still to come. */
   get #isOutdated(): boolean {
-    return (this.row?.reruns ?? 0) > this.reruns;
+    return rerunCountOf(this.row) > this.reruns;
   }
 
   get row(): TaskRow | undefined {
@@ -94,7 +95,7 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   /** What an executor says that its body waits for. */
   get waitsFor(): string | undefined {
-    return this.#attempt?.waitsFor;
+    return this.#attempt?.work?.waitsFor;
   }
 
   result(): Promise<unknown> {

@@ -56,8 +56,8 @@ export interface Journal extends Gate {
   /** Throws if a user's value could not be stored. */
   check(value: unknown, kind: "result" | "event" | "checkpoint" | "input", name?: string): void;
   afterTurn(): void;
-  /** Whether a task depends on an outcome that is not stored. */
-  reliesOnUnstored(task: number): boolean;
+  /** Whether the store must have all so far before a task's body is called. */
+  mustPrecede(task: TaskPort): boolean;
   /** Calls back once all so far is stored. */
   whenStored(callback: () => void): void;
   /** Puts a callback off while any outcome is not stored, and tells whether it did. */
@@ -78,8 +78,14 @@ export interface PoolsPort {
   close(): void;
 }
 
-export interface RunPort {
+export interface LimitsPort {
   readonly pools: PoolsPort | undefined;
+  onEffect(effect: Effect): void;
+}
+
+export interface RunPort {
+  /** Absent if the plan has no resources. */
+  readonly limits: LimitsPort | undefined;
   readonly journal: Journal | undefined;
   /** Its journal, or for a nested run what stands in for the outer run's. */
   readonly gate: Gate | undefined;

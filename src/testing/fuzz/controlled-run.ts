@@ -54,7 +54,9 @@ const STEPS_AFTER_END = 200;
 
 function isOpenToOutside(run: Run): boolean {
   const ledger = ledgerOf(run);
-  return !ledger.closed && (isAccepting(ledger) || allTopics(ledger).some((it) => it.heldOpen));
+  return (
+    !ledger.ending?.closed && (isAccepting(ledger) || allTopics(ledger).some((it) => it.heldOpen))
+  );
 }
 
 /** One real run of a scenario, in which one thing happens at a time. */

@@ -37,7 +37,7 @@ export const isDeadlock = (error: unknown): error is PlanError =>
 /** The row that a task's event is about: its own, or that of its undo. */
 export function rowOf(ledger: Ledger, event: ModelEvent): TaskRow {
   const task = taskNamed(ledger, event.task as string) as TaskRow;
-  return isOfUndo(event) ? (taskAt(ledger, task.undoTask as number) as TaskRow) : task;
+  return isOfUndo(event) ? (taskAt(ledger, task.undo?.row as number) as TaskRow) : task;
 }
 
 /** Whether it is a nested plan that runs its own undos when it is aborted. */

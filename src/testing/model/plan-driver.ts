@@ -7,6 +7,7 @@ import {
   hasBacklog,
   isAccepting,
   type Ledger,
+  needsDeadlockCheck,
   type TaskOrder,
   wantsDispatch,
 } from "../../internal.js";
@@ -59,7 +60,7 @@ export class PlanDriver {
 
   /** Sends a check for deadlocks if a real run would. */
   check(): boolean {
-    return this.#sendIf(this.ledger.needsDeadlockCheck, { type: "check" });
+    return this.#sendIf(needsDeadlockCheck(this.ledger), { type: "check" });
   }
 
   /** Nothing is added or rerun here, so an open or a live plan is closed once its topics are. */

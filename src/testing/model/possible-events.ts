@@ -91,7 +91,7 @@ function maySpendRate(ledger: Ledger, { phase, attempts, links }: TaskRow): bool
   const state = STATE_OF[phase];
   const mayRetry = state === "running" && attempts <= links.spec.retry.times;
   const { resources } = ledger.constants.plan;
-  const mayUndo = !!links.spec.undo && ledger.undoing === "possible";
+  const mayUndo = !!links.spec.undo && ledger.undo?.stage === "possible";
   return (
     (state === "waiting" || state === "ready" || mayRetry || mayUndo) &&
     [...links.spec.uses].some(([name, amount]) => amount > 0 && resources.get(name)?.per)
@@ -134,9 +134,9 @@ export function possibleEvents(
     if (count === 0) events.push({ kind: "fed", topic });
     events.push({ kind: "closed", topic });
   }
-  if (ledger.refills && tasks.some((row) => maySpendRate(ledger, row)))
+  if (ledger.limits?.refills && tasks.some((row) => maySpendRate(ledger, row)))
     events.push({ kind: "refilled" });
-  const canCancel = snapshot.value === "running" || ledger.letsBodiesFinish;
+  const canCancel = snapshot.value === "running" || ledger.ending?.letsBodiesFinish;
   if (modelOptions.cancellation && canCancel) events.push({ kind: "cancelled" });
   return events;
 }

@@ -6,6 +6,7 @@ import {
   type PendingOutcome,
   type Row,
   resourceAt,
+  runOutcomeOf,
   type TaskRow,
 } from "../../internal.js";
 import type { ModelState } from "./model.js";
@@ -24,7 +25,7 @@ function resourceKey(ledger: Ledger, id: number): string {
 
 /** Which rate-limited units return in which order, and which of them together. */
 function refillsKey(ledger: Ledger): string {
-  const due = heapItems(ledger.refills).filter(({ amount }) => amount > 0);
+  const due = heapItems(ledger.limits?.refills).filter(({ amount }) => amount > 0);
   const times = [...new Set(due.map(({ at }) => at))].sort((a, b) => a - b);
   return `${due.map((it) => `${times.indexOf(it.at)} ${resourceKey(ledger, it.resource)} ${it.amount}`).sort()}`;
 }
@@ -33,7 +34,7 @@ function refillsKey(ledger: Ledger): string {
 const readersKey = (rows: Row[]): string =>
   `${rows
     .filter((row): row is TaskRow => row.kind === "task" && row.phase === "blocked")
-    .sort((a, b) => a.lastRead - b.lastRead)
+    .sort((a, b) => (a.topics?.lastRead ?? 0) - (b.topics?.lastRead ?? 0))
     .map(({ id }) => id)}`;
 
 /**
@@ -70,15 +71,16 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
       const { count, heldOpen, failure, unmappedFailure } = row;
       return `${count > 0} ${heldOpen} ${errorKey(failure?.value)} ${errorKey(unmappedFailure?.value)}`;
     }
-    const { outcome, phase, priority, overtaken, alwaysLacked, pendingOutcome, heldAnswer } = row;
+    const { outcome, phase, priority, pendingOutcome, limits } = row;
+    const { overtaken = 0, alwaysLacked } = limits ?? {};
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
-    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.spareNeeds} ${!!row.work} ${row.undoOf}`;
+    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.unmet.spareNeeds} ${!!row.undo?.work} ${row.links.spec.undoes}`;
     if (outcome) return `${endingKey(outcome.value)} ${counts}`;
     const lacked = alwaysLacked?.value.map((use) =>
       row.links.uses.findIndex((it) => it.resource === use.resource),
     );
-    const keys = row.keys && JSON.stringify([...row.keys.value]);
-    const answer = heldAnswer?.value.answer;
+    const keys = limits?.keys && JSON.stringify([...limits.keys.value]);
+    const answer = row.topics?.heldAnswer?.value.answer;
     const held = answer?.kind === "error" ? errorKey(answer.error) : answer?.kind;
     return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${keys} ${pendingOutcome && endingKey(pendingOutcome.value)} ${held}`;
   }
@@ -93,11 +95,11 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
   return ({ snapshot, activity }) => {
     const { ledger } = snapshot.context;
     const rows = itemsOf(ledger.rows);
-    let run = `${snapshot.value} ${ledger.runOutcome?.value.status}`;
+    let run = `${snapshot.value} ${runOutcomeOf(ledger)?.status}`;
     if (snapshot.status === "active") {
-      run += `|${ledger.letsBodiesFinish} ${ledger.undoing}`;
-      if (ledger.refills) run += `|${refillsKey(ledger)}`;
-      if (ledger.settledCount > 0) run += `|${itemsOf(ledger.remembered).map((it) => it.value)}`;
+      run += `|${!!ledger.ending?.letsBodiesFinish} ${ledger.undo?.stage}`;
+      if (ledger.limits?.refills) run += `|${refillsKey(ledger)}`;
+      if (ledger.retention) run += `|${itemsOf(ledger.retention.remembered).map((it) => it.value)}`;
       if (withReadOrder) run += `|${readersKey(rows)}`;
     }
     const parts = rows.map((row) => {

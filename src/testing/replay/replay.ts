@@ -249,7 +249,8 @@ export class Replay {
   }
 
   #closeWithModel(): boolean {
-    const shouldClose = isAccepting(this.#ledger) && this.#state.snapshot.context.ledger.closed;
+    const shouldClose =
+      isAccepting(this.#ledger) && !!this.#state.snapshot.context.ledger.ending?.closed;
     if (shouldClose) this.#run.close();
     return shouldClose;
   }

@@ -6,7 +6,7 @@ import { possibleEvents } from "./possible-events.js";
 const MAX_STATES = 5000;
 
 /** Fields that record the past and decide nothing. With them, no two paths would ever meet. */
-const HISTORY = new Set(["startedAt", "endedAt", "retryAt", "needsDispatch"]);
+const HISTORY = new Set(["startedAt", "endedAt", "until", "needsDispatch"]);
 
 /**
  * Equal for states with the same future. Unlike the key of `explorePlan`, it has the whole ledger,

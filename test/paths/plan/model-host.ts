@@ -20,12 +20,12 @@ function decide(scenario, ledger, task) {
 
 /** A stream asks for the next event as soon as it has had the last. */
 function nextRead(state, ledger) {
-  for (const { name: task, phase, cursors } of allTasks(ledger)) {
+  for (const { name: task, phase, topics } of allTasks(ledger)) {
     const { stream: topic } = state.tasks[task];
     const source = phase === "working" && topic && rowNamed(ledger, topic);
     if (!source) continue;
     // It takes a buffered topic's events one at a time, and has had the one that it last asked for.
-    const from = source.buffer ? (cursors?.value.get(topic)?.next ?? -1) + 1 : source.count;
+    const from = source.buffer ? (topics?.cursors?.value.get(topic)?.next ?? -1) + 1 : source.count;
     if (source.buffer ? from <= source.count : !source.closed)
       return { type: "body.read", task, topic, read: STREAM_READ, from };
   }

@@ -8,7 +8,7 @@ function timerFor(scenario, row, now) {
   if (isRunningUnaborted(row))
     return ["timeout", now + (scenario.tasks[row.name].timeout ?? Infinity)];
   if (row.phase === "stopping") return ["grace", now + graceOf(scenario, row.name)];
-  return row.phase === "backoff" ? ["backoff", row.retryAt] : ["none", Infinity];
+  return row.phase === "backoff" ? ["backoff", row.backoff.until] : ["none", Infinity];
 }
 
 /** Starts afresh the record of each task that has a new call, or a new kind of timer. */

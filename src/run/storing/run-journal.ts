@@ -1,10 +1,11 @@
+import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import type { Entry, RunVersion } from "../../../machines/plan/saving/entries.js";
 import { changedEntries } from "../../../machines/plan/saving/entries.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { RunHost } from "../host/run-host.js";
 import { hostOfRun } from "../host/run-host.js";
-import type { Journal } from "../task/task-port.js";
+import type { Journal, TaskPort } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 
 /**
@@ -79,7 +80,7 @@ export class RunJournal implements Journal {
     this.#counts.taken = count;
     // A task that has been rerun since may have read other fields, so then nothing is known.
     const inputReadsOf = (id: number): string[] | undefined =>
-      taskAt(after.ledger, id)?.reruns === taskAt(this.#host.ledger, id)?.reruns
+      rerunCountOf(taskAt(after.ledger, id)) === rerunCountOf(taskAt(this.#host.ledger, id))
         ? inputReads.fieldsOf(id)
         : undefined;
     return {
@@ -103,7 +104,7 @@ export class RunJournal implements Journal {
     if (this.#isRetired) return "the next owner of its run";
     const counts = this.#counts;
     // A body that is about to get an answer relies on it as a dependent does.
-    if (this.#host.ledger.resumeQueue) counts.needed = counts.made;
+    if (this.#host.ledger.limits?.resumeQueue) counts.needed = counts.made;
     const { size } = this.#dependents;
     const isBehind =
       (size > 0 && this.#host.ledger.ready - size < MIN_OTHERS_READY) ||
@@ -127,8 +128,9 @@ export class RunJournal implements Journal {
     }
   }
 
-  reliesOnUnstored(task: number): boolean {
-    return this.#dependents.has(task);
+  /** After a crash, the store must know that work may have happened, and when it began. */
+  mustPrecede({ id, spec }: TaskPort): boolean {
+    return !!spec.undo || spec.deadline < Infinity || this.#dependents.has(id);
   }
 
   afterTurn(): void {

@@ -3,7 +3,7 @@ import type { Clock } from "../../../machines/plan/state/clock.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import { logicOf, parentOf } from "../../../machines/xstate/actor-fields.js";
-import { taskLogic } from "./task-logic.js";
+import { taskLogic } from "../task/task-logic.js";
 import type { NestedUndoContext } from "./undo-context.js";
 
 const MAX_DEPTH = 100;

@@ -1,4 +1,4 @@
-import { isOutdated, rerun } from "../attempts/rerun.js";
+import { hasStopped } from "../ending/record.js";
 import { redefine } from "../limits/uses.js";
 import { requireTask } from "../state/command-checks.js";
 import { isSameSpec } from "../state/edges.js";
@@ -7,6 +7,8 @@ import type { Origin } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { editReruns } from "./record.js";
+import { isOutdated, rerun } from "./rerun.js";
 
 /**
  * Takes in that a name is added which the run has. The task runs again with the new definition if
@@ -19,14 +21,14 @@ export function addAgain(step: Step, spec: TaskSpec, origin: Origin): void {
   const earlier = task.links.spec;
   if (earlier.isPlaceholder && spec.undo) redefine(ledger, task, spec);
   const adder = task.origin?.by === origin.by ? adderOf(ledger, origin) : undefined;
-  if (!adder) task.isShared = true;
-  if (!adder || ledger.stopped || !isOutdated(task, adder)) return;
-  const hasOtherInputs = task.origin?.inputsVersion !== adder.inputsVersion;
-  task.origin = { ...origin, inputsVersion: adder.inputsVersion };
+  if (!adder) editReruns(task).isShared = true;
+  if (!adder || hasStopped(ledger) || !isOutdated(task, adder)) return;
+  const hasOtherInputs = task.origin?.inputsVersion !== adder.reruns?.inputsVersion;
+  task.origin = { ...origin, inputsVersion: adder.reruns?.inputsVersion };
   if (isSameSpec(spec, earlier) && task.phase !== "cancelled" && task.phase !== "failed") return;
   // An aborted body holds what its old definition uses until it ends, so for now that is only
   // checked.
   redefine(ledger, { ...task }, spec);
-  task.nextSpec = new Box(spec);
+  editReruns(task).nextSpec = new Box(spec);
   rerun(step, [task], hasOtherInputs ? "input" : "asked");
 }

@@ -3,8 +3,8 @@ import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { Report } from "../../../machines/plan/state/report-types.js";
 import { describeError, quote } from "../../../machines/plan/state/wording.js";
 import type { BodyEvent } from "../../../machines/task/task-event.js";
+import type { TaskPort } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
-import type { TaskPort } from "./task-port.js";
 
 /**
  * Makes a nested run's save its task's checkpoint as its undos begin, and holds those back until
@@ -16,7 +16,7 @@ function recordUndoing(task: TaskPort, nested: Run, send: (event: BodyEvent) => 
   host.gate = {
     waitsFor: () => (state === "storing" ? "the outer run's store to finish a write" : undefined),
     onEffect() {
-      if (state !== "forwards" || !host.ledger.hasBegunUndoing) return;
+      if (state !== "forwards" || !host.ledger.undo?.hasBegun) return;
       state = "stored";
       try {
         send({ type: "body.checkpoint", task: task.spec.name, value: nested.save() });

@@ -40,11 +40,11 @@ function graphOf(ledger: Ledger): Node[] {
     node.dependents++;
     if (isStrict) node.strictDependents++;
   };
-  for (const { id, links, origin, resultReaders } of allTasks(ledger)) {
+  for (const { id, links, origin, reruns } of allTasks(ledger)) {
     for (const source of links.needs.concat(links.after)) link(id, source, true);
     for (const source of links.reads) link(id, source, false);
     for (const topic of links.writes) link(topic, id, true);
-    const readers = oldestFirst(resultReaders).map(({ task }) => task);
+    const readers = oldestFirst(reruns?.resultReaders).map(({ task }) => task);
     for (const reader of readers) link(reader, id, false);
     const adder = origin?.by === undefined ? undefined : taskNamed(ledger, origin.by);
     if (adder && !readers.includes(adder.id)) link(id, adder.id, false);

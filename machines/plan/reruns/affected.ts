@@ -1,9 +1,8 @@
-import { namedBy } from "../dependencies/retention.js";
 import { wasUndemanded } from "../dependencies/settle.js";
 import type { Ledger } from "../state/ledger.js";
 import { adderOf, allTasks, rowsAt, taskAt } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
-import { isSettled } from "../state/rows.js";
+import { hasProduced, namedBy, namersOf } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
 
 /** Why a task is put back to its start. */
@@ -21,10 +20,6 @@ export type RerunCause =
   | "dependency"
   /** It is lazy and was given up, but a task that is rerun may demand it. */
   | "demand";
-
-/** Whether anything has come of a task that others could have seen. */
-export const hasProduced = (task: TaskRow): boolean =>
-  isSettled(task) || task.startedAt !== undefined;
 
 /** The lazy tasks that were given up, among those that a task names and their publishers. */
 function undemandedBehind(ledger: Ledger, task: TaskRow): TaskRow[] {
@@ -47,9 +42,11 @@ function* publishersToRepeat(ledger: Ledger, task: TaskRow, seen: Set<Row>): Gen
 
 /** The tasks whose latest call has read this one's result without naming it. */
 const resultReadersOf = (ledger: Ledger, task: TaskRow): TaskRow[] =>
-  oldestFirst(task.outcome && task.resultReaders).flatMap(({ task: id, call }) => {
+  oldestFirst(task.outcome && task.reruns?.resultReaders).flatMap(({ task: id, call }) => {
     const reader = taskAt(ledger, id);
-    return reader?.calls === call && (hasProduced(reader) || reader.lastRun) ? [reader] : [];
+    return reader?.calls === call && (hasProduced(reader) || reader.reruns?.lastRun)
+      ? [reader]
+      : [];
   });
 
 /** The tasks that name a task or one of its topics. */
@@ -57,8 +54,7 @@ function* dependentsOf(ledger: Ledger, task: TaskRow, seen: Set<Row>): Generator
   for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
     if (seen.has(source)) continue;
     seen.add(source);
-    const lists = [source.dependents, source.afterDependents, source.declaredReaders];
-    yield* rowsAt<TaskRow>(ledger, lists.flatMap(oldestFirst));
+    yield* rowsAt<TaskRow>(ledger, namersOf(source));
   }
 }
 

@@ -1,10 +1,10 @@
 import type { AnyActorRef } from "xstate";
-import { resultToUndo } from "../../../machines/plan/attempts/undo.js";
-import { givenOf } from "../../../machines/plan/dependencies/results.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { requireTask } from "../../../machines/plan/state/command-checks.js";
+import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { undoArguments } from "../../../machines/plan/undo/undo.js";
+import type { TaskPort } from "../task/task-port.js";
 import type { BodyContext, UndoContext } from "../types/task-definition.js";
-import type { TaskPort } from "./task-port.js";
 
 /**
  * An undo's context has this under a key that both builds of the package know, for nested plans.
@@ -25,21 +25,14 @@ export interface NestedUndoContext extends UndoContext {
 export function createUndoContext(undo: TaskPort, context: BodyContext): UndoContext {
   const { run, spec } = undo;
   const task = requireTask(run.ledger, spec.undoes as string);
-  const { results, signal, attempt } = context;
-  const own = {
-    name: task.name,
-    result: resultToUndo(task),
-    input: (givenOf(task) ?? run).input,
-    results,
-    signal,
-    attempt,
-  };
+  const { signal, attempt } = context;
+  const own = { ...undoArguments(run.ledger, undo.row as TaskRow, run.input), signal, attempt };
   return Object.defineProperty(own, UNDONE, {
     value: {
       clock: run.clock,
       nested: run.taskOf(task).nested,
       save: task.checkpoint?.value,
-      wasLost: task.work?.value.call === 0,
+      wasLost: task.undo?.work?.value.call === 0,
     },
   });
 }

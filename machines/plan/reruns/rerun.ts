@@ -1,32 +1,35 @@
 import { type Outcome, RERUN } from "../../task/task-state.js";
+import { abort, forceOutcome } from "../attempts/attempts.js";
 import { demand, effectivePriority } from "../dependencies/priority.js";
-import { resultsFor } from "../dependencies/results.js";
-import { namedBy, retain } from "../dependencies/retention.js";
-import { markInputsChanged } from "../dependencies/reuse.js";
 import { startOver } from "../dependencies/start-over.js";
+import { excuseSpareFailures, withdrawFailure } from "../ending/hooks.js";
 import { redefine } from "../limits/uses.js";
+import { retain } from "../retention/hooks.js";
 import { countUnsettled, setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { rowsAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
+import { resultsFor } from "../state/results.js";
 import type { TaskRow } from "../state/rows.js";
-import { isRunningUnaborted, UNDEMANDED } from "../state/rows.js";
+import { hasProduced, isRunningUnaborted, makeEager, namedBy, UNDEMANDED } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
-import { deleteItem, firstItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
+import { forgetCursors } from "../topics/hooks.js";
 import type { Published } from "../topics/retract.js";
 import { retract } from "../topics/retract.js";
+import { keepReplacedWork } from "../undo/hooks.js";
 import type { RerunCause } from "./affected.js";
-import { findAffected, hasProduced } from "./affected.js";
-import { abort, forceOutcome } from "./attempts.js";
+import { findAffected } from "./affected.js";
+import { markInputsChanged } from "./hooks.js";
+import { editReruns } from "./record.js";
 
 /**
  * Gives an added task of a save its definition, if it lacks one. Returns whether it has one now.
  */
 function loadDefinition({ ledger, plan }: Step, task: TaskRow): boolean {
-  if (!task.links.spec.isPlaceholder || task.nextSpec) return true;
+  if (!task.links.spec.isPlaceholder || task.reruns?.nextSpec) return true;
   const definition = plan.load?.(task.name);
   if (definition !== undefined) redefine(ledger, task, plan.define(task.name, definition));
   return definition !== undefined;
@@ -50,54 +53,30 @@ function recordLastRun(
   published: Published,
 ): void {
   const { spec } = task.links;
-  const readsTopics = spec.in.size > 0 || !!task.hasReadAfter;
+  const readsTopics = spec.in.size > 0 || !!task.reruns?.hasReadAfter;
   if (cause === "input" || cause === "outdated" || (cause === "dependency" && readsTopics))
     markInputsChanged(task);
   const isReusable = cause === "dependency" && !readsTopics && !spec.cleanup;
-  const hasRun = task.phase === "done" || (task.attempts > 0 && !task.lastRun);
+  const hasRun = task.phase === "done" || (task.attempts > 0 && !task.reruns?.lastRun);
   if (hasRun) {
     const events = isReusable && task.phase === "done" ? published.get(task.id) : undefined;
-    task.lastRun = new Box({ results: resultsFor(ledger, task), events });
-  } else if (task.lastRun && !isReusable) {
-    task.lastRun = new Box({ ...task.lastRun.value, events: undefined });
-  }
-}
-
-/** A failure that is rerun counts against the run no longer. */
-function withdrawFailure(ledger: Ledger, task: TaskRow): void {
-  deleteItem(ledger.failures, task.id);
-  const outcome = ledger.runOutcome?.value;
-  if (outcome?.status !== "failed" || outcome.task !== task.name) return;
-  ledger.runOutcome = firstItem(ledger.failures) ?? ledger.forgottenFailure;
-}
-
-/**
- * A failure is handled after all, once a rerun lets the quorums that need the task be met without
- * it.
- */
-function excuseSpareFailures(ledger: Ledger, task: TaskRow): void {
-  for (const need of rowsAt<TaskRow>(ledger, task.links.needs)) {
-    if (need.phase !== "failed" || need.handled || need.neededBy !== "quorum") continue;
-    if (rowsAt<TaskRow>(ledger, oldestFirst(need.dependents)).some((it) => it.spareNeeds < 0))
-      continue;
-    need.handled = true;
-    withdrawFailure(ledger, need);
+    editReruns(task).lastRun = new Box({ results: resultsFor(ledger, task), events });
+  } else if (task.reruns?.lastRun && !isReusable) {
+    editReruns(task).lastRun = new Box({ ...task.reruns?.lastRun.value, events: undefined });
   }
 }
 
 function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome, input: unknown): void {
   if (outcome.state === "done") {
-    task.previous = new Box(outcome.result);
-    if (task.links.spec.undo)
-      task.work ??= new Box({
-        result: outcome.result,
-        call: task.calls,
-        given: task.given?.value ?? { input, results: task.lastRun?.value.results ?? {} },
-      });
+    editReruns(task).previous = new Box(outcome.result);
+    keepReplacedWork(task, outcome.result, {
+      input,
+      results: task.reruns?.lastRun?.value.results ?? {},
+    });
   }
   if (outcome.state === "failed") withdrawFailure(ledger, task);
-  task.outcome = task.resultReaders = undefined;
-  task.handled = task.restored = task.paused = false;
+  task.outcome = task.settlement = editReruns(task).resultReaders = undefined;
+  task.paused = false;
   setPhase(ledger, task, "pending");
   task.priority = effectivePriority(task, UNDEMANDED);
   countUnsettled(ledger, task, 1);
@@ -116,13 +95,15 @@ export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause):
   for (const [task, why] of affected) recordLastRun(ledger, task, why, published);
 
   const unused = new Set(
-    tasks.filter((task) => task.phase === "pending" && !hasProduced(task) && !task.nextSpec),
+    tasks.filter(
+      (task) => task.phase === "pending" && !hasProduced(task) && !task.reruns?.nextSpec,
+    ),
   );
   for (const [task, why] of affected) {
     if (task.checkpoint && !(why === "asked" && task.phase === "failed"))
       task.checkpoint = undefined;
-    task.callsAtRerun = task.calls;
-    if (task.cursors) task.cursors = undefined;
+    editReruns(task).callsAtRerun = task.calls;
+    forgetCursors(task);
     if (task.outcome) unsettle(ledger, task, task.outcome.value, step.input?.value);
   }
   for (const task of tasks) {
@@ -143,8 +124,8 @@ export function rerunTask(step: Step, task: TaskRow): void {
   if (obstacle)
     throw new PlanError("closed", `Task ${quote(task.name)} cannot be rerun: ${obstacle}.`);
   if (task.paused) task.paused = false;
-  task.eager = true;
-  task.callsAtRequest = task.calls;
+  makeEager(task);
+  editReruns(task).callsAtRequest = task.calls;
   rerun(step, [task], "asked");
   demand(step, task);
 }
@@ -152,17 +133,17 @@ export function rerunTask(step: Step, task: TaskRow): void {
 /** Whether an added task belongs to a run of its adder that a rerun has replaced. */
 export function isOutdated({ origin = {}, phase }: TaskRow, adder: TaskRow): boolean {
   const isFromBefore = (calls: number | undefined): boolean => (origin.call ?? 0) <= (calls ?? -1);
-  if (origin.inputsVersion !== adder.inputsVersion) return true;
+  if (origin.inputsVersion !== adder.reruns?.inputsVersion) return true;
   return origin.isUnnamed
-    ? isFromBefore(adder.callsAtRerun)
-    : phase === "failed" && isFromBefore(adder.callsAtRequest);
+    ? isFromBefore(adder.reruns?.callsAtRerun)
+    : phase === "failed" && isFromBefore(adder.reruns?.callsAtRequest);
 }
 
 /** Cancels the outdated tasks that a body has not added again, and all that those added. */
 export function cancelOutdated(step: Step, adder: TaskRow): void {
   const addedBy = (task: TaskRow): TaskRow[] =>
-    rowsAt<TaskRow>(step.ledger, oldestFirst(task.added)).filter(
-      (it) => !it.isShared && it.phase !== "cancelled",
+    rowsAt<TaskRow>(step.ledger, oldestFirst(task.reruns?.added)).filter(
+      (it) => !it.reruns?.isShared && it.phase !== "cancelled",
     );
   const outdated = new Set(addedBy(adder).filter((task) => isOutdated(task, adder)));
   for (const task of outdated) for (const child of addedBy(task)) outdated.add(child);

@@ -6,8 +6,8 @@ import { cursorOf } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
 import type { Answer, BodyEvent, TaskOrder } from "../../../machines/task/task-event.js";
 import { defer, handled } from "../deferred.js";
+import type { TaskPort } from "../task/task-port.js";
 import { Stream } from "./stream.js";
-import type { TaskPort } from "./task-port.js";
 
 /** The reads of one attempt. */
 export class Reader {

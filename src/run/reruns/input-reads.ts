@@ -1,6 +1,7 @@
-import { hasProduced } from "../../../machines/plan/attempts/affected.js";
+import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { allTasks, rowsAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { hasProduced } from "../../../machines/plan/state/rows.js";
 import { isSameData } from "../../../machines/plan/state/same-data.js";
 import { isPlainObject } from "../../../machines/plan/state/value-kinds.js";
 import type { InputPort, RunPort } from "../task/task-port.js";
@@ -48,8 +49,8 @@ export class InputReads implements InputPort {
     this.#isLive = ledger.constants.plan.live;
     this.#input = this.#isLive ? copyOf(input) : input;
     for (const task of this.#isLive ? allTasks(ledger) : []) {
-      if (!hasProduced(task) && !task.passedWhen) continue;
-      const saved = task.savedInputReads?.value;
+      if (!hasProduced(task) && !task.unmet.passedWhen) continue;
+      const saved = task.reruns?.savedInputReads?.value;
       const fields: Field[] = saved ? [...saved] : [ANY_VALUE];
       if (fields.length > 0) fields.push(KEYS);
       for (const field of fields) this.#record(task.id, this.#readsOf(task), field);
@@ -117,7 +118,9 @@ export class InputReads implements InputPort {
   /**
    * What a task read before a rerun holds until it is called again, since its result may be reused.
    */
-  #readsOf({ id, reruns = 0 }: TaskRow): Reads {
+  #readsOf(task: TaskRow): Reads {
+    const { id } = task;
+    const reruns = rerunCountOf(task);
     if (this.#byTask.get(id)?.reruns !== reruns) {
       this.forget(id);
       this.#byTask.set(id, { reruns, fields: new Set() });

@@ -1,21 +1,24 @@
 import type { Outcome } from "../../task/task-state.js";
-import { holdForUndos } from "../dependencies/hold-cleanup.js";
+import { endAttempt, forceOutcome } from "../attempts/attempts.js";
+import { resumeTask } from "../attempts/pause.js";
 import { makePending } from "../dependencies/readiness.js";
-import { allTasks, allTopics, setRunOutcome } from "../state/ledger.js";
+import { allTasks, allTopics } from "../state/ledger.js";
 import { isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { quote } from "../state/wording.js";
 import { releaseTopic } from "../topics/topics.js";
-import { endAttempt, forceOutcome } from "./attempts.js";
-import { resumeTask } from "./pause.js";
+import { giveUpUndos, holdForUndos } from "../undo/hooks.js";
+import { requestDeadlockCheck } from "../waits/checks.js";
+import { markClosed, setRunOutcome } from "./hooks.js";
+import { editEnding, runOutcomeOf } from "./record.js";
 
 const cancelled = (message: string, cause: unknown): Outcome => ({
   state: "cancelled",
   reason: { code: "cancelled", message, cause },
 });
 
-export function closeHeldTopics(step: Step, byUser: boolean): void {
+function closeHeldTopics(step: Step, byUser: boolean): void {
   for (const topic of allTopics(step.ledger)) if (topic.heldOpen) releaseTopic(step, topic, byUser);
 }
 
@@ -24,35 +27,36 @@ export function closeHeldTopics(step: Step, byUser: boolean): void {
  */
 export function stop(step: Step): void {
   const { ledger } = step;
-  const runOutcome = ledger.runOutcome?.value;
+  const runOutcome = runOutcomeOf(ledger);
   const failed = runOutcome?.status === "failed";
   const why = failed
     ? `the run stopped after ${quote(runOutcome.task)} failed`
     : "the run was cancelled";
   const outcome = cancelled(why, runOutcome?.cause);
   const spareCleanup = failed || ledger.hasStartedTask;
-  ledger.mustStop = true;
+  const ending = editEnding(ledger);
+  ending.mustStop = true;
   for (const task of allTasks(ledger)) {
     if (spareCleanup && task.links.spec.cleanup) {
       resumeTask(step, task);
       if (task.phase === "ready" && holdForUndos(ledger, task)) makePending(step, task);
-    } else if (!ledger.letsBodiesFinish || !isRunningUnaborted(task))
+    } else if (!ending.letsBodiesFinish || !isRunningUnaborted(task))
       forceOutcome(step, task, outcome);
   }
-  ledger.stopped = true;
+  ending.stopped = true;
   closeHeldTopics(step, false);
 }
 
 export function cancelRun(step: Step, cause: unknown, abort = true): void {
   const { ledger } = step;
   setRunOutcome(ledger, { status: "cancelled", cause });
-  ledger.letsBodiesFinish = !abort;
+  editEnding(ledger).letsBodiesFinish = !abort;
 }
 
 /** A second cancel aborts the bodies that the first let finish. */
 export function abortRemaining(step: Step): void {
-  if (!step.ledger.letsBodiesFinish) return;
-  step.ledger.letsBodiesFinish = false;
+  if (!step.ledger.ending?.letsBodiesFinish) return;
+  editEnding(step.ledger).letsBodiesFinish = false;
   stop(step);
 }
 
@@ -60,12 +64,20 @@ export function abortRemaining(step: Step): void {
 export function halt(step: Step, cause: unknown): void {
   const { ledger } = step;
   const outcome = cancelled("the plan's actor was stopped", cause);
-  ledger.runOutcome = new Box({ status: "cancelled", cause });
-  if (ledger.undoing !== "never") ledger.undoing = "over";
+  const ending = editEnding(ledger);
+  ending.outcome = new Box({ status: "cancelled", cause });
+  giveUpUndos(ledger);
   for (const task of allTasks(ledger)) {
     forceOutcome(step, task, outcome);
     endAttempt(step, task, { task: task.name, state: "abandoned" });
   }
-  ledger.stopped = true;
+  ending.stopped = true;
   closeHeldTopics(step, false);
+}
+
+/** Takes no more tasks or events from outside. */
+export function close(step: Step): void {
+  markClosed(step.ledger);
+  requestDeadlockCheck(step.ledger);
+  closeHeldTopics(step, true);
 }

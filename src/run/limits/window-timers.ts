@@ -1,6 +1,6 @@
-import type { Clock } from "../../machines/plan/state/clock.js";
-import { steadyTimeOn } from "../../machines/plan/state/clock.js";
-import { Timer } from "./timer.js";
+import type { Clock } from "../../../machines/plan/state/clock.js";
+import { steadyTimeOn } from "../../../machines/plan/state/clock.js";
+import { Timer } from "../timer.js";
 
 /** Real timers can fire this many ms early. A larger gap means that the timers are fake. */
 const EARLY_MS = 2;

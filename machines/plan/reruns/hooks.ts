@@ -1,0 +1,98 @@
+import { redefine } from "../limits/uses.js";
+import { dropReadTasks, keepReadTask } from "../retention/hooks.js";
+import type { Ledger } from "../state/ledger.js";
+import { adderOf, taskAt } from "../state/ledger.js";
+import { resultsFor } from "../state/results.js";
+import type { Row, TaskRow } from "../state/rows.js";
+import { isSameData } from "../state/same-data.js";
+import type { Step } from "../state/step.js";
+import type { Box } from "../state/structures/box.js";
+import { append } from "../state/structures/list.js";
+import type { LastRun } from "./record.js";
+import { editReruns, rerunCountOf } from "./record.js";
+
+export function markInputsChanged(task: TaskRow): void {
+  editReruns(task).inputsVersion = (task.reruns?.inputsVersion ?? 0) + 1;
+}
+
+/** Enters an added task among those of the body that added it. */
+export function recordAdder(ledger: Ledger, task: TaskRow): void {
+  const adder = task.origin && adderOf(ledger, task.origin);
+  if (!adder) return;
+  editReruns(adder).added = append(adder.reruns?.added, task.id, (id) => !!taskAt(ledger, id));
+}
+
+/**
+ * Keeps what a rerun must know of a read: whom it makes stale, and whose result it makes unsafe to
+ * reuse.
+ */
+export function recordRead(step: Step, task: TaskRow, source: Row): void {
+  const { needs, after, reads } = task.links;
+  if (after.includes(source.id)) editReruns(task).hasReadAfter = true;
+  else if (source.kind === "task" && !needs.includes(source.id) && !reads.includes(source.id)) {
+    keepReadTask(step, task, source);
+    const isCurrent = (reader: { task: number; call: number }): boolean =>
+      reader.task !== task.id || reader.call === task.calls;
+    const reruns = editReruns(source);
+    const reader = { task: task.id, call: task.calls };
+    reruns.resultReaders = append(reruns.resultReaders, reader, isCurrent);
+  }
+}
+
+/** Gives a task that starts over the definition that was waiting for it, if there is one. */
+export function applyNextSpec(ledger: Ledger, task: TaskRow): void {
+  const spec = task.reruns?.nextSpec?.value;
+  if (!spec) return;
+  redefine(ledger, task, spec);
+  editReruns(task).nextSpec = undefined;
+}
+
+/** Counts that a task starts over with a new actor, and gives the count. */
+export function countRerun(task: TaskRow): number {
+  const count = rerunCountOf(task) + 1;
+  editReruns(task).count = count;
+  return count;
+}
+
+/**
+ * The previous result of a rerun task whose dependencies are met, if its `needs` are as they were
+ * and nothing else could make a difference. The events of its last run are then published again.
+ */
+export function reusableResult(step: Step, task: TaskRow): Box | undefined {
+  const lastRun = task.reruns?.lastRun?.value;
+  if (!lastRun) return undefined;
+  const reruns = editReruns(task);
+  const isUnchanged = isSameData(lastRun.results, resultsFor(step.ledger, task));
+  if (isUnchanged && lastRun.events && reruns.previous) {
+    reruns.isReused = true;
+    return reruns.previous;
+  }
+  reruns.lastRun = undefined;
+  reruns.hasReadAfter = false;
+  dropReadTasks(step, task);
+  if (!isUnchanged) markInputsChanged(task);
+  return undefined;
+}
+
+export function forgetPrevious(task: TaskRow): void {
+  if (task.reruns?.previous) editReruns(task).previous = undefined;
+}
+
+/** The events to publish again for a task that has just settled with its previous result. */
+export const reusedEventsOf = ({ reruns }: TaskRow): LastRun["events"] =>
+  reruns?.isReused ? reruns.lastRun?.value.events : undefined;
+
+/** Ends the rerun of a task that has settled. If its body ran, it may have outdated added tasks. */
+export function endRerun(step: Step, task: TaskRow): void {
+  if (!task.reruns) return;
+  const reruns = editReruns(task);
+  const outcome = task.outcome?.value;
+  const isDoneOrSkipped =
+    outcome?.state === "done" ||
+    (outcome?.state === "cancelled" && outcome.reason.code === "not-needed");
+  if (reruns.isReused) {
+    reruns.isReused = false;
+    reruns.lastRun = undefined;
+  } else if (reruns.added && (reruns.count || reruns.inputsVersion) && isDoneOrSkipped)
+    step.settledAdders.push(task);
+}

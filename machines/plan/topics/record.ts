@@ -1,0 +1,65 @@
+import type { Answer } from "../../task/task-event.js";
+import type { Box } from "../state/structures/box.js";
+import type { List } from "../state/structures/list.js";
+import type { Writable } from "../state/structures/writable.js";
+
+/** How far a reader is in a buffered topic. */
+export interface Cursor {
+  /** The first event that it has not finished with, which is where its next call goes on. */
+  readonly next: number;
+  /** Whether it has asked for that event, which then counts as read. */
+  readonly hasAsked: boolean;
+  /** How many events it can never get. */
+  readonly missed: number;
+}
+
+// What never changes is an instance of a class, because immer leaves those alone.
+
+/** A `get`, or a stream's request for one event, that could not be answered at once. */
+export class Read {
+  constructor(
+    readonly task: number,
+    readonly call: number,
+    /** The body's own number for this read. */
+    readonly key: number,
+    readonly source: number,
+    /** The index of the event that it waits for. */
+    readonly from: number,
+    readonly stream: boolean,
+    /** Set if it is a publisher's wait for `source` to read on in this buffered topic. */
+    readonly roomIn?: number,
+  ) {}
+}
+
+/** The reads of a row, and for a task those of its body. */
+export interface RowTopics {
+  /** The reads that wait for this row. */
+  readonly pendingReads?: List<Read>;
+  readonly reads?: List<Read>;
+  readonly openReads: number;
+  /** When it last made a read or had one answered, on the run's counter. */
+  readonly lastRead: number;
+  /** The topics that this attempt streams. */
+  readonly streams?: List<number>;
+  /** How many events had left each topic's history when this attempt began to stream it. */
+  readonly missed?: Box<Record<string, number>> | undefined;
+  /** The answer to its last read, held back until it has a slot. */
+  readonly heldAnswer?: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
+  /** By the name of each buffered topic that it has begun to read. */
+  readonly cursors?: Box<ReadonlyMap<string, Cursor>> | undefined;
+}
+
+export interface RunTopics {
+  readonly readCounter: number;
+  readonly expectedPublishers?: List<{ readonly adder: number; readonly topic: number }>;
+}
+
+export function editRowTopics(row: { topics?: RowTopics }): Writable<RowTopics> {
+  row.topics ??= { openReads: 0, lastRead: 0 };
+  return row.topics;
+}
+
+export function editTopics(ledger: { topics?: RunTopics }): Writable<RunTopics> {
+  ledger.topics ??= { readCounter: 0 };
+  return ledger.topics;
+}

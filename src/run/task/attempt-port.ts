@@ -1,0 +1,23 @@
+import type { BodyEvent } from "../../../machines/task/task-event.js";
+import type { Reader } from "../topics/reader.js";
+import type { TaskActor } from "../types/task-handle.js";
+import type { TaskPort } from "./task-port.js";
+
+/** What a body's context, an executor and a nested plan need of their attempt. */
+export interface AttemptPort {
+  readonly task: TaskPort;
+  readonly actor: TaskActor;
+  readonly number: number;
+  readonly callNumber: number;
+  readonly signal: AbortSignal;
+  readonly reader: Reader;
+  readonly isAborted: boolean;
+  readonly isOver: boolean;
+  send(event: BodyEvent): void;
+  startTimeout(): void;
+  clearTimeout(): void;
+  succeed(result: unknown): void;
+  fail(error: unknown): void;
+  withdraw(): void;
+  reportWork(result: unknown): void;
+}

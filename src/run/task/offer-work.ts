@@ -1,0 +1,41 @@
+import type { Work } from "../types/executor.js";
+import type { BodyContext, UndoContext } from "../types/task-definition.js";
+import type { AttemptPort } from "./attempt-port.js";
+
+export interface OfferedWork {
+  readonly offered: Work;
+  /** What the executor says that the body waits for. */
+  waitsFor: string | undefined;
+}
+
+/** An attempt as an executor gets it. Its timeout counts only while the body is at work. */
+export function offerWork(
+  attempt: AttemptPort,
+  context: BodyContext,
+  priority: number,
+  undo: UndoContext | undefined,
+): OfferedWork {
+  const { run, spec } = attempt.task;
+  const setWait = (what: string | undefined): void => {
+    if (attempt.isOver || attempt.isAborted) return;
+    if (what === undefined) attempt.startTimeout();
+    else attempt.clearTimeout();
+    if (what !== work.waitsFor) run.notifier.taskChanged(spec.undoes ?? spec.name);
+    work.waitsFor = what;
+  };
+  const work: OfferedWork = {
+    waitsFor: undefined,
+    offered: {
+      context,
+      priority,
+      waitFor: setWait,
+      begin: () => setWait(undefined),
+      ...(undo && { undo }),
+      withdraw: () => attempt.isAborted && attempt.withdraw(),
+      markLost: () => attempt.reportWork(undefined),
+      succeed: (result) => attempt.succeed(result),
+      fail: (error) => attempt.fail(error),
+    },
+  };
+  return work;
+}
