@@ -268,6 +268,18 @@ test.each([false, true])(
   },
 );
 
+test("the key function of a resumed task's undo gets that task's results", async () => {
+  const asked = [];
+  const key = ({ results }) => asked.push(results.host) && results.host;
+  const plan = createPlan({ live: true, resources: { host: { limit: 1, keyed: true } } })
+    .task("host", () => "a")
+    .task("put", { needs: "host", uses: { host: { key } }, run() {}, undo() {} });
+  const first = plan.start();
+  await first.settled();
+  const { tasks } = await plan.start({ resume: viaJson(first) }).cancel();
+  expect([tasks.put.undo, [...new Set(asked)]]).toEqual(["done", ["a"]]);
+});
+
 describe("a deadline", () => {
   test("counts over all attempts and restarts", async () => {
     const { start, finish, clock, fails, starts } = createHarness();

@@ -7,6 +7,8 @@ import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import { resultsFor } from "../../../machines/plan/state/results.js";
+import { isUndo } from "../../../machines/plan/state/rows.js";
+import { undoArguments } from "../../../machines/plan/undo/undo.js";
 import { needsDeadlockCheck } from "../../../machines/plan/waits/record.js";
 import type { AsyncContext } from "../async-context.js";
 import { decideStart } from "../task/callbacks.js";
@@ -125,7 +127,10 @@ export class Turns implements TurnsPort {
         const { ledger, input } = this.host.context;
         const row = taskAt(ledger, task.id);
         if (row?.phase !== "deciding") return;
-        const given = { input: input.value, results: resultsFor(ledger, row) };
+        const { results } = isUndo(row)
+          ? undoArguments(ledger, row, input.value)
+          : { results: resultsFor(ledger, row) };
+        const given = { input: input.value, results };
         const decision = decideStart(row, this.host.inputReads.attach(given, row));
         this.#decisions.push({ task, reruns: rerunCountOf(row), decision });
         this.requestTurn();
