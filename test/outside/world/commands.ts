@@ -1,0 +1,62 @@
+import { PlanError, type Run } from "planchart";
+import { type Action, isRestart } from "../scenario/scenario.js";
+import { definitionOf } from "./build-plan.js";
+import { startRival } from "./rival.js";
+import type { Supervisor } from "./supervisor.js";
+import type { World } from "./world.js";
+
+function commandTask(world: World, run: Run, action: Action & { task: string }) {
+  if (!run.has(action.task)) return;
+  const task = run.task(action.task);
+  if (action.do === "pauseTask") {
+    world.pauses.push(world.clock.now());
+    task.pause();
+  } else if (action.do === "resumeTask") task.resume();
+  else if (action.do === "cancelTask") task.cancel();
+  else {
+    // After a crash nobody could know of a receipt that had not been stored.
+    const renews = "renews" in action && task.state === "done" && !world.scenario.store;
+    task.rerun();
+    world.reruns.add(task.name);
+    if (renews) world.receipts.set(task.name, (world.receipts.get(task.name) ?? 0) + 1);
+  }
+}
+
+function commandRun(world: World, supervisor: Supervisor, action: Action) {
+  const { run, process } = supervisor;
+  if (isRestart(action)) {
+    if (world.scenario.store) supervisor.restart(action);
+  } else if ("task" in action) commandTask(world, run, action);
+  else if (action.do === "update") run.update(supervisor.input);
+  else if (action.do === "approve") run.publish("approval", true);
+  else if (action.do === "storeOutage") supervisor.disk.failFor(action.ms ?? 0);
+  else if (action.do === "rival") {
+    startRival(process, action.uses, String(action.value), action.ms);
+  } else if (action.do === "add") {
+    const { name, needs = [] } = action.added;
+    if (needs.every((need) => run.has(need))) {
+      run.add(name, definitionOf(process, world.tasks.get(name)));
+    }
+  } else void run[action.do]();
+}
+
+/** Gives a command as a user would. One that comes while no process has the run is lost. */
+export function perform(world: World, supervisor: Supervisor, action: Action): void {
+  world.kills.clear();
+  if (action.do === "update") {
+    if (!world.scenario.live) return;
+    world.reruns.add("update");
+    supervisor.input = { ...supervisor.input, [action.field]: action.value };
+  }
+  if (!supervisor.run) return;
+  const { do: name, wait: _, ...details } = action as Action & { wait?: number };
+  world.log(`> ${name} ${Object.keys(details).length > 0 ? JSON.stringify(details) : ""}`.trim());
+
+  try {
+    commandRun(world, supervisor, action);
+  } catch (error) {
+    if (error instanceof PlanError && error.code === "closed")
+      world.log(`refused: ${error.message}`);
+    else world.find(`command-throws/${name}`, String(error));
+  }
+}
