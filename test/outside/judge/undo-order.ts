@@ -18,8 +18,11 @@ const hasRunAgain = (world: World, source: Call, dependent: Call) =>
 /** Work is undone after the work that relied on it, and after the newer work of its own task. */
 export function checkUndoOrder(world: World): void {
   const charged = world.calls.filter(({ hasCharged }) => hasCharged);
+  // With no rerun a task has one piece of work, so an undo that got other values is still its undo.
   const undosOf = (work: Call, since: Call) =>
-    world.undosOf(work.task).filter((it) => it.key === work.key && it.began > since.began);
+    world
+      .undosOf(work.task)
+      .filter((it) => (it.key === work.key || !world.hasReruns) && it.began > since.began);
   for (const later of charged) {
     const [undo] = undosOf(later, later);
     if (!undo) continue;
@@ -31,7 +34,8 @@ export function checkUndoOrder(world: World): void {
     for (const source of reliedOnBy(later)) {
       if (!source.hasCharged || !isUndoneTooSoon(source) || hasRunAgain(world, source, later))
         continue;
-      const kind = `undo-order${nestingOf(source.task, later.task)}${historyOf(world)}`;
+      const circumstance = nestingOf(source.task, later.task) + historyOf(world);
+      const kind = `undo-order${later.outcome === "threw" ? "/lost-reply" : circumstance}`;
       world.find(
         kind,
         `The undo of ${source} did not wait for that of ${later}, which relied on it.`,

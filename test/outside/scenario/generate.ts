@@ -13,7 +13,8 @@ function actionsFor(scenario: Scenario, random: Random, mix: Mix, plans: PlanGen
   const declared = () => random.pick(scenario.plan.tasks).name;
   const deploy = (): Deploy => {
     const change = random.pick(["dropUndo", "dropUndo", "addCheck", "addCheck", "rollBack"]);
-    return { change, task: change === "dropUndo" ? random.pick(all).name : declared() };
+    if (change === "dropUndo") return { change, task: random.pick(all).name };
+    return { change, task: random.pick(scenario.plan.tasks).needs?.[0] ?? declared() };
   };
   const restart = (): Action => ({
     ...(random.chance(0.5)

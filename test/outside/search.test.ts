@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { judge } from "./judge/judge.js";
+import { isKnown, KNOWN_FAILURES } from "./known-failures.js";
+import { generate } from "./scenario/generate.js";
+import type { Scenario } from "./scenario/scenario.js";
+import { shrink } from "./scenario/shrink.js";
+import { search, seedsFrom } from "./search.js";
+
+const SEEDS = 400;
+
+test("no seed has a finding of a kind that is not listed", async () => {
+  const found = await search(seedsFrom(1, SEEDS));
+  const replays = [...found]
+    .filter(([kind]) => !isKnown(kind))
+    .map(([kind, [seed]]) => `npm run search -- --seed ${seed} --kind ${kind}`);
+  expect(replays).toEqual([]);
+});
+
+test("each listed kind is still found, by the seed that is listed with it", async () => {
+  const found = await search(new Set(KNOWN_FAILURES.map(({ seed }) => seed)));
+  const stale = KNOWN_FAILURES.filter(({ kind, seed }) => !found.get(kind)?.includes(seed));
+  expect(stale.map(({ kind }) => kind)).toEqual([]);
+});
+
+test("a scenario that is replayed from its text goes the same way", async () => {
+  for (const seed of seedsFrom(1, 25)) {
+    const first = await judge(generate(seed));
+    const second = await judge(JSON.parse(JSON.stringify(generate(seed))));
+    expect(second.timeline).toEqual(first.timeline);
+  }
+});
+
+test("shrinking leaves only what the finding needs", async () => {
+  const inner = { tasks: [{ name: "t3", ms: 40, retry: 2, undo: { ms: 5 } }] };
+  const scenario: Scenario = {
+    plan: { tasks: [{ name: "t1" }, { name: "n2", needs: ["t1"], plan: inner }], concurrency: 2 },
+    commands: [{ do: "pause" }, { do: "resume", wait: 5 }],
+    ending: "cancel",
+    live: true,
+  };
+  const refunds = async (it: Scenario) =>
+    (await judge(it)).timeline.some((line) => /t3.* is refunded/.test(line));
+  expect(await shrink(scenario, refunds)).toEqual({
+    plan: { tasks: [{ name: "t3", undo: {} }] },
+    commands: [],
+    ending: "cancel",
+    live: true,
+  });
+});
