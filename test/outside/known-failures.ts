@@ -139,12 +139,7 @@ const BY_FEATURE: Record<string, KnownFailure[]> = {
     {
       kind: "hang/nested/pool",
       seed: 93,
-      fault: "A nested plan keeps its slot while it waits for a pool whose holder needs that slot.",
-    },
-    {
-      kind: "hang/nested",
-      seed: 13830,
-      fault: "After a restart, a run whose nested plan has a failed undo stays `stopping`.",
+      fault: "A nested plan, or its undo, waits for ever for a pool whose holder waits for it.",
     },
     {
       kind: "differs-from-flat",

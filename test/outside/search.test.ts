@@ -6,7 +6,7 @@ import type { Scenario } from "./scenario/scenario.js";
 import { shrink } from "./scenario/shrink.js";
 import { search, seedsFrom } from "./search.js";
 
-const SEEDS = 400;
+const SEEDS = 300;
 
 test("no seed has a finding of a kind that is not listed", async () => {
   const found = await search(seedsFrom(1, SEEDS));

@@ -26,7 +26,9 @@ export function checkExplanations(world: World, run: Run): void {
 /** Reports a run that has not ended, although it was told to and no timer is left. */
 export function checkHang(world: World, run: Run): void {
   const unsettled = Object.entries(run.report().tasks)
-    .filter(([, { state, undo }]) => /waiting|ready|running/.test(`${state} ${undo}`))
+    .filter(([name, { state }]) =>
+      /waiting|ready|running/.test(`${state} ${run.task(name).undo?.state}`),
+    )
     .map(([name]) => name);
   const usesPoolInside = [...world.tasks.values()].some(
     (task) =>
