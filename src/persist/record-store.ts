@@ -12,6 +12,11 @@ export interface RecordStore {
   keys(): Promise<string[]>;
   /** Removes a key's records, if it has any. It rejects with `locked` while the key is open. */
   remove(key: string): Promise<void>;
+  /**
+   * A key's records as they stood at one moment, oldest first, or none. It takes no lock, and changes
+   * nothing. `readRun` needs it.
+   */
+  read?(key: string): Promise<string[]>;
 }
 
 export interface LockOptions {
@@ -29,6 +34,11 @@ export interface RecordLog {
   replace(records: Iterable<string>): Promise<void>;
   /** Frees the lock. */
   close(): Promise<void>;
+  /**
+   * Aborts when the key is lost for good, even if no write is under way. Its reason is a `locked` error,
+   * with which `append` and `replace` reject from then on. `close` does not abort it.
+   */
+  readonly lost?: AbortSignal;
 }
 
 export const lockedError = (key: string): PlanError =>
