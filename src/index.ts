@@ -1,3 +1,4 @@
+export type { TaskCall } from "../machines/plan/calls/record.js";
 export type { PlanContext } from "../machines/plan/plan-context.js";
 export type { PlanCommand, PlanEmitted, PlanEvent } from "../machines/plan/plan-event.js";
 export type { PlanMachine } from "../machines/plan/plan-machine.js";

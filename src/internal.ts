@@ -1,11 +1,12 @@
 // All that the other entry points take from the core beyond what `planchart` exports. It is no
 // entry point itself, and any release may change it.
 
-export type { Ending } from "../machines/plan/attempts/attempts.js";
 export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
 export { mayNameTopic } from "../machines/plan/building/add-task.js";
 export { buildLedger } from "../machines/plan/building/build.js";
+export { lastErrorOf } from "../machines/plan/calls/hooks.js";
 export { runOutcomeOf } from "../machines/plan/ending/record.js";
+export { goOn } from "../machines/plan/go-on.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
 export { dueEffects, hasBacklog } from "../machines/plan/plan-context.js";
 export {
@@ -14,10 +15,16 @@ export {
   reportOf,
   reportTask,
 } from "../machines/plan/reporting/report.js";
-export { type Entry, saveFromEntries } from "../machines/plan/saving/entries.js";
+export type { Entry } from "../machines/plan/saving/entries.js";
 export { checksumOf, checksumWithoutPause } from "../machines/plan/saving/format.js";
-export type { FailedAttempt, PendingOutcome } from "../machines/plan/state/attempt-records.js";
-export { steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
+export { saveFromEntries } from "../machines/plan/saving/from-entries.js";
+export { limitRestarts } from "../machines/plan/saving/limit-restarts.js";
+export type {
+  Ending,
+  FailedAttempt,
+  PendingOutcome,
+} from "../machines/plan/state/attempt-records.js";
+export { momentOn, steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
 export { edgesOf } from "../machines/plan/state/edges.js";
 export {
@@ -26,6 +33,7 @@ export {
   type Constants,
   isAccepting,
   type Ledger,
+  type RunVersion,
   resourceAt,
   rowAt,
   rowNamed,
@@ -44,6 +52,7 @@ export {
 } from "../machines/plan/state/rows.js";
 export { isSameData } from "../machines/plan/state/same-data.js";
 export type { PlanSpec, ResourceSpec, TaskSpec } from "../machines/plan/state/spec.js";
+export { isUndoable, nestedPlanOf, type PlanSpecs } from "../machines/plan/state/spec.js";
 export {
   type Before,
   type Heap,
@@ -74,6 +83,8 @@ export {
   quoteMessage,
   suggest,
 } from "../machines/plan/state/wording.js";
+export { piecesOf } from "../machines/plan/undo/pieces.js";
+export { undoErrorOf, undoRowOf } from "../machines/plan/undo/report.js";
 export { needsDeadlockCheck } from "../machines/plan/waits/record.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";
@@ -97,13 +108,13 @@ export {
   POSITIVE_COUNT,
   RECORD,
 } from "./define/fields.js";
-export { undoNested } from "./define/nested-undo.js";
 export { parseRun } from "./define/parse-run.js";
 export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
 export { callSafely } from "./run/listeners.js";
 export { markRaw } from "./run/mark-raw.js";
 export type { ActorBody } from "./run/nesting/actor-body.js";
+export { GO_ON, undoErrorIn } from "./run/nesting/actor-body.js";
 export { isFakeTimer, nextMacrotask } from "./run/next-macrotask.js";
 export { ledgerOf } from "./run/plan/create-run.js";
 export { createPlanLogic } from "./run/plan/plan-logic.js";

@@ -1,6 +1,7 @@
 import type { BodyEvent } from "../task/task-event.js";
-import type { Ending } from "./attempts/attempts.js";
 import type { Decision } from "./dependencies/readiness.js";
+import type { Ending } from "./state/attempt-records.js";
+import type { RunVersion } from "./state/ledger.js";
 import type { PlanError } from "./state/plan-error.js";
 import type { RunStatus } from "./state/report-types.js";
 import type { Origin } from "./state/rows.js";
@@ -54,8 +55,15 @@ export type HostEvent =
   | { type: "task.added"; spec: Box<TaskSpec>; origin: Origin }
   /** A body has added a name again that it added before. */
   | { type: "task.addedAgain"; spec: Box<TaskSpec>; origin: Origin }
-  /** A body that the run no longer waits for has returned, or a call of it was lost. */
-  | { type: "body.worked"; task: string; result: unknown }
+  /**
+   * A call has done work that its ending will not show. With `isCalledAgain`, it was lost, and an
+   * executor has made it anew.
+   */
+  | { type: "body.worked"; task: string; result: unknown; isCalledAgain?: boolean }
+  /** The nested plan of a call has moved on. */
+  | { type: "body.nested"; task: string; call: number; run: Box<RunVersion> }
+  /** The task that this run is nested in was paused or rerun. */
+  | { type: "suspend" }
   | { type: "deadline.over"; task: string }
   /**
    * The pools have room for the first task of a lane. With `declined`, the run cannot take that up

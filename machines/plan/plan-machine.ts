@@ -112,6 +112,7 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
       "body.progress": apply("recordProgress"),
       "body.checkpoint": apply("recordCheckpoint"),
       "body.worked": apply("recordWork"),
+      "body.nested": apply("recordNested"),
       "deadline.over": apply("missDeadline"),
       "backoff.over": apply("endBackoff"),
       "window.over": apply("refill"),
@@ -138,6 +139,7 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
           dispatch: apply("startTasks"),
           "pool.offered": apply("takeOffer"),
           pause: "paused",
+          suspend: { target: "paused", ...apply("suspend") },
           cancel: { target: "stopping", ...apply("recordCancel") },
         },
       },
@@ -147,6 +149,7 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
         on: {
           dispatch: apply("resumeReaders"),
           "pool.offered": apply("declineOffer"),
+          suspend: apply("suspend"),
           resume: { target: "running", actions: [announce("running"), "keepGoing", "sendOrders"] },
           cancel: { target: "stopping", ...apply("recordCancel") },
         },

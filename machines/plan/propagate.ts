@@ -35,7 +35,7 @@ function propagateOutcome(step: Step, task: TaskRow): void {
   endRerun(step, task);
   if (task.links.spec.quorum && task.unmet.quorum) stopWaiting(step, task);
   for (const id of task.links.reads) step.priorityChecks.add(id);
-  if (isUndo(task)) recordUndone(ledger, task);
+  if (isUndo(task)) recordUndone(step, task);
   stopExpectingPublishers(step, task);
   remember(step, task);
 }

@@ -5,10 +5,13 @@ import { dispatch, takeOffer } from "./attempts/dispatch.js";
 import { pauseTask, resumeTask } from "./attempts/pause.js";
 import { restart } from "./attempts/restart.js";
 import { addTask, freeName, openTopic } from "./building/add-task.js";
+import { beginCall, endCall, forgetCrashes } from "./calls/hooks.js";
 import { changePriority, demand } from "./dependencies/priority.js";
 import { decide, makeReady } from "./dependencies/readiness.js";
 import { abortRemaining, cancelRun, close, stop } from "./ending/stop.js";
 import { endWindow } from "./limits/resources.js";
+import { recordNested } from "./nesting/hooks.js";
+import { suspend } from "./nesting/suspend.js";
 import type { PlanEvent } from "./plan-event.js";
 import { propagate } from "./propagate.js";
 import { addAgain } from "./reruns/add-again.js";
@@ -22,7 +25,7 @@ import {
   requireTask,
 } from "./state/command-checks.js";
 import { setProgress } from "./state/counts.js";
-import { allTasks, type Ledger, taskNamed } from "./state/ledger.js";
+import { type Ledger, taskNamed, userTasks } from "./state/ledger.js";
 import { isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";
@@ -30,7 +33,7 @@ import { awaitRoom, moveCursor } from "./topics/buffer.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
-import { recordWork } from "./undo/hooks.js";
+import { addWork } from "./undo/hooks.js";
 
 type On<Type extends PlanEvent["type"]> = Extract<PlanEvent, { type: Type }>;
 
@@ -90,7 +93,17 @@ export const rules = {
   timeOut: forTask<On<"body.timedOut">>((step, task, { error, retryIn, reason }) => {
     if (isRunningUnaborted(task)) abort(step, task, { state: "failed", error, retryIn }, reason);
   }),
-  recordWork: forTask<On<"body.worked">>((_, task, { result }) => recordWork(task, result)),
+  recordWork: forTask<On<"body.worked">>(({ now }, task, { result, isCalledAgain }) => {
+    addWork(task, result);
+    if (!isCalledAgain || !isRunningUnaborted(task)) return;
+    endCall(task, { endedAt: now, outcome: "lost" });
+    beginCall(task, now);
+  }),
+  recordNested: forTask<On<"body.nested">>(({ ledger }, task, { call, run }) => {
+    if (call === task.lastCall && STATE_OF[task.phase] === "running")
+      recordNested(ledger, task, run.value);
+  }),
+  suspend: (step: Step): void => suspend(step),
   missDeadline: forTask<On<"deadline.over">>(missDeadline),
   endBackoff: forTask<On<"backoff.over">>((step, task) => {
     if (task.phase === "backoff") makeReady(step, task);
@@ -112,7 +125,9 @@ export const rules = {
   }),
   recordCheckpoint: forTask<On<"body.checkpoint">>((_, task, { value }) => {
     const isRunning = STATE_OF[task.phase] === "running";
-    if (isRunning && task.pendingOutcome?.value.state !== "rerun") task.checkpoint = new Box(value);
+    if (!isRunning || task.pendingOutcome?.value.state === "rerun") return;
+    task.checkpoint = new Box(value);
+    forgetCrashes(task);
   }),
 
   routeFromOutside(step: Step, { topic, value }: On<"publish">): void {
@@ -136,7 +151,7 @@ export const rules = {
   updateInput(step: Step, { input, tasks }: On<"update">): void {
     const { ledger } = step;
     checkNotStopping(ledger, "update");
-    const readers = tasks?.flatMap((name) => taskNamed(ledger, name) ?? []) ?? allTasks(ledger);
+    const readers = tasks?.flatMap((name) => taskNamed(ledger, name) ?? []) ?? userTasks(ledger);
     rerun(step, readers, "input");
     step.input = new Box(input);
   },

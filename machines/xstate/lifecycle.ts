@@ -42,6 +42,8 @@ export interface Lifecycle<Snapshot, Event> {
   /** XState's own would copy the whole context, and overflow the stack on a circular value. */
   persist(snapshot: Snapshot, isHotReload: boolean): object;
   restore(actor: AnyActorRef, persisted: object): Snapshot;
+  /** The first snapshot of an actor whose input says that it does not begin at the start. */
+  resume(input: unknown): Snapshot | undefined;
   /** A first snapshot, made without an actor. */
   initial(input: unknown): Snapshot;
 }
@@ -81,7 +83,7 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
     },
     getInitialSnapshot(scope: AnyActorScope, input: unknown): Snapshot {
       lifecycle.onCreate(scope.self);
-      return getInitialSnapshot(scope, input) as Snapshot;
+      return lifecycle.resume(input) ?? (getInitialSnapshot(scope, input) as Snapshot);
     },
     // On Fast Refresh, `@xstate/react` persists with this option, and restores into the edited
     // machine.

@@ -1,10 +1,7 @@
-import type { AnyActorRef } from "xstate";
 import { buildLedger, type InitialState } from "../../machines/plan/building/build.js";
 import type { PlanMachine } from "../../machines/plan/plan-machine.js";
 import { type Outline, outlineOf } from "../../machines/plan/reporting/outline.js";
-import type { Clock } from "../../machines/plan/state/clock.js";
 import type { Constants } from "../../machines/plan/state/ledger.js";
-import { taskCount } from "../../machines/plan/state/ledger.js";
 import { PlanError } from "../../machines/plan/state/plan-error.js";
 import type { PlanSpec, TaskSpec } from "../../machines/plan/state/spec.js";
 import {
@@ -18,13 +15,10 @@ import { quote } from "../../machines/plan/state/wording.js";
 import { resolveWith } from "../run/deferred.js";
 import { markRaw } from "../run/mark-raw.js";
 import type { ActorBody } from "../run/nesting/actor-body.js";
-import type { NestedUndoContext } from "../run/nesting/undo-context.js";
 import { createPlanLogic } from "../run/plan/plan-logic.js";
-import { runOf } from "../run/plan/run-of.js";
 import type { PreparedRun } from "../run/plan/start-run.js";
 import { PREPARE, prepareRun, resultsOf } from "../run/plan/start-run.js";
 import type { Run } from "../run/types/run.js";
-import { undoNested } from "./nested-undo.js";
 import { AS_BODY } from "./parse-body.js";
 import { parsePlan } from "./parse-plan.js";
 import { parseRun } from "./parse-run.js";
@@ -98,23 +92,14 @@ class UntypedPlan {
     for (const { run } of newestFirst(this.#tasks)) {
       if (typeof run !== "function") depth = Math.max(depth, (run as ActorBody).depth + 1);
     }
-    const cancel = (actor: AnyActorRef, reason: unknown): unknown => runOf(actor).cancel(reason);
-    const { ledger } = this.#open();
-    const { constants } = ledger;
-    const undo = (context: NestedUndoContext): Promise<void> =>
-      undoNested(constants, (options) => this.start(options), context);
-    const plan = {
-      id: this.id,
-      tasks: taskCount(ledger),
-      cancel,
+    const { constants, undo } = this.#open().ledger;
+    const nested = {
+      plan: constants.plan,
+      declared: constants.declared,
+      hasUndo: !!undo,
       resultsOf,
-      finish: async (resume: unknown, clock: Clock, signal: AbortSignal) => {
-        const { actor, done } = this.start({ resume, clock, signal });
-        return resultsOf(actor, await done);
-      },
-      undo: ledger.undo && undo,
     };
-    return { logic: this.machine, depth, plan };
+    return { logic: this.machine, depth, nested };
   }
 
   /** The plan is checked as a whole on first use, since a task may name a later one. */

@@ -11,6 +11,7 @@ const RUN_FIELDS = [
   "live",
   "resume",
   "renamed",
+  "retryUndos",
 ];
 
 const SIGNAL: Expectation<unknown> = ["an AbortSignal", (it) => hasMethods(it, "addEventListener")];
@@ -40,6 +41,8 @@ export function parseRun(given: unknown): RunSettings & { input?: unknown } {
   if (options.renamed !== undefined && options.restore !== undefined) {
     fields.refuse("renamed", "goes with `resume`. A run that is restored needs the same tasks.");
   }
+  if (fields.optional("retryUndos", options.retryUndos, BOOLEAN) && options.restore !== undefined)
+    fields.refuse("retryUndos", "goes with `resume`, and not with `restore`.");
   for (const [, name, path] of fields.entries("renamed", options.renamed)) {
     if (name !== null) fields.required(path, name, NAME);
   }

@@ -1,5 +1,4 @@
 import type { RetrySpec, TaskSpec } from "../../machines/plan/state/spec.js";
-import type { ActorBody } from "../run/nesting/actor-body.js";
 import {
   AMOUNT,
   BOOLEAN,
@@ -20,7 +19,7 @@ import {
 import { isBody, parseBody } from "./parse-body.js";
 
 export const TASK_FIELDS: readonly string[] =
-  "run needs quorum after in out lazy when uses priority estimate retry timeout deadline undo optional cleanup".split(
+  "run needs quorum after in out lazy when uses priority estimate retry timeout deadline undo undoOnError optional cleanup".split(
     " ",
   );
 
@@ -33,6 +32,11 @@ const TIMEOUT = inMilliseconds(POSITIVE);
 const JITTER: Expectation<number | boolean> = [
   "a number from 0 to 1, or a boolean",
   (value) => typeof value === "boolean" || (typeof value === "number" && value >= 0 && value <= 1),
+];
+
+const UNDO_ON_ERROR: Expectation<TaskSpec["undoOnError"]> = [
+  "true, false or a function",
+  (value) => BOOLEAN[1](value) || FUNCTION[1](value),
 ];
 
 type Key = string | ((given: object) => unknown);
@@ -142,8 +146,9 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
   const undo = fields.optional("undo", task.undo, FUNCTION);
   if (undo && cleanup)
     fields.refuse("undo", "cannot go with `cleanup`, which runs after all undos.");
-  const nestedUndo =
-    typeof run === "function" || cleanup ? undefined : (run as ActorBody).plan?.undo;
+  const undoOnError = fields.optional("undoOnError", task.undoOnError, UNDO_ON_ERROR) ?? false;
+  if (undoOnError && !undo)
+    fields.refuse("undoOnError", "needs an `undo` of the task's own to call.");
 
   return {
     name,
@@ -166,6 +171,7 @@ export function parseTask(given: unknown, definition: unknown): TaskSpec {
     optional: fields.optional("optional", task.optional, BOOLEAN) ?? false,
     cleanup,
     deadline: fields.optional("deadline", task.deadline, inMilliseconds(POSITIVE)) ?? Infinity,
-    undo: undo ?? nestedUndo,
+    undo,
+    undoOnError,
   };
 }

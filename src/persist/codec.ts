@@ -7,7 +7,7 @@ import { errorReviver } from "./values/errors.js";
 import { flatten, type Unstorable } from "./values/flatten.js";
 import { writeOperations } from "./values/keys.js";
 import { isSave } from "./values/kinds.js";
-import { unstorableError } from "./values/unstorable.js";
+import { nestedRunOn, unstorableError, warnOfNested } from "./values/unstorable.js";
 
 /** What the tasks of a save threw, and the causes of their cancellations. */
 const thrownIn = ({ tasks }: SavedRun): unknown[] =>
@@ -25,7 +25,9 @@ function write(value: unknown, findThrown: (save: SavedRun) => unknown[]): strin
     } catch (failure) {
       const saves = (failure as Unstorable).path.map(({ parent }) => parent).filter(isSave);
       const known = thrown?.size ?? 0;
-      thrown = new Set([...(thrown ?? []), ...saves.flatMap(findThrown)]);
+      const nested = nestedRunOn((failure as Unstorable).path);
+      thrown = new Set([...(thrown ?? []), ...(nested ? [nested] : saves.flatMap(findThrown))]);
+      if (nested) warnOfNested(unstorableError(failure as Unstorable, "A value of a nested plan"));
       if (thrown.size === known) throw unstorableError(failure as Unstorable);
     }
   }

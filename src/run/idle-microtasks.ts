@@ -3,3 +3,8 @@
  * value.
  */
 export const IDLE_MICROTASKS = 200;
+
+/** Resolves after that many, or as soon as `isOver` says so. */
+export async function afterIdleMicrotasks(isOver: () => boolean): Promise<void> {
+  for (let left = IDLE_MICROTASKS; left > 0 && !isOver(); left--) await undefined;
+}

@@ -1,5 +1,5 @@
 import type { AnyRunTypes, Run, RunProgress, RunStatus, RunTypes } from "../index.js";
-import { ledgerOf, type TaskRow } from "../internal.js";
+import { ledgerOf, type TaskRow, undoErrorOf } from "../internal.js";
 import { createBatchedStore } from "./batched-store.js";
 import { isRun, throwInvalidArgument } from "./checks.js";
 import { type PlainError, toPlain, toPlainError } from "./plain-error.js";
@@ -45,6 +45,8 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
   // By outcome, since what was thrown may be no object.
   const plainErrorIn = memoise((outcome) => toPlainError((outcome as { error: unknown }).error));
 
+  const plainBoxedError = memoise((box) => toPlainError((box as { value: unknown }).value));
+
   function plainTask(task: TaskRow): TaskSnapshot {
     const snapshot = snapshotOf(task);
     const error = snapshot.state === "failed" ? plainErrorIn(task.outcome?.value) : undefined;
@@ -54,9 +56,10 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
   const names = selectNames();
   const results = selectResults();
   const errors = selectErrors(plainErrorIn);
-  const undoErrors = selectRecord(({ undo }) =>
-    undo?.outcome?.value.state === "failed" ? plainErrorIn(undo.outcome.value) : ABSENT,
-  );
+  const undoErrors = selectRecord((task) => {
+    const error = undoErrorOf(task);
+    return error ? plainBoxedError(error) : ABSENT;
+  });
   const tasks = selectRecord<TaskSnapshot>((task, last) =>
     Object.freeze(reuseIfEqual(last === ABSENT ? undefined : last, plainTask(task))),
   );

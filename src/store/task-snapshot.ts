@@ -5,6 +5,8 @@ import { reportTask, type TaskRow } from "../internal.js";
 export type TaskSnapshot<Result = unknown, Failure = unknown> = Omit<TaskReport, "state"> & {
   /** Its last result, while it is on its way again after a rerun or an update. */
   previous?: Result | undefined;
+  /** In `useTask`: the error of its latest failed call, until a call succeeds. */
+  lastError?: unknown;
 } & (
     | { state: "done"; result: Result; error: undefined }
     | { state: "failed"; result: undefined; error: Failure }

@@ -1,5 +1,5 @@
 import type { Run, TaskHandle } from "../index.js";
-import { ledgerOf, taskNamed } from "../internal.js";
+import { lastErrorOf, ledgerOf, taskNamed } from "../internal.js";
 import { isReported } from "./changed-tasks.js";
 import { reuseIfEqual } from "./reuse-if-equal.js";
 import type { Store } from "./store.js";
@@ -8,7 +8,13 @@ import { watcherOf } from "./task-watcher.js";
 
 function snapshotOfForgotten(task: TaskHandle): TaskSnapshot {
   const { result, error } = task.actor.getSnapshot().context;
-  return { ...task.report(), result, error, previous: undefined } as TaskSnapshot;
+  return {
+    ...task.report(),
+    result,
+    error,
+    previous: undefined,
+    lastError: task.lastError,
+  } as TaskSnapshot;
 }
 
 /** One task of a run, or `undefined` until the run has it. A forgotten one stays until another takes its name. */
@@ -29,7 +35,9 @@ export function createTaskStore(run: Run, name: string): Store<TaskSnapshot | un
     },
     getSnapshot() {
       const row = taskNamed(ledgerOf(run), name);
-      const next = isReported(row) ? snapshotOf(row) : handle && snapshotOfForgotten(handle);
+      const next = isReported(row)
+        ? { ...snapshotOf(row), lastError: lastErrorOf(row) }
+        : handle && snapshotOfForgotten(handle);
       if (next) snapshot = reuseIfEqual(snapshot, next);
       return snapshot;
     },

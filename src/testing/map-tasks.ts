@@ -1,4 +1,5 @@
 import type { PlanMachine } from "../index.js";
+import type { PlanSpecs } from "../internal.js";
 import {
   buildLedger,
   type Constants,
@@ -7,8 +8,6 @@ import {
   type PlanSpec,
   type TaskSpec,
 } from "../internal.js";
-
-export type PlanSpecs = Pick<Constants, "plan" | "declared">;
 
 export function constantsOf(machine: PlanMachine): Constants {
   const scope = createPureScope(() => 0, "");

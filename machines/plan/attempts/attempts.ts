@@ -1,26 +1,24 @@
 import type { CancelReason, Outcome } from "../../task/task-state.js";
+import { attemptsUsed, beginCall, endCall } from "../calls/hooks.js";
 import { backOff, makePending } from "../dependencies/readiness.js";
 import { settle } from "../dependencies/settle.js";
 import { startOver } from "../dependencies/start-over.js";
 import { hasStopped } from "../ending/record.js";
 import { returnLimits, takeLimits } from "../limits/hooks.js";
-import type { EndedWork } from "../nesting/hooks.js";
-import { endNestedCall } from "../nesting/hooks.js";
-import type { FailedAttempt, PendingOutcome } from "../state/attempt-records.js";
+import { closeNested } from "../nesting/hooks.js";
+import type { Ending, PendingOutcome } from "../state/attempt-records.js";
 import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import { isRunningUnaborted, isSettled, makeEager, STATE_OF, type TaskRow } from "../state/rows.js";
+import { nestedPlanOf } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { isError } from "../state/value-kinds.js";
 import { quote } from "../state/wording.js";
 import { startTopics } from "../topics/hooks.js";
 import { dropReads } from "../topics/reads.js";
-import { forgetWork, isWorkOfLatestCall, recordGiven, recordWork } from "../undo/hooks.js";
-
-/** How a body ended. `abandoned` is an aborted body that outlasted its grace. */
-export type Ending = { task: string } & EndedWork &
-  (Extract<Outcome, { state: "done" }> | FailedAttempt | { state: "abandoned" });
+import { beginWork, endLateWork, endWork } from "../undo/hooks.js";
 
 /**
  * Has a task that has started fail at its deadline. A wall clock that was set back adds no time.
@@ -46,13 +44,14 @@ export function startAttempt(step: Step, task: TaskRow): void {
   makeEager(task);
   task.progress = 0;
   task.attempts++;
-  task.calls++;
+  task.lastCall++;
   if (task.startedAt === undefined) {
     task.startedAt = step.now;
     watchDeadline(step, task);
   }
   ledger.hasStartedTask = true;
-  recordGiven(step, task);
+  beginCall(task, step.now);
+  beginWork(step, task);
   startTopics(ledger, task);
   takeLimits(step, task);
   step.send(task, { type: "task.start" });
@@ -64,7 +63,7 @@ export function startAttempt(step: Step, task: TaskRow): void {
  */
 function retryDelay(ledger: Ledger, task: TaskRow, outcome: PendingOutcome): number | undefined {
   const { retry, cleanup } = task.links.spec;
-  const mayRetry = task.attempts <= retry.times && (cleanup || !hasStopped(ledger));
+  const mayRetry = attemptsUsed(task) <= retry.times && (cleanup || !hasStopped(ledger));
   return mayRetry && "retryIn" in outcome ? outcome.retryIn : undefined;
 }
 
@@ -93,15 +92,18 @@ function finishAttempt(step: Step, task: TaskRow, outcome: PendingOutcome): void
 
 /** Takes in that a body has ended. What an aborted body returned matters only to its `undo`. */
 export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
-  endNestedCall(task, ending);
-  if (isRunningUnaborted(task)) {
-    if (ending.state === "done") forgetWork(task);
-    if (ending.state !== "abandoned") finishAttempt(step, task, ending);
+  if (ending.state === "late") {
+    endLateWork(step.ledger, task, ending.call, ending.result);
     return;
   }
-  if (ending.leftNoWork && isWorkOfLatestCall(task)) forgetWork(task);
-  else if (ending.state === "done") recordWork(task, ending.result);
-  if (task.pendingOutcome) finishAttempt(step, task, task.pendingOutcome.value);
+  const own = isRunningUnaborted(task) && ending.state !== "abandoned" ? ending : undefined;
+  const outcome = own ?? task.pendingOutcome?.value;
+  if (!outcome) return;
+  const error = own?.state === "failed" && { error: own.error };
+  endCall(task, { endedAt: step.now, outcome: own?.state ?? "aborted", ...error });
+  endWork(task, ending);
+  if (outcome.state !== "paused") closeNested(step, task, ending);
+  finishAttempt(step, task, outcome);
 }
 
 /** Aborts a running body. The task keeps what it holds, and gets its outcome when the body ends. */
@@ -111,12 +113,16 @@ export function abort(
   outcome: PendingOutcome,
   reason: CancelReason | Error,
 ): void {
+  // A timeout or a deadline fails the call, whatever its body goes on to do.
+  if (isError(reason)) endCall(task, { endedAt: step.now, outcome: "failed", error: reason });
   dropReads(step, task);
   setPhase(step.ledger, task, "stopping");
   task.pendingOutcome = new Box(outcome);
-  recordWork(task, undefined);
   step.send(task, { type: "task.abort", reason });
-  if (step.plan.grace === 0) finishAttempt(step, task, outcome);
+  // Even with no grace, the run must learn what is left to undo.
+  const { spec } = task.links;
+  if (step.plan.grace === 0 && !spec.undo && !nestedPlanOf(spec))
+    endAttempt(step, task, { task: task.name, state: "abandoned" });
 }
 
 /** Settles a task from outside, whatever it is doing. The first final outcome stands. */

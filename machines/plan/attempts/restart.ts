@@ -1,3 +1,4 @@
+import { endCall } from "../calls/hooks.js";
 import { backOff, makeReady } from "../dependencies/readiness.js";
 import { sendOutcome } from "../dependencies/settle.js";
 import { rerunCountOf } from "../reruns/record.js";
@@ -6,7 +7,6 @@ import type { TaskRow } from "../state/rows.js";
 import { backoffLeft, isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { heapItems } from "../state/structures/heap.js";
-import { recordWork } from "../undo/hooks.js";
 import { endAttempt, releaseAttempt, watchDeadline } from "./attempts.js";
 
 /**
@@ -17,8 +17,8 @@ function restartTask(step: Step, task: TaskRow): void {
   const { id, links, phase, outcome } = task;
   const wasAtWork = isRunningUnaborted(task);
   if (wasAtWork) {
+    endCall(task, { endedAt: step.now, outcome: "lost" });
     task.attempts--;
-    recordWork(task, undefined);
   }
   step.effects.push({
     kind: "replace",

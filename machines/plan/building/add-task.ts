@@ -148,7 +148,7 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
 
   const number = Number(/^task-(\d{1,15})$/.exec(spec.name)?.[1] ?? 0);
   noteNumber(ledger, number);
-  if (origin.by !== undefined) ledger.constants.awaited.get(spec.name)?.restore(task);
+  if (origin.by !== undefined) ledger.constants.awaited.get(spec.name)?.restore(ledger, task, step);
   stopExpectingPublishers(step, task);
 
   step.effects.push({ kind: "create", task: id, spec, attempts: task.attempts });

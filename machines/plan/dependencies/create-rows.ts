@@ -37,7 +37,7 @@ export function newTaskRow(id: number, links: TaskLinks, origin?: Origin): TaskR
     phase: "pending",
     unmet: { needs: quorum, spareNeeds: needs.length - quorum, after: after.length },
     attempts: 0,
-    calls: 0,
+    lastCall: 0,
     progress: 0,
     startedAt: undefined,
     endedAt: undefined,

@@ -2,11 +2,13 @@ import type { CancelReason, Outcome } from "../../task/task-state.js";
 import { isStopping } from "../ending/record.js";
 import { unbindUses } from "../limits/keys.js";
 import { dequeue } from "../limits/queue.js";
+import { closeNested } from "../nesting/hooks.js";
 import { forgetPrevious } from "../reruns/hooks.js";
 import { countUnsettled, setPhase } from "../state/counts.js";
 import { isDormant, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { settleWork } from "../undo/hooks.js";
 
 /** Notes that a task no longer waits for what it names. */
 export function stopWaiting(step: Step, task: TaskRow): void {
@@ -21,6 +23,8 @@ export function stopWaiting(step: Step, task: TaskRow): void {
  */
 export function settle(step: Step, task: TaskRow, outcome: Outcome): void {
   if (task.phase === "pending" && !isDormant(task)) stopWaiting(step, task);
+  if (task.nesting) closeNested(step, task);
+  if (step.ledger.undo) settleWork(step, task, outcome);
   countUnsettled(step.ledger, task, -1);
   setPhase(step.ledger, task, outcome.state);
   task.outcome = new Box(outcome);

@@ -1,4 +1,6 @@
+import { resetCounts } from "../calls/hooks.js";
 import { resetLimits } from "../limits/hooks.js";
+import { closeNested } from "../nesting/hooks.js";
 import { applyNextSpec, countRerun } from "../reruns/hooks.js";
 import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
@@ -8,6 +10,7 @@ import { blocksAfter, isDormant, isSettled } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { listOf } from "../state/structures/list.js";
 import { forgetMissed } from "../topics/hooks.js";
+import { replaceWork } from "../undo/hooks.js";
 import { checkForDeadlock, requestDeadlockCheck } from "../waits/checks.js";
 import { inheritorsOf, raisePriority } from "./priority.js";
 import { advance, afterSettled, cancelForNeed } from "./readiness.js";
@@ -35,6 +38,9 @@ function recount(ledger: Ledger, task: TaskRow): void {
 /** Puts an unsettled task whose body is not at work back to its start. */
 export function startOver(step: Step, task: TaskRow, needsNewActor: boolean): void {
   const { ledger } = step;
+  closeNested(step, task);
+  replaceWork(ledger, task);
+  resetCounts(task);
   resetLimits(step, task);
   applyNextSpec(ledger, task);
   forgetMissed(task);

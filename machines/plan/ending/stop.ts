@@ -3,7 +3,7 @@ import { endAttempt, forceOutcome } from "../attempts/attempts.js";
 import { resumeTask } from "../attempts/pause.js";
 import { makePending } from "../dependencies/readiness.js";
 import { allTasks, allTopics } from "../state/ledger.js";
-import { isRunningUnaborted } from "../state/rows.js";
+import { isRunningUnaborted, isUndo } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { quote } from "../state/wording.js";
@@ -37,7 +37,7 @@ export function stop(step: Step): void {
   const ending = editEnding(ledger);
   ending.mustStop = true;
   for (const task of allTasks(ledger)) {
-    if (spareCleanup && task.links.spec.cleanup) {
+    if ((spareCleanup || isUndo(task)) && task.links.spec.cleanup) {
       resumeTask(step, task);
       if (task.phase === "ready" && holdForUndos(ledger, task)) makePending(step, task);
     } else if (!ending.letsBodiesFinish || !isRunningUnaborted(task))
@@ -66,11 +66,11 @@ export function halt(step: Step, cause: unknown): void {
   const outcome = cancelled("the plan's actor was stopped", cause);
   const ending = editEnding(ledger);
   ending.outcome = new Box({ status: "cancelled", cause });
-  giveUpUndos(ledger);
   for (const task of allTasks(ledger)) {
     forceOutcome(step, task, outcome);
     endAttempt(step, task, { task: task.name, state: "abandoned" });
   }
+  giveUpUndos(ledger);
   ending.stopped = true;
   closeHeldTopics(step, false);
 }

@@ -1,23 +1,76 @@
+import { hasStopped, runOutcomeOf } from "../ending/record.js";
+import type { BodyInputs, Ending } from "../state/attempt-records.js";
+import type { Ledger, RunVersion } from "../state/ledger.js";
+import { versionOf } from "../state/ledger.js";
+import type { TaskLinks } from "../state/links.js";
 import type { TaskRow } from "../state/rows.js";
+import { isUndo } from "../state/rows.js";
+import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
-import { forgetWork, isWorkOfLatestCall } from "../undo/hooks.js";
+import {
+  addPiece,
+  expectUndos,
+  hasWorkLeft,
+  markDue,
+  pieceUndoneBy,
+  setUndoneRun,
+} from "../undo/hooks.js";
+import type { Piece } from "../undo/record.js";
+import type { NestedState } from "./record.js";
 import { editNesting } from "./record.js";
 
-/** What the ending of a body says of the work that it leaves to be undone. */
-export interface EndedWork {
-  /** Set for an aborted body that was never called, or that undid its own work. */
-  leftNoWork?: true;
-  /** Set if its nested plan has failed to undo some of that work. */
-  undoError?: Error;
-  /** Set if the call did nothing but finish the undos of its nested plan. */
-  finishedUndos?: true;
+/** The nested run that a row's next call goes on with, if there is one. */
+export const nestedStateOf = (ledger: Ledger, task: TaskRow): NestedState | undefined =>
+  isUndo(task) ? pieceUndoneBy(ledger, task).nested : task.nesting?.state?.value;
+
+/** Keeps how far the nested run of a call has got. */
+export function recordNested(ledger: Ledger, task: TaskRow, run: RunVersion): void {
+  if (run.ledger.undo) expectUndos(ledger);
+  if (isUndo(task)) {
+    setUndoneRun(ledger, task, run);
+    return;
+  }
+  const nesting = editNesting(task);
+  nesting.state = new Box({ id: nesting.state?.value.id ?? ++nesting.lastId, run });
 }
 
-export function endNestedCall(task: TaskRow, ending: EndedWork & { state: string }): void {
-  if (ending.undoError) editNesting(task).undoError = new Box(ending.undoError);
-  if (typeof task.links.spec.run === "function" || ending.state !== "failed") return;
-  // A nested plan that has ended has run its own undos, and so has none left to finish. That does
-  // not cover what an earlier call did, unless this one only finished that call's undos.
-  task.checkpoint = undefined;
-  if (ending.leftNoWork && (ending.finishedUndos || isWorkOfLatestCall(task))) forgetWork(task);
+/** Whether a nested run that is cut short has work to undo, or cleanup that it has not begun. */
+export const needsWindingUp = (ledger: Ledger): boolean =>
+  hasWorkLeft(ledger) || (!hasStopped(ledger) && ledger.hasStartedTask && ledger.cleanups > 0);
+
+/** What is left of a nested run that its task has finished with, if anything is. */
+function leftOf(
+  { spec }: TaskLinks,
+  nested: NestedState,
+  ending: Ending | undefined,
+): Partial<Piece> | undefined {
+  const ledger = versionOf(nested)?.ledger;
+  if (!ledger) return spec.undo && { nested };
+  const error = ending?.undoError && new Box(ending.undoError);
+  const failed = error && { undo: { state: "failed", error } as const };
+  const hasOutcome = !!runOutcomeOf(ledger);
+  if (hasOutcome && failed) return { nested, ...failed };
+  if (hasOutcome || ledger.unsettled > 0) return needsWindingUp(ledger) ? { nested } : undefined;
+  // A task's own `undo` takes the place of those of a plan that is done.
+  if (spec.undo || spec.cleanup || !hasWorkLeft(ledger)) return failed && { calls: 0, ...failed };
+  return {
+    nested,
+    nestedError: error,
+    result: ending?.state === "done" ? new Box(ending.result) : undefined,
+  };
+}
+
+/**
+ * Ends a task's nested run, since the task settles, retries or starts over. What that run has left
+ * becomes a piece of the task's work, which is undone at once if the run was cut short.
+ */
+export function closeNested(step: Step, task: TaskRow, ending?: Ending): void {
+  const nested = task.nesting?.state?.value;
+  if (!nested) return;
+  editNesting(task).state = undefined;
+  const left = leftOf(task.links, nested, ending);
+  if (!left) return;
+  const given = versionOf(nested)?.input.value as BodyInputs | undefined;
+  addPiece(step, task, { firstCall: Infinity, ...(given && { given }), ...left });
+  markDue(step.ledger, task);
 }

@@ -7,6 +7,7 @@ import { backoffLeft, isDormant, type Row, STATE_OF, type TaskRow } from "../sta
 import { describeError, joinSome, quote, quoteMessage } from "../state/wording.js";
 import type { Read } from "../topics/record.js";
 import { undosBefore } from "../undo/hooks.js";
+import { undoErrorOf, undoRowOf, undoStateOf } from "../undo/report.js";
 import { openReadsOf, unmetAfter, unmetNeeds } from "../waits/wait-graph.js";
 
 export type WaitKind =
@@ -31,6 +32,8 @@ interface Circumstances {
   /** Why a pool does not grant this now, if it does not. */
   readonly pool?: ((use: PoolUse) => string | undefined) | undefined;
   readonly isUncalled?: boolean | undefined;
+  /** What the tasks of its nested plan wait for, unless any of them is at work. */
+  readonly inside?: Omit<Explanation, "state"> | undefined;
 }
 
 interface Cause {
@@ -86,7 +89,7 @@ function resourceCause(ledger: Ledger, task: TaskRow, use: Use): Cause[] {
   return isQueued ? cause("other tasks are ahead of it") : [];
 }
 
-/** What holds back a cleanup task: the undos, or the bodies that must end before those begin. */
+/** What holds back a task: the undos, or the bodies that must end before those begin. */
 function undoCauses(ledger: Ledger, task: TaskRow): Cause[] {
   const undos = undosBefore(ledger, task) ?? [];
   if (undos.length > 0) return undos.map(rowCause);
@@ -160,9 +163,11 @@ function withUndo(
   own: Explanation,
   given: Circumstances,
 ): Explanation {
-  const row = taskAt(ledger, task.undo?.row ?? Infinity);
-  const ended = task.undo?.outcome && explainOutcome(`undo ${task.name}`, task.undo.outcome.value);
-  const undo = ended ?? (row && explain(ledger, row, given));
+  const [row, state, error] = [undoRowOf(ledger, task), undoStateOf(task), undoErrorOf(task)];
+  const name = `undo ${task.name}`;
+  let undo = row && explain(ledger, row, given);
+  if (state === "done") undo = explainOutcome(name, { state, result: undefined });
+  if (state === "failed") undo = explainOutcome(name, { state, error: error?.value });
   return undo ? { ...own, waitingFor: undo.waitingFor, text: `${own.text} ${undo.text}` } : own;
 }
 
@@ -170,6 +175,10 @@ export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Ex
   if (task.outcome)
     return withUndo(ledger, task, explainOutcome(task.name, task.outcome.value), given);
   const state = STATE_OF[task.phase];
+  if (given.inside && state === "running") {
+    const { waitingFor, text } = given.inside;
+    return { state, waitingFor, text: `${quote(task.name)} waits inside its plan: ${text}` };
+  }
   const causes = causesOf(ledger, task, given);
   let text = state === "running" ? `is running attempt ${task.attempts}` : "is about to start";
   if (task.phase === "deciding") {

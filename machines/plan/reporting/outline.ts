@@ -3,6 +3,7 @@ import { allTopics, type Ledger, userTasks } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { ownPriorityOf } from "../state/rows.js";
 import type { KeyOutline, ResourceSpec } from "../state/spec.js";
+import { isUndoable, nestedPlanOf } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
 
 export interface TaskOutline {
@@ -75,11 +76,11 @@ export function outlineTask(task: TaskRow): TaskOutline {
   const { name, links, origin, limits } = task;
   const { spec } = links;
   const { needs, quorum, after, errorTo, estimate, lazy, optional, cleanup } = spec;
-  const { plan } = spec.run as Pick<TaskOutline, "plan">;
+  const nested = nestedPlanOf(spec);
   return {
-    ...(typeof spec.run === "object" && plan && { plan: { id: plan.id, tasks: plan.tasks } }),
+    ...(nested && { plan: { id: nested.plan.id, tasks: nested.declared.length } }),
     ...{ name, needs, quorum, after, errorTo, estimate, lazy, optional, cleanup },
-    ...(spec.undo && { undoable: true }),
+    ...(isUndoable(spec) && { undoable: true }),
     in: [...new Set(spec.in.values())],
     out: [...new Set(spec.out.values())],
     uses: [...spec.uses].map(([resource, amount]) => {

@@ -5,6 +5,7 @@ import { isSameSpec } from "../state/edges.js";
 import { adderOf } from "../state/ledger.js";
 import type { Origin } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
+import { nestedPlanOf } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { editReruns } from "./record.js";
@@ -19,7 +20,7 @@ export function addAgain(step: Step, spec: TaskSpec, origin: Origin): void {
   const { ledger } = step;
   const task = requireTask(ledger, spec.name);
   const earlier = task.links.spec;
-  if (earlier.isPlaceholder && spec.undo) redefine(ledger, task, spec);
+  if (earlier.isPlaceholder && (spec.undo || nestedPlanOf(spec))) redefine(ledger, task, spec);
   const adder = task.origin?.by === origin.by ? adderOf(ledger, origin) : undefined;
   if (!adder) editReruns(task).isShared = true;
   if (!adder || hasStopped(ledger) || !isOutdated(task, adder)) return;

@@ -44,7 +44,7 @@ function* publishersToRepeat(ledger: Ledger, task: TaskRow, seen: Set<Row>): Gen
 const resultReadersOf = (ledger: Ledger, task: TaskRow): TaskRow[] =>
   oldestFirst(task.outcome && task.reruns?.resultReaders).flatMap(({ task: id, call }) => {
     const reader = taskAt(ledger, id);
-    return reader?.calls === call && (hasProduced(reader) || reader.reruns?.lastRun)
+    return reader?.lastCall === call && (hasProduced(reader) || reader.reruns?.lastRun)
       ? [reader]
       : [];
   });

@@ -8,10 +8,12 @@ import { isSameData } from "../state/same-data.js";
 import type { Step } from "../state/step.js";
 import type { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
+import { outdateWork } from "../undo/hooks.js";
 import type { LastRun } from "./record.js";
 import { editReruns, rerunCountOf } from "./record.js";
 
 export function markInputsChanged(task: TaskRow): void {
+  outdateWork(task);
   editReruns(task).inputsVersion = (task.reruns?.inputsVersion ?? 0) + 1;
 }
 
@@ -32,9 +34,9 @@ export function recordRead(step: Step, task: TaskRow, source: Row): void {
   else if (source.kind === "task" && !needs.includes(source.id) && !reads.includes(source.id)) {
     keepReadTask(step, task, source);
     const isCurrent = (reader: { task: number; call: number }): boolean =>
-      reader.task !== task.id || reader.call === task.calls;
+      reader.task !== task.id || reader.call === task.lastCall;
     const reruns = editReruns(source);
-    const reader = { task: task.id, call: task.calls };
+    const reader = { task: task.id, call: task.lastCall };
     reruns.resultReaders = append(reruns.resultReaders, reader, isCurrent);
   }
 }

@@ -1,5 +1,6 @@
 import { type Outcome, RERUN } from "../../task/task-state.js";
 import { abort, forceOutcome } from "../attempts/attempts.js";
+import { keepCalls } from "../calls/hooks.js";
 import { demand, effectivePriority } from "../dependencies/priority.js";
 import { startOver } from "../dependencies/start-over.js";
 import { excuseSpareFailures, withdrawFailure } from "../ending/hooks.js";
@@ -19,7 +20,7 @@ import { quote } from "../state/wording.js";
 import { forgetCursors } from "../topics/hooks.js";
 import type { Published } from "../topics/retract.js";
 import { retract } from "../topics/retract.js";
-import { keepReplacedWork } from "../undo/hooks.js";
+import { keepReaders } from "../undo/hooks.js";
 import type { RerunCause } from "./affected.js";
 import { findAffected } from "./affected.js";
 import { markInputsChanged } from "./hooks.js";
@@ -66,14 +67,10 @@ function recordLastRun(
   }
 }
 
-function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome, input: unknown): void {
-  if (outcome.state === "done") {
-    editReruns(task).previous = new Box(outcome.result);
-    keepReplacedWork(task, outcome.result, {
-      input,
-      results: task.reruns?.lastRun?.value.results ?? {},
-    });
-  }
+function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
+  keepCalls(task);
+  keepReaders(ledger, task);
+  if (outcome.state === "done") editReruns(task).previous = new Box(outcome.result);
   if (outcome.state === "failed") withdrawFailure(ledger, task);
   task.outcome = task.settlement = editReruns(task).resultReaders = undefined;
   task.paused = false;
@@ -102,9 +99,9 @@ export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause):
   for (const [task, why] of affected) {
     if (task.checkpoint && !(why === "asked" && task.phase === "failed"))
       task.checkpoint = undefined;
-    editReruns(task).callsAtRerun = task.calls;
+    editReruns(task).callsAtRerun = task.lastCall;
     forgetCursors(task);
-    if (task.outcome) unsettle(ledger, task, task.outcome.value, step.input?.value);
+    if (task.outcome) unsettle(ledger, task, task.outcome.value);
   }
   for (const task of tasks) {
     if (task.phase === "stopping") task.pendingOutcome = new Box({ state: "rerun" });
@@ -125,7 +122,7 @@ export function rerunTask(step: Step, task: TaskRow): void {
     throw new PlanError("closed", `Task ${quote(task.name)} cannot be rerun: ${obstacle}.`);
   if (task.paused) task.paused = false;
   makeEager(task);
-  editReruns(task).callsAtRequest = task.calls;
+  editReruns(task).callsAtRequest = task.lastCall;
   rerun(step, [task], "asked");
   demand(step, task);
 }

@@ -8,7 +8,7 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, getItem, setItem } from "../state/structures/table.js";
-import { mattersToUndos } from "../undo/hooks.js";
+import { mattersToUndos, passOnReliance } from "../undo/hooks.js";
 import { editRetention, editRowRetention } from "./record.js";
 
 // What a plan with `keep` forgets. A row is referenced by each unsettled task that names it, and a
@@ -72,6 +72,7 @@ export function forgetIfFree(step: Step, row: Row): void {
   } else {
     if (!row.retention?.isExpired || isRunsFailure(ledger, row)) return;
     forgetFailure(ledger, row);
+    passOnReliance(ledger, row);
     editRetention(ledger).forgotten++;
     step.effects.push({
       kind: "forget",

@@ -1,22 +1,17 @@
 import { storeWindows } from "../limits/save.js";
-import type { Ledger } from "../state/ledger.js";
-import { taskNamed } from "../state/ledger.js";
+import type { NestedState } from "../nesting/record.js";
+import { nestedRunsOf } from "../nesting/save.js";
+import type { Ledger, RunVersion } from "../state/ledger.js";
+import { allTasks, taskAt } from "../state/ledger.js";
 import type { Row, TaskRow, TopicRow } from "../state/rows.js";
+import { isUndo } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
-import type { Box } from "../state/structures/box.js";
 import { changedItems, createTable } from "../state/structures/table.js";
 import { describeTopic, storeEvent } from "../topics/save.js";
-import type {
-  SavedTopic,
-  SavedValue,
-  SaveOptions,
-  StoredRun,
-  StoredStatus,
-  StoredTask,
-} from "./format.js";
-import { packValue } from "./format.js";
-import type { TrustedSave } from "./read-save.js";
-import { refuseSave, STORED } from "./read-save.js";
+import { undoneBy } from "../undo/hooks.js";
+import { piecesOf } from "../undo/pieces.js";
+import type { SavedNested, SaveSettings, StoredRun, StoredStatus, StoredTask } from "./format.js";
+import { needsFormat3, packValue } from "./format.js";
 import { describeRun, forgottenTask, storeRowless, storeStatus, storeTask } from "./store.js";
 
 // A run as it stood, in independent entries by key, so that a store can append only what changes.
@@ -24,14 +19,8 @@ import { describeRun, forgottenTask, storeRowless, storeStatus, storeTask } from
 /** A key with its new value, or with none if it is deleted. */
 export type Entry = readonly [key: string, value: unknown];
 
-/** A run at one moment. Both parts are immutable, so its entries may be read long after. */
-export interface RunVersion {
-  readonly ledger: Ledger;
-  readonly input: Box;
-  readonly paused: boolean;
-}
-
-type RunEntry = StoredStatus & Pick<StoredRun, "plan" | "closed" | "lastNumber"> & { format: 2 };
+type RunEntry = StoredStatus &
+  Pick<StoredRun, "plan" | "closed" | "lastNumber"> & { format: 2 | 3 };
 
 type Window = StoredRun["windows"][number];
 
@@ -42,8 +31,8 @@ const WRITTEN_FIELDS = ["attempts", "outcome", "pendingOutcome", "checkpoint"] a
 
 const NO_ROWS = createTable<never>();
 
-const runEntry = ({ ledger, paused }: RunVersion): RunEntry => ({
-  format: 2,
+const runEntry = ({ ledger, paused }: RunVersion, isFormat3: boolean): RunEntry => ({
+  format: isFormat3 ? 3 : 2,
   ...describeRun(ledger),
   ...storeStatus(ledger, { paused }),
 });
@@ -81,27 +70,83 @@ function* windowEntries(before: Ledger | undefined, after: Ledger): Generator<En
   for (const [key, window] of is) if (was.get(key)?.amount !== window.amount) yield [key, window];
 }
 
-function taskEntry(
-  [earlier, ledger]: readonly [Ledger | undefined, Ledger],
+export interface EntrySettings extends SaveSettings {
+  /** The tasks that need format 3, as of `before`. It is brought up to date. */
+  readonly format3?: Set<string>;
+}
+
+/** A nested run has entries of its own, to which its task's entry refers by id. */
+const storeNested = ({ id, stored }: NestedState): SavedNested =>
+  stored ? { id, value: stored } : { id };
+
+function* nestedEntries(
+  name: string,
   before: TaskRow | undefined,
   after: TaskRow | undefined,
-  options: SaveOptions,
-): Entry | undefined {
-  const { name, origin, links } = (after ?? before) as TaskRow;
-  if (links.spec.undoes !== undefined) {
-    // An undo's attempts are in the entry of its task.
-    const task =
-      after?.attempts !== (before?.attempts ?? 0) && taskNamed(ledger, links.spec.undoes);
-    return task ? [`task ${task.name}`, storeTask(ledger, task, options)] : undefined;
+  { countsCrashes }: SaveSettings,
+): Generator<Entry> {
+  const [was, is] = [nestedRunsOf(before), nestedRunsOf(after)];
+  const prefix = (id: number): string => `nested ${id} ${JSON.stringify(name)} `;
+  for (const [id, run] of was) {
+    if (is.has(id)) continue;
+    for (const [key] of changedEntries(undefined, run, {})) yield [prefix(id) + key, undefined];
   }
-  if (!after) return [`task ${name}`, origin ? undefined : forgottenTask(links.spec)];
-  const entry = storeTask(ledger, after, options);
-  const isSame =
-    before &&
-    WRITTEN_FIELDS.every((field) => before[field] === after[field]) &&
-    before.undo?.work === after.undo?.work &&
-    isSameData(entry, storeTask(earlier as Ledger, before, options));
-  return isSame ? undefined : [`task ${name}`, entry];
+  for (const [id, run] of is) {
+    if (was.get(id) === run) continue;
+    for (const [key, entry] of changedEntries(was.get(id), run, { countsCrashes }))
+      yield [prefix(id) + key, entry];
+  }
+}
+
+/** The tasks whose entries may have changed, each with its row as it was and as it is. */
+function changedTasks(
+  before: RunVersion | undefined,
+  { ledger, input }: RunVersion,
+): Map<number, readonly [TaskRow | undefined, TaskRow | undefined]> {
+  const changed = new Map<number, readonly [TaskRow | undefined, TaskRow | undefined]>();
+  const include = ({ id }: TaskRow): unknown =>
+    changed.set(id, [before && taskAt(before.ledger, id), taskAt(ledger, id)]);
+  for (const [, was, is] of changedItems<Row>(before?.ledger.rows ?? NO_ROWS, ledger.rows)) {
+    const row = (is ?? was) as Row;
+    // The attempts of an undo are in the entry of its task.
+    if (row.kind === "task") include(isUndo(row) ? undoneBy(ledger, row) : row);
+  }
+  // A piece of work leaves out its input only while that is the run's.
+  if (before && ledger.undo && before.input !== input) {
+    for (const task of allTasks(ledger)) {
+      if (
+        piecesOf(task).some(
+          ({ given }) => given.input === before.input.value || given.input === input.value,
+        )
+      )
+        include(task);
+    }
+  }
+  return changed;
+}
+
+function* taskEntries(
+  before: RunVersion | undefined,
+  after: RunVersion,
+  settings: EntrySettings,
+): Generator<Entry> {
+  const store = ({ ledger, input }: RunVersion, task: TaskRow): StoredTask =>
+    storeTask(ledger, task, { ...settings, input: input.value, storeNested });
+  for (const [was, is] of changedTasks(before, after).values()) {
+    const { name, origin, links } = (is ?? was) as TaskRow;
+    if (was?.nesting ?? is?.nesting) yield* nestedEntries(name, was, is, settings);
+    const entry = is ? store(after, is) : origin ? undefined : forgottenTask(links.spec);
+    if (entry && needsFormat3(entry)) settings.format3?.add(name);
+    else settings.format3?.delete(name);
+    // The bodies of a nested plan read the input as they go.
+    const isSame =
+      was &&
+      is &&
+      WRITTEN_FIELDS.every((field) => was[field] === is[field]) &&
+      (was.nesting === is.nesting || !after.ledger.constants.plan.live) &&
+      isSameData(entry, store(before as RunVersion, was));
+    if (!isSame) yield [`task ${name}`, entry];
+  }
 }
 
 /**
@@ -111,59 +156,24 @@ function taskEntry(
 export function* changedEntries(
   before: RunVersion | undefined,
   after: RunVersion,
-  options: SaveOptions,
+  settings: EntrySettings,
 ): Generator<Entry> {
   const { ledger, input } = after;
   const earlier = before?.ledger;
-  if (!before || !isSameData(runEntry(before), runEntry(after))) yield ["run", runEntry(after)];
+  const { format3 = new Set<string>() } = settings;
+  const runBefore = before && runEntry(before, format3.size > 0);
   if (before?.input !== input) yield ["input", packValue(input.value)];
   const [was, is] = [earlier?.limits, ledger.limits];
-  if (was?.refills !== is?.refills || was?.newRateUses !== is?.newRateUses) {
+  if (was?.refills !== is?.refills || was?.newRateUses !== is?.newRateUses)
     yield* windowEntries(earlier, ledger);
-  }
+  yield* taskEntries(before, after, { ...settings, format3 });
   for (const [, was, is] of changedItems<Row>(earlier?.rows ?? NO_ROWS, ledger.rows)) {
     if ((is ?? was)?.kind === "topic") yield* topicEntries(ledger, was as TopicRow, is as TopicRow);
-    else {
-      const entry = taskEntry([earlier, ledger], was as TaskRow, is as TaskRow, options);
-      if (entry) yield entry;
-    }
   }
-  if (!before) for (const task of storeRowless(ledger)) yield [`task ${task.name}`, task];
-}
-
-/**
- * What `resume` takes, from the latest value of each key, in the order in which they were first
- * written.
- */
-export function saveFromEntries(entries: Iterable<Entry>): TrustedSave {
-  const single = new Map<string, unknown>();
-  const tasks: StoredTask[] = [];
-  const windows: Window[] = [];
-  const topics: Omit<SavedTopic, "events">[] = [];
-  const events = new Map<string, [number, SavedTopic["events"][number]][]>();
-  for (const [key, value] of entries) {
-    const [, index, topic] = /^event (\d+) (.*)$/s.exec(key) ?? [];
-    if (topic !== undefined) {
-      if (!events.has(topic)) events.set(topic, []);
-      events.get(topic)?.push([Number(index), value as SavedValue]);
-    } else if (key.startsWith("task ")) tasks.push(value as StoredTask);
-    else if (key.startsWith("topic ")) topics.push(value as SavedTopic);
-    else if (key.startsWith("window ")) windows.push(value as Window);
-    else single.set(key, value);
+  for (const task of before ? [] : storeRowless(ledger)) {
+    if (needsFormat3(task)) format3.add(task.name);
+    yield [`task ${task.name}`, task];
   }
-  const run =
-    (single.get("run") as RunEntry | undefined) ?? refuseSave("it has no record of a run.");
-  const format: number = run.format;
-  if (format !== 2) refuseSave(`its format is ${format}, and this version reads format 2.`);
-  const eventsOf = (name: string): SavedTopic["events"] =>
-    (events.get(name) ?? []).sort(([a], [b]) => a - b).map(([, event]) => event);
-  return {
-    [STORED]: {
-      ...run,
-      input: single.get("input") as SavedValue,
-      windows,
-      tasks,
-      topics: topics.map((topic) => ({ ...topic, events: eventsOf(topic.name) })),
-    },
-  };
+  const run = runEntry(after, format3.size > 0);
+  if (!isSameData(runBefore, run)) yield ["run", run];
 }

@@ -69,12 +69,58 @@ export interface SavedRun {
 
 // Format 2 is a run as it stood. A save has it as a difference from its format 1 fields.
 
+export interface StoredCounts {
+  /** Set if its body was at work. */
+  lost?: true;
+  /** How many of its earlier attempts were lost. */
+  lostCalls?: number;
+  /** For `maxRestarts`: the crashes in a row so far, and whether one now would count. */
+  crashes?: number;
+  atWork?: true;
+}
+
+export interface SavedCall {
+  attempt: number;
+  startedAt: number;
+  endedAt?: number;
+  outcome?: "done" | "failed" | "aborted" | "lost";
+  error?: { name: string; message: string; code?: string | number };
+}
+
+export interface StoredUndo extends StoredCounts {
+  state: "todo" | "done" | "failed";
+  attempts?: number;
+  error?: SavedValue;
+}
+
+/** A run of a nested plan. It has a checksum of its own, and `leftOut` if it could not be stored whole. */
+export interface SavedNested {
+  id: number;
+  value?: (StoredRun & { checksum?: number; leftOut?: unknown }) | undefined;
+}
+
+/** One piece of a task's work. */
+export interface StoredPiece {
+  /** What its call returned, if that is known. `outcome` stands for the task's result. */
+  result?: SavedValue | "outcome";
+  /** What its call was given. Without them, that is the run's input and the results of its `needs`. */
+  input?: SavedValue;
+  results?: SavedValue;
+  keys?: [resource: string, key: string][];
+  since?: number;
+  until?: number;
+  outdated?: true;
+  /** Set if there is nothing left to undo, and only a failure to report. */
+  noWork?: true;
+  nested?: SavedNested;
+  nestedError?: SavedValue;
+  undo?: StoredUndo;
+}
+
 /**
  * A task as it stood. A failed or cancelled one has that state, and an unsettled one its attempts.
  */
-export interface StoredTask extends SavedTask {
-  /** Set if its body was at work. */
-  lost?: true;
+export interface StoredTask extends SavedTask, StoredCounts {
   paused?: true;
   passedWhen?: true;
   checkpoint?: SavedValue;
@@ -93,18 +139,26 @@ export interface StoredTask extends SavedTask {
   inputReads?: string[];
   /** Set for an added task whose result the body that added it has read. */
   readByAdder?: true;
-  /** Set for an added task that has an `undo`. */
+  /** Set for an added task that has anything to undo. */
   undoable?: true;
-  /** Set if it is to be undone although it is not done, with what its body returned. */
+  calls?: SavedCall[];
+  /** The run of its nested plan that it goes on with. */
+  nested?: SavedNested;
+  /** Set if that run, or that of a piece, is stopping or is to be undone at once. */
+  nestedStops?: true;
+  /** Its work, oldest first. */
+  pieces?: StoredPiece[];
+  reliedOn?: string[];
+  readBy?: string[];
+  /** These three and `undo` are what version 0.2 knows in place of `pieces`. */
   work?: SavedValue;
-  /** What that work's call was given, if the task has been rerun since. */
   workGiven?: { input: SavedValue; results: SavedValue };
   nestedUndoError?: SavedValue;
   /** Counts the reruns with other inputs: its own, and its adder's when it was added. */
   inputsVersion?: number;
   adderVersion?: number;
   shared?: true;
-  undo?: { state: "todo" | "done" | "failed"; attempts?: number; error?: SavedValue };
+  undo?: StoredUndo;
 }
 
 export interface StoredStatus {
@@ -115,10 +169,13 @@ export interface StoredStatus {
   /** Set for a stopped run that had started no body. */
   unstarted?: true;
   undoing?: true;
+  /** The tasks that had work to undo when they were dropped. */
+  dropped?: string[];
 }
 
 export interface SavedState extends StoredStatus {
-  format: 2;
+  /** It is 3 only for a run that a reader of format 2 would get wrong. */
+  format: 2 | 3;
   /** The fields that differ, of the tasks and topics that do. */
   tasks: (Partial<StoredTask> & { name: string })[];
   topics: SavedTopic[];
@@ -141,14 +198,32 @@ export function packValue(value: unknown): SavedValue {
 }
 
 /** What a save needs to know that is not in the ledger. */
-export interface SaveOptions {
+export interface SaveSettings {
   readonly paused?: boolean | undefined;
   inputReadsOf?(task: number): string[] | undefined;
   /** Makes what was thrown fit for saving. Default: it is kept as it is. */
   prune?(thrown: unknown): unknown;
+  /** Whether to note the calls that a crash would count against `maxRestarts`. */
+  readonly countsCrashes?: boolean | undefined;
 }
 
-export const packThrown = (thrown: unknown, { prune }: SaveOptions): SavedValue =>
+export interface SaveOptions extends SaveSettings {
+  readonly input: unknown;
+  storeNested(state: {
+    readonly id: number;
+    readonly run?: object;
+    readonly stored?: StoredRun | undefined;
+  }): SavedNested;
+}
+
+/**
+ * Whether a reader of format 2 would lose work of this task, since it knows of one piece only, or
+ * would run forwards a nested plan that is being undone.
+ */
+export const needsFormat3 = ({ pieces = [], nestedStops }: StoredTask): boolean =>
+  !!nestedStops || pieces.filter((it) => !it.noWork && it.undo?.state !== "done").length > 1;
+
+export const packThrown = (thrown: unknown, { prune }: SaveSettings): SavedValue =>
   packValue(prune ? prune(thrown) : thrown);
 
 export function unpackValue({ value, error }: SavedValue): unknown {
@@ -168,7 +243,7 @@ export function unpackValue({ value, error }: SavedValue): unknown {
 }
 
 /** Covers all but the insides of users' objects, and does not depend on the order of keys. */
-export function checksumOf(save: Omit<SavedRun, "checksum">): number {
+export function checksumOf(save: Omit<SavedRun, "checksum"> | StoredRun): number {
   const canonical = (part: unknown): unknown => {
     if (typeof part !== "object" || part === null) return part;
     if (Array.isArray(part)) return part.map(canonical);

@@ -1,10 +1,10 @@
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
 import type { SavedEdges } from "../state/edges.js";
 import { edgesOf } from "../state/edges.js";
-import type { Constants } from "../state/ledger.js";
-import type { PlanSpec, TaskSpec } from "../state/spec.js";
+import type { PlanSpec, PlanSpecs, TaskSpec } from "../state/spec.js";
 import { quote } from "../state/wording.js";
 import { unknownUndoError } from "../undo/report.js";
+import { hasStoredWork } from "../undo/save.js";
 import type { SavedTask, StoredRun, StoredTask } from "./format.js";
 import { refuseSave } from "./read-save.js";
 
@@ -40,14 +40,13 @@ export interface MatchOptions {
   readonly resumes: boolean;
   /** Whether it had ended, and so runs no task that is new. */
   readonly hasEnded: boolean;
-  readonly specs?: ReadonlyMap<string, TaskSpec> | undefined;
 }
 
 /**
  * Pairs the declared tasks with their records, and gives the records of added tasks that are left.
  */
 function matchDeclared(
-  { plan, declared }: Constants,
+  { plan, declared }: PlanSpecs,
   run: StoredRun,
   { resumes, hasEnded }: MatchOptions,
 ): { matches: Match[]; added: StoredTask[] } {
@@ -83,16 +82,16 @@ function matchDeclared(
  * left out if the body that added it is to run again, and so to add it again.
  */
 export function matchTasks(
-  constants: Constants,
+  constants: PlanSpecs,
   run: StoredRun,
   options: MatchOptions,
 ): { matches: Match[]; leftOut: Map<string, StoredTask> } {
   const { plan } = constants;
-  const { resumes, specs } = options;
+  const { resumes } = options;
   const { matches, added } = matchDeclared(constants, run, options);
   const load = ({ name }: StoredTask): TaskSpec | undefined => {
-    const definition = specs?.has(name) ? undefined : plan.load?.(name);
-    return definition === undefined ? specs?.get(name) : plan.define(name, definition);
+    const definition = plan.load?.(name);
+    return definition === undefined ? undefined : plan.define(name, definition);
   };
   const toRun = new Set<string | undefined>();
   for (const { saved } of matches) if (!saved.outcome && !run.stopped) toRun.add(saved.name);
@@ -117,7 +116,7 @@ export function matchTasks(
       toRun.add(name);
     } else if (run.stopped || saved.awaited) {
       const reason = { code: "cancelled", message: "it was not added again after a restart" };
-      if (run.stopped || saved.work) addPlaceholder(asCancelled(saved, reason));
+      if (run.stopped || hasStoredWork(saved)) addPlaceholder(asCancelled(saved, reason));
     } else if (dropped && !edges.needs.some((need) => toRun.has(need)))
       addPlaceholder(asCancelled(saved));
     else {

@@ -1,5 +1,5 @@
 import { PlanError } from "../state/plan-error.js";
-import type { PlanSpec, TaskSpec } from "../state/spec.js";
+import type { PlanSpec } from "../state/spec.js";
 import { describeValue } from "../state/wording.js";
 import { withoutEventsOf } from "../topics/save.js";
 import type { SavedRun, StoredRun, StoredTask } from "./format.js";
@@ -10,6 +10,19 @@ export function refuseSave(problem: string, details = {}): never {
   throw new PlanError("invalid-save", `The save cannot be restored: ${problem}`, details);
 }
 
+export function checkStateFormat(subject: string, format: unknown): void {
+  if (format !== 2 && format !== 3)
+    refuseSave(`${subject} ${format}, and this version reads formats 2 and 3.`);
+}
+
+function hasWholeNested(task: Partial<StoredTask>): boolean {
+  return [task, ...(task.pieces ?? [])].every(({ nested }) => {
+    const run = nested?.value;
+    if (run?.checksum === undefined || run.leftOut) return true;
+    return run.checksum === checksumOf(run) && run.tasks.every(hasWholeNested);
+  });
+}
+
 /** A save whose checksum holds is as it was written, so nothing else about its shape is checked. */
 function checkSave(given: unknown): SavedRun {
   const save = given as SavedRun | null | undefined;
@@ -18,9 +31,10 @@ function checkSave(given: unknown): SavedRun {
     refuseSave(`expected what \`run.save()\` returns, but got ${describeValue(given)}.`);
   }
   if (format !== 1) refuseSave(`its format is ${format}, and this version reads format 1.`);
-  const newer: unknown = save?.state?.format ?? 2;
-  if (newer !== 2) refuseSave(`its state has format ${newer}, and this version reads format 2.`);
-  if (!save || save.checksum !== checksumOf(save)) refuseSave("it is damaged, or was edited.");
+  checkStateFormat("its state has format", save?.state?.format ?? 2);
+  const isWhole =
+    save && save.checksum === checksumOf(save) && (save.state?.tasks ?? []).every(hasWholeNested);
+  if (!isWhole) refuseSave("it is damaged, or was edited.");
   return save;
 }
 
@@ -31,8 +45,6 @@ export const STORED: unique symbol = Symbol.for("planchart.storedRun");
 
 export interface TrustedSave {
   readonly [STORED]: StoredRun;
-  /** The definitions of added tasks, by name, where they are still at hand. */
-  readonly specs?: ReadonlyMap<string, TaskSpec> | undefined;
 }
 
 function byName<Named extends { name: string }>(list: readonly Named[] = []): Map<string, Named> {
@@ -40,7 +52,7 @@ function byName<Named extends { name: string }>(list: readonly Named[] = []): Ma
 }
 
 /** The run as it stood. A save from before format 2 says only what a retry needs. */
-function asItStood(save: SavedRun): StoredRun {
+export function asItStood(save: SavedRun): StoredRun {
   const tasks = byName(save.state?.tasks);
   const topics = byName(save.state?.topics);
   const awaited = [...tasks.values()].filter((task) => task.awaited) as StoredTask[];
@@ -53,7 +65,7 @@ function asItStood(save: SavedRun): StoredRun {
 }
 
 const KEPT_IN_A_RETRY =
-  "checkpoint cursors work workGiven undoable nestedUndoError awaited inputsVersion adderVersion shared".split(
+  "calls nested pieces reliedOn readBy checkpoint cursors work workGiven undoable nestedUndoError awaited inputsVersion adderVersion shared".split(
     " ",
   ) as (keyof StoredTask)[];
 const KEPT_WITH_AN_OUTCOME = ["inputReads", "missed", "unsent", "readByAdder"] as const;
@@ -69,15 +81,26 @@ function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
       added: task.added,
     };
     const fields =
-      "outcome" in saved ? [...KEPT_IN_A_RETRY, ...KEPT_WITH_AN_OUTCOME] : KEPT_IN_A_RETRY;
+      "outcome" in saved ? [...KEPT_IN_A_RETRY, ...KEPT_WITH_AN_OUTCOME] : [...KEPT_IN_A_RETRY];
+    if (saved.state === "backoff") fields.push("lostCalls");
     return {
       ...saved,
       ...Object.fromEntries(fields.map((field) => [field, task[field]])),
     } as StoredTask;
   });
   const afresh = tasks.filter(({ state, checkpoint }) => state === "todo" && !checkpoint);
-  return { ...retried, tasks, topics: withoutEventsOf(stood.topics, afresh) };
+  return {
+    ...retried,
+    ...(stood.dropped && { dropped: stood.dropped }),
+    tasks,
+    topics: withoutEventsOf(stood.topics, afresh),
+  };
 }
+
+export const asResumed = (stood: StoredRun): StoredRun => ({
+  ...stood,
+  topics: withoutEventsOf(stood.topics, stood.tasks.filter(startsAfresh)),
+});
 
 /** What to go on from, and whether as it stood. A run that had begun to undo is never retried. */
 export function readSave(given: unknown, resume: boolean): { stored: StoredRun; resumes: boolean } {
@@ -85,8 +108,7 @@ export function readSave(given: unknown, resume: boolean): { stored: StoredRun; 
   const save = trusted ? undefined : checkSave(given);
   const stood = trusted ?? asItStood(save as SavedRun);
   if (save && !resume && !stood.undoing) return { stored: asRetried(save, stood), resumes: false };
-  const topics = withoutEventsOf(stood.topics, stood.tasks.filter(startsAfresh));
-  return { stored: { ...stood, topics }, resumes: true };
+  return { stored: asResumed(stood), resumes: true };
 }
 
 /** Whether a run had ended. Ask before `renamed` drops any task, which may have been unfinished. */

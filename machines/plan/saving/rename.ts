@@ -1,5 +1,6 @@
 import { quote } from "../state/wording.js";
-import type { StoredRun, StoredTask } from "./format.js";
+import { hasStoredWork } from "../undo/save.js";
+import type { StoredPiece, StoredRun, StoredTask } from "./format.js";
 import { refuseSave } from "./read-save.js";
 
 /** New names by old ones. `null` drops a task. */
@@ -14,6 +15,15 @@ export function rename(run: StoredRun, renamed: Renamed): StoredRun {
   const all = (list: string[]): string[] => list.filter(isKept).map(now).sort();
   const withBy = <Made extends { by?: string }>(made: Made): Made =>
     made.by === undefined ? made : { ...made, by: now(made.by) };
+
+  const withResults = (piece: StoredPiece): StoredPiece => {
+    if (!piece.results) return piece;
+    const entries = Object.entries(piece.results.value as object).map(([name, value]) => [
+      now(name),
+      value,
+    ]);
+    return { ...piece, results: { value: Object.fromEntries(entries) } };
+  };
 
   const seen = new Set<string>();
   const tasks = run.tasks
@@ -30,6 +40,9 @@ export function rename(run: StoredRun, renamed: Renamed): StoredRun {
       const cursors = task.cursors?.map(({ topic, next }) => ({ topic: now(topic), next }));
       return {
         ...task,
+        ...(task.pieces && { pieces: task.pieces.map(withResults) }),
+        ...(task.reliedOn && { reliedOn: all(task.reliedOn) }),
+        ...(task.readBy && { readBy: all(task.readBy) }),
         name,
         edges,
         ...(cursors && { cursors }),
@@ -45,6 +58,9 @@ export function rename(run: StoredRun, renamed: Renamed): StoredRun {
     }));
 
   const { outcome, ...rest } = run;
+  const withWork = run.tasks.filter((task) => !isKept(task.name) && hasStoredWork(task));
+  if (withWork.length > 0)
+    rest.dropped = [...(run.dropped ?? []), ...withWork.map(({ name }) => name)];
   const failed = outcome?.task;
   // The failure of a dropped task counts no longer, unless it has already stopped the run.
   if (!outcome || (!isKept(failed) && !run.stopped)) return { ...rest, tasks, topics };

@@ -5,6 +5,7 @@ import { markClosed, setRunOutcome } from "../ending/hooks.js";
 import { runOutcomeOf } from "../ending/record.js";
 import { stop } from "../ending/stop.js";
 import { restoreWindows } from "../limits/save.js";
+import type { NestedState } from "../nesting/record.js";
 import { propagate } from "../propagate.js";
 import { restoreAdder } from "../reruns/save.js";
 import type { Moment } from "../state/clock.js";
@@ -18,24 +19,34 @@ import {
 } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import type { TaskRow } from "../state/rows.js";
+import type { PlanSpecs, TaskSpec } from "../state/spec.js";
+import { nestedPlanOf } from "../state/spec.js";
 import { Step } from "../state/step.js";
+import { Box } from "../state/structures/box.js";
 import { describeError } from "../state/wording.js";
 import { expectPublisher } from "../topics/expected-publishers.js";
 import { dropStaleCursors, restoreTopics } from "../topics/save.js";
 import { closeIfFinished, releaseAfterDependents } from "../topics/topics.js";
-import { restoreUndoing } from "../undo/save.js";
-import type { StoredRun, StoredTask } from "./format.js";
+import { hasStoredWork, restoreUndoing, withoutFailedUndos } from "../undo/save.js";
+import type { SavedNested, StoredRun, StoredTask } from "./format.js";
 import { unpackValue } from "./format.js";
+import { mapStored } from "./map-stored.js";
 import type { MatchOptions } from "./match.js";
 import { matchTasks } from "./match.js";
-import type { TrustedSave } from "./read-save.js";
-import { isEnded, readSave, refuseSave } from "./read-save.js";
+import type { NestedFacts } from "./nested-fallback.js";
+import { warnOfFallback, wholeRun } from "./nested-fallback.js";
+import { asResumed, isEnded, readSave, refuseSave } from "./read-save.js";
 import type { Renamed } from "./rename.js";
 import { rename } from "./rename.js";
+import type { SaveContext } from "./restore-task.js";
 import { linkSettled, outcomeOf, restoreProgress, restoreTaskRow } from "./restore-task.js";
 
 /** Keeps, for the tasks that bodies are to add again, how far they had got, and their topics. */
-function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
+function expectLeftOut(
+  ledger: Ledger,
+  leftOut: Map<string, StoredTask>,
+  context: SaveContext,
+): void {
   const { ids, awaited } = ledger.constants;
   const adders = new Map<string | undefined, number>();
   const expected = new Set<string>();
@@ -43,7 +54,11 @@ function expectLeftOut(ledger: Ledger, leftOut: Map<string, StoredTask>): void {
     const { name, added, edges } = saved;
     const adder = adders.get(added?.by) ?? (ids.get(added?.by as string) as number);
     adders.set(name, adder);
-    awaited.set(name, { saved, restore: (task) => restoreProgress(task, saved) });
+    awaited.set(name, {
+      saved,
+      hasWork: hasStoredWork(saved),
+      restore: (later, task, moment) => restoreProgress(later, task, saved, context, moment),
+    });
     for (const topic of edges.out) {
       const key = `${adder} ${topic}`;
       if (!expected.has(key)) expectPublisher(ledger, adder, ids.get(topic) as number);
@@ -64,11 +79,61 @@ function restoreStatus(ledger: Ledger, { closed, lastNumber = 0, outcome }: Stor
   );
 }
 
+/**
+ * Makes a nested run of what a save has of it. One that is retried, or cannot go on where it stood,
+ * runs whole.
+ */
+export function readNested(
+  spec: TaskSpec,
+  saved: SavedNested,
+  facts: NestedFacts,
+  moment: Moment,
+  resumes = true,
+): NestedState | undefined {
+  const { id, value: known } = saved;
+  const plan = nestedPlanOf(spec);
+  if (!plan) return facts.isOver || spec.isPlaceholder ? { id, stored: known } : undefined;
+  const read = (stored: StoredRun, runsWhole: boolean): NestedState => {
+    const options = { resumes: true, hasEnded: isEnded(plan.plan, stored), runsWhole };
+    const { ledger } = rebuild(plan, stored, moment, options);
+    return {
+      id,
+      run: { ledger, input: new Box(unpackValue(stored.input)), paused: !!stored.paused },
+    };
+  };
+  if (!known) warnOfFallback(spec.name, "the save does not have its state.");
+  else if (known.leftOut) warnOfFallback(spec.name, "it held a value that could not be stored.");
+  else if (resumes || facts.isOver || known.undoing) {
+    try {
+      return read(asResumed(known), false);
+    } catch (error) {
+      warnOfFallback(spec.name, describeError(error));
+    }
+  }
+  try {
+    return read(wholeRun(plan, known, facts, true), true);
+  } catch {
+    return read(wholeRun(plan, known, facts, false), true);
+  }
+}
+
+function contextOf({ input, tasks }: StoredRun, resumes: boolean): SaveContext {
+  let byName: Map<string, StoredTask> | undefined;
+  return {
+    input,
+    taskNamed(name) {
+      byName ??= new Map(tasks.map((task) => [task.name, task]));
+      return byName.get(name);
+    },
+    readNested: (spec, saved, facts, moment) => readNested(spec, saved, facts, moment, resumes),
+  };
+}
+
 function rebuild(
-  constants: Constants,
+  constants: PlanSpecs,
   save: StoredRun,
   moment: Moment,
-  options: MatchOptions,
+  options: MatchOptions & { runsWhole?: boolean },
 ): InitialState {
   const { plan, declared } = constants;
   const { matches, leftOut } = matchTasks(constants, save, options);
@@ -76,16 +141,18 @@ function rebuild(
   const ledger = createLedger(plan, declared);
   const specs = matches.map(({ spec }) => spec);
   const resolver = assignIds(ledger, specs, save.topics);
-  const tasks = matches.map((match, id) => restoreTaskRow(ledger, resolver, match, id));
   const step = new Step(ledger, moment);
+  step.input = new Box(unpackValue(save.input));
+  const context = contextOf(save, options.resumes && !options.runsWhole);
   restoreStatus(ledger, save);
   restoreUndoing(ledger, save);
+  const tasks = matches.map((match, id) => restoreTaskRow(step, resolver, context, match, id));
   for (const [id, { saved }] of matches.entries())
     restoreAdder(ledger, tasks[id] as TaskRow, saved);
   restoreTopics(ledger, save);
   for (const task of tasks) dropStaleCursors(ledger, task);
   linkTasks(step, tasks);
-  expectLeftOut(ledger, leftOut);
+  expectLeftOut(ledger, leftOut, context);
   restoreWindows(step, save);
 
   // In the order of their endings, which decides who makes up a quorum and who is forgotten first.
@@ -119,6 +186,8 @@ export interface RestoreOptions {
   /** Go on as the run stood, and do not retry it. */
   readonly resume?: boolean | undefined;
   readonly renamed?: Renamed | undefined;
+  /** Call the undos that have failed again. */
+  readonly retryUndos?: boolean | undefined;
   /** The run had been cancelled, and so has only its undos and its cleanup left. */
   readonly cancelled?: boolean | undefined;
 }
@@ -131,17 +200,18 @@ export function restoreLedger(
   constants: Constants,
   given: unknown,
   moment: Moment,
-  { resume = false, renamed, cancelled }: RestoreOptions = {},
+  { resume = false, renamed, retryUndos, cancelled }: RestoreOptions = {},
 ): InitialState & { input: unknown; paused: boolean; resumes: boolean } {
   try {
     let { stored, resumes } = readSave(given, resume);
     const hasEnded = isEnded(constants.plan, stored);
+    if (retryUndos && stored.stopped)
+      stored = mapStored(stored, (task, run) => (run.stopped ? withoutFailedUndos(task) : task));
     if (renamed) stored = rename(stored, renamed);
     if (cancelled && !resumes) stored = { ...stored, stopped: true, outcome: { cause: {} } };
     const initial = rebuild(constants, stored, moment, {
       resumes,
       hasEnded,
-      specs: (given as TrustedSave).specs,
     });
     return { ...initial, input: unpackValue(stored.input), paused: !!stored.paused, resumes };
   } catch (cause) {

@@ -5,8 +5,15 @@ import type { Row, TaskRow } from "../state/rows.js";
 import { namedBy } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { withoutEventsOf } from "../topics/save.js";
-import type { SavedState, SaveOptions, StoredTask } from "./format.js";
-import { checksumOf, isEmptyState, packValue, type SavedRun, type SavedTask } from "./format.js";
+import type { SavedState, SaveSettings, StoredTask } from "./format.js";
+import {
+  checksumOf,
+  isEmptyState,
+  needsFormat3,
+  packValue,
+  type SavedRun,
+  type SavedTask,
+} from "./format.js";
 import { pruneThrown } from "./prune.js";
 import { describeRun, describeTask, startsAfresh, storeRun, storeStatus } from "./store.js";
 
@@ -83,7 +90,7 @@ function difference(stored: StoredTask, saved: SavedTask | undefined): SavedStat
 export function saveRun(
   ledger: Ledger,
   input: unknown,
-  given: SaveOptions & { asEnded?: boolean } = {},
+  given: SaveSettings & { asEnded?: boolean } = {},
 ): SavedRun {
   const options = { ...given, prune: pruneThrown };
   const stored = storeRun(ledger, input, options);
@@ -114,7 +121,9 @@ export function saveRun(
     tasks,
     topics,
     windows: stored.windows,
-    ...(!saysAll && { state: { format: 2 as const, ...state } }),
+    ...(!saysAll && {
+      state: { format: stored.tasks.some(needsFormat3) ? (3 as const) : (2 as const), ...state },
+    }),
   };
   return { ...save, checksum: checksumOf(save) };
 }

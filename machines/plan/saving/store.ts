@@ -1,27 +1,31 @@
 import type { Outcome } from "../../task/task-state.js";
 import { isFinal } from "../attempts/attempts.js";
+import { storeCalls, storeCounts } from "../calls/save.js";
 import { hasStopped, runOutcomeOf } from "../ending/record.js";
 import { storeWindows } from "../limits/save.js";
-import { storeNesting } from "../nesting/save.js";
+import type { NestedState } from "../nesting/record.js";
+import { isWindingUp, storeNesting } from "../nesting/save.js";
 import { storeReruns } from "../reruns/save.js";
 import { edgesOf } from "../state/edges.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTopics, rowAt, rowNamed, userTasks } from "../state/ledger.js";
+import { allTopics, rowAt, rowNamed, userTasks, versionOf } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
-import { isEager, isRunningUnaborted, ownPriorityOf, STATE_OF } from "../state/rows.js";
+import { isEager, ownPriorityOf, STATE_OF } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
 import { describeTopic, storeEvent, storeReads } from "../topics/save.js";
-import { storeUndo } from "../undo/save.js";
+import { storeUndo, storeUndoing } from "../undo/save.js";
 import type {
+  SavedNested,
   SavedRun,
   SavedTask,
   SaveOptions,
+  SaveSettings,
   StoredRun,
   StoredStatus,
   StoredTask,
 } from "./format.js";
-import { packThrown, packValue } from "./format.js";
+import { checksumOf, packThrown, packValue } from "./format.js";
 
 /** The fields of a task that do not depend on how far it has got. */
 export function describeTask(task: TaskRow): SavedTask {
@@ -70,7 +74,7 @@ function storeProgress(ledger: Ledger, task: TaskRow, options: SaveOptions): Par
   if (outcome) return stored;
   if (backoff && STATE_OF[phase] === "waiting")
     Object.assign(stored, { state: "backoff", retryAt: backoff.until });
-  if (isRunningUnaborted(task)) stored.lost = true;
+  Object.assign(stored, storeCounts(task, options));
   if (task.unmet.passedWhen) stored.passedWhen = true;
   return stored;
 }
@@ -80,15 +84,18 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   if (task.paused && !stored.outcome) stored.paused = true;
   if (task.checkpoint) stored.checkpoint = packValue(task.checkpoint.value);
   if (task.checkpoint && task.progress > 0) stored.progress = task.progress;
-  const inputReads =
-    stored.outcome || task.unmet.passedWhen ? options.inputReadsOf?.(task.id) : undefined;
+  const { nested, cutShort } = storeNesting(ledger, task, options);
+  if (nested) stored.nested = nested;
+  if (task.nesting && (cutShort || isWindingUp(task))) stored.nestedStops = true;
+  const hasRead = stored.outcome || task.unmet.passedWhen || nested;
+  const inputReads = hasRead && !task.checkpoint ? options.inputReadsOf?.(task.id) : undefined;
   return Object.assign(
     stored,
     storeReads(task, stored.state === "done"),
-    inputReads && !task.checkpoint && { inputReads },
+    inputReads && { inputReads },
     storeReruns(task, !!stored.outcome),
-    storeNesting(task, options),
-    storeUndo(ledger, task, options),
+    storeCalls(task, stored.state === "done"),
+    storeUndo(ledger, task, cutShort, options),
   );
 }
 
@@ -106,7 +113,7 @@ export function storeRowless(ledger: Ledger): StoredTask[] {
   ];
 }
 
-export function storeStatus(ledger: Ledger, options: SaveOptions): StoredStatus {
+export function storeStatus(ledger: Ledger, options: SaveSettings): StoredStatus {
   const status: StoredStatus = options.paused ? { paused: true } : {};
   const outcome = runOutcomeOf(ledger);
   if (outcome) {
@@ -115,8 +122,7 @@ export function storeStatus(ledger: Ledger, options: SaveOptions): StoredStatus 
   }
   if (hasStopped(ledger)) status.stopped = true;
   if (hasStopped(ledger) && !ledger.hasStartedTask) status.unstarted = true;
-  if (ledger.undo?.hasBegun) status.undoing = true;
-  return status;
+  return { ...status, ...storeUndoing(ledger) };
 }
 
 export const describeRun = ({
@@ -129,7 +135,14 @@ export const describeRun = ({
   ...(added?.lastNumber && { lastNumber: added.lastNumber }),
 });
 
-export function storeRun(ledger: Ledger, input: unknown, options: SaveOptions): StoredRun {
+export function storeRun(ledger: Ledger, input: unknown, settings: SaveSettings): StoredRun {
+  const storeNested = (state: NestedState): SavedNested => {
+    const run = versionOf(state);
+    const inner = { prune: settings.prune as never, paused: run?.paused };
+    const stored = run ? storeRun(run.ledger, run.input.value, inner) : state.stored;
+    return { id: state.id, value: stored && { ...stored, checksum: checksumOf(stored) } };
+  };
+  const options = { ...settings, input, storeNested };
   return {
     ...describeRun(ledger),
     ...storeStatus(ledger, options),

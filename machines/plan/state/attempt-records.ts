@@ -15,3 +15,21 @@ export interface BodyInputs {
   readonly input: unknown;
   readonly results: Record<string, unknown>;
 }
+
+/** How a call of a body ended. */
+export type Ending = {
+  task: string;
+  /** Set for an aborted body that was never called, or that undid its own work. */
+  leftNoWork?: true;
+  /** Set if it threw, and its task's `undoOnError` says that it may have done its work. */
+  mayHaveWorked?: true;
+  /** Set if its nested plan has failed to undo some of its work. */
+  undoError?: Error;
+} & (
+  | Extract<Outcome, { state: "done" }>
+  | FailedAttempt
+  /** The run waits for an aborted body no longer. `isAtWork` says that it has outlasted its grace. */
+  | { state: "abandoned"; isAtWork?: true }
+  /** Such a body has ended after all. `result` is what it returned, if it did. */
+  | { state: "late"; call: number; result: unknown }
+);

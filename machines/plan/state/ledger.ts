@@ -2,10 +2,12 @@ import type { TaskState } from "../../task/task-state.js";
 import type { RunEnding } from "../ending/record.js";
 import type { Lane, ResourceRow, RunLimits } from "../limits/record.js";
 import { newResourceRow } from "../limits/record.js";
+import type { NestedState } from "../nesting/record.js";
 import type { RunRetention } from "../retention/record.js";
 import type { RunTopics } from "../topics/record.js";
 import type { RunUndo } from "../undo/record.js";
 import type { RunWaits } from "../waits/record.js";
+import type { Moment } from "./clock.js";
 import type { Origin, Row, TaskRow, TopicRow } from "./rows.js";
 import { isUndo } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
@@ -25,8 +27,10 @@ import {
 export interface AwaitedTask {
   /** What to save until it has one. */
   readonly saved: object;
+  /** Whether it has work that may have to be undone. */
+  readonly hasWork: boolean;
   /** Gives its new row all that the save had. */
-  restore(task: TaskRow): void;
+  restore(ledger: Ledger, task: TaskRow, moment: Moment): void;
 }
 
 /** The part of a ledger that is fixed once it is built. */
@@ -89,6 +93,16 @@ export interface Ledger extends Record<TaskState, number> {
   readonly undo?: RunUndo;
   readonly ending?: RunEnding;
 }
+
+/** A run at one moment. Its parts are immutable, so it may be read long after. */
+export interface RunVersion {
+  readonly ledger: Ledger;
+  readonly input: Box;
+  readonly paused: boolean;
+}
+
+export const versionOf = (state: NestedState | undefined): RunVersion | undefined =>
+  state?.run as RunVersion | undefined;
 
 const NO_TASKS = { waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 };
 

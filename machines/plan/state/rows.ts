@@ -1,4 +1,5 @@
 import type { Outcome, TaskState } from "../../task/task-state.js";
+import type { TaskCalls } from "../calls/record.js";
 import type { QueueEntry, RowLimits } from "../limits/record.js";
 import type { TaskNesting } from "../nesting/record.js";
 import type { TaskReruns } from "../reruns/record.js";
@@ -102,7 +103,7 @@ export interface TaskRow extends Source {
   unmet: Unmet;
   attempts: number;
   /** Numbers the calls of its body. Unlike `attempts`, it never goes back. */
-  calls: number;
+  lastCall: number;
   progress: number;
   startedAt: number | undefined;
   endedAt: number | undefined;
@@ -120,6 +121,7 @@ export interface TaskRow extends Source {
 
   // One record for each feature, which only the folder of that name writes.
 
+  readonly calls?: TaskCalls;
   readonly limits?: RowLimits;
   readonly reruns?: TaskReruns;
   readonly undo?: TaskUndo;

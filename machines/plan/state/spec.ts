@@ -16,7 +16,7 @@ export interface RetrySpec {
  */
 export interface TaskSpec {
   readonly name: string;
-  /** The body. The rules never look at it. */
+  /** The body. The rules only look at whether it is a plan. */
   readonly run: object;
   readonly needs: readonly string[];
   readonly quorum: number | undefined;
@@ -42,6 +42,8 @@ export interface TaskSpec {
   readonly deadline: number;
   /** Reverses its work. The rules only look at whether there is one. */
   readonly undo: ((context: never) => unknown) | undefined;
+  /** Whether a call that threw this may have done its work. */
+  readonly undoOnError: boolean | ((error: unknown) => unknown);
   readonly optional: boolean;
   readonly cleanup: boolean;
   /** Set if it is the undo of the task of this name. */
@@ -106,6 +108,25 @@ export interface PlanSpec {
   /** Checks a definition that arrives while the plan runs, or from `load`. */
   define(name: unknown, definition: unknown): TaskSpec;
 }
+
+/** A plan's checked options and tasks. */
+export interface PlanSpecs {
+  readonly plan: PlanSpec;
+  readonly declared: readonly TaskSpec[];
+}
+
+/** What the rules know of a plan that is a task's body. */
+export interface NestedPlan extends PlanSpecs {
+  /** Whether any task that it declares has something to undo. */
+  readonly hasUndo: boolean;
+}
+
+export const nestedPlanOf = ({ run }: TaskSpec): NestedPlan | undefined =>
+  typeof run === "function" ? undefined : (run as { nested?: NestedPlan }).nested;
+
+/** Whether its definition has an `undo`, or a plan with one. A cleanup task is never undone. */
+export const isUndoable = (spec: TaskSpec): boolean =>
+  !!spec.undo || (!spec.cleanup && !!nestedPlanOf(spec)?.hasUndo);
 
 /** The wait after a failed attempt, before jitter cuts it. */
 export function longestBackoff(retry: RetrySpec, attempt: number): number {

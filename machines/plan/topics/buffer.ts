@@ -1,4 +1,5 @@
 import type { Answer, BodyEvent } from "../../task/task-event.js";
+import { forgetCrashes } from "../calls/hooks.js";
 import { rowNamed, taskAt, topicAt } from "../state/ledger.js";
 import type { TaskRow, TopicRow } from "../state/rows.js";
 import { isRunningUnaborted } from "../state/rows.js";
@@ -25,7 +26,7 @@ function waitFor(
     step,
     publisher,
     reader,
-    new Read(publisher.id, publisher.calls, key, reader.id, 0, false, topic.id),
+    new Read(publisher.id, publisher.lastCall, key, reader.id, 0, false, topic.id),
   );
 }
 
@@ -68,8 +69,10 @@ export function moveCursor(
 ): void {
   const topic = from === undefined ? undefined : rowNamed(step.ledger, name);
   if (topic?.kind !== "topic" || topic.buffer === undefined || !isRunningUnaborted(task)) return;
+  const hasFinishedEvent = (from as number) > cursorOf(task, topic).next;
   const cursor = { ...cursorOf(task, topic), next: from as number, hasAsked: true };
   editRowTopics(task).cursors = new Box(new Map(task.topics?.cursors?.value).set(name, cursor));
+  if (hasFinishedEvent) forgetCrashes(task);
   trimBuffer(step.ledger, topic);
   releasePublishers(step, task);
 }

@@ -100,7 +100,7 @@ export function startRead(
   }
   recordRead(step, task, source);
   const index = from ?? (source.kind === "topic" ? source.first : 0);
-  const read = new Read(task.id, task.calls, key, source.id, index, from !== undefined);
+  const read = new Read(task.id, task.lastCall, key, source.id, index, from !== undefined);
   const answer = answerFrom(step.ledger, source, read);
   if (answer) sendAnswer(step, task, topic, read, answer);
   else block(step, task, source, read);
@@ -122,7 +122,7 @@ export function openStream(
 function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
   const { ledger } = step;
   const task = taskAt(ledger, read.task);
-  if (task?.phase !== "blocked" || task.calls !== read.call) return;
+  if (task?.phase !== "blocked" || task.lastCall !== read.call) return;
   editRowTopics(task).lastRead = ++editTopics(ledger).readCounter;
   if (!read.stream) step.priorityChecks.add(source.id);
   if (--editRowTopics(task).openReads > 0) {

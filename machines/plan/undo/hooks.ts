@@ -1,81 +1,255 @@
-import type { TaskState } from "../../task/task-state.js";
+import type { Outcome, TaskState } from "../../task/task-state.js";
 import { isStopping, runOutcomeOf } from "../ending/record.js";
-import type { BodyInputs } from "../state/attempt-records.js";
+import type { Ending } from "../state/attempt-records.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTasks, isAccepting, rowsAt, taskNamed } from "../state/ledger.js";
+import { allTasks, isAccepting, rowNamed, rowsAt, taskAt, taskNamed } from "../state/ledger.js";
 import { resultsFor } from "../state/results.js";
 import type { TaskRow } from "../state/rows.js";
-import { isUndo, namersOf } from "../state/rows.js";
+import { isRunningUnaborted, isUndo, namedBy, namersOf, STATE_OF } from "../state/rows.js";
+import { isSameData } from "../state/same-data.js";
+import { isUndoable } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
+import {
+  changePiece,
+  closeLastPiece,
+  currentPiece,
+  isCutShort,
+  isLeft,
+  isUnderWay,
+  newestPiece,
+  pieceOfCall,
+  pieceOfRow,
+  piecesOf,
+  setPieces,
+} from "./pieces.js";
+import type { Piece } from "./record.js";
 import { editTaskUndo, editUndo } from "./record.js";
+
+// The record of work. Each function here is what one step of the common path does to it.
 
 /** Takes in a task that has just got its row. */
 export function noteUndoable(ledger: Ledger, task: TaskRow): void {
-  if (task.links.spec.undo) editUndo(ledger);
+  if (isUndoable(task.links.spec)) expectUndos(ledger);
 }
+
+export function expectUndos(ledger: Ledger): void {
+  if (!ledger.undo) editUndo(ledger);
+}
+
+/** Adds a piece of work, which is the task's present one. */
+export function addPiece({ ledger, input }: Step, task: TaskRow, fields: Partial<Piece>): void {
+  const piece: Piece = {
+    spec: task.links.spec,
+    given: { input: input?.value, results: resultsFor(ledger, task) },
+    keys: task.limits?.keys?.value,
+    firstCall: task.lastCall,
+    calls: 1,
+    atWork: [],
+    since: editUndo(ledger).replacements,
+    until: Infinity,
+    ...fields,
+  };
+  setPieces(task, [...piecesOf(task), piece]);
+}
+
+/** A call is taken to do its work from its start, until its ending says otherwise. */
+export function beginWork(step: Step, task: TaskRow): void {
+  if (!task.links.spec.undo) return;
+  const piece = currentPiece(task);
+  const given = { input: step.input?.value, results: resultsFor(step.ledger, task) };
+  // Nobody knows which fields of the input a call from before a restart had read.
+  if (piece && (piece.firstCall > 0 || isSameData(piece.given, given))) {
+    changePiece(task, piece, { given, keys: task.limits?.keys?.value, calls: piece.calls + 1 });
+    return;
+  }
+  if (piece) {
+    outdateWork(task);
+    replaceWork(step.ledger, task);
+  }
+  addPiece(step, task, { given });
+}
+
+/** Notes what a call returned that the task is not done by. A final result stands. */
+const withResult = (piece: Piece, result: unknown): Partial<Piece> =>
+  result === undefined || piece.isFinal ? {} : { result: new Box(result) };
+
+/** Takes in how the call of a running task has ended. */
+export function endWork(task: TaskRow, ending: Ending): void {
+  const piece = task.links.spec.undo && pieceOfCall(task, task.lastCall);
+  if (!piece) return;
+  const isAborted = !isRunningUnaborted(task);
+  const threwByItself = ending.state === "failed" && !isAborted && !ending.mayHaveWorked;
+  if (ending.leftNoWork || threwByItself) changePiece(task, piece, { calls: piece.calls - 1 });
+  else if (ending.state === "done") {
+    const final = { result: new Box(ending.result), isFinal: true };
+    changePiece(task, piece, isAborted ? withResult(piece, ending.result) : final);
+  } else if (ending.state === "abandoned" && ending.isAtWork)
+    changePiece(task, piece, { atWork: [...piece.atWork, task.lastCall] });
+}
+
+/** Takes in work that no ending will show, such as that of a call on a worker that was lost. */
+export function addWork(task: TaskRow, result: unknown): void {
+  const piece = task.links.spec.undo && pieceOfCall(task, task.lastCall);
+  if (piece) changePiece(task, piece, { calls: piece.calls + 1, ...withResult(piece, result) });
+}
+
+/** A body that ends after its undo has begun may have worked since, and so is undone once more. */
+export function endLateWork(ledger: Ledger, task: TaskRow, call: number, result: unknown): void {
+  const piece = newestPiece(task, ({ atWork }) => atWork.includes(call));
+  if (!piece || !mayUndo(ledger)) return;
+  const atWork = piece.atWork.filter((other) => other !== call);
+  const row = taskAt(ledger, piece.undo?.row ?? Infinity);
+  if (!row || STATE_OF[row.phase] === "waiting" || row.phase === "ready") {
+    changePiece(task, piece, { atWork, ...withResult(piece, result) });
+    return;
+  }
+  changePiece(task, piece, { atWork: [] });
+  const again = { ...piece, atWork, undo: undefined, savedUndo: undefined };
+  const returned = result === undefined ? {} : { result: new Box(result) };
+  setPieces(task, [...piecesOf(task), { ...again, ...returned }]);
+  markDue(ledger, task);
+}
+
+/** Has a piece of the task undone now. It is one that was cut short, or that ended late. */
+export function markDue(ledger: Ledger, task: TaskRow): void {
+  editUndo(ledger).due = append(ledger.undo?.due, task.id);
+}
+
+/** A task that is done has work to undo, even if its result came from outside or from a rerun. */
+export function settleWork(step: Step, task: TaskRow, outcome: Outcome): void {
+  if (task.settlement?.isRestored) return;
+  const pieces = piecesOf(task);
+  const piece = currentPiece(task);
+  if (task.reruns?.isReused && pieces.length > 0) {
+    const latest = pieces.at(-1)?.until;
+    setPieces(
+      task,
+      pieces.map((it) => (it.until === latest ? { ...it, until: Infinity } : it)),
+    );
+  } else if (outcome.state === "done" && task.links.spec.undo) {
+    const result = piece?.result ?? new Box(outcome.result);
+    if (!piece) addPiece(step, task, { result });
+    else if (!piece.isFinal) changePiece(task, piece, { result, calls: piece.calls + 1 });
+  }
+  closeLastPiece(task);
+}
+
+/** Notes that a value which the task's latest piece read has changed. */
+export function outdateWork(task: TaskRow): void {
+  const last = piecesOf(task).at(-1);
+  if (last && !last.isOutdated) changePiece(task, last, { isOutdated: true });
+}
+
+/** What a task that starts over has done stays, and its next call begins a new piece. */
+export function replaceWork(ledger: Ledger, task: TaskRow): void {
+  if (!piecesOf(task).some(({ until }) => until === Infinity)) return;
+  closeLastPiece(task);
+  const until = ++editUndo(ledger).replacements;
+  setPieces(
+    task,
+    piecesOf(task).map((it) => (it.until === Infinity ? { ...it, until } : it)),
+  );
+}
+
+/** The tasks that have ever read a task's result without naming it. */
+export function readersOfResult(ledger: Ledger, task: TaskRow): string[] {
+  const ids = oldestFirst(task.reruns?.resultReaders).map((reader) => reader.task);
+  const names = rowsAt(ledger, ids).map(({ name }) => name);
+  return [...new Set([...(task.undo?.readBy?.value ?? []), ...names])];
+}
+
+/** Keeps who relied on a task's result, before a rerun makes that result stale. */
+export function keepReaders(ledger: Ledger, task: TaskRow): void {
+  if (ledger.undo && task.reruns?.resultReaders)
+    editTaskUndo(task).readBy = new Box(readersOfResult(ledger, task));
+}
+
+/** A task that may have to be undone is never forgotten, nor is one that names such a task. */
+export function mattersToUndos(ledger: Ledger, task: TaskRow): boolean {
+  if (!ledger.undo) return false;
+  const { spec } = task.links;
+  const follows = (name: string): boolean => !!taskNamed(ledger, name)?.undo?.followsUndo;
+  const names = [...spec.needs, ...spec.after, ...spec.in.values()];
+  const matters =
+    isUndoable(spec) || piecesOf(task).length > 0 || isUndo(task) || names.some(follows);
+  if (matters) editTaskUndo(task).followsUndo = true;
+  return matters;
+}
+
+/** Whatever relied on a task that `keep` forgets has relied on all that this task did. */
+export function passOnReliance(ledger: Ledger, task: TaskRow): void {
+  if (!ledger.undo) return;
+  const readers = readersOfResult(ledger, task);
+  const added = rowsAt<TaskRow>(ledger, oldestFirst(task.reruns?.added));
+  const isReadByIt = (it: TaskRow): boolean => readersOfResult(ledger, it).includes(task.name);
+  const sources = [...rowsAt(ledger, namedBy(task)), ...added.filter(isReadByIt)].map(
+    ({ name }) => name,
+  );
+  const adder = task.origin?.by;
+  if (adder !== undefined && !readers.includes(adder)) sources.push(adder);
+  sources.push(...(task.undo?.reliedOn?.value ?? []));
+  if (sources.length === 0) return;
+  const dependents = [
+    ...rowsAt<TaskRow>(ledger, [task, ...rowsAt(ledger, task.links.writes)].flatMap(namersOf)),
+    ...readers.flatMap((name) => taskNamed(ledger, name) ?? []),
+    ...added.filter((it) => !isReadByIt(it)),
+  ];
+  for (const dependent of dependents) {
+    const names = new Set([...(dependent.undo?.reliedOn?.value ?? []), ...sources]);
+    const isThere = (name: string): boolean =>
+      name !== task.name && name !== dependent.name && !!rowNamed(ledger, name);
+    editTaskUndo(dependent).reliedOn = new Box([...names].filter(isThere));
+  }
+}
+
+/** Whether a nested run has left anything to undo. */
+export const hasWorkLeft = (ledger: Ledger): boolean =>
+  !!ledger.undo &&
+  (!!ledger.undo.dropped ||
+    [...ledger.constants.awaited].some(
+      ([name, { hasWork }]) => hasWork && !rowNamed(ledger, name),
+    ) ||
+    allTasks(ledger).some((task) => piecesOf(task).some(isLeft) || !!task.nesting?.state));
+
+// The rows that call undos.
 
 /** The task whose `undo` a row calls. */
 export const undoneBy = (ledger: Ledger, undo: TaskRow): TaskRow =>
   taskNamed(ledger, undo.links.spec.undoes as string) as TaskRow;
+
+/** The piece of work that a row undoes. */
+export const pieceUndoneBy = (ledger: Ledger, undo: TaskRow): Piece =>
+  pieceOfRow(undoneBy(ledger, undo), undo.id) as Piece;
+
+/** Keeps how far the nested run has got that a row undoes. */
+export function setUndoneRun(ledger: Ledger, undo: TaskRow, run: object): void {
+  const piece = pieceUndoneBy(ledger, undo);
+  const nested = { id: piece.nested?.id as number, run };
+  changePiece(undoneBy(ledger, undo), piece, { nested });
+}
 
 /** Follows a change of state of a row that calls an `undo`. */
 export function countUndo(ledger: Ledger, undo: TaskRow, from: TaskState, to: TaskState): void {
   const { counts } = editUndo(ledger);
   counts[from]--;
   counts[to]++;
-  editTaskUndo(undoneBy(ledger, undo)).state = to === "ready" ? "waiting" : to;
+  const state = to === "ready" ? "waiting" : to;
+  changePiece(undoneBy(ledger, undo), pieceUndoneBy(ledger, undo), {
+    undo: { row: undo.id, state },
+  });
 }
 
-/** Keeps what a new call is given. */
-export function recordGiven(step: Step, task: TaskRow): void {
-  if (!task.links.spec.undo) return;
-  const given = { input: step.input?.value, results: resultsFor(step.ledger, task) };
-  editTaskUndo(task).given = new Box(given);
-}
-
-/** Keeps that a call's work may have happened. A known result is not forgotten. */
-export function recordWork(task: TaskRow, result: unknown): void {
-  if (!task.links.spec.undo) return;
-  const undo = editTaskUndo(task);
-  if (undo.work ? result === undefined : task.phase === "done") return;
-  undo.work = new Box({ result, call: task.calls, given: undo.given?.value });
-}
-
-/** Forgets work that the task's result shows, or that is known not to be there. */
-export function forgetWork(task: TaskRow): void {
-  if (task.undo?.work) editTaskUndo(task).work = undefined;
-}
-
-export const isWorkOfLatestCall = (task: TaskRow): boolean =>
-  task.undo?.work?.value.call === task.calls;
-
-/** Keeps the work of a done task that is rerun. A restored one does not know what it was given. */
-export function keepReplacedWork(task: TaskRow, result: unknown, presumed: BodyInputs): void {
-  if (!task.links.spec.undo) return;
-  const undo = editTaskUndo(task);
-  undo.work ??= new Box({ result, call: task.calls, given: undo.given?.value ?? presumed });
-}
-
-/** A task that may have to be undone is never forgotten, nor is one that links it to a later one. */
-export function mattersToUndos(ledger: Ledger, task: TaskRow): boolean {
-  if (!ledger.undo) return false;
-  const { undo, needs, after, in: reads } = task.links.spec;
-  const follows = (name: string): boolean => !!taskNamed(ledger, name)?.undo?.followsUndo;
-  const matters = !!undo || isUndo(task) || [...needs, ...after, ...reads.values()].some(follows);
-  if (matters) editTaskUndo(task).followsUndo = true;
-  return matters;
-}
-
-const mayUndo = ({ undo }: Ledger): boolean => !!undo && undo.stage !== "over";
+export const mayUndo = ({ undo }: Ledger): boolean =>
+  undo?.stage === "possible" || undo?.stage === "running";
 
 /** Whether the run has failed or was cancelled, and its undos are still to come or at work. */
 export const awaitsUndos = (ledger: Ledger): boolean => mayUndo(ledger) && !!runOutcomeOf(ledger);
 
 /** No undo is called once the run's actor has stopped. */
 export function giveUpUndos(ledger: Ledger): void {
-  if (ledger.undo) editUndo(ledger).stage = "over";
+  if (ledger.undo) editUndo(ledger).stage = "halted";
 }
 
 /** Whether only cleanup tasks, and lazy ones that nothing demands, have yet to settle. */
@@ -95,14 +269,15 @@ function mayBeAwaited(ledger: Ledger, first: TaskRow): boolean {
 /**
  * Keeps a cleanup task back until the undos have ended. One that comes `after` a task with an
  * `undo` also waits until it is known whether there will be any, unless the run needs it in order
- * to go on.
+ * to go on. Any task waits while earlier work of its own is being undone.
  */
 export function holdForUndos(ledger: Ledger, task: TaskRow): boolean {
   const { spec, after } = task.links;
+  if (task.undo && piecesOf(task).some((it) => isUnderWay(it) || isCutShort(it))) return true;
   if (!spec.cleanup || isUndo(task) || !mayUndo(ledger)) return false;
   if (!isStopping(ledger)) {
     const followsUndo = rowsAt(ledger, after).some(
-      (row) => row.kind === "task" && row.links.spec.undo,
+      (row) => row.kind === "task" && (isUndoable(row.links.spec) || piecesOf(row).length > 0),
     );
     const isUndecided = followsUndo && !onlyCleanupIsLeft(ledger);
     if (!(runOutcomeOf(ledger) || isUndecided) || isAccepting(ledger) || mayBeAwaited(ledger, task))
@@ -112,9 +287,15 @@ export function holdForUndos(ledger: Ledger, task: TaskRow): boolean {
   return true;
 }
 
-/** The undos that a cleanup task is held back for, if it is held back. */
+/** The undos that a task is held back for, if it is held back. */
 export function undosBefore(ledger: Ledger, task: TaskRow): TaskRow[] | undefined {
-  if (task.phase !== "pending" || !oldestFirst(ledger.undo?.heldCleanups).includes(task.id))
-    return undefined;
+  if (task.phase !== "pending" || !ledger.undo) return undefined;
+  const own = piecesOf(task).filter(isUnderWay);
+  if (own.length > 0)
+    return rowsAt(
+      ledger,
+      own.map(({ undo }) => undo?.row as number),
+    );
+  if (!oldestFirst(ledger.undo.heldCleanups).includes(task.id)) return undefined;
   return allTasks(ledger).filter((other) => isUndo(other) && !other.outcome);
 }

@@ -1,42 +1,80 @@
-import type { Outcome, TaskState } from "../../task/task-state.js";
+import type { TaskState } from "../../task/task-state.js";
+import type { NestedState } from "../nesting/record.js";
+import type { StoredUndo } from "../saving/format.js";
 import type { BodyInputs } from "../state/attempt-records.js";
 import type { UndoState } from "../state/report-types.js";
+import type { TaskSpec } from "../state/spec.js";
 import type { Box } from "../state/structures/box.js";
 import type { List } from "../state/structures/list.js";
 import type { Writable } from "../state/structures/writable.js";
 
-/** What one call of a body may have done, for its task's `undo`. */
-export interface PossibleWork {
-  readonly result: unknown;
-  readonly call: number;
-  readonly given: BodyInputs | undefined;
-}
-
-/** What a task's `undo` needs to know, and how far it has got. */
-export interface TaskUndo {
-  /** Set if a call's work may have happened though the task is not done by it. */
-  readonly work?: Box<PossibleWork> | undefined;
-  /** What its latest call was given. */
-  readonly given?: Box<BodyInputs>;
-  /** Set if it, or any task before it, has an `undo`, whose order then depends on this row. */
-  readonly followsUndo?: boolean;
-  /** The row of the task that calls its `undo`, its state, and how it ended. A save has only the last. */
+/** How far the undo of one piece of work has got. */
+export interface PieceUndo {
+  /** The row that calls it. One that ended before a save has none. */
   readonly row?: number;
-  readonly state?: UndoState;
-  readonly outcome?: Box<Outcome> | undefined;
-  /** The attempts that its `undo` had made by the time of a save. */
-  readonly attempts?: number | undefined;
+  readonly state: UndoState;
+  readonly error?: Box | undefined;
 }
 
-/** A run has this record from when it has a task with an `undo`. */
+/**
+ * What one run of a task has done, over all its retries, pauses and restarts. Undo order, keys and
+ * arguments come from here alone.
+ */
+export interface Piece {
+  /** The definition that did the work. A task that is added again gets another. */
+  readonly spec: TaskSpec;
+  readonly given: BodyInputs;
+  readonly keys: ReadonlyMap<string, string> | undefined;
+  /** The number of its first call: 0 if it came from a save, and `Infinity` for a nested plan. */
+  readonly firstCall: number;
+  /** How many of its calls may have done work. */
+  readonly calls: number;
+  /** Its calls that have outlasted their grace, and have not ended. */
+  readonly atWork: readonly number[];
+  /** What a call returned. It is final if the task was done by that call. */
+  readonly result?: Box | undefined;
+  readonly isFinal?: boolean;
+  /** When it began and when a rerun replaced it, on the run's count of `replacements`. */
+  readonly since: number;
+  readonly until: number;
+  /** Set once a value that it read has changed. */
+  readonly isOutdated?: boolean;
+  /** Set if the work is that of a nested run, whose own undos reverse it. */
+  readonly nested?: NestedState | undefined;
+  /** Why an undo inside that run has failed already. */
+  readonly nestedError?: Box | undefined;
+  readonly undo?: PieceUndo | undefined;
+  /** The attempts that its undo had made by the time of a save. */
+  readonly savedUndo?: StoredUndo | undefined;
+}
+
+export interface TaskUndo {
+  /** Oldest first. */
+  readonly pieces?: Box<readonly Piece[]>;
+  /** What it relied on that its links do not show, because of `keep` or a deploy. */
+  readonly reliedOn?: Box<readonly string[]>;
+  /** The tasks that had read its result without naming it, by the time of a rerun or a save. */
+  readonly readBy?: Box<readonly string[]>;
+  /** Set if it, or any task before it, has an `undo`, so that `keep` does not forget it. */
+  readonly followsUndo?: boolean;
+}
+
+/** A run has this record from when it has anything that can be undone. */
 export interface RunUndo {
-  readonly stage: "possible" | "running" | "over";
+  /** It is `halted` once the run's actor has stopped. */
+  readonly stage: "possible" | "running" | "over" | "halted";
   /** How many of the rows in each state are undos. */
   readonly counts: Record<TaskState, number>;
+  /** How often a rerun has replaced work. */
+  readonly replacements: number;
+  /** The tasks with a piece that is to be undone now, whatever the stage. */
+  readonly due?: List<number>;
   /** The cleanup tasks that wait for the undos. */
   readonly heldCleanups?: List<number>;
-  /** Whether any undo has been due, after which the run can only be resumed. */
+  /** Whether the run's undoing has begun, after which it can only be resumed. */
   readonly hasBegun?: boolean;
+  /** The tasks that had work to undo when a deploy dropped them. */
+  readonly dropped?: Box<readonly string[]>;
 }
 
 export function editTaskUndo(task: { undo?: TaskUndo }): Writable<TaskUndo> {
@@ -46,6 +84,6 @@ export function editTaskUndo(task: { undo?: TaskUndo }): Writable<TaskUndo> {
 
 export function editUndo(ledger: { undo?: RunUndo }): Writable<RunUndo> {
   const counts = { waiting: 0, ready: 0, running: 0, done: 0, failed: 0, cancelled: 0 };
-  ledger.undo ??= { stage: "possible", counts };
+  ledger.undo ??= { stage: "possible", counts, replacements: 0 };
   return ledger.undo;
 }

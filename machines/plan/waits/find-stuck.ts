@@ -1,5 +1,6 @@
 import { roundAmount } from "../limits/resources.js";
 import type { Ledger } from "../state/ledger.js";
+import type { Occupants } from "./wait-graph.js";
 import { conditionOf, NO_WAIT, type Node, type Wait } from "./wait-graph.js";
 
 const KNOWN = { free: NO_WAIT, stuck: { need: 1, waits: [] } };
@@ -20,6 +21,7 @@ export function findStuck(
   ledger: Ledger,
   roots: readonly Node[],
   known?: (id: number) => "free" | "stuck" | undefined,
+  occupants?: Occupants,
 ): Map<Node, Wait[]> {
   const visits = new Map<Node, Visit>();
   const stack: Visit[] = [];
@@ -28,7 +30,7 @@ export function findStuck(
     let visit = visits.get(node);
     if (!visit) {
       const state = typeof node === "number" ? known?.(node) : undefined;
-      const { need, waits } = state ? KNOWN[state] : conditionOf(ledger, node);
+      const { need, waits } = state ? KNOWN[state] : conditionOf(ledger, node, occupants);
       visit = { need, rest: waits[Symbol.iterator](), waits: [], waiters: [] };
       visits.set(node, visit);
       stack.push(visit);

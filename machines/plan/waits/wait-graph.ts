@@ -34,7 +34,7 @@ export const NO_WAIT: WaitCondition = { need: 0, waits: [] };
 /** Whether a read is still waiting for its answer. */
 export function isOpen(ledger: Ledger, read: Read): boolean {
   const task = taskAt(ledger, read.task);
-  if (task?.phase !== "blocked" || task.calls !== read.call) return false;
+  if (task?.phase !== "blocked" || task.lastCall !== read.call) return false;
   const source = rowAt(ledger, read.source);
   return !!source && !isFinished(source) && (source.kind === "task" || source.count <= read.from);
 }
@@ -57,15 +57,31 @@ export const unmetNeeds = (ledger: Ledger, task: TaskRow): Row[] =>
 export const unmetAfter = (ledger: Ledger, task: TaskRow): Row[] =>
   rowsAt(ledger, task.links.after).filter(blocksAfter);
 
-const blockedHoldersOf = (ledger: Ledger, use: Use): TaskRow[] => {
-  const resource = resourceAt(ledger, use.resource);
-  if (resource.blockedHolders === 0) return [];
-  return holdersOf(ledger, resource).filter((holder) => holder.phase === "blocked");
-};
+/** The tasks that keep their slots and resources while their nested plans wait for pools. */
+export type Occupants = readonly TaskRow[];
 
-/** Units that a working body holds will come back. Those of a blocked one may not. */
-function resourceCondition(ledger: Ledger, use: Use): WaitCondition {
-  const waits = blockedHoldersOf(ledger, use).map((holder) => ({
+const NO_OCCUPANTS: Occupants = [];
+
+/** Stands for a slot. Only occupants can keep one for ever, since a blocked body lends its own. */
+const SLOT: Use = { resource: -1, amount: 1 };
+
+const takeAllSlots = ({ constants }: Ledger, occupants: Occupants): boolean =>
+  occupants.length >= constants.plan.concurrency;
+
+function waitingHoldersOf(ledger: Ledger, use: Use, occupants: Occupants): TaskRow[] {
+  const resource = resourceAt(ledger, use.resource);
+  if (resource.blockedHolders + occupants.length === 0) return [];
+  const mayWait = (holder: TaskRow): boolean =>
+    holder.phase === "blocked" ||
+    occupants.includes(holder) ||
+    (holder.phase === "resuming" && takeAllSlots(ledger, occupants));
+  return holdersOf(ledger, resource).filter(mayWait);
+}
+
+/** Units that a working body holds will come back. Those of a waiting one may not. */
+function resourceCondition(ledger: Ledger, use: Use, occupants: Occupants): WaitCondition {
+  if (use === SLOT) return { need: 1, waits: occupants.map(({ id }) => ({ on: id, weight: 1 })) };
+  const waits = waitingHoldersOf(ledger, use, occupants).map((holder) => ({
     on: holder.id,
     weight: amountOf(holder, use.resource),
   }));
@@ -98,10 +114,10 @@ function* readsOf(ledger: Ledger, task: TaskRow): Generator<Wait> {
   }
 }
 
-function startCondition(ledger: Ledger, task: TaskRow): WaitCondition {
+function startCondition(ledger: Ledger, task: TaskRow, slot: readonly Use[]): WaitCondition {
   const { needs, after, spec } = task.links;
   // A task whose `when` is still to be asked may never want its resources.
-  const uses = task.phase === "pending" && spec.when ? [] : task.links.uses;
+  const uses = task.phase === "pending" && spec.when ? [] : task.links.uses.concat(slot);
   // Heavier than all needs together, so that spare needs of a quorum cannot stand in for one.
   const weight = needs.length + 1;
   function* waits(): Generator<Wait> {
@@ -113,8 +129,8 @@ function startCondition(ledger: Ledger, task: TaskRow): WaitCondition {
 }
 
 /** What a node waits for. */
-export function conditionOf(ledger: Ledger, node: Node): WaitCondition {
-  if (typeof node !== "number") return resourceCondition(ledger, node);
+export function conditionOf(ledger: Ledger, node: Node, occupants = NO_OCCUPANTS): WaitCondition {
+  if (typeof node !== "number") return resourceCondition(ledger, node, occupants);
   const row = rowAt(ledger, node);
   if (!row || isFinished(row)) return NO_WAIT;
   if (row.kind === "topic") {
@@ -130,14 +146,22 @@ export function conditionOf(ledger: Ledger, node: Node): WaitCondition {
   }
   // One answer is enough, because the body may be racing its reads.
   if (row.phase === "blocked") return { need: 1, waits: readsOf(ledger, row) };
+  const slot = takeAllSlots(ledger, occupants) ? [SLOT] : [];
+  if (row.phase === "resuming")
+    return { need: slot.length, waits: slot.map((on) => ({ on, weight: 1 })) };
   const toStart = row.phase === "pending" || row.phase === "backoff" || row.phase === "ready";
-  return toStart ? startCondition(ledger, row) : NO_WAIT;
+  return toStart ? startCondition(ledger, row, slot) : NO_WAIT;
 }
 
 /** The tasks that these nodes wait for, however indirectly. */
-export function awaitedBy(ledger: Ledger, nodes: readonly Node[]): TaskRow[] {
+export function awaitedBy(
+  ledger: Ledger,
+  nodes: readonly Node[],
+  occupants?: Occupants,
+): TaskRow[] {
   const reached = new Set<Node>(nodes);
-  for (const node of reached) for (const { on } of conditionOf(ledger, node).waits) reached.add(on);
+  for (const node of reached)
+    for (const { on } of conditionOf(ledger, node, occupants).waits) reached.add(on);
   const ids = [...reached].filter((node) => typeof node === "number");
   return rowsAt(ledger, ids).filter((row) => row.kind === "task");
 }

@@ -67,7 +67,9 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     const { name } = spec;
     const { results } = work.undo ?? context;
     const text =
-      spec.needs.length > 0 ? this.#serialize(results, "The `results` for", name) : NO_RESULTS;
+      spec.needs.length > 0 || work.undo
+        ? this.#serialize(results, "The `results` for", name)
+        : NO_RESULTS;
     const job = new RemoteJob(work, spec, text, this.#optionsFor(work, spec), this);
     if (this.queueClient.settings.runId !== undefined) this.#noticeRerun(name);
     if (this.#beforeOpen?.add(job)) job.updateWait();
@@ -130,8 +132,12 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
   }
 
   #optionsFor({ context, undo }: Work, spec: TaskSpec): JobOptions {
+    if (undo) {
+      const given = this.#serialize(undo.input, "The `input` for the undo of", spec.name);
+      const result = this.#serialize(undo.result, "The result of", spec.name);
+      return { input: given === this.#input.first ? undefined : given, undo: result };
+    }
     const input = this.#input.updated(context);
-    if (undo) return { input, undo: this.#serialize(undo.result, "The result of", spec.name) };
     const { resumeFrom } = context;
     const { live, topics } = ledgerOf(this.run).constants.plan;
     const declared =

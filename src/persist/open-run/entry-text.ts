@@ -3,7 +3,7 @@ import { unflatten } from "../codec.js";
 import { type Change, refuseLog } from "../log/records.js";
 import type { Report } from "../reporter.js";
 import { flatten, type Unstorable } from "../values/flatten.js";
-import { unstorableError } from "../values/unstorable.js";
+import { unstorableError, warnOfNested } from "../values/unstorable.js";
 
 const OWNERS = {
   result: "The result of task",
@@ -35,32 +35,49 @@ interface MayHoldThrown {
   cause?: Packed;
   undo?: { error?: Packed };
   nestedUndoError?: Packed;
+  pieces?: { undo?: { error?: Packed }; nestedError?: Packed }[];
 }
 
 function thrownIn(entry: MayHoldThrown): Set<unknown> | undefined {
-  const { state, outcome, cause, undo, nestedUndoError } = entry;
-  const failure = state === "failed" ? outcome : outcome?.cause;
-  if (!failure && !cause && !undo && !nestedUndoError) return undefined;
-  return new Set([failure?.value, cause?.value, undo?.error?.value, nestedUndoError?.value]);
+  const { state, outcome, cause, undo, nestedUndoError, pieces = [] } = entry;
+  const ofPieces = pieces.flatMap((piece) => [piece.undo?.error, piece.nestedError]);
+  const all = [
+    state === "failed" ? outcome : outcome?.cause,
+    cause,
+    undo?.error,
+    nestedUndoError,
+    ...ofPieces,
+  ];
+  return all.some(Boolean) ? new Set(all.map((packed) => packed?.value)) : undefined;
 }
 
 /**
- * It never throws. A value that passed `checkStorable` and was then changed, or that an aborted
- * body returned, loses what cannot be stored, and that is reported.
+ * Writes entries as text, and never throws. A value that passed `checkStorable` and was then changed,
+ * that an aborted body returned, or that a nested plan holds loses what cannot be stored.
  */
-function textOf(key: string, entry: unknown, report: Report): string {
-  const thrown = thrownIn(entry as MayHoldThrown);
-  try {
-    return flatten(entry, thrown);
-  } catch (failure) {
-    report(unstorableError(failure as Unstorable, `A part of the entry ${quote(key)}`));
-    return flatten(entry, new Set([entry, ...(thrown ?? [])]));
-  }
-}
+export class EntryEncoder {
+  #hasToldOfNested = false;
 
-export function* encodeEntries(entries: Iterable<Entry>, report: Report): Generator<Change> {
-  for (const [key, entry] of entries) {
-    yield [key, entry === undefined ? undefined : textOf(key, entry, report)];
+  constructor(private readonly report: Report) {}
+
+  *encode(entries: Iterable<Entry>): Generator<Change> {
+    for (const [key, entry] of entries)
+      yield [key, entry === undefined ? undefined : this.#textOf(key, entry)];
+  }
+
+  #textOf(key: string, entry: unknown): string {
+    const thrown = thrownIn(entry as MayHoldThrown);
+    try {
+      return flatten(entry, thrown);
+    } catch (failure) {
+      const error = unstorableError(failure as Unstorable, `A part of the entry ${quote(key)}`);
+      if (!key.startsWith("nested ")) this.report(error);
+      else if (!this.#hasToldOfNested) {
+        this.#hasToldOfNested = true;
+        warnOfNested(error);
+      }
+      return flatten(entry, new Set([entry, ...(thrown ?? [])]));
+    }
   }
 }
 

@@ -7,6 +7,8 @@ import {
   FUNCTION,
   hasMethods,
   isRecord,
+  limitRestarts,
+  POSITIVE_COUNT,
   type PreparedRun,
   parseRun,
   prepare,
@@ -40,6 +42,8 @@ export type OpenRunOptions<Input = unknown> = Omit<RunOptions, "input"> & {
   onWait?: (() => unknown) | undefined;
   /** Makes `openRun` reject while it has not resolved, and after that cancels the run for good. */
   signal?: AbortSignal | undefined;
+  /** Fails a task with `limit` once this many crashes in a row have cut it short. Default: no limit. */
+  maxRestarts?: number | undefined;
   /** Called when the store begins to fail. Default: `console.error`. */
   onError?: ((error: unknown) => unknown) | undefined;
 };
@@ -54,7 +58,7 @@ export type OpenedRun<Started = Run> = Started & {
 
 type StartOptions = Omit<
   OpenRunOptions,
-  "store" | "key" | "create" | "wait" | "onWait" | "onError"
+  "store" | "key" | "create" | "wait" | "onWait" | "onError" | "maxRestarts"
 >;
 
 const PLAN: Expectation<object> = ["a plan", (it) => hasMethods(it, "start", "task", "outline")];
@@ -74,6 +78,7 @@ function checkArguments(plan: unknown, given: unknown): void {
   fields.optional("wait", options.wait, BOOLEAN);
   fields.optional("onWait", options.onWait, FUNCTION);
   fields.optional("onError", options.onError, FUNCTION);
+  fields.optional("maxRestarts", options.maxRestarts, POSITIVE_COUNT);
   parseRun({ renamed: options.renamed });
   checkStorable(options.input, "input");
 }
@@ -118,13 +123,16 @@ function prepareStored(
   key: string,
   { input, restore: _, renamed = {}, ...options }: StartOptions,
   entries: ReadonlyMap<string, unknown>,
+  maxRestarts: number,
 ): PreparedRun {
   // A program passes the same `renamed` at each launch, and a second swap of two names would undo the first.
   const applied = entries.get("renamed");
   const pairs = Object.entries(renamed).filter(
     ([old, now]) => !isRecord(applied) || applied[old] !== now,
   );
-  const resume = saveFromEntries(entries);
+  const stored = saveFromEntries(entries);
+  const resume =
+    maxRestarts < Infinity ? limitRestarts(stored, maxRestarts, entries.has("released")) : stored;
   const prepared = prepare(plan, { ...options, resume, renamed: Object.fromEntries(pairs) });
   if (input === undefined || isSameValue(input, prepared.run.input)) return prepared;
   const message = `The run of the key ${quote(key)} has another \`input\`. Leave it out to go on with the stored one.`;
@@ -162,6 +170,7 @@ export async function openRun<Plan extends { start(...options: never): { input: 
     wait: _wait,
     onWait: _onWait,
     onError,
+    maxRestarts = Infinity,
     ...startOptions
   } = options;
   parseRun({ ...startOptions, renamed: undefined });
@@ -175,10 +184,16 @@ export async function openRun<Plan extends { start(...options: never): { input: 
     const { run, start } =
       contents.commit === 0
         ? prepareNew(plan, startOptions)
-        : prepareStored(plan, key, startOptions, decodeEntries(contents.entries));
+        : prepareStored(plan, key, startOptions, decodeEntries(contents.entries), maxRestarts);
     const extras: Entry[] = options.renamed ? [["renamed", options.renamed]] : [];
     const report = reporter("openRun", key, onError);
-    const recorder = new Recorder(run, { log, contents, extras, report });
+    const recorder = new Recorder(run, {
+      log,
+      contents,
+      extras,
+      report,
+      countsCrashes: maxRestarts < Infinity,
+    });
     start();
     addMethods(run, recorder);
     return run as never;

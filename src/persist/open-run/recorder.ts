@@ -11,7 +11,7 @@ import { LogWriter } from "../log/log-writer.js";
 import type { LogContents } from "../log/read-log.js";
 import type { RecordLog } from "../record-store.js";
 import type { Report } from "../reporter.js";
-import { checkStorable, encodeEntries, replacing } from "./entry-text.js";
+import { checkStorable, EntryEncoder, replacing } from "./entry-text.js";
 
 /** Nothing starts while more tasks than this have ended and are not stored. */
 const MAX_UNSTORED = 64;
@@ -25,6 +25,8 @@ export interface RecorderOptions {
   /** Entries to keep beside the run's own. */
   readonly extras: readonly Entry[];
   readonly report: Report;
+  /** Whether the store must tell a crash from a release, for `maxRestarts`. */
+  readonly countsCrashes: boolean;
 }
 
 /** Writes a run's changes to its log, one commit at a time, for as long as it owns the key. */
@@ -34,8 +36,12 @@ export class Recorder {
   readonly #report: Report;
   readonly #journal: RunJournal;
   readonly #writer: LogWriter;
-  /** What the first commit needs, which holds the whole run. */
-  #first: { stored: ReadonlyMap<string, string>; extras: readonly Entry[] } | undefined;
+  /** What the store had, until the first commit, which holds the whole run. */
+  #first: ReadonlyMap<string, string> | undefined;
+  readonly #encoder: EntryEncoder;
+  readonly #countsCrashes: boolean;
+  /** Entries for the next commit, beside the run's own. */
+  #extras: Entry[];
   #writing: Promise<void> | undefined;
   /** The callers of `stored`, oldest first. */
   #waiters: ReturnType<typeof defer<void>>[] = [];
@@ -46,16 +52,20 @@ export class Recorder {
   #closed: Promise<void> | undefined;
 
   /** The run must not have started. */
-  constructor(run: Run, { log, contents, extras, report }: RecorderOptions) {
+  constructor(run: Run, { log, contents, extras, report, countsCrashes }: RecorderOptions) {
     this.#run = run;
     this.#log = log;
     this.#report = report;
-    this.#first = { stored: contents.entries, extras };
+    this.#countsCrashes = countsCrashes;
+    this.#encoder = new EntryEncoder(report);
+    this.#first = contents.entries;
+    this.#extras = [...extras];
     this.#writer = new LogWriter(log, contents, (write) => this.#retry(write), report);
     this.#journal = new RunJournal(run, {
       check: checkStorable,
       onChange: () => this.#write(),
       maxUnstored: MAX_UNSTORED,
+      countsCrashes,
     });
   }
 
@@ -76,6 +86,8 @@ export class Recorder {
     this.#journal.retire();
     // This takes in the results that have just arrived.
     this.#run.flush();
+    if (this.#countsCrashes && this.#run.actor.getSnapshot().status !== "done")
+      this.#extras.push(["released", true]);
     this.#released = this.stored().finally(() => this.#close());
     if (this.#run.actor.getSnapshot().status === "active") this.#run.actor.stop();
     return this.#released;
@@ -113,15 +125,14 @@ export class Recorder {
   }
 
   #commit(entries: Iterable<Entry>): Promise<void> {
-    const first = this.#first;
+    const [stored, extras] = [this.#first, this.#extras.splice(0)];
     this.#first = undefined;
-    if (!first) return this.#writer.commit(encodeEntries(entries, this.#report));
-    function* all(extras: readonly Entry[]): Generator<Entry> {
+    function* all(): Generator<Entry> {
       yield* entries;
       yield* extras;
     }
-    const changes = encodeEntries(all(first.extras), this.#report);
-    return this.#writer.commit(replacing(first.stored, changes));
+    const changes = this.#encoder.encode(all());
+    return this.#writer.commit(stored ? replacing(stored, changes) : changes);
   }
 
   async #retry(write: () => Promise<void>): Promise<void> {

@@ -42,3 +42,19 @@ export function unstorableError({ problem, cause, path }: Unstorable, owner?: st
   const message = `${whose} cannot be stored: ${problem}${detail}${place}.`;
   return new PlanError("invalid-save", message, cause === undefined ? {} : { cause });
 }
+
+export function warnOfNested({ message }: PlanError): void {
+  console.warn(`planchart: ${message} After a restart, the nested plan that holds it runs whole.`);
+}
+
+/** The innermost nested run of a save that a path leads into, if there is one. */
+export function nestedRunOn(path: readonly PathSegment[]): object | undefined {
+  const save = path.findIndex(({ parent }) => isSave(parent));
+  const isRun = (at: number): boolean =>
+    save >= 0 &&
+    at > save &&
+    path[at - 2]?.key === "nested" &&
+    path[at - 1]?.key === "value" &&
+    "checksum" in (path[at]?.parent ?? {});
+  return path.filter((_, at) => isRun(at)).at(-1)?.parent;
+}

@@ -13,7 +13,7 @@ import type { TaskDirectory } from "./task-directory.js";
 const REPLACED: TaskOrder = { type: "task.cancelled", reason: RERUN };
 
 /** The parts of a run that effects act on. */
-export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "gate" | "limits"> {
+export interface EffectsHost extends Pick<RunPort, "clock" | "send" | "journal" | "limits"> {
   readonly tasks: TaskDirectory;
   readonly notifier: Notifier;
   readonly inputReads: InputReads;
@@ -28,6 +28,7 @@ function runTaskEffect(
   send: SendOrder,
 ): void {
   const { tasks, notifier, requests } = host;
+  const isNew = effect.kind === "replace" && !tasks.get(effect.task);
   const task =
     "spec" in effect
       ? tasks.ensure(effect.task, effect.spec, effect.attempts)
@@ -37,6 +38,8 @@ function runTaskEffect(
     task.beforeOrder(effect.event);
     send(task.actor, effect.event);
   } else if (effect.kind === "deadline") task.watchDeadline(effect.delay);
+  // A nested run that goes on has no actors to replace.
+  else if (effect.kind === "replace" && isNew) task.reruns = effect.reruns;
   else if (effect.kind === "replace") {
     const replaced = task.replaceActor(effect.spec, effect.attempts, effect.reruns);
     if (replaced.getSnapshot().status === "active") send(replaced, REPLACED);
@@ -52,7 +55,7 @@ function runTaskEffect(
 
 /** Carries out one thing that a rule has asked for. */
 export function runEffect(host: EffectsHost, effect: Effect, send: SendOrder): void {
-  host.gate?.onEffect(effect);
+  host.journal?.onEffect(effect);
   host.limits?.onEffect(effect);
   if (effect.kind === "route") {
     const { topic: row, serial, event } = effect;

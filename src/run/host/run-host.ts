@@ -19,7 +19,7 @@ import { captureContext, hasRequestScopes } from "../async-context.js";
 import { defer } from "../deferred.js";
 import { HostLimits } from "../limits/host-limits.js";
 import { InputReads } from "../reruns/input-reads.js";
-import type { Gate, Journal, RunPort, TaskPort } from "../task/task-port.js";
+import type { Journal, ParentPort, RunPort, TaskPort } from "../task/task-port.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
 import { Conditions } from "./conditions.js";
@@ -59,7 +59,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   readonly limits: HostLimits | undefined;
   readonly requests: RequestWatch | undefined;
   journal: Journal | undefined;
-  gate: Gate | undefined;
+  parent: ParentPort | undefined;
 
   /** Set once the plan's actor has started. */
   #controls: ActorControls | undefined;
@@ -199,6 +199,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
         this.onStop(error);
         throw error;
       }
+      this.parent?.onChange();
       const error = context.refusal?.value;
       if (!error) return;
       if (event.type === "task.added") this.tasks.refuse(event.spec.value, error);
@@ -224,7 +225,9 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     // Listeners must not see the context of whoever happened to wake the run.
     this.startContext.runNow(() => {
       if (this.#stopped && !this.#halted) this.#halt(this.#stopped.cause);
+      this.parent?.passOnInput();
       this.turns.take(isFlush);
+      this.parent?.onChange();
       this.journal?.afterTurn();
       this.limits?.afterTurn(isFlush);
     });

@@ -1,10 +1,10 @@
-import type { Ending } from "../../../machines/plan/attempts/attempts.js";
 import { wantsDispatch } from "../../../machines/plan/attempts/dispatch.js";
 import type { Decision } from "../../../machines/plan/dependencies/readiness.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
+import type { Ending } from "../../../machines/plan/state/attempt-records.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import { resultsFor } from "../../../machines/plan/state/results.js";
 import { isUndo } from "../../../machines/plan/state/rows.js";
@@ -12,14 +12,14 @@ import { undoArguments } from "../../../machines/plan/undo/undo.js";
 import { needsDeadlockCheck } from "../../../machines/plan/waits/record.js";
 import type { AsyncContext } from "../async-context.js";
 import { decideStart } from "../task/callbacks.js";
-import type { BodyCall, Gate, InputPort, TaskPort, TurnsPort } from "../task/task-port.js";
+import type { BodyCall, InputPort, Journal, TaskPort, TurnsPort } from "../task/task-port.js";
 import type { Notifier } from "./notifier.js";
 
 /** What the turns need of their run. */
 export interface TurnsHost {
   readonly context: PlanContext;
   readonly notifier: Notifier;
-  readonly gate: Gate | undefined;
+  readonly journal: Journal | undefined;
   readonly inputReads: InputPort;
   readonly startContext: AsyncContext;
   send(event: PlanEvent): void;
@@ -35,6 +35,7 @@ export class Turns implements TurnsPort {
   #decisions: { task: TaskPort; reruns: number; decision: Decision }[] = [];
   #calls: BodyCall[] = [];
   #isFlush = false;
+  #next: TurnsPort | undefined;
   /** Whether a user's function is on the stack, which may be a microtask after its turn. */
   isCalling = false;
 
@@ -44,8 +45,17 @@ export class Turns implements TurnsPort {
   ) {}
 
   postEnding(ending: Ending): void {
+    if (this.#next) {
+      if (ending.state === "late") this.#next.postEnding(ending);
+      return;
+    }
     this.#endings.push(ending);
     this.requestTurn();
+  }
+
+  handOver(next: TurnsPort): void {
+    this.#next = next;
+    for (const ending of this.#endings.splice(0)) this.postEnding(ending);
   }
 
   postWhen(task: TaskPort): void {
@@ -89,12 +99,12 @@ export class Turns implements TurnsPort {
    * A lone ending that no listener could act on goes in with the dispatch, to save a transition.
    */
   #canCombine(): boolean {
-    const { notifier, context, gate } = this.host;
+    const { notifier, context, journal } = this.host;
     const isAlone = this.#endings.length === 1 && this.#whens.length + this.#decisions.length === 0;
     return (
       isAlone &&
       this.#calls.length === 0 &&
-      !gate &&
+      !journal &&
       notifier.listeners.isEmpty &&
       !hasBacklog(context)
     );
@@ -109,7 +119,7 @@ export class Turns implements TurnsPort {
     if (hasBacklog(host.context)) host.send({ type: "flush" });
     // A rate's window starts at the next dispatch, so bodies that are already due are called first.
     else if (this.#calls.length > 0) this.requestTurn();
-    else if (isReported && wantsDispatch(host.context.ledger) && !host.gate?.waitsFor())
+    else if (isReported && wantsDispatch(host.context.ledger) && !host.journal?.waitsFor())
       host.send({ type: "dispatch" });
   }
 
@@ -127,11 +137,13 @@ export class Turns implements TurnsPort {
         const { ledger, input } = this.host.context;
         const row = taskAt(ledger, task.id);
         if (row?.phase !== "deciding") return;
-        const { results } = isUndo(row)
-          ? undoArguments(ledger, row, input.value)
-          : { results: resultsFor(ledger, row) };
-        const given = { input: input.value, results };
-        const decision = decideStart(row, this.host.inputReads.attach(given, row));
+        const given = isUndo(row)
+          ? undoArguments(ledger, row)
+          : this.host.inputReads.attach(
+              { input: input.value, results: resultsFor(ledger, row) },
+              row,
+            );
+        const decision = decideStart(row, given);
         this.#decisions.push({ task, reruns: rerunCountOf(row), decision });
         this.requestTurn();
       });

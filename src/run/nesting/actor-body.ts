@@ -1,10 +1,10 @@
 import type { AnyActorLogic, AnyActorRef } from "xstate";
-import type { Clock } from "../../../machines/plan/state/clock.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import { quote } from "../../../machines/plan/state/wording.js";
+import type { Report } from "../../../machines/plan/state/report-types.js";
+import type { NestedPlan } from "../../../machines/plan/state/spec.js";
+import { describeError, quote } from "../../../machines/plan/state/wording.js";
 import { logicOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import { taskLogic } from "../task/task-logic.js";
-import type { NestedUndoContext } from "./undo-context.js";
 
 const MAX_DEPTH = 100;
 
@@ -13,20 +13,22 @@ export interface ActorBody {
   readonly logic: AnyActorLogic;
   /** How many levels of nesting it is known to hold, its own included. */
   readonly depth: number;
-  /** A plan, which is cancelled and then waited for. Any other actor is simply stopped. */
-  readonly plan?: {
-    readonly id: string;
-    readonly tasks: number;
-    /**
-     * Set if any of its tasks has an `undo`: runs those, when the outer run undoes a finished one.
-     */
-    readonly undo: ((context: NestedUndoContext) => Promise<void>) | undefined;
-    /** Finishes the undos of a run of it that a crash cut short, and throws as `plan.run` does. */
-    finish(save: unknown, clock: Clock, signal: AbortSignal): Promise<unknown>;
-    cancel(actor: AnyActorRef, reason: unknown): void;
+  /** Set for a plan, which is cancelled and then waited for. Any other actor is simply stopped. */
+  readonly nested?: NestedPlan & {
     /** The results of the ended actor. Throws as `plan.run` rejects. */
     resultsOf(actor: AnyActorRef): unknown;
   };
+}
+
+/** The input of a nested run has its `NestedStart` under this key, which both builds of the package know. */
+export const GO_ON: unique symbol = Symbol.for("planchart.goOn");
+
+/** The first undo that failed in the report of a nested run, as one error. */
+export function undoErrorIn(report: Report): Error | undefined {
+  const [name, cause] = Object.entries(report.undoErrors ?? {})[0] ?? [];
+  if (name === undefined) return undefined;
+  const message = `The undo of ${quote(name)} failed: ${describeError(cause)}`;
+  return new PlanError("failed", message, { cause, report });
 }
 
 export function checkDepth(task: string, depth: number): void {

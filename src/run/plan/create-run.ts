@@ -13,12 +13,13 @@ import {
   requireTask,
 } from "../../../machines/plan/state/command-checks.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
-import { taskAt, taskNamed } from "../../../machines/plan/state/ledger.js";
+import { taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { isUndo } from "../../../machines/plan/state/rows.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { laggingReader } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
+import { undoRowOf } from "../../../machines/plan/undo/report.js";
 import type { TopicValue } from "../host/notifier.js";
 import { topicKey } from "../host/notifier.js";
 import type { RunHost } from "../host/run-host.js";
@@ -27,7 +28,7 @@ import { callSafely, type Subscription } from "../listeners.js";
 import { markRaw } from "../mark-raw.js";
 import { createTaskHandle } from "../task/task-handle.js";
 import type { TaskPort } from "../task/task-port.js";
-import { checkGoesOn, NO_ROW } from "../task/task-port.js";
+import { checkGoesOn } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 import type { TaskHandle } from "../types/task-handle.js";
 
@@ -102,8 +103,8 @@ export function createRun(host: RunHost): Run {
     explain(name) {
       const { ledger } = host;
       const row = requireTask(ledger, name);
-      const { waitsFor, isUncalled } = host.tasks.ofRow(
-        taskAt(ledger, row.undo?.row ?? NO_ROW) ?? row,
+      const { waitsFor, isUncalled, inside } = host.tasks.ofRow(
+        (row.outcome && undoRowOf(ledger, row)) ?? row,
       );
       const paused = host.status === "paused";
       return explain(ledger, row, {
@@ -111,8 +112,9 @@ export function createRun(host: RunHost): Run {
         now: host.now(),
         worker: waitsFor,
         isUncalled,
+        inside,
         pool: (use) => host.limits?.pools?.explain(use),
-        store: host.gate?.waitsFor(),
+        store: host.journal?.waitsFor(),
       });
     },
     cancel(reason, options) {

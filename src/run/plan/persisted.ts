@@ -27,6 +27,7 @@ export interface PersistedPlan {
   /** Set by `start`, to go on as the run stood. */
   resume?: boolean | undefined;
   renamed?: Renamed | undefined;
+  retryUndos?: boolean | undefined;
   /** Set when the code is being swapped: a plan that the save does not fit then starts afresh. */
   hotReload?: true;
 }
@@ -56,9 +57,14 @@ export function restoreSnapshot(
   persisted: Partial<PersistedPlan>,
   moment: Moment,
 ): PlanSnapshot {
-  const { save, resume, renamed } = persisted;
+  const { save, resume, renamed, retryUndos } = persisted;
   const cancelled = persisted.value === "stopping";
-  const restored = restoreLedger(constants, save, moment, { resume, renamed, cancelled });
+  const restored = restoreLedger(constants, save, moment, {
+    resume,
+    renamed,
+    retryUndos,
+    cancelled,
+  });
   const context = initialContext(restored, restored.input);
   const { ledger } = restored;
   let value = persisted.value ?? "running";

@@ -1,5 +1,6 @@
 import type { Actor, AnyActorRef, AnyMachineSnapshot } from "xstate";
 import type { InitialState } from "../../../machines/plan/building/build.js";
+import type { NestedStart } from "../../../machines/plan/go-on.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { initialContext } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
@@ -18,6 +19,7 @@ import { setSnapshotJson } from "../../../machines/xstate/snapshot-json.js";
 import { tabulateTransitions } from "../../../machines/xstate/transition-table.js";
 import { RunHost } from "../host/run-host.js";
 import { markRaw } from "../mark-raw.js";
+import { GO_ON } from "../nesting/actor-body.js";
 import type { Run } from "../types/run.js";
 import { createRun } from "./create-run.js";
 import type { PersistedPlan, PlanSnapshot } from "./persisted.js";
@@ -34,6 +36,7 @@ const ABORTING_COMMANDS = new Set([
   "task.resolve",
   "task.reject",
   "task.pause",
+  "suspend",
 ]);
 
 const hosts = new WeakMap<AnyActorRef, RunHost>();
@@ -128,6 +131,10 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
       }
     },
     initial: firstSnapshot,
+    resume(input) {
+      const start = (input as { [GO_ON]?: NestedStart } | undefined)?.[GO_ON];
+      return start && machine.resolveState(start);
+    },
   });
   setSnapshotJson(machine, planJson);
   listChildren(machine, taskActors);

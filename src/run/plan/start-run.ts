@@ -41,6 +41,8 @@ export interface RunSettings {
   resume?: unknown;
   /** With `resume`: the new name of each saved task that the plan lacks, or `null` to drop it. */
   renamed?: Readonly<Record<string, string | null>> | undefined;
+  /** With `resume`: calls the undos of the run that have failed again, and nothing else. Default: false. */
+  retryUndos?: boolean | undefined;
   /**
    * Carries out bodies elsewhere, as that of `planchart/bullmq` does. Default: the run calls them.
    */
@@ -64,6 +66,7 @@ export function prepareRun(
     restore,
     resume,
     renamed,
+    retryUndos,
     executor,
   }: RunSettings & { input?: unknown },
 ): PreparedRun {
@@ -74,7 +77,7 @@ export function prepareRun(
     id,
     input,
     ...(save !== undefined && {
-      snapshot: { save, resume: resume !== undefined, renamed } as never,
+      snapshot: { save, resume: resume !== undefined, renamed, retryUndos } as never,
     }),
     ...(clock && { clock }),
     ...(inspect && { inspect: (event: InspectionEvent) => callSafely(observe, event) }),

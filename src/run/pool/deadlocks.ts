@@ -1,25 +1,29 @@
 import type { AnyActorRef } from "xstate";
 import { roundAmount } from "../../../machines/plan/limits/resources.js";
-import { rowAt, rowsAt } from "../../../machines/plan/state/ledger.js";
+import { rowAt, rowsAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import type { PoolUse } from "../../../machines/plan/state/links.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
-import { isDormant } from "../../../machines/plan/state/rows.js";
+import { isDormant, STATE_OF } from "../../../machines/plan/state/rows.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { findStuck } from "../../../machines/plan/waits/find-stuck.js";
 import { needsDeadlockCheck } from "../../../machines/plan/waits/record.js";
 import { awaitedBy } from "../../../machines/plan/waits/wait-graph.js";
+import { parentOf } from "../../../machines/xstate/actor-fields.js";
 import { IDLE_MICROTASKS } from "../idle-microtasks.js";
 import type { RunPort } from "../task/task-port.js";
 import type { Bucket, Holder, PoolRequest } from "./bucket.js";
 import { grant } from "./granting.js";
 
-// A holder may itself wait for a pool: it reads a task that does, or its nested plan does. What it
+// A holder may itself wait for a pool: it reads a task that does, its nested plan does, or it needs
+// a slot or a resource that such a nested plan keeps. What it
 // waits for goes ahead of every queue, and fails with `deadlock` if the units can never come free.
 
 /** What the search needs of a run that uses pools. */
 export interface PoolUser {
-  readonly run: Pick<RunPort, "ledger" | "send" | "isActive" | "taskOf">;
+  readonly run: Pick<RunPort, "ledger" | "send" | "isActive" | "taskOf"> & {
+    readonly actor: AnyActorRef;
+  };
   readonly requests: ReadonlyMap<string, PoolRequest>;
   readonly holders: ReadonlyMap<number, Holder>;
   /** Whether a task whose body is an actor, such as a nested plan, is among its holders. */
@@ -41,14 +45,18 @@ const nestedWaiters = new Set<PoolUser>();
 let microtasksLeft = 0;
 
 const mayWait = ({ phase, links }: TaskRow): boolean =>
-  phase === "blocked" || typeof links.spec.run !== "function";
+  phase === "blocked" || phase === "resuming" || typeof links.spec.run !== "function";
 
 const waitingHolders = ({ run, holders }: PoolUser): TaskRow[] =>
   run.isActive ? rowsAt<TaskRow>(run.ledger, [...holders.keys()]).filter(mayWait) : [];
 
 /** Takes in the state of a run after one of its turns. */
 export function watchForDeadlocks(user: PoolUser): void {
-  if (user.holders.size > 0 && (user.run.ledger.blocked > 0 || user.holdsForActors))
+  const { ledger } = user.run;
+  if (
+    user.holders.size > 0 &&
+    (ledger.blocked > 0 || ledger.limits?.resumeQueue || user.holdsForActors)
+  )
     withWaitingHolders.add(user);
   else withWaitingHolders.delete(user);
   if (user.ancestors.length > 0 && user.requests.size > 0) nestedWaiters.add(user);
@@ -105,15 +113,21 @@ function check(): void {
   const inside = awaitedInside();
   const waitsOf = (user: PoolUser, task: TaskRow): Awaited[] => {
     if (task.phase === "ready") return task.links.poolUses ? [asAwaited(user, task)] : [];
-    return task.phase === "working" ? (inside.get(user.run.taskOf(task).actor) ?? []) : [];
+    return STATE_OF[task.phase] === "running"
+      ? (inside.get(user.run.taskOf(task).actor) ?? [])
+      : [];
   };
+  const occupantsOf = ({ run }: PoolUser): TaskRow[] =>
+    [...inside.keys()].flatMap(
+      (actor) => (parentOf(actor) === run.actor && taskNamed(run.ledger, actor.id)) || [],
+    );
   const roots = new Map(
     [...withWaitingHolders].map((user) => [user, waitingHolders(user).map(({ id }) => id)]),
   );
 
   for (const [user, ids] of roots) {
-    for (const { user: waiter, task } of awaitedBy(user.run.ledger, ids).flatMap((row) =>
-      waitsOf(user, row),
+    for (const { user: waiter, task } of awaitedBy(user.run.ledger, ids, occupantsOf(user)).flatMap(
+      (row) => waitsOf(user, row),
     )) {
       const request = waiter.requests.get(task.links.lane);
       if (
@@ -148,7 +162,7 @@ function check(): void {
           : hopelessAt(id).length > 0
             ? "stuck"
             : undefined;
-      const found = findStuck(ledger, ids, known);
+      const found = findStuck(ledger, ids, known, occupantsOf(user));
       for (const id of ids) if (!found.has(id)) stuck.delete(user.holders.get(id) as Holder);
       for (const node of found.keys())
         if (typeof node === "number") hopeless.push(...hopelessAt(node));

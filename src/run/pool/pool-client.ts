@@ -19,7 +19,7 @@ import type { PoolState } from "./pool-state.js";
 
 /** What a pool client needs of its run. */
 export interface PoolHost
-  extends Pick<RunPort, "ledger" | "clock" | "send" | "gate" | "isActive" | "taskOf"> {
+  extends Pick<RunPort, "ledger" | "clock" | "send" | "journal" | "isActive" | "taskOf"> {
   readonly actor: AnyActorRef;
   readonly context: PlanContext;
   readonly status: RunStatus;
@@ -64,7 +64,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   offer({ lane, amounts }: PoolRequest): Holder | undefined {
     const { run } = this;
-    const declined = hasBacklog(run.context) || !!run.gate?.waitsFor();
+    const declined = hasBacklog(run.context) || !!run.journal?.waitsFor();
     const event = { type: "pool.offered", lane, declined } as const;
     const before = run.ledger;
     this.#offer = event;

@@ -1,4 +1,5 @@
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
+import type { BodyInputs } from "../../../machines/plan/state/attempt-records.js";
 import { allTasks, rowsAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { hasProduced } from "../../../machines/plan/state/rows.js";
@@ -19,6 +20,8 @@ interface Reads {
   readonly reruns: number;
   readonly fields: Set<Field>;
 }
+
+type Version = { readonly input: unknown };
 
 /** A copy, so that an input which was changed in place differs from what it was. */
 const copyOf = (input: unknown): unknown => (isPlainObject(input) ? { ...input } : input);
@@ -42,12 +45,12 @@ export class InputReads implements InputPort {
   readonly #byTask = new Map<number, Reads>();
   readonly #byField = new Map<Field, Set<number>>();
   readonly #isLive: boolean;
-  #input: unknown;
+  #version: Version;
 
-  constructor(private readonly run: Pick<RunPort, "ledger" | "input" | "send">) {
+  constructor(private readonly run: Pick<RunPort, "ledger" | "input" | "send" | "parent">) {
     const { ledger, input } = run;
     this.#isLive = ledger.constants.plan.live;
-    this.#input = this.#isLive ? copyOf(input) : input;
+    this.#version = { input: this.#isLive ? copyOf(input) : input };
     for (const task of this.#isLive ? allTasks(ledger) : []) {
       if (!hasProduced(task) && !task.unmet.passedWhen) continue;
       const saved = task.reruns?.savedInputReads?.value;
@@ -57,16 +60,34 @@ export class InputReads implements InputPort {
     }
   }
 
-  attach<Context extends { input: unknown }>(context: Context, task: TaskRow): Context {
+  get isTracked(): boolean {
+    return this.#isLive || !!this.run.parent?.isTracked;
+  }
+
+  get version(): unknown {
+    return this.run.parent ? this.run.parent.inputVersion : this.#version;
+  }
+
+  attach<Context extends { input: unknown }>(
+    context: Context,
+    task: TaskRow,
+    version = this.version,
+  ): Context {
+    // What the bodies of a nested plan read counts as read by its task.
+    const { parent } = this.run;
+    if (parent?.isTracked) context.input = parent.track(context.input as BodyInputs, version);
     if (!this.#isLive) return context;
     const { id, name } = task;
     const reads = this.#readsOf(task);
-    const input = this.#input;
+    const { input } = version as Version;
     const read = (field: Field): void => {
       if (this.#byTask.get(id) !== reads || reads.fields.has(field)) return;
       this.#record(id, reads, field);
       // The body began before an update, and only now reads what that changed.
-      if (input !== this.#input && changedFields(input, this.#input).includes(field)) {
+      if (
+        input !== this.#version.input &&
+        changedFields(input, this.#version.input).includes(field)
+      ) {
         this.run.send({ type: "update", input: this.run.input, tasks: [name] });
       }
     };
@@ -82,6 +103,7 @@ export class InputReads implements InputPort {
 
   readAll(task: TaskRow): void {
     if (this.#isLive) this.#record(task.id, this.#readsOf(task), ANY_VALUE);
+    else if (this.isTracked) readDeeply(this.attach({ input: this.run.input }, task).input);
   }
 
   /**
@@ -89,8 +111,8 @@ export class InputReads implements InputPort {
    * all.
    */
   update(input: unknown): string[] | undefined {
-    const changed = changedFields(this.#input, input);
-    this.#input = copyOf(input);
+    const changed = changedFields(this.#version.input, input);
+    this.#version = { input: copyOf(input) };
     if (!this.#isLive && changed.length > 0) return undefined;
     const ids = new Set(changed.flatMap((field) => [...(this.#byField.get(field) ?? [])]));
     return rowsAt(
@@ -103,8 +125,9 @@ export class InputReads implements InputPort {
   fieldsOf(id: number): string[] | undefined {
     const fields = [...(this.#byTask.get(id)?.fields ?? [])];
     const named = fields.filter((field) => typeof field === "string");
-    const isUnknown = fields.includes(ANY_VALUE) || (fields.length > 0 && named.length === 0);
-    return this.#isLive && !isUnknown ? named : undefined;
+    if (!this.#isLive || fields.includes(ANY_VALUE)) return undefined;
+    // Any name in a save implies that the keys were read, so the empty one stands for those alone.
+    return fields.length > 0 && named.length === 0 ? [""] : named;
   }
 
   forget(id: number): void {
@@ -132,6 +155,15 @@ export class InputReads implements InputPort {
     reads.fields.add(field);
     this.#byField.set(field, (this.#byField.get(field) ?? new Set()).add(id));
   }
+}
+
+/** Reads each tracked field, through the inputs of any number of nested plans. */
+function readDeeply(given: unknown): void {
+  const { input } = given as BodyInputs;
+  if (!isPlainObject(input)) return;
+  const isTracked = !!Object.getOwnPropertyDescriptor(given, "input")?.get;
+  if (isTracked) Object.values(input);
+  else readDeeply(input);
 }
 
 function withGetters(input: Record<string, unknown>, onRead: (key: string) => void): object {

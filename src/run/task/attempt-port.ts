@@ -19,5 +19,8 @@ export interface AttemptPort {
   succeed(result: unknown): void;
   fail(error: unknown): void;
   withdraw(): void;
-  reportWork(result: unknown): void;
+  /** Stops waiting for an aborted body. */
+  abandon(): void;
+  startGrace(onOver: () => void): void;
+  reportWork(result: unknown, isCalledAgain?: boolean): void;
 }

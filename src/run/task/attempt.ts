@@ -1,22 +1,27 @@
-import type { Ending } from "../../../machines/plan/attempts/attempts.js";
+import { attemptsUsed } from "../../../machines/plan/calls/hooks.js";
+import type { Explanation } from "../../../machines/plan/reporting/explain.js";
+import type { Ending } from "../../../machines/plan/state/attempt-records.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { resultsFor } from "../../../machines/plan/state/results.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isUndo } from "../../../machines/plan/state/rows.js";
+import { nestedPlanOf } from "../../../machines/plan/state/spec.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
 import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
+import { undoArguments } from "../../../machines/plan/undo/undo.js";
 import type { BodyEvent, TaskEvent } from "../../../machines/task/task-event.js";
 import type { CancelReason } from "../../../machines/task/task-state.js";
+import { afterIdleMicrotasks } from "../idle-microtasks.js";
 import { ActorCall } from "../nesting/actor-call.js";
-import { createUndoContext } from "../nesting/undo-context.js";
+import { NestedCall } from "../nesting/nested-call.js";
 import { Timer } from "../timer.js";
 import { Reader } from "../topics/reader.js";
 import type { TaskActor } from "../types/task-handle.js";
 import type { AttemptPort } from "./attempt-port.js";
 import { createBodyContext } from "./body-context.js";
-import { askRetry } from "./callbacks.js";
+import { askRetry, mayHaveWorked } from "./callbacks.js";
 import type { OfferedWork } from "./offer-work.js";
 import { offerWork } from "./offer-work.js";
 import { cancelledError, type TaskPort } from "./task-port.js";
@@ -42,16 +47,26 @@ export class Attempt implements AttemptPort {
   #timer: Timer | undefined;
   #abortReason: CancelReason | Error | undefined;
   #over = false;
+  /** Set while the run has stopped waiting for a body that has an `undo`, and it has not ended. */
+  #isAbandoned = false;
+  /** An `undo` gets the input as the call started, so that is what its body gets too. */
+  readonly #inputVersion: unknown;
 
   constructor(
     readonly task: TaskPort,
     readonly number: number,
   ) {
     this.actor = task.actor;
+    if (task.spec.undo) this.#inputVersion = task.run.inputReads.version;
   }
 
   get isAborted(): boolean {
     return this.#abortReason !== undefined;
+  }
+
+  /** What it waits for inside, if its body is a plan. */
+  get inside(): Omit<Explanation, "state"> | undefined {
+    return this.#actorCall?.explain();
   }
 
   get isOver(): boolean {
@@ -86,12 +101,12 @@ export class Attempt implements AttemptPort {
       return;
     }
     this.isCalled = true;
-    this.callNumber = row.calls;
+    this.callNumber = row.lastCall;
     try {
       if (typeof task.spec.run === "function") this.#callFunction(row);
       else {
         this.startTimeout();
-        this.#actorCall = new ActorCall(this);
+        this.#actorCall = new (nestedPlanOf(task.spec) ? NestedCall : ActorCall)(this);
         this.#actorCall.start(row);
       }
     } catch (error) {
@@ -104,8 +119,14 @@ export class Attempt implements AttemptPort {
   #callFunction(row: TaskRow): void {
     const { run, spec } = this.task;
     const results = resultsFor(run.ledger, row);
-    const context = run.inputReads.attach(createBodyContext(this, results, row), row);
-    const undo = isUndo(row) ? createUndoContext(this.task, context) : undefined;
+    const context = run.inputReads.attach(
+      createBodyContext(this, results, row),
+      row,
+      this.#inputVersion,
+    );
+    const undo = isUndo(row)
+      ? { ...undoArguments(run.ledger, row), signal: this.signal, attempt: this.number }
+      : undefined;
     if (run.execute && (!undo || run.execute.takesUndos)) {
       this.work = offerWork(this, context, row.priority, undo);
       if (run.execute(this.work.offered)) return;
@@ -122,17 +143,29 @@ export class Attempt implements AttemptPort {
   }
 
   abort(reason: CancelReason | Error): void {
-    const { run, spec } = this.task;
-    const abandon = (): void => this.#end({ task: spec.name, state: "abandoned" });
     this.#abortReason = reason;
     if (!this.isCalled) this.withdraw();
-    else if (this.#actorCall?.endsOnAbort) abandon();
     if (this.#over) return;
-    this.#timer?.stop();
-    this.#timer = new Timer(run.clock, run.ledger.constants.plan.grace, abandon);
+    this.clearTimeout();
+    if (this.#actorCall) this.#actorCall.abort(this.#endReason());
+    else this.startGrace(() => this.abandon());
     this.#reader?.close(this.#endReason());
     if (this.#controller) abortWith(this.#controller, this.#endReason());
-    this.#actorCall?.abort(this.#endReason());
+  }
+
+  /** With no grace, a body still has the microtasks that it takes to act on its signal. */
+  startGrace(onOver: () => void): void {
+    const { clock, ledger } = this.task.run;
+    const { grace } = ledger.constants.plan;
+    if (grace > 0) this.#timer = new Timer(clock, grace, onOver);
+    else void afterIdleMicrotasks(() => this.#over).then(onOver);
+  }
+
+  abandon(): void {
+    const { name, undo } = this.task.spec;
+    if (this.#over) return;
+    this.#isAbandoned = !!undo && !this.#actorCall;
+    this.#end({ task: name, state: "abandoned", ...(this.#isAbandoned && { isAtWork: true }) });
   }
 
   /**
@@ -190,7 +223,7 @@ export class Attempt implements AttemptPort {
   succeed(result: unknown): void {
     const { run, spec } = this.task;
     if (this.#over) {
-      if (this.#abortReason) this.reportWork(result);
+      this.#endLate(result);
       return;
     }
     try {
@@ -203,28 +236,39 @@ export class Attempt implements AttemptPort {
     }
   }
 
-  /** Tells the plan of work that no result of the task will show, for its `undo`. */
-  reportWork(result: unknown): void {
-    const { run, spec } = this.task;
-    if (spec.undo) run.send({ type: "body.worked", task: spec.name, result });
-  }
-
   fail(error: unknown): void {
     const { spec } = this.task;
-    const ignored = this.#over || this.#abortReason;
-    const failure = ignored ? { error } : askRetry(spec, error, this.number);
-    this.#end({
-      task: spec.name,
-      state: "failed",
-      ...failure,
-      ...this.#actorCall?.workAfter(error),
-    });
+    if (this.#over) this.#endLate(undefined);
+    else if (this.#abortReason) this.#end({ task: spec.name, state: "failed", error });
+    else {
+      const worked = mayHaveWorked(spec, error) && { mayHaveWorked: true as const };
+      this.#end({ task: spec.name, state: "failed", ...this.#askRetry(error), ...worked });
+    }
+  }
+
+  /** Tells the plan of work that the call's ending will not show. */
+  reportWork(result: unknown, isCalledAgain = false): void {
+    const { run, spec } = this.task;
+    if (this.#over || !(spec.undo || isCalledAgain)) return;
+    run.send({ type: "body.worked", task: spec.name, result, isCalledAgain });
+  }
+
+  #endLate(result: unknown): void {
+    if (!this.#isAbandoned) return;
+    this.#isAbandoned = false;
+    const { run, spec } = this.task;
+    run.turns.postEnding({ task: spec.name, state: "late", call: this.callNumber, result });
+  }
+
+  #askRetry(error: unknown): { error: unknown; retryIn?: number } {
+    const { spec, row } = this.task;
+    return askRetry(spec, error, this.number, row ? attemptsUsed(row) : this.number);
   }
 
   #timeOut(): void {
     const { name, timeout } = this.task.spec;
     const reason = new PlanError("timeout", `Task ${quote(name)} timed out after ${timeout} ms.`);
-    const failure = askRetry(this.task.spec, reason, this.number);
+    const failure = this.#askRetry(reason);
     this.task.run.send({ type: "body.timedOut", task: name, reason, ...failure });
   }
 
@@ -236,6 +280,8 @@ export class Attempt implements AttemptPort {
   #end(ending: Ending): void {
     if (this.#over) return;
     this.drop();
-    this.task.run.turns.postEnding(ending);
+    this.task.run.turns.postEnding(
+      this.#actorCall ? { ...ending, ...this.#actorCall.ending } : ending,
+    );
   }
 }

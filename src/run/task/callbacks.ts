@@ -47,8 +47,13 @@ export function decideStart(task: TaskRow, given: { input: unknown; results: obj
   }
 }
 
-function backoffAfter({ name, retry }: TaskSpec, error: unknown, attempt: number): number {
-  const longest = longestBackoff(retry, attempt);
+function backoffAfter(
+  { name, retry }: TaskSpec,
+  error: unknown,
+  attempt: number,
+  used: number,
+): number {
+  const longest = longestBackoff(retry, used);
   if (!retry.delayFor) return longest;
   const delay = retry.delayFor(error, attempt);
   if (typeof delay === "number" && delay >= 0 && delay < Infinity) return Math.min(delay, longest);
@@ -57,21 +62,33 @@ function backoffAfter({ name, retry }: TaskSpec, error: unknown, attempt: number
   });
 }
 
-/** What follows a failed attempt: the wait before the next one, or none. */
+/** What follows a failed attempt: the wait before the next one, or none. `used` leaves out the lost attempts. */
 export function askRetry(
   spec: TaskSpec,
   error: unknown,
   attempt: number,
+  used: number,
 ): { error: unknown; retryIn?: number } {
   const { name, retry } = spec;
   try {
-    if (attempt > retry.times) return { error };
+    if (used > retry.times) return { error };
     if (retry.if && !asBoolean(retry.if(error, attempt), name, "retry.if")) return { error };
     return {
       error,
-      retryIn: backoffAfter(spec, error, attempt) * (1 - retry.jitter * Math.random()),
+      retryIn: backoffAfter(spec, error, attempt, used) * (1 - retry.jitter * Math.random()),
     };
   } catch (thrown) {
     return { error: thrown };
+  }
+}
+
+/** Asks a task's `undoOnError`. One that throws cannot say that nothing was done. */
+export function mayHaveWorked({ undoOnError }: TaskSpec, error: unknown): boolean {
+  try {
+    const answer = typeof undoOnError === "function" ? undoOnError(error) : undoOnError;
+    if (isThenable(answer)) handled(Promise.resolve(answer));
+    return Boolean(answer);
+  } catch {
+    return true;
   }
 }

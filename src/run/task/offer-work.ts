@@ -16,6 +16,7 @@ export function offerWork(
   undo: UndoContext | undefined,
 ): OfferedWork {
   const { run, spec } = attempt.task;
+  let isLost = false;
   const setWait = (what: string | undefined): void => {
     if (attempt.isOver || attempt.isAborted) return;
     if (what === undefined) attempt.startTimeout();
@@ -29,10 +30,17 @@ export function offerWork(
       context,
       priority,
       waitFor: setWait,
-      begin: () => setWait(undefined),
+      begin() {
+        if (isLost) attempt.reportWork(undefined, true);
+        isLost = false;
+        setWait(undefined);
+      },
       ...(undo && { undo }),
       withdraw: () => attempt.isAborted && attempt.withdraw(),
-      markLost: () => attempt.reportWork(undefined),
+      markLost() {
+        isLost = true;
+        attempt.reportWork(undefined);
+      },
       succeed: (result) => attempt.succeed(result),
       fail: (error) => attempt.fail(error),
     },

@@ -1,4 +1,6 @@
 import type { AnyActorRef } from "xstate";
+import { callsOf, lastErrorOf } from "../../../machines/plan/calls/hooks.js";
+import type { TaskCall } from "../../../machines/plan/calls/record.js";
 import { newTaskRow } from "../../../machines/plan/dependencies/create-rows.js";
 import type { PlanCommand } from "../../../machines/plan/plan-event.js";
 import { outlineTask } from "../../../machines/plan/reporting/outline.js";
@@ -12,6 +14,7 @@ import { isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
 import { quote } from "../../../machines/plan/state/wording.js";
+import { undoRowOf } from "../../../machines/plan/undo/report.js";
 import type { Outcome, TaskState } from "../../../machines/task/task-state.js";
 import { markRaw } from "../mark-raw.js";
 import type { BlockedPeriod, TaskChange } from "../types/changes.js";
@@ -48,9 +51,15 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
       return task.nested;
     },
     get undo(): TaskHandle | undefined {
-      const row = taskAt(run.ledger, task.row?.undo?.row ?? NO_ROW);
-      undo ??= row && createTaskHandle(run.taskOf(row));
-      return undo;
+      const row = task.row && undoRowOf(run.ledger, task.row);
+      if (row && undo?.name !== row.name) undo = createTaskHandle(run.taskOf(row));
+      return row && undo;
+    },
+    get calls(): readonly TaskCall[] {
+      return callsOf(currentRow()).map((call) => ({ ...call }));
+    },
+    get lastError(): unknown {
+      return lastErrorOf(currentRow());
     },
     report: () => reportTask(currentRow()),
     outline: () => outlineTask(currentRow()),

@@ -1,4 +1,5 @@
 import type { AnyActorRef } from "xstate";
+import type { Explanation } from "../../../machines/plan/reporting/explain.js";
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
@@ -96,6 +97,10 @@ export class TaskHost implements TaskPort, TaskEffects {
   /** What an executor says that its body waits for. */
   get waitsFor(): string | undefined {
     return this.#attempt?.work?.waitsFor;
+  }
+
+  get inside(): Omit<Explanation, "state"> | undefined {
+    return this.#attempt?.inside;
   }
 
   result(): Promise<unknown> {

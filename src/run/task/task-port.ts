@@ -1,11 +1,13 @@
 import type { AnyActorRef } from "xstate";
-import type { Ending } from "../../../machines/plan/attempts/attempts.js";
+import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import type { PlanEvent } from "../../../machines/plan/plan-event.js";
+import type { BodyInputs, Ending } from "../../../machines/plan/state/attempt-records.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { checkNotStopping, endedError } from "../../../machines/plan/state/command-checks.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import type { PoolUse } from "../../../machines/plan/state/links.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
+import type { RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { Origin, TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
@@ -29,6 +31,8 @@ export interface TurnsPort {
   postEnding(ending: Ending): void;
   postWhen(task: TaskPort): void;
   postCall(attempt: BodyCall): void;
+  /** Sends the endings of the bodies that outlast this run to the run that goes on from it. */
+  handOver(next: TurnsPort): void;
 }
 
 export interface NotifierPort {
@@ -39,20 +43,46 @@ export interface NotifierPort {
 
 export interface InputPort {
   /** Has a body's or a `when`'s context note which fields of its `input` are read. */
-  attach<Context extends { input: unknown }>(context: Context, task: TaskRow): Context;
+  attach<Context extends { input: unknown }>(
+    context: Context,
+    task: TaskRow,
+    version?: unknown,
+  ): Context;
+  /** Stands for the input as it is now. `attach` gives a body that one, or else the latest. */
+  readonly version: unknown;
+  readonly isTracked: boolean;
   /** For a body whose reads cannot be seen. */
   readAll(task: TaskRow): void;
 }
 
-/** What may hold a run's starts back until something is stored. */
-export interface Gate {
-  /** What starts are waiting for, as `explain` tells it, or `undefined` if they need not wait. */
-  waitsFor(): string | undefined;
-  onEffect(effect: Effect): void;
+/** The call that a run is nested in. */
+export interface ParentPort {
+  /** Whether the fields that the nested run's bodies read of the outer input are tracked. */
+  readonly isTracked: boolean;
+  readonly inputVersion: unknown;
+  track(given: BodyInputs, version: unknown): BodyInputs;
+  /** Gives the nested run the outer run's latest input. */
+  passOnInput(): void;
+  onChange(): void;
+}
+
+/** What a call and a journal need of the host of a nested run. */
+export interface NestedHost
+  extends Pick<RunPort, "ledger" | "input" | "turns" | "send" | "isActive" | "isAttached"> {
+  parent: ParentPort | undefined;
+  journal: Journal | undefined;
+  readonly context: PlanContext;
+  readonly status: RunStatus;
+  wake(): void;
 }
 
 /** The store of an opened run, which must have a change before anything relies on it. */
-export interface Journal extends Gate {
+export interface Journal {
+  /** What starts are waiting for, as `explain` tells it, or `undefined` if they need not wait. */
+  waitsFor(): string | undefined;
+  onEffect(effect: Effect): void;
+  /** The same store's journal for a run that is nested in this one. */
+  forNested(host: NestedHost): Journal;
   /** Throws if a user's value could not be stored. */
   check(value: unknown, kind: "result" | "event" | "checkpoint" | "input", name?: string): void;
   afterTurn(): void;
@@ -87,8 +117,7 @@ export interface RunPort {
   /** Absent if the plan has no resources. */
   readonly limits: LimitsPort | undefined;
   readonly journal: Journal | undefined;
-  /** Its journal, or for a nested run what stands in for the outer run's. */
-  readonly gate: Gate | undefined;
+  readonly parent: ParentPort | undefined;
   /** The host of another task of the run. */
   taskOf(row: TaskRow): TaskPort;
   readonly inputReads: InputPort;
@@ -106,7 +135,7 @@ export interface RunPort {
   /** Gives back a promise that a user is about to await. */
   awaited<Value>(promise: Promise<Value>): Promise<Value>;
   /** The host of a nested plan's run. */
-  hostOf(run: Run): { gate: Gate | undefined; readonly ledger: Ledger; wake(): void };
+  hostOf(run: Run): NestedHost;
   /** The handle of a nested plan's run. */
   runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;

@@ -125,6 +125,11 @@ export interface TaskLimits {
   timeout?: number | undefined;
   /** The limit for the whole task, in ms from its first start, over all attempts and restarts. */
   deadline?: number | undefined;
+  /**
+   * Whether a call that threw may have done its work, as when a reply is lost, so that its `undo` is
+   * called too. Default: false.
+   */
+  undoOnError?: boolean | ((error: unknown) => boolean) | undefined;
   /** Still runs when the run fails or is cancelled, once its `after` is met. Default: false. */
   cleanup?: boolean | undefined;
 }

@@ -1,4 +1,5 @@
 import type { ActorRefFromLogic, AnyActorRef } from "xstate";
+import type { TaskCall } from "../../../machines/plan/calls/record.js";
 import type { TaskOutline } from "../../../machines/plan/reporting/outline.js";
 import type { TaskReport } from "../../../machines/plan/state/report-types.js";
 import type { taskMachine } from "../../../machines/task/task-machine.js";
@@ -17,11 +18,15 @@ export interface TaskHandle<Result = unknown> {
   readonly previous: Result | undefined;
   /** Its states so far with their times, from `waiting` on, for its latest 100 attempts. */
   readonly history: readonly TaskChange[];
+  /** The latest 20 calls of its body, oldest first, also those from before a rerun or a restart. */
+  readonly calls: readonly TaskCall[];
+  /** The error of its latest failed call, until a call succeeds. */
+  readonly lastError: unknown;
   /** The latest 100 periods in which its body was blocked on a read. */
   readonly blocked: readonly BlockedPeriod[];
   /** The actor of its latest attempt's nested plan, also after that has ended. See `runOf`. */
   readonly nested: AnyActorRef | undefined;
-  /** The task that calls its `undo`, once there is one. It is in no report of its own. */
+  /** The task that calls its `undo`, once there is one: of several, the one at work. It is in no report. */
   readonly undo: TaskHandle | undefined;
   /** Its entry in the run's report, without the cost of a report. */
   report(): TaskReport;

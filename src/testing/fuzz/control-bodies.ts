@@ -1,14 +1,8 @@
 import type { BodyContext, Clock, PlanMachine, TaskHandle } from "../../index.js";
-import {
-  type ActorBody,
-  isThenable,
-  prepareRun,
-  type TaskSpec,
-  undoNested,
-} from "../../internal.js";
+import type { PlanSpecs } from "../../internal.js";
+import { type ActorBody, isThenable, nestedPlanOf, type TaskSpec } from "../../internal.js";
 import { callBody } from "../call-body.js";
-import { constantsOf, mapTasks, type PlanSpecs } from "../map-tasks.js";
-import { undoesItself } from "../model/model.js";
+import { constantsOf, mapTasks } from "../map-tasks.js";
 import { quoteIfUnclear } from "../model/model-event.js";
 import { withFields } from "../with-fields.js";
 import type { Position, Thread } from "./point.js";
@@ -97,17 +91,12 @@ async function runAsThread(
 
 type Code = Pick<TaskSpec, "run" | "undo">;
 
-/** A nested plan whose bodies are controlled too, also when it is started again to be undone. */
+/** A nested plan whose bodies are controlled too. */
 function controlNested(body: ActorBody, control: BodyControl, path: string): ActorBody {
-  const plan = body.plan as NonNullable<ActorBody["plan"]>;
-  const logic = controlBodies(constantsOf(body.logic as PlanMachine), control, path);
-  const undo: typeof plan.undo = (context) =>
-    undoNested(
-      constantsOf(logic),
-      (options) => prepareRun(logic, plan.id, options).start(),
-      context,
-    );
-  return { ...body, logic, plan: { ...plan, undo: plan.undo && undo } };
+  const real = body.nested as NonNullable<ActorBody["nested"]>;
+  const logic = controlBodies(real, control, path);
+  const { plan, declared } = constantsOf(logic);
+  return { ...body, logic, nested: { ...real, plan, declared } };
 }
 
 function controlCode(spec: TaskSpec, control: BodyControl, task: string): Code {
@@ -119,8 +108,7 @@ function controlCode(spec: TaskSpec, control: BodyControl, task: string): Code {
       );
   const title = quoteIfUnclear(task);
   const undo = spec.undo && asThread(spec.undo, `undo of ${title}`);
-  if (typeof spec.run === "function" || !(spec.run as ActorBody).plan)
-    return { run: asThread(spec.run, title), undo };
+  if (!nestedPlanOf(spec)) return { run: asThread(spec.run, title), undo };
   return { run: controlNested(spec.run as ActorBody, control, `${task}/`), undo };
 }
 
@@ -133,8 +121,7 @@ export function controlBodies(specs: PlanSpecs, control: BodyControl, path = "")
     const earlier = known.get(spec.name);
     const run = earlier?.real === spec.run ? earlier.controlled : code.run;
     known.set(spec.name, { real: spec.run, controlled: run });
-    const undo = undoesItself(spec) ? (run as ActorBody).plan?.undo : code.undo;
     // Jitter would come from `Math.random`, and no order could be repeated.
-    return { ...spec, run, undo, retry: { ...spec.retry, jitter: 0 } };
+    return { ...spec, run, undo: code.undo, retry: { ...spec.retry, jitter: 0 } };
   });
 }

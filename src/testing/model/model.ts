@@ -1,6 +1,5 @@
 import { PlanError, type PlanEvent, type PlanMachine } from "../../index.js";
 import {
-  type ActorBody,
   allTasks,
   type Ending,
   type Ledger,
@@ -13,9 +12,11 @@ import {
   type TaskSpec,
   taskAt,
   taskNamed,
+  undoRowOf,
 } from "../../internal.js";
 import { type AttemptActivity, NO_ACTIVITY, readsOf, without } from "./attempt-activity.js";
 import { isDecision, isOfUndo, type ModelEvent } from "./model-event.js";
+import { undoesItself } from "./model-machine.js";
 import { PlanDriver, type PlanSnapshot } from "./plan-driver.js";
 
 /** A state of the model: the plan machine's own, and what the bodies have done. */
@@ -37,12 +38,8 @@ export const isDeadlock = (error: unknown): error is PlanError =>
 /** The row that a task's event is about: its own, or that of its undo. */
 export function rowOf(ledger: Ledger, event: ModelEvent): TaskRow {
   const task = taskNamed(ledger, event.task as string) as TaskRow;
-  return isOfUndo(event) ? (taskAt(ledger, task.undo?.row as number) as TaskRow) : task;
+  return isOfUndo(event) ? (undoRowOf(ledger, task) as TaskRow) : task;
 }
-
-/** Whether it is a nested plan that runs its own undos when it is aborted. */
-export const undoesItself = ({ run, undo }: TaskSpec): boolean =>
-  !!undo && undo === (run as ActorBody).plan?.undo;
 
 export const abortedEnding = (spec: TaskSpec): Ending => ({
   task: spec.name,
@@ -120,7 +117,11 @@ export class Model {
       });
     } else if (event.kind === "failed" || event.kind === "gave-up") {
       const error = activity.thrown ? activity.thrown.error : this.#error(injectedFailure, task);
-      send({ type: "bodies.ended", endings: [{ task, state: "failed", error, retryIn }] });
+      const worked = links.spec.undoOnError && { mayHaveWorked: true as const };
+      send({
+        type: "bodies.ended",
+        endings: [{ task, state: "failed", error, retryIn, ...worked }],
+      });
     } else if (event.kind === "timed-out") {
       const error = this.#error(injectedTimeout, task);
       send({ type: "body.timedOut", task, error, reason: error, retryIn });

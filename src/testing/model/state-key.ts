@@ -4,9 +4,11 @@ import {
   itemsOf,
   type Ledger,
   type PendingOutcome,
+  piecesOf,
   type Row,
   resourceAt,
   runOutcomeOf,
+  STATE_OF,
   type TaskRow,
 } from "../../internal.js";
 import type { ModelState } from "./model.js";
@@ -16,6 +18,12 @@ const GROUP = 32;
 /** Endless retries must come back to a state that has been seen, but not to the first attempt's. */
 const attemptsOf = ({ links, attempts }: TaskRow): number =>
   links.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
+
+/** Whether work is there to be undone, and for a running task also whether it is if this call throws. */
+function workKey(row: TaskRow): number {
+  const calls = piecesOf(row).reduce((sum, piece) => sum + piece.calls, 0);
+  return Math.min(calls, STATE_OF[row.phase] === "running" ? 2 : 1);
+}
 
 /** The id of a key's limit depends on how many keys there have been. */
 function resourceKey(ledger: Ledger, id: number): string {
@@ -74,7 +82,7 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     const { outcome, phase, priority, pendingOutcome, limits } = row;
     const { overtaken = 0, alwaysLacked } = limits ?? {};
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
-    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.unmet.spareNeeds} ${!!row.undo?.work} ${row.links.spec.undoes}`;
+    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.unmet.spareNeeds} ${workKey(row)} ${row.links.spec.undoes}`;
     if (outcome) return `${endingKey(outcome.value)} ${counts}`;
     const lacked = alwaysLacked?.value.map((use) =>
       row.links.uses.findIndex((it) => it.resource === use.resource),

@@ -23,9 +23,9 @@ import {
   type Model,
   type ModelState,
   rowOf,
-  undoesItself,
 } from "../model/model.js";
 import { isDecision, isOfUndo, type PathStep } from "../model/model-event.js";
+import { undoesItself } from "../model/model-machine.js";
 import { quiet } from "../quiet.js";
 import { BodyProxy } from "./body-proxy.js";
 import { differences, ReplayError } from "./replay-error.js";

@@ -69,7 +69,8 @@ export async function checkRetriedUndos(world: World, supervisor: Supervisor): P
   await world.clock.runAll();
   const kept = failed.find(([key]) => world.charges.has(key));
   if (kept) world.find("failed-undo-not-retried", `${kept[0]} is still charged.`);
-  const body = world.calls.find((it) => it.began > reopened && !it.isUndo);
+  const bodies = [...world.tasks.values()].flatMap((task) => world.bodiesOf(task));
+  const body = bodies.find((it) => it.began > reopened);
   if (body) world.find("retry-undos-calls-body", `${body} was called.`);
   if (!supervisor.report) world.find("hang/retry-undos", "The run does not end again.");
 }

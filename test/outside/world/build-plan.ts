@@ -2,7 +2,6 @@ import { createPlan, type Plan, type TaskDefinition } from "planchart";
 import { isKeyed, LIMITS, type PlanData } from "../scenario/scenario.js";
 import type { PlacedTask } from "../scenario/task-index.js";
 import { type Given, resourceKeyOf } from "./keys.js";
-import { HAS_NEW_OPTIONS } from "./new-options.js";
 import type { Process } from "./process.js";
 import { stageBody } from "./stage-body.js";
 import { workBody, workUndo } from "./work-body.js";
@@ -36,7 +35,7 @@ export function definitionOf(process: Process, task: PlacedTask): TaskDefinition
     retry: { times: task.retry ?? 0, delay: task.backoff },
     run: bodyOf(process, task),
     undo: hasUndo ? workUndo(process, task) : undefined,
-    ...(HAS_NEW_OPTIONS && hasUndo && task.losesReply && { undoOnError: true }),
+    ...(hasUndo && task.losesReply && { undoOnError: true }),
   } as TaskDefinition;
 }
 

@@ -8,7 +8,6 @@ import {
   type Restart,
 } from "../scenario/scenario.js";
 import { buildPlan, CHECK } from "./build-plan.js";
-import { HAS_NEW_OPTIONS } from "./new-options.js";
 import { createPools, Process } from "./process.js";
 import { Disk } from "./store.js";
 import type { World } from "./world.js";
@@ -119,7 +118,8 @@ export class Supervisor {
         ...{ store: this.disk.storeFor(process), key: "run", clock: process.clock, live },
         onError: (error) => process.hasCrashed || world.log(`onError: ${error}`),
         ...(dropsCheck && { renamed: { [CHECK.name]: null } }),
-        ...(HAS_NEW_OPTIONS && { ...options, ...(hasKiller && { maxRestarts: MAX_RESTARTS }) }),
+        ...options,
+        ...(hasKiller && { maxRestarts: MAX_RESTARTS }),
         ...more,
       });
     if (world.restarts.length === 0) return open({ input: this.input });

@@ -14,7 +14,7 @@ function timerFor(scenario, row, now) {
 /** Starts afresh the record of each task that has a new call, or a new kind of timer. */
 export function trackTasks(scenario, state) {
   for (const row of allTasks(state.snapshot.context.ledger)) {
-    const { name, calls } = row;
+    const { name, lastCall: calls } = row;
     const { deadline } = scenario.tasks[name];
     if (deadline) {
       const at = row.outcome ? Infinity : (row.startedAt ?? Infinity) + deadline;
