@@ -13,7 +13,8 @@ import {
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type Mutation, mutations } from "./mutations.js";
+import type { Mutation } from "./mutation.js";
+import { mutations } from "./mutations.js";
 
 const COPIED = [".config", "machines", "src", "test", "package.json", "tsconfig.json"];
 /** One after the other, since most mutants fall to the first. */
@@ -25,12 +26,13 @@ const copy = mkdtempSync(join(tmpdir(), "planchart-mutants-"));
 const sourceOf = ({ file }: Mutation): string => readFileSync(join(copy, file), "utf8");
 
 /** The name of the first test that fails. A suite that cannot load or end proves nothing, and throws. */
-function failureIn(suite: string): string | undefined {
+function failureIn(suite: string, scenario?: string): string | undefined {
   const output = join(copy, "results.json");
   rmSync(output, { force: true });
   const vitest = ["node_modules/vitest/vitest.mjs", "run", "-c", ".config/vitest.config.ts", suite];
   // With threads, the time limit ends the workers too.
   const options = ["--bail=1", "--pool=threads", "--maxWorkers=1", "--no-cache", "--reporter=json"];
+  if (scenario) options.push(`--testNamePattern=^${scenario} `);
   const { status, stderr, error } = spawnSync(
     process.execPath,
     [...vitest, ...options, `--outputFile=${output}`],
@@ -51,7 +53,8 @@ function failureIn(suite: string): string | undefined {
   throw new Error(`${suite} broke off with no failed test. ${why}\n${stderr}`);
 }
 
-function firstFailure(): string | undefined {
+function firstFailure(scenario?: string): string | undefined {
+  if (scenario) return failureIn("test/paths/plan", scenario);
   for (const suite of SUITES) {
     const failure = failureIn(suite);
     if (failure) return failure;
@@ -63,7 +66,7 @@ function failureUnder(mutation: Mutation): string | undefined {
   const path = join(copy, mutation.file);
   writeFileSync(path, source.split(mutation.text).join(mutation.mutant));
   try {
-    return firstFailure();
+    return firstFailure(mutation.scenario);
   } finally {
     writeFileSync(path, source);
   }
@@ -84,7 +87,8 @@ function check(filters: string[]): void {
       `The text of these mutations does not occur exactly once:\n${lines.join("\n")}`,
     );
   }
-  const failure = firstFailure();
+  const named = new Set(chosen.map(([, { scenario }]) => scenario));
+  const failure = firstFailure(named.has(undefined) ? undefined : `(${[...named].join("|")})`);
   if (failure) throw new Error(`A test fails with no mutation: ${failure}`);
 
   let survivors = 0;

@@ -1,13 +1,5 @@
-/** One way to break a rule: `text`, which must occur once in `file`, becomes `mutant`. */
-export interface Mutation {
-  file: string;
-  text: string;
-  mutant: string;
-}
-
-const inFile = (file: string, text: string, mutant = ""): Mutation => ({ file, text, mutant });
-const inRule = (name: string, text: string, mutant = ""): Mutation =>
-  inFile(`machines/plan/${name}.ts`, text, mutant);
+import { inFile, inRule, type Mutation } from "./mutation.js";
+import { mutationsOfCalls } from "./mutations-of-calls.js";
 
 /** A mutant must not spin for ever: a test cannot fail while its thread is held. */
 export const mutations: Record<string, Mutation> = {
@@ -67,27 +59,7 @@ export const mutations: Record<string, Mutation> = {
     "src/run/task/attempt.ts",
     "if (this.#controller) abortWith(this.#controller, this.#endReason());",
   ),
-  "give no grace": inRule(
-    "attempts/attempts",
-    "if (step.plan.grace === 0) finishAttempt",
-    "finishAttempt",
-  ),
-  "believe an aborted body": inRule(
-    "attempts/attempts",
-    "finishAttempt(step, task, task.pendingOutcome.value)",
-    'finishAttempt(step, task, ending.state === "done" ? ending : task.pendingOutcome.value)',
-  ),
   "skip a cleanup": inRule("ending/stop", "failed || ledger.hasStartedTask", "false"),
-  "one retry too many": inRule(
-    "attempts/attempts",
-    "task.attempts <= retry.times",
-    "task.attempts <= retry.times + 1",
-  ),
-  "one retry too few": inRule(
-    "attempts/attempts",
-    "task.attempts <= retry",
-    "task.attempts < retry",
-  ),
   "skip a backoff": inRule("dependencies/readiness", "step.now + delay", "step.now"),
   "leave a backoff's timer": inFile("src/run/task/task-host.ts", "this.#backoff?.stop();"),
 
@@ -134,11 +106,6 @@ export const mutations: Record<string, Mutation> = {
     "machines/task/task-machine.ts",
     'stopChild("body")',
     "effect",
-  ),
-  "do not cancel a nested plan": inFile(
-    "src/run/nesting/actor-call.ts",
-    "this.#body.plan?.cancel(this.#child, reason);",
-    ";",
   ),
   "count a restart as an attempt": inRule("attempts/restart", "task.attempts--;"),
   "hold a slot through a restart": inRule(
@@ -193,36 +160,12 @@ export const mutations: Record<string, Mutation> = {
     "attempts/attempts",
     " && (cleanup || !hasStopped(ledger))",
   ),
-  "undo nothing that was aborted": inRule(
-    "undo/undo",
-    '(task.phase === "done" || !!task.undo?.work)',
-    'task.phase === "done"',
-  ),
-  "undo a task that only threw": inRule(
-    "undo/undo",
-    '(task.phase === "done" || !!task.undo?.work)',
-    "task.attempts > 0",
-  ),
   "undo in any order": inRule(
     "undo/undo-order",
     "order.set(row, [...later])",
     "order.set(row, [])",
   ),
   "undo without its resources": inRule("undo/undo", "resolveUses(ledger, spec))", "[])"),
-  "drop an aborted body's result from its undo": inRule(
-    "attempts/attempts",
-    'else if (ending.state === "done") recordWork(task, ending.result);',
-  ),
-  "drop a late result from its undo": inFile(
-    "src/run/task/attempt.ts",
-    "if (this.#abortReason) this.reportWork(result);",
-  ),
-  "clean up before the undos": inRule(
-    "undo/hooks",
-    "|| !mayUndo(ledger)) return",
-    "|| true) return",
-  ),
-  "undo no call that a crash took": inRule("undo/save", "work || isRunningUnaborted(task)", "work"),
   "lose a pause in a crash": inFile(
     "src/run/plan/persisted.ts",
     'restored.paused ? "paused" : "running"',
@@ -271,4 +214,5 @@ export const mutations: Record<string, Mutation> = {
   ),
   "restore no rate window": inRule("saving/restore", "  restoreWindows(step, save);"),
   "run a done task again": inRule("saving/save", 'finalOutcomeOf(task)?.state !== "done" &&'),
+  ...mutationsOfCalls,
 };

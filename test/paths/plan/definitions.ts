@@ -1,9 +1,11 @@
 import { createPlan, createPool } from "planchart";
 import { fromPromise } from "xstate";
+import { entryOf } from "./scenario.js";
 
 /** Each kind of body, made of one function. `runBody` is told its task's name, `results` and `signal`. */
 const bodies = {
   function: (_, runBody) => runBody,
+  worker: (_, runBody) => runBody,
   actor: (name, runBody) =>
     fromPromise(({ input, signal }) => runBody({ name, results: input.results, signal })),
   // Its own grace is the longer, so that the outer one decides.
@@ -43,7 +45,7 @@ export function planOf(scenario, runBody, pools = {}) {
 
 /** How a task's attempt ends when the function behind its body does. */
 export function attemptEndingOf({ tasks }, ending) {
-  if (tasks[ending.task].body !== "plan") return ending;
+  if (tasks[entryOf(ending.task)].body !== "plan") return ending;
   return ending.state === "done"
     ? { ...ending, result: { inner: ending.result } }
     : { ...ending, error: { code: "failed", cause: ending.error } };

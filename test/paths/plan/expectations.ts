@@ -35,7 +35,7 @@ function dependentsOf({ tasks }, name) {
   const sources = [name, ...listOf(typeof out === "string" ? out : Object.values(out))];
   const isDependent = ({ needs, after, in: reads }) =>
     [needs, after, reads].flatMap(listOf).some((it) => sources.includes(it));
-  return Object.keys(tasks).filter((other) => isDependent(tasks[other]));
+  return Object.keys(tasks).filter((other) => !tasks[other].undoes && isDependent(tasks[other]));
 }
 
 function noteRerun(observed, roots, keepsCheckpoint) {
@@ -64,6 +64,12 @@ function notePause(observed, name) {
   }
 }
 
+function noteSuspend(observed) {
+  for (const call of observed.live())
+    if (call.abortDueAt === undefined)
+      Object.assign(call, { abortDueAt: observed.clock.now(), isRepeated: true });
+}
+
 function noteUpdate(observed, input) {
   const hasReadOld = (call) => {
     const { readsField } = observed.scenario.tasks[call.name];
@@ -76,6 +82,7 @@ function noteUpdate(observed, input) {
 
 /** The process that the run is in goes away, and with it every body. */
 function dropLiveCalls(observed) {
+  for (const call of observed.calls) call.isDropped ||= call.endedAt === undefined;
   for (const call of observed.live()) {
     call.abortDueAt ??= observed.clock.now();
     call.endedAt = observed.clock.now();
@@ -117,6 +124,7 @@ export function noteCommand(observed, { type, name, topic, value, input, abort }
   if (type === "restart") noteRestart(observed);
   if (hasStopped(observed)) return;
   if (type === "task.pause") notePause(observed, name);
+  if (type === "suspend") noteSuspend(observed);
   if (type === "update") noteUpdate(observed, input);
   if (type === "task.rerun")
     noteRerun(observed, [name], observed.run.task(name).state === "failed");
@@ -133,6 +141,13 @@ export const deadlineOf = ({ scenario, calls }, name) =>
   (calls.find((call) => call.name === name)?.startedAt ?? Infinity) +
   (scenario.tasks[name].deadline ?? Infinity);
 
+/** How many retries a task had used up as this call started. A call that a crash took uses none. */
+export function retriesUsed({ calls }, call) {
+  const earlier = calls.slice(0, calls.indexOf(call)).filter(({ name }) => name === call.name);
+  const attempts = earlier.filter(({ isRepeated }) => !isRepeated);
+  return attempts.slice(attempts.length - call.attempt + 1).filter(({ isLost }) => !isLost).length;
+}
+
 /** Called once all that follows from an event has happened. */
 export function noteDueAborts(observed) {
   const { scenario, clock } = observed;
@@ -141,7 +156,7 @@ export function noteDueAborts(observed) {
     const definition = scenario.tasks[call.name];
     const { cleanup, timeout = Infinity } = definition;
     const isLate = call.abortDueAt === undefined && clock.now() >= call.startedAt + timeout;
-    if (isLate && call.attempt > retryOf(definition).times)
+    if (isLate && retriesUsed(observed, call) >= retryOf(definition).times)
       forceState(observed, call.name, "failed");
     if (clock.now() >= deadlineOf(observed, call.name)) forceState(observed, call.name, "failed");
     if (isLate || observed.forcedStates.has(call.name) || (abortsAll && !cleanup))

@@ -6,7 +6,7 @@ import { possibleEvents } from "./possible-events.js";
 const MAX_STATES = 5000;
 
 /** Fields that record the past and decide nothing. With them, no two paths would ever meet. */
-const HISTORY = new Set(["startedAt", "endedAt", "until", "needsDispatch"]);
+const HISTORY = new Set(["startedAt", "endedAt", "needsDispatch"]);
 
 /**
  * Equal for states with the same future. Unlike the key of `explorePlan`, it has the whole ledger,
@@ -17,6 +17,7 @@ function keyOf(scenario, { snapshot, now, starts, ...rest }) {
   const parts = [snapshot.value, snapshot.context.ledger, rest, past];
   return JSON.stringify(parts, (field, value) => {
     if (HISTORY.has(field)) return undefined;
+    if (field === "backoff") return !!value;
     if (field === "at") return value - now;
     if (value instanceof Map) return [...value];
     return value instanceof Box ? [value.value] : value;

@@ -1,8 +1,8 @@
 import { expect } from "vitest";
 import { stateOf } from "../coverage.js";
 import { concurrencyOf, freeOf, slotsInUse, useOf } from "./capacity.js";
-import { deadlineOf } from "./expectations.js";
-import { graceOf, listOf, retryOf } from "./scenario.js";
+import { deadlineOf, retriesUsed } from "./expectations.js";
+import { entryOf, graceOf, listOf, retryOf } from "./scenario.js";
 import { hasUndoUnderWay, undoInvariants } from "./undo-invariants.js";
 
 const isSettled = (state) => ["done", "failed", "cancelled"].includes(state);
@@ -21,9 +21,10 @@ function noLimitIsExceeded(observed) {
 
 function noBodyStartsEarly({ scenario, calls }) {
   for (const { name, results, reportAtStart: report } of calls) {
-    const { needs, quorum, after, when, cleanup } = scenario.tasks[name];
+    const { needs, quorum, after, when, cleanup, undoes } = scenario.tasks[name];
     expect(Object.keys(results), `results of ${name}`).toHaveLength(quorum ?? listOf(needs).length);
-    expect(report.results).toMatchObject(results);
+    // An undo gets what its piece of work was given, which a rerun may have replaced.
+    if (!undoes) expect(report.results).toMatchObject(results);
     const unmet = listOf(after).filter(
       (it) => report.tasks[it] && !isSettled(report.tasks[it].state),
     );
@@ -37,14 +38,28 @@ function retriesWaitForBackoff({ scenario, calls }) {
   const previous = new Map();
   for (const call of calls) {
     const { times, delay } = retryOf(scenario.tasks[call.name]);
-    const last = previous.get(call.name);
+    const before = previous.get(call.name);
+    // Each piece of work has an undo of its own, which counts from the first attempt.
+    const last = before?.pieceToUndo?.index === call.pieceToUndo?.index ? before : undefined;
     if (!call.isRepeated) previous.set(call.name, call.resetsAttempts ? undefined : call);
     expect(call.attempt).toBe((last?.attempt ?? 0) + 1);
     if (!last || last.isLost) continue;
     const { endedAt = Infinity, abortDueAt = Infinity } = last;
     const overAt = Math.min(endedAt, abortDueAt + graceOf(scenario, call.name));
     expect(call.startedAt, `retry of ${call.name}`).toBeGreaterThanOrEqual(overAt + delay);
-    expect(last.attempt).toBeLessThanOrEqual(times);
+    expect(retriesUsed({ calls }, call)).toBeLessThanOrEqual(times);
+  }
+}
+
+function failuresUseAllRetries(observed, report) {
+  const { scenario, latest, forcedStates } = observed;
+  for (const [name, { state }] of Object.entries(report.tasks)) {
+    const call = latest(name);
+    const mayRetry = ["running", "paused"].includes(call?.statusAtEnd);
+    const isForced = forcedStates.has(name) || observed.clock.now() >= deadlineOf(observed, name);
+    if (state !== "failed" || !mayRetry || !call.threw || isForced) continue;
+    const { times } = retryOf(scenario.tasks[name]);
+    expect(retriesUsed(observed, call), `retries of ${name}`).toBe(times);
   }
 }
 
@@ -117,8 +132,13 @@ function checkpointsReachTheNextCall({ calls }) {
     expect(resumeFrom, `resumeFrom of ${name}`).toBe(checkpoint);
 }
 
-function pausesHold({ isPaused, pausedTasks, live }, report) {
-  expect(report.status).not.toBe(isPaused ? "running" : "paused");
+/** A suspended run is paused until its aborted bodies have ended. */
+const isSuspended = ({ scenario, live }) =>
+  !!scenario.isNested && live().some(({ isRepeated }) => isRepeated);
+
+function pausesHold(observed, report) {
+  const { isPaused, pausedTasks, live } = observed;
+  expect(report.status).not.toBe(isPaused || isSuspended(observed) ? "running" : "paused");
   for (const name of pausedTasks) {
     expect(report.tasks[name].state, name).not.toBe("ready");
     expect(live().filter((call) => call.name === name && !call.signal.aborted)).toEqual([]);
@@ -149,7 +169,7 @@ function isTrueCause(observed, report, task, { kind, name }) {
   const { needs, after, in: reads, uses, lazy, does = [] } = observed.scenario.tasks[task];
   const used = does.map(({ name, topic }) => name ?? topic);
   const isNamed = [needs, after, reads, used].flatMap(listOf).includes(name);
-  const { undoes } = observed.scenario.tasks[name] ?? {};
+  const { undoes } = observed.scenario.tasks[entryOf(name ?? "")] ?? {};
   if (kind === "task" && undoes) return /waiting|running/.test(report.tasks[undoes].undo);
   if (kind === "task") return isNamed && !isSettled(report.tasks[name].state);
   if (kind === "topic") return isNamed && !observed.closed.has(name);
@@ -201,6 +221,7 @@ export const invariants = [
   noLimitIsExceeded,
   noBodyStartsEarly,
   retriesWaitForBackoff,
+  failuresUseAllRetries,
   signalsAbortWhenDue,
   allSourcesAgree,
   subscribersMissNothing,

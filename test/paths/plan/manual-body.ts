@@ -1,7 +1,7 @@
 import { collect } from "../../support/harness.js";
 
 /** One call of a body. It does nothing until it is told to, not even when it is aborted. */
-export function createManualBody(context, { startedAt, define, onAnswer }) {
+export function createManualBody(context, { startedAt, define, onAnswer, work }) {
   const { name, attempt, signal, results, resumeFrom, result } = context;
   let settle;
   let stream;
@@ -51,8 +51,15 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
     resetsAttempts: false,
     /** Whether it was cut short at no cost, so that the next call is the same attempt. */
     isRepeated: false,
-    /** Whether a crash took it, so that the next attempt starts at once, even past the last. */
+    /** Whether a crash took it, so that the next attempt starts at once and uses up no retry. */
     isLost: false,
+    threw: false,
+    /** If it ended after its undo had begun: for how many of its task's pieces that had. */
+    endedAfterUndos: undefined,
+    /** Whether the process that it ran in has gone. */
+    isDropped: false,
+    /** Whether a worker that had it was lost. */
+    lostWorker: false,
     /** Whether a rerun of its own task has made its result void. */
     isOutdated: false,
     /** By topic: how many events had left the history when it began to stream. */
@@ -68,11 +75,16 @@ export function createManualBody(context, { startedAt, define, onAnswer }) {
       } else if (action === "leaves") stream.return();
       else if (action === "publishes") publish(topic, value);
       else if (action === "checkpoints") context.checkpoint(value);
-      else context.progress(progress);
+      else if (action === "changesWorker") {
+        call.lostWorker = true;
+        work.markLost();
+        work.begin();
+      } else context.progress(progress);
     },
     end(ending, at) {
       call.endedAt ??= at;
       call.returned ??= ending.result;
+      call.threw ||= ending.state === "failed";
       settle(ending);
     },
   };

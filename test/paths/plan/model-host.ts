@@ -33,7 +33,7 @@ function nextRead(state, ledger) {
 
 function abandonActors(scenario, ledger) {
   const endings = allTasks(ledger)
-    .filter(({ name, phase }) => phase === "stopping" && scenario.tasks[name].body === "actor")
+    .filter(({ name, phase }) => phase === "stopping" && scenario.tasks[name]?.body === "actor")
     .map(({ name }) => ({ task: name, state: "abandoned" }));
   return endings.length > 0 && { type: "bodies.ended", endings };
 }
@@ -43,6 +43,15 @@ function askWhens(scenario, ledger) {
     .filter(({ phase }) => phase === "deciding")
     .map(({ name }) => decide(scenario, ledger, name));
   return decisions.length > 0 && { type: "when.decided", decisions };
+}
+
+/** A suspended run goes on in a new actor once its aborted bodies have ended. */
+function goOnIfIdle(driver, state) {
+  if (!state.suspended || driver.ledger.running > 0) return false;
+  driver.send({ type: "restart" });
+  if (state.suspended.from === "running") driver.send({ type: "resume" });
+  state.suspended = undefined;
+  return true;
 }
 
 /** Sends the one event that a real run would now send to its plan unasked. Says if there was one. */
@@ -55,6 +64,7 @@ export function sendHostEvent(scenario, driver, state) {
   };
   return (
     send(abandonActors(scenario, ledger)) ||
+    goOnIfIdle(driver, state) ||
     send(askWhens(scenario, ledger)) ||
     driver.dispatch() ||
     send(nextRead(state, ledger)) ||

@@ -1,13 +1,13 @@
 import { nextRefill } from "../../../machines/plan/limits/resources.js";
 import { allTasks } from "../../../machines/plan/state/ledger.js";
 import { isRunningUnaborted } from "../../../machines/plan/state/rows.js";
-import { graceOf } from "./scenario.js";
+import { entryOf, graceOf } from "./scenario.js";
 
 /** The kind of timer that a task has in its present phase, and when one set now would fire. */
 function timerFor(scenario, row, now) {
-  if (isRunningUnaborted(row))
-    return ["timeout", now + (scenario.tasks[row.name].timeout ?? Infinity)];
-  if (row.phase === "stopping") return ["grace", now + graceOf(scenario, row.name)];
+  const name = entryOf(row.name);
+  if (isRunningUnaborted(row)) return ["timeout", now + (scenario.tasks[name].timeout ?? Infinity)];
+  if (row.phase === "stopping") return ["grace", now + graceOf(scenario, name)];
   return row.phase === "backoff" ? ["backoff", row.backoff.until] : ["none", Infinity];
 }
 
@@ -15,7 +15,7 @@ function timerFor(scenario, row, now) {
 export function trackTasks(scenario, state) {
   for (const row of allTasks(state.snapshot.context.ledger)) {
     const { name, lastCall: calls } = row;
-    const { deadline } = scenario.tasks[name];
+    const { deadline } = scenario.tasks[entryOf(name)];
     if (deadline) {
       const at = row.outcome ? Infinity : (row.startedAt ?? Infinity) + deadline;
       state.deadlines = { ...state.deadlines, [name]: { at } };

@@ -6,7 +6,7 @@ import { PlanDriver } from "../../../src/testing/model/plan-driver.js";
 import { attemptEndingOf, definitionOf, planOf } from "./definitions.js";
 import { STREAM_READ, sendHostEvent } from "./model-host.js";
 import { trackTasks } from "./model-timers.js";
-import { isMadeOnce, LATE_RESULT, retryOf, startOf } from "./scenario.js";
+import { entryOf, isMadeOnce, LATE_RESULT, retryOf, startOf } from "./scenario.js";
 
 const MAX_HOST_EVENTS = 50;
 const ignore = () => {};
@@ -30,6 +30,7 @@ function readersOfChange({ tasks, input }, state, command) {
 function eventsOfCommand(scenario, state, command) {
   const { type, task: name, asEvent } = command;
   if (type === "restart") state.tasks = {};
+  if (type === "suspend") state.suspended = { from: state.snapshot.value };
   if (type === "update") return [{ ...command, tasks: readersOfChange(scenario, state, command) }];
   if (type !== "add") return [command];
   if (!asEvent) return eventsOfAdd(scenario, state, name, {});
@@ -53,6 +54,10 @@ function eventsOfAction(scenario, state, { task, action, name, topic, value, pro
     state.tasks[task].stream = undefined;
     return [{ type: "body.withdraw", task, read: STREAM_READ }];
   }
+  if (action === "changesWorker") {
+    const lost = { type: "body.worked", task, result: undefined };
+    return [lost, { ...lost, isCalledAgain: true }];
+  }
   if (action === "checkpoints") return [{ type: "body.checkpoint", task, value }];
   if (action === "publishes") {
     const wait = { type: "body.awaitRoom", task, topic, read: `room ${known.actionCount}` };
@@ -62,21 +67,35 @@ function eventsOfAction(scenario, state, { task, action, name, topic, value, pro
   return action === "reports" ? [{ type: "body.progress", task, progress }] : [];
 }
 
+function failureOf(scenario, ending) {
+  const definition = scenario.tasks[entryOf(ending.task)];
+  const worked = definition.undoOnError && { mayHaveWorked: true };
+  return { ...ending, retryIn: retryOf(definition).delay, ...worked };
+}
+
+/** The run waits for an aborted body no longer. If that has an undo, its late end still matters. */
+function abandon(scenario, state, task) {
+  if (!scenario.tasks[entryOf(task)].hasUndo) return { task, state: "abandoned" };
+  state.abandoned = [...state.abandoned, { task, call: state.tasks[task].calls }];
+  return { task, state: "abandoned", isAtWork: true };
+}
+
 /** The plan's events for an event of the scenario, which it also notes in `state`. */
 function planEventsOf(scenario, state, event) {
-  const retryIn = (task) => retryOf(scenario.tasks[task]).delay;
+  const retryIn = (task) => retryOf(scenario.tasks[entryOf(task)]).delay;
   if (event.type === "begin") return [];
   if (event.type === "action") return eventsOfAction(scenario, state, event);
   if (event.type === "command") return eventsOfCommand(scenario, state, event.command);
   if (event.type === "end") {
     const endings = event.endings
       .map((it) => attemptEndingOf(scenario, it))
-      .map((it) => (it.state === "failed" ? { ...it, retryIn: retryIn(it.task) } : it));
+      .map((it) => (it.state === "failed" ? failureOf(scenario, it) : it));
     return [{ type: "bodies.ended", endings }];
   }
   if (event.type === "return late") {
-    state.abandoned = state.abandoned.filter((task) => task !== event.task);
-    return [{ type: "body.worked", task: event.task, result: LATE_RESULT }];
+    const body = state.abandoned.find(({ task }) => task === event.task);
+    state.abandoned = state.abandoned.filter((other) => other !== body);
+    return [{ type: "bodies.ended", endings: [{ ...body, state: "late", result: LATE_RESULT }] }];
   }
   state.now += event.ms;
   const error = { code: "timeout" };
@@ -86,8 +105,7 @@ function planEventsOf(scenario, state, event) {
       if (timer === "backoff") return { type: "backoff.over", task };
       if (timer === "timeout")
         return { type: "body.timedOut", task, error, reason: error, retryIn: retryIn(task) };
-      if (scenario.tasks[task].hasUndo) state.abandoned = [...state.abandoned, task];
-      return { type: "bodies.ended", endings: [{ task, state: "abandoned" }] };
+      return { type: "bodies.ended", endings: [abandon(scenario, state, task)] };
     });
   for (const [task, { at }] of Object.entries(state.deadlines))
     if (at === state.now) fired.push({ type: "deadline.over", task });
@@ -108,7 +126,8 @@ export function createModel(scenario) {
 
   /** Brings the state up to date with the driver. */
   function record() {
-    const starts = startedIds.map((id) => startOf(taskAt(driver.ledger, id).name, state.now));
+    const names = startedIds.map((id) => entryOf(taskAt(driver.ledger, id).name));
+    const starts = names.map((name) => startOf(name, state.now));
     startedIds = [];
     Object.assign(state, { snapshot: driver.snapshot, starts: [...state.starts, ...starts] });
     trackTasks(scenario, state);
@@ -123,7 +142,7 @@ export function createModel(scenario) {
   function reload(resume) {
     const paused = driver.snapshot.value === "paused";
     driver.restore({ save: saveRun(driver.ledger, undefined, { paused }), resume });
-    state.tasks = {};
+    Object.assign(state, { tasks: {}, abandoned: [] });
     send({ type: "flush" });
   }
 

@@ -1,12 +1,15 @@
-import { runOf } from "planchart";
+import { createPlan, runOf } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { createActor, createMachine } from "xstate";
 import { quiet } from "../../../src/testing/quiet.js";
 import { createPools, definitionOf, planOf } from "./definitions.js";
 import { createExpectations, noteAction, noteCommand, noteDueAborts } from "./expectations.js";
 import { createManualBody } from "./manual-body.js";
-import { graceOf, LATE_RESULT, restart } from "./scenario.js";
-import { resultToUndo } from "./undo-invariants.js";
+import { noteLateEnd, pieceToUndo } from "./pieces.js";
+import { entryOf, graceOf, LATE_RESULT, listOf, restart } from "./scenario.js";
+
+/** It is shorter than any timeout of a scenario, so that a nested run's undos outlast it. */
+const OUTER_GRACE = 1;
 
 const commands = {
   cancel: (run, { abort }) => run.cancel(undefined, { abort }),
@@ -38,14 +41,47 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   const pools = createPools(scenario);
   const plan = planOf(scenario, runBody, pools);
 
-  function runBody(given) {
+  const outerPlan =
+    scenario.isNested && createPlan({ id: "outer", grace: OUTER_GRACE }).task("nested", plan);
+  let outer;
+
+  /** Stands in for the workers, and calls the same manual bodies. */
+  const executor = {
+    join: () => (work) => {
+      if (scenario.tasks[work.context.name].body !== "worker") return false;
+      work.begin();
+      runBody(work.context, work).then(work.succeed, work.fail);
+      return true;
+    },
+  };
+  const usesWorkers = Object.values(scenario.tasks).some(({ body }) => body === "worker");
+
+  function start(options) {
+    const given = { clock, inspect, ...(usesWorkers && { executor }), ...options };
+    if (scenario.isNested) outer = outerPlan.start(given);
+    else observe(plan.start(given));
+  }
+
+  /** A nested run gets a new actor each time it goes on, which may be under its task's undo. */
+  function followNested() {
+    const task = outer?.task("nested");
+    const actor = task?.undo?.nested ?? task?.nested;
+    if (!actor || runOf(actor) === observed.run) return;
+    observe(runOf(actor));
+    for (const [name, { state }] of Object.entries(observed.run.report().tasks))
+      observed.announced.set(name, state);
+  }
+
+  function runBody(given, work?) {
+    followNested();
     const reportAtStart = observed.run.report();
     // Only a function is told which attempt it is.
     const attempt = given.attempt ?? reportAtStart.tasks[given.name].attempts;
     // Not a copy, which would read `input`.
     const context = Object.create(given, { attempt: { value: attempt } });
-    const call = createManualBody(context, { startedAt: clock.now(), define, onAnswer });
-    const { readsField } = scenario.tasks[given.name];
+    const call = createManualBody(context, { startedAt: clock.now(), define, onAnswer, work });
+    const { undoes = given.name } = scenario.tasks[given.name];
+    const { readsField } = scenario.tasks[undoes];
     const fieldValue = readsField && given.input[readsField];
     const checkpoint = observed.checkpoints.get(given.name);
     calls.push(
@@ -53,7 +89,7 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
         reportAtStart,
         fieldValue,
         checkpoint,
-        resultToUndo: resultToUndo(observed, given.name),
+        pieceToUndo: pieceToUndo(observed, given.name, attempt),
       }),
     );
     return call.promise;
@@ -105,9 +141,28 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   }
 
   function reload(option) {
-    const save = structuredClone(observed.run.save());
-    observed.run.actor.stop();
-    observe(plan.start({ clock, inspect, [option]: save }));
+    const run = outer ?? observed.run;
+    const save = structuredClone(run.save());
+    run.actor.stop();
+    start({ [option]: save });
+  }
+
+  function suspend() {
+    outer.task("nested").pause();
+    outer.task("nested").resume();
+  }
+
+  function returnLate(task) {
+    const isAbandoned = (call) => call.endedAt === undefined && !call.isDropped && !isLive(call);
+    const call = calls.find((it) => it.name === task && isAbandoned(it));
+    noteLateEnd(observed, call);
+    call.end({ state: "done", result: LATE_RESULT }, clock.now());
+  }
+
+  function end(ending) {
+    const call = latest(entryOf(ending.task));
+    call.statusAtEnd = observed.run.status;
+    call.end(ending, clock.now());
   }
 
   async function restartParent() {
@@ -130,10 +185,11 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     if (type === "reload") return reload("restore");
     if (type === "crash") return reload("resume");
     if (type === "restart") return restartParent();
+    if (type === "suspend") return suspend();
     try {
-      commands[type](observed.run, event);
+      commands[type]((type === "cancel" && outer) || observed.run, event);
     } catch (error) {
-      onAnswer(`${type.replace("task.", "")} ${name}: throws ${error.code}`);
+      onAnswer(`${[type.replace("task.", ""), ...listOf(name)].join(" ")}: throws ${error.code}`);
     }
   }
 
@@ -144,6 +200,7 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     calls,
     pools,
     latest,
+    outer: () => outer,
     ...createExpectations(scenario),
     /** By external topic: what was published from outside, and what a subscriber has received. */
     topicLogs: new Map(),
@@ -161,13 +218,16 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
         noteAction(observed, event);
         latest(event.task).perform(event);
       }
-      if (event.type === "return late")
-        latest(event.task).end({ state: "done", result: LATE_RESULT }, clock.now());
-      for (const ending of event.endings ?? []) latest(ending.task).end(ending, clock.now());
+      if (event.type === "return late") returnLate(event.task);
+      for (const ending of event.endings ?? []) end(ending);
       await (event.type === "wait" ? clock.advance(event.ms) : quiet());
+      followNested();
+      // A run that was only found now may have ended, and `done` tells of that later.
+      if (outer) await quiet();
       noteDueAborts(observed);
     },
   };
-  observe(parent ? startInParent() : plan.start({ clock, inspect, input: scenario.input }));
+  if (parent) observe(startInParent());
+  else start({ input: scenario.input });
   return observed;
 }

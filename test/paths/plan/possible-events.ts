@@ -1,11 +1,13 @@
-import { rowNamed } from "../../../machines/plan/state/ledger.js";
+import { allTasks, rowNamed } from "../../../machines/plan/state/ledger.js";
 import { isRunningUnaborted, isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
 import { nextTimer } from "./model-timers.js";
-import { isMadeOnce, returns, throws } from "./scenario.js";
+import { entryOf, isMadeOnce, returns, throws } from "./scenario.js";
 
 function endingsOf(task, { ends = [returns(), throws] }) {
-  return ends.map(({ state, value = task }) =>
-    state === "done" ? { task, state, result: value } : { task, state, error: `${task} broke` },
+  return ends.map(({ state, value = entryOf(task) }) =>
+    state === "done"
+      ? { task, state, result: value }
+      : { task, state, error: `${entryOf(task)} broke` },
   );
 }
 
@@ -23,6 +25,9 @@ export function possibleEvents(scenario, state) {
     .filter((command) => {
       const { type, name, task, topic } = command;
       if (isMadeOnce(command) && state.usedCommands.includes(JSON.stringify(command))) return false;
+      // The outer plan has no nested run before its first turn, and tells a suspended one nothing.
+      if (scenario.isNested && (!context.ledger.hasDispatched || state.suspended)) return false;
+      if (type === "suspend") return state.snapshot.value !== "stopping";
       if (type === "publish") return row(topic).heldOpen;
       if (type === "add") return !row(task);
       if (type === "task.rerun") return !!row(name);
@@ -31,9 +36,9 @@ export function possibleEvents(scenario, state) {
     .map((command) => ({ type: "command", command }));
   if (!context.ledger.hasDispatched) return [{ type: "begin" }, ...commands];
 
-  const running = Object.entries(scenario.tasks).filter(
-    ([task]) => STATE_OF[row(task)?.phase] === "running",
-  );
+  const running = allTasks(context.ledger)
+    .filter(({ phase }) => STATE_OF[phase] === "running")
+    .map(({ name }) => [name, scenario.tasks[entryOf(name)]]);
   const actions = running.flatMap(([task, { does = [] }]) => {
     const action = does[state.tasks[task].actionCount];
     return action && isRunningUnaborted(row(task)) ? [{ type: "action", task, ...action }] : [];
@@ -42,11 +47,12 @@ export function possibleEvents(scenario, state) {
   const alone = endings.flat().map((ending) => [ending]);
   const together = running.length > 1 ? combinations(endings) : [];
   const ms = nextTimer(state) - state.now;
+  const late = new Set(scenario.hasNoLateEnds ? [] : state.abandoned.map(({ task }) => task));
   return [
     ...actions,
     ...[...alone, ...together].map((batch) => ({ type: "end", endings: batch })),
     ...(ms < Infinity ? [{ type: "wait", ms }] : []),
-    ...state.abandoned.map((task) => ({ type: "return late", task })),
+    ...[...late].map((task) => ({ type: "return late", task })),
     ...commands,
   ];
 }

@@ -1,6 +1,7 @@
 import { expect } from "vitest";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
-import { allTasks } from "../../../machines/plan/state/ledger.js";
+import { allTasks, taskNamed } from "../../../machines/plan/state/ledger.js";
+import { undoRowOf } from "../../../machines/plan/undo/report.js";
 import { quiet } from "../../../src/testing/quiet.js";
 import { stateOf } from "../coverage.js";
 import { invariants } from "./invariants.js";
@@ -13,12 +14,17 @@ export const reportOfState = ({ snapshot }) => reportOf(snapshot.context.ledger,
 const byCode = (_, value) =>
   ["timeout", "failed"].includes(value?.code) ? [value.code, value.cause] : value;
 
-const plain = (report) => JSON.parse(JSON.stringify(report, byCode));
+/** A nested run is cancelled with its outer task's error, which the model does not have. */
+const withoutCauses = (field, value) => (field === "cause" ? undefined : byCode(field, value));
 
-function expectToMatch({ run, calls }, report, state) {
+function expectToMatch({ scenario, run, calls }, report, state) {
+  const plain = (it) => JSON.parse(JSON.stringify(it, scenario.isNested ? withoutCauses : byCode));
   expect(plain(report)).toEqual(plain(reportOfState(state)));
   expect(calls.map(({ name, startedAt }) => startOf(name, startedAt))).toEqual(state.starts);
-  const rows = allTasks(state.snapshot.context.ledger);
+  const { ledger } = state.snapshot.context;
+  const hasHandle = ({ id, links: { spec } }) =>
+    !spec.undoes || undoRowOf(ledger, taskNamed(ledger, spec.undoes))?.id === id;
+  const rows = allTasks(ledger).filter(hasHandle);
   const handleOf = ({ name, undoes }) => (undoes ? run.task(undoes).undo : run.task(name));
   const leafOf = ({ links }) => stateOf(handleOf(links.spec).actor.getSnapshot()).split(".").at(-1);
   // A task does not know that its answer only waits for a slot.

@@ -7,7 +7,7 @@ interface ScenarioTask {
   /** The field of the input that each call reads as it starts. */
   readsField?: string;
   /** What its body is. Default: a function. */
-  body?: "actor" | "plan";
+  body?: "actor" | "plan" | "worker";
   /** It is left out of the plan, for an `add` or an `adds` to bring in. */
   added?: boolean;
   /** Set by `undoable`: on a task that has an undo, and on the entry for that undo. */
@@ -20,6 +20,13 @@ interface ScenarioTask {
 export interface Scenario {
   options?: object;
   input?: object;
+  /**
+   * Set if the real run is the only task of an outer plan, which gets `cancel`, `crash` and `suspend`.
+   * The model is still that of the plan alone, since nesting must change nothing.
+   */
+  isNested?: true;
+  /** Set if a body that outlasts its grace never ends. Default: it may return at any later point. */
+  hasNoLateEnds?: true;
   tasks: Record<string, ScenarioTask>;
   /** What the user may ask at any point, as often as they like unless it `isMadeOnce`. */
   commands?: object[];
@@ -39,6 +46,9 @@ export const adds = (name) => ({ action: "adds", name });
 export const checkpoints = (value) => ({ action: "checkpoints", value });
 export const reports = (progress) => ({ action: "reports", progress });
 
+/** The worker that has the call is lost, and another makes it again. */
+export const changesWorker = { action: "changesWorker" };
+
 /** With no value, a body returns its own name. */
 export const returns = (value?) => ({ state: "done", value });
 /** What a body returns after the run has stopped waiting for it. */
@@ -47,6 +57,9 @@ export const throws = { state: "failed" };
 
 /** A task whose body never throws. */
 export const succeeds = (fields = {}) => ({ ends: [returns()], ...fields });
+
+/** The entry of `tasks` that stands for a row. Each piece of work has a row for its undo: "undo a (2)". */
+export const entryOf = (row) => row.replace(/ \(\d+\)$/, "");
 
 /** A task with an undo, and an entry that stands for that undo, whose calls are named "undo a". */
 export function undoable(name, task, undo = {}) {
@@ -74,10 +87,21 @@ export const reload = { type: "reload" };
 export const crash = { type: "crash" };
 /** Stops a machine that invokes the plan, and starts it again later, as React's `<Activity>` does. */
 export const restart = { type: "restart" };
+/** Pauses the outer task of a nested run, and resumes it at once. */
+export const suspend = { type: "suspend" };
 
 /** Repeating one of these would lead to new states for ever. */
 export const isMadeOnce = ({ type }) =>
-  ["publish", "reload", "crash", "restart", "update", "task.rerun", "task.pause"].includes(type);
+  [
+    "publish",
+    "reload",
+    "crash",
+    "restart",
+    "suspend",
+    "update",
+    "task.rerun",
+    "task.pause",
+  ].includes(type);
 
 export const listOf = (names) => [names ?? []].flat();
 

@@ -5,6 +5,7 @@ import { growth } from "./growth.js";
 import { limits } from "./limits.js";
 import { liveRuns } from "./live.js";
 import { nesting } from "./nesting.js";
+import { pieces } from "./pieces.js";
 import { reloads } from "./reloads.js";
 import { retries } from "./retries.js";
 import { sharedLimits } from "./shared-limits.js";
@@ -23,5 +24,6 @@ export const scenarios: Record<string, Scenario> = {
   ...reloads,
   ...liveRuns,
   ...undos,
+  ...pieces,
   ...sharedLimits,
 };
