@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { runInNewContext } from "node:vm";
-import { Queue } from "bullmq";
+import { Queue, setDefaultBackendFactory } from "bullmq";
 import { createPlan } from "planchart";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { many, noRedis, ownRedis, sharedRedis, testQueue, until } from "./test-queue.js";
@@ -65,6 +65,14 @@ describe.skipIf(noRedis)("workers on real hosts", () => {
     onTestFinished(() => void Object.assign(Queue.prototype, { setGlobalRateLimit }));
     expect(() => testQueue(redis).executor()).toThrow("needs BullMQ 5.81 or later");
     expect(() => testQueue(redis).worker(reading)).toThrow("needs BullMQ 5.81 or later");
+  });
+
+  test("stay on Redis when the application has given BullMQ another default backend", async () => {
+    const otherBackend = vi.fn();
+    setDefaultBackendFactory(otherBackend);
+    onTestFinished(() => setDefaultBackendFactory());
+    expect((await testQueue(redis).start(reading).done).results).toEqual({ a: 1, b: 1 });
+    expect(otherBackend).not.toHaveBeenCalled();
   });
 
   test("warn of a server that evicts keys", async () => {

@@ -3,6 +3,7 @@ import type { PlanError } from "../../index.js";
 import { quote } from "../../internal.js";
 import { randomId } from "../ids.js";
 import type { JobData, LogLine } from "../messages.js";
+import { redisBackend } from "../redis/backend.js";
 import { RedisClient } from "../redis/client.js";
 import { ignore } from "../redis/errors.js";
 import { Keys } from "../redis/keys.js";
@@ -57,7 +58,7 @@ export class QueueClient {
   constructor(readonly settings: ExecutorSettings) {
     this.keys = new Keys(settings.queue, settings.prefix);
     this.client = new RedisClient(settings.connection);
-    this.queue = new Queue(this.keys.queue, this.client.bullmqOptions(this.keys));
+    this.queue = new Queue(this.keys.queue, this.client.bullmqOptions(this.keys), redisBackend);
     this.client.warnOfEviction();
     // The client gets the same errors, and tells them through `explain`.
     this.queue.on("error", ignore);

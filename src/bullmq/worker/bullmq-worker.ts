@@ -1,4 +1,5 @@
 import { Job, Worker } from "bullmq";
+import { redisBackend } from "../redis/backend.js";
 import type { RedisClient } from "../redis/client.js";
 import { ignore } from "../redis/errors.js";
 import type { Keys } from "../redis/keys.js";
@@ -16,7 +17,7 @@ export class BullmqWorker {
     private readonly token: string,
     { lockDuration, stalledInterval }: WorkerSettings,
   ) {
-    this.#worker = new Worker(keys.queue, null, {
+    const options = {
       ...client.bullmqOptions(keys),
       lockDuration,
       stalledInterval,
@@ -25,7 +26,8 @@ export class BullmqWorker {
       // Crashes are counted when the job is served, where its run can be told.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
       removeOnComplete: { count: 0 },
-    });
+    };
+    this.#worker = new Worker(keys.queue, null, options, redisBackend);
     this.#worker.on("error", client.reportIfPermanent);
   }
 
