@@ -44,6 +44,16 @@ export interface RecordLog {
 export const lockedError = (key: string): PlanError =>
   new PlanError("locked", `The key ${quote(key)} is open elsewhere.`);
 
+/** The reason of `RecordLog.lost`. `why` ends the sentence. */
+export const lostError = (key: string, why: string): PlanError =>
+  new PlanError("locked", `The key ${quote(key)} is lost: ${why}.`);
+
+export const closedError = (key: string): PlanError =>
+  new PlanError("locked", `The log of the key ${quote(key)} has been closed.`);
+
+export const deletedError = (key: string): PlanError =>
+  new PlanError("invalid-save", `The records of ${quote(key)} have been deleted.`);
+
 export function checkKey(key: unknown): void {
   if (typeof key === "string") return;
   throw new PlanError("invalid-plan", `A key must be a string, but got ${describeValue(key)}.`);

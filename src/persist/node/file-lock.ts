@@ -1,8 +1,8 @@
-/// <reference path="./fs-native-extensions.d.ts" />
-import { closeSync, fstatSync, openSync, rmSync, statSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { tryLock } from "fs-native-extensions";
 import type { LockOptions } from "../record-store.js";
+import { loadTryLock } from "./lock-addon.js";
+import { retryWhileBusy } from "./retry-while-busy.js";
 
 /** A wait inside the kernel could not be aborted, so a waiter asks again after this many ms. */
 const POLL_INTERVAL = 25;
@@ -17,9 +17,12 @@ export interface FileLock {
   release(): void;
 }
 
-function tryTake(path: string): FileLock | undefined {
+async function tryTake(path: string, mode: number): Promise<FileLock | undefined> {
   for (;;) {
-    const descriptor = openSync(path, "a");
+    // Windows cannot lock a file that is open only for appending.
+    const descriptor = await retryWhileBusy(() =>
+      openSync(path, constants.O_WRONLY | constants.O_CREAT, mode),
+    );
     let isOpen = true;
     const isHeld = (): boolean =>
       isOpen &&
@@ -36,6 +39,7 @@ function tryTake(path: string): FileLock | undefined {
     };
     let isTaken = false;
     try {
+      const tryLock = await loadTryLock();
       if (!tryLock(descriptor)) return undefined;
       // The last owner may have deleted the file since it was opened here.
       isTaken = isHeld();
@@ -48,10 +52,11 @@ function tryTake(path: string): FileLock | undefined {
 
 export async function lockFile(
   path: string,
+  mode: number,
   { wait, signal }: LockOptions,
 ): Promise<FileLock | undefined> {
   for (;;) {
-    const lock = tryTake(path);
+    const lock = await tryTake(path, mode);
     if (lock || !wait) return lock;
     await sleep(POLL_INTERVAL);
     signal?.throwIfAborted();

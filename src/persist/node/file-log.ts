@@ -1,72 +1,64 @@
-import { constants } from "node:fs";
-import { type FileHandle, open, rename, rm } from "node:fs/promises";
+import { constants, fstatSync, statSync } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
 import { dirname } from "node:path";
-import { PlanError } from "../../index.js";
-import type { RecordLog } from "../record-store.js";
+import { clearInterval, setInterval } from "node:timers";
+import { closedError, deletedError, lostError, type RecordLog } from "../record-store.js";
 import type { FileLock } from "./file-lock.js";
-import { isWhole, linesOf } from "./lines.js";
-
-// File format 1: a line that holds the key, then a line for each record.
-
-export const HEADER_PREFIX = "planchart-file:1:";
-
-const { O_WRONLY, O_CREAT, O_APPEND, O_DSYNC } = constants;
+import { syncFolder } from "./folder.js";
+import { ifMissing } from "./lines.js";
+import { headerOf, recordsIn } from "./log-format.js";
+import { replaceFile } from "./replace-file.js";
+import { retryWhileBusy } from "./retry-while-busy.js";
 
 /** One call is quicker than two. On macOS, only the second would flush the drive's own cache. */
 const SYNCS_ON_WRITE = process.platform === "linux";
 
-/** Node closes a file handle that is collected, which a run that only waits must not cause. */
-const openLogs = new Set<FileLog>();
+/** Windows cannot truncate a file that is open for appending, so each write names its position. */
+const FLAGS = constants.O_WRONLY | (SYNCS_ON_WRITE ? constants.O_DSYNC : 0);
 
-/** Makes a folder's list of files durable. Windows has no call for that. */
-export async function syncFolder(path: string): Promise<void> {
-  if (process.platform === "win32") return;
-  const folder = await open(path, "r");
-  await folder.sync().finally(() => folder.close());
-}
+/** An owner looks this often, in ms, whether its lock file is still there. */
+const LOCK_CHECK_INTERVAL = 1000;
 
 export class FileLog implements RecordLog {
-  readonly #header: string;
-  /** Open for appending, unless the file may end in a torn line. */
+  readonly #lost = new AbortController();
+  readonly lost = this.#lost.signal;
+  /** It also keeps the log from being collected, which would close its file. */
+  readonly #lockCheck = setInterval(() => this.#watchLock(), LOCK_CHECK_INTERVAL).unref();
+  #isClosed = false;
+  /** Open for writing, unless the file may end in a torn line. */
   #file: FileHandle | undefined;
-  /** The bytes of the file's whole lines, once they have been counted. */
+  /** Where the last whole record ends, once that is known. It is 0 if there is none. */
   #size: number | undefined;
 
   constructor(
     private readonly path: string,
-    key: string,
+    private readonly key: string,
     private readonly lock: FileLock,
-  ) {
-    this.#header = `${HEADER_PREFIX}${JSON.stringify(key)}\n`;
-    openLogs.add(this);
-  }
+  ) {}
 
   async *read(): AsyncGenerator<string> {
     let size = 0;
-    for await (const line of linesOf(this.path)) {
-      if (size === 0) this.#checkHeader(line);
-      if (!isWhole(line) || size === this.#size) break;
-      if (size > 0) yield line.toString("utf8", 0, line.length - 1);
-      size += line.length;
+    for await (const { record, end } of recordsIn(this.path, this.key)) {
+      if (size === this.#size) break;
+      yield record;
+      size = end;
     }
+    if (this.#size === undefined && size === 0) this.#warnIfCutShort();
     this.#size ??= size;
   }
 
   async append(record: string): Promise<void> {
     this.#checkLock();
     this.#size ??= await this.#measure();
-    const bytes = Buffer.from(`${this.#size === 0 ? this.#header : ""}${record}\n`);
+    // A file comes into being whole, so that no crash leaves one that looks empty.
+    if (this.#size === 0) return this.replace([record]);
+    const bytes = Buffer.from(`${record}\n`);
     try {
-      if (!this.#file) {
-        this.#file = await open(
-          this.path,
-          SYNCS_ON_WRITE ? O_WRONLY | O_CREAT | O_APPEND | O_DSYNC : "a",
-        );
-        await this.#file.truncate(this.#size);
-        await syncFolder(dirname(this.path));
+      const file = await this.#openAt(this.#size);
+      for (let at = 0; at < bytes.length; ) {
+        at += (await file.write(bytes, at, bytes.length - at, this.#size + at)).bytesWritten;
       }
-      await this.#file.appendFile(bytes);
-      if (!SYNCS_ON_WRITE) await this.#file.datasync();
+      if (!SYNCS_ON_WRITE) await file.datasync();
       this.#size += bytes.length;
     } catch (error) {
       await this.#closeFile();
@@ -76,38 +68,38 @@ export class FileLog implements RecordLog {
 
   async replace(records: Iterable<string>): Promise<void> {
     this.#checkLock();
-    const draft = `${this.path}.new`;
-    try {
-      const file = await open(draft, "w");
-      let size: number;
-      try {
-        await file.appendFile(this.#header);
-        for (const record of records) await file.appendFile(`${record}\n`);
-        await file.datasync();
-        size = (await file.stat()).size;
-      } finally {
-        await file.close();
-      }
-      await this.#closeFile();
-      this.#checkLock();
-      await rename(draft, this.path);
-      this.#size = size;
-      await syncFolder(dirname(this.path));
-    } catch (error) {
-      await rm(draft, { force: true }).catch(() => {});
-      throw error;
+    function* lines(header: string): Generator<string> {
+      yield header;
+      for (const record of records) yield `${record}\n`;
     }
+    await this.#closeFile();
+    this.#size = await replaceFile(this.path, lines(headerOf(this.key)), () => this.#checkLock());
+    await syncFolder(dirname(this.path));
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
+    clearInterval(this.#lockCheck);
     await this.#closeFile();
     this.lock.release();
-    openLogs.delete(this);
   }
 
   async #measure(): Promise<number> {
     for await (const _ of this.read());
     return this.#size as number;
+  }
+
+  /** Gives the file, cut to this size. A write to one that was deleted or emptied would be lost. */
+  async #openAt(size: number): Promise<FileHandle> {
+    const isNew = !this.#file;
+    this.#file ??= await retryWhileBusy(() => open(this.path, FLAGS)).catch(ifMissing(undefined));
+    const found = this.#file && fstatSync(this.#file.fd);
+    if (!this.#file || !found?.nlink || found.size < size) throw deletedError(this.key);
+    if (isNew) {
+      await this.#file.truncate(size);
+      await syncFolder(dirname(this.path));
+    }
+    return this.#file;
   }
 
   async #closeFile(): Promise<void> {
@@ -116,17 +108,27 @@ export class FileLog implements RecordLog {
     this.#file = undefined;
   }
 
-  /** A crash in the first write leaves a beginning of the header, or zeros. */
-  #checkHeader(line: Buffer): void {
-    const isTorn = !isWhole(line) && line.every((byte) => byte === 0);
-    if (isTorn || line.equals(Buffer.from(this.#header).subarray(0, line.length))) return;
-    const message = `The file ${JSON.stringify(this.path)} is damaged, or of a newer format.`;
-    throw new PlanError("invalid-save", message);
+  #warnIfCutShort(): void {
+    const size = statSync(this.path, { throwIfNoEntry: false })?.size;
+    if (size === undefined || size === Buffer.byteLength(headerOf(this.key))) return;
+    const file = JSON.stringify(this.path);
+    process.emitWarning(`planchart: ${file} is empty or cut short, so its key has no run.`);
   }
 
   #checkLock(): void {
+    this.lost.throwIfAborted();
+    if (this.#isClosed) throw closedError(this.key);
     if (this.lock.isHeld()) return;
-    const message = `The lock on ${JSON.stringify(this.path)} is gone: it was closed, or its file deleted.`;
-    throw new PlanError("locked", message);
+    clearInterval(this.#lockCheck);
+    this.#lost.abort(lostError(this.key, `the lock on ${JSON.stringify(this.path)} was deleted`));
+    throw this.lost.reason;
+  }
+
+  #watchLock(): void {
+    try {
+      this.#checkLock();
+    } catch {
+      // A loss is told through `lost`, and the next write meets any other error again.
+    }
   }
 }

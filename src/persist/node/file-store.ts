@@ -1,12 +1,16 @@
 import { createHash } from "node:crypto";
-import { mkdir, readdir, rm } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { readdir, rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Fields, NAME, tagOf } from "../../internal.js";
 import { checkKey, type LockOptions, lockedError, type RecordStore } from "../record-store.js";
 import { type FileLock, lockFile } from "./file-lock.js";
-import { FileLog, HEADER_PREFIX, syncFolder } from "./file-log.js";
+import { FileLog } from "./file-log.js";
+import { fileModeIn, makeFolder, syncFolder } from "./folder.js";
 import { ifMissing, isWhole, linesOf } from "./lines.js";
+import { HEADER_PREFIX, recordsIn } from "./log-format.js";
+import { retryWhileBusy } from "./retry-while-busy.js";
 
 const LOG_NAME = /^\w*-[0-9a-f]{32}\.log$/;
 const HEADER_CHUNK_SIZE = 4096;
@@ -19,25 +23,20 @@ function fileNameOf(key: string): string {
 
 /** The key in a file's header. A damaged file is left out with a warning, so that the rest can be listed. */
 async function keyIn(folder: string, name: string): Promise<string | undefined> {
-  for await (const line of linesOf(join(folder, name), HEADER_CHUNK_SIZE)) {
-    if (!isWhole(line)) break;
+  const path = join(folder, name);
+  for await (const line of linesOf(path, HEADER_CHUNK_SIZE)) {
     try {
       const key = JSON.parse(line.toString("utf8", HEADER_PREFIX.length));
-      if (fileNameOf(key) === name) return key;
+      if (fileNameOf(key) === name && isWhole(line)) return key;
     } catch {
       // The warning below covers it.
     }
-    process.emitWarning(`planchart: the key of ${JSON.stringify(join(folder, name))} is damaged.`);
     break;
   }
+  // A key may have been removed since the folder was listed.
+  if (existsSync(path))
+    process.emitWarning(`planchart: the key of ${JSON.stringify(path)} is damaged.`);
   return undefined;
-}
-
-async function makeFolder(folder: string): Promise<void> {
-  const first = await mkdir(folder, { recursive: true });
-  for (let made = folder; first && made.length >= first.length; made = dirname(made)) {
-    await syncFolder(dirname(made));
-  }
 }
 
 /**
@@ -52,7 +51,7 @@ export function fileStore(folder: string | URL): RecordStore {
   async function lockKey(key: string, options: LockOptions): Promise<FileLock | undefined> {
     checkKey(key);
     await makeFolder(root);
-    return lockFile(`${pathOf(key)}.lock`, options);
+    return lockFile(`${pathOf(key)}.lock`, await fileModeIn(root), options);
   }
 
   return {
@@ -66,7 +65,14 @@ export function fileStore(folder: string | URL): RecordStore {
         append: (record) => log.append(record),
         replace: (records) => log.replace(records),
         close: () => log.close(),
+        lost: log.lost,
       };
+    },
+    async read(key) {
+      checkKey(key);
+      const records: string[] = [];
+      for await (const { record } of recordsIn(pathOf(key), key)) records.push(record);
+      return records;
     },
     async keys() {
       const keys: string[] = [];
@@ -80,7 +86,8 @@ export function fileStore(folder: string | URL): RecordStore {
       const lock = await lockKey(key, { wait: false });
       if (!lock) throw lockedError(key);
       try {
-        for (const suffix of [".new", ""]) await rm(pathOf(key) + suffix, { force: true });
+        for (const suffix of [".new", ""])
+          await retryWhileBusy(() => rm(pathOf(key) + suffix, { force: true }));
         await syncFolder(root);
       } finally {
         lock.release();
