@@ -1,6 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { accessSync, constants } from "node:fs";
+import { accessSync, constants, existsSync, readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
+
+/** Debian keeps the programs of each version of PostgreSQL in a folder that is not on PATH. */
+function postgresFolders(root = "/usr/lib/postgresql") {
+  const versions = existsSync(root) ? readdirSync(root) : [];
+  return versions.sort((a, b) => b - a).map((version) => join(root, version, "bin"));
+}
 
 /** The programs that some suites need: the setting that names each, its commands, and its package. */
 export const PROGRAMS = {
@@ -11,11 +17,32 @@ export const PROGRAMS = {
     commands: ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"],
     aptPackage: "chromium-headless-shell",
   },
+  // The headless shell has no back/forward cache.
+  fullChromium: {
+    suite: "back/forward cache",
+    setting: "FULL_CHROMIUM_PATH",
+    commands: ["chromium", "chromium-browser", "google-chrome"],
+    aptPackage: "chromium",
+  },
   redis: {
     suite: "workers",
     setting: "REDIS_SERVER_PATH",
     commands: ["redis-server"],
     aptPackage: "redis-server",
+  },
+  postgres: {
+    suite: "PostgreSQL",
+    setting: "POSTGRES_PATH",
+    commands: ["postgres"],
+    otherFolders: postgresFolders,
+    aptPackage: "postgresql",
+  },
+  pgbouncer: {
+    suite: "pooler",
+    setting: "PGBOUNCER_PATH",
+    commands: ["pgbouncer"],
+    otherFolders: () => ["/usr/sbin"],
+    aptPackage: "pgbouncer",
   },
 };
 
@@ -30,10 +57,10 @@ function canRun(file) {
 
 /** The path of a program, from its setting or else from PATH. */
 export function findProgram(name) {
-  const { setting, commands } = PROGRAMS[name];
+  const { setting, commands, otherFolders } = PROGRAMS[name];
   const named = process.env[setting];
   if (named && !canRun(named)) throw new Error(`${setting} is ${named}, which cannot be run.`);
-  const folders = (process.env.PATH ?? "").split(delimiter);
+  const folders = [...(process.env.PATH ?? "").split(delimiter), ...(otherFolders?.() ?? [])];
   return named || commands.flatMap((it) => folders.map((folder) => join(folder, it))).find(canRun);
 }
 

@@ -1,21 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Redis } from "ioredis";
+import { freePort, HOST } from "./free-port.js";
 import { findProgram } from "./programs.js";
-
-const HOST = "127.0.0.1";
-
-async function freePort() {
-  const server = createServer().listen(0, HOST);
-  await once(server, "listening");
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 function launch(flags) {
   const child = spawn(findProgram("redis"), flags, { stdio: ["ignore", "pipe", "inherit"] });
