@@ -90,7 +90,7 @@ export const mutationsOfCalls: Record<string, Mutation> = {
     ),
   }),
 
-  ...noticedBy("pieces of work from a rerun, in order and under their keys", {
+  ...noticedBy("pieces of work from a rerun, in order", {
     "undo a rerun that repeats its work twice": inRule(
       "undo/pieces",
       "last && before && repeats(before, last)",
@@ -98,7 +98,7 @@ export const mutationsOfCalls: Record<string, Mutation> = {
     ),
     "make one piece of work with two results": inRule(
       "undo/pieces",
-      "isSameData(first.result.value, second.result.value)",
+      "areSameValues(first.result.value, second.result.value)",
       "true",
     ),
     "undo a piece before the work that used it": inRule(
@@ -111,10 +111,13 @@ export const mutationsOfCalls: Record<string, Mutation> = {
       "result: result?.value, ...given }",
       "result: result?.value, ...given, results: piecesOf(undoneBy(ledger, row)).at(-1).given.results }",
     ),
-    "undo a piece under no key": inRule(
+  }),
+
+  ...noticedBy("pieces of work under their own keys", {
+    "undo a piece under the newest keys": inRule(
       "undo/undo",
       "setKeys(undo, keys);",
-      'setKeys(undo, new Map([...keys].map(([name]) => [name, ""])));',
+      "setKeys(undo, piecesOf(task).at(-1).keys);",
     ),
   }),
 
@@ -130,7 +133,7 @@ export const mutationsOfCalls: Record<string, Mutation> = {
   ...noticedBy("a body that ends late, before or after its undo", {
     "do not undo a late end once more": inRule(
       "undo/hooks",
-      "  setPieces(task, [...piecesOf(task), { ...again, ...returned }]);\n",
+      "    setPieces(task, [...piecesOf(task), again]);\n",
     ),
     "undo what a late end relied on first": inRule(
       "undo/undo",

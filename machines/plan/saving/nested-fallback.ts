@@ -20,13 +20,23 @@ export function warnOfFallback(task: string, why: string): void {
   );
 }
 
+/** A task whose body is a plan no longer keeps the work of its nested run, which nothing can undo. */
+function withoutNestedRun({ nested: _, ...task }: StoredTask, nested: SavedNested): StoredTask {
+  const pieces = task.pieces ?? [];
+  return { ...task, pieces: mayHoldWork(nested) ? [...pieces, { nested }] : pieces };
+}
+
+const mayHoldWork = ({ value }: SavedNested): boolean =>
+  !value || value.tasks.some((it) => hasStoredWork(it) || (!!it.nested && mayHoldWork(it.nested)));
+
 /**
  * Gives a task of a save from before nested runs and pieces the fields that stand for those. Version
  * 0.2 kept only a nested run that was undoing, as its task's checkpoint.
  */
 export function withPieces(spec: TaskSpec, saved: StoredTask): StoredTask {
-  if (saved.pieces || saved.nested) return saved;
   const plan = nestedPlanOf(spec);
+  if (saved.nested && !plan && !spec.isPlaceholder) return withoutNestedRun(saved, saved.nested);
+  if (saved.pieces || saved.nested) return saved;
   const pieces = impliedPieces(saved, isUndoable(spec));
   if (!plan) return pieces.length > 0 ? { ...saved, pieces } : saved;
   const { checkpoint, ...task } = saved;

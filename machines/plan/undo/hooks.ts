@@ -6,7 +6,6 @@ import { allTasks, isAccepting, rowNamed, rowsAt, taskAt, taskNamed } from "../s
 import { resultsFor } from "../state/results.js";
 import type { TaskRow } from "../state/rows.js";
 import { isRunningUnaborted, isUndo, namedBy, namersOf, STATE_OF } from "../state/rows.js";
-import { isSameData } from "../state/same-data.js";
 import { isUndoable } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -26,6 +25,7 @@ import {
 } from "./pieces.js";
 import type { Piece } from "./record.js";
 import { editTaskUndo, editUndo } from "./record.js";
+import { areSameValues } from "./same-values.js";
 
 // The record of work. Each function here is what one step of the common path does to it.
 
@@ -54,13 +54,17 @@ export function addPiece({ ledger, input }: Step, task: TaskRow, fields: Partial
   setPieces(task, [...piecesOf(task), piece]);
 }
 
+/** A piece from a save may lack results, as that of a nested run whose state was missing does. */
+const wasGiven = ({ given: { input, results } }: Piece, given: Piece["given"]): boolean =>
+  areSameValues({ input, results: { ...given.results, ...results } }, given);
+
 /** A call is taken to do its work from its start, until its ending says otherwise. */
 export function beginWork(step: Step, task: TaskRow): void {
   if (!task.links.spec.undo) return;
   const piece = currentPiece(task);
   const given = { input: step.input?.value, results: resultsFor(step.ledger, task) };
   // Nobody knows which fields of the input a call from before a restart had read.
-  if (piece && (piece.firstCall > 0 || isSameData(piece.given, given))) {
+  if (piece && (piece.firstCall > 0 || wasGiven(piece, given))) {
     changePiece(task, piece, { given, keys: task.limits?.keys?.value, calls: piece.calls + 1 });
     return;
   }
@@ -95,20 +99,37 @@ export function addWork(task: TaskRow, result: unknown): void {
   if (piece) changePiece(task, piece, { calls: piece.calls + 1, ...withResult(piece, result) });
 }
 
+/** Whether a late result shows that a rerun did not repeat this call after all. */
+const isOtherWork = (piece: Piece, call: number, result: unknown): boolean =>
+  call < (piece.repeatedAt ?? 0) &&
+  result !== undefined &&
+  !!piece.result &&
+  !areSameValues(piece.result.value, result);
+
 /** A body that ends after its undo has begun may have worked since, and so is undone once more. */
 export function endLateWork(ledger: Ledger, task: TaskRow, call: number, result: unknown): void {
   const piece = newestPiece(task, ({ atWork }) => atWork.includes(call));
   if (!piece || !mayUndo(ledger)) return;
   const atWork = piece.atWork.filter((other) => other !== call);
   const row = taskAt(ledger, piece.undo?.row ?? Infinity);
-  if (!row || STATE_OF[row.phase] === "waiting" || row.phase === "ready") {
+  const returned = result === undefined ? {} : { result: new Box(result) };
+  const again = { ...piece, atWork, undo: undefined, savedUndo: undefined, ...returned };
+  if (row && STATE_OF[row.phase] !== "waiting" && row.phase !== "ready") {
+    changePiece(task, piece, { atWork: [] });
+    setPieces(task, [...piecesOf(task), again]);
+  } else if (isOtherWork(piece, call, result)) {
+    const both = [
+      { ...again, atWork: [] },
+      { ...piece, atWork },
+    ];
+    setPieces(
+      task,
+      piecesOf(task).flatMap((it) => (it === piece ? both : it)),
+    );
+  } else {
     changePiece(task, piece, { atWork, ...withResult(piece, result) });
     return;
   }
-  changePiece(task, piece, { atWork: [] });
-  const again = { ...piece, atWork, undo: undefined, savedUndo: undefined };
-  const returned = result === undefined ? {} : { result: new Box(result) };
-  setPieces(task, [...piecesOf(task), { ...again, ...returned }]);
   markDue(ledger, task);
 }
 

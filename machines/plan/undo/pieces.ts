@@ -1,10 +1,10 @@
 import { runOutcomeOf } from "../ending/record.js";
 import { versionOf } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
-import { isSameData } from "../state/same-data.js";
 import { Box } from "../state/structures/box.js";
 import type { Piece } from "./record.js";
 import { editTaskUndo } from "./record.js";
+import { areSameValues } from "./same-values.js";
 
 const NONE: readonly Piece[] = [];
 
@@ -55,14 +55,14 @@ export const isLeft = ({ calls, undo }: Piece): boolean => calls > 0 && undo?.st
 function repeats(first: Piece, second: Piece): boolean {
   if (first.undo || second.undo || first.nestedError || !first.nested !== !second.nested)
     return false;
-  if (!isSameData(first.given.results, second.given.results)) return false;
+  if (!areSameValues(first.given.results, second.given.results)) return false;
   // Events, and what the body of an added task has closed over, cannot be compared.
   const isComparable =
     first.spec === second.spec && second.spec.in.size + second.spec.after.length === 0;
-  if (first.isOutdated && !(isComparable && isSameData(first.given.input, second.given.input)))
+  if (first.isOutdated && !(isComparable && areSameValues(first.given.input, second.given.input)))
     return false;
   if (!second.result) return !second.nested && second.atWork.length === 0;
-  return first.result ? isSameData(first.result.value, second.result.value) : !first.nested;
+  return first.result ? areSameValues(first.result.value, second.result.value) : !first.nested;
 }
 
 /** Drops a task's last piece if it did nothing, or makes it one with the piece that it repeats. */
@@ -77,6 +77,7 @@ export function closeLastPiece(task: TaskRow): void {
     const merged = {
       ...last,
       firstCall,
+      repeatedAt: last.firstCall,
       since,
       calls,
       atWork,

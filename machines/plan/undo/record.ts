@@ -27,6 +27,8 @@ export interface Piece {
   readonly keys: ReadonlyMap<string, string> | undefined;
   /** The number of its first call: 0 if it came from a save, and `Infinity` for a nested plan. */
   readonly firstCall: number;
+  /** The first call of the latest rerun that has repeated it. */
+  readonly repeatedAt?: number;
   /** How many of its calls may have done work. */
   readonly calls: number;
   /** Its calls that have outlasted their grace, and have not ended. */

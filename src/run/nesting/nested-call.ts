@@ -11,9 +11,9 @@ import type { RunVersion } from "../../../machines/plan/state/ledger.js";
 import { versionOf } from "../../../machines/plan/state/ledger.js";
 import { resultsFor } from "../../../machines/plan/state/results.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
-import { isSameData } from "../../../machines/plan/state/same-data.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
 import { mayUndo, pieceUndoneBy } from "../../../machines/plan/undo/hooks.js";
+import { areSameValues } from "../../../machines/plan/undo/same-values.js";
 import type { NestedHost, ParentPort, TurnsPort } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 import { GO_ON, undoErrorIn } from "./actor-body.js";
@@ -61,7 +61,7 @@ export class NestedCall extends ActorCall implements ParentPort {
     this.#inputVersion = run.inputReads.version;
     if (!earlier) this.spawn(given);
     else {
-      const isSame = this.#isUndo || isSameData(earlier.input.value, given);
+      const isSame = this.#isUndo || areSameValues(earlier.input.value, given);
       const stood = isSame ? earlier : { ...earlier, input: new Box(given) };
       this.spawn({ ...(stood.input.value as object), [GO_ON]: goOn(stood, moment, this.#isUndo) });
     }

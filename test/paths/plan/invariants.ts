@@ -2,6 +2,7 @@ import { expect } from "vitest";
 import { stateOf } from "../coverage.js";
 import { concurrencyOf, freeOf, slotsInUse, useOf } from "./capacity.js";
 import { deadlineOf, retriesUsed } from "./expectations.js";
+import { pieceToUndo } from "./pieces.js";
 import { entryOf, graceOf, listOf, retryOf } from "./scenario.js";
 import { hasUndoUnderWay, undoInvariants } from "./undo-invariants.js";
 
@@ -180,7 +181,8 @@ function isTrueCause(observed, report, task, { kind, name }) {
   // A resource is short for this task, or for another that is ready and may have reserved it.
   function isShortFor([other, { state, undo }]) {
     if (state !== "ready" && undo !== "waiting") return false;
-    const { amount, key } = useOf(observed.scenario, other, name, report.results);
+    const { results } = undo ? pieceToUndo(observed, `undo ${other}`, 1).given : report;
+    const { amount, key } = useOf(observed.scenario, other, name, results);
     return amount > freeOf(observed, name, key);
   }
   return kind === "resource" && name in uses && Object.entries(report.tasks).some(isShortFor);

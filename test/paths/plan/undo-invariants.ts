@@ -37,12 +37,12 @@ function undosStartInOrder(observed) {
     const { undoes, cleanup } = scenario.tasks[name];
     const tasks = Object.entries(report.tasks);
     if (undoes) {
-      // A dependent that has several pieces may have older ones still to come.
+      // A dependent that was rerun may have older pieces still to come.
       const isBefore = ([other, task]) =>
         task.state === "running" ||
         (isUnderWay(task) &&
           listOf(scenario.tasks[other].needs).includes(undoes) &&
-          piecesOf(observed, other).length === 1);
+          piecesOf(observed, other).filter((piece) => piece.calls.length > 0).length === 1);
       expect(tasks.filter(isBefore), `still at work as ${name} starts`).toEqual([]);
     } else if (!cleanup) {
       expect(

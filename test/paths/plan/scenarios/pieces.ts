@@ -34,15 +34,11 @@ export const pieces = {
   },
 
   // `c` ends the run. A rerun that returns what `a` had returned is no new piece.
-  "pieces of work from a rerun, in order and under their keys": {
-    options: { resources: { host: { limit: 1, keyed: true } }, grace: 5 },
+  "pieces of work from a rerun, in order": {
+    options: { grace: 5 },
     tasks: {
       ...undoable("a", oneOrTwo, undoSucceeds),
-      ...undoable(
-        "b",
-        succeeds({ needs: "a", uses: { host: { key: ({ results }) => `${results.a}` } } }),
-        undoSucceeds,
-      ),
+      ...undoable("b", succeeds({ needs: "a" }), undoSucceeds),
       c: fails({ needs: "b" }),
     },
     hasNoLateEnds: true,
@@ -53,6 +49,28 @@ export const pieces = {
       "failed: done done done failed failed",
     ],
     answers: ["rerun a: throws closed"],
+  },
+
+  // The undo of an older piece for the host "x" must not run beside that of `x`, whatever the newer one has.
+  "pieces of work under their own keys": {
+    options: { resources: { host: { limit: 1, keyed: true } }, grace: 5 },
+    tasks: {
+      ...undoable("x", succeeds({ uses: { host: { key: "x" } } }), undoSucceeds),
+      link: { ends: [returns("x"), returns("y")] },
+      ...undoable(
+        "a",
+        succeeds({ needs: "link", uses: { host: { key: ({ results }) => results.link } } }),
+        undoSucceeds,
+      ),
+      c: fails({ needs: ["a", "x"] }),
+    },
+    hasNoLateEnds: true,
+    commands: [rerun("link")],
+    outcomes: [
+      "failed: done done done done done failed",
+      "failed: done done done done failed failed",
+    ],
+    answers: ["rerun link: throws closed"],
   },
 
   "a call that threw, and is undone on error": {
