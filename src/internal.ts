@@ -26,6 +26,7 @@ export type {
 } from "../machines/plan/state/attempt-records.js";
 export { momentOn, steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
+export { copyData } from "../machines/plan/state/copy-data.js";
 export { edgesOf } from "../machines/plan/state/edges.js";
 export {
   allTasks,

@@ -1,4 +1,4 @@
-import type { BodyEvent } from "../task/task-event.js";
+import type { Batch, BodyEvent } from "../task/task-event.js";
 import type { Decision } from "./dependencies/readiness.js";
 import type { Ending } from "./state/attempt-records.js";
 import type { RunVersion } from "./state/ledger.js";
@@ -44,6 +44,7 @@ export type HostEvent =
   | { type: "check" }
   | { type: "when.decided"; decisions: Decision[] }
   | { type: "bodies.ended"; endings: Ending[] }
+  | ({ type: "bodies.streamed" } & Partial<Batch>)
   | {
       type: "body.timedOut";
       task: string;
@@ -56,10 +57,16 @@ export type HostEvent =
   /** A body has added a name again that it added before. */
   | { type: "task.addedAgain"; spec: Box<TaskSpec>; origin: Origin }
   /**
-   * A call has done work that its ending will not show. With `isCalledAgain`, it was lost, and an
-   * executor has made it anew.
+   * A call has done work that its ending will not show. With `isLost` it has gone, and with
+   * `isCalledAgain` an executor has made it anew.
    */
-  | { type: "body.worked"; task: string; result: unknown; isCalledAgain?: boolean }
+  | {
+      type: "body.worked";
+      task: string;
+      result: unknown;
+      isLost?: boolean;
+      isCalledAgain?: boolean;
+    }
   /** The nested plan of a call has moved on. */
   | { type: "body.nested"; task: string; call: number; run: Box<RunVersion> }
   /** The task that this run is nested in was paused or rerun. */

@@ -103,6 +103,7 @@ export function createPlanMachine(initial: InitialState): PlanMachine {
       check: apply("resolveDeadlocks"),
       "when.decided": apply("applyDecisions"),
       "bodies.ended": apply("applyEndings"),
+      "bodies.streamed": apply("applyBatch"),
       "body.timedOut": apply("timeOut"),
       "body.read": apply("startRead"),
       "body.stream": apply("openStream"),

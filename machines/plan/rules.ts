@@ -5,7 +5,7 @@ import { dispatch, takeOffer } from "./attempts/dispatch.js";
 import { pauseTask, resumeTask } from "./attempts/pause.js";
 import { restart } from "./attempts/restart.js";
 import { addTask, freeName, openTopic } from "./building/add-task.js";
-import { beginCall, endCall, forgetCrashes } from "./calls/hooks.js";
+import { beginCall, endCall } from "./calls/hooks.js";
 import { changePriority, demand } from "./dependencies/priority.js";
 import { decide, makeReady } from "./dependencies/readiness.js";
 import { abortRemaining, cancelRun, close, stop } from "./ending/stop.js";
@@ -29,7 +29,9 @@ import { type Ledger, taskNamed, userTasks } from "./state/ledger.js";
 import { isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { Box } from "./state/structures/box.js";
+import { applyBatch, recordCheckpoint } from "./topics/batch.js";
 import { awaitRoom, moveCursor } from "./topics/buffer.js";
+import { rewind } from "./topics/commit.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
@@ -93,12 +95,15 @@ export const rules = {
   timeOut: forTask<On<"body.timedOut">>((step, task, { error, retryIn, reason }) => {
     if (isRunningUnaborted(task)) abort(step, task, { state: "failed", error, retryIn }, reason);
   }),
-  recordWork: forTask<On<"body.worked">>(({ now }, task, { result, isCalledAgain }) => {
-    addWork(task, result);
-    if (!isCalledAgain || !isRunningUnaborted(task)) return;
-    endCall(task, { endedAt: now, outcome: "lost" });
-    beginCall(task, now);
-  }),
+  recordWork: forTask<On<"body.worked">>(
+    ({ ledger, now }, task, { result, isLost, isCalledAgain }) => {
+      addWork(task, result);
+      if (isLost && isRunningUnaborted(task)) rewind(ledger, task);
+      if (!isCalledAgain || !isRunningUnaborted(task)) return;
+      endCall(task, { endedAt: now, outcome: "lost" });
+      beginCall(task, now);
+    },
+  ),
   recordNested: forTask<On<"body.nested">>(({ ledger }, task, { call, run }) => {
     if (call === task.lastCall && STATE_OF[task.phase] === "running")
       recordNested(ledger, task, run.value);
@@ -111,7 +116,7 @@ export const rules = {
   refill: (step: Step, { at }: On<"window.over">): void => endWindow(step, at),
 
   startRead: forTask<On<"body.read">>((step, task, event) => {
-    moveCursor(step, task, event);
+    if (event.from !== undefined) moveCursor(step, task, event.topic, event.from);
     startRead(step, task, event);
   }),
   awaitRoom: forTask<On<"body.awaitRoom">>(awaitRoom),
@@ -123,16 +128,12 @@ export const rules = {
   recordProgress: forTask<On<"body.progress">>((step, task, { progress }) => {
     if (isRunningUnaborted(task)) setProgress(step.ledger, task, progress);
   }),
-  recordCheckpoint: forTask<On<"body.checkpoint">>((_, task, { value }) => {
-    const isRunning = STATE_OF[task.phase] === "running";
-    if (!isRunning || task.pendingOutcome?.value.state === "rerun") return;
-    task.checkpoint = new Box(value);
-    forgetCrashes(task);
-  }),
+  recordCheckpoint: forTask<On<"body.checkpoint">>(recordCheckpoint),
+  applyBatch: (step: Step, batch: On<"bodies.streamed">): void => applyBatch(step, batch),
 
   routeFromOutside(step: Step, { topic, value }: On<"publish">): void {
     openTopic(step.ledger, topic);
-    publish(step, requireHeldOpen(step.ledger, topic), { value, by: undefined });
+    publish(step, requireHeldOpen(step.ledger, topic), [{ value, by: undefined }]);
   },
   closeTopic(step: Step, { topic }: On<"closeTopic">): void {
     const row = requireExternal(step.ledger, topic);

@@ -6,6 +6,7 @@ export interface TaskInput {
   name: string;
   /** Attempts that were made before this actor existed. */
   attempts?: number;
+  progress?: number;
 }
 
 export interface TaskContext {
@@ -39,7 +40,10 @@ const forwardBodyEvents = {
 export const taskMachine = setup({
   types: {} as { context: TaskContext; events: TaskEvent; input: TaskInput },
   actions: {
-    countAttempt: assign(({ context }) => ({ attempts: context.attempts + 1, progress: 0 })),
+    countAttempt: assign(({ context, event }) => ({
+      attempts: context.attempts + 1,
+      progress: ("progress" in event && event.progress) || 0,
+    })),
     keepAttempts: assign(({ event }) => ("attempts" in event ? { attempts: event.attempts } : {})),
     keepProgress: assign(({ event }) => ("progress" in event ? { progress: event.progress } : {})),
     keepResult: assign(({ event }) =>
@@ -63,7 +67,11 @@ export const taskMachine = setup({
   },
 }).createMachine({
   id: "task",
-  context: ({ input }) => ({ name: input.name, attempts: input.attempts ?? 0, progress: 0 }),
+  context: ({ input }) => ({
+    name: input.name,
+    attempts: input.attempts ?? 0,
+    progress: input.progress ?? 0,
+  }),
   initial: "waiting",
   on: {
     "task.done": { target: ".done", actions: "keepResult" },

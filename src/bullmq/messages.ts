@@ -64,7 +64,8 @@ export type JobMessage =
   | { type: "returned" }
   | { type: "lost" }
   | { type: "publish"; name: string; value: string }
-  | { type: "checkpoint"; value: string }
+  /** `reading` has the buffered topics whose next event the body was waiting for. */
+  | { type: "checkpoint"; value: string; reading?: string[] }
   | { type: "input"; field?: string | undefined }
   | { type: "progress"; fraction: number }
   | (ReadRequest & { owner: string })

@@ -7,33 +7,6 @@ interface KnownFailure {
 
 /** The kinds of finding that the library still has, by the feature that has to change. */
 const BY_FEATURE: Record<string, KnownFailure[]> = {
-  topics: [
-    {
-      kind: "rows-lost/batch",
-      seed: 58,
-      fault: "A loader that is called again loses the rows that it took after its checkpoint.",
-    },
-    {
-      kind: "rows-lost/restart",
-      seed: 682,
-      fault: "A restart takes back events that will not be published again.",
-    },
-    {
-      kind: "rows-missed/restart",
-      seed: 7132,
-      fault: "The same loss, in a reader whose `missed` happens to count other rows.",
-    },
-    {
-      kind: "rows-lost/rerun",
-      seed: 139,
-      fault: "A rerun of a failed publisher keeps its checkpoint, but takes back its events.",
-    },
-    {
-      kind: "row-never-sent",
-      seed: 136,
-      fault: "A checkpoint changes with the list that the body gave it.",
-    },
-  ],
   deploysAndRelease: [
     {
       kind: "deploy-skips-new-task",

@@ -10,7 +10,14 @@ import type { Ending, PendingOutcome } from "../state/attempt-records.js";
 import { setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
-import { isRunningUnaborted, isSettled, makeEager, STATE_OF, type TaskRow } from "../state/rows.js";
+import {
+  isRunningUnaborted,
+  isSettled,
+  keepsProgress,
+  makeEager,
+  STATE_OF,
+  type TaskRow,
+} from "../state/rows.js";
 import { nestedPlanOf } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -40,9 +47,9 @@ export function missDeadline(step: Step, task: TaskRow): void {
 
 export function startAttempt(step: Step, task: TaskRow): void {
   const { ledger } = step;
+  if (!keepsProgress(task)) task.progress = 0;
   setPhase(ledger, task, "working");
   makeEager(task);
-  task.progress = 0;
   task.attempts++;
   task.lastCall++;
   if (task.startedAt === undefined) {
@@ -54,7 +61,8 @@ export function startAttempt(step: Step, task: TaskRow): void {
   beginWork(step, task);
   startTopics(ledger, task);
   takeLimits(step, task);
-  step.send(task, { type: "task.start" });
+  const { progress } = task;
+  step.send(task, progress > 0 ? { type: "task.start", progress } : { type: "task.start" });
 }
 
 /**

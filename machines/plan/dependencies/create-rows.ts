@@ -15,7 +15,7 @@ import {
 import type { TopicSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
-import { createTable, setItem } from "../state/structures/table.js";
+import { EMPTY_TABLE, setItem } from "../state/structures/table.js";
 import { registerPublisher } from "../topics/hooks.js";
 import { noteUndoable } from "../undo/hooks.js";
 import { markCleanupBlocker } from "../waits/checks.js";
@@ -82,7 +82,7 @@ export function createTopicRow(
     added: false,
     first: 0,
     count: 0,
-    events: createTable(),
+    events: EMPTY_TABLE,
     publishers: undefined,
     unsettledPublishers: 0,
     latestPublisher: undefined,
@@ -123,6 +123,7 @@ export function registerLinks(ledger: Ledger, task: TaskRow): void {
   for (const row of rowsAt(ledger, links.after)) addReferrer(ledger, row, task, "after");
   for (const row of rowsAt(ledger, links.reads)) addReferrer(ledger, row, task, "reads");
   registerPublisher(ledger, task);
+  for (const id of links.writes) addReference(ledger, topicAt(ledger, id));
   if (links.writes.some((id) => topicAt(ledger, id).blocksCleanup))
     markCleanupBlocker(ledger, task);
   if (links.spec.cleanup)

@@ -1,14 +1,17 @@
 import { wasUndemanded } from "../dependencies/settle.js";
 import type { Ledger } from "../state/ledger.js";
 import { adderOf, allTasks, rowsAt, taskAt } from "../state/ledger.js";
-import type { Row, TaskRow } from "../state/rows.js";
+import type { Row, TaskRow, TopicRow } from "../state/rows.js";
 import { hasProduced, namedBy, namersOf } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
+import { cursorOf, resumesAt } from "../topics/cursors.js";
 
 /** Why a task is put back to its start. */
 export type RerunCause =
   /** Its `rerun` was called. */
   | "asked"
+  /** Its `retry` was called, or that of a task which needs it. */
+  | "retry"
   /** It read a field of the input that has changed, or has a new definition. */
   | "input"
   /** It read the result of a task that it had added. */
@@ -30,14 +33,25 @@ function undemandedBehind(ledger: Ledger, task: TaskRow): TaskRow[] {
     .filter(wasUndemanded);
 }
 
+const bufferedSourcesOf = (ledger: Ledger, task: TaskRow): TopicRow[] =>
+  rowsAt(ledger, namedBy(task)).filter(
+    (row): row is TopicRow => row.kind === "topic" && !!row.buffer,
+  );
+
 /** The publishers of the buffered topics that a task names, and that have dropped events. */
 function* publishersToRepeat(ledger: Ledger, task: TaskRow, seen: Set<Row>): Generator<TaskRow> {
-  for (const topic of rowsAt(ledger, namedBy(task))) {
-    const hasDropped = topic.kind === "topic" && topic.buffer && topic.first > 0 && !topic.external;
-    if (!hasDropped || seen.has(topic)) continue;
+  for (const topic of bufferedSourcesOf(ledger, task)) {
+    if (topic.first === 0 || topic.external || seen.has(topic)) continue;
     seen.add(topic);
     yield* allTasks(ledger).filter((other) => other.links.writes.includes(topic.id));
   }
+}
+
+/** Whether a task has a checkpoint, and the events that it would go on with are there or gone for good. */
+function couldGoOn(ledger: Ledger, task: TaskRow): boolean {
+  const hasEvents = (topic: TopicRow): boolean =>
+    topic.external || resumesAt(cursorOf(task, topic)) >= topic.first;
+  return !!task.checkpoint && bufferedSourcesOf(ledger, task).every(hasEvents);
 }
 
 /** The tasks whose latest call has read this one's result without naming it. */
@@ -49,42 +63,69 @@ const resultReadersOf = (ledger: Ledger, task: TaskRow): TaskRow[] =>
       : [];
   });
 
-/** The tasks that name a task or one of its topics. */
-function* dependentsOf(ledger: Ledger, task: TaskRow, seen: Set<Row>): Generator<TaskRow> {
-  for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
-    if (seen.has(source)) continue;
-    seen.add(source);
-    yield* rowsAt<TaskRow>(ledger, namersOf(source));
-  }
+/** What one rerun takes back. */
+export interface Affected {
+  /** Each task with the most direct of its causes. */
+  readonly causes: Map<TaskRow, RerunCause>;
+  /** Those that keep their checkpoints, their places and their events. The others start over. */
+  readonly goingOn: Set<TaskRow>;
 }
 
 /**
- * The roots and all that depend on them, each with the most direct of its causes. A task that lacks
- * its definition can only get one from the body that added it, so that is rerun too.
+ * The roots and all that depend on them. A task that lacks its definition can only get one from the
+ * body that added it, so that is rerun too.
+ *
+ * A task that is tried again goes on from its checkpoint, and so does a reader of its buffered topics
+ * that has one. If another reader needs events that are gone, their publishers start over.
  */
 export function findAffected(
   ledger: Ledger,
   roots: readonly TaskRow[],
   cause: RerunCause,
   lacksDefinition: (task: TaskRow) => boolean,
-): Map<TaskRow, RerunCause> {
-  const affected = new Map(roots.map((task) => [task, cause]));
-  const include = (tasks: Iterable<TaskRow>, why: RerunCause): void => {
+): Affected {
+  const causes = new Map<TaskRow, RerunCause>();
+  const goingOn = new Set<TaskRow>();
+  const queue: TaskRow[] = [];
+  const include = (tasks: Iterable<TaskRow>, why: RerunCause, mayGoOn = false): void => {
     for (const task of tasks) {
-      const known = affected.get(task);
-      if (!known || (known === "dependency" && why !== "demand")) affected.set(task, why);
+      const known = causes.get(task);
+      if (!known || (known === "dependency" && why !== "demand")) causes.set(task, why);
+      if (!known && mayGoOn && couldGoOn(ledger, task)) goingOn.add(task);
+      // One that turns out to start over is visited again.
+      if (!known || (!mayGoOn && goingOn.delete(task))) queue.push(task);
     }
   };
-  const [sources, buffers] = [new Set<Row>(), new Set<Row>()];
-  for (const task of affected.keys()) {
+  const isRetried = ({ phase }: TaskRow): boolean =>
+    cause === "retry" || (cause === "asked" && phase === "failed");
+  for (const root of roots) include([root], cause, isRetried(root));
+  const [kept, takenBack, buffers] = [new Set<Row>(), new Set<Row>(), new Set<Row>()];
+  for (const task of queue) {
     if (!hasProduced(task)) continue;
+    const goesOn = goingOn.has(task);
     const adder =
       cause !== "outdated" && lacksDefinition(task) && adderOf(ledger, task.origin ?? {});
-    if (adder) affected.set(adder, "input");
-    include(publishersToRepeat(ledger, task, buffers), "buffer");
+    if (adder) {
+      include([adder], "input");
+      causes.set(adder, "input");
+    }
+    if (!goesOn) include(publishersToRepeat(ledger, task, buffers), "buffer");
     include(resultReadersOf(ledger, task), "added-task");
-    include(dependentsOf(ledger, task, sources), "dependency");
+    for (const source of [task, ...rowsAt(ledger, task.links.writes)]) {
+      const isKept =
+        goesOn &&
+        source.kind === "topic" &&
+        !!source.buffer &&
+        source.name !== task.links.spec.errorTo;
+      const seen = isKept ? kept : takenBack;
+      if (seen.has(source)) continue;
+      seen.add(source);
+      include(rowsAt<TaskRow>(ledger, namersOf(source)), "dependency", isKept);
+    }
   }
-  for (const task of affected.keys()) include(undemandedBehind(ledger, task), "demand");
-  return affected;
+  for (const task of causes.keys()) {
+    for (const lazy of undemandedBehind(ledger, task))
+      if (!causes.has(lazy)) causes.set(lazy, "demand");
+  }
+  return { causes, goingOn };
 }

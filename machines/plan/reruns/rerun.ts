@@ -17,7 +17,7 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
-import { forgetCursors } from "../topics/hooks.js";
+import { dropCommit } from "../topics/hooks.js";
 import type { Published } from "../topics/retract.js";
 import { retract } from "../topics/retract.js";
 import { keepReaders } from "../undo/hooks.js";
@@ -86,9 +86,14 @@ function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
  */
 export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause): void {
   const { ledger } = step;
-  const affected = findAffected(ledger, roots, cause, (task) => !loadDefinition(step, task));
+  const { causes: affected, goingOn } = findAffected(
+    ledger,
+    roots,
+    cause,
+    (task) => !loadDefinition(step, task),
+  );
   const tasks = [...affected.keys()];
-  const published = retract(ledger, tasks.filter(hasProduced));
+  const published = retract(ledger, tasks.filter(hasProduced), goingOn);
   for (const [task, why] of affected) recordLastRun(ledger, task, why, published);
 
   const unused = new Set(
@@ -96,11 +101,9 @@ export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause):
       (task) => task.phase === "pending" && !hasProduced(task) && !task.reruns?.nextSpec,
     ),
   );
-  for (const [task, why] of affected) {
-    if (task.checkpoint && !(why === "asked" && task.phase === "failed"))
-      task.checkpoint = undefined;
+  for (const task of tasks) {
+    if (!goingOn.has(task)) dropCommit(task);
     editReruns(task).callsAtRerun = task.lastCall;
-    forgetCursors(task);
     if (task.outcome) unsettle(ledger, task, task.outcome.value);
   }
   for (const task of tasks) {

@@ -8,6 +8,7 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, getItem, setItem } from "../state/structures/table.js";
+import { forgetPublisher } from "../topics/hooks.js";
 import { mattersToUndos, passOnReliance } from "../undo/hooks.js";
 import { editRetention, editRowRetention } from "./record.js";
 
@@ -73,6 +74,7 @@ export function forgetIfFree(step: Step, row: Row): void {
     if (!row.retention?.isExpired || isRunsFailure(ledger, row)) return;
     forgetFailure(ledger, row);
     passOnReliance(ledger, row);
+    forgetPublisher(ledger, row);
     editRetention(ledger).forgotten++;
     step.effects.push({
       kind: "forget",

@@ -46,6 +46,8 @@ export interface SavedTopic {
   events: (SavedValue & { by?: string })[];
   /** Set if its readers hold places in it. */
   buffered?: true;
+  /** Set if a task that may have published to it has been forgotten. */
+  forgotten?: true;
 }
 
 /** What `run.save()` returns: plain data, which holds the run's values by reference. */
@@ -133,7 +135,7 @@ export interface StoredTask extends SavedTask, StoredCounts {
   /** Set for a task that a body was still to add again. */
   awaited?: true;
   missed?: Record<string, number>;
-  /** The first event that it had not finished with, of each buffered topic. */
+  /** The event with which its next call goes on, of each buffered topic. */
   cursors?: { topic: string; next: number }[];
   /** The fields of the input that it had read, if that is known. */
   inputReads?: string[];

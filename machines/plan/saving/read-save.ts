@@ -1,10 +1,9 @@
 import { PlanError } from "../state/plan-error.js";
 import type { PlanSpec } from "../state/spec.js";
 import { describeValue } from "../state/wording.js";
-import { withoutEventsOf } from "../topics/save.js";
+import { takeBackEvents } from "../topics/take-back.js";
 import type { SavedRun, StoredRun, StoredTask } from "./format.js";
 import { checksumOf } from "./format.js";
-import { startsAfresh } from "./store.js";
 
 export function refuseSave(problem: string, details = {}): never {
   throw new PlanError("invalid-save", `The save cannot be restored: ${problem}`, details);
@@ -65,10 +64,10 @@ export function asItStood(save: SavedRun): StoredRun {
 }
 
 const KEPT_IN_A_RETRY =
-  "calls nested pieces reliedOn readBy checkpoint cursors work workGiven undoable nestedUndoError awaited inputsVersion adderVersion shared".split(
+  "calls nested pieces reliedOn readBy checkpoint progress cursors missed work workGiven undoable nestedUndoError awaited inputsVersion adderVersion shared".split(
     " ",
   ) as (keyof StoredTask)[];
-const KEPT_WITH_AN_OUTCOME = ["inputReads", "missed", "unsent", "readByAdder"] as const;
+const KEPT_WITH_AN_OUTCOME = ["inputReads", "unsent", "readByAdder"] as const;
 
 /** The run as a retry takes it up: format 1, and what else outlasts a retry. */
 function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
@@ -88,19 +87,17 @@ function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
       ...Object.fromEntries(fields.map((field) => [field, task[field]])),
     } as StoredTask;
   });
-  const afresh = tasks.filter(({ state, checkpoint }) => state === "todo" && !checkpoint);
-  return {
+  const run = {
     ...retried,
     ...(stood.dropped && { dropped: stood.dropped }),
     tasks,
-    topics: withoutEventsOf(stood.topics, afresh),
+    topics: stood.topics,
   };
+  return takeBackEvents(run, ({ state }) => state === "todo");
 }
 
-export const asResumed = (stood: StoredRun): StoredRun => ({
-  ...stood,
-  topics: withoutEventsOf(stood.topics, stood.tasks.filter(startsAfresh)),
-});
+export const asResumed = (stood: StoredRun): StoredRun =>
+  takeBackEvents(stood, ({ lost }) => !!lost);
 
 /** What to go on from, and whether as it stood. A run that had begun to undo is never retried. */
 export function readSave(given: unknown, resume: boolean): { stored: StoredRun; resumes: boolean } {

@@ -11,12 +11,12 @@ import { restoreNesting } from "../nesting/save.js";
 import { assumeAfterWasRead, restoreReruns } from "../reruns/save.js";
 import type { BodyInputs } from "../state/attempt-records.js";
 import type { Moment } from "../state/clock.js";
-import { reprioritise } from "../state/counts.js";
+import { reprioritise, setProgress } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
 import { rowNamed, versionOf } from "../state/ledger.js";
 import { TaskLinks } from "../state/links.js";
 import type { TaskRow } from "../state/rows.js";
-import { makeEager, UNDEMANDED } from "../state/rows.js";
+import { keepsProgress, makeEager, UNDEMANDED } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -57,7 +57,6 @@ export function restoreProgress(
   if (saved.paused) task.paused = true;
   if (saved.passedWhen) task.unmet.passedWhen = true;
   if (checkpoint) task.checkpoint = new Box(unpackValue(checkpoint));
-  if (saved.progress) task.progress = saved.progress;
   restoreReads(task, saved);
   restoreReruns(task, saved);
   restoreCalls(task, saved);
@@ -69,6 +68,7 @@ export function restoreProgress(
     saved.nested &&
     context.readNested(spec, saved.nested, { given: given(), isOver: false }, moment);
   restoreNesting(task, saved, state);
+  if (saved.progress && keepsProgress(task)) setProgress(ledger, task, saved.progress);
   if (versionOf(state)?.ledger.undo) expectUndos(ledger);
   restoreUndo(
     ledger,

@@ -4,8 +4,8 @@ import { type Ledger, rowAt, rowsAt, userTasks } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import { namedBy } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
-import { withoutEventsOf } from "../topics/save.js";
-import type { SavedState, SaveSettings, StoredTask } from "./format.js";
+import { takeBackEvents } from "../topics/take-back.js";
+import type { SavedState, SavedTopic, SaveSettings, StoredTask } from "./format.js";
 import {
   checksumOf,
   isEmptyState,
@@ -15,7 +15,8 @@ import {
   type SavedTask,
 } from "./format.js";
 import { pruneThrown } from "./prune.js";
-import { describeRun, describeTask, startsAfresh, storeRun, storeStatus } from "./store.js";
+import { asResumed } from "./read-save.js";
+import { describeRun, describeTask, storeRun, storeStatus } from "./store.js";
 
 /** A task cannot run again once `keep` has forgotten something that it names. */
 const canRunAgain = (ledger: Ledger, task: TaskRow): boolean =>
@@ -98,9 +99,11 @@ export function saveRun(
   const unfinished = given.asEnded ? new Set() : unfinishedIn(ledger, rows);
   const tasks = rows.map((task) => saveTask(task, unfinished.has(task)));
   for (const task of stored.tasks) if (task.state === "forgotten") tasks.push(task);
-  const topics = withoutEventsOf(
-    stored.topics,
-    tasks.filter(({ state }) => state === "todo"),
+  // Format 1 has no checkpoints and no places, so each of its tasks that is to run starts over.
+  const { topics } = takeBackEvents({ ...stored, tasks }, ({ state }) => state === "todo");
+  // The places of its readers fit only the events that a buffered topic has.
+  const stood = asResumed(stored).topics.map((topic, at) =>
+    topic.buffered ? (stored.topics[at] as SavedTopic) : topic,
   );
 
   const state = {
@@ -108,7 +111,7 @@ export function saveRun(
     tasks: stored.tasks.flatMap((task, at) =>
       difference(task, task.awaited ? undefined : tasks[at]),
     ),
-    topics: withoutEventsOf(stored.topics, stored.tasks.filter(startsAfresh)).filter(
+    topics: stood.filter(
       ({ events, trimmed }, at) =>
         events.length !== topics[at]?.events.length || trimmed !== topics[at].trimmed,
     ),

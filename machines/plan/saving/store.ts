@@ -10,7 +10,7 @@ import { edgesOf } from "../state/edges.js";
 import type { Ledger } from "../state/ledger.js";
 import { allTopics, rowAt, rowNamed, userTasks, versionOf } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
-import { isEager, ownPriorityOf, STATE_OF } from "../state/rows.js";
+import { hasProduced, isEager, keepsProgress, ownPriorityOf, STATE_OF } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
 import { describeTopic, storeEvent, storeReads } from "../topics/save.js";
@@ -83,12 +83,18 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   const stored: StoredTask = { ...describeTask(task), ...storeProgress(ledger, task, options) };
   if (task.paused && !stored.outcome) stored.paused = true;
   if (task.checkpoint) stored.checkpoint = packValue(task.checkpoint.value);
-  if (task.checkpoint && task.progress > 0) stored.progress = task.progress;
+  if (keepsProgress(task) && task.progress > 0) stored.progress = task.progress;
   const { nested, cutShort } = storeNesting(ledger, task, options);
   if (nested) stored.nested = nested;
   if (task.nesting && (cutShort || isWindingUp(task))) stored.nestedStops = true;
-  const hasRead = stored.outcome || task.unmet.passedWhen || nested;
-  const inputReads = hasRead && !task.checkpoint ? options.inputReadsOf?.(task.id) : undefined;
+  // An entry is not written for each event, and so may lack a field that an event came from.
+  const isKnown =
+    !!(stored.outcome ?? task.checkpoint) || task.links.writes.length === 0 || !!nested;
+  const hasRead = hasProduced(task) || task.unmet.passedWhen;
+  const inputReads =
+    hasRead && (isKnown || task.startedAt === undefined)
+      ? options.inputReadsOf?.(task.id)
+      : undefined;
   return Object.assign(
     stored,
     storeReads(task, stored.state === "done"),
@@ -158,6 +164,3 @@ export function storeRun(ledger: Ledger, input: unknown, settings: SaveSettings)
     windows: storeWindows(ledger),
   };
 }
-
-/** Whether its body was at work, and has left no checkpoint to go on from. */
-export const startsAfresh = ({ lost, checkpoint }: StoredTask): boolean => !!lost && !checkpoint;

@@ -1,9 +1,10 @@
+import { isFinalState } from "../../task/task-state.js";
 import { countUndo } from "../undo/hooks.js";
 import type { Ledger } from "./ledger.js";
 import type { Phase, Row, TaskRow } from "./rows.js";
-import { isDormant, isUndo, STATE_OF, UNDEMANDED } from "./rows.js";
+import { isDormant, isUndo, keepsProgress, STATE_OF, UNDEMANDED } from "./rows.js";
 import { Box } from "./structures/box.js";
-import { deleteItem, setItem } from "./structures/table.js";
+import { deleteItem, getItem, setItem } from "./structures/table.js";
 
 // The changes of a row that the ledger's counts must follow.
 
@@ -20,12 +21,18 @@ export function setPhase(ledger: Ledger, task: TaskRow, phase: Phase): void {
   ledger[from]--;
   ledger[to]++;
   if (isUndo(task)) countUndo(ledger, task, from, to);
-  if (from === "running" && task.progress > 0) deleteItem(ledger.reportingProgress, task.id);
+  if (task.progress > 0) setProgress(ledger, task, task.progress);
 }
 
+/** The run's progress counts that of a task which is at work, or will go on where it was. */
 export function setProgress(ledger: Ledger, task: TaskRow, progress: number): void {
-  if (progress === 0) deleteItem(ledger.reportingProgress, task.id);
-  else if (task.progress === 0) setItem(ledger.reportingProgress, task.id, new Box(task.id));
+  const state = STATE_OF[task.phase];
+  const counts =
+    progress > 0 && (state === "running" || (!isFinalState(state) && keepsProgress(task)));
+  if (counts !== !!getItem(ledger.reportingProgress, task.id)) {
+    if (counts) setItem(ledger.reportingProgress, task.id, new Box(task.id));
+    else deleteItem(ledger.reportingProgress, task.id);
+  }
   task.progress = progress;
 }
 

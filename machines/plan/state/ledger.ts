@@ -71,7 +71,7 @@ export interface Ledger extends Record<TaskState, number> {
   workload: number;
   /** Cleanup tasks that are neither settled nor dormant. */
   cleanups: number;
-  /** The running tasks that have reported progress. */
+  /** The unsettled tasks whose progress counts. */
   reportingProgress: Table<Box<number>>;
   /** Slots in use. */
   slots: number;

@@ -146,6 +146,8 @@ export interface TopicRow extends Source {
   /** The latest `history` events, by index. */
   events: Table<Box<TopicEvent>>;
   publishers: List<number>;
+  /** Set once a task that may have published to it has been forgotten. */
+  hasForgottenPublisher?: boolean;
   unsettledPublishers: number;
   /** The publisher that started last, which is the likeliest to be at work. */
   latestPublisher: number | undefined;
@@ -191,6 +193,9 @@ export function backoffLeft({ backoff, links, attempts }: TaskRow, now: number):
   const longest = backoff?.length ?? longestBackoff(links.spec.retry, attempts);
   return Math.max(0, Math.min(longest, (backoff?.until ?? now) - now));
 }
+
+/** Whether its next call goes on from where the last one was, and so with its progress. */
+export const keepsProgress = (task: TaskRow): boolean => !!(task.checkpoint ?? task.nesting?.state);
 
 export const ownPriorityOf = ({ demand, links }: TaskRow): number =>
   demand?.priority ?? links.spec.priority;

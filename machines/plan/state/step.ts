@@ -12,11 +12,14 @@ export type Effect =
   /** Give the task a new actor, in place of the one that it has. */
   | { kind: "replace"; task: number; spec: TaskSpec; attempts: number; reruns: number }
   | { kind: "send"; task: number; event: TaskOrder }
+  /** Events of one topic, with the index and the serial number of the first. */
   | {
       kind: "route";
       topic: number;
+      name: string;
+      index: number;
       serial: number;
-      event: Extract<TaskOrder, { type: "topic.event" }>;
+      values: readonly unknown[];
     }
   /** `row` is a last copy, for the handles that outlive its row. */
   | { kind: "forget"; task: number; row: TaskRow }

@@ -4,11 +4,10 @@ import { rowNamed, taskAt, topicAt } from "../state/ledger.js";
 import type { TaskRow, TopicRow } from "../state/rows.js";
 import { isRunningUnaborted } from "../state/rows.js";
 import type { Step } from "../state/step.js";
-import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
-import { cursorOf, laggingReader, trimBuffer } from "./cursors.js";
+import { cursorOf, laggingReader, resumesAt, setCursor, trimBuffer } from "./cursors.js";
 import { block, endRead } from "./reads.js";
-import { editRowTopics, Read } from "./record.js";
+import { Read } from "./record.js";
 
 // A publisher's wait for room is a read of the reader that lags. So it lends its slot, donates its
 // priority, and shows in the search for deadlocks, as any read does.
@@ -62,17 +61,15 @@ export function releasePublishers(step: Step, reader: TaskRow): void {
 /**
  * A stream's request for an event of a buffered topic says that it has finished with those before.
  */
-export function moveCursor(
-  step: Step,
-  task: TaskRow,
-  { topic: name, from }: Extract<BodyEvent, { type: "body.read" }>,
-): void {
-  const topic = from === undefined ? undefined : rowNamed(step.ledger, name);
+export function moveCursor(step: Step, task: TaskRow, name: string, from: number): void {
+  const topic = rowNamed(step.ledger, name);
   if (topic?.kind !== "topic" || topic.buffer === undefined || !isRunningUnaborted(task)) return;
-  const hasFinishedEvent = (from as number) > cursorOf(task, topic).next;
-  const cursor = { ...cursorOf(task, topic), next: from as number, hasAsked: true };
-  editRowTopics(task).cursors = new Box(new Map(task.topics?.cursors?.value).set(name, cursor));
-  if (hasFinishedEvent) forgetCrashes(task);
+  const cursor = cursorOf(task, topic);
+  let { committed } = cursor;
+  if (committed?.isInHand && from > committed.next)
+    committed = { next: committed.next + 1, isInHand: false };
+  setCursor(task, name, { next: from, hasAsked: true, committed });
+  if (resumesAt({ next: from, hasAsked: true, committed }) > resumesAt(cursor)) forgetCrashes(task);
   trimBuffer(step.ledger, topic);
   releasePublishers(step, task);
 }

@@ -1,8 +1,8 @@
-import { addReference } from "../retention/hooks.js";
 import type { Ledger } from "../state/ledger.js";
 import { taskAt, topicAt } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { append } from "../state/structures/list.js";
+import { rewind } from "./commit.js";
 import { editRowTopics } from "./record.js";
 
 /** Enters a task among the publishers of its topics. */
@@ -15,21 +15,22 @@ export function registerPublisher(ledger: Ledger, { id, links }: TaskRow): void 
     const topic = topicAt(ledger, written);
     topic.publishers = append(topic.publishers, id, isUnsettled);
     topic.unsettledPublishers++;
-    addReference(ledger, topic);
   }
 }
 
-export function forgetMissed(task: TaskRow): void {
-  if (task.topics?.missed) editRowTopics(task).missed = undefined;
-}
-
-/** A new call has missed nothing yet, and is the likeliest publisher of its topics. */
+/** A new call goes on from its task's checkpoint, and is the likeliest publisher of its topics. */
 export function startTopics(ledger: Ledger, task: TaskRow): void {
-  forgetMissed(task);
+  if (task.topics?.cursors) rewind(ledger, task);
   for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
 }
 
-/** A task that is rerun reads its buffered topics from their starts. */
-export function forgetCursors(task: TaskRow): void {
-  if (task.topics?.cursors) editRowTopics(task).cursors = undefined;
+/** A task that starts from nothing has no checkpoint, has read nothing, and has missed nothing. */
+export function dropCommit(task: TaskRow): void {
+  if (task.checkpoint) task.checkpoint = undefined;
+  if (task.topics) Object.assign(editRowTopics(task), { cursors: undefined, missed: undefined });
+}
+
+/** The events of a task that is forgotten can never be sent again. */
+export function forgetPublisher(ledger: Ledger, task: TaskRow): void {
+  for (const id of task.links.writes) topicAt(ledger, id).hasForgottenPublisher = true;
 }

@@ -15,6 +15,7 @@ import { getItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { checkForDeadlock } from "../waits/checks.js";
 import { isOpen, openReadsOf } from "../waits/wait-graph.js";
+import { countMissed } from "./commit.js";
 import { editRowTopics, editTopics, Read } from "./record.js";
 
 function nothingFrom(ledger: Ledger, source: Row, read: Read, failure: Box | undefined): Answer {
@@ -115,8 +116,7 @@ export function openStream(
   const source = rowNamed(step.ledger, topic);
   if (!source || !isRunningUnaborted(task)) return;
   recordRead(step, task, source);
-  if (missed > 0)
-    editRowTopics(task).missed = new Box({ ...task.topics?.missed?.value, [topic]: missed });
+  countMissed(task, topic, missed);
 }
 
 function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {

@@ -3,14 +3,22 @@ import type { Box } from "../state/structures/box.js";
 import type { List } from "../state/structures/list.js";
 import type { Writable } from "../state/structures/writable.js";
 
+/** Where in a buffered stream a body was at a checkpoint. */
+export interface Place {
+  /** The first event that it had not finished with. */
+  readonly next: number;
+  /** Whether it had that event, which then is finished once it asks for another. */
+  readonly isInHand: boolean;
+}
+
 /** How far a reader is in a buffered topic. */
 export interface Cursor {
-  /** The first event that it has not finished with, which is where its next call goes on. */
+  /** The first event that it has not finished with. */
   readonly next: number;
   /** Whether it has asked for that event, which then counts as read. */
   readonly hasAsked: boolean;
-  /** How many events it can never get. */
-  readonly missed: number;
+  /** Where its next call goes on, if it has a checkpoint. Without one, that is `next`. */
+  readonly committed?: Place | undefined;
 }
 
 // What never changes is an instance of a class, because immer leaves those alone.
@@ -41,7 +49,7 @@ export interface RowTopics {
   readonly lastRead: number;
   /** The topics that this attempt streams. */
   readonly streams?: List<number>;
-  /** How many events had left each topic's history when this attempt began to stream it. */
+  /** By topic, how many events it could not get. Only starting over erases that. */
   readonly missed?: Box<Record<string, number>> | undefined;
   /** The answer to its last read, held back until it has a slot. */
   readonly heldAnswer?: Box<{ read: Read; topic: string; answer: Answer }> | undefined;

@@ -5,9 +5,9 @@ import type { Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
-import { deleteItem, itemsOf, setItem } from "../state/structures/table.js";
+import { itemsOf, withRange } from "../state/structures/table.js";
 import { checkForDeadlock, requestDeadlockCheck } from "../waits/checks.js";
-import { trimBuffer } from "./cursors.js";
+import { dropEventsBefore, trimBuffer } from "./cursors.js";
 import { answerReaders } from "./reads.js";
 
 /** Tells the tasks whose `after` names this row that it holds them up no longer. */
@@ -17,32 +17,35 @@ export function releaseAfterDependents(step: Step, source: Row): void {
   }
 }
 
-/** Adds an event to a topic's history. */
-export function record(topic: TopicRow, event: TopicEvent): void {
-  setItem(topic.events, topic.count++, new Box(event));
-  if (topic.count - topic.first > topic.history) deleteItem(topic.events, topic.first++);
+/** Adds events to a topic's history. */
+export function record(topic: TopicRow, events: readonly TopicEvent[]): void {
+  const { count } = topic;
+  topic.count += events.length;
+  topic.events = withRange(
+    topic.events,
+    count,
+    topic.count,
+    (index) => new Box(events[index - count] as TopicEvent),
+  );
+  dropEventsBefore(topic, topic.count - topic.history);
 }
 
-export function publish(step: Step, topic: TopicRow, event: TopicEvent): void {
-  const { value } = event;
-  const index = topic.count;
-  record(topic, event);
+export function publish(step: Step, topic: TopicRow, events: readonly TopicEvent[]): void {
+  const { id, name, count: index, serial } = topic;
+  const values = events.map(({ value }) => value);
+  record(topic, events);
+  topic.serial += events.length;
   trimBuffer(step.ledger, topic);
-  step.effects.push({
-    kind: "route",
-    topic: topic.id,
-    serial: topic.serial++,
-    event: { type: "topic.event", topic: topic.name, index, value },
-  });
-  answerReaders(step, topic, { kind: "value", value });
+  step.effects.push({ kind: "route", topic: id, name, index, serial, values });
+  answerReaders(step, topic, { kind: "value", value: values[0] });
   if (index > 0) return;
   releaseAfterDependents(step, topic);
-  step.priorityChecks.add(topic.id);
+  step.priorityChecks.add(id);
 }
 
 export function publishFrom(step: Step, task: TaskRow, name: string, value: unknown): void {
   const topic = rowNamed(step.ledger, name);
-  if (topic?.kind === "topic") publish(step, topic, { value, by: task.id });
+  if (topic?.kind === "topic") publish(step, topic, [{ value, by: task.id }]);
 }
 
 export function closeIfFinished(step: Step, topic: TopicRow): void {

@@ -19,6 +19,7 @@ export interface BodyProxyPort {
 export class BodyProxy {
   readonly published = new PublishDeduplicator();
   readonly #relay: ReadRelay;
+  #isEventInHand = false;
 
   constructor(
     private readonly context: BodyContext,
@@ -32,7 +33,7 @@ export class BodyProxy {
       buffered: options.buffered ?? [],
       maxPayload: port.queueClient.settings.maxPayload,
       firstIndex: (name) => port.sources.firstIndex(context.name, name),
-      onAcknowledge: () => this.published.markRestart(),
+      onAcknowledge: () => this.#acknowledge(),
       reply: (to, read, reply) => port.storage.sendCommand(to, { type: "reply", read, reply }),
     });
   }
@@ -46,6 +47,8 @@ export class BodyProxy {
       const room = context.publish(message.name, deserialize(message.value));
       if (room) this.#relay.roomWaits.set(message.name, room);
     } else if (message.type === "checkpoint") {
+      this.#relay.setReading(message.reading ?? []);
+      this.#isEventInHand = !message.reading;
       context.checkpoint(deserialize(message.value));
       // The job may have to be queued again.
       this.options.resumeFrom = message.value;
@@ -64,9 +67,16 @@ export class BodyProxy {
     }
   }
 
+  /** After a checkpoint, only the event that was then in hand is finished by asking for the next. */
+  #acknowledge(): void {
+    if (this.options.resumeFrom === undefined || this.#isEventInHand) this.published.markRestart();
+    this.#isEventInHand = false;
+  }
+
   /** Called when an execution is over. Another may follow. */
   reset(): void {
     this.#relay.reset();
     this.published.rewind();
+    this.#isEventInHand = false;
   }
 }

@@ -75,12 +75,18 @@ export class ReadRelay {
     }
   }
 
-  /** Ends the reads of an execution. The next one goes on in buffered topics where this one was. */
+  /** Takes in which buffered topics the body was waiting for as it made a checkpoint. */
+  setReading(topics: readonly string[]): void {
+    for (const [topic, events] of this.#buffered) events.setInTransit(topics.includes(topic));
+  }
+
+  /** Ends the reads of an execution. The run takes the next one back to its checkpoint. */
   reset(): void {
     for (const { events } of this.#streams.values()) {
       if (!(events instanceof BufferedStream)) void events.return?.();
     }
-    for (const events of this.#buffered.values()) events.rewind();
+    for (const events of this.#buffered.values()) events.close();
+    this.#buffered.clear();
     this.#streams = new Map();
   }
 

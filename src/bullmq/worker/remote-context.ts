@@ -43,7 +43,9 @@ export function remoteContext(port: ExecutionPort, spec: TaskSpec, input: string
     resumeFrom: deserialize(port.resumeFrom ?? ""),
     checkpoint(value) {
       const what = `The checkpoint of task ${quote(name)}`;
-      port.append({ type: "checkpoint", value: serialize(value, what, maxPayload) });
+      const reading = buffered.length > 0 ? port.reader.reading : [];
+      const text = serialize(value, what, maxPayload);
+      port.append({ type: "checkpoint", value: text, ...(reading.length > 0 && { reading }) });
     },
     get(local) {
       try {

@@ -26,6 +26,7 @@ export class RemoteReader {
   readonly #open = new Map<number, OpenRead>();
   readonly #streams = new Map<number, { name: string; seen: ReadDeduplicator | undefined }>();
   readonly #openBuffered = new Set<string>();
+  readonly #reading = new Set<string>();
   #counter = 0;
   /** The answer to every read, once the execution is over. */
   #finalAnswer: Answer | undefined;
@@ -35,6 +36,11 @@ export class RemoteReader {
     private readonly send: (request: ReadRequest) => void,
     private readonly durable: boolean,
   ) {}
+
+  /** The buffered topics whose streams are waiting for an event. */
+  get reading(): string[] {
+    return [...this.#reading];
+  }
 
   get(name: string): Promise<unknown> {
     return this.#valueOf({ type: "get", name });
@@ -61,8 +67,10 @@ export class RemoteReader {
     this.send({ type: "open", stream: id, name });
     const read = async (from: number): Promise<Answer> => {
       isReading = true;
+      if (buffered !== undefined) this.#reading.add(buffered);
       const answer = await this.#read({ type: "next", stream: id });
       isReading = false;
+      if (buffered !== undefined) this.#reading.delete(buffered);
       if (answer.kind === "value") stream.push(from, answer.value);
       return answer;
     };

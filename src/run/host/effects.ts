@@ -6,6 +6,7 @@ import type { InputReads } from "../reruns/input-reads.js";
 import type { RunPort } from "../task/task-port.js";
 import type { TaskActor } from "../types/task-handle.js";
 import type { Notifier } from "./notifier.js";
+import { topicKey } from "./notifier.js";
 import type { RequestWatch } from "./request-watch.js";
 import type { TaskDirectory } from "./task-directory.js";
 
@@ -58,9 +59,14 @@ export function runEffect(host: EffectsHost, effect: Effect, send: SendOrder): v
   host.journal?.onEffect(effect);
   host.limits?.onEffect(effect);
   if (effect.kind === "route") {
-    const { topic: row, serial, event } = effect;
-    for (const { actor } of host.tasks.streamersOf(event.topic)) send(actor, event);
-    host.notifier.topicValue(event.topic, { row, serial, value: event.value });
+    const { topic: row, name: topic, index, serial, values } = effect;
+    const hasListeners = host.notifier.listeners.wants(topicKey(topic));
+    for (const { actor } of host.tasks.streamersOf(topic))
+      for (const [at, value] of values.entries())
+        send(actor, { type: "topic.event", topic, index: index + at, value });
+    if (hasListeners)
+      for (const [at, value] of values.entries())
+        host.notifier.topicValue(topic, { row, serial: serial + at, value });
   } else if (effect.kind !== "request" && effect.kind !== "window")
     runTaskEffect(host, effect, send);
 }

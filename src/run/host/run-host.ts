@@ -20,6 +20,7 @@ import { defer } from "../deferred.js";
 import { HostLimits } from "../limits/host-limits.js";
 import { InputReads } from "../reruns/input-reads.js";
 import type { Journal, ParentPort, RunPort, TaskPort } from "../task/task-port.js";
+import { Batcher, sendAllBatches } from "../topics/batcher.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
 import { Conditions } from "./conditions.js";
@@ -57,6 +58,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
 
   readonly inputReads: InputReads;
   readonly limits: HostLimits | undefined;
+  readonly batcher: Batcher | undefined;
   readonly requests: RequestWatch | undefined;
   journal: Journal | undefined;
   parent: ParentPort | undefined;
@@ -78,7 +80,10 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
     if (hasRequestScopes && !this.clock.now)
       this.requests = new RequestWatch(this, () => this.#loop.takeOver());
     this.#adder = new TaskAdder(this, this.tasks);
-    if (this.ledger.constants.plan.resources.size > 0) this.limits = new HostLimits(this);
+    const { resources, topics } = this.ledger.constants.plan;
+    if (resources.size > 0) this.limits = new HostLimits(this);
+    if (topics.size > 0 && [...topics.values()].some(({ buffer }) => buffer))
+      this.batcher = new Batcher(this);
     if (actor.getSnapshot().status === "done") {
       // Restored as ended: its actor never starts, so its tasks are brought to their ends here.
       this.#stopped = { cause: undefined };
@@ -151,10 +156,12 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   }
 
   send(event: PlanEvent): void {
+    this.batcher?.send();
     if (this.isActive) this.actor.send(event);
   }
 
   sendOrThrow(event: PlanEvent): void {
+    this.batcher?.send();
     const before = this.context;
     this.send(event);
     const { context } = this;
@@ -218,6 +225,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
 
   /** Takes the turns that are due now. */
   flush(): void {
+    sendAllBatches();
     if (!this.turns.isCalling) this.#loop.flush();
   }
 

@@ -1,5 +1,6 @@
 import type { AnyActorRef } from "xstate";
 import { closedError } from "../../../machines/plan/building/add-task.js";
+import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import type { AsyncContext } from "../async-context.js";
@@ -31,7 +32,9 @@ export class TaskDirectory {
     let task = this.#tasks.get(id);
     if (!task) {
       const expected = this.#take(spec);
-      task = expected?.task ?? new TaskHost(this.run, this.parent, spec, attempts);
+      task =
+        expected?.task ??
+        new TaskHost(this.run, this.parent, spec, attempts, taskAt(this.run.ledger, id));
       task.id = id;
       task.asyncContext = expected?.asyncContext ?? this.#takeContext(id);
       if (expected) expected.task = task;

@@ -29,6 +29,7 @@ import { markRaw } from "../mark-raw.js";
 import { createTaskHandle } from "../task/task-handle.js";
 import type { TaskPort } from "../task/task-port.js";
 import { checkGoesOn } from "../task/task-port.js";
+import { sendAllBatches } from "../topics/batcher.js";
 import type { Run } from "../types/run.js";
 import type { TaskHandle } from "../types/task-handle.js";
 
@@ -40,6 +41,7 @@ function checkListener(listener: unknown): void {
 
 function subscribe(host: RunHost, topic: string, listener: (value: never) => void): Subscription {
   checkListener(listener);
+  host.batcher?.send();
   const source = mayNameTopic(host.ledger, topic) ? undefined : requireRow(host.ledger, topic);
   const { values } = source ? historyOf(source) : { values: [] };
   // Notifications of values that are in the history, or were rerun, may still be on their way.
@@ -64,6 +66,10 @@ export function createRun(host: RunHost): Run {
     if (!handles.has(task)) handles.set(task, createTaskHandle(task));
     return handles.get(task) as TaskHandle<never>;
   };
+  const latestLedger = (): Ledger => {
+    host.batcher?.send();
+    return host.ledger;
+  };
   const until = (key: string, isMet: () => boolean): Promise<void> =>
     host.hasFinished || isMet()
       ? Promise.resolve()
@@ -84,7 +90,7 @@ export function createRun(host: RunHost): Run {
     },
     report: () => reportOf(host.ledger, host.status),
     progress: () => progressOf(host.ledger, !host.isActive),
-    outline: (options) => outlineOf(host.ledger, options?.tasks, host),
+    outline: (options) => outlineOf(latestLedger(), options?.tasks, host),
     has(name) {
       const row = taskNamed(host.ledger, name);
       return !!row && !isUndo(row);
@@ -95,13 +101,13 @@ export function createRun(host: RunHost): Run {
     close: () => host.send({ type: "close" }),
     idle: () => room(1),
     room,
-    save: () =>
-      saveRun(host.ledger, host.input, {
-        paused: host.status === "paused",
-        inputReadsOf: (id) => host.inputReads.fieldsOf(id),
-      }),
+    save() {
+      sendAllBatches();
+      const inputReadsOf = (id: number): string[] | undefined => host.inputReads.fieldsOf(id);
+      return saveRun(host.ledger, host.input, { paused: host.status === "paused", inputReadsOf });
+    },
     explain(name) {
-      const { ledger } = host;
+      const ledger = latestLedger();
       const row = requireTask(ledger, name);
       const { waitsFor, isUncalled, inside } = host.tasks.ofRow(
         (row.outcome && undoRowOf(ledger, row)) ?? row,

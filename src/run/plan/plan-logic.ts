@@ -89,7 +89,7 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
       host.onStart(controls);
     },
     onStop: (actor, error) => hosts.get(actor)?.onStop(error),
-    transition(actor, snapshot, event, next) {
+    transition(actor, given, event, next) {
       const host = hosts.get(actor);
       if (host?.isHalted) {
         // Started again too late: the bodies are gone, so the actor ends as its run did.
@@ -97,6 +97,9 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
         const output = reportOf(context.ledger, "cancelled");
         return machine.resolveState({ value: "cancelled", context, output });
       }
+      // An event that was sent to the actor itself comes after what the bodies have done so far.
+      const batch = host?.batcher?.take();
+      const snapshot = batch ? next(given, batch) : given;
       if (event.type === "update" && host && !event.tasks) {
         return next(snapshot, { ...event, tasks: host.inputReads.update(event.input) });
       }

@@ -81,7 +81,7 @@ export class StoreGate implements Journal {
 
   onEffect(effect: Effect): void {
     const { counts } = this.progress;
-    if (effect.kind === "route" && effect.event.index === 0) counts.made++;
+    if (effect.kind === "route" && effect.index === 0) counts.made++;
     if (effect.kind !== "send") return;
     const { type } = effect.event;
     if (type === "task.done" || type === "task.failed" || type === "task.cancelled") counts.made++;

@@ -19,6 +19,7 @@ export interface AttemptPort {
   succeed(result: unknown): void;
   fail(error: unknown): void;
   withdraw(): void;
+  markLost(): void;
   /** Stops waiting for an aborted body. */
   abandon(): void;
   startGrace(onOver: () => void): void;

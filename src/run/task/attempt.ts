@@ -212,11 +212,9 @@ export class Attempt implements AttemptPort {
     const { task } = this;
     const isIgnored = this.#abortReason && event.type !== "body.checkpoint";
     if (this.#over || isIgnored || !task.run.isAttached) return;
-    if (event.type === "body.publish") task.run.journal?.check(event.value, "event", event.topic);
-    if (event.type === "body.checkpoint")
-      task.run.journal?.check(event.value, "checkpoint", event.task);
     if (event.type === "body.progress" || event.type === "body.stream")
       task.run.notifier.taskChanged(task.spec.name);
+    task.run.batcher?.send();
     this.actor.send(event);
   }
 
@@ -251,6 +249,14 @@ export class Attempt implements AttemptPort {
     const { run, spec } = this.task;
     if (this.#over || !(spec.undo || isCalledAgain)) return;
     run.send({ type: "body.worked", task: spec.name, result, isCalledAgain });
+  }
+
+  /** An executor has lost the call, and may make it again from its checkpoint. */
+  markLost(): void {
+    const { run, spec } = this.task;
+    if (this.#over || !(spec.undo || this.#reader)) return;
+    run.send({ type: "body.worked", task: spec.name, result: undefined, isLost: true });
+    this.#reader?.buffered.reset();
   }
 
   #endLate(result: unknown): void {

@@ -1,9 +1,11 @@
+import { copyData } from "../../../machines/plan/state/copy-data.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { defer } from "../deferred.js";
 import { declaredTopic } from "../topics/declared-topics.js";
+import { checkpoint, publish } from "../topics/writes.js";
 import type { BodyContext } from "../types/task-definition.js";
 import type { TaskHandle } from "../types/task-handle.js";
 import type { AttemptPort } from "./attempt-port.js";
@@ -46,8 +48,8 @@ export function createBodyContext(
       return attempt.signal;
     },
     attempt: number,
-    resumeFrom: row.checkpoint?.value,
-    checkpoint: (value) => attempt.send({ type: "body.checkpoint", task: name, value }),
+    resumeFrom: copyData(row.checkpoint?.value),
+    checkpoint: (value) => checkpoint(attempt, value),
     get(local) {
       try {
         return attempt.reader.get(declaredTopic(spec, "read", local));
@@ -56,13 +58,7 @@ export function createBodyContext(
       }
     },
     stream: (local) => attempt.reader.stream(declaredTopic(spec, "read", local)),
-    publish(local, value) {
-      const topic = declaredTopic(spec, "publish", local);
-      attempt.send({ type: "body.publish", task: name, topic, value });
-      return run.ledger.constants.plan.topics.get(topic)?.buffer
-        ? attempt.reader.room(topic)
-        : undefined;
-    },
+    publish: (local, value) => publish(attempt, declaredTopic(spec, "publish", local), value),
     progress(fraction) {
       if (typeof fraction !== "number" || Number.isNaN(fraction)) {
         const problem = `takes a number from 0 to 1, but got ${describeValue(fraction)}`;

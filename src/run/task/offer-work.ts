@@ -39,7 +39,7 @@ export function offerWork(
       withdraw: () => attempt.isAborted && attempt.withdraw(),
       markLost() {
         isLost = true;
-        attempt.reportWork(undefined);
+        attempt.markLost();
       },
       succeed: (result) => attempt.succeed(result),
       fail: (error) => attempt.fail(error),

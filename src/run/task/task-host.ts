@@ -3,6 +3,7 @@ import type { Explanation } from "../../../machines/plan/reporting/explain.js";
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { keepsProgress } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import type { TaskEvent, TaskOrder } from "../../../machines/task/task-event.js";
 import type { TaskContext } from "../../../machines/task/task-machine.js";
@@ -52,9 +53,10 @@ export class TaskHost implements TaskPort, TaskEffects {
     private readonly parent: AnyActorRef,
     public spec: TaskSpec,
     attempts: number,
+    row?: TaskRow,
   ) {
     this.history = [this.#change("waiting", attempts)];
-    this.actor = this.#createActor(attempts);
+    this.actor = this.#createActor(attempts, row);
   }
 
   /** Gives the task a new actor, and returns the old one, whose changes are no longer announced. */
@@ -67,7 +69,7 @@ export class TaskHost implements TaskPort, TaskEffects {
     if (this.#result?.isSettled) this.#result = undefined;
     this.blocked = NEVER_BLOCKED;
     this.history = [this.#change("waiting", attempts)];
-    this.actor = this.#createActor(attempts);
+    this.actor = this.#createActor(attempts, this.row);
     this.run.notifier.taskState(this, this.history[0] as TaskChange, undefined);
     return replaced;
   }
@@ -171,9 +173,10 @@ export class TaskHost implements TaskPort, TaskEffects {
     this.#attempt?.receive(event);
   }
 
-  #createActor(attempts: number): TaskActor {
+  #createActor(attempts: number, row: TaskRow | undefined): TaskActor {
     const { name } = this.spec;
-    const actor = createUnlistedChild(this.parent, taskLogic, name, { name, attempts });
+    const progress = row && keepsProgress(row) ? row.progress : 0;
+    const actor = createUnlistedChild(this.parent, taskLogic, name, { name, attempts, progress });
     return Object.assign(actor, { [EFFECTS]: this }).start();
   }
 

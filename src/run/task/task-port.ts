@@ -12,6 +12,7 @@ import type { Origin, TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import { quote } from "../../../machines/plan/state/wording.js";
+import type { Batch, Checkpoint } from "../../../machines/task/task-event.js";
 import type { CancelReason, Outcome } from "../../../machines/task/task-state.js";
 import type { AsyncContext } from "../async-context.js";
 import type { BlockedPeriod, TaskChange } from "../types/changes.js";
@@ -108,6 +109,13 @@ export interface PoolsPort {
   close(): void;
 }
 
+export interface BatcherPort {
+  publish(task: string, topic: string, value: unknown): boolean;
+  checkpoint(checkpoint: Checkpoint): void;
+  move(stream: object, cursor: Batch["cursors"][number]): void;
+  send(): void;
+}
+
 export interface LimitsPort {
   readonly pools: PoolsPort | undefined;
   onEffect(effect: Effect): void;
@@ -116,6 +124,8 @@ export interface LimitsPort {
 export interface RunPort {
   /** Absent if the plan has no resources. */
   readonly limits: LimitsPort | undefined;
+  /** Absent if the plan has no buffered topic. */
+  readonly batcher: BatcherPort | undefined;
   readonly journal: Journal | undefined;
   readonly parent: ParentPort | undefined;
   /** The host of another task of the run. */

@@ -1,12 +1,9 @@
 import { rowNamed } from "../../../machines/plan/state/ledger.js";
-import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import type { TaskRow, TopicRow } from "../../../machines/plan/state/rows.js";
-import { quote } from "../../../machines/plan/state/wording.js";
-import { cursorOf } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
 import type { Answer, BodyEvent, TaskOrder } from "../../../machines/task/task-event.js";
 import { defer, handled } from "../deferred.js";
 import type { TaskPort } from "../task/task-port.js";
+import { BufferedReads } from "./buffered-reads.js";
 import { Stream } from "./stream.js";
 
 /** The reads of one attempt. */
@@ -16,8 +13,7 @@ export class Reader {
   readonly #send: (event: BodyEvent) => void;
   readonly #open = new Map<number, (answer: Answer) => void>();
   readonly #streams = new Map<string, Set<Stream>>();
-  /** For each buffered topic, where its next stream goes on, or that one is open. */
-  readonly #positions = new Map<string, number | "open">();
+  readonly buffered: BufferedReads;
   readonly #roomWaits = new Map<string, Promise<void>>();
   #counter = 0;
   /** The answer to every read, once the attempt is over. */
@@ -27,6 +23,14 @@ export class Reader {
     this.#task = task;
     this.#name = task.spec.name;
     this.#send = send;
+    this.buffered = new BufferedReads(task, {
+      read: (topic, from) => {
+        const key = this.#counter + 1;
+        return { answer: this.#read(topic, from), withdraw: () => this.#withdraw(key) };
+      },
+      isOver: () => !!this.#last,
+      send,
+    });
   }
 
   get(topic: string): Promise<unknown> {
@@ -41,8 +45,7 @@ export class Reader {
   /** Starts to buffer at once, so that a slow stream misses nothing, however short the history. */
   stream(topic: string): Stream {
     const source = rowNamed(this.#task.run.ledger, topic);
-    if (source?.kind === "topic" && source.buffer && !this.#last)
-      return this.#streamBuffered(source);
+    if (source?.kind === "topic" && source.buffer && !this.#last) return this.buffered.open(source);
     const history = source?.kind === "topic" && !this.#last ? historyOf(source) : undefined;
     const streams = this.#streams.get(topic) ?? new Set();
     let latestRead = 0;
@@ -70,9 +73,10 @@ export class Reader {
   }
 
   /** Resolves when a buffered topic has room. Publishes that were not awaited share one wait. */
-  room(topic: string): Promise<void> {
+  room(topic: string, hasRoom: boolean): Promise<void> {
     const waiting = this.#roomWaits.get(topic);
     if (waiting) return waiting;
+    if (hasRoom) return Promise.resolve();
     const room = this.#ask((read) =>
       this.#send({ type: "body.awaitRoom", task: this.#name, topic, read }),
     ).then((answer) => {
@@ -103,45 +107,6 @@ export class Reader {
       this.#task.run.listen(this.#task, topic, false);
     }
     this.#streams.clear();
-  }
-
-  /** A buffered topic keeps its events in the plan, so its stream asks for one at a time. */
-  #streamBuffered(topic: TopicRow): Stream {
-    const { name } = topic;
-    const cursor = cursorOf(this.#task.row as TaskRow, topic);
-    const from = this.#positions.get(name) ?? cursor.next;
-    if (from === "open") {
-      throw new PlanError(
-        "invalid-plan",
-        `A body may have only one stream of the buffered topic ${quote(name)} open.`,
-      );
-    }
-    // With no checkpoint, what an earlier call made of the events before these is gone.
-    const isFresh = !this.#positions.has(name) && !this.#task.row?.checkpoint;
-    const missed = isFresh ? from : cursor.missed;
-    this.#positions.set(name, "open");
-    this.#send({ type: "body.stream", task: this.#name, topic: name, missed });
-    let next = from;
-    let latestRead = 0;
-    const stream: Stream = new Stream(
-      {
-        read: async (index) => {
-          latestRead = this.#counter + 1;
-          const answer = await this.#read(name, index);
-          if (answer.kind !== "value") return answer;
-          stream.push(index, answer.value);
-          next = index + 1;
-          return answer;
-        },
-        isOver: () => !!this.#last,
-        leave: () => {
-          this.#withdraw(latestRead);
-          this.#positions.set(name, next);
-        },
-      },
-      { from, values: [] },
-    );
-    return stream;
   }
 
   #read(topic: string, from: number | undefined): Promise<Answer> {

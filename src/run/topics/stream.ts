@@ -18,6 +18,8 @@ const DONE = { done: true, value: undefined } as const;
  * value that is a promise, and could not be left while it waits.
  */
 export class Stream implements AsyncIterableIterator<unknown> {
+  /** Set by an executor while the last event that it took has not reached the body. */
+  isInTransit = false;
   readonly #port: StreamPort;
   /** A task's own topic has one value at most. */
   readonly #single: boolean;

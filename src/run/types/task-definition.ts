@@ -35,7 +35,8 @@ export interface BodyContext<
   /** What an earlier call of this body last gave to `checkpoint`, or `undefined`. */
   readonly resumeFrom: unknown;
   /**
-   * Leaves a value for this task's next call: after a retry, a pause, a lost worker or a reload.
+   * Commits a copy of a value, with the body's places in buffered streams. The task's next call goes
+   * on from there: after a retry, a pause, a lost worker or a restart.
    */
   checkpoint(value: unknown): void;
   /**

@@ -1,4 +1,4 @@
-import { copyData } from "./copy-data.js";
+import { copyData } from "../../internal.js";
 
 /** A save holds values by reference. A store has them as they were when the run was given them. */
 export class StoredValues {

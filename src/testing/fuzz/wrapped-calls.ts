@@ -1,6 +1,5 @@
-import { handled, isSameData, quote, tagOf } from "../../internal.js";
+import { copyData, handled, isSameData, quote, tagOf } from "../../internal.js";
 import { ConditionWaiter } from "../condition-waiter.js";
-import { copyData } from "./copy-data.js";
 import type { Position } from "./point.js";
 import type { PointSet } from "./point-set.js";
 import { shortHash } from "./random.js";

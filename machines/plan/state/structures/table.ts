@@ -102,3 +102,38 @@ export function itemsOf<T>(table: Table<T>): T[] {
   visit(table.root, table.span);
   return items;
 }
+
+/** A table that is replaced as a whole, and never changed. As a class, immer leaves it alone. */
+class FixedTable<T> implements Table<T> {
+  constructor(
+    readonly span: number,
+    readonly root: Page,
+  ) {}
+}
+
+export const EMPTY_TABLE: Table<never> = new FixedTable(1, []);
+
+/**
+ * A copy of a table in which each key from `from` up to `to` has another item, or none. It costs far
+ * less than as many changes of a draft. The table must be `EMPTY_TABLE`, or have come from here.
+ */
+export function withRange<T>(
+  table: Table<T>,
+  from: number,
+  to: number,
+  itemAt: (key: number) => T | undefined,
+): Table<T> {
+  let { span, root } = table;
+  for (; to > span * WIDTH; span *= WIDTH) root = root.some(Boolean) ? [root] : [];
+  const copy = (page: Page | undefined, first: number, step: number): Page | undefined => {
+    const changed = page ? page.slice() : [];
+    const end = Math.min(WIDTH, Math.ceil((to - first) / step));
+    for (let index = Math.max(0, Math.floor((from - first) / step)); index < end; index++) {
+      const key = first + index * step;
+      changed[index] =
+        step === 1 ? itemAt(key) : copy(changed[index] as Page | undefined, key, step / WIDTH);
+    }
+    return changed.some(Boolean) ? changed : undefined;
+  };
+  return new FixedTable(span, copy(root, 0, span) ?? []);
+}
