@@ -15,8 +15,10 @@ export {
   reportOf,
   reportTask,
 } from "../machines/plan/reporting/report.js";
+export { isRefreshing, latestErrorOf, latestOf } from "../machines/plan/reruns/hooks.js";
+export { describeMissing } from "../machines/plan/saving/deploy.js";
 export type { Entry } from "../machines/plan/saving/entries.js";
-export { checksumOf, checksumWithoutPause } from "../machines/plan/saving/format.js";
+export { checksumOf, withoutPause } from "../machines/plan/saving/format.js";
 export { saveFromEntries } from "../machines/plan/saving/from-entries.js";
 export { limitRestarts } from "../machines/plan/saving/limit-restarts.js";
 export type {
@@ -45,6 +47,7 @@ export {
 } from "../machines/plan/state/ledger.js";
 export {
   isDormant,
+  isHidden,
   isRunningUnaborted,
   isUndo,
   type Row,
@@ -110,8 +113,10 @@ export {
   RECORD,
 } from "./define/fields.js";
 export { parseRun } from "./define/parse-run.js";
+export { watchAbort } from "./run/abort-watch.js";
 export { type AsyncContext, captureContext } from "./run/async-context.js";
 export { defer, handled } from "./run/deferred.js";
+export { hostOfRun } from "./run/host/run-host.js";
 export { callSafely } from "./run/listeners.js";
 export { markRaw } from "./run/mark-raw.js";
 export type { ActorBody } from "./run/nesting/actor-body.js";
@@ -120,6 +125,7 @@ export { isFakeTimer, nextMacrotask } from "./run/next-macrotask.js";
 export { ledgerOf } from "./run/plan/create-run.js";
 export { createPlanLogic } from "./run/plan/plan-logic.js";
 export { type PreparedRun, prepare, prepareRun } from "./run/plan/start-run.js";
+export { changedFields } from "./run/reruns/input-reads.js";
 export { type Changes, RunJournal } from "./run/storing/run-journal.js";
 export { cancelledError } from "./run/task/task-port.js";
 export { Timer } from "./run/timer.js";

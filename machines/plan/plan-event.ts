@@ -14,8 +14,14 @@ export type PlanCommand =
   | { type: "cancel"; reason?: unknown; abort?: boolean | undefined }
   /**
    * `tasks` are those that read a changed field. A run fills it in, and the bare chart reruns all.
+   * `before` is a live run's copy of the input that it had, which may have been changed in place.
    */
-  | { type: "update"; input: unknown; tasks?: readonly string[] | undefined }
+  | {
+      type: "update";
+      input: unknown;
+      tasks?: readonly string[] | undefined;
+      before?: Box | undefined;
+    }
   | { type: "pause" }
   | { type: "resume" }
   | { type: "publish"; topic: string; value: unknown }
@@ -29,6 +35,9 @@ export type PlanCommand =
   | { type: "task.setPriority"; name: string; priority: number }
   | { type: "task.demand"; name: string }
   | { type: "task.rerun"; name: string }
+  | { type: "task.retry"; name: string }
+  | { type: "task.refresh"; name: string }
+  | { type: "task.remove"; name: string }
   | { type: "task.pause"; name: string }
   | { type: "task.resume"; name: string };
 

@@ -15,8 +15,11 @@ import { suspend } from "./nesting/suspend.js";
 import type { PlanEvent } from "./plan-event.js";
 import { propagate } from "./propagate.js";
 import { addAgain } from "./reruns/add-again.js";
-import { rerun, rerunTask } from "./reruns/rerun.js";
+import { refreshTask } from "./reruns/refresh.js";
+import { rerunTask, updateInput } from "./reruns/rerun.js";
+import { retryTask } from "./reruns/retry.js";
 import { forgetIfFree } from "./retention/hooks.js";
+import { removeTask } from "./retention/remove.js";
 import {
   checkNotStopping,
   checkPriority,
@@ -25,17 +28,16 @@ import {
   requireTask,
 } from "./state/command-checks.js";
 import { setProgress } from "./state/counts.js";
-import { type Ledger, taskNamed, userTasks } from "./state/ledger.js";
-import { isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
+import { type Ledger, taskNamed } from "./state/ledger.js";
+import { isHidden, isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
-import { Box } from "./state/structures/box.js";
 import { applyBatch, recordCheckpoint } from "./topics/batch.js";
 import { awaitRoom, moveCursor } from "./topics/buffer.js";
 import { rewind } from "./topics/commit.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
-import { addWork } from "./undo/hooks.js";
+import { addWork, keepInput } from "./undo/hooks.js";
 
 type On<Type extends PlanEvent["type"]> = Extract<PlanEvent, { type: Type }>;
 
@@ -126,7 +128,7 @@ export const rules = {
     if (isRunningUnaborted(task)) publishFrom(step, task, topic, value);
   }),
   recordProgress: forTask<On<"body.progress">>((step, task, { progress }) => {
-    if (isRunningUnaborted(task)) setProgress(step.ledger, task, progress);
+    if (isRunningUnaborted(task) && !isHidden(task)) setProgress(step.ledger, task, progress);
   }),
   recordCheckpoint: forTask<On<"body.checkpoint">>(recordCheckpoint),
   applyBatch: (step: Step, batch: On<"bodies.streamed">): void => applyBatch(step, batch),
@@ -149,12 +151,10 @@ export const rules = {
     addTask(step, spec.value, origin),
   addAgain: (step: Step, { spec, origin }: On<"task.addedAgain">): void =>
     addAgain(step, spec.value, origin),
-  updateInput(step: Step, { input, tasks }: On<"update">): void {
-    const { ledger } = step;
-    checkNotStopping(ledger, "update");
-    const readers = tasks?.flatMap((name) => taskNamed(ledger, name) ?? []) ?? userTasks(ledger);
-    rerun(step, readers, "input");
-    step.input = new Box(input);
+  updateInput(step: Step, { input, tasks, before }: On<"update">): void {
+    checkNotStopping(step.ledger, "update");
+    if (before) keepInput(step, before.value);
+    updateInput(step, input, tasks);
   },
   close: (step: Step): void => close(step),
   cancelTask(step: Step, { name, reason: cause }: On<"task.cancel">): void {
@@ -178,6 +178,16 @@ export const rules = {
   rerunTask(step: Step, { name }: On<"task.rerun">): void {
     checkNotStopping(step.ledger, "rerun");
     rerunTask(step, requireTask(step.ledger, name));
+  },
+  retryTask(step: Step, { name }: On<"task.retry">): void {
+    retryTask(step, requireTask(step.ledger, name));
+  },
+  refreshTask(step: Step, { name }: On<"task.refresh">): void {
+    refreshTask(step, requireTask(step.ledger, name));
+  },
+  removeTask(step: Step, { name }: On<"task.remove">): void {
+    checkNotStopping(step.ledger, "remove");
+    removeTask(step, requireTask(step.ledger, name));
   },
   pauseTask(step: Step, { name }: On<"task.pause">): void {
     checkNotStopping(step.ledger, "pause");

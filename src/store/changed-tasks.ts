@@ -1,15 +1,15 @@
 import {
   changedItems,
   createTable,
-  isUndo,
+  isHidden,
   type Ledger,
   type Row,
   type TaskRow,
 } from "../internal.js";
 
-/** An undo has a row of its own, but is reported as a part of its task. */
+/** An undo or a refresh has a row of its own, but is reported as a part of its task. */
 export const isReported = (row: Row | undefined): row is TaskRow =>
-  row?.kind === "task" && !isUndo(row);
+  row?.kind === "task" && !isHidden(row);
 
 /**
  * Calls `visit` for each task whose row differs between two ledgers of a run, by ascending id, and

@@ -52,7 +52,10 @@ export function createResultStore(run: Run, name: string): Store<Settlement | un
       const { state, result, error, reason } = task;
       if (state === "done") return settleOnce(state, result, () => ({ result }));
       if (state === "failed") return settleOnce(state, error, () => ({ error }));
-      if (state !== "cancelled") return undefined;
+      if (state !== "cancelled")
+        return task.isRefreshing
+          ? settleOnce("done", task.latest, () => ({ result: task.latest }))
+          : undefined;
       return settleOnce(state, reason, () => ({
         error: cancelledError(name, reason as CancelReason),
       }));

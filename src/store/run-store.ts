@@ -40,6 +40,19 @@ function memoise<Copy>(convert: (value: unknown) => Copy): (value: unknown) => C
   };
 }
 
+/**
+ * An entry is copied, compared and serialized as its report and its outcome, along with what a
+ * refresh adds to them. Its other members can only be read.
+ */
+function hideExtras(task: TaskSnapshot): TaskSnapshot {
+  const hide = (key: keyof TaskSnapshot): unknown =>
+    Object.defineProperty(task, key, { enumerable: false });
+  if (Object.is(task.latest, task.result)) hide("latest");
+  if (!task.isRefreshing) hide("isRefreshing");
+  if (task.state !== "done" || !task.lastError) hide("lastError");
+  return task;
+}
+
 function createSnapshotReader(run: Run): () => RunSnapshot {
   const plainReason = memoise((reason) => toPlain(reason));
   // By outcome, since what was thrown may be no object.
@@ -50,7 +63,10 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
   function plainTask(task: TaskRow): TaskSnapshot {
     const snapshot = snapshotOf(task);
     const error = snapshot.state === "failed" ? plainErrorIn(task.outcome?.value) : undefined;
-    return { ...snapshot, error, reason: plainReason(snapshot.reason) } as TaskSnapshot;
+    const last = task.calls?.lastError;
+    const lastError = snapshot.lastError === snapshot.error ? error : last && plainBoxedError(last);
+    const reason = plainReason(snapshot.reason);
+    return hideExtras({ ...snapshot, error, lastError, reason } as TaskSnapshot);
   }
 
   const names = selectNames();
@@ -60,9 +76,11 @@ function createSnapshotReader(run: Run): () => RunSnapshot {
     const error = undoErrorOf(task);
     return error ? plainBoxedError(error) : ABSENT;
   });
-  const tasks = selectRecord<TaskSnapshot>((task, last) =>
-    Object.freeze(reuseIfEqual(last === ABSENT ? undefined : last, plainTask(task))),
-  );
+  const tasks = selectRecord<TaskSnapshot>((task, last) => {
+    const next = plainTask(task);
+    const mayBeSame = last !== ABSENT && last?.lastError === next.lastError;
+    return Object.freeze(reuseIfEqual(mayBeSame ? last : undefined, next));
+  });
   let snapshot: RunSnapshot | undefined;
 
   // immer, and so Redux Toolkit, stops freezing at a frozen object, and so never reaches a result.

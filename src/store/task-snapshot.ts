@@ -1,12 +1,16 @@
 import type { TaskReport, TaskState } from "../index.js";
-import { reportTask, type TaskRow } from "../internal.js";
+import { isRefreshing, lastErrorOf, latestOf, reportTask, type TaskRow } from "../internal.js";
 
 /** A task's entry in the report, with its outcome. A `state` of `"done"` narrows `result`. */
 export type TaskSnapshot<Result = unknown, Failure = unknown> = Omit<TaskReport, "state"> & {
   /** Its last result, while it is on its way again after a rerun or an update. */
   previous?: Result | undefined;
-  /** In `useTask`: the error of its latest failed call, until a call succeeds. */
-  lastError?: unknown;
+  /** Its result, or the one that a refresh is replacing. It is never from another input. */
+  latest?: Result | undefined;
+  /** Whether a refresh is calling its body, or has set it going. */
+  isRefreshing?: boolean;
+  /** The error of its latest failed call, until a call succeeds. */
+  lastError?: Failure | undefined;
 } & (
     | { state: "done"; result: Result; error: undefined }
     | { state: "failed"; result: undefined; error: Failure }
@@ -19,6 +23,9 @@ export function snapshotOf(task: TaskRow): TaskSnapshot {
     ...reportTask(task),
     result: outcome?.state === "done" ? outcome.result : undefined,
     error: outcome?.state === "failed" ? outcome.error : undefined,
+    latest: latestOf(task)?.value,
+    isRefreshing: isRefreshing(task),
+    lastError: lastErrorOf(task),
     previous: task.reruns?.previous?.value,
   } as TaskSnapshot;
 }

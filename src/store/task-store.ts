@@ -1,5 +1,5 @@
 import type { Run, TaskHandle } from "../index.js";
-import { lastErrorOf, ledgerOf, taskNamed } from "../internal.js";
+import { latestErrorOf, ledgerOf, taskNamed } from "../internal.js";
 import { isReported } from "./changed-tasks.js";
 import { reuseIfEqual } from "./reuse-if-equal.js";
 import type { Store } from "./store.js";
@@ -13,6 +13,8 @@ function snapshotOfForgotten(task: TaskHandle): TaskSnapshot {
     result,
     error,
     previous: undefined,
+    latest: result,
+    isRefreshing: false,
     lastError: task.lastError,
   } as TaskSnapshot;
 }
@@ -36,7 +38,7 @@ export function createTaskStore(run: Run, name: string): Store<TaskSnapshot | un
     getSnapshot() {
       const row = taskNamed(ledgerOf(run), name);
       const next = isReported(row)
-        ? { ...snapshotOf(row), lastError: lastErrorOf(row) }
+        ? { ...snapshotOf(row), lastError: latestErrorOf(ledgerOf(run), row) }
         : handle && snapshotOfForgotten(handle);
       if (next) snapshot = reuseIfEqual(snapshot, next);
       return snapshot;

@@ -1,5 +1,4 @@
 import { parseArgs } from "node:util";
-import { isKnown } from "./known-failures.js";
 import { generate } from "./scenario/generate.js";
 import { describeScenario, search, seedsFrom, shrinkFor } from "./search.js";
 
@@ -34,10 +33,10 @@ async function searchSeeds(count: number) {
   console.log(`${count} seeds, ${ms.toFixed(1)} ms each, ${kinds.length} kinds`);
   for (const kind of kinds) {
     const seeds = found.get(kind);
-    const columns = [String(seeds.length).padStart(6), isKnown(kind) ? "known" : "NEW  ", kind];
+    const columns = [String(seeds.length).padStart(6), kind];
     console.log(`${columns.join("  ")}  (seed ${seeds[0]})`);
   }
-  if (!kinds.every(isKnown)) process.exitCode = 1;
+  if (kinds.length > 0) process.exitCode = 1;
   for (const kind of values.counts ? [] : kinds) {
     const [seed] = found.get(kind);
     console.log(`\n${kind}, shrunk from seed ${seed}`);

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
 import { judge } from "./judge/judge.js";
-import { isKnown, KNOWN_FAILURES } from "./known-failures.js";
 import { generate } from "./scenario/generate.js";
 import type { Scenario } from "./scenario/scenario.js";
 import { shrink } from "./scenario/shrink.js";
@@ -8,18 +7,12 @@ import { search, seedsFrom } from "./search.js";
 
 const SEEDS = 300;
 
-test("no seed has a finding of a kind that is not listed", async () => {
+test("no seed has a finding", async () => {
   const found = await search(seedsFrom(1, SEEDS));
-  const replays = [...found]
-    .filter(([kind]) => !isKnown(kind))
-    .map(([kind, [seed]]) => `npm run search -- --seed ${seed} --kind ${kind}`);
+  const replays = [...found].map(
+    ([kind, [seed]]) => `npm run search -- --seed ${seed} --kind ${kind}`,
+  );
   expect(replays).toEqual([]);
-});
-
-test("each listed kind is still found, by the seed that is listed with it", async () => {
-  const found = await search(new Set(KNOWN_FAILURES.map(({ seed }) => seed)));
-  const stale = KNOWN_FAILURES.filter(({ kind, seed }) => !found.get(kind)?.includes(seed));
-  expect(stale.map(({ kind }) => kind)).toEqual([]);
 });
 
 test("a scenario that is replayed from its text goes the same way", async () => {

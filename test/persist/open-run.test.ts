@@ -344,7 +344,7 @@ describe("a value that cannot be stored", () => {
 test.each([
   [{ store: { setItem() {} } }, "`store` must be a store"],
   [{ key: 7 }, "`key` must be a string"],
-  [{ wait: 100 }, "`wait` must be true or false"],
+  [{ wait: -1 }, "`wait` must be true, false or a number"],
   [{ onWait: true }, "`onWait` must be a function"],
   [{ inputs: 1 }, 'Did you mean "input"?'],
 ])("a wrong option is refused, and takes no key: %j", async (options, message) => {

@@ -130,13 +130,16 @@ describe("a rerun", () => {
       ordered: { after: "a", run: takes(1) },
       reader: { in: "notes", run: takes(1, ({ stream }) => collect(stream("notes"))) },
       dated: takes(1, () => new Date(0)),
-      changed: { needs: "dated", run: takes(1) },
+      sameDate: { needs: "dated", run: takes(1) },
+      mapped: takes(1, () => new Map()),
+      changed: { needs: "mapped", run: takes(1) },
     }));
     await rest();
     const before = results();
     run.task("a").rerun();
     run.task("dated").rerun();
-    expect((await rest()).sort()).toEqual(["a", "changed", "dated", "reader"]);
+    run.task("mapped").rerun();
+    expect((await rest()).sort()).toEqual(["a", "changed", "dated", "mapped", "reader"]);
     expect(results()).toEqual(before);
   });
 

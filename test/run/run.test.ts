@@ -46,7 +46,11 @@ describe("explain", () => {
         '"next" waits for task "holder" (running), topic "tick" (fed from outside).',
       ],
       ["running", "topic:tick", '"reader" waits for topic "tick" (fed from outside).'],
-      ["waiting", "backoff:flaky", '"flaky" waits for its backoff (attempt 2 in 40 ms).'],
+      [
+        "waiting",
+        "backoff:flaky",
+        '"flaky" waits for its backoff (attempt 2 in 40 ms). Attempt 1 failed: "no".',
+      ],
       ["failed", "", '"broken" failed: "no".'],
       ["waiting", "demand:lazy", '"lazy" waits for something to demand it (it is lazy).'],
     ]);

@@ -23,6 +23,7 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { isError } from "../state/value-kinds.js";
 import { quote } from "../state/wording.js";
+import { deadlineOf, forgetAnswer } from "../topics/answers.js";
 import { startTopics } from "../topics/hooks.js";
 import { dropReads } from "../topics/reads.js";
 import { beginWork, endLateWork, endWork } from "../undo/hooks.js";
@@ -33,7 +34,7 @@ import { beginWork, endLateWork, endWork } from "../undo/hooks.js";
 export function watchDeadline(step: Step, task: TaskRow): void {
   const { deadline } = task.links.spec;
   if (deadline === Infinity || task.startedAt === undefined || isSettled(task)) return;
-  const delay = Math.min(deadline, task.startedAt + deadline - step.now);
+  const delay = Math.min(deadline, deadlineOf(task) - step.now);
   if (delay > 0) step.effects.push({ kind: "deadline", task: task.id, delay });
   else missDeadline(step, task);
 }
@@ -110,6 +111,7 @@ export function endAttempt(step: Step, task: TaskRow, ending: Ending): void {
   const error = own?.state === "failed" && { error: own.error };
   endCall(task, { endedAt: step.now, outcome: own?.state ?? "aborted", ...error });
   endWork(task, ending);
+  forgetAnswer(task);
   if (outcome.state !== "paused") closeNested(step, task, ending);
   finishAttempt(step, task, outcome);
 }

@@ -132,10 +132,12 @@ export function wantsDispatch(ledger: Ledger): boolean {
 /**
  * Whether no task can do more until something comes from outside, such as a command or an event.
  */
-export function isAtRest(ledger: Ledger, paused: boolean): boolean {
+export function isAtRest(ledger: Ledger, paused: boolean, poolsMayGrant: () => boolean): boolean {
   const { running, blocked, delayed, ready, limits } = ledger;
   if (running > blocked || delayed > 0 || needsDeadlockCheck(ledger)) return false;
   return (
-    ready === 0 || paused || !(wantsDispatch(ledger) || limits?.refills || limits?.poolLaneCount)
+    ready === 0 ||
+    paused ||
+    !(wantsDispatch(ledger) || limits?.refills || (limits?.poolLaneCount && poolsMayGrant()))
   );
 }

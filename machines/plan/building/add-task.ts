@@ -5,6 +5,7 @@ import {
   createTopicRow,
   registerLinks,
 } from "../dependencies/create-rows.js";
+import { addGates } from "../dependencies/gates.js";
 import { inheritorsOf, raisePriority } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
 import { hasStopped } from "../ending/record.js";
@@ -14,6 +15,7 @@ import {
   adderOf,
   assignId,
   isAccepting,
+  isAwaited,
   type Ledger,
   noteNumber,
   rowNamed,
@@ -140,6 +142,7 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
     links,
     inputsVersion ? { ...origin, inputsVersion } : origin,
   );
+  addGates(ledger, task);
   registerLinks(ledger, task);
   recordAdder(ledger, task);
   checkForCycle(ledger, task);
@@ -148,7 +151,8 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
 
   const number = Number(/^task-(\d{1,15})$/.exec(spec.name)?.[1] ?? 0);
   noteNumber(ledger, number);
-  if (origin.by !== undefined) ledger.constants.awaited.get(spec.name)?.restore(ledger, task, step);
+  if (origin.by !== undefined && isAwaited(ledger, spec.name))
+    ledger.constants.awaited.get(spec.name)?.restore(ledger, task, step);
   stopExpectingPublishers(step, task);
 
   step.effects.push({ kind: "create", task: id, spec, attempts: task.attempts });

@@ -4,7 +4,7 @@ import { Box } from "../state/structures/box.js";
 import type { TaskCall } from "./record.js";
 import { editCalls } from "./record.js";
 
-const MOST_CALLS = 20;
+export const MOST_CALLS = 20;
 
 /** What a row with no record says of its task's only call. */
 function impliedCalls({ attempts, startedAt, endedAt, phase, outcome }: TaskRow): TaskCall[] {
@@ -69,4 +69,14 @@ export function keepCalls(task: TaskRow): void {
 /** A task that starts over has all its retries again. */
 export function resetCounts(task: TaskRow): void {
   if (task.calls) Object.assign(editCalls(task), { lost: 0, crashes: 0 });
+}
+
+/** The calls of a refresh are calls of its task. */
+export function adoptCalls(task: TaskRow, refresh: TaskRow): void {
+  const latest = [...callsOf(task), ...callsOf(refresh)].slice(-MOST_CALLS);
+  const record = editCalls(task);
+  record.latest = new Box(latest);
+  if (refresh.phase === "done") record.lastError = undefined;
+  else if (refresh.outcome?.value.state === "failed")
+    record.lastError = new Box(refresh.outcome.value.error);
 }

@@ -8,6 +8,7 @@ import { append } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
 import { holdForUndos } from "../undo/hooks.js";
 import { checkForDeadlock } from "../waits/checks.js";
+import { isFailedGate } from "./gates.js";
 import { describeNearMiss } from "./near-miss.js";
 import { cancel, settle, stopWaiting } from "./settle.js";
 
@@ -87,7 +88,8 @@ export function needSettled(step: Step, task: TaskRow, need: TaskRow): void {
 /** Takes in that a name in a task's `after` has settled, had its first event, or closed empty. */
 export function afterSettled(step: Step, task: TaskRow, source: Row): void {
   if (task.phase !== "pending") return;
-  if (source.kind === "topic" && source.count === 0) {
+  if (isFailedGate(task, source)) cancelForNeed(step, task, source as TaskRow);
+  else if (source.kind === "topic" && source.count === 0) {
     const hint = describeNearMiss(step.ledger, source);
     cancel(step, task, "not-needed", `topic ${quote(source.name)} closed with no event${hint}`);
   } else {

@@ -11,6 +11,7 @@ import type { Step } from "../state/step.js";
 import { listOf } from "../state/structures/list.js";
 import { replaceWork } from "../undo/hooks.js";
 import { checkForDeadlock, requestDeadlockCheck } from "../waits/checks.js";
+import { isFailedGate } from "./gates.js";
 import { inheritorsOf, raisePriority } from "./priority.js";
 import { advance, afterSettled, cancelForNeed } from "./readiness.js";
 
@@ -67,7 +68,7 @@ export function resumeWaiting(step: Step, task: TaskRow): void {
   const hasEndedOtherwise = (need: TaskRow): boolean => isSettled(need) && need.phase !== "done";
   const lost = task.unmet.spareNeeds < 0 && rowsAt<TaskRow>(ledger, needs).find(hasEndedOtherwise);
   const empty = rowsAt(ledger, after).find(
-    (it) => it.kind === "topic" && it.closed && it.count === 0,
+    (it) => (it.kind === "topic" && it.closed && it.count === 0) || isFailedGate(task, it),
   );
   if (lost) cancelForNeed(step, task, lost);
   else if (empty) afterSettled(step, task, empty);

@@ -1,6 +1,7 @@
 import type { Outcome, TaskState } from "../../task/task-state.js";
 import { entryBefore } from "../limits/queue.js";
 import { freeOf, holdersOf, lacks } from "../limits/resources.js";
+import { refreshRowOf } from "../reruns/hooks.js";
 import { allTasks, type Ledger, resourceAt, rowAt, taskAt, topicAt } from "../state/ledger.js";
 import type { PoolUse, Use } from "../state/links.js";
 import { backoffLeft, isDormant, type Row, STATE_OF, type TaskRow } from "../state/rows.js";
@@ -156,7 +157,7 @@ function explainOutcome(name: string, outcome: Outcome): Explanation {
   return { state: outcome.state, waitingFor: [], text: `${quote(name)} ${text}.` };
 }
 
-/** Adds what a task's undo is doing, or how it ended. */
+/** Adds what a task's undo or refresh is doing, or how its undo ended. */
 function withUndo(
   ledger: Ledger,
   task: TaskRow,
@@ -165,10 +166,19 @@ function withUndo(
 ): Explanation {
   const [row, state, error] = [undoRowOf(ledger, task), undoStateOf(task), undoErrorOf(task)];
   const name = `undo ${task.name}`;
-  let undo = row && explain(ledger, row, given);
+  const atWork = row ?? refreshRowOf(ledger, task);
+  let undo = atWork && explain(ledger, atWork, given);
   if (state === "done") undo = explainOutcome(name, { state, result: undefined });
   if (state === "failed") undo = explainOutcome(name, { state, error: error?.value });
   return undo ? { ...own, waitingFor: undo.waitingFor, text: `${own.text} ${undo.text}` } : own;
+}
+
+/** What a task that waits to be tried again has failed with. */
+function lastFailure(task: TaskRow): string {
+  const last = task.calls?.latest.value.at(-1);
+  if (STATE_OF[task.phase] === "running" || task.attempts === 0 || last?.outcome !== "failed")
+    return "";
+  return ` Attempt ${last.attempt} failed: ${describeError(last.error)}.`;
 }
 
 export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Explanation {
@@ -191,5 +201,5 @@ export function explain(ledger: Ledger, task: TaskRow, given: Circumstances): Ex
     text = `waits for ${joinSome(causes.map(({ phrase }) => phrase))}${quorum}`;
   }
   const waitingFor = causes.map(({ kind, name }) => ({ kind, name }));
-  return { state, waitingFor, text: `${quote(task.name)} ${text}.` };
+  return { state, waitingFor, text: `${quote(task.name)} ${text}.${lastFailure(task)}` };
 }

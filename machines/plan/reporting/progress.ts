@@ -1,6 +1,8 @@
 import type { TaskState } from "../../task/task-state.js";
 import type { Ledger } from "../state/ledger.js";
 import { taskAt } from "../state/ledger.js";
+import type { TaskRow } from "../state/rows.js";
+import { STATE_OF } from "../state/rows.js";
 import { itemsOf } from "../state/structures/table.js";
 
 /** How far a run is: how many of its tasks are in each state, forgotten ones included. */
@@ -13,6 +15,8 @@ export interface RunProgress extends Record<TaskState, number> {
 export function progressOf(ledger: Ledger, hasEnded: boolean): RunProgress {
   const { waiting, ready, running, done, failed, cancelled } = ledger;
   const counts = { waiting, ready, running, done, failed, cancelled };
+  for (const id of ledger.reruns ? itemsOf(ledger.reruns.refreshRows) : [])
+    counts[STATE_OF[(taskAt(ledger, id.value) as TaskRow).phase]]--;
   let total = 0;
   for (const state of Object.keys(counts) as TaskState[]) {
     counts[state] -= ledger.undo?.counts[state] ?? 0;

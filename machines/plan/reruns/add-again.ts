@@ -8,6 +8,7 @@ import type { TaskSpec } from "../state/spec.js";
 import { nestedPlanOf } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { isDropped } from "./hooks.js";
 import { editReruns } from "./record.js";
 import { isOutdated, rerun } from "./rerun.js";
 
@@ -23,13 +24,21 @@ export function addAgain(step: Step, spec: TaskSpec, origin: Origin): void {
   if (earlier.isPlaceholder && (spec.undo || nestedPlanOf(spec))) redefine(ledger, task, spec);
   const adder = task.origin?.by === origin.by ? adderOf(ledger, origin) : undefined;
   if (!adder) editReruns(task).isShared = true;
-  if (!adder || hasStopped(ledger) || !isOutdated(task, adder)) return;
+  if (!adder || hasStopped(ledger)) return;
+  const runsAgain = isOutdated(task, adder) || isDropped(task);
   const hasOtherInputs = task.origin?.inputsVersion !== adder.reruns?.inputsVersion;
   task.origin = { ...origin, inputsVersion: adder.reruns?.inputsVersion };
-  if (isSameSpec(spec, earlier) && task.phase !== "cancelled" && task.phase !== "failed") return;
+  if (!runsAgain) return;
+  if (
+    !isDropped(task) &&
+    isSameSpec(spec, earlier) &&
+    task.phase !== "cancelled" &&
+    task.phase !== "failed"
+  )
+    return;
   // An aborted body holds what its old definition uses until it ends, so for now that is only
   // checked.
   redefine(ledger, { ...task }, spec);
   editReruns(task).nextSpec = new Box(spec);
-  rerun(step, [task], hasOtherInputs ? "input" : "asked");
+  rerun(step, [task], hasOtherInputs ? "input" : "asked", !!adder.reruns?.showsPrevious);
 }

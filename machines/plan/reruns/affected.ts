@@ -5,6 +5,7 @@ import type { Row, TaskRow, TopicRow } from "../state/rows.js";
 import { hasProduced, namedBy, namersOf } from "../state/rows.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { cursorOf, resumesAt } from "../topics/cursors.js";
+import { isDropped } from "./hooks.js";
 
 /** Why a task is put back to its start. */
 export type RerunCause =
@@ -12,6 +13,8 @@ export type RerunCause =
   | "asked"
   /** Its `retry` was called, or that of a task which needs it. */
   | "retry"
+  /** A refresh has given it another result. */
+  | "refresh"
   /** It read a field of the input that has changed, or has a new definition. */
   | "input"
   /** It read the result of a task that it had added. */
@@ -90,6 +93,7 @@ export function findAffected(
   const include = (tasks: Iterable<TaskRow>, why: RerunCause, mayGoOn = false): void => {
     for (const task of tasks) {
       const known = causes.get(task);
+      if (!known && why !== cause && isDropped(task)) continue;
       if (!known || (known === "dependency" && why !== "demand")) causes.set(task, why);
       if (!known && mayGoOn && couldGoOn(ledger, task)) goingOn.add(task);
       // One that turns out to start over is visited again.
@@ -101,7 +105,8 @@ export function findAffected(
   for (const root of roots) include([root], cause, isRetried(root));
   const [kept, takenBack, buffers] = [new Set<Row>(), new Set<Row>(), new Set<Row>()];
   for (const task of queue) {
-    if (!hasProduced(task)) continue;
+    // What comes after a task that a refresh has set going shows a result from before that, too.
+    if (!hasProduced(task) && !task.reruns?.showsPrevious) continue;
     const goesOn = goingOn.has(task);
     const adder =
       cause !== "outdated" && lacksDefinition(task) && adderOf(ledger, task.origin ?? {});

@@ -1,12 +1,13 @@
+import { lastErrorOf } from "../calls/hooks.js";
 import { redefine } from "../limits/uses.js";
 import { dropReadTasks, keepReadTask } from "../retention/hooks.js";
 import type { Ledger } from "../state/ledger.js";
 import { adderOf, taskAt } from "../state/ledger.js";
 import { resultsFor } from "../state/results.js";
 import type { Row, TaskRow } from "../state/rows.js";
-import { isSameData } from "../state/same-data.js";
+import { isSameInOrder } from "../state/same-data.js";
 import type { Step } from "../state/step.js";
-import type { Box } from "../state/structures/box.js";
+import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
 import { outdateWork } from "../undo/hooks.js";
 import type { LastRun } from "./record.js";
@@ -64,7 +65,13 @@ export function reusableResult(step: Step, task: TaskRow): Box | undefined {
   const lastRun = task.reruns?.lastRun?.value;
   if (!lastRun) return undefined;
   const reruns = editReruns(task);
-  const isUnchanged = isSameData(lastRun.results, resultsFor(step.ledger, task));
+  // The needs that make up a quorum may come in any order.
+  const inOrder = (results: object): unknown =>
+    Object.entries(results).sort(([a], [b]) => (a < b ? -1 : 1));
+  const isUnchanged = isSameInOrder(
+    inOrder(lastRun.results),
+    inOrder(resultsFor(step.ledger, task)),
+  );
   if (isUnchanged && lastRun.events && reruns.previous) {
     reruns.isReused = true;
     return reruns.previous;
@@ -77,7 +84,8 @@ export function reusableResult(step: Step, task: TaskRow): Box | undefined {
 }
 
 export function forgetPrevious(task: TaskRow): void {
-  if (task.reruns?.previous) editReruns(task).previous = undefined;
+  if (task.reruns?.previous)
+    Object.assign(editReruns(task), { previous: undefined, showsPrevious: false });
 }
 
 /** The events to publish again for a task that has just settled with its previous result. */
@@ -88,6 +96,7 @@ export const reusedEventsOf = ({ reruns }: TaskRow): LastRun["events"] =>
 export function endRerun(step: Step, task: TaskRow): void {
   if (!task.reruns) return;
   const reruns = editReruns(task);
+  if (reruns.refresh && !task.settlement?.isRestored) step.refreshed.push(task);
   const outcome = task.outcome?.value;
   const isDoneOrSkipped =
     outcome?.state === "done" ||
@@ -97,4 +106,36 @@ export function endRerun(step: Step, task: TaskRow): void {
     reruns.lastRun = undefined;
   } else if (reruns.added && (reruns.count || reruns.inputsVersion) && isDoneOrSkipped)
     step.settledAdders.push(task);
+}
+
+/** The reason of an added task that its adder has dropped ends so. Saves hold it. */
+export const NOT_ADDED_AGAIN = " was rerun, and did not add it again";
+
+/** Whether the body that added a task has dropped it. Only that body, or a command, brings it back. */
+export function isDropped({ outcome, pendingOutcome }: TaskRow): boolean {
+  const ended = (outcome ?? pendingOutcome)?.value;
+  return ended?.state === "cancelled" && ended.reason.message.endsWith(NOT_ADDED_AGAIN);
+}
+
+export const refreshRowOf = (ledger: Ledger, { reruns }: TaskRow): TaskRow | undefined =>
+  taskAt(ledger, reruns?.refresh?.row ?? Infinity);
+
+/** Its result, or the one that a refresh is replacing. */
+export function latestOf({ outcome, reruns }: TaskRow): Box | undefined {
+  const ended = outcome?.value;
+  if (ended?.state === "done") return new Box(ended.result);
+  const isSkipped = ended?.state === "cancelled" && ended.reason.code === "not-needed";
+  return reruns?.showsPrevious && !isSkipped ? reruns.previous : undefined;
+}
+
+/** Whether its body is being called again while it stays done, or a refresh has set it going. */
+export const isRefreshing = ({ outcome, reruns }: TaskRow): boolean =>
+  outcome
+    ? reruns?.refresh?.row !== undefined && outcome.value.state === "done"
+    : !!reruns?.showsPrevious;
+
+/** The error of a task's latest failed call, which may be one of a refresh that is to be retried. */
+export function latestErrorOf(ledger: Ledger, task: TaskRow): unknown {
+  const ofRefresh = refreshRowOf(ledger, task)?.calls?.lastError;
+  return ofRefresh ? ofRefresh.value : lastErrorOf(task);
 }

@@ -1,6 +1,8 @@
 import type { TaskSpec } from "../state/spec.js";
 import type { Box } from "../state/structures/box.js";
 import type { List } from "../state/structures/list.js";
+import type { Table } from "../state/structures/table.js";
+import { createTable } from "../state/structures/table.js";
 import type { Writable } from "../state/structures/writable.js";
 
 /** What a task's last run was given and gave, kept from a rerun until its dependencies are met. */
@@ -10,12 +12,36 @@ export interface LastRun {
   readonly events: readonly { topic: string; value: unknown }[] | undefined;
 }
 
+/** The refreshes of a task. Each that is asked for has a number, and one call serves all so far. */
+export interface Refresh {
+  readonly asked: number;
+  readonly begun: number;
+  readonly ended: number;
+  /** The row that is calling its body. */
+  readonly row?: number | undefined;
+  /** The tasks that the latest one has set going. */
+  readonly setGoing?: Box<readonly number[]> | undefined;
+}
+
+export interface RunReruns {
+  /** The rows that refresh tasks, which are in the ledger's counts but in no report. */
+  readonly refreshRows: Table<Box<number>>;
+}
+
+export function editRunReruns(ledger: { reruns?: RunReruns }): Writable<RunReruns> {
+  ledger.reruns ??= { refreshRows: createTable() };
+  return ledger.reruns;
+}
+
 /** What a task's reruns must know of it, and have done to it. */
 export interface TaskReruns {
   /** How often it was put back to its start. Each time it gets a new actor. */
   readonly count?: number;
   /** Its last result, from a rerun until it is done again. */
   readonly previous?: Box | undefined;
+  /** Set while a refresh is replacing that result, which is then still of the present input. */
+  readonly showsPrevious?: boolean;
+  readonly refresh?: Refresh;
   readonly lastRun?: Box<LastRun> | undefined;
   /** Set from when it settles with its previous result, until that has been propagated. */
   readonly isReused?: boolean;

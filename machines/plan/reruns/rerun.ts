@@ -8,7 +8,7 @@ import { redefine } from "../limits/uses.js";
 import { retain } from "../retention/hooks.js";
 import { countUnsettled, setPhase } from "../state/counts.js";
 import type { Ledger } from "../state/ledger.js";
-import { rowsAt } from "../state/ledger.js";
+import { rowsAt, taskNamed, userTasks } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import { resultsFor } from "../state/results.js";
 import type { TaskRow } from "../state/rows.js";
@@ -17,13 +17,14 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { oldestFirst } from "../state/structures/list.js";
 import { quote } from "../state/wording.js";
+import { resetDeadline } from "../topics/answers.js";
 import { dropCommit } from "../topics/hooks.js";
 import type { Published } from "../topics/retract.js";
 import { retract } from "../topics/retract.js";
 import { keepReaders } from "../undo/hooks.js";
 import type { RerunCause } from "./affected.js";
 import { findAffected } from "./affected.js";
-import { markInputsChanged } from "./hooks.js";
+import { isDropped, markInputsChanged, NOT_ADDED_AGAIN, refreshRowOf } from "./hooks.js";
 import { editReruns } from "./record.js";
 
 /**
@@ -42,7 +43,7 @@ function obstacleToRerun(step: Step, task: TaskRow): string | undefined {
   if (!loadDefinition(step, task)) return "it came from a save, and `load` does not know it";
   const { spec } = task.links;
   const names = spec.needs.length + spec.after.length + new Set(spec.in.values()).size;
-  const isWhole = rowsAt(ledger, namedBy(task)).length === names;
+  const isWhole = rowsAt(ledger, namedBy(task)).length >= names;
   return isWhole ? undefined : "`keep` has forgotten something that it names";
 }
 
@@ -82,9 +83,14 @@ function unsettle(ledger: Ledger, task: TaskRow, outcome: Outcome): void {
 
 /**
  * Puts tasks, and all that depend on them, back to their starts. No settled task may be left to
- * propagate.
+ * propagate. With `isForRefresh`, those that are done keep showing their results.
  */
-export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause): void {
+export function rerun(
+  step: Step,
+  roots: readonly TaskRow[],
+  cause: RerunCause,
+  isForRefresh = false,
+): TaskRow[] {
   const { ledger } = step;
   const { causes: affected, goingOn } = findAffected(
     ledger,
@@ -103,31 +109,69 @@ export function rerun(step: Step, roots: readonly TaskRow[], cause: RerunCause):
   );
   for (const task of tasks) {
     if (!goingOn.has(task)) dropCommit(task);
+    resetDeadline(task);
     editReruns(task).callsAtRerun = task.lastCall;
+    if (task.phase === "done" || !(isForRefresh || cause === "retry"))
+      editReruns(task).showsPrevious = isForRefresh;
     if (task.outcome) unsettle(ledger, task, task.outcome.value);
   }
   for (const task of tasks) {
     if (task.phase === "stopping") task.pendingOutcome = new Box({ state: "rerun" });
     else if (isRunningUnaborted(task)) abort(step, task, { state: "rerun" }, RERUN);
-    else startOver(step, task, !unused.has(task));
+    else if (affected.get(task) !== "refresh") startOver(step, task, !unused.has(task));
   }
   for (const task of tasks) if (task.links.spec.quorum) excuseSpareFailures(ledger, task);
   for (const task of tasks) {
     const message = obstacleToRerun(step, task);
     if (message)
       forceOutcome(step, task, { state: "cancelled", reason: { code: "cancelled", message } });
+    const refreshing = refreshRowOf(ledger, task);
+    if (refreshing) forceOutcome(step, refreshing, { state: "cancelled", reason: RERUN });
   }
+  return tasks;
+}
+
+export function checkCanRerun(step: Step, task: TaskRow, verb: string): void {
+  const obstacle = obstacleToRerun(step, task);
+  if (obstacle)
+    throw new PlanError("closed", `Task ${quote(task.name)} cannot be ${verb}: ${obstacle}.`);
+}
+
+/** Reruns a task that a command has asked for, with any others that it takes. */
+export function rerunAsked(
+  step: Step,
+  roots: readonly [TaskRow, ...TaskRow[]],
+  cause: RerunCause,
+  isForRefresh = false,
+): TaskRow[] {
+  const [task] = roots;
+  if (task.paused) task.paused = false;
+  makeEager(task);
+  for (const root of roots) editReruns(root).callsAtRequest = root.lastCall;
+  const affected = rerun(step, roots, cause, isForRefresh);
+  demand(step, task);
+  return affected;
 }
 
 export function rerunTask(step: Step, task: TaskRow): void {
-  const obstacle = obstacleToRerun(step, task);
-  if (obstacle)
-    throw new PlanError("closed", `Task ${quote(task.name)} cannot be rerun: ${obstacle}.`);
-  if (task.paused) task.paused = false;
-  makeEager(task);
-  editReruns(task).callsAtRequest = task.lastCall;
-  rerun(step, [task], "asked");
-  demand(step, task);
+  checkCanRerun(step, task, "rerun");
+  rerunAsked(step, [task], "asked");
+}
+
+/** Gives the run another input, and reruns the tasks that read what has changed. Default: all. */
+export function updateInput(
+  step: Step,
+  input: unknown,
+  readers: readonly string[] | undefined,
+): void {
+  const { ledger } = step;
+  const tasks = readers?.flatMap((name) => taskNamed(ledger, name) ?? []) ?? userTasks(ledger);
+  rerun(
+    step,
+    tasks.filter((task) => !isDropped(task)),
+    "input",
+  );
+  step.input = new Box(input);
 }
 
 /** Whether an added task belongs to a run of its adder that a rerun has replaced. */
@@ -148,7 +192,7 @@ export function cancelOutdated(step: Step, adder: TaskRow): void {
   const outdated = new Set(addedBy(adder).filter((task) => isOutdated(task, adder)));
   for (const task of outdated) for (const child of addedBy(task)) outdated.add(child);
   rerun(step, [...outdated], "outdated");
-  const message = `${quote(adder.name)} was rerun, and did not add it again`;
+  const message = quote(adder.name) + NOT_ADDED_AGAIN;
   for (const task of outdated) {
     forceOutcome(step, task, { state: "cancelled", reason: { code: "not-needed", message } });
   }

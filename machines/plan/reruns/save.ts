@@ -16,14 +16,17 @@ export function storeReruns(task: TaskRow, isSettled: boolean): Partial<StoredTa
   if (version > 0 && added) stored.inputsVersion = version;
   if (task.origin?.inputsVersion) stored.adderVersion = task.origin.inputsVersion;
   if (isShared) stored.shared = true;
+  const refresh = task.reruns?.refresh;
+  if (refresh && refresh.asked > refresh.ended && task.phase === "done") stored.refreshing = true;
   return stored;
 }
 
 export function restoreReruns(
   task: TaskRow,
-  { inputsVersion, shared, inputReads }: StoredTask,
+  { inputsVersion, shared, inputReads, refreshing }: StoredTask,
 ): void {
   if (inputsVersion) editReruns(task).inputsVersion = inputsVersion;
+  if (refreshing) editReruns(task).refresh = { asked: 1, begun: 0, ended: 0 };
   if (shared) editReruns(task).isShared = true;
   if (inputReads) editReruns(task).savedInputReads = new Box(inputReads);
 }

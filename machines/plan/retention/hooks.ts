@@ -7,7 +7,8 @@ import { namedBy } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
-import { deleteItem, getItem, setItem } from "../state/structures/table.js";
+import { setNamed } from "../state/structures/name-index.js";
+import { createTable, deleteItem, getItem, setItem } from "../state/structures/table.js";
 import { forgetPublisher } from "../topics/hooks.js";
 import { mattersToUndos, passOnReliance } from "../undo/hooks.js";
 import { editRetention, editRowRetention } from "./record.js";
@@ -32,8 +33,8 @@ function dropReferences(step: Step, ids: readonly number[]): void {
   }
 }
 
-function dropNamed(step: Step, task: TaskRow): void {
-  if (task.retention?.hasDroppedReferences) return;
+export function dropNamed(step: Step, task: TaskRow): void {
+  if (keepsAll(step.ledger) || task.retention?.hasDroppedReferences) return;
   editRowRetention(task).hasDroppedReferences = true;
   dropReferences(step, namedBy(task));
   dropReadTasks(step, task);
@@ -65,25 +66,32 @@ export function retain(ledger: Ledger, task: TaskRow): void {
   for (const row of rowsAt(ledger, namedBy(task))) addReference(ledger, row);
 }
 
+/** Drops a task's row. Its handle keeps a last copy. */
+export function forgetTask(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  passOnReliance(ledger, task);
+  forgetPublisher(ledger, task);
+  if (ledger.constants.awaited.has(task.name)) {
+    const retention = editRetention(ledger);
+    retention.arrived ??= createTable();
+    setNamed(retention.arrived, task.name, true);
+  }
+  const row = isDraft(task) ? (current(task as never) as TaskRow) : task;
+  step.effects.push({ kind: "forget", task: task.id, row });
+  dropReferences(step, task.links.writes);
+  deleteRow(ledger, task);
+}
+
 export function forgetIfFree(step: Step, row: Row): void {
   const { ledger } = step;
   if (keepsAll(ledger) || row.retention?.references) return;
   if (row.kind === "topic") {
-    if (!row.added || row.heldOpen || (row.external && !row.closedByUser)) return;
-  } else {
-    if (!row.retention?.isExpired || isRunsFailure(ledger, row)) return;
+    if (row.added && !row.heldOpen && (!row.external || row.closedByUser)) deleteRow(ledger, row);
+  } else if (row.retention?.isExpired && !isRunsFailure(ledger, row)) {
     forgetFailure(ledger, row);
-    passOnReliance(ledger, row);
-    forgetPublisher(ledger, row);
     editRetention(ledger).forgotten++;
-    step.effects.push({
-      kind: "forget",
-      task: row.id,
-      row: isDraft(row) ? (current(row as never) as TaskRow) : row,
-    });
-    dropReferences(step, row.links.writes);
+    forgetTask(step, row);
   }
-  deleteRow(ledger, row);
 }
 
 /**

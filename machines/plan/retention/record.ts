@@ -1,10 +1,11 @@
 import type { Box } from "../state/structures/box.js";
 import type { List } from "../state/structures/list.js";
+import type { NameIndex } from "../state/structures/name-index.js";
 import type { Table } from "../state/structures/table.js";
 import { createTable } from "../state/structures/table.js";
 import type { Writable } from "../state/structures/writable.js";
 
-/** What keeps a row from being forgotten. Only a plan with `keep` has these records. */
+/** What keeps a row from being forgotten. Only a plan with `keep` has this record. */
 export interface RowRetention {
   /** How many tasks reference it. */
   readonly references: number;
@@ -23,6 +24,8 @@ export interface RunRetention {
   readonly remembered: Table<Box<number>>;
   readonly settledCount: number;
   readonly forgotten: number;
+  /** The tasks that a save had awaited, that were added again, and that are forgotten now. */
+  readonly arrived?: NameIndex<true>;
 }
 
 export function editRowRetention(row: { retention?: RowRetention }): Writable<RowRetention> {

@@ -109,7 +109,8 @@ function changedTasks(
   for (const [, was, is] of changedItems<Row>(before?.ledger.rows ?? NO_ROWS, ledger.rows)) {
     const row = (is ?? was) as Row;
     // The attempts of an undo are in the entry of its task.
-    if (row.kind === "task") include(isUndo(row) ? undoneBy(ledger, row) : row);
+    if (row.kind === "task" && !row.links.spec.refreshes)
+      include(isUndo(row) ? undoneBy(ledger, row) : row);
   }
   // A piece of work leaves out its input only while that is the run's.
   if (before && ledger.undo && before.input !== input) {

@@ -160,6 +160,15 @@ export interface StoredTask extends SavedTask, StoredCounts {
   inputsVersion?: number;
   adderVersion?: number;
   shared?: true;
+  /** Set for a done task whose refresh had not ended. */
+  refreshing?: true;
+  /** The tasks that a deploy has put before it since it was done. */
+  gates?: { name: string; isNeeded: boolean }[];
+  /** What its body was waiting to read, if that is an external topic or it has a deadline. */
+  waitsOn?: string[];
+  /** When that wait was answered, and how much later its deadline has become through restarts. */
+  answeredAt?: number;
+  extension?: number;
   undo?: StoredUndo;
 }
 
@@ -261,9 +270,9 @@ export function checksumOf(save: Omit<SavedRun, "checksum"> | StoredRun): number
 export const isEmptyState = ({ tasks, topics, ...status }: Omit<SavedState, "format">): boolean =>
   tasks.length + topics.length + Object.keys(status).length === 0;
 
-/** The checksum that a save would have if its run were not paused. */
-export function checksumWithoutPause({ state, ...save }: SavedRun): number {
-  if (!state?.paused) return save.checksum;
-  const { paused: _, format, ...rest } = state;
-  return checksumOf(isEmptyState(rest) ? save : { ...save, state: { format, ...rest } });
+/** A paused run's save as it would be without the pause. */
+export function withoutPause({ state, ...save }: SavedRun): SavedRun {
+  const { paused: _, format, ...rest } = state as SavedState;
+  const unpaused = isEmptyState(rest) ? save : { ...save, state: { format, ...rest } };
+  return { ...unpaused, checksum: checksumOf(unpaused) };
 }

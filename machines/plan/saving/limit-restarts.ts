@@ -33,5 +33,5 @@ export function limitRestarts(save: TrustedSave, most: number, wasReleased: bool
     const error = task.outcome ? undefined : errorFor(`Task ${quote(task.name)}`, task);
     return error ? { ...task, state: "failed", outcome: error, unsent: true } : task;
   };
-  return { [STORED]: mapStored(save[STORED], limit) };
+  return { ...save, [STORED]: mapStored(save[STORED], limit) };
 }

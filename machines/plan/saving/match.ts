@@ -1,4 +1,5 @@
 import { CANCELLED_BY_HANDLE } from "../../task/task-state.js";
+import { NOT_ADDED_AGAIN } from "../reruns/hooks.js";
 import type { SavedEdges } from "../state/edges.js";
 import { edgesOf } from "../state/edges.js";
 import type { PlanSpec, PlanSpecs, TaskSpec } from "../state/spec.js";
@@ -97,13 +98,16 @@ export function matchTasks(
   for (const { saved } of matches) if (!saved.outcome && !run.stopped) toRun.add(saved.name);
   const leftOut = new Map<string, StoredTask>();
   for (const listed of added) {
-    const isByHandle = !listed.outcome && listed.dropped?.message === CANCELLED_BY_HANDLE;
-    const saved = isByHandle ? asCancelled(listed) : listed;
+    const why = listed.outcome ? undefined : listed.dropped?.message;
+    const staysCancelled = why === CANCELLED_BY_HANDLE || !!why?.endsWith(NOT_ADDED_AGAIN);
+    const saved = staysCancelled ? asCancelled(listed) : listed;
     const { name, edges, dropped, outcome } = saved;
     const namesLeftOut = [...edges.needs, ...edges.after, ...edges.in].some((it) =>
       leftOut.has(it),
     );
-    const spec = (outcome ? saved.undoable : !namesLeftOut) ? load(saved) : undefined;
+    const spec = (outcome ? (saved.undoable ?? saved.refreshing) : !namesLeftOut)
+      ? load(saved)
+      : undefined;
     const addPlaceholder = (ended: StoredTask): unknown =>
       matches.push({ spec: placeholderSpec(plan, saved), saved: ended });
     if (spec) {

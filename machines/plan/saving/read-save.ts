@@ -44,6 +44,10 @@ export const STORED: unique symbol = Symbol.for("planchart.storedRun");
 
 export interface TrustedSave {
   readonly [STORED]: StoredRun;
+  /** Told of the tasks that the plan lacks and that never started, which are then dropped. */
+  readonly onMissing?: (names: string[]) => void;
+  /** Set if the run is only to be looked at, so that the calls which were at work still are. */
+  readonly isForReading?: boolean;
 }
 
 function byName<Named extends { name: string }>(list: readonly Named[] = []): Map<string, Named> {
@@ -67,7 +71,7 @@ const KEPT_IN_A_RETRY =
   "calls nested pieces reliedOn readBy checkpoint progress cursors missed work workGiven undoable nestedUndoError awaited inputsVersion adderVersion shared".split(
     " ",
   ) as (keyof StoredTask)[];
-const KEPT_WITH_AN_OUTCOME = ["inputReads", "unsent", "readByAdder"] as const;
+const KEPT_WITH_AN_OUTCOME = ["gates", "inputReads", "unsent", "readByAdder"] as const;
 
 /** The run as a retry takes it up: format 1, and what else outlasts a retry. */
 function asRetried(save: SavedRun, stood: StoredRun): StoredRun {
@@ -105,7 +109,7 @@ export function readSave(given: unknown, resume: boolean): { stored: StoredRun; 
   const save = trusted ? undefined : checkSave(given);
   const stood = trusted ?? asItStood(save as SavedRun);
   if (save && !resume && !stood.undoing) return { stored: asRetried(save, stood), resumes: false };
-  return { stored: asResumed(stood), resumes: true };
+  return { stored: (given as TrustedSave).isForReading ? stood : asResumed(stood), resumes: true };
 }
 
 /** Whether a run had ended. Ask before `renamed` drops any task, which may have been unfinished. */

@@ -42,6 +42,12 @@ export function rename(run: StoredRun, renamed: Renamed): StoredRun {
         ...task,
         ...(task.pieces && { pieces: task.pieces.map(withResults) }),
         ...(task.reliedOn && { reliedOn: all(task.reliedOn) }),
+        ...(task.waitsOn && { waitsOn: all(task.waitsOn) }),
+        ...(task.gates && {
+          gates: task.gates
+            .filter((it) => isKept(it.name))
+            .map((it) => ({ ...it, name: now(it.name) })),
+        }),
         ...(task.readBy && { readBy: all(task.readBy) }),
         name,
         edges,

@@ -1,5 +1,6 @@
 import { watchDeadline } from "../attempts/attempts.js";
 import { assignIds, checkSize, type InitialState, linkTasks } from "../building/build.js";
+import { addGates } from "../dependencies/gates.js";
 import { settle } from "../dependencies/settle.js";
 import { markClosed, setRunOutcome } from "../ending/hooks.js";
 import { runOutcomeOf } from "../ending/record.js";
@@ -23,11 +24,19 @@ import type { PlanSpecs, TaskSpec } from "../state/spec.js";
 import { nestedPlanOf } from "../state/spec.js";
 import { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
-import { describeError } from "../state/wording.js";
+import { describeError, quote } from "../state/wording.js";
 import { expectPublisher } from "../topics/expected-publishers.js";
-import { dropStaleCursors, restoreTopics } from "../topics/save.js";
+import { dropStaleCursors, restoreTopics, restoreWaits } from "../topics/save.js";
 import { closeIfFinished, releaseAfterDependents } from "../topics/topics.js";
 import { hasStoredWork, restoreUndoing, withoutFailedUndos } from "../undo/save.js";
+import { showCallsAtWork, withoutCallsAtWork } from "./as-it-stands.js";
+import {
+  describeMissing,
+  findGates,
+  followChains,
+  unstartedMissing,
+  withoutTasks,
+} from "./deploy.js";
 import type { SavedNested, StoredRun, StoredTask } from "./format.js";
 import { unpackValue } from "./format.js";
 import { mapStored } from "./map-stored.js";
@@ -35,6 +44,7 @@ import type { MatchOptions } from "./match.js";
 import { matchTasks } from "./match.js";
 import type { NestedFacts } from "./nested-fallback.js";
 import { warnOfFallback, wholeRun } from "./nested-fallback.js";
+import type { TrustedSave } from "./read-save.js";
 import { asResumed, isEnded, readSave, refuseSave } from "./read-save.js";
 import type { Renamed } from "./rename.js";
 import { rename } from "./rename.js";
@@ -105,7 +115,13 @@ export function readNested(
   else if (known.leftOut) warnOfFallback(spec.name, "it held a value that could not be stored.");
   else if (resumes || facts.isOver || known.undoing) {
     try {
-      return read(asResumed(known), false);
+      const missing = unstartedMissing(known, plan);
+      const state = read(asResumed(withoutTasks(known, missing)), false);
+      if (missing.length > 0)
+        console.warn(
+          `planchart: in the nested plan of ${quote(spec.name)}: ${describeMissing(missing)}`,
+        );
+      return state;
     } catch (error) {
       warnOfFallback(spec.name, describeError(error));
     }
@@ -133,7 +149,7 @@ function rebuild(
   constants: PlanSpecs,
   save: StoredRun,
   moment: Moment,
-  options: MatchOptions & { runsWhole?: boolean },
+  options: MatchOptions & { runsWhole?: boolean; isForReading?: boolean | undefined },
 ): InitialState {
   const { plan, declared } = constants;
   const { matches, leftOut } = matchTasks(constants, save, options);
@@ -151,6 +167,12 @@ function rebuild(
     restoreAdder(ledger, tasks[id] as TaskRow, saved);
   restoreTopics(ledger, save);
   for (const task of tasks) dropStaleCursors(ledger, task);
+  const gates = findGates(matches);
+  for (const task of gates.size > 0 ? tasks : []) {
+    const own = gates.get(task.name);
+    if (own) task.settlement = { ...task.settlement, gates: new Box(own) };
+  }
+  for (const task of gates.size > 0 ? tasks : []) addGates(ledger, task);
   linkTasks(step, tasks);
   expectLeftOut(ledger, leftOut, context);
   restoreWindows(step, save);
@@ -177,7 +199,11 @@ function rebuild(
     stop(step);
   } else
     ledger.hasStartedTask = options.resumes && tasks.some((task) => task.startedAt !== undefined);
-  for (const task of tasks) watchDeadline(step, task);
+  for (const [id, { saved }] of matches.entries())
+    if (!saved.outcome) restoreWaits(step, tasks[id] as TaskRow, saved);
+  // A deadline is for the owner of a run to enforce.
+  if (!options.isForReading) for (const task of tasks) watchDeadline(step, task);
+  for (const task of tasks) if (task.reruns?.refresh) step.refreshed.push(task);
   propagate(step);
   return { ledger, effects: step.effects };
 }
@@ -207,12 +233,20 @@ export function restoreLedger(
     const hasEnded = isEnded(constants.plan, stored);
     if (retryUndos && stored.stopped)
       stored = mapStored(stored, (task, run) => (run.stopped ? withoutFailedUndos(task) : task));
-    if (renamed) stored = rename(stored, renamed);
+    if (renamed) stored = rename(stored, followChains(renamed, constants));
+    const { onMissing, isForReading } = given as TrustedSave;
+    const missing = onMissing ? unstartedMissing(stored, constants) : [];
+    stored = withoutTasks(stored, missing);
     if (cancelled && !resumes) stored = { ...stored, stopped: true, outcome: { cause: {} } };
-    const initial = rebuild(constants, stored, moment, {
-      resumes,
-      hasEnded,
-    });
+    const options = { resumes, hasEnded, isForReading };
+    const initial = isForReading
+      ? showCallsAtWork(
+          rebuild(constants, withoutCallsAtWork(stored), moment, options),
+          stored,
+          moment,
+        )
+      : rebuild(constants, stored, moment, options);
+    if (missing.length > 0) onMissing?.(missing);
     return { ...initial, input: unpackValue(stored.input), paused: !!stored.paused, resumes };
   } catch (cause) {
     if (cause instanceof PlanError && cause.code === "invalid-save") throw cause;

@@ -8,12 +8,12 @@ import { isWindingUp, storeNesting } from "../nesting/save.js";
 import { storeReruns } from "../reruns/save.js";
 import { edgesOf } from "../state/edges.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTopics, rowAt, rowNamed, userTasks, versionOf } from "../state/ledger.js";
+import { allTopics, awaitedTasks, rowAt, userTasks, versionOf } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { hasProduced, isEager, keepsProgress, ownPriorityOf, STATE_OF } from "../state/rows.js";
 import type { TaskSpec } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
-import { describeTopic, storeEvent, storeReads } from "../topics/save.js";
+import { describeTopic, storeEvent, storeReads, storeWaits } from "../topics/save.js";
 import { storeUndo, storeUndoing } from "../undo/save.js";
 import type {
   SavedNested,
@@ -89,7 +89,9 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   if (task.nesting && (cutShort || isWindingUp(task))) stored.nestedStops = true;
   // An entry is not written for each event, and so may lack a field that an event came from.
   const isKnown =
-    !!(stored.outcome ?? task.checkpoint) || task.links.writes.length === 0 || !!nested;
+    !!(stored.outcome ?? task.checkpoint) ||
+    task.links.writes.length === 0 ||
+    !!(nested ?? task.topics?.cursors);
   const hasRead = hasProduced(task) || task.unmet.passedWhen;
   const inputReads =
     hasRead && (isKnown || task.startedAt === undefined)
@@ -98,6 +100,8 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   return Object.assign(
     stored,
     storeReads(task, stored.state === "done"),
+    !stored.outcome && storeWaits(ledger, task),
+    task.settlement?.gates && { gates: [...task.settlement.gates.value] },
     inputReads && { inputReads },
     storeReruns(task, !!stored.outcome),
     storeCalls(task, stored.state === "done"),
@@ -110,9 +114,9 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
  * added again.
  */
 export function storeRowless(ledger: Ledger): StoredTask[] {
-  const { declared, awaited, ids } = ledger.constants;
+  const { declared, ids } = ledger.constants;
   const forgotten = declared.filter(({ name }) => !rowAt(ledger, ids.get(name) ?? Infinity));
-  const missing = [...awaited].filter(([name]) => !rowNamed(ledger, name));
+  const missing = awaitedTasks(ledger);
   return [
     ...forgotten.map(forgottenTask),
     ...missing.map(([, { saved }]): StoredTask => ({ ...(saved as StoredTask), awaited: true })),

@@ -5,7 +5,7 @@ const hasGetters = (record: object): boolean =>
   Object.values(Object.getOwnPropertyDescriptors(record)).some((field) => field.get);
 
 /** An empty list, record, map or set for a value's copy, a copy of a date, or nothing. */
-function shellOf(value: object): object | undefined {
+function shellOf(value: object, hasCollections: boolean): object | undefined {
   if (isPlainObject(value))
     return hasGetters(value) ? undefined : Object.create(Object.getPrototypeOf(value));
   // An instance of a subclass has more than its items.
@@ -13,6 +13,7 @@ function shellOf(value: object): object | undefined {
   if (Object.getPrototypeOf(value)?.constructor?.name !== tag) return undefined;
   if (tag === "Array") return new Array((value as unknown[]).length);
   if (tag === "Date") return new Date(Number(value));
+  if (!hasCollections) return undefined;
   if (tag === "Set") return new Set(value as Set<unknown>);
   return tag === "Map" ? new Map() : undefined;
 }
@@ -21,13 +22,13 @@ function shellOf(value: object): object | undefined {
  * A deep copy of lists, records, maps, sets and dates. Anything else stays as it is. `copies` has what
  * to put in an object's place, and gets each copy that is made.
  */
-export function copyData<T>(value: T, copies?: Map<unknown, unknown>): T {
+export function copyData<T>(value: T, copies?: Map<unknown, unknown>, hasCollections = true): T {
   if (typeof value !== "object" || value === null) return value;
   const made = copies ?? new Map<unknown, unknown>();
   const unfilled: [from: object, to: object][] = [];
   const copyOf = (item: unknown): unknown => {
     if (typeof item !== "object" || item === null) return item;
-    const shell = made.has(item) ? undefined : shellOf(item);
+    const shell = made.has(item) ? undefined : shellOf(item, hasCollections);
     if (shell) {
       made.set(item, shell);
       unfilled.push([item, shell]);
@@ -46,3 +47,6 @@ export function copyData<T>(value: T, copies?: Map<unknown, unknown>): T {
   }
   return copy;
 }
+
+/** A copy of just the parts that `isSameData` looks into, which is therefore the same to it. */
+export const copyForComparing = <T>(value: T): T => copyData(value, undefined, false);

@@ -3,13 +3,14 @@ import type { RunEnding } from "../ending/record.js";
 import type { Lane, ResourceRow, RunLimits } from "../limits/record.js";
 import { newResourceRow } from "../limits/record.js";
 import type { NestedState } from "../nesting/record.js";
+import type { RunReruns } from "../reruns/record.js";
 import type { RunRetention } from "../retention/record.js";
 import type { RunTopics } from "../topics/record.js";
 import type { RunUndo } from "../undo/record.js";
 import type { RunWaits } from "../waits/record.js";
 import type { Moment } from "./clock.js";
 import type { Origin, Row, TaskRow, TopicRow } from "./rows.js";
-import { isUndo } from "./rows.js";
+import { isHidden } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
@@ -90,6 +91,7 @@ export interface Ledger extends Record<TaskState, number> {
   readonly waits?: RunWaits;
   readonly topics?: RunTopics;
   readonly retention?: RunRetention;
+  readonly reruns?: RunReruns;
   readonly undo?: RunUndo;
   readonly ending?: RunEnding;
 }
@@ -196,9 +198,9 @@ export function taskNamed(ledger: Ledger, name: string): TaskRow | undefined {
 export const allTasks = (ledger: Ledger): TaskRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "task");
 
-/** The tasks that users know of: all but those that call undos. */
+/** The tasks that users know of: all but those that undo or refresh another. */
 export const userTasks = (ledger: Ledger): TaskRow[] =>
-  allTasks(ledger).filter((task) => !isUndo(task));
+  allTasks(ledger).filter((task) => !isHidden(task));
 
 export const allTopics = (ledger: Ledger): TopicRow[] =>
   itemsOf(ledger.rows).filter((row) => row.kind === "topic");
@@ -207,6 +209,17 @@ export const allTopics = (ledger: Ledger): TopicRow[] =>
 export function isAccepting({ constants, ending }: Ledger): boolean {
   return (constants.plan.open || constants.plan.live) && !ending?.closed && !ending?.stopped;
 }
+
+/** The tasks of a save that a body is still to add again. */
+export function awaitedTasks(ledger: Ledger): [name: string, task: AwaitedTask][] {
+  return [...ledger.constants.awaited].filter(
+    ([name]) => isAwaited(ledger, name) && !rowNamed(ledger, name),
+  );
+}
+
+/** Whether a save had a task of this name, and the run has not had it since and forgotten it. */
+export const isAwaited = ({ constants, retention }: Ledger, name: string): boolean =>
+  constants.awaited.has(name) && !(retention?.arrived && getNamed(retention.arrived, name));
 
 export const adderOf = (ledger: Ledger, { by }: Origin): TaskRow | undefined =>
   by === undefined ? undefined : taskNamed(ledger, by);

@@ -38,4 +38,6 @@ export interface Report<Results = Record<string, unknown>, Status extends RunSta
   /** What each failed `undo` threw. It is there if any task has an `undo`. */
   undoErrors?: { [Name in keyof Results]?: unknown };
   tasks: { [Name in keyof Results]-?: TaskReport };
+  /** Set in the last report of an opened run that was released, and so goes on in its store. */
+  released?: true;
 }

@@ -8,7 +8,7 @@ import type { RowTopics } from "../topics/record.js";
 import type { TaskUndo } from "../undo/record.js";
 import type { PendingOutcome } from "./attempt-records.js";
 import type { TaskLinks } from "./links.js";
-import { longestBackoff } from "./spec.js";
+import { longestBackoff, taskNameOf } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import type { List } from "./structures/list.js";
 import { oldestFirst } from "./structures/list.js";
@@ -79,6 +79,14 @@ export interface Unmet {
   quorum?: List<number>;
   /** Set once its `when` has said yes, which a pause does not undo. */
   passedWhen?: boolean;
+  /** The rows in its `after` that a deploy has put before one of its needs, and that must not fail. */
+  gates?: Box<readonly number[]>;
+}
+
+export interface Gate {
+  readonly name: string;
+  /** Whether it is needed, and not only waited for. */
+  readonly isNeeded: boolean;
 }
 
 /** How a task came by its outcome, where that is not the usual way. */
@@ -89,6 +97,8 @@ export interface Settlement {
   isRestored?: boolean;
   /** Set if it settled after the run began to stop, or after the failure that stops it. */
   isDuringStop?: boolean;
+  /** The tasks that a deploy has put before it since it was done. Its dependents wait for those. */
+  gates?: Box<readonly Gate[]>;
 }
 
 /**
@@ -221,3 +231,6 @@ export const namersOf = ({ referrers: { needs, after, reads } }: Row): number[] 
 
 /** Whether the row is no task of the user's, but calls an `undo`. */
 export const isUndo = ({ links }: TaskRow): boolean => links.spec.undoes !== undefined;
+
+/** Whether the row is in no report, since it undoes or refreshes a task that is. */
+export const isHidden = ({ links, name }: TaskRow): boolean => taskNameOf(links.spec) !== name;

@@ -48,6 +48,8 @@ export interface TaskSpec {
   readonly cleanup: boolean;
   /** Set if it is the undo of the task of this name. */
   readonly undoes?: string;
+  /** Set if it calls the body of the done task of this name again. */
+  readonly refreshes?: string;
   /** Set if it stands for an added task of a save, whose definition is not known. */
   readonly isPlaceholder?: true;
 }
@@ -120,6 +122,9 @@ export interface NestedPlan extends PlanSpecs {
   /** Whether any task that it declares has something to undo. */
   readonly hasUndo: boolean;
 }
+
+/** The name that users know a row by: that of the task which it undoes or refreshes, or its own. */
+export const taskNameOf = (spec: TaskSpec): string => spec.undoes ?? spec.refreshes ?? spec.name;
 
 export const nestedPlanOf = ({ run }: TaskSpec): NestedPlan | undefined =>
   typeof run === "function" ? undefined : (run as { nested?: NestedPlan }).nested;

@@ -10,7 +10,14 @@ import type { Box } from "./structures/box.js";
 export type Effect =
   | { kind: "create"; task: number; spec: TaskSpec; attempts: number }
   /** Give the task a new actor, in place of the one that it has. */
-  | { kind: "replace"; task: number; spec: TaskSpec; attempts: number; reruns: number }
+  | {
+      kind: "replace";
+      task: number;
+      spec: TaskSpec;
+      attempts: number;
+      reruns: number;
+      staysDone?: boolean;
+    }
   | { kind: "send"; task: number; event: TaskOrder }
   /** Events of one topic, with the index and the serial number of the first. */
   | {
@@ -53,6 +60,8 @@ export class Step implements Moment {
   readonly returned: TaskRow[] = [];
   /** Tasks that have settled after a rerun, and may have added tasks that are outdated. */
   readonly settledAdders: TaskRow[] = [];
+  /** Tasks that have settled, or whose refresh has, and that may have another refresh to begin. */
+  readonly refreshed: TaskRow[] = [];
   /** The lane for which the pools have offered one task's units, until a task takes them. */
   offer: string | undefined;
   /** The run's input, which a rule may replace. */

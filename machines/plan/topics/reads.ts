@@ -15,6 +15,7 @@ import { getItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
 import { checkForDeadlock } from "../waits/checks.js";
 import { isOpen, openReadsOf } from "../waits/wait-graph.js";
+import { forgetAnswer, markAnswered, noteAnswer } from "./answers.js";
 import { countMissed } from "./commit.js";
 import { editRowTopics, editTopics, Read } from "./record.js";
 
@@ -63,6 +64,7 @@ export function block(step: Step, task: TaskRow, source: Row, read: Read): void 
     setPhase(step.ledger, task, "blocked");
     beginWaiting(ledger, task);
   }
+  forgetAnswer(task);
   const stillOpen = (other: Read): boolean => isOpen(ledger, other);
   editRowTopics(task).openReads++;
   editRowTopics(task).lastRead = ++editTopics(ledger).readCounter;
@@ -124,6 +126,7 @@ function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
   const task = taskAt(ledger, read.task);
   if (task?.phase !== "blocked" || task.lastCall !== read.call) return;
   editRowTopics(task).lastRead = ++editTopics(ledger).readCounter;
+  markAnswered(task, step.now);
   if (!read.stream) step.priorityChecks.add(source.id);
   if (--editRowTopics(task).openReads > 0) {
     sendAnswer(step, task, source.name, read, answer);
@@ -139,6 +142,7 @@ function answerRead(step: Step, source: Row, read: Read, answer: Answer): void {
 
 /** Answers all who read a source that has just had an event, or is over and gives no `answer`. */
 export function answerReaders(step: Step, source: Row, answer?: Answer): void {
+  if (step.ledger.topics?.restoredWaiters) noteAnswer(step, source);
   const reads = oldestFirst(source.topics?.pendingReads);
   if (reads.length > 0) editRowTopics(source).pendingReads = undefined;
   for (const read of reads) {

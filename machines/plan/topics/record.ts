@@ -53,12 +53,19 @@ export interface RowTopics {
   readonly missed?: Box<Record<string, number>> | undefined;
   /** The answer to its last read, held back until it has a slot. */
   readonly heldAnswer?: Box<{ read: Read; topic: string; answer: Answer }> | undefined;
+  /** What its body was waiting to read when the run was saved, until any of that has an answer. */
+  readonly savedWaits?: Box<readonly string[]> | undefined;
+  /** For a task with a deadline: when its wait was answered, and the time that restarts have added. */
+  readonly answeredAt?: number | undefined;
+  readonly extension?: number;
   /** By the name of each buffered topic that it has begun to read. */
   readonly cursors?: Box<ReadonlyMap<string, Cursor>> | undefined;
 }
 
 export interface RunTopics {
   readonly readCounter: number;
+  /** The tasks that have `savedWaits`. */
+  readonly restoredWaiters?: List<number>;
   readonly expectedPublishers?: List<{ readonly adder: number; readonly topic: number }>;
 }
 

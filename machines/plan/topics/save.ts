@@ -1,12 +1,15 @@
 import type { SavedTopic, StoredRun, StoredTask } from "../saving/format.js";
 import { packValue, unpackValue } from "../saving/format.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTopics, rowNamed, taskAt } from "../state/ledger.js";
-import type { TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
+import { allTopics, rowNamed, rowsAt, taskAt } from "../state/ledger.js";
+import type { Row, TaskRow, TopicEvent, TopicRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { append } from "../state/structures/list.js";
+import { openReadsOf } from "../waits/wait-graph.js";
 import { resumesAt, setCursor } from "./cursors.js";
 import type { Cursor } from "./record.js";
-import { editRowTopics } from "./record.js";
+import { editRowTopics, editTopics } from "./record.js";
 import { record } from "./topics.js";
 
 export function storeEvent(
@@ -43,6 +46,47 @@ export function storeReads({ topics }: TaskRow, isDone: boolean): Partial<Stored
     }));
   if (topics?.missed) stored.missed = topics.missed.value;
   return stored;
+}
+
+/** What an unsettled task waits to read, or when it got that. */
+export function storeWaits(ledger: Ledger, task: TaskRow): Partial<StoredTask> {
+  if (!task.topics) return {};
+  const { savedWaits, answeredAt, extension } = task.topics;
+  const matters = (row: Row): boolean =>
+    task.links.spec.deadline < Infinity || (row.kind === "topic" && row.external);
+  const sources = openReadsOf(ledger, task).flatMap((read) =>
+    read.roomIn === undefined ? [read.source] : [],
+  );
+  const waitsOn = [
+    ...new Set(
+      savedWaits?.value ??
+        rowsAt(ledger, sources)
+          .filter(matters)
+          .map(({ name }) => name),
+    ),
+  ];
+  return {
+    ...(waitsOn.length > 0 && { waitsOn }),
+    ...(answeredAt !== undefined && { answeredAt }),
+    ...(extension && { extension }),
+  };
+}
+
+/** It comes last, so that nothing which the save already had counts as an answer. */
+export function restoreWaits(
+  { ledger, now }: Step,
+  task: TaskRow,
+  { waitsOn, answeredAt, extension = 0 }: StoredTask,
+): void {
+  if (answeredAt !== undefined) {
+    Object.assign(editRowTopics(task), {
+      answeredAt: now,
+      extension: extension + Math.max(0, now - answeredAt),
+    });
+  } else if (extension > 0) editRowTopics(task).extension = extension;
+  if (!waitsOn) return;
+  editRowTopics(task).savedWaits = new Box(waitsOn);
+  editTopics(ledger).restoredWaiters = append(ledger.topics?.restoredWaiters, task.id);
 }
 
 export function restoreReads(

@@ -2,10 +2,25 @@ import type { Outcome, TaskState } from "../../task/task-state.js";
 import { isStopping, runOutcomeOf } from "../ending/record.js";
 import type { Ending } from "../state/attempt-records.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTasks, isAccepting, rowNamed, rowsAt, taskAt, taskNamed } from "../state/ledger.js";
+import {
+  allTasks,
+  awaitedTasks,
+  isAccepting,
+  rowNamed,
+  rowsAt,
+  taskAt,
+  taskNamed,
+} from "../state/ledger.js";
 import { resultsFor } from "../state/results.js";
 import type { TaskRow } from "../state/rows.js";
-import { isRunningUnaborted, isUndo, namedBy, namersOf, STATE_OF } from "../state/rows.js";
+import {
+  isHidden,
+  isRunningUnaborted,
+  isUndo,
+  namedBy,
+  namersOf,
+  STATE_OF,
+} from "../state/rows.js";
 import { isUndoable } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -157,6 +172,15 @@ export function settleWork(step: Step, task: TaskRow, outcome: Outcome): void {
   closeLastPiece(task);
 }
 
+/** Gives the work that was done with the run's present input a copy of that, as it was. */
+export function keepInput({ ledger, input }: Step, copy: unknown): void {
+  const hasInput = ({ given }: Piece): boolean => given.input === input?.value;
+  const withCopy = (it: Piece): Piece =>
+    hasInput(it) ? { ...it, given: { ...it.given, input: copy } } : it;
+  for (const task of ledger.undo ? allTasks(ledger) : [])
+    if (piecesOf(task).some(hasInput)) setPieces(task, piecesOf(task).map(withCopy));
+}
+
 /** Notes that a value which the task's latest piece read has changed. */
 export function outdateWork(task: TaskRow): void {
   const last = piecesOf(task).at(-1);
@@ -201,7 +225,7 @@ export function mattersToUndos(ledger: Ledger, task: TaskRow): boolean {
 
 /** Whatever relied on a task that `keep` forgets has relied on all that this task did. */
 export function passOnReliance(ledger: Ledger, task: TaskRow): void {
-  if (!ledger.undo) return;
+  if (!ledger.undo || isHidden(task)) return;
   const readers = readersOfResult(ledger, task);
   const added = rowsAt<TaskRow>(ledger, oldestFirst(task.reruns?.added));
   const isReadByIt = (it: TaskRow): boolean => readersOfResult(ledger, it).includes(task.name);
@@ -229,9 +253,7 @@ export function passOnReliance(ledger: Ledger, task: TaskRow): void {
 export const hasWorkLeft = (ledger: Ledger): boolean =>
   !!ledger.undo &&
   (!!ledger.undo.dropped ||
-    [...ledger.constants.awaited].some(
-      ([name, { hasWork }]) => hasWork && !rowNamed(ledger, name),
-    ) ||
+    awaitedTasks(ledger).some(([, { hasWork }]) => hasWork) ||
     allTasks(ledger).some((task) => piecesOf(task).some(isLeft) || !!task.nesting?.state));
 
 // The rows that call undos.

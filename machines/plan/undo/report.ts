@@ -1,6 +1,6 @@
 import { hasStopped } from "../ending/record.js";
 import type { Ledger } from "../state/ledger.js";
-import { allTasks, rowNamed, rowsAt } from "../state/ledger.js";
+import { allTasks, awaitedTasks, rowsAt } from "../state/ledger.js";
 import type { PlanErrorCode } from "../state/plan-error.js";
 import { PlanError } from "../state/plan-error.js";
 import type { UndoState } from "../state/report-types.js";
@@ -47,8 +47,8 @@ export function undoErrorsOf(ledger: Ledger): Record<string, unknown> {
     if (error) setKey(errors, task.name, error.value);
   }
   if (!hasStopped(ledger)) return errors;
-  for (const [name, { hasWork }] of ledger.constants.awaited) {
-    if (hasWork && !rowNamed(ledger, name)) setKey(errors, name, unknownUndoError(name));
+  for (const [name, { hasWork }] of awaitedTasks(ledger)) {
+    if (hasWork) setKey(errors, name, unknownUndoError(name));
   }
   for (const name of ledger.undo?.dropped?.value ?? [])
     setKey(errors, name, removedUndoError(name));

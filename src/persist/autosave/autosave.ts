@@ -65,8 +65,8 @@ export function autosave<Types extends RunTypes>(
   const { coolDown = 10, onError } = options;
   const report = reporter("autosave", key, onError);
   const writer = new SaveWriter((text) => storage.setItem(key, text), report);
-  const throttle = new WriteThrottle(run.actor.clock as Clock, coolDown, (compareText) =>
-    writer.write(run.save, compareText),
+  const throttle = new WriteThrottle(run.actor.clock as Clock, coolDown, (isFlush) =>
+    writer.write(run.save, isFlush),
   );
 
   const changed = (): void => throttle.markChanged();

@@ -1,5 +1,5 @@
 import type { SavedRun } from "../../index.js";
-import { checksumWithoutPause, isThenable } from "../../internal.js";
+import { isThenable, withoutPause } from "../../internal.js";
 import { stringifySave } from "../codec.js";
 import type { Report } from "../reporter.js";
 
@@ -11,7 +11,7 @@ type Stage = "encoding" | "storing";
 /** Puts saves into a store, one call at a time. It never throws, and reports consecutive failures once. */
 export class SaveWriter {
   /** What the store is known to hold. */
-  #stored: { checksum: number; text: string } | undefined;
+  #stored: { text: string; unpaused: string } | undefined;
   readonly #reported = new Set<Stage>();
 
   constructor(
@@ -20,22 +20,22 @@ export class SaveWriter {
   ) {}
 
   /**
-   * Gives `undefined` if the store has this save already. The checksum tells that cheaply, but is
-   * blind to the insides of objects, so `compareText` compares the whole text.
+   * Gives `undefined` if the store has this save already. A pause of the whole run is written only
+   * with another change, or by a flush.
    */
-  write(take: () => SavedRun, compareText: boolean): WriteResult | undefined {
+  write(take: () => SavedRun, isFlush: boolean): WriteResult | undefined {
     let stage: Stage = "encoding";
     try {
       const save = take();
-      const checksum = checksumWithoutPause(save);
-      if (!compareText && checksum === this.#stored?.checksum) return undefined;
       const text = stringifySave(save);
-      if (text === this.#stored?.text) return undefined;
+      const unpaused = save.state?.paused ? stringifySave(withoutPause(save)) : text;
+      const isStored = isFlush ? text === this.#stored?.text : unpaused === this.#stored?.unpaused;
+      if (isStored) return undefined;
 
       stage = "storing";
       this.#stored = undefined;
       const succeed = (): true => {
-        this.#stored = { checksum, text };
+        this.#stored = { text, unpaused };
         this.#reported.clear();
         return true;
       };

@@ -21,7 +21,7 @@ export class WriteThrottle {
   constructor(
     private readonly clock: Clock,
     private readonly coolDown: number,
-    private readonly write: (compareText: boolean) => WriteResult | undefined,
+    private readonly write: (isFlush: boolean) => WriteResult | undefined,
   ) {}
 
   markChanged(): void {

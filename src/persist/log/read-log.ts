@@ -14,7 +14,7 @@ export interface LogContents {
  * Applies a log's whole commits. A torn record or an unfinished commit is passed over: the next write
  * takes its numbers, so the loss of anything that had been stored shows as a gap.
  */
-export async function readLog(log: RecordLog): Promise<LogContents> {
+export async function readLog(log: Pick<RecordLog, "read">): Promise<LogContents> {
   const entries = new Map<string, string>();
   const parts: (readonly Change[])[] = [];
   let [commit, base, size, position] = [0, 0, 0, 0];

@@ -1,6 +1,7 @@
 import { PlanError, type Run, type RunOf, type RunOptions, type SavedRun } from "../../index.js";
 import {
   BOOLEAN,
+  describeMissing,
   type Entry,
   type Expectation,
   Fields,
@@ -8,6 +9,7 @@ import {
   hasMethods,
   isRecord,
   limitRestarts,
+  NOT_NEGATIVE,
   POSITIVE_COUNT,
   type PreparedRun,
   parseRun,
@@ -15,11 +17,13 @@ import {
   quote,
   RECORD,
   saveFromEntries,
+  Timer,
+  watchAbort,
 } from "../../internal.js";
 import { stringifySave } from "../codec.js";
 import { readLog } from "../log/read-log.js";
 import { lockedError, type RecordLog, type RecordStore } from "../record-store.js";
-import { reporter } from "../reporter.js";
+import { type Report, reporter } from "../reporter.js";
 import { isSameValue } from "../values/same-value.js";
 import { checkStorable, decodeEntries } from "./entry-text.js";
 import { Recorder } from "./recorder.js";
@@ -36,8 +40,8 @@ export type OpenRunOptions<Input = unknown> = Omit<RunOptions, "input"> & {
    * after a wait for another owner if there is no `input` and no save.
    */
   create?: boolean | undefined;
-  /** Whether to wait for another owner of the key, or to reject with `locked`. Default: true. */
-  wait?: boolean | undefined;
+  /** Whether to wait for another owner of the key, or for how many ms, before rejecting with `locked`. Default: true. */
+  wait?: boolean | number | undefined;
   /** Called as that wait begins. */
   onWait?: (() => unknown) | undefined;
   /** Makes `openRun` reject while it has not resolved, and after that cancels the run for good. */
@@ -61,12 +65,20 @@ type StartOptions = Omit<
   "store" | "key" | "create" | "wait" | "onWait" | "onError" | "maxRestarts"
 >;
 
-const PLAN: Expectation<object> = ["a plan", (it) => hasMethods(it, "start", "task", "outline")];
-const STORE: Expectation<RecordStore> = [
+export const PLAN: Expectation<object> = [
+  "a plan",
+  (it) => hasMethods(it, "start", "task", "outline"),
+];
+export const STORE: Expectation<RecordStore> = [
   "a store, such as `fileStore(folder)` or `indexedDbStore(name)`",
   (it) => hasMethods(it, "open"),
 ];
-const STRING: Expectation<string> = ["a string", (it) => typeof it === "string"];
+export const STRING: Expectation<string> = ["a string", (it) => typeof it === "string"];
+
+const WAIT: Expectation<boolean | number> = [
+  "true, false or a number of ms, 0 or more",
+  (it) => typeof it === "boolean" || NOT_NEGATIVE[1](it),
+];
 
 function checkArguments(plan: unknown, given: unknown): void {
   const fields = new Fields("openRun");
@@ -75,7 +87,7 @@ function checkArguments(plan: unknown, given: unknown): void {
   fields.required("store", options.store, STORE);
   fields.required("key", options.key, STRING);
   fields.optional("create", options.create, BOOLEAN);
-  fields.optional("wait", options.wait, BOOLEAN);
+  fields.optional("wait", options.wait, WAIT);
   fields.optional("onWait", options.onWait, FUNCTION);
   fields.optional("onError", options.onError, FUNCTION);
   fields.optional("maxRestarts", options.maxRestarts, POSITIVE_COUNT);
@@ -89,16 +101,31 @@ function checkSignal(signal: AbortSignal | undefined): void {
 }
 
 async function waitForKey({
+  clock = globalThis,
   store,
   key,
   wait,
   onWait,
   signal,
 }: OpenRunOptions): Promise<RecordLog> {
-  if (wait === false) throw lockedError(key);
+  if (wait === false || wait === 0) throw lockedError(key);
   checkSignal(signal);
   onWait?.();
-  return (await store.open(key, { wait: true, signal })) ?? Promise.reject(lockedError(key));
+  const waiting = new AbortController();
+  const timer = new Timer(clock, typeof wait === "number" ? wait : Infinity, () =>
+    waiting.abort(lockedError(key)),
+  );
+  const stopWatching = signal && watchAbort(signal, () => waiting.abort(signal.reason));
+  try {
+    checkSignal(signal);
+    return (
+      (await store.open(key, { wait: true, signal: waiting.signal })) ??
+      Promise.reject(lockedError(key))
+    );
+  } finally {
+    timer.stop();
+    stopWatching?.();
+  }
 }
 
 /** A caller that waited and brought nothing to start from came for a run that has since been removed. */
@@ -118,34 +145,45 @@ function prepareNew(plan: object, { renamed, ...options }: StartOptions): Prepar
   return prepared;
 }
 
+/** A program passes the same `renamed` at each launch, and a second swap of two names would undo the first. */
+export function newRenames(
+  entries: ReadonlyMap<string, unknown>,
+  renamed: RunOptions["renamed"] = {},
+): NonNullable<RunOptions["renamed"]> {
+  const applied = entries.get("renamed");
+  return Object.fromEntries(
+    Object.entries(renamed).filter(([old, now]) => !isRecord(applied) || applied[old] !== now),
+  );
+}
+
 function prepareStored(
   plan: object,
   key: string,
-  { input, restore: _, renamed = {}, ...options }: StartOptions,
+  { input, restore: _, renamed, ...options }: StartOptions,
   entries: ReadonlyMap<string, unknown>,
-  maxRestarts: number,
+  { maxRestarts, report }: { maxRestarts: number; report: Report },
 ): PreparedRun {
-  // A program passes the same `renamed` at each launch, and a second swap of two names would undo the first.
-  const applied = entries.get("renamed");
-  const pairs = Object.entries(renamed).filter(
-    ([old, now]) => !isRecord(applied) || applied[old] !== now,
-  );
-  const stored = saveFromEntries(entries);
+  const onMissing = (names: string[]): void =>
+    report(new PlanError("invalid-save", describeMissing(names)));
+  const stored = { ...saveFromEntries(entries), onMissing };
   const resume =
     maxRestarts < Infinity ? limitRestarts(stored, maxRestarts, entries.has("released")) : stored;
-  const prepared = prepare(plan, { ...options, resume, renamed: Object.fromEntries(pairs) });
+  const prepared = prepare(plan, { ...options, resume, renamed: newRenames(entries, renamed) });
   if (input === undefined || isSameValue(input, prepared.run.input)) return prepared;
   const message = `The run of the key ${quote(key)} has another \`input\`. Leave it out to go on with the stored one.`;
   throw new PlanError("invalid-save", message);
 }
 
 function addMethods(run: Run, recorder: Recorder): void {
-  const { settled } = run;
-  const done = run.done.then((report) => recorder.finish().then(() => report));
+  const { settled, report } = run;
+  const marked = <Last extends object>(last: Last): Last =>
+    run.actor.getSnapshot().status === "stopped" ? { ...last, released: true } : last;
+  const done = run.done.then((last) => recorder.finish().then(() => marked(last)));
   const hasEnded = (): boolean => run.actor.getSnapshot().status !== "active";
   Object.defineProperty(run, "done", { value: done });
   Object.assign(run, {
     settled: () => settled().then((report) => (hasEnded() ? done : report)),
+    report: () => marked(report()),
     stored: () => recorder.stored(),
     release: () => recorder.release(),
   } satisfies Partial<OpenedRun>);
@@ -181,12 +219,15 @@ export async function openRun<Plan extends { start(...options: never): { input: 
     const contents = await readLog(log);
     checkSignal(options.signal);
     if (contents.commit === 0) checkMayCreate(options, !free);
+    const report = reporter("openRun", key, onError);
     const { run, start } =
       contents.commit === 0
         ? prepareNew(plan, startOptions)
-        : prepareStored(plan, key, startOptions, decodeEntries(contents.entries), maxRestarts);
+        : prepareStored(plan, key, startOptions, decodeEntries(contents.entries), {
+            maxRestarts,
+            report,
+          });
     const extras: Entry[] = options.renamed ? [["renamed", options.renamed]] : [];
-    const report = reporter("openRun", key, onError);
     const recorder = new Recorder(run, {
       log,
       contents,
@@ -196,6 +237,7 @@ export async function openRun<Plan extends { start(...options: never): { input: 
     });
     start();
     addMethods(run, recorder);
+    recorder.watchKey();
     return run as never;
   } catch (error) {
     await log.close();

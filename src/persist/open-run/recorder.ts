@@ -69,6 +69,20 @@ export class Recorder {
     });
   }
 
+  /** Releases the run as soon as its key is lost for good. The run must have started. */
+  watchKey(): void {
+    const { lost } = this.#log;
+    const giveUp = (): void => {
+      if (this.#closed) return;
+      this.#abandoned = { error: lost?.reason };
+      this.#fail(lost?.reason, true);
+      this.release().catch(() => {});
+      void this.#close();
+    };
+    if (lost?.aborted) giveUp();
+    else lost?.addEventListener("abort", giveUp, { once: true });
+  }
+
   /** Resolves when all so far is stored, and rejects if a write fails first. */
   stored(): Promise<void> {
     if (this.#released) return this.#released;
@@ -142,7 +156,7 @@ export class Recorder {
         if (delay > FIRST_RETRY_DELAY) this.#journal.hold(undefined);
         return;
       } catch (error) {
-        this.#fail(error, delay === FIRST_RETRY_DELAY);
+        this.#fail(error, delay === FIRST_RETRY_DELAY && !this.#log.lost?.aborted);
         if (!this.#closed) await this.#sleep(Math.min(delay, LAST_RETRY_DELAY));
         if (this.#closed) throw error;
       }

@@ -1,3 +1,4 @@
+import { taskNameOf } from "../../../machines/plan/state/spec.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import type { TaskOrder } from "../../../machines/task/task-event.js";
 import { RERUN } from "../../../machines/task/task-state.js";
@@ -34,7 +35,7 @@ function runTaskEffect(
     "spec" in effect
       ? tasks.ensure(effect.task, effect.spec, effect.attempts)
       : tasks.get(effect.task);
-  notifier.taskChanged(task.spec.undoes ?? task.spec.name);
+  notifier.taskChanged(taskNameOf(task.spec));
   if (effect.kind === "send") {
     task.beforeOrder(effect.event);
     send(task.actor, effect.event);
@@ -42,7 +43,12 @@ function runTaskEffect(
   // A nested run that goes on has no actors to replace.
   else if (effect.kind === "replace" && isNew) task.reruns = effect.reruns;
   else if (effect.kind === "replace") {
-    const replaced = task.replaceActor(effect.spec, effect.attempts, effect.reruns);
+    const replaced = task.replaceActor(
+      effect.spec,
+      effect.attempts,
+      effect.reruns,
+      effect.staysDone,
+    );
     if (replaced.getSnapshot().status === "active") send(replaced, REPLACED);
     if (!requests) return;
     // The request that added it may be long gone.

@@ -10,6 +10,7 @@ import { rules } from "../../../machines/plan/rules.js";
 import type { Clock } from "../../../machines/plan/state/clock.js";
 import { momentOn, timeOn } from "../../../machines/plan/state/clock.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
+import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
@@ -52,6 +53,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   done = defer<FinalReport>();
   startContext = captureContext();
   hasFinished = false;
+  isReadOnly = false;
   execute: Execute | undefined;
 
   // Each feature keeps its own state. All but the first are absent in a run that has no use for them.
@@ -156,6 +158,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   }
 
   send(event: PlanEvent): void {
+    this.checkWritable();
     this.batcher?.send();
     if (this.isActive) this.actor.send(event);
   }
@@ -170,10 +173,39 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
 
   /** Whether no task can do more until something comes from outside. */
   get isAtRest(): boolean {
-    return !this.#loop.isDue && isAtRest(this.ledger, this.status === "paused");
+    return !this.#loop.isDue && this.hasNothingToDo;
+  }
+
+  get hasNothingToDo(): boolean {
+    return isAtRest(this.ledger, this.status === "paused", () => !!this.limits?.pools?.mayGrant());
+  }
+
+  until(key: string, isMet: () => boolean): Promise<void> {
+    const isOver = this.hasFinished || this.isReadOnly || isMet();
+    return isOver ? Promise.resolve() : this.awaited(this.conditions.until(key, isMet));
+  }
+
+  /** Shows the run as its first snapshot has it, for good. Its actor never starts. */
+  makeReadOnly(): void {
+    this.isReadOnly = true;
+    if (this.#stopped) return;
+    this.#stopped = { cause: undefined };
+    this.#settleTasks(this.context);
+    this.done.reject(
+      new PlanError("closed", "A run from `readRun` that had not ended never does. Read it again."),
+    );
+  }
+
+  checkWritable(): void {
+    if (this.isReadOnly)
+      throw new PlanError(
+        "closed",
+        "A run from `readRun` takes no commands. Use `openRun` to change it.",
+      );
   }
 
   add(...given: Parameters<RunPort["add"]>): TaskPort {
+    this.checkWritable();
     const task = this.#adder.add(...given);
     this.requests?.watchTask(task);
     return task;

@@ -22,7 +22,8 @@ export class WindowTimers {
   #referenced: Timer | undefined;
   #isAwaited = false;
 
-  start(window: TimedWindow, delay: number, tries = EARLY_MS): void {
+  /** Returns a way to call it off. */
+  start(window: TimedWindow, delay: number, tries = EARLY_MS): () => void {
     const timer = new Timer(window.clock, delay, () => {
       if (!this.#drop(timer)) return;
       const left = window.at - steadyTimeOn(window.clock);
@@ -33,6 +34,11 @@ export class WindowTimers {
     timer.keepAlive(false);
     this.#timers.set(timer, window);
     this.keepAlive(this.#isAwaited);
+    return () => {
+      timer.stop();
+      this.#drop(timer);
+      this.keepAlive(this.#isAwaited);
+    };
   }
 
   /** A process need stay alive for a window only while some task may be waiting for it. */

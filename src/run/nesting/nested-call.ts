@@ -14,6 +14,7 @@ import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
 import { mayUndo, pieceUndoneBy } from "../../../machines/plan/undo/hooks.js";
 import { areSameValues } from "../../../machines/plan/undo/same-values.js";
+import type { BodyCount } from "../body-count.js";
 import type { NestedHost, ParentPort, TurnsPort } from "../task/task-port.js";
 import type { Run } from "../types/run.js";
 import { GO_ON, undoErrorIn } from "./actor-body.js";
@@ -47,7 +48,8 @@ export class NestedCall extends ActorCall implements ParentPort {
 
   override start(row: TaskRow): void {
     const { run, spec } = this.attempt.task;
-    const given = { input: run.input, results: resultsFor(run.ledger, row) };
+    // Bodies get the original through `track`, and undos this.
+    const given = { input: run.inputReads.copy, results: resultsFor(run.ledger, row) };
     const moment = momentOn(run.clock);
     let state = nestedStateOf(run.ledger, row);
     if (state && !state.run) {
@@ -155,9 +157,13 @@ export class NestedCall extends ActorCall implements ParentPort {
     this.#inputVersion = run.inputReads.version;
     host.send({
       type: "update",
-      input: { ...(host.input as object), input: run.input },
+      input: { ...(host.input as object), input: run.inputReads.copy },
       tasks: [],
     });
+  }
+
+  get bodies(): BodyCount | undefined {
+    return this.attempt.bodies;
   }
 
   get isTracked(): boolean {

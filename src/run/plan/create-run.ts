@@ -1,9 +1,10 @@
-import { isAtRest } from "../../../machines/plan/attempts/dispatch.js";
 import { checkAccepting, mayNameTopic } from "../../../machines/plan/building/add-task.js";
 import { explain } from "../../../machines/plan/reporting/explain.js";
 import { outlineOf } from "../../../machines/plan/reporting/outline.js";
 import { progressOf } from "../../../machines/plan/reporting/progress.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
+import { wakeTimeOf } from "../../../machines/plan/reporting/wake-at.js";
+import { refreshRowOf } from "../../../machines/plan/reruns/hooks.js";
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
 import {
@@ -15,7 +16,7 @@ import {
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
 import { taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
-import { isUndo } from "../../../machines/plan/state/rows.js";
+import { isHidden } from "../../../machines/plan/state/rows.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { laggingReader } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
@@ -70,13 +71,9 @@ export function createRun(host: RunHost): Run {
     host.batcher?.send();
     return host.ledger;
   };
-  const until = (key: string, isMet: () => boolean): Promise<void> =>
-    host.hasFinished || isMet()
-      ? Promise.resolve()
-      : host.awaited(host.conditions.until(key, isMet));
   const room = (limit: number): Promise<void> => {
     if (typeof limit === "number" && limit >= 1)
-      return until(`room ${limit}`, () => host.ledger.workload < limit);
+      return host.until(`room ${limit}`, () => host.ledger.workload < limit);
     const message = `\`room\` takes a number, 1 or more, but got ${describeValue(limit)}.`;
     return Promise.reject(new PlanError("invalid-plan", message));
   };
@@ -93,7 +90,7 @@ export function createRun(host: RunHost): Run {
     outline: (options) => outlineOf(latestLedger(), options?.tasks, host),
     has(name) {
       const row = taskNamed(host.ledger, name);
-      return !!row && !isUndo(row);
+      return !!row && !isHidden(row);
     },
     now: () => host.now(),
     task: (name) => handleOf(host.tasks.ofRow(requireTask(host.ledger, name))),
@@ -110,7 +107,7 @@ export function createRun(host: RunHost): Run {
       const ledger = latestLedger();
       const row = requireTask(ledger, name);
       const { waitsFor, isUncalled, inside } = host.tasks.ofRow(
-        (row.outcome && undoRowOf(ledger, row)) ?? row,
+        (row.outcome && (undoRowOf(ledger, row) ?? refreshRowOf(ledger, row))) ?? row,
       );
       const paused = host.status === "paused";
       return explain(ledger, row, {
@@ -128,12 +125,19 @@ export function createRun(host: RunHost): Run {
       return run.done;
     },
     async settled() {
+      if (host.isReadOnly) return run.report();
       // What else awaits this moment may start more work before this function goes on.
       do {
         host.wake();
-        await until("settled", () => host.isAtRest);
-      } while (host.isActive && !isAtRest(host.ledger, host.status === "paused"));
+        await host.until("settled", () => host.isAtRest);
+      } while (host.isActive && !host.hasNothingToDo);
       return host.isActive ? run.report() : run.done;
+    },
+    get wakeAt() {
+      // A run that was released goes on from its actor's last snapshot.
+      const { context, value } = host.actor.getSnapshot();
+      const at = wakeTimeOf(context.ledger, value === "paused");
+      return at < Infinity ? at : undefined;
     },
     get input() {
       return host.input;
@@ -147,6 +151,7 @@ export function createRun(host: RunHost): Run {
     pause: () => host.send({ type: "pause" }),
     resume: () => host.send({ type: "resume" }),
     publish(topic, value) {
+      host.checkWritable();
       if (mayNameTopic(host.ledger, topic)) checkAccepting(host.ledger, topic);
       else requireHeldOpen(host.ledger, topic);
       if (!host.isActive)
@@ -154,7 +159,7 @@ export function createRun(host: RunHost): Run {
       host.journal?.check(value, "event", topic);
       host.send({ type: "publish", topic, value });
       if (!host.ledger.constants.plan.topics.get(topic)?.buffer) return undefined;
-      return until(
+      return host.until(
         `publish ${topic}`,
         () => !laggingReader(host.ledger, requireExternal(host.ledger, topic)),
       );

@@ -8,6 +8,7 @@ import { createPlanMachine, type PlanMachine } from "../../../machines/plan/plan
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { momentOn } from "../../../machines/plan/state/clock.js";
 import { allTasks, taskCount, taskNamed } from "../../../machines/plan/state/ledger.js";
+import { Box } from "../../../machines/plan/state/structures/box.js";
 import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
 import {
   patchWithCopies,
@@ -101,7 +102,10 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
       const batch = host?.batcher?.take();
       const snapshot = batch ? next(given, batch) : given;
       if (event.type === "update" && host && !event.tasks) {
-        return next(snapshot, { ...event, tasks: host.inputReads.update(event.input) });
+        const { ledger } = snapshot.context;
+        const before =
+          ledger.undo && ledger.constants.plan.live ? new Box(host.inputReads.copy) : undefined;
+        return next(snapshot, { ...event, before, tasks: host.inputReads.update(event.input) });
       }
       if (event.type === "pool.offered" && !host?.limits?.pools?.isOffering(event)) {
         return next(snapshot, { ...event, declined: true });

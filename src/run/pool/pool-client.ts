@@ -1,4 +1,5 @@
 import type { AnyActorRef } from "xstate";
+import { roundAmount } from "../../../machines/plan/limits/resources.js";
 import type { PlanContext } from "../../../machines/plan/plan-context.js";
 import { hasBacklog } from "../../../machines/plan/plan-context.js";
 import { taskAt } from "../../../machines/plan/state/ledger.js";
@@ -19,10 +20,14 @@ import type { PoolState } from "./pool-state.js";
 
 /** What a pool client needs of its run. */
 export interface PoolHost
-  extends Pick<RunPort, "ledger" | "clock" | "send" | "journal" | "isActive" | "taskOf"> {
+  extends Pick<
+    RunPort,
+    "ledger" | "clock" | "send" | "journal" | "isActive" | "isAttached" | "taskOf"
+  > {
   readonly actor: AnyActorRef;
   readonly context: PlanContext;
   readonly status: RunStatus;
+  wake(): void;
 }
 
 let arrivals = 0;
@@ -39,6 +44,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
   /** The holders whose rates' windows have not started. */
   readonly #uncalled = new Set<Holder>();
   readonly #actorHolders = new Set<number>();
+  #resting = new Set<Holder>();
   #offer: object | undefined;
 
   constructor(readonly run: PoolHost) {
@@ -103,6 +109,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     if (this.run.status === "paused")
       for (const request of [...this.requests.values()]) grant(request);
     if (isFlush) serveNow();
+    this.#tellWaiters();
     watchForDeadlocks(this);
   }
 
@@ -121,6 +128,33 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
       holder.run === this.run ? quote(holder.name) : holder.label,
     );
     return `${Math.max(0, bucket.free)} of ${limit} free, held by ${joinSome(holders)}`;
+  }
+
+  /** Units that blocked bodies hold, in any run, come back only when something comes from outside. */
+  mayGrant(): boolean {
+    const isResting = ({ run, task }: Holder): boolean =>
+      taskAt((run as PoolHost).ledger, task)?.phase === "blocked";
+    const mayFit = ([bucket, amount]: [Bucket, number]): boolean => {
+      const kept = [...bucket.holders]
+        .filter(isResting)
+        .reduce((sum, it) => sum + (it.amounts.get(bucket) as number), 0);
+      return amount <= roundAmount(bucket.pool.limit - kept);
+    };
+    return [...this.requests.values()].some(({ amounts }) => [...amounts].every(mayFit));
+  }
+
+  /** A run that waits for a pool may come to rest when a holder in this one begins to wait. */
+  #tellWaiters(): void {
+    const { ledger } = this.run;
+    if (ledger.blocked + this.#resting.size === 0) return;
+    const resting = [...this.holders.values()].filter(
+      ({ task }) => taskAt(ledger, task)?.phase === "blocked",
+    );
+    for (const holder of resting.filter((it) => !this.#resting.has(it))) {
+      for (const bucket of holder.amounts.keys())
+        for (const { requester } of bucket.wantedBy) (requester as PoolClient).run.wake();
+    }
+    this.#resting = new Set(resting);
   }
 
   close(): void {
@@ -175,8 +209,23 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     this.onCall(task);
     this.holders.delete(task);
     this.#actorHolders.delete(task);
-    for (const [bucket, amount] of holder.amounts) {
-      if (bucket.holders.delete(holder)) giveBack(bucket, amount);
+    const release = (): void => {
+      for (const [bucket, amount] of holder.amounts) {
+        if (bucket.holders.delete(holder)) giveBack(bucket, amount);
+      }
+    };
+    // A run that has stopped does not wait for its bodies, but the pool must.
+    const row = this.run.isAttached ? undefined : taskAt(this.run.ledger, task);
+    const bodies = row && this.run.taskOf(row).bodies;
+    const { grace } = this.run.ledger.constants.plan;
+    const [bucket] = holder.amounts.keys();
+    if (!bodies || bodies.isEmpty || grace === 0) release();
+    else {
+      const callOff = ((bucket as Bucket).pool as PoolState).after(this.run.clock, grace, release);
+      bodies.whenEmpty(() => {
+        callOff();
+        release();
+      });
     }
   }
 }

@@ -54,8 +54,8 @@ export class PoolState implements BucketOwner, SharedLimit {
     for (const { ms, onOver } of holds) this.after(clock, ms, onOver);
   }
 
-  after(clock: Clock, ms: number, onOver: () => void): void {
-    this.timers.start({ clock, at: steadyTimeOn(clock) + ms, onOver }, ms);
+  after(clock: Clock, ms: number, onOver: () => void): () => void {
+    return this.timers.start({ clock, at: steadyTimeOn(clock) + ms, onOver }, ms);
   }
 
   setLimit(limit: number): void {

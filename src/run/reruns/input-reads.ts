@@ -1,9 +1,10 @@
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import type { BodyInputs } from "../../../machines/plan/state/attempt-records.js";
-import { allTasks, rowsAt } from "../../../machines/plan/state/ledger.js";
+import { copyForComparing } from "../../../machines/plan/state/copy-data.js";
+import { allTasks, rowsAt, taskNamed } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { hasProduced } from "../../../machines/plan/state/rows.js";
-import { isSameData } from "../../../machines/plan/state/same-data.js";
+import { isSameData, isSameInOrder } from "../../../machines/plan/state/same-data.js";
 import { isPlainObject } from "../../../machines/plan/state/value-kinds.js";
 import type { InputPort, RunPort } from "../task/task-port.js";
 
@@ -17,21 +18,27 @@ type Field = string | typeof ANY_VALUE | typeof KEYS;
 
 /** What one run of a task, from its `when` to its last attempt, has read. */
 interface Reads {
-  readonly reruns: number;
+  reruns: number;
   readonly fields: Set<Field>;
 }
 
-type Version = { readonly input: unknown };
+/** The input at one time: as bodies get it, and a copy that no change in place reaches. */
+interface Version {
+  readonly input: unknown;
+  readonly copy: unknown;
+}
 
-/** A copy, so that an input which was changed in place differs from what it was. */
-const copyOf = (input: unknown): unknown => (isPlainObject(input) ? { ...input } : input);
+const versionOfInput = (input: unknown): Version => ({
+  input: isPlainObject(input) ? { ...input } : input,
+  copy: copyForComparing(isPlainObject(input) ? { ...input } : input),
+});
 
-function changedFields(before: unknown, after: unknown): Field[] {
+export function changedFields(before: unknown, after: unknown): Field[] {
   if (!isPlainObject(before) || !isPlainObject(after)) {
-    return isSameData(before, after) ? [] : [ANY_VALUE, KEYS];
+    return isSameInOrder(before, after) ? [] : [ANY_VALUE, KEYS];
   }
   const keys = Object.keys(before);
-  const changed: Field[] = keys.filter((key) => !isSameData(before[key], after[key]));
+  const changed: Field[] = keys.filter((key) => !isSameInOrder(before[key], after[key]));
   if (!isSameData(keys.sort(), Object.keys(after).sort())) changed.push(KEYS);
   return changed.length > 0 ? [...changed, ANY_VALUE] : changed;
 }
@@ -50,18 +57,31 @@ export class InputReads implements InputPort {
   constructor(private readonly run: Pick<RunPort, "ledger" | "input" | "send" | "parent">) {
     const { ledger, input } = run;
     this.#isLive = ledger.constants.plan.live;
-    this.#version = { input: this.#isLive ? copyOf(input) : input };
+    this.#version = this.#isLive ? versionOfInput(input) : { input, copy: input };
     for (const task of this.#isLive ? allTasks(ledger) : []) {
       if (!hasProduced(task) && !task.unmet.passedWhen) continue;
       const saved = task.reruns?.savedInputReads?.value;
       const fields: Field[] = saved ? [...saved] : [ANY_VALUE];
       if (fields.length > 0) fields.push(KEYS);
       for (const field of fields) this.#record(task.id, this.#readsOf(task), field);
+      // One that starts again from nothing shows anew what it reads.
+      const goesOn =
+        task.outcome ??
+        task.checkpoint ??
+        task.topics?.cursors ??
+        task.nesting ??
+        task.unmet.passedWhen;
+      if (!saved && !goesOn) this.#readsOf(task).reruns = -1;
     }
   }
 
   get isTracked(): boolean {
     return this.#isLive || !!this.run.parent?.isTracked;
+  }
+
+  /** The run's own copy of its input. */
+  get copy(): unknown {
+    return this.#isLive ? this.#version.copy : this.run.input;
   }
 
   get version(): unknown {
@@ -77,17 +97,17 @@ export class InputReads implements InputPort {
     const { parent } = this.run;
     if (parent?.isTracked) context.input = parent.track(context.input as BodyInputs, version);
     if (!this.#isLive) return context;
-    const { id, name } = task;
-    const reads = this.#readsOf(task);
-    const { input } = version as Version;
+    const { refreshes } = task.links.spec;
+    const owner =
+      refreshes === undefined ? task : (taskNamed(this.run.ledger, refreshes) as TaskRow);
+    const { id, name } = owner;
+    const reads = this.#readsOf(owner);
+    const { input, copy } = version as Version;
     const read = (field: Field): void => {
       if (this.#byTask.get(id) !== reads || reads.fields.has(field)) return;
       this.#record(id, reads, field);
       // The body began before an update, and only now reads what that changed.
-      if (
-        input !== this.#version.input &&
-        changedFields(input, this.#version.input).includes(field)
-      ) {
+      if (version !== this.#version && changedFields(copy, this.#version.copy).includes(field)) {
         this.run.send({ type: "update", input: this.run.input, tasks: [name] });
       }
     };
@@ -111,8 +131,8 @@ export class InputReads implements InputPort {
    * all.
    */
   update(input: unknown): string[] | undefined {
-    const changed = changedFields(this.#version.input, input);
-    this.#version = { input: copyOf(input) };
+    const changed = changedFields(this.#version.copy, input);
+    this.#version = versionOfInput(input);
     if (!this.#isLive && changed.length > 0) return undefined;
     const ids = new Set(changed.flatMap((field) => [...(this.#byField.get(field) ?? [])]));
     return rowsAt(
@@ -144,7 +164,10 @@ export class InputReads implements InputPort {
   #readsOf(task: TaskRow): Reads {
     const { id } = task;
     const reruns = rerunCountOf(task);
-    if (this.#byTask.get(id)?.reruns !== reruns) {
+    const known = this.#byTask.get(id);
+    // So it does while a refresh has the task show a result that came from those fields.
+    if (known && (task.phase === "done" || task.reruns?.showsPrevious)) known.reruns = reruns;
+    if (known?.reruns !== reruns) {
       this.forget(id);
       this.#byTask.set(id, { reruns, fields: new Set() });
     }

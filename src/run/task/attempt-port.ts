@@ -1,4 +1,5 @@
 import type { BodyEvent } from "../../../machines/task/task-event.js";
+import type { BodyCount } from "../body-count.js";
 import type { Reader } from "../topics/reader.js";
 import type { TaskActor } from "../types/task-handle.js";
 import type { TaskPort } from "./task-port.js";
@@ -13,6 +14,7 @@ export interface AttemptPort {
   readonly reader: Reader;
   readonly isAborted: boolean;
   readonly isOver: boolean;
+  readonly bodies: BodyCount | undefined;
   send(event: BodyEvent): void;
   startTimeout(): void;
   clearTimeout(): void;

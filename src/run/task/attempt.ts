@@ -6,13 +6,14 @@ import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { resultsFor } from "../../../machines/plan/state/results.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isUndo } from "../../../machines/plan/state/rows.js";
-import { nestedPlanOf } from "../../../machines/plan/state/spec.js";
+import { nestedPlanOf, taskNameOf } from "../../../machines/plan/state/spec.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
 import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import { undoArguments } from "../../../machines/plan/undo/undo.js";
 import type { BodyEvent, TaskEvent } from "../../../machines/task/task-event.js";
 import type { CancelReason } from "../../../machines/task/task-state.js";
+import { BodyCount } from "../body-count.js";
 import { afterIdleMicrotasks } from "../idle-microtasks.js";
 import { ActorCall } from "../nesting/actor-call.js";
 import { NestedCall } from "../nesting/nested-call.js";
@@ -40,6 +41,9 @@ export class Attempt implements AttemptPort {
   readonly actor: TaskActor;
   /** Set if an executor was offered the body. */
   work: OfferedWork | undefined;
+  /** Set if a pool may have to wait for it to end, after its run has stopped. */
+  readonly bodies: BodyCount | undefined;
+  #isCounted = false;
   #actorCall: ActorCall | undefined;
   #reader: Reader | undefined;
   #controller: AbortController | undefined;
@@ -57,6 +61,8 @@ export class Attempt implements AttemptPort {
     readonly number: number,
   ) {
     this.actor = task.actor;
+    const outer = task.run.parent?.bodies;
+    if (outer || task.run.limits?.pools) this.bodies = new BodyCount(outer);
     if (task.spec.undo) this.#inputVersion = task.run.inputReads.version;
   }
 
@@ -119,6 +125,8 @@ export class Attempt implements AttemptPort {
   #callFunction(row: TaskRow): void {
     const { run, spec } = this.task;
     const results = resultsFor(run.ledger, row);
+    this.#isCounted = true;
+    this.bodies?.add(1);
     const context = run.inputReads.attach(
       createBodyContext(this, results, row),
       row,
@@ -220,13 +228,14 @@ export class Attempt implements AttemptPort {
 
   succeed(result: unknown): void {
     const { run, spec } = this.task;
+    this.#uncount();
     if (this.#over) {
       this.#endLate(result);
       return;
     }
     try {
       if (!this.#abortReason && spec.undoes === undefined)
-        run.journal?.check(result, "result", spec.name);
+        run.journal?.check(result, "result", taskNameOf(spec));
       this.#end({ task: spec.name, state: "done", result });
     } catch (error) {
       this.reportWork(result);
@@ -236,6 +245,7 @@ export class Attempt implements AttemptPort {
 
   fail(error: unknown): void {
     const { spec } = this.task;
+    this.#uncount();
     if (this.#over) this.#endLate(undefined);
     else if (this.#abortReason) this.#end({ task: spec.name, state: "failed", error });
     else {
@@ -259,6 +269,11 @@ export class Attempt implements AttemptPort {
     this.#reader?.buffered.reset();
   }
 
+  #uncount(): void {
+    if (this.#isCounted) this.bodies?.add(-1);
+    this.#isCounted = false;
+  }
+
   #endLate(result: unknown): void {
     if (!this.#isAbandoned) return;
     this.#isAbandoned = false;
@@ -280,6 +295,7 @@ export class Attempt implements AttemptPort {
 
   /** Ends an aborted attempt whose body was never called. */
   withdraw(): void {
+    this.#uncount();
     this.#end({ task: this.task.spec.name, state: "abandoned", leftNoWork: true });
   }
 

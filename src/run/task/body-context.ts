@@ -1,7 +1,9 @@
+import { refreshError } from "../../../machines/plan/reruns/refresh.js";
 import { copyData } from "../../../machines/plan/state/copy-data.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { taskNameOf } from "../../../machines/plan/state/spec.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { defer } from "../deferred.js";
 import { declaredTopic } from "../topics/declared-topics.js";
@@ -41,7 +43,7 @@ export function createBodyContext(
   const { name } = spec;
   let unnamed = 0;
   return {
-    name,
+    name: taskNameOf(spec),
     input: run.input,
     results,
     get signal(): AbortSignal {
@@ -68,6 +70,7 @@ export function createBodyContext(
       attempt.send({ type: "body.progress", task: name, progress });
     },
     add(...given: unknown[]) {
+      if (spec.refreshes !== undefined) throw refreshError(spec.refreshes, "adds tasks");
       if (attempt.isAborted) throw attempt.signal.reason;
       // Never a name from before: nothing says that a body adds in the same order each time it
       // runs.

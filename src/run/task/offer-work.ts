@@ -1,3 +1,4 @@
+import { taskNameOf } from "../../../machines/plan/state/spec.js";
 import type { Work } from "../types/executor.js";
 import type { BodyContext, UndoContext } from "../types/task-definition.js";
 import type { AttemptPort } from "./attempt-port.js";
@@ -21,7 +22,7 @@ export function offerWork(
     if (attempt.isOver || attempt.isAborted) return;
     if (what === undefined) attempt.startTimeout();
     else attempt.clearTimeout();
-    if (what !== work.waitsFor) run.notifier.taskChanged(spec.undoes ?? spec.name);
+    if (what !== work.waitsFor) run.notifier.taskChanged(taskNameOf(spec));
     work.waitsFor = what;
   };
   const work: OfferedWork = {

@@ -5,11 +5,13 @@ import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { keepsProgress } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
+import { taskNameOf } from "../../../machines/plan/state/spec.js";
 import type { TaskEvent, TaskOrder } from "../../../machines/task/task-event.js";
 import type { TaskContext } from "../../../machines/task/task-machine.js";
 import type { CancelReason, Outcome, TaskState } from "../../../machines/task/task-state.js";
 import { createUnlistedChild } from "../../../machines/xstate/child-actors.js";
 import type { AsyncContext } from "../async-context.js";
+import type { BodyCount } from "../body-count.js";
 import { type Deferred, defer } from "../deferred.js";
 import { Timer } from "../timer.js";
 import type { BlockedPeriod, TaskChange } from "../types/changes.js";
@@ -60,16 +62,17 @@ export class TaskHost implements TaskPort, TaskEffects {
   }
 
   /** Gives the task a new actor, and returns the old one, whose changes are no longer announced. */
-  replaceActor(spec: TaskSpec, attempts: number, reruns: number): TaskActor {
+  replaceActor(spec: TaskSpec, attempts: number, reruns: number, staysDone = false): TaskActor {
     const replaced = this.actor;
     this.#deadline?.stop();
     this.spec = spec;
     this.reruns = reruns;
     this.nested = undefined;
     if (this.#result?.isSettled) this.#result = undefined;
+    this.actor = this.#createActor(attempts, this.row);
+    if (staysDone) return replaced;
     this.blocked = NEVER_BLOCKED;
     this.history = [this.#change("waiting", attempts)];
-    this.actor = this.#createActor(attempts, this.row);
     this.run.notifier.taskState(this, this.history[0] as TaskChange, undefined);
     return replaced;
   }
@@ -101,6 +104,10 @@ export class TaskHost implements TaskPort, TaskEffects {
     return this.#attempt?.work?.waitsFor;
   }
 
+  get bodies(): BodyCount | undefined {
+    return this.#attempt?.bodies;
+  }
+
   get inside(): Omit<Explanation, "state"> | undefined {
     return this.#attempt?.inside;
   }
@@ -129,8 +136,12 @@ export class TaskHost implements TaskPort, TaskEffects {
     if (actor !== this.actor) return;
     const { history } = this;
     const change = this.#change(state, context.attempts);
-    if (history.push(change) > LONGEST_HISTORY) history.splice(1, CHANGES_PER_ATTEMPT);
-    if (this.spec.undoes === undefined) this.run.notifier.taskState(this, change, context.result);
+    // A task that a refresh has given another result was done already.
+    const isRepeated = state === "done" && history.at(-1)?.state === state;
+    if (!isRepeated && history.push(change) > LONGEST_HISTORY)
+      history.splice(1, CHANGES_PER_ATTEMPT);
+    if (taskNameOf(this.spec) === this.spec.name)
+      this.run.notifier.taskState(this, change, context.result);
     if (this.#deadline && outcomeOf(state, context)) this.#deadline.stop();
     if (this.#result && !this.#isOutdated) this.#settleResult(outcomeOf(state, context));
   }

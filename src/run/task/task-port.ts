@@ -15,6 +15,7 @@ import { quote } from "../../../machines/plan/state/wording.js";
 import type { Batch, Checkpoint } from "../../../machines/task/task-event.js";
 import type { CancelReason, Outcome } from "../../../machines/task/task-state.js";
 import type { AsyncContext } from "../async-context.js";
+import type { BodyCount } from "../body-count.js";
 import type { BlockedPeriod, TaskChange } from "../types/changes.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
@@ -51,6 +52,8 @@ export interface InputPort {
   ): Context;
   /** Stands for the input as it is now. `attach` gives a body that one, or else the latest. */
   readonly version: unknown;
+  /** The input as it was given, whatever has been changed in place since. */
+  readonly copy: unknown;
   readonly isTracked: boolean;
   /** For a body whose reads cannot be seen. */
   readAll(task: TaskRow): void;
@@ -65,6 +68,7 @@ export interface ParentPort {
   /** Gives the nested run the outer run's latest input. */
   passOnInput(): void;
   onChange(): void;
+  readonly bodies: BodyCount | undefined;
 }
 
 /** What a call and a journal need of the host of a nested run. */
@@ -105,6 +109,8 @@ export interface PoolsPort {
   isOffering(event: object): boolean;
   /** Why a pool does not grant this now, if it does not. */
   explain(use: PoolUse): string | undefined;
+  /** Whether any of its requests could be granted without anything coming from outside. */
+  mayGrant(): boolean;
   /** Gives everything back, and withdraws every request. */
   close(): void;
 }
@@ -149,6 +155,10 @@ export interface RunPort {
   /** The handle of a nested plan's run. */
   runOf(actor: AnyActorRef): Run;
   send(event: PlanEvent): void;
+  /** Throws for a run that was only read from a store. */
+  checkWritable(): void;
+  /** Resolves after the first turn that leaves `isMet` true, or when the run ends. */
+  until(key: string, isMet: () => boolean): Promise<void>;
   /**
    * Throws the event's refusal, unless the plan is in a transition and so cannot answer at once.
    */
@@ -176,6 +186,8 @@ export interface TaskPort {
   /** The actor of its latest attempt's nested plan. */
   nested: AnyActorRef | undefined;
   readonly blocked: readonly BlockedPeriod[];
+  /** The functions of its latest call that have not ended, if a pool may have to wait for them. */
+  readonly bodies: BodyCount | undefined;
   result(): Promise<unknown>;
 }
 
@@ -188,6 +200,7 @@ export function cancelledError(name: string, { message, cause }: CancelReason): 
 
 /** Refuses a command that needs the run to go on. */
 export function checkGoesOn(run: RunPort, command: string): void {
+  run.checkWritable();
   if (!run.isActive) throw endedError(command);
   checkNotStopping(run.ledger, command);
 }

@@ -65,6 +65,8 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
   explain(name: NameIn<Types["results"]>): Explanation;
   /** Resolves to the report when no task can do more, or the run has ended. */
   settled(): Promise<Report<Types["results"]>>;
+  /** When a backoff, a deadline or a rate next lets something happen, on the run's clock, if any will. */
+  readonly wakeAt: number | undefined;
   /** What it was started with, or last given by `update`. */
   readonly input: Types["input"];
   /**

@@ -8,7 +8,7 @@ import type { BlockedPeriod, TaskChange } from "./changes.js";
 
 export type TaskActor = ActorRefFromLogic<typeof taskMachine>;
 
-/** One task of one run. Commands to a task that has settled do nothing, but for `rerun`. */
+/** One task of one run. Only the commands that run it again or remove it act on a settled task. */
 export interface TaskHandle<Result = unknown> {
   readonly name: string;
   /** The task's XState actor, to watch. Its context has `attempts`, `progress` and its outcome. */
@@ -22,6 +22,8 @@ export interface TaskHandle<Result = unknown> {
   readonly calls: readonly TaskCall[];
   /** The error of its latest failed call, until a call succeeds. */
   readonly lastError: unknown;
+  /** Whether a refresh is calling its body, or has set it going. */
+  readonly isRefreshing: boolean;
   /** The latest 100 periods in which its body was blocked on a read. */
   readonly blocked: readonly BlockedPeriod[];
   /** The actor of its latest attempt's nested plan, also after that has ended. See `runOf`. */
@@ -39,6 +41,19 @@ export interface TaskHandle<Result = unknown> {
    * on it goes back to `waiting`. Throws `closed` once the run has begun to stop.
    */
   rerun(): void;
+  /**
+   * If it failed or was cancelled, runs it again from its checkpoint, with the failed tasks that it
+   * needs. Otherwise it does nothing. Throws `closed` once the run has begun to stop.
+   */
+  retry(): void;
+  /**
+   * Calls a done task's body again while it stays done. Only another result reruns its dependents.
+   * For a failed task it is `retry`. It resolves when that call and those dependents have settled, and
+   * never rejects. It throws for a task that does more than read, and once the run has begun to stop.
+   */
+  refresh(): Promise<void>;
+  /** Forgets an added task that has settled. Throws while another needs it, or its `undo` may be due. */
+  remove(): void;
   /** Aborts its body, frees what it holds, and keeps it `waiting`. It costs no attempt. */
   pause(): void;
   resume(): void;

@@ -1,0 +1,40 @@
+import { rowsAt } from "../state/ledger.js";
+import type { Row, TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
+import { listOf, oldestFirst } from "../state/structures/list.js";
+import { editRowTopics, editTopics } from "./record.js";
+
+// An answer that came in time must count, however late the run is opened. So a task with a deadline
+// keeps when its wait was answered, and after a restart has the time that it had left then.
+
+/** When a task that has started misses its deadline. */
+export const deadlineOf = ({ startedAt = Infinity, links, topics }: TaskRow): number =>
+  startedAt + links.spec.deadline + (topics?.extension ?? 0);
+
+export function markAnswered(task: TaskRow, now: number): void {
+  if (task.links.spec.deadline < Infinity) editRowTopics(task).answeredAt = now;
+}
+
+/** A body that waits anew, or has ended, is past any earlier wait. */
+export function forgetAnswer(task: TaskRow): void {
+  if (task.topics?.answeredAt !== undefined || task.topics?.savedWaits)
+    Object.assign(editRowTopics(task), { answeredAt: undefined, savedWaits: undefined });
+}
+
+/** Takes in that a row has something for the bodies that were waiting for it before a restart. */
+export function noteAnswer({ ledger, now }: Step, { name }: Row): void {
+  const waiters = rowsAt<TaskRow>(ledger, oldestFirst(ledger.topics?.restoredWaiters));
+  for (const task of waiters) {
+    if (!task.topics?.savedWaits?.value.includes(name)) continue;
+    forgetAnswer(task);
+    markAnswered(task, now);
+  }
+  const left = waiters.filter(({ topics }) => topics?.savedWaits);
+  editTopics(ledger).restoredWaiters = listOf(left.map(({ id }) => id));
+}
+
+/** A task that is rerun has its whole deadline again. */
+export function resetDeadline(task: TaskRow): void {
+  forgetAnswer(task);
+  if (task.topics?.extension) editRowTopics(task).extension = 0;
+}
