@@ -4,7 +4,8 @@
 export { wantsDispatch } from "../machines/plan/attempts/dispatch.js";
 export { mayNameTopic } from "../machines/plan/building/add-task.js";
 export { buildLedger } from "../machines/plan/building/build.js";
-export { lastErrorOf } from "../machines/plan/calls/hooks.js";
+export { callsOf, lastErrorOf } from "../machines/plan/calls/hooks.js";
+export { wasUndemanded } from "../machines/plan/dependencies/settle.js";
 export { runOutcomeOf } from "../machines/plan/ending/record.js";
 export { goOn } from "../machines/plan/go-on.js";
 export { freeOf, nextRefill } from "../machines/plan/limits/resources.js";
@@ -46,6 +47,7 @@ export {
   taskNamed,
 } from "../machines/plan/state/ledger.js";
 export {
+  backoffLeft,
   isDormant,
   isHidden,
   isRunningUnaborted,
@@ -53,6 +55,7 @@ export {
   type Row,
   STATE_OF,
   type TaskRow,
+  UNDEMANDED,
 } from "../machines/plan/state/rows.js";
 export { isSameData } from "../machines/plan/state/same-data.js";
 export type { PlanSpec, ResourceSpec, TaskSpec } from "../machines/plan/state/spec.js";
@@ -88,7 +91,7 @@ export {
   suggest,
 } from "../machines/plan/state/wording.js";
 export { piecesOf } from "../machines/plan/undo/pieces.js";
-export { undoErrorOf, undoRowOf } from "../machines/plan/undo/report.js";
+export { undoErrorOf, undoErrorsOf, undoRowOf } from "../machines/plan/undo/report.js";
 export { needsDeadlockCheck } from "../machines/plan/waits/record.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";
@@ -127,6 +130,7 @@ export { createPlanLogic } from "./run/plan/plan-logic.js";
 export { type PreparedRun, prepare, prepareRun } from "./run/plan/start-run.js";
 export { changedFields } from "./run/reruns/input-reads.js";
 export { type Changes, RunJournal } from "./run/storing/run-journal.js";
+export { EFFECTS } from "./run/task/task-logic.js";
 export { cancelledError } from "./run/task/task-port.js";
 export { Timer } from "./run/timer.js";
 export { declaredTopic } from "./run/topics/declared-topics.js";

@@ -2,6 +2,7 @@ import type { AnyActorRef, InspectionEvent, Observer } from "xstate";
 import type { Subscription } from "../index.js";
 import { callSafely, hasMethods, parentOf } from "../internal.js";
 import { isRun, throwInvalidArgument } from "./checks.js";
+import { withCalls } from "./inspected-calls.js";
 import { originalEvents, settlingEventOf, summariseEvent } from "./inspection-summaries.js";
 import { summarise } from "./summarise.js";
 
@@ -15,7 +16,8 @@ function withSummaries(given: InspectionEvent): InspectionEvent {
   if (!("event" in given)) return given;
   const event = { ...summariseEvent(given.event), type: given.event.type };
   originalEvents.set(event, given.event);
-  return { ...given, event };
+  if (given.type !== "@xstate.snapshot") return { ...given, event };
+  return { ...given, event, snapshot: withCalls(given.actorRef, given.snapshot) };
 }
 
 function rootOf(actor: AnyActorRef): AnyActorRef {

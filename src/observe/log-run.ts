@@ -1,5 +1,5 @@
 import type { RunStatus, Subscription } from "../index.js";
-import { callSafely } from "../internal.js";
+import { callSafely, isFinalState } from "../internal.js";
 import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
 import { LEVELS, type LogLevel, type LogOptions, parseLogOptions } from "./log-options.js";
 import { summarise } from "./summarise.js";
@@ -41,6 +41,7 @@ export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription
   const subscriptions = [
     run.on("plan", ({ status, at }) => {
       undos.catchUp();
+      if (isFinalState(status)) undos.logOtherFailures(at);
       write(at, LEVEL_OF[status], `run ${status}`);
     }),
     run.on("change", ({ tasks }) => undos.catchUp(tasks)),

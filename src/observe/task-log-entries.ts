@@ -22,11 +22,11 @@ interface SeenTask {
 
 export const formatDuration = (ms: number): string => `${Math.round(ms)}ms`;
 
-export const findTask = (run: ObservedRun, name: string): TaskHandle | undefined =>
+const findTask = (run: ObservedRun, name: string): TaskHandle | undefined =>
   run.has?.(name) === false ? undefined : run.task(name);
 
 /** A nested plan's task is named outside the quotes, so that its own quotes need no escapes. */
-function formatFailure(thrown: unknown): string {
+export function formatFailure(thrown: unknown): string {
   const { path, error } = unwrapFailure(thrown);
   const nested = path.map((name) => `: task ${quoteName(name)} failed`).join("");
   return `${nested}: ${printableJson(summariseError(error))}`;
@@ -53,9 +53,16 @@ function formatTaskEnd({ state, at }: TaskChange, task: SeenTask | undefined): L
   return [reason?.code === "not-needed" ? "info" : "warn", message];
 }
 
+function formatRetry({ attempts }: TaskChange, task: TaskHandle | undefined): string {
+  // Another listener may have rerun the task since, and so begun a call with the same number.
+  const call = task?.calls.filter(({ attempt, outcome }) => attempt === attempts && outcome).at(-1);
+  const why = call?.outcome === "failed" ? formatFailure(call.error) : "";
+  return `will retry: attempt ${attempts} failed${why}`;
+}
+
 function formatWait(change: TaskChange, task: TaskHandle | undefined): LogEntry {
   const cause = waitCauseOf(change, task?.history ?? []);
-  if (cause === "retry") return ["warn", `will retry: attempt ${change.attempts} failed`];
+  if (cause === "retry") return ["warn", formatRetry(change, task)];
   if (cause === "rerun") return ["info", "will run again"];
   return cause === "pause" || task?.report().paused ? ["info", "paused"] : ["debug", "waiting"];
 }

@@ -1,6 +1,9 @@
-import type { TaskChange, TaskHandle } from "../index.js";
+import type { TaskCall, TaskChange, TaskHandle } from "../index.js";
+import { hasError, pairCalls } from "./calls.js";
 import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
 import { endReasonOf } from "./end-reason.js";
+import { summariseError } from "./summarise.js";
+import { failedUndosOf, undosOf } from "./undos.js";
 import { waitCauseOf } from "./wait-cause.js";
 
 /** An event in Chrome's trace event format. Times are whole microseconds from the trace's start. */
@@ -41,9 +44,21 @@ function nameOf(history: readonly TaskChange[], at: number): string {
   return cause === "retry" ? "backoff" : state;
 }
 
+function argsOfCall(call: TaskCall | undefined): Pick<Span, "args"> {
+  if (!call?.outcome) return {};
+  const { outcome, error } = call;
+  return { args: { outcome, ...(hasError(call) && { error: summariseError(error) }) } };
+}
+
+function describeCall(call: TaskCall): string {
+  const { attempt, outcome, error } = call;
+  return `attempt ${attempt} ${outcome}${hasError(call) ? `: ${summariseError(error)}` : ""}`;
+}
+
 /** The task's whole life, then the parts that it is made of. */
-function spansOf(task: TaskHandle, now: number): Span[] {
-  const { name, history } = task;
+function spansOf(task: TaskHandle, now: number, failedUndos: Map<string, unknown>): Span[] {
+  const { name, history, calls } = task;
+  const pairs = pairCalls(history, calls);
   // The time of day can step back, and a slice must not.
   let latest = -Infinity;
   const times = [...history.map(({ at }) => at), now].map((at) => {
@@ -55,13 +70,24 @@ function spansOf(task: TaskHandle, now: number): Span[] {
     .map((change, at) => ({
       name: nameOf(history, at),
       cat: change.state,
+      ...argsOfCall(pairs.get(change)),
       from: times[at] as number,
       to: times[at + 1] as number,
     }));
   const { state, attempts } = history.at(-1) as TaskChange;
   const why = endReasonOf(task);
   const missed = Object.values(task.report().missed ?? {}).reduce((sum, count) => sum + count, 0);
-  const args = { state, attempts, ...(why !== undefined && { why }), ...(missed && { missed }) };
+  // The calls from before a rerun or a restart have no slice.
+  const earlier = calls.slice(0, calls.length - pairs.size).filter(({ outcome }) => outcome);
+  const wentWrong = earlier.some(({ outcome }) => outcome !== "done");
+  const args = {
+    state,
+    attempts,
+    ...(why !== undefined && { why }),
+    ...(missed && { missed }),
+    ...(wentWrong && { earlierCalls: earlier.map(describeCall).join("\n") }),
+    ...(failedUndos.has(name) && { undoError: summariseError(failedUndos.get(name)) }),
+  };
   return [
     { name, cat: "task", args, from: times[0] as number, to: times[parts.length] as number },
     ...parts.filter(({ cat, from, to }) => cat === "running" || to > from),
@@ -76,10 +102,8 @@ function metadata(name: string, tid: number, args: Record<string, string | numbe
 export function toTrace(run: ObservedRun): Trace {
   if (!isRun(run)) throwInvalidArgument("toTrace", "a run", run);
   const { id, tasks } = run.outline();
-  const handles = tasks.flatMap(({ name }) => {
-    const task = run.task(name);
-    return task.undo ? [task, task.undo] : [task];
-  });
+  const handles = tasks.flatMap(({ name }) => [run.task(name), ...undosOf(run, name)]);
+  const failedUndos = failedUndosOf(run);
   const now = run.now();
   const startedAt = handles.reduce(
     (least, { history }) => Math.min(least, history[0]?.at ?? now),
@@ -93,7 +117,7 @@ export function toTrace(run: ObservedRun): Trace {
     return [
       metadata("thread_name", tid, { name: task.name }),
       metadata("thread_sort_index", tid, { sort_index: at }),
-      ...spansOf(task, now).map(({ from, to, ...span }): TraceEvent => {
+      ...spansOf(task, now, failedUndos).map(({ from, to, ...span }): TraceEvent => {
         return {
           ...span,
           ph: "X",

@@ -1,13 +1,16 @@
 import type { TaskChange, TaskHandle } from "../index.js";
 import type { ObservedRun } from "./checks.js";
 import type { LogLevel } from "./log-options.js";
-import { findTask, formatChange } from "./task-log-entries.js";
+import { formatChange, formatFailure } from "./task-log-entries.js";
 import { quoteName } from "./text.js";
+import { failedUndosOf, undosOf } from "./undos.js";
 
 /** Logs a run's undos. `on("task")` does not tell of them, so it reads their histories. */
 export class UndoLog {
-  /** The undos that have not settled, by their tasks' names. */
+  /** The tasks that have an undo which has not settled. */
   readonly #unsettled = new Set<string>();
+  /** The tasks for which a failed undo has been logged. */
+  readonly #failed = new Set<string>();
   readonly #logged = new WeakSet<TaskChange>();
 
   constructor(
@@ -18,27 +21,34 @@ export class UndoLog {
 
   /** Logs what the undos of these tasks have done since they were last looked at. */
   catchUp(names: Iterable<string> = this.#unsettled): void {
-    if (this.run.status === "running" || this.run.status === "paused") return;
     for (const name of names) {
-      const undo = findTask(this.run, name)?.undo;
-      if (undo) this.#log(name, undo);
+      const undos = undosOf(this.run, name);
+      for (const undo of undos) this.#log(name, undo);
+      if (undos.some(({ actor }) => actor.getSnapshot().status === "active"))
+        this.#unsettled.add(name);
+      else this.#unsettled.delete(name);
+    }
+  }
+
+  /** Logs the work that was not undone though no call of an undo failed here, as after a deploy. */
+  logOtherFailures(at: number): void {
+    for (const [name, error] of failedUndosOf(this.run)) {
+      this.catchUp([name]);
+      if (!this.#failed.has(name))
+        this.write(at, "error", `task ${quoteName(name)} undo failed${formatFailure(error)}`);
     }
   }
 
   #log(name: string, handle: TaskHandle): void {
     const { actor, history } = handle;
-    if (actor.getSnapshot().status === "active") this.#unsettled.add(name);
-    else this.#unsettled.delete(name);
+    const number = handle.name.slice(`undo ${name}`.length);
     history.forEach((change, at) => {
       if (at === 0 || change.at < this.startedAt || this.#logged.has(change)) return;
       this.#logged.add(change);
-      for (const [level, text] of formatChange(change, {
-        handle,
-        actor,
-        change: history[at - 1],
-      })) {
-        this.write(change.at, level, `task ${quoteName(name)} undo ${text}`);
-      }
+      if (change.state === "failed") this.#failed.add(name);
+      const seen = { handle, actor, change: history[at - 1] };
+      for (const [level, text] of formatChange(change, seen))
+        this.write(change.at, level, `task ${quoteName(name)} undo${number} ${text}`);
     });
   }
 }

@@ -62,7 +62,7 @@ test("a pause is no retry, in the log, the trace or the chart", async () => {
   run.task("load").resume();
   await clock.advance(10);
   expect(lines.slice(1, 5)).toEqual([
-    '+10ms warn "load" will retry: attempt 1 failed',
+    '+10ms warn "load" will retry: attempt 1 failed: "Error: busy"',
     '+12ms info "load" running attempt 2',
     '+15ms info "load" paused',
     '+20ms info "load" running attempt 2',

@@ -24,7 +24,7 @@ test("it logs starts, endings, retries and the run's status", async () => {
     '+0ms info "deploy" task "build" running',
     '+10ms info "deploy" task "build" done after 10ms',
     '+10ms info "deploy" task "push" running',
-    '+13ms warn "deploy" task "push" will retry: attempt 1 failed',
+    '+13ms warn "deploy" task "push" will retry: attempt 1 failed: "Error: no"',
     '+18ms info "deploy" task "push" running attempt 2',
     '+21ms error "deploy" task "push" failed after 3ms: "Error: no"',
     '+21ms warn "deploy" task "tell" cancelled: "\\"push\\" failed"',

@@ -20,7 +20,7 @@ test("the log has each undo's attempts and ending, in order", async () => {
     '+30ms info task "hotel" undo running',
     '+35ms info task "hotel" undo done after 5ms',
     '+35ms info task "flight" undo running',
-    '+40ms warn task "flight" undo will retry: attempt 1 failed',
+    '+40ms warn task "flight" undo will retry: attempt 1 failed: "Error: no refund"',
     '+42ms info task "flight" undo running attempt 2',
     '+47ms error task "flight" undo failed after 5ms: "Error: no refund"',
     '+47ms info task "logout" running',

@@ -1,0 +1,23 @@
+import type { Snapshot } from "xstate";
+import { callsOf, EFFECTS, lastErrorOf, type TaskRow } from "../internal.js";
+import { hasError } from "./calls.js";
+import { summariseError } from "./summarise.js";
+
+/**
+ * A task's snapshot with `calls` and `lastError` in its context, if any of its calls went wrong. The
+ * record of calls is the plan's, so an inspector would not find it in the task's own actor.
+ */
+export function withCalls(actor: object, snapshot: Snapshot<unknown>): Snapshot<unknown> {
+  const row: TaskRow | undefined = Reflect.get(actor, EFFECTS)?.row;
+  const calls = row ? callsOf(row) : [];
+  if (!row || calls.every(({ outcome = "done" }) => outcome === "done")) return snapshot;
+  const lastError = lastErrorOf(row);
+  const context = {
+    ...Reflect.get(snapshot, "context"),
+    calls: calls.map((call) =>
+      hasError(call) ? { ...call, error: summariseError(call.error) } : call,
+    ),
+    ...(lastError !== undefined && { lastError: summariseError(lastError) }),
+  };
+  return Object.assign({}, snapshot, { context });
+}
