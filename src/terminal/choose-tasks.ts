@@ -20,15 +20,15 @@ const inPlanOrder = (tasks: TrackedTask[]): TrackedTask[] =>
 /** All of a run's tasks in the plan's order, or nothing if there are more than `rows`. */
 export function allTasksIn(rows: number, tracker: TaskTracker): TrackedTask[] | undefined {
   const all = firstOf(rows + 1, ...Object.values(tracker.groups));
-  const total = tracker.run.progress().total + tracker.undos.total;
-  const isWhole = all.length <= rows && all.length === total;
+  const tasks = all.filter(({ undoes }) => undoes === undefined);
+  const isWhole = all.length <= rows && tasks.length === tracker.run.progress().total;
   return isWhole ? inPlanOrder(all) : undefined;
 }
 
 /** The tasks that matter most: the running ones, with a few that retry, failed, wait or are done. */
 export function chooseTasks(rows: number, { groups, latestDone }: TaskTracker): TrackedTask[] {
   const kinds = {
-    done: latestDone.slice(-MAX_DONE).filter(({ group }) => group === "done"),
+    done: latestDone.slice(-MAX_DONE).filter((task) => groups.done.has(task)),
     failed: firstOf(MAX_OF_KIND, groups.failed),
     running: firstOf(rows, groups.running),
     retrying: firstOf(MAX_OF_KIND, groups.retrying, groups.paused),

@@ -19,8 +19,11 @@ interface NodeProcess {
 export const nodeProcess = (): NodeProcess | undefined =>
   (globalThis as { process?: NodeProcess }).process;
 
+/** A CI service may give its jobs a terminal, but what it keeps of their output is a log. */
+const isInCi = (): boolean => !["", "0", "false"].includes(nodeProcess()?.env.CI ?? "");
+
 export const canRedraw = (stream: TerminalStream): boolean =>
-  stream.isTTY === true && nodeProcess()?.env.TERM !== "dumb";
+  stream.isTTY === true && nodeProcess()?.env.TERM !== "dumb" && !isInCi();
 
 export const canColor = (stream: TerminalStream): boolean =>
   canRedraw(stream) && !nodeProcess()?.env.NO_COLOR && (stream.hasColors?.() ?? true);

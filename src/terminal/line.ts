@@ -1,4 +1,4 @@
-import stringWidth from "string-width";
+import { charactersOf, widthOf } from "./text-width.js";
 
 const COLORS = { red: 31, green: 32, yellow: 33, cyan: 36, grey: 90 };
 
@@ -8,15 +8,6 @@ export type Color = keyof typeof COLORS;
 export type Span = readonly [text: string, color?: Color | undefined];
 
 export type Line = readonly Span[];
-
-const ASCII = /^[ -~]*$/;
-
-/** How many columns a text takes. */
-export const widthOf = (text: string): number =>
-  ASCII.test(text) ? text.length : stringWidth(text);
-
-const charactersOf = (text: string): string[] =>
-  ASCII.test(text) ? [...text] : Array.from(new Intl.Segmenter().segment(text), (it) => it.segment);
 
 function takeWidth(characters: readonly string[], width: number): string[] {
   let used = 0;

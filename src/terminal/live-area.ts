@@ -7,8 +7,10 @@ import {
   streamsOnScreenOf,
   type TerminalStream,
 } from "./environment.js";
+import { leaveFrame, replaceFrame, returnCursor, type WrittenFrame } from "./frame-codes.js";
 import { endsLine, interceptWrites } from "./intercept-writes.js";
-import { cutLine, type Line, renderLine, widthOf } from "./line.js";
+import { cutLine, type Line, renderLine } from "./line.js";
+import { widthOf } from "./text-width.js";
 
 /** Draws one run, in no more rows than it is given. */
 export type Section = (size: Size) => Line[];
@@ -17,12 +19,8 @@ const FRAME_MS = 80;
 /** After a slow frame the next waits longer, so that drawing takes at most this share of the time. */
 const MAX_SHARE_OF_TIME = 0.1;
 
-/** The terminal shows a synchronised update all at once. */
-const [BEGIN_UPDATE, END_UPDATE] = ["\x1b[?2026h", "\x1b[?2026l"];
-/** Terminals disagree on the width of some characters, and a line that wrapped could not be erased. */
-const [STOP_WRAPPING, RESUME_WRAPPING] = ["\x1b[?7l", "\x1b[?7h"];
-const ERASE_LINE = "\x1b[G\x1b[2K";
-const ERASE_LINE_ABOVE = "\x1b[1A\x1b[2K";
+/** A terminal of at least `from` rows keeps `free` of them for the echo of Enter, and a lower one 1. */
+const TALL = { from: 20, free: 4 };
 
 const areas = new WeakMap<TerminalStream, LiveArea>();
 
@@ -35,8 +33,7 @@ export class LiveArea {
   readonly #sections = new Set<Section>();
   readonly #cleanUps: (() => void)[] = [];
   #frame: Line[] = [];
-  /** What is on the screen: its text, and the width of each line. */
-  #shown = { text: "", widths: [] as number[] };
+  #shown: WrittenFrame;
   #isWriting = false;
   #isMidLine = false;
   #nextFrameAt = 0;
@@ -47,15 +44,20 @@ export class LiveArea {
 
   private constructor(stream: TerminalStream) {
     this.#stream = stream;
+    this.#shown = { lines: [], widths: [], size: sizeOf(stream) };
     for (const each of streamsOnScreenOf(stream)) {
       areas.set(each, this);
       const stopIntercepting = interceptWrites(each, (chunk) => this.#makeWayFor(chunk));
       this.#cleanUps.push(stopIntercepting, () => areas.delete(each));
     }
-    const timer = setInterval(() => callSafely(() => this.drawIfDue(), undefined), FRAME_MS);
+    const timer = setInterval(() => callSafely(() => this.#tick(), undefined), FRAME_MS);
     // An open run that is idle lets the process exit, and leaves its last state on the screen.
     (timer as { unref?(): void }).unref?.();
-    const drawLast = (): void => this.#draw();
+    const drawLast = (): void => {
+      this.#draw();
+      this.#write(leaveFrame(this.#shown));
+      this.#shown = { ...this.#shown, lines: [], widths: [] };
+    };
     nodeProcess()?.on("exit", drawLast);
     this.#cleanUps.push(
       () => clearInterval(timer),
@@ -81,11 +83,18 @@ export class LiveArea {
     if (performance.now() >= this.#nextFrameAt) this.#draw();
   }
 
+  /** While slow frames are spaced out, the echo of Enter must not use up the free rows. */
+  #tick(): void {
+    if (performance.now() >= this.#nextFrameAt) this.#draw();
+    else this.#write(returnCursor(this.#shown, sizeOf(this.#stream)));
+  }
+
   #draw(): void {
     const startedAt = performance.now();
     const { columns, rows } = sizeOf(this.#stream);
-    // The cursor takes a row, and some terminals wrap as soon as the last column is filled.
-    const size = { columns: Math.max(1, columns - 1), rows: Math.max(0, rows - 1) };
+    const free = rows >= TALL.from ? TALL.free : 1;
+    // Some terminals wrap as soon as the last column is filled.
+    const size = { columns: Math.max(1, columns - 1), rows: Math.max(0, rows - free) };
     const share = { ...size, rows: Math.max(1, Math.floor(size.rows / this.#sections.size)) };
     const lines = [...this.#sections].slice(0, size.rows).flatMap((section) => section(share));
     this.#frame = lines.map((line) => cutLine(line, size.columns));
@@ -96,33 +105,31 @@ export class LiveArea {
 
   /** Replaces what is on the screen. Nothing is drawn while other output has left a line unfinished. */
   #show(frame: readonly Line[]): void {
-    const lines = this.#isMidLine ? [] : frame;
+    const size = sizeOf(this.#stream);
+    const shown = this.#isMidLine ? [] : frame;
     const hasColor = canColor(this.#stream);
-    const text = lines.map((line) => `${renderLine(line, hasColor)}\n`).join("");
-    if (text === this.#shown.text) return;
-    const erase = this.#eraseShown();
-    this.#shown = { text, widths: lines.map((line) => widthOf(renderLine(line, false))) };
+    const lines = shown.map((line) => renderLine(line, hasColor));
+    if (lines.join("\n") === this.#shown.lines.join("\n")) return;
+    const next = { lines, widths: shown.map((line) => widthOf(renderLine(line, false))), size };
+    const text = replaceFrame(this.#shown, next);
+    this.#shown = next;
+    this.#write(text);
+  }
+
+  #write(text: string): void {
+    if (!text) return;
     this.#isWriting = true;
     try {
-      this.#stream.write(
-        BEGIN_UPDATE + erase + STOP_WRAPPING + text + RESUME_WRAPPING + END_UPDATE,
-      );
+      this.#stream.write(text);
     } finally {
       this.#isWriting = false;
     }
   }
 
-  #eraseShown(): string {
-    const { columns } = sizeOf(this.#stream);
-    // A terminal that has become narrower has wrapped the lines again.
-    const rows = this.#shown.widths.reduce((sum, it) => sum + (Math.ceil(it / columns) || 1), 0);
-    return rows === 0 ? "" : ERASE_LINE + ERASE_LINE_ABOVE.repeat(rows);
-  }
-
   #makeWayFor(chunk: unknown): void {
     if (this.#isWriting) return;
     // One redraw follows a burst of writes.
-    if (this.#shown.text) queueMicrotask(() => this.#show(this.#frame));
+    if (this.#shown.lines.length > 0) queueMicrotask(() => this.#show(this.#frame));
     this.#show([]);
     this.#isMidLine = !(endsLine(chunk) ?? !this.#isMidLine);
   }

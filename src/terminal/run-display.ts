@@ -1,12 +1,16 @@
 import { type RunProgress, type RunStatus, runOf } from "../index.js";
+import { isFinalState } from "../internal.js";
+import { demandedProgress, isUndemanded } from "../observe/demand.js";
 import { formatCount, formatDuration, formatPercent, formatTimeLeft } from "../observe/format.js";
 import { TimeLeftEstimator } from "../observe/time-left.js";
+import { failedUndosOf } from "../observe/undos.js";
 import { allTasksIn, chooseTasks, firstOf } from "./choose-tasks.js";
 import type { Size } from "./environment.js";
-import { drawBar, type Line, type Span, widthOf } from "./line.js";
+import { drawBar, type Line, type Span } from "./line.js";
 import { drawProblems } from "./problems.js";
 import { drawTask, formatElapsed, formatName, type Row } from "./task-line.js";
 import { type ShownRun, TaskTracker, type TrackedTask } from "./task-tracker.js";
+import { widthOf } from "./text-width.js";
 
 const MAX_BAR_WIDTH = 20;
 const MAX_NAME_SHARE = 0.45;
@@ -45,10 +49,10 @@ export class RunDisplay {
   }
 
   drawFrame({ columns, rows }: Size): Line[] {
-    const progress = this.#run.progress();
+    const progress = demandedProgress(this.#run);
     const all = allTasksIn(rows - 1, this.#tracker);
     const tasks = all ?? chooseTasks(rows - 2, this.#tracker);
-    const hidden = all || rows < 2 ? [] : this.#drawHidden(tasks);
+    const hidden = all || rows < 2 ? [] : this.#drawHidden(tasks, progress);
     const shown = this.#withNested(tasks, rows - 1 - hidden.length - tasks.length);
     const lines = this.#drawRows(shown, columns);
     // While tasks come and go, the frame does not shrink, so that the total stays in its place.
@@ -68,7 +72,7 @@ export class RunDisplay {
     const run = this.#run;
     const { status } = run;
     const { startedAt, endedAt = run.now() } = this.#tracker;
-    const progress = run.progress();
+    const progress = demandedProgress(run);
     const [outcome, color] = OUTCOMES[status] ?? [`is still ${status}`];
     const name = formatName(run.outline({ tasks: false }).id);
     const took = formatDuration(Math.max(0, endedAt - startedAt));
@@ -108,10 +112,15 @@ export class RunDisplay {
   }
 
   /** A line that counts the unsettled tasks that have no row, if there are any. */
-  #drawHidden(shown: readonly TrackedTask[]): Line[] {
+  #drawHidden(shown: readonly TrackedTask[], progress: RunProgress): Line[] {
+    const shownLazy = shown.filter(
+      ({ group, handle }) => group === "waiting" && isUndemanded(this.#run, handle.name),
+    );
+    const hiddenLazy = this.#run.progress().waiting - progress.waiting - shownLazy.length;
     const part = (word: string, ...groups: TrackedTask["group"][]): string[] => {
       const all = groups.reduce((sum, group) => sum + this.#tracker.groups[group].size, 0);
-      const count = all - shown.filter(({ group }) => groups.includes(group)).length;
+      const hidden = all - shown.filter(({ group }) => groups.includes(group)).length;
+      const count = groups.includes("waiting") ? hidden - hiddenLazy : hidden;
       return count > 0 ? [`${formatCount(count)} more ${word}`] : [];
     };
     const parts = [
@@ -124,16 +133,27 @@ export class RunDisplay {
   }
 
   #counts({ total, done, failed, cancelled }: RunProgress): Span[] {
-    const { retries, undos } = this.#tracker;
+    const { retries } = this.#tracker;
     const counted = (count: number, word: string): string =>
       count > 0 ? `${formatCount(count)} ${word}` : "";
     return [
       [`${formatCount(done)}/${formatCount(total)} done`],
       [counted(failed, "failed"), "red"],
-      [undos.total > 0 ? `${formatCount(undos.done)}/${formatCount(undos.total)} undone` : ""],
+      [this.#countUndone()],
       [counted(cancelled, "cancelled"), "yellow"],
       [counted(retries, retries === 1 ? "retry" : "retries"), "yellow"],
     ];
+  }
+
+  /** It counts tasks, of which each may have several undos. */
+  #countUndone(): string {
+    const handles = [...this.#tracker.undos.keys()].map(({ handle }) => handle);
+    if (handles.length === 0 && !isFinalState(this.#run.status)) return "";
+    const failed = failedUndosOf(this.#run);
+    const others = handles.filter(({ name }) => !failed.has(name));
+    const done = others.filter((handle) => handle.report().undo === "done").length;
+    const total = others.length + failed.size;
+    return total > 0 ? `${formatCount(done)}/${formatCount(total)} undone` : "";
   }
 
   #drawTotal(progress: RunProgress, columns: number): Line {
@@ -144,9 +164,11 @@ export class RunDisplay {
     const outlook: Span = status === "running" ? [estimate] : [status, "yellow"];
     const counts = this.#counts(progress);
     const elapsed: Span = [formatElapsed(now - this.#tracker.startedAt), "grey"];
+    // Once its tasks have settled, a run that is stopping still has its undos to do.
+    const hasShare = status !== "stopping" || progress.fraction < 1;
     return [
       ...drawBar(progress.fraction, barWidthIn(columns), progress.failed > 0 ? "red" : "green"),
-      [` ${formatPercent(progress.fraction).padStart(4)}  `],
+      [` ${(hasShare ? formatPercent(progress.fraction) : "").padStart(4)}  `],
       // A narrow terminal cuts the end off, so the parts are in the order of their importance.
       ...joinParts([...counts.slice(0, 3), outlook, ...counts.slice(3)]),
       ["  "],

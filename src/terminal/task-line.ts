@@ -1,6 +1,8 @@
 import type { TaskHandle } from "../index.js";
-import { quote } from "../internal.js";
+import { backoffLeft, quote, taskNamed } from "../internal.js";
+import { lastFailedCall } from "../observe/calls.js";
 import { unwrapFailure } from "../observe/end-reason.js";
+import { findLedger } from "../observe/find-ledger.js";
 import { formatDuration, formatPercent } from "../observe/format.js";
 import { summariseError } from "../observe/summarise.js";
 import { printable, truncate } from "../observe/text.js";
@@ -35,24 +37,43 @@ export interface Columns {
 
 export const formatName = (name: string): string => printable(truncate(name, MAX_NAME_LENGTH));
 
-/** What a task threw, after the tasks of nested plans that it came from. */
-export function formatError(thrown: unknown): string {
+/** The lines of what a task threw, after the tasks of nested plans that it came from. */
+export function formatError(thrown: unknown): string[] {
   const { path, error } = unwrapFailure(thrown);
-  return [...path.map(formatName), printable(summariseError(error))].join(": ");
+  const [first, ...rest] = summariseError(error)
+    .replace(/\r?\n$/, "")
+    .split(/\r?\n/)
+    .map(printable);
+  return [[...path.map(formatName), first].join(": "), ...rest];
 }
 
-export const formatFailure = ({ actor }: TaskHandle): string =>
-  formatError(actor.getSnapshot().context.error);
+/** A task has one row, which holds the first line of an error. */
+function formatErrorBriefly(thrown: unknown): string {
+  const [first, ...rest] = formatError(thrown);
+  return rest.length > 0 ? `${first} …` : (first as string);
+}
+
+export const errorOf = ({ actor }: TaskHandle): unknown => actor.getSnapshot().context.error;
 
 /** What `explain` says, without the task's name and the full stop. */
 function formatWait(run: ShownRun, { handle, undoes }: TrackedTask): string | undefined {
-  const name = undoes ?? handle.name;
-  if (!run.has(name)) return undefined;
-  const { text } = run.explain(name);
-  // The sentence about an undo follows the one about its task.
-  const subject = `${undoes === undefined ? "" : ". "}${quote(handle.name)} `;
-  const words = text.slice(text.indexOf(subject) + subject.length, -1);
+  if (!run.has(undoes ?? handle.name)) return undefined;
+  const words = run.explain(handle.name).text.slice(quote(handle.name).length + 1, -1);
   return words.startsWith("is running") ? undefined : printable(words);
+}
+
+function describeLastFailure(handle: TaskHandle): Line {
+  const call = lastFailedCall(handle);
+  return call ? [[`after ${formatErrorBriefly(call.error)}`, "grey"]] : [];
+}
+
+/** It is shorter than what `explain` says, so that the error is not cut off. */
+function describeBackoff(run: ShownRun, { handle }: TrackedTask): Line[] {
+  const ledger = findLedger(run);
+  const row = ledger && taskNamed(ledger, handle.name);
+  const left = row ? ` in ${formatDuration(backoffLeft(row, run.now()))}` : "";
+  const next = formatAttempt(handle, handle.report().attempts + 1);
+  return [[[next + left, "yellow"]], describeLastFailure(handle)];
 }
 
 /** Whole seconds, since faster digits cannot be read while they change. */
@@ -81,7 +102,8 @@ function describeRunning(run: ShownRun, task: TrackedTask, barWidth: number): Li
 function describeTask({ run, task }: Row, barWidth: number): Line[] {
   const { handle, group } = task;
   if (group === "running") return describeRunning(run, task, barWidth);
-  if (group === "failed") return [[[formatFailure(handle), "red"]]];
+  if (group === "failed") return [[[formatErrorBriefly(errorOf(handle)), "red"]]];
+  if (group === "retrying") return describeBackoff(run, task);
   const { attempts, startedAt, endedAt, reason } = handle.report();
   if (group === "cancelled") return [[[`cancelled: ${printable(reason?.message ?? "")}`, "grey"]]];
   if (group === "done") {
@@ -89,11 +111,11 @@ function describeTask({ run, task }: Row, barWidth: number): Line[] {
     return [
       [[isTimed ? formatDuration(Math.max(0, endedAt - startedAt)) : "", "grey"]],
       [[attempts > 1 ? `${attempts} attempts` : "", "yellow"]],
+      describeLastFailure(handle),
     ];
   }
   if (group === "paused") return [[["paused", "yellow"]]];
-  const wait = formatWait(run, task) ?? "";
-  return [[[wait, group === "retrying" ? "yellow" : "grey"]]];
+  return [[[formatWait(run, task) ?? "", "grey"]]];
 }
 
 export function drawTask(row: Row, columns: Columns): Line {

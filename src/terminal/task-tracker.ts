@@ -1,5 +1,6 @@
 import type { Run, Subscription, TaskHandle } from "../index.js";
 import { isFinalState } from "../internal.js";
+import { undosOf } from "../observe/undos.js";
 import { waitCauseOf } from "../observe/wait-cause.js";
 
 /** What `showRun` uses of a run. A run of any plan fits, whatever its types. */
@@ -27,7 +28,6 @@ export interface TrackedTask {
   group: Group;
   /** Set for an undo: the name of the task that it undoes. */
   readonly undoes?: string;
-  undo?: TrackedTask;
 }
 
 /** Of the tasks that the run has forgotten, this many failures and late readers are kept. */
@@ -58,7 +58,8 @@ export class TaskTracker {
   /** The latest tasks to be done, oldest first. */
   readonly latestDone: TrackedTask[] = [];
   retries = 0;
-  readonly undos = { total: 0, done: 0 };
+  /** The tasks whose work is to be undone, with their undos. */
+  readonly undos = new Map<TrackedTask, TrackedTask[]>();
   /** When the run began, as far as the tasks that it remembers can tell. */
   readonly startedAt: number;
   /** When the last of its tasks changed state, if the run had ended before it was tracked. */
@@ -102,12 +103,29 @@ export class TaskTracker {
     task ??= { handle, position: this.#nextPosition++, group: "waiting" };
     this.#tasks.set(name, task);
     this.#regroup(task);
-    const { undo } = handle;
-    if (undo && !task.undo) {
-      task.undo = { handle: undo, position: this.#nextPosition++, group: "waiting", undoes: name };
-      this.undos.total++;
+    this.#updateUndos(task);
+  }
+
+  /** The undo of a nested plan that was wound up leaves no trace once it is done. */
+  #updateUndos(task: TrackedTask): void {
+    const { handle } = task;
+    const known = this.undos.get(task) ?? [];
+    if (!handle.report().undo) {
+      for (const undo of known) this.groups[undo.group].delete(undo);
+      this.undos.delete(task);
+      return;
     }
-    if (task.undo) this.#regroup(task.undo);
+    const undos = undosOf(this.run, handle.name).map(
+      (undo, at): TrackedTask =>
+        known[at] ?? {
+          handle: undo,
+          position: this.#nextPosition++,
+          group: "waiting",
+          undoes: handle.name,
+        },
+    );
+    this.undos.set(task, undos);
+    for (const undo of undos) this.#regroup(undo);
   }
 
   #regroup(task: TrackedTask): void {
@@ -116,7 +134,6 @@ export class TaskTracker {
     this.groups[task.group].delete(task);
     this.groups[group].add(task);
     task.group = group;
-    if (group === "done" && task.undoes !== undefined) this.undos.done++;
     if (group === "done" && this.latestDone.push(task) > MAX_LISTED) this.latestDone.shift();
     if (isFinalState(group) && task.handle.report().missed) this.lateReaders.add(task);
     else this.lateReaders.delete(task);

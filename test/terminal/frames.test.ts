@@ -23,7 +23,7 @@ describe("a small plan", () => {
       "✔ install  500 ms",
       "* migrate  ██████░░░░░░░  50%  2 s",
       '◼ seed     waits for 1 of resource "db" (0 of 1 free, held by "migrate")',
-      "↻ push     waits for its backoff (attempt 2 in 1500 ms)",
+      "↻ push     attempt 2 of 2 in 1.5 s  after Error: denied",
       '◼ tell     waits for task "push" (waiting)',
       "███░░░░░░░░░░  30%  1/5 done, about 5 s left, 1 retry  2 s",
     ]);

@@ -39,6 +39,20 @@ test("the frame fits, follows a resize, and leaves only the program's output and
   );
 });
 
+test("the terminal's own echo of Enter leaves nothing of a frame", async () => {
+  const { child, shows, ended, output } = startInTerminal([program]);
+  await shows(isHalfway);
+  const { length } = output();
+  child.write("typed\r\r");
+  await shows(() => expect(output().slice(length)).toMatch(/typed\r\n[\s\S]*0\/42 done/));
+  child.kill("SIGUSR2");
+  await ended;
+  await shows((lines) => {
+    expect(lines.slice(0, 2)).toEqual(["before", expect.stringMatching(/^copy 0 says/)]);
+    expect(lines.at(-1)).toBe("after");
+  });
+});
+
 test("NO_COLOR leaves the bars, and Ctrl-C ends the program with the terminal as it was", async () => {
   const { child, screen, shows, ended, output } = startInTerminal([program], {
     env: { NO_COLOR: "1" },

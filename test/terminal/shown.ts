@@ -7,7 +7,7 @@ import { createScreen } from "./screen.js";
 export function useFakeFrames() {
   beforeEach(() => {
     vi.useFakeTimers({ toFake: ["setInterval", "clearInterval", "performance"] });
-    vi.stubEnv("TERM", "xterm").stubEnv("NO_COLOR", "");
+    vi.stubEnv("TERM", "xterm").stubEnv("NO_COLOR", "").stubEnv("CI", "");
   });
   afterEach(() => void vi.useRealTimers().unstubAllEnvs());
 }

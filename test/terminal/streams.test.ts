@@ -84,10 +84,11 @@ test.each([
 });
 
 test.each([
-  ["no terminal", { isTTY: undefined }, "xterm"],
-  ["a terminal that cannot move its cursor", { isTTY: true }, "dumb"],
-])("%s gets plain lines", async (_, kind, term) => {
-  vi.stubEnv("TERM", term);
+  ["no terminal", { isTTY: undefined }, "xterm", ""],
+  ["a terminal that cannot move its cursor", { isTTY: true }, "dumb", ""],
+  ["a terminal in CI", { isTTY: true }, "xterm", "true"],
+])("%s gets plain lines", async (_, kind, term, ci) => {
+  vi.stubEnv("TERM", term).stubEnv("CI", ci);
   const { start, finish, fails } = createHarness();
   let written = "";
   const write = (text) => {
@@ -105,6 +106,31 @@ test.each([
     "  a failed: Error: no",
     "",
   ]);
+});
+
+test.each(["false", "0"])("with CI=%s, a terminal gets frames", async (value) => {
+  vi.stubEnv("CI", value);
+  expect(await show(oneTask).after(1)).toEqual(FRAME);
+});
+
+test.each([
+  ["a low frame at the bottom of the screen", 24, 1, 5],
+  ["a frame of many tasks", 24, 100, 3],
+  ["a frame that fills a low terminal", 8, 100, 1],
+])("Enter leaves no stale row under %s", async (_, rows, count, presses) => {
+  const define = ({ takes }) => createPlan({ tasks: numbered(count, takes(500)) });
+  const { stream, screen, after } = show(define, { rows, summary: false });
+  const earlier = Array.from({ length: 30 }, (_, at) => `line ${at}`);
+  stream.write(`${earlier.join("\n")}\n`);
+  const frame = await after(1);
+  const { baseY } = screen.terminal.buffer.active;
+  for (let round = 0; round < 3; round++) {
+    screen.terminal.write("\r\n".repeat(presses));
+    expect(await after(1)).toEqual(frame);
+  }
+  // Most terminals lose the saved place of the cursor when they scroll.
+  expect(screen.terminal.buffer.active.baseY).toBe(baseY);
+  expect(await after(500)).toEqual(earlier);
 });
 
 test("a run that has ended gets its summary, with the time that it took", async () => {
