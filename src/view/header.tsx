@@ -21,12 +21,35 @@ function statusOf({ status, group, progress }: RunModel): RunStatus {
   return progress.failed > 0 ? "failed" : progress.done > 0 ? "done" : "cancelled";
 }
 
-/** The run as a whole. Its counts are also the legend of the states' icons. */
-export function Header({ model, path, goBack }: HeaderProps): ReactElement {
-  const { progress, tasks, origin, now, estimate } = model;
+/** The share of tasks that have settled says nothing of a run that has failed or is undoing. */
+function shareText(model: RunModel, status: RunStatus): string | false {
+  const { progress, undos, firstFailure } = model;
+  if (undos.underWay > 0) return "undoing";
+  const isGoingOn = status === "running" || status === "paused";
+  const isStuck = !!firstFailure && progress.fraction === 1;
+  return (status === "done" || (isGoingOn && !isStuck)) && formatPercent(progress.fraction);
+}
+
+/** Such as "40% · 2 s · about 3 s left". */
+export function progressText(model: RunModel): string {
+  const { tasks, forgotten, origin, now, isLive, estimate } = model;
   const status = statusOf(model);
   // The start of a run is known only from its tasks.
-  const isWhole = tasks.length > 0 && tasks.length === progress.total;
+  const isWhole = tasks.length > 0 && forgotten === 0;
+  return [
+    shareText(model, status),
+    isWhole && now > origin && formatDuration(now - origin),
+    status === "running" && !isLive && "idle",
+    estimate.timeLeft !== undefined && formatTimeLeft(estimate.timeLeft),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** The run as a whole. Its counts are also the legend of the states' icons. */
+export function Header({ model, path, goBack }: HeaderProps): ReactElement {
+  const { progress } = model;
+  const status = statusOf(model);
   return (
     <div className="pc-header">
       {path.length > 1 && (
@@ -44,12 +67,7 @@ export function Header({ model, path, goBack }: HeaderProps): ReactElement {
         <Icon name={status} />
         {status}
       </span>
-      <span className="pc-note">
-        {formatPercent(progress.fraction)}
-        {isWhole && now > origin && ` · ${formatDuration(now - origin)}`}
-        {status === "running" && !hasUnsettled(progress) && " · idle"}
-        {estimate.timeLeft !== undefined && ` · ${formatTimeLeft(estimate.timeLeft)}`}
-      </span>
+      <span className="pc-note">{progressText(model)}</span>
       <ul className="pc-counts pc-legend-items" aria-label="Tasks by state">
         {STATES.map((state) => (
           <li key={state} data-state={state} data-none={progress[state] === 0}>

@@ -10,6 +10,7 @@ import {
 } from "react";
 import type { Run } from "../index.js";
 import { formatCount, pluralize } from "../observe/format.js";
+import { FailureList } from "./failure-list.js";
 import { focusTasks } from "./focus-tasks.js";
 import { GraphPane } from "./graph/graph-pane.js";
 import { Header } from "./header.js";
@@ -95,8 +96,7 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
 
   const { critical } = stepModel ?? model;
   const shared = { model: { ...model, critical }, selected, select };
-  const { undos } = model;
-  const forgotten = model.progress.total - model.tasks.length;
+  const { undos, forgotten } = model;
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: it handles the keys of the controls inside it
     <div
@@ -105,8 +105,10 @@ export function LiveView({ level, path, takesFocus, onOpen, goBack }: LiveViewPr
       tabIndex={-1}
       data-cut={cutSideOf(model.tasks)}
       onKeyDown={onKeyDown}
+      onClickCapture={store.onUserCommand}
     >
       <Header {...{ model, path, goBack }} />
+      <FailureList {...{ model, select }} />
       {forgotten > 0 && (
         <p className="pc-notice" role="note">
           The run has forgotten {pluralize(forgotten, "settled task")}.

@@ -28,8 +28,9 @@ export async function serveScript(entry, options = {}) {
 }
 
 /**
- * A suite in real Chromium. `open(url, contextOptions)` gives a page, which lasts for one test. The
- * test fails if a page logs an error or a warning, throws, or asks for anything off this machine.
+ * A suite in real Chromium. `open(url, contextOptions)` gives a page, which lasts for one test, and
+ * `openForSuite` one that lasts for all. A test fails if a page logs an error or a warning, throws,
+ * or asks for anything off this machine.
  */
 export function describeInBrowser(name, define) {
   describe.skipIf(!findProgram("chromium"))(name, () => {
@@ -37,10 +38,9 @@ export function describeInBrowser(name, define) {
     const contexts = [];
     const problems = [];
 
-    async function open(url, contextOptions = {}) {
+    async function openForSuite(url, contextOptions = {}) {
       connecting ??= shared("chromium").then((url) => chromium.connect(url));
       const context = await (await connecting).newContext(contextOptions);
-      contexts.push(context);
       context.on("weberror", (thrown) => problems.push(String(thrown.error())));
       context.on("console", (message) => {
         if (/error|warning/.test(message.type())) problems.push(message.text());
@@ -54,11 +54,17 @@ export function describeInBrowser(name, define) {
       return page;
     }
 
+    async function open(url, contextOptions = {}) {
+      const page = await openForSuite(url, contextOptions);
+      contexts.push(page.context());
+      return page;
+    }
+
     afterEach(async () => {
       await Promise.all(contexts.splice(0).map((context) => context.close()));
       expect(problems.splice(0), "the browser's console").toEqual([]);
     });
     afterAll(async () => (await connecting)?.close());
-    define({ open, problems });
+    define({ open, openForSuite, problems });
   });
 }

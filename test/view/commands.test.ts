@@ -73,7 +73,7 @@ describeView("RunView's details", (view) => {
     await page.evaluate(() => clock.runAll());
     await eventually(textOf(page, ".pc-notice")).toEqual(["2 of 3 tasks undone. 1 undo failed."]);
     expect(await label(page, "flight")).toBe("flight, undone");
-    expect(await page.locator(".pc-header .pc-note").textContent()).toBe("100% · 3.7 s");
+    expect(await page.locator(".pc-header .pc-note").textContent()).toBe("3.7 s");
     expect(await page.locator(".pc-row [data-span=undo]").count()).toBe(3);
     await page.locator(".pc-matches").getByText("undo failed").click();
     expect(await page.locator("[data-value='Undo error'] > pre").textContent()).toBe(

@@ -91,6 +91,7 @@ for (const { version, alias } of REACT_FLOWS) {
 describeView("RunView with more than fits", (view) => {
   test.each([1280, 360])("every name of 60 can be read on a page %i wide", async (width) => {
     const page = await view(() => play(plans.warehouse(clock), 6500), {
+      reducedMotion: "no-preference",
       viewport: { width, height: 760 },
     });
     await eventually(smallestName(page)).toBeGreaterThanOrEqual(10);

@@ -7,8 +7,16 @@ import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 import * as plans from "./plans.js";
 
-const clock = createVirtualClock();
-const root = createRoot(document.getElementById("root"));
+let clock;
+let root;
+
+/** Gives the next test an empty page and a new clock. */
+function reset() {
+  root?.unmount();
+  root = createRoot(document.getElementById("root"));
+  clock = createVirtualClock();
+  Object.assign(window, { clock, root, work: plans.timedBodies(clock) });
+}
 
 function show(run, props = {}) {
   Object.assign(window, { run });
@@ -22,15 +30,5 @@ async function play(plan, ms = 0, props = {}) {
   await clock.advance(ms);
 }
 
-Object.assign(window, {
-  axe,
-  clock,
-  createPlan,
-  createPool,
-  play,
-  root,
-  plans,
-  show,
-  version,
-  work: plans.timedBodies(clock),
-});
+reset();
+Object.assign(window, { axe, createPlan, createPool, play, plans, reset, show, version });

@@ -114,12 +114,16 @@ export function pageLoad(clock) {
 const TABLES = "users orders items events refunds stock prices ads geo rates".split(" ");
 const STAGES = ["extract", "clean", "join", "aggregate", "check", "publish"];
 
-/** Six stages for each of ten tables, with links across the tables. */
-export function warehouse(clock) {
+/** Six stages for each of some tables, with links across the tables. */
+export function warehouse(clock, size = 10) {
   const work = timedBodies(clock);
-  const nameOf = (stage, table) => `${STAGES[stage]} ${TABLES[table % TABLES.length]}`;
+  const tables = Array.from(
+    { length: size },
+    (_, at) => `${TABLES[at % 10]}${at < 10 ? "" : ` ${Math.floor(at / 10)}`}`,
+  );
+  const nameOf = (stage, table) => `${STAGES[stage]} ${tables[table % size]}`;
   const tasks = STAGES.flatMap((_, stage) =>
-    TABLES.map((_, table) => {
+    tables.map((_, table) => {
       const sources = stage === 0 ? [] : stage % 2 ? [table] : [table, table + 1 + (table % 3)];
       const task = {
         needs: sources.map((source) => nameOf(stage - 1, source)),

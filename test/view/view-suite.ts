@@ -1,8 +1,11 @@
-import { afterAll, beforeAll, expect } from "vitest";
+import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { describeInBrowser, serveScript } from "../support/browser.js";
 
+const DESKTOP = { width: 1280, height: 760 };
+export const PHONE = { width: 390, height: 800 };
+
 /** Polls until the value matches. The limit only ends a test that hangs. */
-export const eventually = (read) => expect.poll(read, { timeout: 60_000 });
+export const eventually = (read) => expect.poll(read, { interval: 15, timeout: 60_000 });
 
 export const node = (page, name) => page.locator(".pc-graph").getByTitle(name, { exact: true });
 export const label = (page, name) => node(page, name).getAttribute("aria-label");
@@ -40,20 +43,43 @@ export const violations = (page) =>
     return violations.flatMap(({ id, nodes }) => nodes.map((it) => `${id}: ${it.html}`));
   });
 
+/** With `timeStamp`, React's development build copies the props of each render for the browser's profiler. */
+const NO_PROFILING = { js: "console.timeStamp = undefined;" };
+
+/** The suites of one file share a bundle for each set of aliases. */
+const servers = new Map();
+afterAll(() => Promise.all([...servers.values()].map(async (server) => (await server).close())));
+
+function serverOf(alias) {
+  const key = JSON.stringify(alias ?? {});
+  if (!servers.has(key))
+    servers.set(key, serveScript("test/view/page.tsx", { alias, banner: NO_PROFILING }));
+  return servers.get(key);
+}
+
 /**
- * A browser suite. `view(script, contextOptions)` opens `page.tsx` and runs the script there, with
- * that file's globals.
+ * A browser suite, whose tests share one page of `page.tsx`. `view(script, { viewport, colorScheme })`
+ * runs the script there, with that file's globals.
  */
 export function describeView(name, define, alias = {}) {
-  describeInBrowser(name, ({ open }) => {
-    let server;
+  describeInBrowser(name, ({ openForSuite }) => {
+    let page;
     beforeAll(async () => {
-      server = await serveScript("test/view/page.tsx", { alias });
-    });
-    afterAll(() => server?.close());
-    define(async (script, options = {}) => {
-      const page = await open(server.url, { viewport: { width: 1280, height: 760 }, ...options });
+      const server = await serverOf(alias);
+      page = await openForSuite(server.url, { viewport: DESKTOP, timezoneId: "UTC" });
       page.setDefaultTimeout(60_000);
+    });
+    afterEach(() => page.evaluate(() => reset()));
+    define(async (
+      script,
+      { viewport = DESKTOP, colorScheme = "light", reducedMotion = "reduce" } = {},
+    ) => {
+      await Promise.all([
+        page.setViewportSize(viewport),
+        page.emulateMedia({ colorScheme, reducedMotion }),
+        // A click on nothing takes the pointer away, and has Tab begin at the top again.
+        page.mouse.click(0, 0),
+      ]);
       await page.evaluate(script);
       return page;
     });

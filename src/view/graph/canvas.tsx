@@ -8,6 +8,7 @@ import {
   useId,
   useMemo,
 } from "react";
+import { createPortal } from "react-dom";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
 import { largestFontSize } from "./card-size.js";
@@ -44,6 +45,11 @@ function onError(code: string, message: string): void {
 
 const ZOOM_STEP = 1.4;
 
+const MIN_MINIMAP_SIDE = 44;
+
+/** A larger graph jumps to the work, since each frame of a glide takes time from the run. */
+const MAX_ANIMATED_NODES = 100;
+
 interface CanvasProps {
   layout: Layout;
   pane: Size;
@@ -51,6 +57,8 @@ interface CanvasProps {
   /** The cards of the work in progress. */
   active: readonly string[];
   selected: string | undefined;
+  /** Where the minimap goes: over a corner of the graph, or below it in a narrow view. */
+  minimapSlot: Element | null;
   onKeyDown(event: KeyboardEvent): void;
 }
 
@@ -62,20 +70,25 @@ function nodesOf({ boxes, ems }: Layout): GraphNode[] {
     position: { x: x - width / 2, y: y - height / 2 },
     width,
     height,
+    // With these, React Flow does not render every card again once it has measured them.
+    measured: { width, height },
+    handles: [],
     style: cssVariable("--pc-largest-font", `${largestFontSize(ems.get(name) || 1, width)}px`),
   }));
 }
 
 /** The minimap has about the graph's shape, and leaves most of the pane free. */
 function minimapSize(graph: Size, pane: Size): Size {
-  const width = Math.min(190, pane.width * 0.3);
-  const height = Math.min(pane.height * 0.3, Math.max(44, (width * graph.height) / graph.width));
+  const room = { width: Math.min(190, pane.width * 0.3), height: pane.height * 0.3 };
+  const scale = Math.min(room.width / graph.width, room.height / graph.height);
+  const width = Math.max(MIN_MINIMAP_SIDE, graph.width * scale);
+  const height = Math.max(MIN_MINIMAP_SIDE, graph.height * scale);
   return { width: Math.round(width), height: Math.round(height) };
 }
 
 /** The pane that pans and zooms. It keeps the work in sight until the user moves it. */
 export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
-  const { layout, pane, critical, active, selected, onKeyDown } = props;
+  const { layout, pane, critical, active, selected, minimapSlot, onKeyDown } = props;
   const nodes = useMemo(() => nodesOf(layout), [layout]);
   const { viewport, whole, fits, position, setPosition, show } = useViewport(
     layout,
@@ -114,6 +127,7 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         data-far={zoom < ZOOM.legible}
         data-brief={zoom < ZOOM.detailed}
         data-compact={layout.compact}
+        data-large={nodes.length > MAX_ANIMATED_NODES}
         data-following={position === "follow" && !fits}
         style={zoom < ZOOM.legible ? cssVariable("--pc-zoom", zoom.toPrecision(1)) : {}}
         nodes={nodes}
@@ -130,16 +144,20 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         <ViewportPortal>
           <Links {...{ layout, critical, selected }} strokeScale={strokeScaleFor(zoom)} />
         </ViewportPortal>
-        {!fits && zoom > whole.zoom && (
-          <MiniMap
-            pannable
-            ariaLabel="Minimap"
-            style={minimapSize(layout, pane)}
-            offsetScale={3}
-            nodeComponent={MinimapNode}
-            onClick={(_, point) => setPosition(centreOn(point, zoom, pane))}
-          />
-        )}
+        {!fits &&
+          zoom > whole.zoom &&
+          minimapSlot &&
+          createPortal(
+            <MiniMap
+              pannable
+              ariaLabel="Minimap"
+              style={minimapSize(layout, pane)}
+              offsetScale={3}
+              nodeComponent={MinimapNode}
+              onClick={(_, point) => setPosition(centreOn(point, zoom, pane))}
+            />,
+            minimapSlot,
+          )}
       </ReactFlow>
       <div className="pc-tools">
         {tools.slice(0, fits ? -1 : undefined).map(({ icon, label, to }) => (

@@ -18,41 +18,6 @@ export const transpose = ({ x, y, width, height }: Box): Box => ({
   height: width,
 });
 
-/** The room that a link's head takes, between its line and its target. */
-const HEAD = 7;
-
-/**
- * The line of a link that flows along `x`, through the gaps in the ranks between its ends, and where
- * its head goes. `flipped` swaps the axes of the answer.
- */
-export function route(
-  from: Box,
-  to: Box,
-  gaps: readonly Box[],
-  flipped: boolean,
-): { path: string; tip: Point } {
-  const at = (x: number, y: number): string =>
-    (flipped ? [y, x] : [x, y]).map((it) => Math.round(it * 10) / 10).join(" ");
-  let { y } = from;
-  let x = from.x + from.width / 2;
-  let path = `M${at(x, y)}`;
-  const end = to.x - to.width / 2 - HEAD;
-  if (end > x) {
-    for (const gap of [...gaps, { x: end, y: to.y, width: 0 }]) {
-      const entry = gap.x - gap.width / 2;
-      const middle = (x + entry) / 2;
-      path += `C${at(middle, y)} ${at(middle, gap.y)} ${at(entry, gap.y)}`;
-      [x, y] = [entry + gap.width, gap.y];
-      if (gap.width > 0) path += `L${at(x, y)}`;
-    }
-  } else {
-    const below = Math.max(from.y + from.height / 2, to.y + to.height / 2) + 10;
-    path += `C${at(x + 24, y)} ${at(x + 24, below)} ${at(x, below)}L${at(end, below)}`;
-    path += `C${at(end - 24, below)} ${at(end - 24, to.y)} ${at(end, to.y)}`;
-  }
-  return { path, tip: flipped ? { x: to.y, y: end } : { x: end, y: to.y } };
-}
-
 const ARROWS = new Map([
   ["ArrowRight", { x: 1, y: 0 }],
   ["ArrowLeft", { x: -1, y: 0 }],

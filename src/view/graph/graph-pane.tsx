@@ -5,13 +5,16 @@ import {
   useLayoutEffect,
   useMemo,
   useRef,
+  useState,
 } from "react";
+import { pluralize } from "../../observe/format.js";
 import { buildGraphModel, type GraphModel } from "../model/graph-model.js";
 import type { RunModel } from "../model/run-model.js";
 import type { OpenGroup, Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
-import { CardContext } from "./card-context.js";
+import { CardContext, CardStore } from "./card-store.js";
 import { neighbour } from "./geometry.js";
+import type { Layout } from "./layout.js";
 import { Legend } from "./legend.js";
 import { useLayout } from "./use-layout.js";
 import { useLazyCanvas } from "./use-lazy-canvas.js";
@@ -45,6 +48,15 @@ function activeCards({ tasks, groups }: GraphModel): string[] {
   return [];
 }
 
+function describeAmbiguousLinks(layout: Layout | undefined): string[] {
+  const count = layout?.links.filter(({ isAmbiguous }) => isAmbiguous).length ?? 0;
+  return count > 0
+    ? [
+        `There is no room to draw ${pluralize(count, "link")} apart. Select a task to see all of its own.`,
+      ]
+    : [];
+}
+
 export function GraphPane(props: Selection & OpenGroup & { model: RunModel }): ReactElement {
   const { model, select, open } = props;
   const graph = useGraphModel(model, props.selected);
@@ -59,10 +71,14 @@ export function GraphPane(props: Selection & OpenGroup & { model: RunModel }): R
   const present = names.filter((name) => tasks.has(name) || topics.has(name));
   const firstActive = layout?.compact ? active.find((name) => layout.boxes.has(name)) : undefined;
   const tabStop = present.find((name) => name === selected) ?? firstActive ?? present[0];
-  const cardContext = useMemo(
+  const cards = useMemo(
     () => ({ tasks, topics, groups, critical, selected, select, open, tabStop }),
     [tasks, topics, groups, critical, selected, select, open, tabStop],
   );
+  const [cardStore] = useState(() => new CardStore(cards));
+  useLayoutEffect(() => cardStore.update(cards), [cardStore, cards]);
+  const [minimapSlot, setMinimapSlot] = useState<Element | null>(null);
+  const notes = [...omissions, ...useMemo(() => describeAmbiguousLinks(layout), [layout])];
 
   const onKeyDown = useCallback(
     (event: KeyboardEvent): void => {
@@ -87,17 +103,18 @@ export function GraphPane(props: Selection & OpenGroup & { model: RunModel }): R
       </div>
       <div className="pc-graph" ref={ref}>
         {Canvas && names.length > 0 && layout && pane && (
-          <CardContext.Provider value={cardContext}>
-            <Canvas {...{ layout, pane, critical, active, selected, onKeyDown }} />
+          <CardContext.Provider value={cardStore}>
+            <Canvas {...{ layout, pane, critical, active, selected, minimapSlot, onKeyDown }} />
           </CardContext.Provider>
         )}
         {tasks.size + structure.topics.length === 0 && (
           <p className="pc-empty">No tasks to show.</p>
         )}
       </div>
-      {omissions.length > 0 && (
+      <div className="pc-minimap-slot" ref={setMinimapSlot} />
+      {notes.length > 0 && (
         <p className="pc-notice" role="note">
-          {omissions.join(" ")}
+          {notes.join(" ")}
         </p>
       )}
     </div>

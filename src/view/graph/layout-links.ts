@@ -3,12 +3,14 @@ import type { Link } from "../model/graph-structure.js";
 /** Dagre makes a node for every rank that a link crosses, and its time grows faster than their number. */
 const MAX_CROSSED_RANKS = 600;
 
-/**
- * The links to lay a graph out by: all of them if dagre can afford that, and otherwise only the link
- * from each node's deepest source, which keeps every node in its rank.
- */
-export function chooseLayoutLinks(names: readonly string[], all: readonly Link[]): Link[] {
-  const links = all.filter(({ from, to }) => from !== to);
+interface Depths {
+  /** The length of the longest path to each node. */
+  depths: Map<string, number>;
+  /** The last link of each such path. */
+  deepest: Link[];
+}
+
+export function findDepths(names: readonly string[], links: readonly Link[]): Depths {
   const incoming = new Map(names.map((name): [string, Link[]] => [name, []]));
   for (const link of links) incoming.get(link.to)?.push(link);
   const depths = new Map<string, number>();
@@ -30,6 +32,18 @@ export function chooseLayoutLinks(names: readonly string[], all: readonly Link[]
     return depth;
   }
 
+  for (const name of names) depthOf(name);
+  return { depths, deepest };
+}
+
+/**
+ * The links to lay a graph out by: all of them if dagre can afford that, and otherwise only the link
+ * from each node's deepest source, which keeps every node in its rank.
+ */
+export function chooseLayoutLinks(names: readonly string[], all: readonly Link[]): Link[] {
+  const links = all.filter(({ from, to }) => from !== to);
+  const { depths, deepest } = findDepths(names, links);
+  const depthOf = (name: string): number => depths.get(name) as number;
   const crossed = links.reduce(
     (sum, { from, to }) => sum + Math.abs(depthOf(to) - depthOf(from)),
     0,

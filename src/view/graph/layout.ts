@@ -1,11 +1,14 @@
 import { layout as dagre, Graph } from "@dagrejs/dagre";
-import type { GraphStructure, Link } from "../model/graph-structure.js";
+import type { GraphStructure } from "../model/graph-structure.js";
 import { cardSize, GROUP_STRIP, type MeasureText } from "./card-size.js";
-import { type Box, type Point, route, type Size, transpose } from "./geometry.js";
+import { columnsOf } from "./columns.js";
+import { type Box, type Point, type Size, transpose } from "./geometry.js";
 import { chooseLayoutLinks } from "./layout-links.js";
-import { type LinkRoute, portsOf } from "./ports.js";
+import type { LinkRoute } from "./ports.js";
+import { rankNodes } from "./rank-nodes.js";
+import { type PlacedLink, routeLinks } from "./route-links.js";
 
-const GAP = { rank: 46, node: 16, packed: 10, packedRank: 64 };
+const GAP = { rank: 46, node: 16, packed: 10, packedRank: 64, lane: 26 };
 
 /** A graph with more nodes than this has cards of one line, and flows to the right on any screen. */
 const MAX_FULL_CARDS = 20;
@@ -14,12 +17,7 @@ const MAX_FULL_CARDS = 20;
 const MAX_UNPACKED = { nodes: 80, rank: 12, height: 560 };
 
 /** Several long ranks are folded only if one has more nodes than this. */
-const MAX_UNFOLDED = 30;
-
-export interface PlacedLink extends Link {
-  path: string;
-  tip: Point;
-}
+const MAX_UNFOLDED = 100;
 
 export interface Layout extends Size {
   boxes: Map<string, Box>;
@@ -29,37 +27,27 @@ export interface Layout extends Size {
   links: PlacedLink[];
   /** Whether it flows from top to bottom, and not from left to right. */
   downward: boolean;
-  /** Whether it is a grid, whose links pass behind nodes. */
+  /** Whether it is a grid, which has no room for the links that skip a column. */
   packed: boolean;
-  /** Whether a rank of the grid has several columns, so that many links do. */
-  folded: boolean;
   /** Whether its cards have one line. */
   compact: boolean;
-}
-
-function ranksOf(boxes: Iterable<Box>): Box[][] {
-  const ranks = new Map<number, Box[]>();
-  for (const box of [...boxes].sort((a, b) => a.x - b.x || a.y - b.y)) {
-    if (!ranks.get(box.x)?.push(box)) ranks.set(box.x, [box]);
-  }
-  return [...ranks.values()];
 }
 
 const maxOf = (boxes: readonly Box[], side: keyof Size): number =>
   Math.max(...boxes.map((box) => box[side]));
 
-/** Closes up the ranks, and folds long ones into several columns. Returns whether it folded any. */
-function pack(ranks: Box[][], gap: number, aspect: number): boolean {
+/** Closes up the ranks, and folds long ones into several columns. */
+function pack(ranks: Box[][], gaps: { rank: number; column: number }, aspect: number): void {
   const heightOf = (boxes: Box[]): number =>
     boxes.reduce((sum, { height }) => sum + height + GAP.packed, 0);
   const stepY = heightOf(ranks.flat()) / ranks.flat().length;
   const extent = (rows: number): number => {
     const widthOf = (rank: Box[]): number =>
-      Math.ceil(rank.length / rows) * (maxOf(rank, "width") + GAP.packed) + gap;
+      Math.ceil(rank.length / rows) * (maxOf(rank, "width") + gaps.column) + gaps.rank;
     return Math.max(ranks.reduce((sum, rank) => sum + widthOf(rank), 0) / aspect, rows * stepY);
   };
   let rows = Math.max(...ranks.map((rank) => rank.length));
-  // The links between two folded ranks pass behind each other's cards, and cannot be followed.
+  // The links between two folded ranks cannot all be drawn at once.
   const hasLongRanks = ranks.filter((rank) => rank.length > MAX_UNPACKED.rank).length > 1;
   for (let fewer = hasLongRanks && rows <= MAX_UNFOLDED ? 0 : rows; fewer > 0; fewer--) {
     if (extent(fewer) < extent(rows)) rows = fewer;
@@ -80,11 +68,10 @@ function pack(ranks: Box[][], gap: number, aspect: number): boolean {
         Object.assign(box, { x: x + width / 2, y: y + box.height / 2 });
         y += box.height + GAP.packed;
       }
-      x += width + GAP.packed;
+      x += width + gaps.column;
     }
-    x += gap;
+    x += gaps.rank + GAP.packed - gaps.column;
   }
-  return folded.some(({ columns }) => columns.length > 1);
 }
 
 /** Places a structure's nodes and links. It works from left to right, and transposes the result if asked. */
@@ -116,24 +103,29 @@ export function layOut(
   const id = (name: string): string => ids.get(name) as string;
 
   const graph = new Graph();
-  const ranker = isLarge ? "tight-tree" : "network-simplex";
   const nodesep = compact ? GAP.packed : GAP.node;
-  graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep, edgesep: 12, ranker });
-  for (const [name, box] of boxes) graph.setNode(id(name), box);
-  // Dagre puts the later of two siblings first.
-  for (const { from, to } of chooseLayoutLinks(names, links).reverse())
-    graph.setEdge(id(from), id(to), {});
-  if (names.length > 0) dagre(graph);
+  graph.setGraph({ rankdir: "LR", ranksep: GAP.rank, nodesep, edgesep: 12 });
+  if (!isLarge && names.length > 0) {
+    for (const [name, box] of boxes) graph.setNode(id(name), box);
+    // Dagre puts the later of two siblings first.
+    for (const { from, to } of chooseLayoutLinks(names, links).reverse())
+      graph.setEdge(id(from), id(to), {});
+    dagre(graph);
+  }
 
-  const ranks = ranksOf(boxes.values());
+  const ranks = isLarge
+    ? rankNodes(names, links).map((rank) => rank.map((name) => boxes.get(name) as Box))
+    : columnsOf(boxes.values()).map((column) => column.boxes);
   const isFlat = ranks.length === 1 && names.length > 4;
   const isTall =
     ranks.some((rank) => rank.length > MAX_UNPACKED.rank) ||
     (compact && (graph.graph().height ?? 0) > MAX_UNPACKED.height);
   const packed = isLarge || isFlat || isTall;
-  const folded = packed && pack(ranks, compact ? GAP.packedRank : GAP.rank, isNarrow ? 1.1 : 2.2);
+  const column = links.length > 0 ? GAP.lane : GAP.packed;
+  if (packed)
+    pack(ranks, { rank: compact ? GAP.packedRank : GAP.rank, column }, isNarrow ? 1.1 : 2.2);
   const rankWidths = new Map(ranks.map((rank) => [rank[0]?.x, maxOf(rank, "width")]));
-  // The tasks of a column are as wide as each other, so that no link turns behind a wider one.
+  // The tasks of a column are as wide as each other, so that their links begin and end in line.
   const cards = new Set(tasks.map((name) => boxes.get(name)));
   for (const rank of downward ? [] : ranks) {
     const width = maxOf(rank, "width");
@@ -155,13 +147,6 @@ export function layOut(
     gaps.forEach(extendBounds);
     return { link, gaps, from: boxes.get(link.from) as Box, to: boxes.get(link.to) as Box };
   });
-  const portOf = portsOf(routes);
-  const placed = routes.map(
-    ({ link, gaps, from, to }): PlacedLink => ({
-      ...link,
-      ...route(from, { ...to, y: to.y + portOf(link) }, gaps, downward),
-    }),
-  );
   const { width, height } = orient(size);
   const oriented = new Map([...boxes].map(([name, box]) => [name, orient(box)]));
   return {
@@ -170,10 +155,9 @@ export function layOut(
     boxes: oriented,
     ems,
     topics: new Set(topics),
-    links: placed,
+    links: routeLinks(routes, boxes.values(), downward),
     downward,
     packed,
-    folded,
     compact,
   };
 }

@@ -1,7 +1,8 @@
 import { memo, type ReactElement } from "react";
 import { cssVariable } from "../css-variable.js";
 import type { LinkKind } from "../model/graph-structure.js";
-import type { Layout, PlacedLink } from "./layout.js";
+import type { Layout } from "./layout.js";
+import type { PlacedLink } from "./route-links.js";
 
 const HEADS: Record<LinkKind, string> = {
   needs: "M0-3.2L6 0L0 3.2z",
@@ -64,20 +65,13 @@ export const Links = memo(function Links({
       className="pc-links"
       style={cssVariable("--pc-stroke-scale", strokeScale)}
       data-packed={layout.packed}
-      data-folded={layout.folded}
       aria-hidden="true"
     >
-      {layout.links.map((link) => {
+      {layout.links.map((link, index) => {
         const isSelected = link.from === selected || link.to === selected;
+        if (link.isAmbiguous && !isSelected) return null;
         const mark = along.has(link) ? "critical" : isSelected ? "selected" : undefined;
-        return (
-          <Line
-            key={JSON.stringify([link.from, link.to])}
-            link={link}
-            downward={layout.downward}
-            mark={mark}
-          />
-        );
+        return <Line key={index} link={link} downward={layout.downward} mark={mark} />;
       })}
     </svg>
   );

@@ -1,5 +1,5 @@
 import type { MiniMapNodeProps, Node, NodeProps } from "@xyflow/react";
-import { memo, type ReactElement } from "react";
+import type { ReactElement } from "react";
 import type { RunProgress, TopicOutline } from "../../index.js";
 import { formatCount, formatPercent, pluralize } from "../../observe/format.js";
 import { GroupButton } from "../group-button.js";
@@ -9,7 +9,7 @@ import { summariseGroup } from "../model/group-text.js";
 import { iconOf, isRetrying, type TaskModel } from "../model/task-model.js";
 import { attemptText, missedCount, stateText, taskLabel } from "../model/task-text.js";
 import type { OpenGroup, Selection } from "../selection.js";
-import { useCardContext } from "./card-context.js";
+import { useCard } from "./card-store.js";
 
 export type GraphNode = Node<{ name: string; index: number }>;
 
@@ -37,7 +37,7 @@ const buttonProps = (name: string, { index, isSelected, isTabStop, select }: Car
   onClick: () => select(name),
 });
 
-const TaskCard = memo(function TaskCard({ task, added, open, isCritical, ...card }: TaskCardProps) {
+function TaskCard({ task, added, open, isCritical, ...card }: TaskCardProps): ReactElement {
   const { name, state, report } = task;
   const missed = missedCount(task);
   const group = summariseGroup(task, added);
@@ -91,7 +91,7 @@ const TaskCard = memo(function TaskCard({ task, added, open, isCritical, ...card
       )}
     </>
   );
-});
+}
 
 function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): ReactElement {
   const { name, events, closed } = topic;
@@ -114,29 +114,26 @@ function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): Rea
 }
 
 function Card({ data: { name, index } }: NodeProps<GraphNode>): ReactElement | null {
-  const { tasks, topics, groups, critical, selected, select, open, tabStop } = useCardContext();
-  const card = { index, select, isSelected: name === selected, isTabStop: name === tabStop };
-  const task = tasks.get(name);
-  if (task)
-    return (
-      <TaskCard
-        task={task}
-        added={groups.get(name)}
-        open={open}
-        isCritical={critical.includes(name)}
-        {...card}
-      />
-    );
+  const state = useCard(name, (whole) => whole);
   // A forgotten task keeps its place until the next layout.
-  const topic = topics.get(name);
-  return topic ? <TopicCard topic={topic} {...card} /> : null;
+  if (!state) return null;
+  const { task, topic, added, open, isCritical, ...card } = state;
+  if (task) return <TaskCard {...{ task, added, open, isCritical, index }} {...card} />;
+  return topic ? <TopicCard {...{ topic, index }} {...card} /> : null;
 }
 
 export const NODE_TYPES = { card: Card };
 
+/** It has the colour of its card, which is that of the task's undo if it has one. */
 export function MinimapNode({ id, x, y, width, height }: MiniMapNodeProps): ReactElement {
-  const state = useCardContext().tasks.get(id.slice(NODE_ID_PREFIX.length))?.state;
+  const name = id.slice(NODE_ID_PREFIX.length);
   return (
-    <rect className="pc-minimap-node" data-state={state} rx={8} {...{ x, y, width, height }} />
+    <rect
+      className="pc-minimap-node"
+      data-state={useCard(name, (card) => card?.task?.state)}
+      data-undo={useCard(name, (card) => card?.task?.report.undo)}
+      rx={8}
+      {...{ x, y, width, height }}
+    />
   );
 }

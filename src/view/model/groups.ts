@@ -21,7 +21,8 @@ function emptyCounts(): RunProgress {
 
 export const NO_TASKS: RunProgress = emptyCounts();
 
-function countTask(counts: RunProgress, { state, report }: TaskModel): void {
+function countTask(counts: RunProgress, { state, report, isUndemanded }: TaskModel): void {
+  if (isUndemanded) return;
   counts[state]++;
   counts.total++;
   counts.fraction += isFinalState(state) ? 1 : state === "running" ? report.progress : 0;

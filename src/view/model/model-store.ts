@@ -1,16 +1,16 @@
 import type { Run } from "../../index.js";
-import { isFinalState } from "../../internal.js";
+import { isFinalState, nextMacrotask } from "../../internal.js";
 import { type RunModel, RunModelBuilder } from "./run-model.js";
 import { StepCounter } from "./step-counter.js";
 
 /** How often the run's clock is read while nothing else happens. */
 const CLOCK_POLL_MS = 100;
 
-/** After an update, the page gets this many times as long to itself. */
-const IDLE_FACTOR = 3;
+/** After an update, the run gets the thread to itself for this many times as long. */
+const IDLE_FACTOR = 15;
 
 /** The limit to that, so that one slow moment never leaves a small run looking stuck. */
-const maxIdleMs = ({ tasks }: RunModel): number => Math.min(1000, tasks.length);
+const maxIdleMs = ({ tasks }: RunModel): number => Math.min(2000, 4 * tasks.length);
 
 /** An update that takes longer than this would drop a frame, so it waits for scrolling to end. */
 const SLOW_UPDATE_MS = 12;
@@ -23,6 +23,8 @@ interface ModelStore {
   stepCounter: StepCounter;
   /** Says that the user is scrolling. */
   onUserScroll(): void;
+  /** Says that the user may have given a command, whose effect should show at once. */
+  onUserCommand(): void;
 }
 
 /** A store of a run's model, which it updates at most once in each animation frame. */
@@ -35,14 +37,11 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
   function subscribe(notify: () => void): () => void {
     const builder = new RunModelBuilder(run, group);
     let frame: number | undefined;
+    let timer: ReturnType<typeof setTimeout> | undefined;
 
     function update(isFirst = false): void {
       frame = undefined;
       const start = performance.now();
-      if (start < idleUntil) {
-        requestUpdate();
-        return;
-      }
       const previous = model;
       model = builder.build();
       if (model.tasks !== previous?.tasks) buildCost = performance.now() - start;
@@ -50,16 +49,29 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
       notify();
       // What it costs to mount says nothing of later updates.
       if (isFirst) return;
-      // React renders in a microtask of its own, which counts as part of the update.
+      // Most of the cost is the browser's drawing, which is over when the next task begins.
       const limit = maxIdleMs(model);
-      queueMicrotask(() => {
+      void nextMacrotask().then(() => {
         const end = performance.now();
         idleUntil = end + Math.min(limit, (end - start) * IDLE_FACTOR);
       });
     }
 
+    function updateIfDue(): void {
+      frame = undefined;
+      const wait = idleUntil - performance.now();
+      if (wait <= 0 || isFinalState(run.status)) update();
+      else timer = setTimeout(requestUpdateNow, wait);
+    }
+
+    function requestUpdateNow(): void {
+      clearTimeout(timer);
+      timer = undefined;
+      frame ??= requestAnimationFrame(updateIfDue);
+    }
+
     function requestUpdate(): void {
-      frame ??= requestAnimationFrame(() => update());
+      if (timer === undefined || idleUntil === 0 || isFinalState(run.status)) requestUpdateNow();
     }
 
     let polledAt = run.now();
@@ -82,6 +94,7 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
     return () => {
       for (const subscription of subscriptions) subscription.unsubscribe();
       clearInterval(ticker);
+      clearTimeout(timer);
       if (frame !== undefined) cancelAnimationFrame(frame);
     };
   }
@@ -90,6 +103,9 @@ export function createModelStore(run: Run, group: string | undefined): ModelStor
     subscribe,
     stepCounter,
     getModel: () => model,
+    onUserCommand() {
+      idleUntil = 0;
+    },
     onUserScroll() {
       if (buildCost < SLOW_UPDATE_MS) return;
       idleUntil = Math.max(idleUntil, performance.now() + SCROLL_END_MS);

@@ -34,7 +34,7 @@ export class StepCounter {
         it.to === undefined ? { ...it, from: at } : [],
       );
       const startedAt = history.find(({ state }) => state === "running")?.at;
-      return { ...task, history, blocked, createdAt: 0, changedAt: at, startedAt, undoHistory: [] };
+      return { ...task, history, blocked, createdAt: 0, changedAt: at, startedAt, undos: [] };
     });
     return {
       ...model,

@@ -1,6 +1,7 @@
 import type { Run } from "../../index.js";
+import { isUndemanded } from "../../observe/demand.js";
 import { reuseIfEqual } from "../../store/reuse-if-equal.js";
-import { buildTaskModel, nestedRunOf, type TaskModel } from "./task-model.js";
+import { buildTaskModel, nestedProgressOf, type TaskModel } from "./task-model.js";
 
 /** The model of every task that a run remembers. An update reads only the tasks that changed. */
 export class TaskIndex {
@@ -10,6 +11,8 @@ export class TaskIndex {
   readonly #changed = new Set<string>();
   /** A nested plan's counts can change while its task does not. */
   readonly #runningPlans = new Set<string>();
+  /** A lazy task can gain or lose its demand while it goes on waiting. */
+  readonly #waitingLazy = new Set<string>();
 
   constructor(private readonly run: Run) {
     for (const { name } of run.outline().tasks) this.#read(name);
@@ -27,7 +30,10 @@ export class TaskIndex {
   update(): readonly TaskModel[] {
     for (const name of this.#runningPlans) {
       const { nested, handle } = this.byName.get(name) as TaskModel;
-      if (reuseIfEqual(nested, nestedRunOf(handle)?.progress() ?? {}) !== nested)
+      if (reuseIfEqual(nested, nestedProgressOf(handle) ?? {}) !== nested) this.#changed.add(name);
+    }
+    for (const name of this.#waitingLazy) {
+      if (this.byName.get(name)?.isUndemanded !== isUndemanded(this.run, name))
         this.#changed.add(name);
     }
     for (const name of this.#changed) this.#read(name);
@@ -42,6 +48,8 @@ export class TaskIndex {
     else this.byName.delete(name);
     if (task?.outline.plan && task.state === "running") this.#runningPlans.add(name);
     else this.#runningPlans.delete(name);
+    if (task?.outline.lazy && task.state === "waiting") this.#waitingLazy.add(name);
+    else this.#waitingLazy.delete(name);
     this.#list = undefined;
   }
 }

@@ -9,6 +9,8 @@ import {
   type TaskState,
 } from "../../index.js";
 import { isFinalState } from "../../internal.js";
+import { demandedProgress, isUndemanded } from "../../observe/demand.js";
+import { undosOf } from "../../observe/undos.js";
 import { waitCauseOf } from "../../observe/wait-cause.js";
 
 export const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"] as const;
@@ -30,8 +32,10 @@ export interface TaskModel {
   changedAt: number;
   /** When it first ran in this run, which is never for a task that ended before a save. */
   startedAt: number | undefined;
-  /** The history of its undo. It is empty unless one was due in this run. */
-  undoHistory: readonly TaskChange[];
+  /** The history of each of its undos. There is none unless one was due in this run. */
+  undos: readonly { history: readonly TaskChange[] }[];
+  /** Whether it is lazy and nothing has demanded it, so that it is in no total. */
+  isUndemanded: boolean;
   /** A sub-state that the view names. */
   phase: "paused" | "backoff" | "reading" | "stopping" | undefined;
   /** The tasks and topics that its body is waiting to read. */
@@ -67,28 +71,35 @@ const readsOf = (run: Run, name: string): string[] =>
 export const nestedRunOf = ({ nested }: TaskHandle): Run | undefined =>
   nested && nested.getSnapshot().status !== "error" ? runOf(nested) : undefined;
 
+export function nestedProgressOf(handle: TaskHandle): RunProgress | undefined {
+  const run = nestedRunOf(handle);
+  return run && demandedProgress(run);
+}
+
 export function buildTaskModel(run: Run, name: string): TaskModel {
   const handle = run.task(name);
   const { history, blocked } = handle;
   const report = handle.report();
   const { undo } = report;
   const phase = phaseOf(handle, report);
+  const outline = handle.outline();
   return {
     name,
     state: report.state,
     effectiveState: undo && undo !== "done" && undo !== "cancelled" ? undo : report.state,
     report,
-    outline: handle.outline(),
+    outline,
     handle,
     history,
     blocked,
     createdAt: (history[0] as TaskChange).at,
     changedAt: (history.at(-1) as TaskChange).at,
     startedAt: history.find(({ state }) => state === "running")?.at,
-    undoHistory: handle.undo?.history ?? NONE,
+    undos: undo ? undosOf(run, name).map(({ history }) => ({ history })) : NONE,
+    isUndemanded: outline.lazy && isUndemanded(run, name),
     phase,
     reading: phase === "reading" ? readsOf(run, name) : NONE,
-    nested: nestedRunOf(handle)?.progress(),
+    nested: nestedProgressOf(handle),
   };
 }
 
@@ -123,9 +134,12 @@ export const isRestored = (task: TaskModel): boolean =>
 export const iconOf = ({ state, phase, report }: TaskModel): TaskState | "paused" | "undo" =>
   report.undo ? "undo" : phase === "paused" ? phase : state;
 
-/** When it or its undo last changed state. */
-export const lastChangeOf = ({ undoHistory, changedAt }: TaskModel): number =>
-  undoHistory[undoHistory.length - 1]?.at ?? changedAt;
+/** When it or any of its undos last changed state. */
+export const lastChangeOf = ({ undos, changedAt }: TaskModel): number =>
+  undos.reduce((last, { history }) => Math.max(last, history.at(-1)?.at ?? last), changedAt);
+
+export const timeUndoing = ({ undos }: TaskModel, now: number): number =>
+  undos.reduce((sum, undo) => sum + timeIn(undo, "running", now), 0);
 
 /** How the attempt ended that began at this index of a history. One that was paused does not count. */
 export function attemptOutcome(

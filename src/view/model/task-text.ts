@@ -1,5 +1,7 @@
 import type { Run } from "../../index.js";
+import { lastFailedCall } from "../../observe/calls.js";
 import { formatCount, formatDuration, formatPercent, pluralize } from "../../observe/format.js";
+import { errorText } from "./failures.js";
 import { formatName, truncateText } from "./format.js";
 import { isRestored, isRetrying, type TaskModel, timeIn } from "./task-model.js";
 
@@ -64,13 +66,16 @@ export function explanationOf(run: Run, name: string): string {
 /** The quoted name that begins an explanation, and the state that a row shows beside it. */
 const EXPLANATION_START = /^"(?:[^"\\]|\\.)*"\S* (?:failed: |was cancelled: )?/;
 
-/** For a row of the table: what it waits for or why it did not succeed, and what it missed. */
+/** For a row of the table: what it waits for or what it failed with, and what it missed. */
 export function noteOf(run: Run, task: TaskModel): string {
   const { name, effectiveState: state, phase } = task;
   const isPlain = state === "done" || (state === "running" && !phase);
-  const why = isPlain
-    ? ""
-    : explanationOf(run, name).replace(EXPLANATION_START, "").replace(/\.$/, "");
+  const failed =
+    (isPlain || phase === "backoff") && isRetrying(task) && lastFailedCall(task.handle);
+  let why = "";
+  if (failed) why = `attempt ${failed.attempt} failed: ${errorText(failed.error)}`;
+  else if (!isPlain)
+    why = explanationOf(run, name).replace(EXPLANATION_START, "").replace(/\.$/, "");
   const missed = missedText(task);
   return [why, missed && `missed ${missed}`].filter(Boolean).join("; ");
 }

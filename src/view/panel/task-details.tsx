@@ -1,40 +1,26 @@
-import { memo, type ReactElement } from "react";
+import { type ReactElement, useMemo } from "react";
 import type { Run } from "../../index.js";
 import { formatDuration } from "../../observe/format.js";
+import { undosOf } from "../../observe/undos.js";
 import { GroupButton } from "../group-button.js";
 import { formatName } from "../model/format.js";
-import { formatStack, formatValue } from "../model/format-value.js";
 import { linksOf } from "../model/graph-structure.js";
 import { summariseGroup } from "../model/group-text.js";
 import type { RunModel } from "../model/run-model.js";
-import { isRestored, type TaskModel, timeBlocked, timeIn } from "../model/task-model.js";
+import {
+  isRestored,
+  type TaskModel,
+  timeBlocked,
+  timeIn,
+  timeUndoing,
+} from "../model/task-model.js";
 import { attemptText, explanationOf, missedText } from "../model/task-text.js";
 import type { OpenGroup } from "../selection.js";
+import { CallList } from "./call-list.js";
 import { Commands } from "./commands.js";
 import { PriorityInput } from "./priority-input.js";
 import { formatList, LINK_LABELS, Properties, type Property } from "./properties.js";
-
-const Value = memo(function Value({
-  title,
-  value,
-}: {
-  title: string;
-  value: unknown;
-}): ReactElement {
-  const stack = formatStack(value);
-  return (
-    <div className="pc-value" data-value={title}>
-      <span className="pc-heading">{title}</span>
-      <pre>{formatValue(value)}</pre>
-      {stack && (
-        <details>
-          <summary>Stack</summary>
-          <pre>{stack}</pre>
-        </details>
-      )}
-    </div>
-  );
-});
+import { Value } from "./value.js";
 
 function timesText(task: TaskModel, now: number): string {
   const times: [number, string][] = [
@@ -56,21 +42,19 @@ function capacityHolder(task: TaskModel, { critical }: RunModel): string | false
   return `until ${formatName(holder.name)} freed capacity`;
 }
 
-function undoText(
-  { report, handle, undoHistory: history }: TaskModel,
-  now: number,
-): string | false {
+function undoText(task: TaskModel, now: number): string | false {
+  const { report, undos } = task;
   if (!report.undo) return false;
-  const attempts = handle.undo?.report().attempts ?? 0;
-  const took = timeIn({ history }, "running", now);
-  return [report.undo, took >= 0.5 && formatDuration(took), attempts > 1 && `${attempts} attempts`]
+  const attempts = undos.reduce((sum, { history }) => sum + (history.at(-1)?.attempts ?? 0), 0);
+  const took = timeUndoing(task, now);
+  return [
+    report.undo,
+    took >= 0.5 && formatDuration(took),
+    undos.length > 1 && `${undos.length} undos`,
+    attempts > undos.length && `${attempts} attempts`,
+  ]
     .filter(Boolean)
     .join(", ");
-}
-
-/** An undo that failed before a save has no handle in this run. */
-function undoErrorOf(run: Run, { name, handle: { undo } }: TaskModel): unknown {
-  return undo ? undo.actor.getSnapshot().context.error : run.report().undoErrors?.[name];
 }
 
 function taskProperties(task: TaskModel, model: RunModel): Property[] {
@@ -108,6 +92,10 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
   const { name, state, report, handle } = task;
   const { result, error } = handle.actor.getSnapshot().context;
   const group = summariseGroup(task, model.groups.progress.get(name));
+  const [calls, undoCalls] = useMemo(
+    () => [task.handle.calls, undosOf(run, task.name).flatMap((undo) => undo.calls)],
+    [run, task],
+  );
   return (
     <>
       {/* First, so that they do not move under the pointer as the text changes. */}
@@ -122,7 +110,9 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
       <p className="pc-explain" data-state={state} data-undo={report.undo}>
         {explanationOf(run, name)}
       </p>
-      {report.undo === "failed" && <Value title="Undo error" value={undoErrorOf(run, task)} />}
+      {model.failedUndos.has(name) && (
+        <Value title="Undo error" value={model.failedUndos.get(name)} />
+      )}
       {state === "done" && <Value title="Result" value={result} />}
       {state === "failed" && <Value title="Error" value={error} />}
       {state !== "done" && handle.previous !== undefined && (
@@ -130,6 +120,8 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
       )}
       {report.reason?.cause !== undefined && <Value title="Cause" value={report.reason.cause} />}
       <Properties properties={taskProperties(task, model)} />
+      <CallList title="Calls of its undo" calls={undoCalls} />
+      <CallList title="Calls" calls={calls} />
     </>
   );
 }

@@ -15,6 +15,13 @@ export const FRAME: string = `
 .pc-modes [aria-pressed=true] { background: var(--pc-surface); box-shadow: 0 0 0 1px var(--pc-line); color: var(--pc-text); font-weight: 600; }
 .pc-empty { display: flex; align-items: center; justify-content: center; min-height: 120px; color: var(--pc-muted); }
 .pc-notice { padding: 6px 16px; border-bottom: 1px solid var(--pc-border); background: color-mix(in srgb, var(--pc-ready) 9%, var(--pc-surface)); font-size: 12px; }
+.pc-failures { flex: none; max-height: 132px; padding: 3px 0; overflow-y: auto; border-bottom: 1px solid var(--pc-border); background: color-mix(in srgb, var(--pc-failed) 6%, var(--pc-surface)); font-size: 12px; }
+.pc-failures button { display: flex; gap: 6px; width: 100%; padding: 4px 16px; user-select: text; }
+.pc-failures button[aria-disabled=true] { cursor: text; }
+.pc-failures button > span { display: -webkit-box; overflow: hidden; overflow-wrap: anywhere; white-space: pre-wrap; -webkit-box-orient: vertical; -webkit-line-clamp: 3; }
+.pc-failures .pc-icon { margin-top: 1px; }
+.pc-failures b { color: var(--pc-failed); font-weight: 600; }
+.pc-failures .pc-hint { padding: 4px 16px; }
 .pc-undos { display: flex; align-items: center; gap: 6px; }
 .pc-undos[data-undo=failed] { color: var(--pc-failed); font-weight: 600; }
 

@@ -19,10 +19,11 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-graph-pane { background: var(--pc-canvas); }
 .pc-graph-pane .pc-toolbar { padding-right: 140px; }
 .pc-graph-pane .pc-notice { border-block: 1px solid var(--pc-border); border-bottom: 0; }
+.pc-minimap-slot { position: relative; }
 .pc-minimap-node { fill: var(--pc-state-color); }
-.pc-minimap-node:is([data-state=waiting], [data-state=cancelled], [data-state=done], :not([data-state])) { opacity: 0.45; }
+.pc-minimap-node:is([data-state=waiting], [data-state=cancelled], [data-state=done], :not([data-state])):not([data-undo=running], [data-undo=failed]) { fill-opacity: 0.45; }
 @media (prefers-reduced-motion: no-preference) {
-  [data-following=true] .react-flow__viewport { transition: transform 0.35s; }
+  [data-following=true][data-large=false] .react-flow__viewport { transition: transform 0.35s; }
 }
 .pc-graph { position: relative; flex: 1; min-height: 0; background: radial-gradient(var(--pc-border) 1px, transparent 1.2px) 0 0 / 18px 18px; }
 .pc-graph > .react-flow { position: absolute !important; }
@@ -91,6 +92,5 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-link[data-mark=selected]:is([data-kind=needs], [data-kind=after], [data-kind=adds]) { color: var(--pc-text); }
 .pc-link[data-mark=critical] { color: var(--pc-critical); stroke-width: calc(2.4px * var(--pc-stroke-scale)); }
 [data-packed=true] .pc-link:not([data-mark]) { stroke-opacity: 0.55; fill-opacity: 0.55; }
-[data-folded=true] .pc-link:not([data-mark]) { stroke-opacity: 0.25; fill-opacity: 0.25; }
 [data-far=true] .pc-link:not([data-mark]) { stroke-opacity: 0.75; fill-opacity: 0.75; }
 `;

@@ -27,10 +27,14 @@ export const PANEL: string = `
 .pc-details-head .pc-title { display: -webkit-box; min-width: 0; overflow: hidden; -webkit-box-orient: vertical; -webkit-line-clamp: 3; }
 .pc-details-head .pc-button { margin: -2px -6px -2px auto; border-color: transparent; color: var(--pc-muted); }
 .pc-explain { padding: 8px 10px; border-radius: 8px; background: color-mix(in srgb, var(--pc-state-color) 9%, var(--pc-surface)); }
-.pc-value pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }
-.pc-value[data-value$="error" i] > pre { color: var(--pc-failed); }
+:is(.pc-value, .pc-calls) pre { margin-top: 5px; padding: 8px 10px; border: 1px solid var(--pc-border); border-radius: 8px; background: var(--pc-canvas); color: inherit; font: 11.5px/1.5 ui-monospace, Menlo, Consolas, monospace; white-space: pre-wrap; }
+.pc-value[data-value$="error" i] > pre, .pc-calls li > pre { color: var(--pc-failed); }
 .pc-value .pc-group { width: 100%; height: 32px; margin-top: 5px; }
-.pc-value summary { padding: 4px 0; color: var(--pc-muted); font-size: 12px; }
+:is(.pc-value, .pc-calls) summary { padding: 4px 0; color: var(--pc-muted); font-size: 12px; }
+.pc-calls li { margin-top: 6px; font-size: 12px; }
+.pc-calls p { display: flex; flex-wrap: wrap; align-items: center; gap: 0 6px; }
+.pc-calls .pc-icon { width: 13px; height: 13px; }
+.pc-calls .pc-note { margin-left: auto; }
 .pc-facts { display: grid; gap: 5px; font-size: 12px; }
 .pc-facts > div { display: grid; grid-template-columns: 72px minmax(0, 1fr); }
 .pc-facts dt { color: var(--pc-muted); font-weight: 400; }

@@ -32,10 +32,10 @@ export const TIMELINE: string = `
 .pc-span[data-span=running] { min-width: 2px; height: 10px; border-radius: 3px; background: var(--pc-running); }
 .pc-span[data-ending=done] { background: color-mix(in srgb, var(--pc-done) 80%, var(--pc-surface)); }
 .pc-span:is([data-ending=cancelled], [data-ending=paused]) { background: var(--pc-line); }
-.pc-span[data-ending=failed] { background: var(--pc-failed); }
 .pc-span[data-ending=failed]::after { content: "×"; position: absolute; top: 0; right: 2px; color: var(--pc-surface); font-weight: 700; line-height: 10px; }
 .pc-span[data-span=undo] { min-width: 2px; height: 10px; border-radius: 3px; background: var(--pc-text); clip-path: polygon(0 50%, 5px 0, 100% 0, 100% 100%, 5px 100%); }
-.pc-span[data-span=undo][data-ending=failed] { background: var(--pc-failed); }
+.pc-span[data-span][data-ending=failed] { z-index: 1; min-width: 12px; height: 10px; border-radius: 3px; background: var(--pc-failed); }
+.pc-span[data-span=undo][data-ending=failed] { min-width: 16px; }
 .pc-span[data-span=blocked] { height: 10px; border: 1px solid var(--pc-topic); background: color-mix(in srgb, var(--pc-topic) 12%, var(--pc-surface)); }
 [data-critical-wait=true] .pc-span[data-span=ready] { border-bottom: 1.5px solid var(--pc-critical); }
 [data-critical=true] .pc-span[data-span=running] { outline: 1.5px solid var(--pc-critical); outline-offset: 1px; }

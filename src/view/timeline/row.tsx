@@ -7,10 +7,12 @@ import {
   attemptOutcome,
   iconOf,
   isRestored,
+  lastChangeOf,
   spansOf,
   type TaskModel,
   timeBlocked,
   timeIn,
+  timeUndoing,
 } from "../model/task-model.js";
 import { stateText } from "../model/task-text.js";
 
@@ -34,6 +36,20 @@ interface RowProps {
   select(name: string): void;
 }
 
+const failedInCall = ({ history }: Pick<TaskModel, "history">): boolean =>
+  history.at(-1)?.state === "failed" && history.at(-2)?.state === "running";
+
+/** The failures that have no bar to end: by `reject`, a deadline, a `when`, or a missing `undo`. */
+function failuresWithoutCall(task: TaskModel): { kind: "failure" | "undo"; at: number }[] {
+  const { state, report, undos, changedAt } = task;
+  const own = state === "failed" && !failedInCall(task) && !isRestored(task);
+  const undo = report.undo === "failed" && !undos.some(failedInCall);
+  return [
+    ...(own ? [{ kind: "failure" as const, at: changedAt }] : []),
+    ...(undo ? [{ kind: "undo" as const, at: lastChangeOf(task) }] : []),
+  ];
+}
+
 export const Row = memo(function Row(props: RowProps): ReactElement {
   const { id, task, index, total, start, end, now, inSteps, isCritical, isSelected } = props;
   const toPercent = (time: number): string => `${(Math.max(0, time) / (end - start)) * 100}%`;
@@ -46,8 +62,7 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
     inSteps ? pluralize(time, "step") : formatDuration(time);
   const timeText = (state: TaskState): string => format(timeIn(task, state, now));
   const blocked = timeBlocked(task, now);
-  const undo = { history: task.undoHistory };
-  const undoing = timeIn(undo, "running", now);
+  const undoing = timeUndoing(task, now);
   const times =
     (["waiting", "ready", "running"] as const).map((it) => `${it} ${timeText(it)}`).join(", ") +
     (blocked > 0 ? `, of which ${format(blocked)} blocked on a read` : "") +
@@ -101,17 +116,32 @@ export const Row = memo(function Row(props: RowProps): ReactElement {
             )
           );
         })}
-        {spansOf(undo).map(
-          ({ state, from, to = now }, at) =>
-            state === "running" &&
-            to >= start &&
-            from <= end && (
+        {task.undos.map((undo) =>
+          spansOf(undo).map(
+            ({ state, from, to = now }, at) =>
+              state === "running" &&
+              to >= start &&
+              from <= end && (
+                <span
+                  key={at}
+                  className="pc-span"
+                  data-span="undo"
+                  data-ending={attemptOutcome(undo.history, at)}
+                  style={place(from, to)}
+                />
+              ),
+          ),
+        )}
+        {failuresWithoutCall(task).map(
+          ({ kind, at }) =>
+            at >= start &&
+            at <= end && (
               <span
-                key={at}
+                key={kind}
                 className="pc-span"
-                data-span="undo"
-                data-ending={attemptOutcome(undo.history, at)}
-                style={place(from, to)}
+                data-span={kind}
+                data-ending="failed"
+                style={place(at, at)}
               />
             ),
         )}

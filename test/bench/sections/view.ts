@@ -5,6 +5,7 @@ import { judge, median } from "../measure.js";
 
 const FRAMES = 30;
 const UPDATES = 5;
+const ROUNDS = 3;
 
 /** Runs in the page: a queue of which half is done. */
 async function startQueue(size) {
@@ -41,10 +42,48 @@ async function scrollThrough(frames) {
   return blank;
 }
 
-async function measure(browser, script, size) {
+/**
+ * Runs in the page: how long 500 tasks take on the real clock. Each waits for ten short timers in a
+ * row and reports its progress, so it loses whatever time the view keeps the thread for.
+ */
+async function timeRun(isWatched) {
+  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms / 2));
+  const plan = plans.layers({ sleep }, 500);
+  const start = performance.now();
+  const run = plan.start();
+  if (isWatched) show(run);
+  await run.done;
+  const took = performance.now() - start;
+  if (isWatched && document.querySelectorAll(".pc-task").length !== 500)
+    throw new Error("The graph was not drawn.");
+  return took;
+}
+
+async function openPage(browser, script) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 760 } });
   await page.setContent('<!doctype html><main id="root"></main>');
   await page.addScriptTag({ content: script });
+  return page;
+}
+
+/** The time of a run under the graph, the opening of the view included, over its time alone. */
+async function measureWatching(browser, script) {
+  const [alone, watched] = [[], []];
+  while (watched.length < ROUNDS) {
+    for (const times of [alone, watched]) {
+      const page = await openPage(browser, script);
+      times.push(await page.evaluate(timeRun, times === watched));
+      await page.close();
+    }
+  }
+  console.log(
+    `500 tasks, ms: ${median(alone).toFixed(0)} alone, ${median(watched).toFixed(0)} under the graph`,
+  );
+  return median(watched) / median(alone);
+}
+
+async function measure(browser, script, size) {
+  const page = await openPage(browser, script);
   const session = await page.context().newCDPSession(page);
   await session.send("Performance.enable", { timeDomain: "threadTicks" });
   const cpuOf = async (act) => {
@@ -90,6 +129,8 @@ export default async function view() {
     const large = await measure(browser, outputFiles[0].text, 100_000);
     judge("cost of scrolling 100,000 tasks over 2,000", large.scroll / small.scroll, 1.5);
     judge("frames with a blank table", large.blank + small.blank, 0);
+    const ratio = await measureWatching(browser, outputFiles[0].text);
+    judge("time of 500 tasks under the graph over their time alone", ratio, 1.2);
   } finally {
     await browser.close();
   }
