@@ -17,11 +17,13 @@ export {
   reportTask,
 } from "../machines/plan/reporting/report.js";
 export { isRefreshing, latestErrorOf, latestOf } from "../machines/plan/reruns/hooks.js";
-export { describeMissing } from "../machines/plan/saving/deploy.js";
+export { describeMissing, followChains } from "../machines/plan/saving/deploy.js";
 export type { Entry } from "../machines/plan/saving/entries.js";
-export { checksumOf, withoutPause } from "../machines/plan/saving/format.js";
+export { checksumOf, type StoredRun, withoutPause } from "../machines/plan/saving/format.js";
 export { saveFromEntries } from "../machines/plan/saving/from-entries.js";
 export { limitRestarts } from "../machines/plan/saving/limit-restarts.js";
+export { STORED } from "../machines/plan/saving/read-save.js";
+export { rename } from "../machines/plan/saving/rename.js";
 export type {
   Ending,
   FailedAttempt,

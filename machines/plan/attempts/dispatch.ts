@@ -131,10 +131,16 @@ export function wantsDispatch(ledger: Ledger): boolean {
 
 /**
  * Whether no task can do more until something comes from outside, such as a command or an event.
+ * `resting` counts the calls whose nested runs are at rest.
  */
-export function isAtRest(ledger: Ledger, paused: boolean, poolsMayGrant: () => boolean): boolean {
+export function isAtRest(
+  ledger: Ledger,
+  paused: boolean,
+  poolsMayGrant: () => boolean,
+  resting = 0,
+): boolean {
   const { running, blocked, delayed, ready, limits } = ledger;
-  if (running > blocked || delayed > 0 || needsDeadlockCheck(ledger)) return false;
+  if (running > blocked + resting || delayed > 0 || needsDeadlockCheck(ledger)) return false;
   return (
     ready === 0 ||
     paused ||

@@ -69,7 +69,7 @@ export const PLAN: Expectation<object> = [
   "a plan",
   (it) => hasMethods(it, "start", "task", "outline"),
 ];
-export const STORE: Expectation<RecordStore> = [
+const STORE: Expectation<RecordStore> = [
   "a store, such as `fileStore(folder)` or `indexedDbStore(name)`",
   (it) => hasMethods(it, "open"),
 ];
@@ -177,7 +177,9 @@ function prepareStored(
 function addMethods(run: Run, recorder: Recorder): void {
   const { settled, report } = run;
   const marked = <Last extends object>(last: Last): Last =>
-    run.actor.getSnapshot().status === "stopped" ? { ...last, released: true } : last;
+    run.actor.getSnapshot().status === "stopped" || recorder.isEndLost
+      ? { ...last, released: true }
+      : last;
   const done = run.done.then((last) => recorder.finish().then(() => marked(last)));
   const hasEnded = (): boolean => run.actor.getSnapshot().status !== "active";
   Object.defineProperty(run, "done", { value: done });

@@ -50,6 +50,8 @@ export class Recorder {
   #abandoned: { error: unknown } | undefined;
   #released: Promise<void> | undefined;
   #closed: Promise<void> | undefined;
+  /** Set if the key was lost or given up before the store had the end of the run. */
+  isEndLost = false;
 
   /** The run must not have started. */
   constructor(run: Run, { log, contents, extras, report, countsCrashes }: RecorderOptions) {
@@ -110,7 +112,9 @@ export class Recorder {
   /** Stores the end of the run, for however long the store fails, and frees the key. It never rejects. */
   async finish(): Promise<void> {
     if (this.#run.actor.getSnapshot().status === "done") await this.#write();
-    await this.release().catch(() => {});
+    await this.release().catch(() => {
+      this.isEndLost = true;
+    });
   }
 
   #write(): Promise<void> | undefined {

@@ -20,7 +20,7 @@ import { captureContext, hasRequestScopes } from "../async-context.js";
 import { defer } from "../deferred.js";
 import { HostLimits } from "../limits/host-limits.js";
 import { InputReads } from "../reruns/input-reads.js";
-import type { Journal, ParentPort, RunPort, TaskPort } from "../task/task-port.js";
+import type { Journal, NestedHost, ParentPort, RunPort, TaskPort } from "../task/task-port.js";
 import { Batcher, sendAllBatches } from "../topics/batcher.js";
 import type { Execute } from "../types/executor.js";
 import type { Run } from "../types/run.js";
@@ -64,6 +64,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   readonly requests: RequestWatch | undefined;
   journal: Journal | undefined;
   parent: ParentPort | undefined;
+  resting: Set<NestedHost> | undefined;
 
   /** Set once the plan's actor has started. */
   #controls: ActorControls | undefined;
@@ -177,7 +178,9 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
   }
 
   get hasNothingToDo(): boolean {
-    return isAtRest(this.ledger, this.status === "paused", () => !!this.limits?.pools?.mayGrant());
+    const resting = [...(this.resting ?? [])].filter((it) => it.isActive && it.isAtRest).length;
+    const mayGrant = (): boolean => !!this.limits?.pools?.mayGrant();
+    return isAtRest(this.ledger, this.status === "paused", mayGrant, resting);
   }
 
   until(key: string, isMet: () => boolean): Promise<void> {

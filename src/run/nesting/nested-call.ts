@@ -110,6 +110,7 @@ export class NestedCall extends ActorCall implements ParentPort {
   onChange(): void {
     const { attempt } = this;
     const { task, callNumber: call } = attempt;
+    if (this.#inner) this.#noteRest(this.#inner.host);
     if (!this.#inner || attempt.isOver || !this.#inner.host.isAttached) return;
     const { host } = this.#inner;
     const { ledger, input } = host.context;
@@ -126,6 +127,15 @@ export class NestedCall extends ActorCall implements ParentPort {
       return;
     this.#isInGrace = true;
     attempt.startGrace(() => (attempt.isAborted ? attempt.abandon() : this.#endUndo()));
+  }
+
+  /** The outer run may come to rest when this one does, and has no other reason to look. */
+  #noteRest(host: NestedHost): void {
+    const { run } = this.attempt.task;
+    if (!this.attempt.isOver && host.isActive && host.hasNothingToDo) {
+      run.resting = (run.resting ?? new Set()).add(host);
+      run.wake();
+    } else run.resting?.delete(host);
   }
 
   protected override finish(): void {

@@ -1,5 +1,6 @@
 import { checkAccepting, mayNameTopic } from "../../../machines/plan/building/add-task.js";
 import { explain } from "../../../machines/plan/reporting/explain.js";
+import { explainInside } from "../../../machines/plan/reporting/explain-inside.js";
 import { outlineOf } from "../../../machines/plan/reporting/outline.js";
 import { progressOf } from "../../../machines/plan/reporting/progress.js";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
@@ -60,6 +61,9 @@ function subscribe(host: RunHost, topic: string, listener: (value: never) => voi
 /** The ledger of a run, also once its actor has stopped. */
 export const ledgerOf = (run: Pick<Run, "status">): Ledger => hostOfRun(run).ledger;
 
+const explainRun = (run: Run): ReturnType<typeof explainInside> =>
+  explainInside(ledgerOf(run), run.explain);
+
 /** The public handle of a run's host. It checks each command, so that a wrong one throws. */
 export function createRun(host: RunHost): Run {
   const handles = new WeakMap<TaskPort, TaskHandle>();
@@ -106,7 +110,7 @@ export function createRun(host: RunHost): Run {
     explain(name) {
       const ledger = latestLedger();
       const row = requireTask(ledger, name);
-      const { waitsFor, isUncalled, inside } = host.tasks.ofRow(
+      const { waitsFor, isUncalled, inside, nested } = host.tasks.ofRow(
         (row.outcome && (undoRowOf(ledger, row) ?? refreshRowOf(ledger, row))) ?? row,
       );
       const paused = host.status === "paused";
@@ -115,7 +119,8 @@ export function createRun(host: RunHost): Run {
         now: host.now(),
         worker: waitsFor,
         isUncalled,
-        inside,
+        // A run that is only read has no calls to ask.
+        inside: host.isReadOnly && nested ? explainRun(host.runOf(nested)) : inside,
         pool: (use) => host.limits?.pools?.explain(use),
         store: host.journal?.waitsFor(),
       });

@@ -78,6 +78,8 @@ export interface NestedHost
   journal: Journal | undefined;
   readonly context: PlanContext;
   readonly status: RunStatus;
+  readonly isAtRest: boolean;
+  readonly hasNothingToDo: boolean;
   wake(): void;
 }
 
@@ -134,6 +136,9 @@ export interface RunPort {
   readonly batcher: BatcherPort | undefined;
   readonly journal: Journal | undefined;
   readonly parent: ParentPort | undefined;
+  /** The nested runs that had nothing to do when they last changed. */
+  resting: Set<NestedHost> | undefined;
+  wake(): void;
   /** The host of another task of the run. */
   taskOf(row: TaskRow): TaskPort;
   readonly inputReads: InputPort;
