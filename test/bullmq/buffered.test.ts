@@ -77,6 +77,33 @@ describe.skipIf(noRedis)("a buffered topic on workers", () => {
     expect([finished, results.list.length]).toEqual([numbers, numbers.length]);
   });
 
+  test("has a loader that is lost get the batch again that it had not committed", async () => {
+    const env = testQueue(redis);
+    const stuck = gate();
+    const loaded = [];
+    const planOf = (stopsAt) =>
+      source().task("loader", {
+        in: "rows",
+        async run({ stream, checkpoint, resumeFrom, signal }) {
+          checkpoint(resumeFrom);
+          const batch = [];
+          for await (const number of stream("rows")) {
+            if (number === stopsAt) throw await (stuck.resolve() ?? aborted(signal));
+            if (batch.push(number) < 5) continue;
+            loaded.push(...batch.splice(0));
+            checkpoint(number);
+          }
+        },
+      });
+    const worker = env.worker(planOf(13));
+    const run = planOf().start({ executor: env.executor({ tasks: ["loader"] }) });
+    await stuck.promise;
+    await worker.close({ wait: 0 });
+    env.worker(planOf());
+    const { tasks } = await run.done;
+    expect([loaded, tasks.loader.missed]).toEqual([numbers, undefined]);
+  });
+
   test("has a retried reader go on with its unfinished event", async () => {
     const finished = [];
     const plan = source().task("flaky", {
