@@ -32,9 +32,10 @@ async function bringToRest({ world, supervisor }: Played, round: number) {
   const isApprovalRead = world.scenario.plan.tasks.some((task) => task.awaitsApproval);
   if (isApprovalRead && ending !== "cancel") perform(world, supervisor, { do: "approve" });
   await world.clock.runAll();
-  if (ending !== "rerunFailed" || round > 0) return;
+  if (!ending?.endsWith("Failed") || round > 0) return;
   const failed = tasks().filter(([, { state }]) => state === "failed");
-  for (const [task] of failed) perform(world, supervisor, { do: "rerun", task });
+  for (const [task] of failed)
+    perform(world, supervisor, { do: ending === "retryFailed" ? "retry" : "rerun", task });
   await world.clock.runAll();
 }
 

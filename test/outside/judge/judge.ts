@@ -19,6 +19,8 @@ export async function judge(scenario: Scenario): Promise<Pick<World, "findings" 
     checkKeptWork(world, report);
     checkLateBodies(world, report, supervisor.endedAt);
     checkRows(world, report);
+    const refresh = [...world.refreshes].find(({ run }) => run === supervisor.run);
+    if (refresh) world.find("hang/refresh", `The refresh of ${refresh.name} never resolves.`);
     const isCalmRun = isCalm(scenario);
     if (checkRetries(world, report, isCalmRun) && isCalmRun) {
       checkRepeatedWork(world);

@@ -18,7 +18,7 @@ export function isCalm(scenario: Scenario): boolean {
   return (
     scenario.plan.keep === undefined &&
     [...indexTasks(scenario).values()].every(isCalmTask) &&
-    !hasCommand(scenario, "cancel", "cancelTask", "add") &&
+    !hasCommand(scenario, "cancel", "cancelTask", "add", "remove") &&
     !scenario.commands.some((command) => "deploy" in command || "renews" in command)
   );
 }

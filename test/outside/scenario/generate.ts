@@ -1,7 +1,14 @@
 import { PlanGenerator } from "./generate-plan.js";
 import { chooseMix, type Mix } from "./mix.js";
 import { Random } from "./random.js";
-import { type Action, type Command, type Deploy, isRestart, type Scenario } from "./scenario.js";
+import {
+  type Action,
+  type Command,
+  type Deploy,
+  isRefreshable,
+  isRestart,
+  type Scenario,
+} from "./scenario.js";
 import { indexTasks, isNested } from "./task-index.js";
 
 const WAITS = [0, 1, 2, 3, 5, 5, 8, 10, 10, 15, 20, 30, 60, 200];
@@ -28,10 +35,21 @@ function actionsFor(scenario: Scenario, random: Random, mix: Mix, plans: PlanGen
     field: random.pick(["a", "a", "a", "b", "b", "c"]),
     value: random.between(0, 2),
   });
-  const rerun = (): Action => ({
-    do: "rerun",
-    task: task(),
-    renews: mix.isCalm || mix.isStored ? undefined : random.flag(0.4),
+  const renews = () => (mix.isCalm || mix.isStored ? undefined : random.flag(0.4));
+  const rerun = (): Action => ({ do: "rerun", task: task(), renews: renews() });
+  const refresh = (): Action => {
+    const readers = all.filter((it) => !isNested(it) && isRefreshable(it));
+    const isRefused = readers.length === 0 || random.chance(0.1);
+    return {
+      do: "refresh",
+      task: isRefused ? task() : random.pick(readers).name,
+      renews: renews(),
+    };
+  };
+  const retry = (): Action => ({ do: "retry", task: task() });
+  const remove = (): Action => ({
+    do: "remove",
+    task: all.find((it) => it.adds)?.adds.name ?? task(),
   });
   const rival = (): Action => ({
     do: "rival",
@@ -44,18 +62,20 @@ function actionsFor(scenario: Scenario, random: Random, mix: Mix, plans: PlanGen
     () => (random.chance(0.4) ? { do: random.pick(["pause", "resume"]) } : rerun()),
   ];
   if (mix.limits > 0.3) actions.push(rival);
-  if (scenario.live) actions.push(update, update, update, rerun);
+  if (scenario.live) actions.push(update, update, update, rerun, refresh);
   if (mix.isStored) {
     actions.push(restart, restart, restart, () =>
       random.chance(0.6) ? { do: "storeOutage", ms: random.pick([5, 30, 100]) } : restart(),
     );
   }
-  if (mix.favours) actions.push(...Array(12).fill({ crash: restart, rerun, update }[mix.favours]));
+  if (mix.favours)
+    actions.push(...Array(12).fill({ crash: restart, rerun, update, refresh }[mix.favours]));
   if (mix.isCalm) return actions;
   if (mix.approvals > 0) actions.push(() => ({ do: "approve" }));
   const add = (): Action => ({ do: "add", added: { ...plans.work("a"), needs: [declared()] } });
   return [
     ...actions,
+    (): Action => (random.chance(0.7) ? retry() : remove()),
     (): Action => ({ do: "cancel" }),
     (): Action =>
       scenario.live && random.chance(0.5) ? add() : { do: "cancelTask", task: task() },
@@ -72,7 +92,13 @@ function sequelOf(action: Action, random: Random): Command[] {
       ? [{ wait: (action.down ?? 0) + random.pick([0, 3, 8]), do: "cancel" }]
       : [];
   }
-  const isRerun = action.do === "update" || action.do === "rerun";
+  if (action.do === "cancelTask" && random.chance(0.4)) {
+    return [{ wait: random.maybe(0.8, WAITS), do: "retry", task: action.task }];
+  }
+  if (action.do === "add" && random.chance(0.4)) {
+    return [{ wait: random.pick([10, 60, 200]), do: "remove", task: action.added.name }];
+  }
+  const isRerun = ["update", "rerun", "refresh", "retry"].includes(action.do);
   return isRerun && random.chance(0.25) ? [{ wait: random.maybe(0.5, [0, 3]), do: "cancel" }] : [];
 }
 
@@ -89,10 +115,17 @@ export function generate(seed: number): Scenario {
     contestsUndos: random.flag(0.5),
     buffer: random.maybe(0.6, [2, 4]),
     store: mix.isStored ? { ms: random.maybe(0.5, [1, 3]) } : undefined,
-    ending: random.maybe(0.65, live ? ["cancel", "cancel", "rerunFailed"] : ["cancel"]),
+    ending: random.maybe(
+      0.65,
+      live ? ["cancel", "cancel", "cancel", "rerunFailed", "retryFailed"] : ["cancel"],
+    ),
   };
   const actions = actionsFor(scenario, random, mix, plans);
-  for (let left = random.between(1, mix.favours ? 3 : 5); left > 0; left--) {
+  for (
+    let left = random.between(1, mix.favours && mix.favours !== "refresh" ? 3 : 5);
+    left > 0;
+    left--
+  ) {
     const action = random.pick(actions)();
     scenario.commands.push({ wait: random.maybe(0.85, WAITS), ...action });
     if (!mix.isCalm) scenario.commands.push(...sequelOf(action, random));

@@ -15,7 +15,7 @@ export interface Mix {
   /** Plans are chains of short tasks that seldom fail. */
   hasChains?: boolean;
   /** Most commands are of this kind. */
-  favours?: Extract<Action["do"], "crash" | "rerun" | "update">;
+  favours?: Extract<Action["do"], "crash" | "rerun" | "update" | "refresh">;
 }
 
 /** Where features meet that an even mix would seldom bring together. */
@@ -28,6 +28,7 @@ const THEMES: Partial<Mix>[] = [
   { isStored: true, nesting: 0, streams: 1, favours: "crash" },
   { isStored: true, nesting: 0, streams: 1, favours: "crash" },
   { isCalm: false, isLive: true, nesting: 0, streams: 1, favours: "rerun" },
+  { isLive: true, hasChains: true, streams: 0, favours: "refresh" },
 ];
 
 export const chooseMix = (random: Random): Mix => ({

@@ -84,8 +84,8 @@ export type Action =
   | Restart
   | { do: "update"; field: Field; value: number }
   /** With `renews`, a done task returns a new receipt, which is charged and refunded on its own. */
-  | { do: "rerun"; task: string; renews?: boolean }
-  | { do: "pauseTask" | "resumeTask" | "cancelTask"; task: string }
+  | { do: "rerun" | "refresh"; task: string; renews?: boolean }
+  | { do: "pauseTask" | "resumeTask" | "cancelTask" | "retry" | "remove"; task: string }
   | { do: "pause" | "resume" | "cancel" | "approve" }
   | { do: "add"; added: TaskData }
   | { do: "storeOutage"; ms: number }
@@ -106,8 +106,8 @@ export interface Scenario {
   contestsUndos?: boolean;
   /** The run is opened in a store, each of whose writes takes `ms`. */
   store?: { ms?: number };
-  /** At rest the run is closed. It may be cancelled instead, or have its failed tasks rerun first. */
-  ending?: "cancel" | "rerunFailed";
+  /** At rest the run is closed. It may be cancelled instead, or have its failed tasks run again first. */
+  ending?: "cancel" | "rerunFailed" | "retryFailed";
 }
 
 export const isRestart = (action: Action): action is Restart =>
@@ -115,3 +115,7 @@ export const isRestart = (action: Action): action is Restart =>
 
 export const hasCommand = ({ commands }: Scenario, ...names: Action["do"][]) =>
   commands.some((command) => names.includes(command.do));
+
+/** A refresh is only for a task that reads. */
+export const isRefreshable = (task: TaskData) =>
+  !(task.undo || task.plan || task.stage || task.adds || task.awaitsApproval);

@@ -1,9 +1,26 @@
-import { PlanError, type Run } from "planchart";
-import { type Action, isRestart } from "../scenario/scenario.js";
+import { PlanError, type Run, type TaskHandle } from "planchart";
+import { type Action, isRefreshable, isRestart } from "../scenario/scenario.js";
 import { definitionOf } from "./build-plan.js";
 import { startRival } from "./rival.js";
 import type { Supervisor } from "./supervisor.js";
 import type { World } from "./world.js";
+
+function refresh(world: World, run: Run, task: TaskHandle) {
+  const before = task.state;
+  const asked = { run, name: task.name };
+  void task.refresh().then(() => world.refreshes.delete(asked));
+  world.refreshes.add(asked);
+  if (before === "done" && task.state !== "done") {
+    world.find("refresh-leaves-done", `${task.name} is ${task.state} after a refresh.`);
+  }
+}
+
+/** The refusals that a user would expect, beside those of a run that is stopping. */
+function isExpected(world: World, action: Action, { code, message }: PlanError): boolean {
+  if (action.do === "remove" && message.includes("cannot be removed")) return true;
+  const mayRefuse = action.do === "refresh" && !isRefreshable(world.tasks.get(action.task));
+  return code === "closed" || (mayRefuse && message.includes("cannot be refreshed"));
+}
 
 function commandTask(world: World, run: Run, action: Action & { task: string }) {
   if (!run.has(action.task)) return;
@@ -13,10 +30,12 @@ function commandTask(world: World, run: Run, action: Action & { task: string }) 
     task.pause();
   } else if (action.do === "resumeTask") task.resume();
   else if (action.do === "cancelTask") task.cancel();
+  else if (action.do === "remove") task.remove();
   else {
     // After a crash nobody could know of a receipt that had not been stored.
     const renews = "renews" in action && task.state === "done" && !world.scenario.store;
-    task.rerun();
+    if (action.do === "refresh") refresh(world, run, task);
+    else task[action.do]();
     world.reruns.add(task.name);
     if (renews) world.receipts.set(task.name, (world.receipts.get(task.name) ?? 0) + 1);
   }
@@ -55,7 +74,7 @@ export function perform(world: World, supervisor: Supervisor, action: Action): v
   try {
     commandRun(world, supervisor, action);
   } catch (error) {
-    if (error instanceof PlanError && error.code === "closed")
+    if (error instanceof PlanError && isExpected(world, action, error))
       world.log(`refused: ${error.message}`);
     else world.find(`command-throws/${name}`, String(error));
   }

@@ -28,6 +28,8 @@ export class World {
   readonly restarts: number[] = [];
   /** The tasks that a command has rerun, and `update` once the input has been replaced. */
   readonly reruns = new Set<string>();
+  /** The refreshes whose promises have not resolved. */
+  readonly refreshes = new Set<{ run: object; name: string }>();
   /** When a task was paused. */
   readonly pauses: number[] = [];
   /** How often a body has killed its process since the last command. */
