@@ -6,6 +6,7 @@ import type {
   AnyStateMachine,
 } from "xstate";
 import { parentOf } from "./actor-fields.js";
+import { STOP_EVENT } from "./check-version.js";
 
 /** What XState gives to its built-in actions alone. Those cost a pass of the interpreter each. */
 export interface ActorControls {
@@ -70,7 +71,7 @@ export function setLifecycle<Snapshot extends AnyMachineSnapshot, Event extends 
       // XState caches every event type that a chart sees for good, and each child has one of these.
       if (event.type.startsWith("xstate.done.actor.")) return snapshot;
       const next = (from: Snapshot, on: Event): Snapshot => transition(from, on, scope) as Snapshot;
-      if (event.type === "xstate.stop") {
+      if (event.type === STOP_EVENT) {
         lifecycle.onStop(scope.self);
         return next(snapshot, event);
       }

@@ -10,6 +10,9 @@ type Children = Record<string, AnyActorRef>;
 
 const NO_CHILDREN: Children = Object.freeze({});
 
+/** The children in each view that XState made itself, for an action that a user provided. */
+const spawnedIn = new WeakMap<Children, Children>();
+
 const observersOf = (actor: AnyActorRef): unknown => (actor as { observers?: unknown }).observers;
 
 /**
@@ -19,34 +22,51 @@ const observersOf = (actor: AnyActorRef): unknown => (actor as { observers?: unk
  * child as if it had never started. The children here go on running, so from that replacement until
  * the next start the record is empty.
  */
-function createChildrenView(parent: AnyActorRef, directory: ChildDirectory): Children {
+function createChildrenView(
+  parent: AnyActorRef,
+  directory: ChildDirectory,
+  spawned: Children,
+): Children {
   const observers = observersOf(parent);
   const isShown = (): boolean => observersOf(parent) === observers;
   const find = (id: string | symbol): AnyActorRef | undefined =>
     typeof id === "string" && isShown() ? directory.find(parent, id) : undefined;
-  return new Proxy<Children>(
-    {},
+  const view = new Proxy<Children>(
+    { ...spawned },
     {
-      ownKeys: () => (isShown() ? directory.ids(parent) : []),
-      has: (empty, id) => find(id) !== undefined || id in empty,
-      get: (empty, id) => find(id) ?? Reflect.get(empty, id),
-      getOwnPropertyDescriptor(_, id) {
+      ownKeys: (own) => [
+        ...new Set([...(isShown() ? directory.ids(parent) : []), ...Object.keys(own)]),
+      ],
+      has: (own, id) => find(id) !== undefined || id in own,
+      get: (own, id) => find(id) ?? Reflect.get(own, id),
+      getOwnPropertyDescriptor(own, id) {
         const value = find(id);
-        return value && { value, enumerable: true, configurable: true };
+        return value
+          ? { value, enumerable: true, configurable: true }
+          : Reflect.getOwnPropertyDescriptor(own, id);
       },
     },
   );
+  spawnedIn.set(view, spawned);
+  return view;
 }
 
 /**
  * Shows unlisted children in `snapshot.children`, where inspectors look for them. The record is the
  * same in all of an actor's snapshots, and always has the present children. A transition is given
- * an empty one, because XState would stop each child that it found, and copy the record for each.
+ * only those that XState spawned, because it would stop each child that it found, and copy the
+ * record for each.
  */
 export function listChildren(machine: AnyStateMachine, directory: ChildDirectory): void {
   const { start, restoreSnapshot, transition } = machine;
-  const withView = (snapshot: AnyMachineSnapshot, { self }: AnyActorScope): AnyMachineSnapshot =>
-    Object.assign(snapshot, { children: createChildrenView(self, directory) });
+  const spawnedOf = ({ children }: AnyMachineSnapshot): Children =>
+    spawnedIn.get(children) ?? NO_CHILDREN;
+  const withView = (
+    snapshot: AnyMachineSnapshot,
+    { self }: AnyActorScope,
+    spawned = spawnedOf(snapshot),
+  ): AnyMachineSnapshot =>
+    Object.assign(snapshot, { children: createChildrenView(self, directory, spawned) });
   Object.assign(machine, {
     start(snapshot: AnyMachineSnapshot, scope?: AnyActorScope): void {
       Reflect.apply(start, machine, [scope ? withView(snapshot, scope) : snapshot, scope]);
@@ -55,9 +75,13 @@ export function listChildren(machine: AnyStateMachine, directory: ChildDirectory
     restoreSnapshot: (persisted: never, scope: AnyActorScope) =>
       withView(restoreSnapshot(persisted, scope), scope),
     transition(snapshot: AnyMachineSnapshot, event: never, scope: AnyActorScope) {
-      const childless = { ...snapshot, children: NO_CHILDREN };
-      const next = transition(childless, event, scope);
-      if (next === childless) return snapshot;
+      const given = { ...snapshot, children: spawnedOf(snapshot) };
+      const next = transition(given, event, scope);
+      if (next === given) return snapshot;
+      const hasOthers =
+        next.children !== given.children &&
+        Object.keys({ ...next.children, ...given.children }).length > 0;
+      if (hasOthers) return withView(next, scope, next.children);
       next.children = snapshot.children;
       return next;
     },

@@ -25,6 +25,7 @@ import { parseRun } from "./parse-run.js";
 import { parseTask } from "./parse-task.js";
 import type { AddedOf, InputOf, Plan, PlanOptions, PlanTypes, TopicsOf } from "./plan.js";
 import type { EntriesOf, TaskRecord } from "./record-inference.js";
+import { onlyForAwait, refuseThenable } from "./thenable-results.js";
 
 const SPECS = Symbol.for("planchart.specs");
 
@@ -75,11 +76,15 @@ class UntypedPlan {
   }
 
   run(options?: unknown): Promise<Record<string, unknown>> {
-    return new Promise((resolve, reject) => {
+    let hasThen = false;
+    const results = new Promise<Record<string, unknown>>((resolve, reject) => {
       this.#checkNeedsNoHandle("`run`", parseRun(options).live);
-      const { actor, done } = this.start(options);
-      done.then((report) => resolveWith(resolve, resultsOf(actor, report))).catch(reject);
+      const { actor, done, has } = this.start(options);
+      hasThen = has("then");
+      const check = hasThen ? <Value>(value: Value): Value => value : refuseThenable;
+      done.then((report) => resolveWith(resolve, check(resultsOf(actor, report)))).catch(reject);
     });
+    return hasThen ? onlyForAwait(results) : results;
   }
 
   [SPECS](): Pick<Constants, "plan" | "declared"> {

@@ -32,6 +32,11 @@ export function createPool(given: PoolOptions): Pool {
   const per = fields.optional("per", options.per, inMilliseconds(WINDOW));
   const keyed = fields.optional("keyed", options.keyed, BOOLEAN) ?? false;
   const state = new PoolState(limit, per, keyed);
+  const checkKey = (method: string, key: string | undefined): string | undefined => {
+    if (key !== undefined && !keyed)
+      fields.refuse(method, "was given a key, but the pool is not `keyed`.");
+    return fields.optional<string>("key", key, ["a string", (value) => typeof value === "string"]);
+  };
   const pool: Pool = {
     get limit(): number {
       return state.limit;
@@ -39,11 +44,14 @@ export function createPool(given: PoolOptions): Pool {
     get used(): number {
       return state.used;
     },
-    setLimit: (value) => state.setLimit(fields.required("limit", value, NOT_NEGATIVE)),
+    get waiting(): number {
+      return state.waiting;
+    },
+    setLimit(value, key) {
+      state.setLimit(fields.required("limit", value, NOT_NEGATIVE), checkKey("setLimit", key));
+    },
     hold(ms, key) {
-      if (key !== undefined && !keyed)
-        fields.refuse("hold", "was given a key, but the pool is not `keyed`.");
-      fields.optional("key", key, ["a string", (value) => typeof value === "string"]);
+      checkKey("hold", key);
       state.hold(fields.required("hold", ms, inMilliseconds(AMOUNT)), key);
     },
   };

@@ -10,6 +10,7 @@ import { momentOn } from "../../../machines/plan/state/clock.js";
 import { allTasks, taskCount, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
 import { clockOf, parentOf } from "../../../machines/xstate/actor-fields.js";
+import { checkXState } from "../../../machines/xstate/check-version.js";
 import {
   patchWithCopies,
   provideInPlace,
@@ -79,7 +80,6 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
   Object.assign(markRaw(machine), { [RUN_OF]: findRun });
   const firstSnapshot = (input: unknown): PlanSnapshot =>
     machine.resolveState({ value: "running", context: initialContext(initial, input) });
-  tabulateTransitions(machine);
   setLifecycle<PlanSnapshot, PlanEvent>(machine, {
     onCreate: markRaw,
     onStart(actor, controls) {
@@ -161,7 +161,10 @@ function sendOrders({
 
 /** The plan chart with its effects. An actor that was never started has no host, and no effects. */
 export function createPlanLogic(initial: InitialState): PlanMachine {
+  checkXState();
   const machine = createPlanMachine(initial);
   provideInPlace(machine, { sendOrders });
+  // What `provide` makes is left to the interpreter, since a user's action may spawn an actor.
+  tabulateTransitions(machine);
   return patchWithCopies(machine, (each) => connectHosts(each, initial));
 }

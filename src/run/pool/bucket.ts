@@ -6,6 +6,8 @@ import { heapItems, insert, withoutTop } from "../../../machines/plan/state/stru
 export interface Requester {
   /** Offers it the units, and gives the task that has started with them, if any has. */
   offer(request: PoolRequest): Holder | undefined;
+  /** How many of its tasks wait for one of these requests, or stand behind a task that does. */
+  countWaiting(requests: ReadonlySet<PoolRequest>): number;
 }
 
 /** One task's wish for units of one or more buckets, all at once. */
@@ -38,7 +40,7 @@ export interface Holder {
 
 /** What a bucket needs of its pool. */
 export interface BucketOwner {
-  readonly limit: number;
+  limitOf(key: string | undefined): number;
   readonly per: number | undefined;
   /** How many holds are on for all keys. */
   readonly holds: number;
@@ -66,18 +68,22 @@ export class Bucket {
     readonly key: string | undefined,
   ) {}
 
+  get limit(): number {
+    return this.pool.limitOf(this.key);
+  }
+
   get isHeld(): boolean {
     return this.holds + this.pool.holds > 0;
   }
 
   get free(): number {
-    return roundAmount(this.pool.limit - this.used);
+    return roundAmount(this.limit - this.used);
   }
 
   /** The first request in its queue. */
   get first(): PoolRequest | undefined {
     for (let top = this.#queue?.top; top; top = this.#queue?.top) {
-      const isOversized = (top.amounts.get(this) as number) > this.pool.limit;
+      const isOversized = (top.amounts.get(this) as number) > this.limit;
       if (top.queuedIn.has(this) && !isOversized) return top;
       if (top.queuedIn.has(this)) this.#oversized.add(top);
       this.#queue = withoutTop(this.#queue, requestBefore);

@@ -103,8 +103,7 @@ function blockersOf({ amounts }: Awaited, stuck: ReadonlySet<Holder>): Holder[] 
   for (const [bucket, amount] of amounts) {
     const blockers = [...bucket.holders].filter((holder) => stuck.has(holder));
     const kept = blockers.reduce((sum, holder) => sum + (holder.amounts.get(bucket) as number), 0);
-    if (amount > roundAmount(bucket.pool.limit - kept) && amount <= bucket.pool.limit)
-      return blockers;
+    if (amount > roundAmount(bucket.limit - kept) && amount <= bucket.limit) return blockers;
   }
   return [];
 }

@@ -72,8 +72,7 @@ function queueOnly(request: PoolRequest, bucket: Bucket): void {
 
 /** A bucket that no release would open to a request: it is on hold, or its limit is too low. */
 function closedTo({ amounts }: PoolRequest): Bucket | undefined {
-  for (const [bucket, amount] of amounts)
-    if (bucket.isHeld || amount > bucket.pool.limit) return bucket;
+  for (const [bucket, amount] of amounts) if (bucket.isHeld || amount > bucket.limit) return bucket;
   return undefined;
 }
 

@@ -89,6 +89,15 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     return holder;
   }
 
+  countWaiting(requests: ReadonlySet<PoolRequest>): number {
+    const isWaiting = (task: number): boolean => {
+      const row = taskAt(this.run.ledger, task);
+      const request = row && this.requests.get(row.links.lane);
+      return !!request && requests.has(request);
+    };
+    return [...this.#arrivals.keys()].filter(isWaiting).length;
+  }
+
   isOffering(event: object): boolean {
     return event === this.#offer;
   }
@@ -115,7 +124,8 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   explain({ name, key, amount }: PoolUse): string | undefined {
     const bucket = (this.#pools.get(name) as PoolState).find(key);
-    const { limit, per } = bucket.pool;
+    const { limit } = bucket;
+    const { per } = bucket.pool;
     if (bucket.isHeld) return "its pool is on hold";
     if (amount > limit) return `its pool's limit is now ${limit}`;
     if (amount <= bucket.free) {
@@ -138,7 +148,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
       const kept = [...bucket.holders]
         .filter(isResting)
         .reduce((sum, it) => sum + (it.amounts.get(bucket) as number), 0);
-      return amount <= roundAmount(bucket.pool.limit - kept);
+      return amount <= roundAmount(bucket.limit - kept);
     };
     return [...this.requests.values()].some(({ amounts }) => [...amounts].every(mayFit));
   }

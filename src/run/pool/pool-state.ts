@@ -20,6 +20,8 @@ export class PoolState implements BucketOwner, SharedLimit {
   holds = 0;
   readonly timers = new WindowTimers();
   readonly #buckets = new Map<string | undefined, Bucket>();
+  /** The limits that single keys have been given. */
+  readonly #keyLimits = new Map<string | undefined, number>();
   #requests = 0;
   /** The clock of the run that used it last. */
   #clock: Clock | undefined;
@@ -58,8 +60,19 @@ export class PoolState implements BucketOwner, SharedLimit {
     return this.timers.start({ clock, at: steadyTimeOn(clock) + ms, onOver }, ms);
   }
 
-  setLimit(limit: number): void {
-    this.limit = limit;
+  get waiting(): number {
+    const requests = new Set([...this.#buckets.values()].flatMap(({ wantedBy }) => [...wantedBy]));
+    const requesters = new Set([...requests].map(({ requester }) => requester));
+    return [...requesters].reduce((sum, requester) => sum + requester.countWaiting(requests), 0);
+  }
+
+  limitOf(key: string | undefined): number {
+    return this.#keyLimits.get(key) ?? this.limit;
+  }
+
+  setLimit(limit: number, key: string | undefined): void {
+    if (key === undefined) this.limit = limit;
+    else this.#keyLimits.set(key, limit);
     this.ceiling = Math.max(this.ceiling, limit);
     for (const bucket of this.#buckets.values()) bucket.rebuildQueue();
     this.#serveAll();

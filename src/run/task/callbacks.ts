@@ -4,7 +4,7 @@ import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { longestBackoff } from "../../../machines/plan/state/spec.js";
-import { isThenable } from "../../../machines/plan/state/value-kinds.js";
+import { isPlainObject, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { handled } from "../deferred.js";
 
@@ -47,6 +47,7 @@ export function decideStart(task: TaskRow, given: { input: unknown; results: obj
   }
 }
 
+/** Jitter shortens a wait, unless that is the least that a server allows. */
 function backoffAfter(
   { name, retry }: TaskSpec,
   error: unknown,
@@ -54,12 +55,18 @@ function backoffAfter(
   used: number,
 ): number {
   const longest = longestBackoff(retry, used);
-  if (!retry.delayFor) return longest;
-  const delay = retry.delayFor(error, attempt);
-  if (typeof delay === "number" && delay >= 0 && delay < Infinity) return Math.min(delay, longest);
-  return refuseAnswer(name, "retry.delay", "a finite number of milliseconds, 0 or more", delay, {
-    cause: error,
-  });
+  const jitter = retry.jitter * Math.random();
+  if (!retry.delayFor) return longest * (1 - jitter);
+  const answer = retry.delayFor(error, attempt);
+  const isLeast = isPlainObject(answer) && "atLeast" in answer;
+  const given = isLeast ? answer.atLeast : answer;
+  if (typeof given !== "number" || !Number.isFinite(given)) {
+    const expected = "a finite number of milliseconds, or `{ atLeast }` with one";
+    refuseAnswer(name, "retry.delay", expected, given, { cause: error });
+  }
+  const delay = Math.max(0, given);
+  if (!isLeast) return Math.min(delay, longest) * (1 - jitter);
+  return Math.max(delay, Math.min(delay * (1 + jitter), longest));
 }
 
 /** What follows a failed attempt: the wait before the next one, or none. `used` leaves out the lost attempts. */
@@ -75,7 +82,7 @@ export function askRetry(
     if (retry.if && !asBoolean(retry.if(error, attempt), name, "retry.if")) return { error };
     return {
       error,
-      retryIn: backoffAfter(spec, error, attempt, used) * (1 - retry.jitter * Math.random()),
+      retryIn: backoffAfter(spec, error, attempt, used),
     };
   } catch (thrown) {
     return { error: thrown };

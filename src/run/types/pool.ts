@@ -12,8 +12,13 @@ export interface Pool {
   readonly limit: number;
   /** The units in use, over all runs and keys. */
   readonly used: number;
-  /** Changes the limit. Lowering it aborts nothing, and at 0 nothing is granted. */
-  setLimit(limit: number): void;
+  /** How many tasks wait for it, over all runs and keys. */
+  readonly waiting: number;
+  /**
+   * Changes the limit of one key, or that of all keys which have none of their own. Lowering it
+   * aborts nothing, and at 0 nothing is granted.
+   */
+  setLimit(limit: number, key?: string): void;
   /** Grants nothing for this long, of one key or of all, as after a 429. */
   hold(ms: number, key?: string): void;
 }

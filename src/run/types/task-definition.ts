@@ -98,7 +98,7 @@ export interface RetryOptions {
   /** How many further attempts to make. */
   times: number;
   /** The wait before the first retry in ms, or a function that gives each wait. Default: 0. */
-  delay?: number | ((error: unknown, attempt: number) => number) | undefined;
+  delay?: number | ((error: unknown, attempt: number) => number | { atLeast: number }) | undefined;
   /** Multiplies the wait at each further retry; 2 doubles it. Default: 1. */
   factor?: number | undefined;
   /** The longest wait, in ms. Default: no limit. */
