@@ -1,6 +1,7 @@
 import type { Snapshot } from "xstate";
-import { callsOf, EFFECTS, lastErrorOf, type TaskRow } from "../internal.js";
+import { callsOf, lastErrorOf } from "../internal.js";
 import { hasError } from "./calls.js";
+import { rowOfActor } from "./find-ledger.js";
 import { summariseError } from "./summarise.js";
 
 /**
@@ -8,7 +9,7 @@ import { summariseError } from "./summarise.js";
  * record of calls is the plan's, so an inspector would not find it in the task's own actor.
  */
 export function withCalls(actor: object, snapshot: Snapshot<unknown>): Snapshot<unknown> {
-  const row: TaskRow | undefined = Reflect.get(actor, EFFECTS)?.row;
+  const row = rowOfActor(actor);
   const calls = row ? callsOf(row) : [];
   if (!row || calls.every(({ outcome = "done" }) => outcome === "done")) return snapshot;
   const lastError = lastErrorOf(row);

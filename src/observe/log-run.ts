@@ -2,6 +2,7 @@ import type { RunStatus, Subscription } from "../index.js";
 import { callSafely, isFinalState } from "../internal.js";
 import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
 import { LEVELS, type LogLevel, type LogOptions, parseLogOptions } from "./log-options.js";
+import { createRefreshLog } from "./refresh-log.js";
 import { summarise } from "./summarise.js";
 import { createTaskChangeFormatter, formatDuration } from "./task-log-entries.js";
 import { printableJson, quoteName, truncate } from "./text.js";
@@ -38,13 +39,19 @@ export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription
   }
 
   const undos = new UndoLog(run, startedAt, write);
+  const logRefreshes = createRefreshLog(run, (at, message) => {
+    if (at >= startedAt) write(at, "warn", message);
+  });
   const subscriptions = [
     run.on("plan", ({ status, at }) => {
       undos.catchUp();
       if (isFinalState(status)) undos.logOtherFailures(at);
       write(at, LEVEL_OF[status], `run ${status}`);
     }),
-    run.on("change", ({ tasks }) => undos.catchUp(tasks)),
+    run.on("change", ({ tasks }) => {
+      undos.catchUp(tasks);
+      logRefreshes(tasks);
+    }),
     run.on("task", (change) => {
       undos.catchUp();
       for (const [level, message] of formatTaskChange(change)) {

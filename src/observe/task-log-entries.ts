@@ -22,7 +22,7 @@ interface SeenTask {
 
 export const formatDuration = (ms: number): string => `${Math.round(ms)}ms`;
 
-const findTask = (run: ObservedRun, name: string): TaskHandle | undefined =>
+export const findTask = (run: ObservedRun, name: string): TaskHandle | undefined =>
   run.has?.(name) === false ? undefined : run.task(name);
 
 /** A nested plan's task is named outside the quotes, so that its own quotes need no escapes. */
@@ -83,9 +83,13 @@ export function createTaskChangeFormatter(run: ObservedRun): (change: TaskChange
     const seen = unsettled.get(change.name);
     const handle = seen?.handle ?? findTask(run, change.name);
     if (!handle) return formatChange(change, undefined);
-    const { actor } = handle;
+    const { actor, history } = handle;
+    // Only a refresh makes a task done that is done already.
+    const last = history.at(-1);
+    if (change.state === "done" && last?.state === "done" && !seen && last !== change)
+      return [["info", "has a new result"]];
     if (isFinalState(change.state)) unsettled.delete(change.name);
     else unsettled.set(change.name, { handle, actor, change });
-    return formatChange(change, seen ?? { handle, actor, change: handle.history.at(-2) });
+    return formatChange(change, seen ?? { handle, actor, change: history.at(-2) });
   };
 }

@@ -77,15 +77,16 @@ function spansOf(task: TaskHandle, now: number, failedUndos: Map<string, unknown
   const { state, attempts } = history.at(-1) as TaskChange;
   const why = endReasonOf(task);
   const missed = Object.values(task.report().missed ?? {}).reduce((sum, count) => sum + count, 0);
-  // The calls from before a rerun or a restart have no slice.
-  const earlier = calls.slice(0, calls.length - pairs.size).filter(({ outcome }) => outcome);
-  const wentWrong = earlier.some(({ outcome }) => outcome !== "done");
+  // The calls of refreshes, and those from before a rerun or a restart, have no slice.
+  const paired = new Set(pairs.values());
+  const others = calls.filter((call) => call.outcome && !paired.has(call));
+  const wentWrong = others.some(({ outcome }) => outcome !== "done");
   const args = {
     state,
     attempts,
     ...(why !== undefined && { why }),
     ...(missed && { missed }),
-    ...(wentWrong && { earlierCalls: earlier.map(describeCall).join("\n") }),
+    ...(wentWrong && { otherCalls: others.map(describeCall).join("\n") }),
     ...(failedUndos.has(name) && { undoError: summariseError(failedUndos.get(name)) }),
   };
   return [

@@ -1,6 +1,6 @@
 import type { TaskHandle } from "../index.js";
 import { backoffLeft, quote, taskNamed } from "../internal.js";
-import { lastFailedCall } from "../observe/calls.js";
+import { failedRefreshOf, lastFailedCall } from "../observe/calls.js";
 import { unwrapFailure } from "../observe/end-reason.js";
 import { findLedger } from "../observe/find-ledger.js";
 import { formatDuration, formatPercent } from "../observe/format.js";
@@ -107,11 +107,17 @@ function describeTask({ run, task }: Row, barWidth: number): Line[] {
   const { attempts, startedAt, endedAt, reason } = handle.report();
   if (group === "cancelled") return [[[`cancelled: ${printable(reason?.message ?? "")}`, "grey"]]];
   if (group === "done") {
+    const refresh = failedRefreshOf(handle);
+    // A refresh with a new result moves the end in the report, and not in the history.
+    const doneAt = Math.min(endedAt ?? Infinity, handle.history.at(-1)?.at ?? Infinity);
     const isTimed = startedAt !== undefined && endedAt !== undefined;
     return [
-      [[isTimed ? formatDuration(Math.max(0, endedAt - startedAt)) : "", "grey"]],
+      [[isTimed ? formatDuration(Math.max(0, doneAt - startedAt)) : "", "grey"]],
       [[attempts > 1 ? `${attempts} attempts` : "", "yellow"]],
-      describeLastFailure(handle),
+      [[handle.isRefreshing ? "refreshing" : "", "cyan"]],
+      refresh
+        ? [[`refresh failed: ${formatErrorBriefly(refresh.error)}`, "yellow"]]
+        : describeLastFailure(handle),
     ];
   }
   if (group === "paused") return [[["paused", "yellow"]]];

@@ -1,5 +1,6 @@
 import type { Run, Subscription, TaskHandle } from "../index.js";
 import { isFinalState } from "../internal.js";
+import { rowOfActor } from "../observe/find-ledger.js";
 import { undosOf } from "../observe/undos.js";
 import { waitCauseOf } from "../observe/wait-cause.js";
 
@@ -142,7 +143,9 @@ export class TaskTracker {
   #forget(task: TrackedTask): void {
     this.#tasks.delete(task.handle.name);
     const group = this.groups[task.group];
-    if (task.group !== "failed" || group.size > MAX_LISTED) group.delete(task);
+    // `remove` takes a failure back, and `keep` does not.
+    const isRemoved = !rowOfActor(task.handle.actor)?.retention?.isExpired;
+    if (task.group !== "failed" || isRemoved || group.size > MAX_LISTED) group.delete(task);
     if (this.lateReaders.size > MAX_LISTED) this.lateReaders.delete(task);
   }
 }

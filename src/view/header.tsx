@@ -39,7 +39,9 @@ export function progressText(model: RunModel): string {
   return [
     shareText(model, status),
     isWhole && now > origin && formatDuration(now - origin),
-    status === "running" && !isLive && "idle",
+    status === "running" &&
+      !isLive &&
+      (tasks.some(({ phase }) => phase === "refreshing") ? "refreshing" : "idle"),
     estimate.timeLeft !== undefined && formatTimeLeft(estimate.timeLeft),
   ]
     .filter(Boolean)

@@ -41,7 +41,7 @@ describe("a call that failed and was retried", () => {
     run.task("push").rerun();
     await harness.clock.advance(1);
     expect(slicesOf(run, "running").map(({ args }) => args)).toEqual([undefined]);
-    expect(slicesOf(run, "task")[0].args.earlierCalls).toBe(
+    expect(slicesOf(run, "task")[0].args.otherCalls).toBe(
       "attempt 1 failed: Error: 503\nattempt 2 done",
     );
   });
@@ -74,6 +74,31 @@ describe("a call that failed and was retried", () => {
 });
 
 describe("the log and the trace", () => {
+  test("tell a refresh that fails, or has a new result, from the task's own attempt", async () => {
+    const { start, takes, clock } = createHarness();
+    const outcomes = [() => 1, () => 2, () => Promise.reject(new Error("offline"))];
+    const run = start(
+      createPlan({ live: true }).task(
+        "poll",
+        takes(10, () => outcomes.shift()()),
+      ),
+    );
+    const lines = linesOf(run);
+    for (let round = 0; round < 2; round++) {
+      await clock.advance(20);
+      void run.task("poll").refresh();
+    }
+    await clock.advance(20);
+    expect(lines.slice(2)).toEqual([
+      '+30ms info task "poll" has a new result',
+      '+50ms warn task "poll" refresh failed: "Error: offline"',
+    ]);
+    expect(slicesOf(run, "running").map(({ args }) => args)).toEqual([{ outcome: "done" }]);
+    expect(slicesOf(run, "task")[0].args.otherCalls).toBe(
+      "attempt 1 done\nattempt 1 failed: Error: offline",
+    );
+  });
+
   test("have each of a task's undos", async () => {
     const harness = createHarness();
     const run = await chargeTwice(harness);

@@ -45,6 +45,31 @@ test("a nested plan's task says what it waits for inside", async () => {
   expect((await after(2))[0]).toMatch(/^\* x +waits inside its plan: "a" waits for its backoff/);
 });
 
+test("a done task says that it is refreshing, and why that failed", async () => {
+  const outcomes = [() => 1, () => 2, () => Promise.reject(new Error("offline"))];
+  const { run, after } = show(({ takes }) =>
+    createPlan({ live: true }).task(
+      "poll",
+      takes(10, () => outcomes.shift()()),
+    ),
+  );
+  await after(20);
+  void run.task("poll").refresh();
+  expect((await after(1))[0]).toBe("✔ poll  10 ms  refreshing");
+  expect((await after(20))[0]).toBe("✔ poll  10 ms");
+  void run.task("poll").refresh();
+  expect((await after(20))[0]).toBe("✔ poll  10 ms  refresh failed: Error: offline");
+});
+
+test("a failed task that is removed leaves the frame and the summary", async () => {
+  const { run, fails, after } = show(() => createPlan({ open: true, onFailure: "continue" }));
+  const task = run.add("upload", fails(1, new Error("no")));
+  expect((await after(1))[0]).toBe("✖ upload  Error: no");
+  task.remove();
+  run.close();
+  expect(await after(0)).toEqual(['Run "plan" is done after 1 ms: 0/0 done']);
+});
+
 test.each([
   ["🫠", 2],
   ["🩷", 2],

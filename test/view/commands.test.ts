@@ -58,6 +58,51 @@ describeView("RunView's commands", (view) => {
     expect(await page.getByRole("alert").textContent()).toContain("rerun");
     await eventually(() => button(page, "Rerun").isDisabled()).toBe(true);
   });
+
+  test("retry a failed task once for a double click, and remove an added one", async () => {
+    const page = await view(async () => {
+      await play(createPlan({ open: true, live: true }));
+      run.add(
+        "upload",
+        work(100, () => Promise.reject(new Error("offline"))),
+      );
+      await clock.advance(100);
+    });
+    await node(page, "upload").click();
+    await button(page, "Retry").waitFor();
+    expect(await button(page, "Rerun").count()).toBe(0);
+    await button(page, "Retry").click();
+    await eventually(() => label(page, "upload")).toBe("upload, running");
+    await button(page, "Rerun").dispatchEvent("click", { detail: 2 });
+    await page.evaluate(() => clock.advance(100));
+    expect(await page.evaluate(() => run.task("upload").calls.length)).toBe(2);
+
+    await button(page, "Remove").click();
+    await page.getByText("No tasks to show.").waitFor();
+    expect(await page.locator(".pc-failures, .pc-notice").count()).toBe(0);
+    expect(await page.locator(".pc-panel:focus").count()).toBe(1);
+  });
+
+  test("refresh a done task, which says so, and keeps its result if that fails", async () => {
+    const page = await view(() => {
+      const outcomes = [() => 1, () => Promise.reject(new Error("offline"))];
+      return play(
+        createPlan({ live: true }).task(
+          "poll",
+          work(100, () => outcomes.shift()()),
+        ),
+        200,
+      );
+    });
+    await node(page, "poll").click();
+    await button(page, "Refresh").click();
+    await eventually(() => label(page, "poll")).toBe("poll, done · refreshing");
+    expect(await page.locator(".pc-header .pc-note").textContent()).toMatch(/refreshing$/);
+    expect(await button(page, "Remove").count()).toBe(0);
+    await page.evaluate(() => clock.advance(100));
+    await eventually(() => label(page, "poll")).toBe("poll, done · refresh failed");
+    expect(await textOf(page, ".pc-value > pre")()).toEqual(["Error: offline", "1"]);
+  });
 });
 
 describeView("RunView's details", (view) => {

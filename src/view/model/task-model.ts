@@ -9,6 +9,7 @@ import {
   type TaskState,
 } from "../../index.js";
 import { isFinalState } from "../../internal.js";
+import { failedRefreshOf } from "../../observe/calls.js";
 import { demandedProgress, isUndemanded } from "../../observe/demand.js";
 import { undosOf } from "../../observe/undos.js";
 import { waitCauseOf } from "../../observe/wait-cause.js";
@@ -37,7 +38,14 @@ export interface TaskModel {
   /** Whether it is lazy and nothing has demanded it, so that it is in no total. */
   isUndemanded: boolean;
   /** A sub-state that the view names. */
-  phase: "paused" | "backoff" | "reading" | "stopping" | undefined;
+  phase:
+    | "paused"
+    | "backoff"
+    | "reading"
+    | "stopping"
+    | "refreshing"
+    | "refresh failed"
+    | undefined;
   /** The tasks and topics that its body is waiting to read. */
   reading: readonly string[];
   /** How far its nested plan is, once that has started. */
@@ -53,10 +61,12 @@ export interface Span {
 
 const NONE: readonly never[] = [];
 
-function phaseOf({ actor }: TaskHandle, { state, paused }: TaskReport): TaskModel["phase"] {
+function phaseOf(handle: TaskHandle, { state, paused }: TaskReport): TaskModel["phase"] {
+  if (state === "done" && handle.isRefreshing) return "refreshing";
+  if (failedRefreshOf(handle)) return "refresh failed";
   if (state !== "waiting" && state !== "running") return undefined;
   if (paused && state === "waiting") return "paused";
-  const snapshot = actor.getSnapshot();
+  const snapshot = handle.actor.getSnapshot();
   if (snapshot.matches({ waiting: "backoff" })) return "backoff";
   if (snapshot.matches({ running: "blocked" })) return "reading";
   return snapshot.matches({ running: "stopping" }) ? "stopping" : undefined;
@@ -131,8 +141,12 @@ export const isRestored = (task: TaskModel): boolean =>
   task.startedAt === undefined;
 
 /** The icon of its state. */
-export const iconOf = ({ state, phase, report }: TaskModel): TaskState | "paused" | "undo" =>
-  report.undo ? "undo" : phase === "paused" ? phase : state;
+export const iconOf = ({
+  state,
+  phase,
+  report,
+}: TaskModel): TaskState | "paused" | "undo" | "retry" =>
+  report.undo ? "undo" : phase === "paused" ? phase : phase === "refreshing" ? "retry" : state;
 
 /** When it or any of its undos last changed state. */
 export const lastChangeOf = ({ undos, changedAt }: TaskModel): number =>

@@ -1,5 +1,5 @@
 import type { Run } from "../../index.js";
-import { lastFailedCall } from "../../observe/calls.js";
+import { failedRefreshOf, lastFailedCall } from "../../observe/calls.js";
 import { formatCount, formatDuration, formatPercent, pluralize } from "../../observe/format.js";
 import { errorText } from "./failures.js";
 import { formatName, truncateText } from "./format.js";
@@ -73,7 +73,9 @@ export function noteOf(run: Run, task: TaskModel): string {
   const failed =
     (isPlain || phase === "backoff") && isRetrying(task) && lastFailedCall(task.handle);
   let why = "";
-  if (failed) why = `attempt ${failed.attempt} failed: ${errorText(failed.error)}`;
+  const refresh = failedRefreshOf(task.handle);
+  if (refresh) why = `refresh failed: ${errorText(refresh.error)}`;
+  else if (failed) why = `attempt ${failed.attempt} failed: ${errorText(failed.error)}`;
   else if (!isPlain)
     why = explanationOf(run, name).replace(EXPLANATION_START, "").replace(/\.$/, "");
   const missed = missedText(task);

@@ -113,6 +113,7 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
       {model.failedUndos.has(name) && (
         <Value title="Undo error" value={model.failedUndos.get(name)} />
       )}
+      {task.phase === "refresh failed" && <Value title="Refresh error" value={handle.lastError} />}
       {state === "done" && <Value title="Result" value={result} />}
       {state === "failed" && <Value title="Error" value={error} />}
       {state !== "done" && handle.previous !== undefined && (
