@@ -21,6 +21,16 @@ export const SHAPES = ["wide", "chain", "layered"];
 export const makeGraph = (shape, size) =>
   Array.from({ length: size }, (_, index) => [name(index), shapes[shape](index, size).map(name)]);
 
+/** A small graph, such as a server runs for each request. */
+export const SIX_TASKS = Object.entries({
+  a: [],
+  b: ["a"],
+  c: ["a"],
+  d: ["b"],
+  e: ["b", "c"],
+  f: ["d", "e"],
+});
+
 /** A graph as the `tasks` of a plan. `fields` gives the rest of the definition at an index. */
 export const tasksOf = (graph, fields) =>
   Object.fromEntries(graph.map(([task, needs], index) => [task, { needs, ...fields(index) }]));

@@ -20,7 +20,7 @@ if (surplus || (data && !["wfformat", "psplib"].some((it) => existsSync(resolve(
 }
 
 // What measures is compiled first, so that no TypeScript loader is part of a figure.
-const entryPoints = ["test/bench/sections/*.ts", "test/bench/probes/*.ts"];
+const entryPoints = ["sections", "probes", "orchestrators"].map((it) => `test/bench/${it}/*.ts`);
 const output = { outdir: ".cache/bench", entryNames: "[dir]-[name]" };
 buildSync({
   entryPoints,
@@ -32,10 +32,17 @@ buildSync({
 });
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+const failed = [];
 for (const name of asked.length > 0 ? asked : sections) {
   console.log(`\n# ${name}`);
   const file = `./.cache/bench/sections-${name}.js`;
   const script = `import("${file}").then((section) => section.default(${JSON.stringify(data)}))`;
+  const began = performance.now();
   const { status } = spawnSync(process.execPath, ["-e", script], { stdio: "inherit" });
-  if (status !== 0) process.exitCode = 1;
+  console.log(`(${((performance.now() - began) / 1000).toFixed(0)} s)`);
+  if (status !== 0) failed.push(name);
+}
+if (failed.length > 0) {
+  console.error(`\nThese sections missed a target or failed: ${failed.join(", ")}.`);
+  process.exitCode = 1;
 }

@@ -1,10 +1,10 @@
-// µs per empty task of one library on one graph: per-task.ts LIBRARY SHAPE SIZE [VARIANT]
+// µs per empty task of one library on one graph: per-task.ts LIBRARY SHAPE SIZE [VARIANT] [PACKAGE_FOLDER]
 import { makeGraph, tasksOf } from "../graphs.js";
-import { loadBuilt, medianOf } from "../measure.js";
+import { loadCore, offerRounds } from "../measure.js";
 import { peers } from "../peers.js";
 
-const { createPlan } = await loadBuilt("src/index.js");
-const [library, shape, sizeText, variant = "plain"] = process.argv.slice(2);
+const [library, shape, sizeText, variant = "plain", folder] = process.argv.slice(2);
+const { createPlan } = await loadCore(folder);
 const size = Number(sizeText);
 let calls = 0;
 const run = async () => {
@@ -42,4 +42,4 @@ async function costPerTask(tasks) {
 
 // The same warm-up for every size, so that small graphs do not pay for the compiler.
 for (let round = 0; round < 20; round++) await costPerTask(1000);
-console.log(await medianOf(size <= 1000 ? 31 : 11, () => costPerTask(size)));
+await offerRounds(size <= 1000 ? 31 : 11, () => costPerTask(size));

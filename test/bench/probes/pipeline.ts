@@ -1,16 +1,12 @@
 // A stream through three stages: pipeline.ts KIND ROWS [PACKAGE_FOLDER]
 //   "time" and "node" print µs per row, in planchart and in `stream.pipeline`.
 //   "often" and "once" print the most kB of heap in use, by how often the last stage checkpoints.
-import { join } from "node:path";
 import { Readable, Transform, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { pathToFileURL } from "node:url";
-import { loadBuilt, medianOf } from "../measure.js";
+import { loadCore, medianOf } from "../measure.js";
 
 const [kind, rowsText, folder] = process.argv.slice(2);
-const { createPlan } = await (folder
-  ? import(pathToFileURL(join(folder, "dist/esm/src/index.js")).href)
-  : loadBuilt("src/index.js"));
+const { createPlan } = await loadCore(folder);
 const BUFFER = 100;
 const CHECKPOINT_EVERY = 50;
 const HEAP_SAMPLES = 10;

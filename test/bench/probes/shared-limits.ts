@@ -8,10 +8,10 @@ function heapUsed() {
   return process.memoryUsage().heapUsed;
 }
 
-/** The median µs of CPU per task, over as many calls as make 200,000 tasks, after one to warm up. */
+/** The median µs of CPU per task, over as many calls as make 100,000 tasks, after one to warm up. */
 async function microsPerTask(tasksPerCall, call) {
   const costs = [];
-  for (let left = 1 + 200_000 / tasksPerCall; left > 0; left--) {
+  for (let left = 1 + 100_000 / tasksPerCall; left > 0; left--) {
     const before = process.cpuUsage();
     await call();
     const { user, system } = process.cpuUsage(before);

@@ -1,11 +1,10 @@
-// µs per task for runs of a plan of six tasks, one after another: small-plan.ts LIBRARY
+// µs per task for runs of a plan of six tasks, one after another: small-plan.ts LIBRARY [PACKAGE_FOLDER]
 import { PGraph } from "p-graph";
-import { tasksOf } from "../graphs.js";
-import { loadBuilt, medianOf } from "../measure.js";
+import { SIX_TASKS as graph, tasksOf } from "../graphs.js";
+import { loadCore, offerRounds } from "../measure.js";
 
-const { createPlan } = await loadBuilt("src/index.js");
+const { createPlan } = await loadCore(process.argv[3]);
 const RUNS = 1000;
-const graph = Object.entries({ a: [], b: ["a"], c: ["a"], d: ["b"], e: ["b", "c"], f: ["d", "e"] });
 let calls = 0;
 const run = async () => {
   calls++;
@@ -28,4 +27,4 @@ async function costPerTask() {
 }
 
 for (let round = 0; round < 3; round++) await costPerTask();
-console.log(await medianOf(11, costPerTask));
+await offerRounds(11, costPerTask);

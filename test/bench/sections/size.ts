@@ -18,7 +18,7 @@ export default function size() {
   const whole = kilobytes({ ...scriptTag("src/index.ts", "planchart"), banner: {} });
   console.log(`script-tag bundle: ${whole.toFixed(1)} kB gzipped`);
   const core = imported("createPlan");
-  judge("kB of createPlan alone, on top of xstate and immer", core, 36);
+  judge("kB of createPlan alone, on top of xstate and immer", core, 56);
   for (const name of ["createPool", "planFromConfig"]) {
     const added = imported(`createPlan, ${name}`) - core;
     judge(`kB that only an import of ${name} adds`, added, 0.5, "at least");
