@@ -53,9 +53,20 @@ describe("the example", () => {
   });
 });
 
+const anchorsOf = (page) =>
+  [...readFileSync(page, "utf8").matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
 test.each(pages)("the links of %s lead somewhere", (page) => {
-  const links = [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:|#)([^)#]+)/g)];
-  expect(
-    links.map(([, link]) => link).filter((it) => !existsSync(join(dirname(page), it))),
-  ).toEqual([]);
+  const links = [...readFileSync(page, "utf8").matchAll(/\]\((?!https?:)([^)]+)/g)];
+  function isBroken(link) {
+    const [path, anchor] = link.split("#");
+    const target = path ? join(dirname(page), path) : page;
+    return !existsSync(target) || (!!anchor && !anchorsOf(target).includes(anchor));
+  }
+  expect(links.map(([, link]) => link).filter(isBroken)).toEqual([]);
 });
