@@ -1,5 +1,6 @@
 import { createPlan, createPool } from "planchart";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { nest } from "../calls/shop.js";
 import { createHarness, thrownBy } from "../support/harness.js";
 
 describe("a keyed pool", () => {
@@ -61,4 +62,19 @@ test.each([
   const retry = { times: 1, jitter: 0.5, delay: () => answer, ...fields };
   await run(createPlan().task("a", { retry, run: fails(0, new Error("429")) }));
   expect(log[2]).toBe(`a+${ms}`);
+});
+
+test.each([0, 1])("`wakeAt` tells of a pool's rate and of its hold, at depth %i", async (depth) => {
+  const { start, clock } = createHarness();
+  const api = createPool({ limit: 1, per: 1000 });
+  const call = { uses: { api: 1 }, run() {} };
+  const tasks = { a: call, b: call, c: call };
+  const run = start(nest(createPlan({ resources: { api }, tasks }), depth));
+  const times = [];
+  for (const step of [() => {}, () => api.hold(1500), () => {}, () => {}]) {
+    step();
+    await clock.advance(times.length === 0 ? 10 : times.at(-1) - clock.now());
+    times.push(run.wakeAt);
+  }
+  expect(times).toEqual([1000, 1510, 2510, undefined]);
 });

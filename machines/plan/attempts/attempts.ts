@@ -60,7 +60,7 @@ export function startAttempt(step: Step, task: TaskRow): void {
   ledger.hasStartedTask = true;
   beginCall(task, step.now);
   beginWork(step, task);
-  startTopics(ledger, task);
+  startTopics(step, task);
   takeLimits(step, task);
   const { progress } = task;
   step.send(task, progress > 0 ? { type: "task.start", progress } : { type: "task.start" });

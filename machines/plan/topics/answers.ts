@@ -15,6 +15,13 @@ export function markAnswered(task: TaskRow, now: number): void {
   if (task.links.spec.deadline < Infinity) editRowTopics(task).answeredAt = now;
 }
 
+/** An answer from outside that came before a call began is in time too. */
+export function markEarlyAnswer({ ledger, now }: Step, task: TaskRow): void {
+  if (task.links.spec.deadline === Infinity || task.topics?.savedWaits) return;
+  const hasAnswer = (row: Row): boolean => row.kind === "topic" && row.external && row.count > 0;
+  if (rowsAt(ledger, task.links.reads).some(hasAnswer)) markAnswered(task, now);
+}
+
 /** A body that waits anew, or has ended, is past any earlier wait. */
 export function forgetAnswer(task: TaskRow): void {
   if (task.topics?.answeredAt !== undefined || task.topics?.savedWaits)

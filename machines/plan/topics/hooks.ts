@@ -1,7 +1,9 @@
 import type { Ledger } from "../state/ledger.js";
 import { taskAt, topicAt } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
+import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
+import { markEarlyAnswer } from "./answers.js";
 import { rewind } from "./commit.js";
 import { editRowTopics } from "./record.js";
 
@@ -19,7 +21,9 @@ export function registerPublisher(ledger: Ledger, { id, links }: TaskRow): void 
 }
 
 /** A new call goes on from its task's checkpoint, and is the likeliest publisher of its topics. */
-export function startTopics(ledger: Ledger, task: TaskRow): void {
+export function startTopics(step: Step, task: TaskRow): void {
+  const { ledger } = step;
+  markEarlyAnswer(step, task);
   if (task.topics?.cursors) rewind(ledger, task);
   for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
 }

@@ -49,6 +49,14 @@ export class WindowTimers {
     this.#referenced?.keepAlive(isAwaited);
   }
 
+  /** How long until the first window ends, or `Infinity`. */
+  get timeLeft(): number {
+    return [...this.#timers.values()].reduce(
+      (least, { clock, at }) => Math.min(least, Math.max(0, at - steadyTimeOn(clock))),
+      Infinity,
+    );
+  }
+
   /** Ends the windows whose timers have died with their requests. */
   endOverdue(): void {
     for (const [timer, { clock, at, onOver }] of this.#timers) {

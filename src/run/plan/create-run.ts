@@ -8,6 +8,7 @@ import { wakeTimeOf } from "../../../machines/plan/reporting/wake-at.js";
 import { refreshRowOf } from "../../../machines/plan/reruns/hooks.js";
 import { rerunCountOf } from "../../../machines/plan/reruns/record.js";
 import { saveRun } from "../../../machines/plan/saving/save.js";
+import { timeOn } from "../../../machines/plan/state/clock.js";
 import {
   requireExternal,
   requireHeldOpen,
@@ -15,9 +16,10 @@ import {
   requireTask,
 } from "../../../machines/plan/state/command-checks.js";
 import type { Ledger } from "../../../machines/plan/state/ledger.js";
-import { taskNamed } from "../../../machines/plan/state/ledger.js";
+import { allTasks, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { isHidden } from "../../../machines/plan/state/rows.js";
+import { nestedPlanOf } from "../../../machines/plan/state/spec.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { laggingReader } from "../../../machines/plan/topics/cursors.js";
 import { historyOf } from "../../../machines/plan/topics/topics.js";
@@ -39,6 +41,16 @@ function checkListener(listener: unknown): void {
   if (typeof listener === "function") return;
   const message = `A listener must be a function, but got ${describeValue(listener)}.`;
   throw new PlanError("invalid-plan", message);
+}
+
+/** How long until a pool's rate or hold ends for a task of this run, or of one that is nested in it. */
+function poolWaitOf(host: RunHost): number {
+  let wait = host.limits?.pools?.timeToWait() ?? Infinity;
+  for (const row of allTasks(host.ledger)) {
+    const nested = !row.outcome && nestedPlanOf(row.links.spec) && host.taskOf(row).nested;
+    if (nested) wait = Math.min(wait, poolWaitOf(hostOfRun(host.runOf(nested))));
+  }
+  return wait;
 }
 
 function subscribe(host: RunHost, topic: string, listener: (value: never) => void): Subscription {
@@ -141,7 +153,8 @@ export function createRun(host: RunHost): Run {
     get wakeAt() {
       // A run that was released goes on from its actor's last snapshot.
       const { context, value } = host.actor.getSnapshot();
-      const at = wakeTimeOf(context.ledger, value === "paused");
+      const own = wakeTimeOf(context.ledger, value === "paused");
+      const at = Math.min(own, timeOn(host.clock) + poolWaitOf(host));
       return at < Infinity ? at : undefined;
     },
     get input() {

@@ -153,6 +153,16 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
     return [...this.requests.values()].some(({ amounts }) => [...amounts].every(mayFit));
   }
 
+  timeToWait(): number {
+    const timed = [...this.requests.values()].flatMap((request) =>
+      [...request.amounts.keys()].filter(
+        (it) => it.isHeld || (it.pool.per !== undefined && !it.fits(request)),
+      ),
+    );
+    const pools = new Set(timed.map(({ pool }) => pool as PoolState));
+    return Math.min(...[...pools].map(({ timers }) => timers.timeLeft));
+  }
+
   /** A run that waits for a pool may come to rest when a holder in this one begins to wait. */
   #tellWaiters(): void {
     const { ledger } = this.run;

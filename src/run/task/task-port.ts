@@ -113,6 +113,8 @@ export interface PoolsPort {
   explain(use: PoolUse): string | undefined;
   /** Whether any of its requests could be granted without anything coming from outside. */
   mayGrant(): boolean;
+  /** How long until a rate or a hold next ends that one of its requests waits for, or `Infinity`. */
+  timeToWait(): number;
   /** Gives everything back, and withdraws every request. */
   close(): void;
 }
