@@ -15,16 +15,26 @@ const entryPoints = Object.entries<string[]>(paths).map(([name, [file]]) => ({
 
 const lowestXState = { find: /^xstate$/, replacement: "xstate-lowest" };
 
+const slowFiles = findSlowTests(fileURLToPath(root));
+const slow = { name: "slow", include: slowFiles, globalSetup: ["test/support/global-setup.ts"] };
+// Loading the source anew for each of these files would take a third of their time.
+const quick = {
+  name: "quick",
+  include: ["test/**/*.test.{ts,tsx}"],
+  exclude: slowFiles,
+  isolate: false,
+};
+
 // The mode "quick" leaves out the slow files. "lowest" does too, on the lowest XState allowed.
 export default defineConfig(({ mode }) => ({
   root: fileURLToPath(root),
   resolve: { alias: mode === "lowest" ? [...entryPoints, lowestXState] : entryPoints },
   test: {
-    include: ["test/**/*.test.{ts,tsx}"],
     ...(mode === "quick" || mode === "lowest"
-      ? // Loading the source anew for each file would take a third of the time.
-        { exclude: findSlowTests(fileURLToPath(root)), isolate: false }
-      : { globalSetup: ["test/support/global-setup.ts"] }),
+      ? quick
+      : {
+          projects: [slow, quick].map((test) => ({ extends: true, test })),
+        }),
     // An alias reaches only into the packages that Vite loads itself.
     server: { deps: { inline: mode === "lowest" ? [/@xstate\//, /@statelyai\//] : [] } },
     setupFiles: ["test/support/silence.ts"],
