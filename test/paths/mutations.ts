@@ -1,5 +1,6 @@
-import { inFile, inRule, type Mutation } from "./mutation.js";
+import { inFile, inRule, type Mutation, noticedBy } from "./mutation.js";
 import { mutationsOfCalls } from "./mutations-of-calls.js";
+import { mutationsOfRefreshes } from "./mutations-of-refreshes.js";
 
 /** A mutant must not spin for ever: a test cannot fail while its thread is held. */
 export const mutations: Record<string, Mutation> = {
@@ -76,11 +77,12 @@ export const mutations: Record<string, Mutation> = {
     "src/run/host/notifier.ts",
     "this.listeners.post(topicKey(topic), value);",
   ),
-  "keep too much history": inRule(
-    "topics/topics",
-    "topic.count - topic.first > topic.history",
-    "false",
-  ),
+  ...noticedBy("a stream that starts after an event has left the history", {
+    "keep too much history": inRule(
+      "topics/topics",
+      "dropEventsBefore(topic, topic.count - topic.history);",
+    ),
+  }),
   "do not lend a slot": inRule(
     "limits/resources",
     "if (!limits.hasLentSlot) ledger.slots--;\n  limits.hasLentSlot = true;",
@@ -112,22 +114,28 @@ export const mutations: Record<string, Mutation> = {
     "attempts/restart",
     "if (wasAtWork) releaseAttempt(step, task);",
   ),
-  "say nothing of missed events": inRule("topics/reads", "if (missed > 0)", "if (false)"),
-  "rerun no dependents": inRule(
-    "reruns/affected",
-    'include(dependentsOf(ledger, task, sources), "dependency");',
-  ),
+  ...noticedBy("a stream that starts after an event has left the history", {
+    "say nothing of missed events": inRule("topics/reads", "countMissed(task, topic, missed);"),
+  }),
+  ...noticedBy("a rerun whose result may change", {
+    "rerun no dependents": inRule(
+      "reruns/affected",
+      'include(rowsAt<TaskRow>(ledger, namersOf(source)), "dependency", isKept);',
+    ),
+  }),
   "reuse a result whose needs changed": inRule(
     "reruns/hooks",
     "isUnchanged && lastRun.events &&",
     "lastRun.events &&",
   ),
   "reuse no result": inRule("reruns/hooks", "isUnchanged && lastRun.events &&", "false &&"),
-  "keep a rerun publisher's events": inRule(
-    "topics/retract",
-    "of kept) record",
-    "of events) record",
-  ),
+  ...noticedBy("a rerun of a publisher", {
+    "keep a rerun publisher's events": inRule(
+      "topics/retract",
+      "record(topic, kept);",
+      "record(topic, events);",
+    ),
+  }),
   "count a failure that was rerun": inRule(
     "reruns/rerun",
     'if (outcome.state === "failed") withdrawFailure(ledger, task);',
@@ -137,11 +145,18 @@ export const mutations: Record<string, Mutation> = {
     "editReruns(task).previous = new Box(outcome.result);",
     ";",
   ),
-  "keep a checkpoint through a rerun": inRule("reruns/rerun", "task.checkpoint = undefined;", ";"),
-  "clear a failure's checkpoint": inRule(
-    "reruns/rerun",
-    ' && !(why === "asked" && task.phase === "failed")',
-  ),
+  ...noticedBy("a failure that a live run outlasts", {
+    "keep a checkpoint through a rerun": inRule(
+      "reruns/rerun",
+      "if (!goingOn.has(task)) dropCommit(task);",
+    ),
+  }),
+  ...noticedBy("a failure that a live run outlasts", {
+    "clear a failure's checkpoint": inRule(
+      "reruns/affected",
+      ' || (cause === "asked" && phase === "failed")',
+    ),
+  }),
   "stop a live run on a failure": inRule("ending/hooks", "plan.live || "),
   "rerun all on an update": inFile(
     "src/run/reruns/input-reads.ts",
@@ -203,11 +218,13 @@ export const mutations: Record<string, Mutation> = {
     "topics/buffer",
     "  releasePublishers(step, task);",
   ),
-  "trim a buffer's unread events": inRule(
-    "topics/cursors",
-    "keepFrom = Math.min(keepFrom, cursorOf(task, topic).next);",
-    ";",
-  ),
+  ...noticedBy("a buffer that fills before its reader starts", {
+    "trim a buffer's unread events": inRule(
+      "topics/cursors",
+      "wanted.reduce((a, b) => Math.min(a, b), newest)",
+      "newest",
+    ),
+  }),
   "restore no backoff": inRule(
     "saving/restore-task",
     "if (retryAt !== undefined) task.backoff = { until: retryAt };",
@@ -215,4 +232,5 @@ export const mutations: Record<string, Mutation> = {
   "restore no rate window": inRule("saving/restore", "  restoreWindows(step, save);"),
   "run a done task again": inRule("saving/save", 'finalOutcomeOf(task)?.state !== "done" &&'),
   ...mutationsOfCalls,
+  ...mutationsOfRefreshes,
 };

@@ -22,28 +22,35 @@ export const createExpectations = ({ options, input }) => ({
   /** By task: the value for its next call, and its result from before a rerun. */
   checkpoints: new Map(),
   previous: new Map(),
+  /** The refreshes that were asked for, and the tasks that one has set going. */
+  refreshes: [],
+  setGoing: new Set(),
+  /** For each task that `remove` was called on: whether it should be gone. */
+  removed: new Map(),
 });
 
-const hasStopped = ({ run }) => !["running", "paused"].includes(run.status);
+export const hasStopped = ({ run }) => !["running", "paused"].includes(run.status);
 
 function forceState({ forcedStates }, task, state) {
   if (!forcedStates.has(task)) forcedStates.set(task, state);
 }
 
-function dependentsOf({ tasks }, name) {
+export function dependentsOf({ tasks }, name) {
   const { out = [] } = tasks[name];
   const sources = [name, ...listOf(typeof out === "string" ? out : Object.values(out))];
   const isDependent = ({ needs, after, in: reads }) =>
     [needs, after, reads].flatMap(listOf).some((it) => sources.includes(it));
-  return Object.keys(tasks).filter((other) => !tasks[other].undoes && isDependent(tasks[other]));
+  const isTask = (other) => !tasks[other].undoes && !tasks[other].refreshes;
+  return Object.keys(tasks).filter((other) => isTask(other) && isDependent(tasks[other]));
 }
 
-function noteRerun(observed, roots, keepsCheckpoint) {
+/** Gives the tasks that start over. */
+export function noteRerun(observed, roots, keepsCheckpoint) {
   const { scenario, calls, run, clock } = observed;
   const { tasks, results } = run.report();
   const affected = new Set(roots);
   for (const name of affected) {
-    const own = calls.filter((call) => call.name === name);
+    const own = calls.filter((call) => [name, `refresh ${name}`].includes(call.name));
     if (own.length === 0 && /waiting|ready/.test(tasks[name].state)) continue;
     for (const dependent of dependentsOf(scenario, name)) affected.add(dependent);
     for (const call of own) {
@@ -54,6 +61,20 @@ function noteRerun(observed, roots, keepsCheckpoint) {
     if (name in results) observed.previous.set(name, results[name]);
     if (!keepsCheckpoint) observed.checkpoints.delete(name);
   }
+  return affected;
+}
+
+/** A retry takes the failed tasks that its task needs, and does nothing to one that has not failed. */
+export function noteRetry(observed, name) {
+  const { tasks } = observed.run.report();
+  const hasFailed = (task) => /failed|cancelled/.test(tasks[task].state);
+  const roots = new Set([name].filter(hasFailed));
+  for (const root of roots) {
+    observed.forcedStates.delete(root);
+    for (const need of listOf(observed.scenario.tasks[root].needs).filter(hasFailed))
+      roots.add(need);
+  }
+  noteRerun(observed, [...roots], true);
 }
 
 function notePause(observed, name) {
@@ -126,8 +147,10 @@ export function noteCommand(observed, { type, name, topic, value, input, abort }
   if (type === "task.pause") notePause(observed, name);
   if (type === "suspend") noteSuspend(observed);
   if (type === "update") noteUpdate(observed, input);
-  if (type === "task.rerun")
-    noteRerun(observed, [name], observed.run.task(name).state === "failed");
+  if (type === "task.retry") noteRetry(observed, name);
+  if (type !== "task.rerun") return;
+  const affected = noteRerun(observed, [name], observed.run.task(name).state === "failed");
+  for (const task of affected) observed.setGoing.delete(task);
 }
 
 export function noteAction(observed, { task, action, topic, value }) {

@@ -3,6 +3,8 @@ import { stateOf } from "../coverage.js";
 import { concurrencyOf, freeOf, slotsInUse, useOf } from "./capacity.js";
 import { deadlineOf, retriesUsed } from "./expectations.js";
 import { pieceToUndo } from "./pieces.js";
+import { awaitsRefresh, hasRefreshUnderWay, refreshInvariants } from "./refreshes.js";
+import { removalsFollowTheRules } from "./removals.js";
 import { entryOf, graceOf, listOf, retryOf } from "./scenario.js";
 import { hasUndoUnderWay, undoInvariants } from "./undo-invariants.js";
 
@@ -193,7 +195,11 @@ function everyWaitIsExplained(observed, report) {
     const { waitingFor, text } = observed.run.explain(task);
     const isReading = observed.live().some(({ name, reads }) => name === task && reads > 0);
     expect(waitingFor.length > 0, text).toBe(
-      state === "waiting" || state === "ready" || undo === "waiting" || isReading,
+      state === "waiting" ||
+        state === "ready" ||
+        undo === "waiting" ||
+        isReading ||
+        awaitsRefresh(observed, task),
     );
     const untrue = waitingFor.filter((cause) => !isTrueCause(observed, report, task, cause));
     expect(untrue, text).toEqual([]);
@@ -205,6 +211,7 @@ function nothingHangs(observed, report) {
   const isOver =
     !isAccepting &&
     !hasUndoUnderWay(report) &&
+    !hasRefreshUnderWay(observed) &&
     Object.values(report.tasks).every(({ state }) => isSettled(state));
   expect(isSettled(report.status), "the run has ended").toBe(isOver);
   expect(finalReport).toEqual(isOver ? report : undefined);
@@ -236,5 +243,7 @@ export const invariants = [
   publishersWaitForRoom,
   deadlinesAreKept,
   nothingHangs,
+  removalsFollowTheRules,
+  ...refreshInvariants,
   ...undoInvariants,
 ];

@@ -6,6 +6,8 @@ import { createPools, definitionOf, planOf } from "./definitions.js";
 import { createExpectations, noteAction, noteCommand, noteDueAborts } from "./expectations.js";
 import { createManualBody } from "./manual-body.js";
 import { noteLateEnd, pieceToUndo } from "./pieces.js";
+import { noteEndings, noteRefresh } from "./refreshes.js";
+import { noteRemoval } from "./removals.js";
 import { entryOf, graceOf, LATE_RESULT, listOf, restart } from "./scenario.js";
 
 /** It is shorter than any timeout of a scenario, so that a nested run's undos outlast it. */
@@ -15,6 +17,8 @@ const commands = {
   cancel: (run, { abort }) => run.cancel(undefined, { abort }),
   update: (run, { input }) => run.update(input),
   "task.rerun": (run, { name }) => run.task(name).rerun(),
+  "task.retry": (run, { name }) => run.task(name).retry(),
+  "task.remove": (run, { name }) => run.task(name).remove(),
   "task.pause": (run, { name }) => run.task(name).pause(),
   "task.resume": (run, { name }) => run.task(name).resume(),
   pause: (run) => run.pause(),
@@ -77,8 +81,10 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
     const reportAtStart = observed.run.report();
     // Only a function is told which attempt it is.
     const attempt = given.attempt ?? reportAtStart.tasks[given.name].attempts;
+    const isRefresh = reportAtStart.tasks[given.name]?.state === "done";
+    const name = isRefresh ? `refresh ${given.name}` : given.name;
     // Not a copy, which would read `input`.
-    const context = Object.create(given, { attempt: { value: attempt } });
+    const context = Object.create(given, { attempt: { value: attempt }, name: { value: name } });
     const call = createManualBody(context, { startedAt: clock.now(), define, onAnswer, work });
     const { undoes = given.name } = scenario.tasks[given.name];
     const { readsField } = scenario.tasks[undoes];
@@ -181,13 +187,16 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
   function command(event) {
     const { type, name } = event;
     noteCommand(observed, event);
+    noteRemoval(observed, event);
     if (type === "add") return add(event);
     if (type === "reload") return reload("restore");
     if (type === "crash") return reload("resume");
     if (type === "restart") return restartParent();
     if (type === "suspend") return suspend();
     try {
-      commands[type]((type === "cancel" && outer) || observed.run, event);
+      if (type === "task.refresh")
+        noteRefresh(observed, name, () => observed.run.task(name).refresh());
+      else commands[type]((type === "cancel" && outer) || observed.run, event);
     } catch (error) {
       onAnswer(`${[type.replace("task.", ""), ...listOf(name)].join(" ")}: throws ${error.code}`);
     }
@@ -220,6 +229,7 @@ export function startObservedRun(scenario, { inspect, onAnswer }) {
       }
       if (event.type === "return late") returnLate(event.task);
       for (const ending of event.endings ?? []) end(ending);
+      noteEndings(observed, event.endings ?? []);
       await (event.type === "wait" ? clock.advance(event.ms) : quiet());
       followNested();
       // A run that was only found now may have ended, and `done` tells of that later.

@@ -37,6 +37,7 @@ function outcomeOf({ tasks }, state) {
   const report = reportOfState(state);
   const known = taskOutcomes(report);
   return `${report.status}: ${Object.keys(tasks)
+    .filter((name) => !tasks[name].refreshes)
     .map((name) => known[name] ?? report.tasks[tasks[name].undoes]?.undo ?? "absent")
     .join(" ")}`;
 }

@@ -30,7 +30,9 @@ export function possibleEvents(scenario, state) {
       if (type === "suspend") return state.snapshot.value !== "stopping";
       if (type === "publish") return row(topic).heldOpen;
       if (type === "add") return !row(task);
-      if (type === "task.rerun") return !!row(name);
+      if (command.isSecond && !state.usedCommands.includes(JSON.stringify({ type, name })))
+        return false;
+      if (/^task\.(rerun|retry|refresh|remove)$/.test(type)) return !!row(name);
       return name === undefined || (row(name) && !isSettled(row(name)));
     })
     .map((command) => ({ type: "command", command }));

@@ -23,7 +23,7 @@ function expectToMatch({ scenario, run, calls }, report, state) {
   expect(calls.map(({ name, startedAt }) => startOf(name, startedAt))).toEqual(state.starts);
   const { ledger } = state.snapshot.context;
   const hasHandle = ({ id, links: { spec } }) =>
-    !spec.undoes || undoRowOf(ledger, taskNamed(ledger, spec.undoes))?.id === id;
+    spec.undoes ? undoRowOf(ledger, taskNamed(ledger, spec.undoes))?.id === id : !spec.refreshes;
   const rows = allTasks(ledger).filter(hasHandle);
   const handleOf = ({ name, undoes }) => (undoes ? run.task(undoes).undo : run.task(name));
   const leafOf = ({ links }) => stateOf(handleOf(links.spec).actor.getSnapshot()).split(".").at(-1);

@@ -13,6 +13,8 @@ interface ScenarioTask {
   /** Set by `undoable`: on a task that has an undo, and on the entry for that undo. */
   hasUndo?: true;
   undoes?: string;
+  /** Set by `refreshable`, on the entry for a task's refreshes. */
+  refreshes?: string;
   [field: string]: unknown;
 }
 
@@ -68,9 +70,20 @@ export function undoable(name, task, undo = {}) {
   return { [name]: { ...task, hasUndo: true }, [`undo ${name}`]: { ...shared, ...undo } };
 }
 
+/** A task, and an entry that stands for its refreshes, whose calls are named "refresh a". */
+export const refreshable = (name, task, refresh = {}) => ({
+  [name]: task,
+  [`refresh ${name}`]: { ...task, added: true, refreshes: name, ...refresh },
+});
+
 export const cancel = { type: "cancel" };
 export const cancelWithoutAbort = { type: "cancel", abort: false };
 export const rerun = (name) => ({ type: "task.rerun", name });
+export const retry = (name) => ({ type: "task.retry", name });
+export const refresh = (name) => ({ type: "task.refresh", name });
+export const remove = (name) => ({ type: "task.remove", name });
+/** Lets a command that is made once be made a second time. */
+export const twice = (command) => [command, { ...command, isSecond: true }];
 export const update = (input) => ({ type: "update", input });
 export const pauseTask = (name) => ({ type: "task.pause", name });
 export const resumeTask = (name) => ({ type: "task.resume", name });
@@ -100,6 +113,9 @@ export const isMadeOnce = ({ type }) =>
     "suspend",
     "update",
     "task.rerun",
+    "task.retry",
+    "task.refresh",
+    "task.remove",
     "task.pause",
   ].includes(type);
 

@@ -67,6 +67,7 @@ function allWorkIsUndone(observed) {
     if (!undoes) continue;
     const due = finalReport.status === "done" ? 0 : piecesOf(observed, undoes).length;
     expect(piecesBegun(observed, name), `pieces of ${name}`).toBe(due);
+    if (!(undoes in finalReport.tasks)) continue;
     expect(undoes in finalReport.undoErrors).toBe(finalReport.tasks[undoes].undo === "failed");
   }
 }
@@ -75,7 +76,7 @@ function allWorkIsUndone(observed) {
 function workThatIsLeftIsReported({ scenario, calls, finalReport }) {
   if (!finalReport || finalReport.status === "done") return;
   for (const [name, { undoes }] of Object.entries(scenario.tasks)) {
-    if (!undoes) continue;
+    if (!undoes || !(undoes in finalReport.tasks)) continue;
     const own = calls.filter((call) => call.name === name);
     const lastCalls = new Map(own.map((call) => [call.pieceToUndo.index, call]));
     const hasFailed = [...lastCalls.values()].some((it) => it.threw || it.signal.aborted);

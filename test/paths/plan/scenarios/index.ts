@@ -6,6 +6,7 @@ import { limits } from "./limits.js";
 import { liveRuns } from "./live.js";
 import { nesting } from "./nesting.js";
 import { pieces } from "./pieces.js";
+import { refreshes } from "./refreshes.js";
 import { reloads } from "./reloads.js";
 import { retries } from "./retries.js";
 import { sharedLimits } from "./shared-limits.js";
@@ -23,6 +24,7 @@ export const scenarios: Record<string, Scenario> = {
   ...nesting,
   ...reloads,
   ...liveRuns,
+  ...refreshes,
   ...undos,
   ...pieces,
   ...sharedLimits,
