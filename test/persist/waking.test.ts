@@ -1,4 +1,4 @@
-import { createPlan } from "planchart";
+import { createPlan, createPool } from "planchart";
 import { describe, expect, test, vi } from "vitest";
 import { never, setUpReplicas, withApproval, wrap } from "./replicas.js";
 
@@ -41,12 +41,15 @@ describe.each(SHAPES)("wakeAt of %s", (_, shape) => {
     expect(run.wakeAt).toBe(300);
   });
 
-  test("is when a rate lets a waiting task start", async () => {
+  test.each([
+    ["a rate", (rate) => rate],
+    ["a pool's rate", createPool],
+  ])("is when %s lets a waiting task start", async (_name, limit) => {
     const { start, clock } = setUpReplicas();
     const task = { uses: { api: 1 }, run() {} };
     const run = start(
       shape(
-        createPlan({ resources: { api: { limit: 1, per: 1000 } } })
+        createPlan({ resources: { api: limit({ limit: 1, per: 1000 }) } })
           .task("a", task)
           .task("b", task),
       ),
