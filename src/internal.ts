@@ -16,7 +16,8 @@ export {
   reportOf,
   reportTask,
 } from "../machines/plan/reporting/report.js";
-export { isRefreshing, latestErrorOf, latestOf } from "../machines/plan/reruns/hooks.js";
+export { findAffected } from "../machines/plan/reruns/affected.js";
+export { isDropped, isRefreshing, latestErrorOf, latestOf } from "../machines/plan/reruns/hooks.js";
 export { describeMissing, followChains } from "../machines/plan/saving/deploy.js";
 export type { Entry } from "../machines/plan/saving/entries.js";
 export { checksumOf, type StoredRun, withoutPause } from "../machines/plan/saving/format.js";
@@ -31,7 +32,7 @@ export type {
 } from "../machines/plan/state/attempt-records.js";
 export { momentOn, steadyTimeOn, timeOn } from "../machines/plan/state/clock.js";
 export { requireRow } from "../machines/plan/state/command-checks.js";
-export { copyData } from "../machines/plan/state/copy-data.js";
+export { copyData, copyForComparing } from "../machines/plan/state/copy-data.js";
 export { edgesOf } from "../machines/plan/state/edges.js";
 export {
   allTasks,
@@ -59,7 +60,7 @@ export {
   type TaskRow,
   UNDEMANDED,
 } from "../machines/plan/state/rows.js";
-export { isSameData } from "../machines/plan/state/same-data.js";
+export { isSameData, isSameInOrder } from "../machines/plan/state/same-data.js";
 export type { PlanSpec, ResourceSpec, TaskSpec } from "../machines/plan/state/spec.js";
 export { isUndoable, nestedPlanOf, type PlanSpecs } from "../machines/plan/state/spec.js";
 export {

@@ -5,6 +5,7 @@ export {
   type SaveStorage,
 } from "./autosave/autosave.js";
 export { parse, stringify } from "./codec.js";
+export { dehydrate } from "./dehydrate.js";
 export { indexedDbStore } from "./indexed-db-store.js";
 export { type OpenedRun, type OpenRunOptions, openRun } from "./open-run/open-run.js";
 export { type ReadRunOptions, readRun } from "./open-run/read-run.js";

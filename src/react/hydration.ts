@@ -9,18 +9,32 @@ import {
   type PreparedRun,
   prepare,
 } from "../internal.js";
+import { createOutcomeStore, type RunOutcomes } from "../store/outcome-store.js";
 import type { Store } from "../store/store.js";
+import type { PlanState } from "./plan-state.js";
 
 /** For each run that came from `hydrate`: another from the same save, which never starts. */
 const savedRuns = new WeakMap<Run, Run>();
 
 export const isHydrated = (run: Run): boolean => savedRuns.has(run);
 
+/** The run of a `hydrate`. Its `start` may be called more than once. */
+export interface Hydration extends PreparedRun {
+  readonly checksum: unknown;
+  readonly store: Store<RunOutcomes>;
+  /** What a component shows until the run has started. */
+  readonly state: PlanState;
+}
+
+/** What is no save has a checksum of its own too, so that it is read and refused. */
+export const checksumIn = (save: unknown): unknown =>
+  save === undefined ? undefined : ((save as Partial<SavedRun> | null)?.checksum ?? null);
+
 /**
  * A run that goes on from a save once it is started. Making it has no effect, so a render may do
  * that: even its inspector is told nothing until then.
  */
-export function prepareHydratedRun(plan: object, options: RunOptions, given: unknown): PreparedRun {
+export function prepareHydration(plan: object, options: RunOptions, given: unknown): Hydration {
   let save = given;
   const restore = (inspect?: RunOptions["inspect"]): PreparedRun =>
     prepare(plan, { ...options, restore: save, inspect });
@@ -42,10 +56,15 @@ export function prepareHydratedRun(plan: object, options: RunOptions, given: unk
   }
   const { run, start } = restore(inspect && observe);
   savedRuns.set(run, savedRun);
+  const store = createOutcomeStore(run);
   return {
     run,
+    store,
+    checksum: checksumIn(given),
+    state: { run, ...store.getSnapshot(), status: statusOnceStarted(run) },
     start() {
-      const events = heldBack ?? [];
+      const events = heldBack;
+      if (!events) return run;
       heldBack = undefined;
       for (const event of events) observe(event);
       return start();
@@ -54,7 +73,7 @@ export function prepareHydratedRun(plan: object, options: RunOptions, given: unk
 }
 
 /** A run that has nothing left to do ends as soon as it starts, and a server is to show that. */
-export function statusOnceStarted(run: Run): RunStatus {
+function statusOnceStarted(run: Run): RunStatus {
   const ledger = ledgerOf(run);
   const isOver = ledger.unsettled === ledger.dormant && !isAccepting(ledger);
   return isOver ? finalStatus(ledger) : run.status;

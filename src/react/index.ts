@@ -2,6 +2,7 @@
 
 export type { TaskSnapshot } from "../store/task-snapshot.js";
 export type { PlanState } from "./plan-state.js";
+export { type UseOpenRunOptions, type UseOpenRunResult, useOpenRun } from "./use-open-run.js";
 export { type UsePlanOptions, type UsePlanResult, usePlan } from "./use-plan.js";
 export { useProgress } from "./use-progress.js";
 export { useResult } from "./use-result.js";

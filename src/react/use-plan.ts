@@ -1,24 +1,28 @@
 import {
   useEffect,
   useInsertionEffect,
-  useLayoutEffect,
   useMemo,
+  useReducer,
   useRef,
   useSyncExternalStore,
 } from "react";
 import type { AnyRunTypes, Run, RunOptions, RunTypes } from "../index.js";
 import { checkPlan } from "./checks.js";
+import { followerOf, outdatedIn } from "./input-follower.js";
+import { hideOutcomes, type Outdated } from "./outdated.js";
 import type { PlanState } from "./plan-state.js";
 import { type PlanAndOptions, RunOwner } from "./run-owner.js";
 import { noteFirstRender, noteMount } from "./unmounted-owner.js";
+import { useEffectBeforePaint } from "./use-effect-before-paint.js";
+import { subscribeToNothing } from "./use-run-store.js";
 
 /** The options of `plan.start`, with `manual` and `hydrate`. */
 export type UsePlanOptions<Input = unknown, Save = never> = RunOptions<Input, Save> & {
   /** Waits for a call of `start`, rather than starting on mount. Default: false. */
   manual?: boolean | undefined;
   /**
-   * What `run.save()` gave on a server. The first render shows its results, there and in the page,
-   * and on mount the run goes on from it.
+   * What `dehydrate(run)` gave on a server. The first render shows its results, there and in the page,
+   * and on mount the run goes on from it. A save with another checksum replaces the run in the same way.
    */
   hydrate?: unknown;
 };
@@ -74,22 +78,35 @@ export function usePlan(plan: unknown, given?: UsePlanOptions): unknown {
   const { manual = false, hydrate, ...options } = given ?? {};
   const latestProps = { plan, options } as PlanAndOptions;
   const owner = useOwner(latestProps, hydrate);
+  const incoming = owner.render(latestProps, hydrate);
   // The earliest effect, so that a `start` from any other effect sees this render's options.
-  useInsertionEffect(() => {
-    owner.latestProps = latestProps;
-  });
+  useInsertionEffect(() => owner.commit(latestProps, incoming));
   useInsertionEffect(() => owner.attach(), [owner]);
-  useEffect(() => owner.mount(manual), [owner, manual]);
-  // Before the paint, so that no frame has the new input beside old results. While `<Suspense>`
-  // hides the component, React calls only the second of these.
-  useEffectBeforePaint(() => owner.followInput());
-  useEffect(() => owner.followInput());
-  const state = useSyncExternalStore(owner.subscribe, owner.getSnapshot, owner.getServerSnapshot);
-  return useMemo(() => resultOf(owner, state), [owner, state]);
+  const hydration = incoming ?? owner.hydration;
+  useEffect(() => owner.mount(manual), [owner, manual, hydration]);
+  const [, renderAgain] = useReducer((count: number) => count + 1, 0);
+  // Before the paint, so that the hooks of components that did not render follow in the same frame.
+  // While `<Suspense>` hides the component, React calls only the second of these.
+  useEffectBeforePaint(() => owner.followInput(renderAgain));
+  useEffect(() => owner.followInput(renderAgain));
+  const own = useSyncExternalStore(owner.subscribe, owner.getSnapshot, owner.getServerSnapshot);
+  const state = incoming?.state ?? own;
+  // A page that is hydrating shows what its server did.
+  const found = outdatedIn(state.run);
+  const isHydrating = useSyncExternalStore(
+    subscribeToNothing,
+    () => false,
+    () => !!found,
+  );
+  const outdated = isHydrating ? undefined : found;
+  useEffectBeforePaint(() => {
+    // The run may end up with the very outcomes that it had, and so tell of no change.
+    if (!outdated || !owner.areOutcomesRead) return undefined;
+    if (outdatedIn(state.run)) return followerOf(state.run)?.onceUpToDate(renderAgain);
+    return renderAgain();
+  }, [owner, state.run, outdated]);
+  return useMemo(() => resultOf(owner, state, outdated), [owner, state, outdated]);
 }
-
-/** React 18 warns of a layout effect on a server. */
-const useEffectBeforePaint = typeof document === "undefined" ? useEffect : useLayoutEffect;
 
 /** One owner for the component's life, but a new one when Fast Refresh brings an edited plan. */
 function useOwner(props: PlanAndOptions, hydrate: unknown): RunOwner {
@@ -98,7 +115,7 @@ function useOwner(props: PlanAndOptions, hydrate: unknown): RunOwner {
   const owner = useMemo(() => {
     if (mounted.current?.latestProps.plan === props.plan) return mounted.current;
     noteFirstRender(props.plan);
-    return new RunOwner(props, mounted.current ? undefined : hydrate);
+    return new RunOwner(props, hydrate, mounted.current !== undefined);
   }, []);
   useInsertionEffect(() => {
     mounted.current = owner;
@@ -107,10 +124,10 @@ function useOwner(props: PlanAndOptions, hydrate: unknown): RunOwner {
   return owner;
 }
 
-function resultOf(owner: RunOwner, state: PlanState): object {
+function resultOf(owner: RunOwner, state: PlanState, outdated: Outdated | undefined): object {
   let outcomes: PlanState | undefined;
   const read = (): PlanState => {
-    outcomes ??= owner.readOutcomes(state);
+    outcomes ??= hideOutcomes(owner.readOutcomes(state), outdated);
     return outcomes;
   };
   return {

@@ -1,6 +1,7 @@
 import type { Run, RunProgress, RunTypes } from "../index.js";
 import { createProgressStore } from "../store/progress-store.js";
 import { checkRun } from "./checks.js";
+import { hideProgress } from "./outdated.js";
 import { useRunStore } from "./use-run-store.js";
 
 const NO_PROGRESS: RunProgress = {
@@ -24,5 +25,5 @@ export function useProgress<Types extends RunTypes>(
   run: Run<Types> | null | undefined,
 ): RunProgress {
   checkRun("useProgress", run);
-  return useRunStore(run, createProgressStore, NO_PROGRESS);
+  return useRunStore(run, createProgressStore, NO_PROGRESS, "", hideProgress);
 }

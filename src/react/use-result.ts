@@ -4,6 +4,7 @@ import { ledgerOf, quote } from "../internal.js";
 import { createResultStore, type Settlement } from "../store/result-store.js";
 import { checkName, checkRun } from "./checks.js";
 import { isHydrated, readerOfSave } from "./hydration.js";
+import { followerOf } from "./input-follower.js";
 import type { NameIn, ValueAt } from "./names.js";
 import { wasCutShort } from "./run-owner.js";
 import { resultStoreOf, untilSettled } from "./suspend.js";
@@ -21,18 +22,22 @@ function checkServerCanWait(run: Run | undefined, name: string): void {
 function storeArguments(run: Run | undefined, name: string) {
   const store = run && resultStoreOf(run, name);
   const getSaved = store && readerOfSave(run, store, (saved) => createResultStore(saved, name));
-  const getSnapshot = (): Settlement | undefined => store?.getSnapshot();
+  const follower = followerOf(run);
+  const getSnapshot = (): Settlement | undefined =>
+    follower?.isAboutToRerun(name) ? undefined : store?.getSnapshot();
   function getServerSnapshot(): Settlement | undefined {
     const settlement = getSaved?.() ?? getSnapshot();
     if (!settlement && typeof document === "undefined") checkServerCanWait(run, name);
     return settlement;
   }
-  return [store?.subscribe ?? subscribeToNothing, getSnapshot, getServerSnapshot] as const;
+  const subscribe = store?.subscribe ?? subscribeToNothing;
+  return [follower?.alongWith(subscribe) ?? subscribe, getSnapshot, getServerSnapshot] as const;
 }
 
 /**
- * A task's result. It suspends until the task is done, again after a rerun, and while there is no
- * run. A failure or a cancellation is thrown to the error boundary. It demands a lazy task.
+ * A task's result. It suspends until the task is done, again after a rerun or a new input but not
+ * for a refresh, and while there is no run. A failure or a cancellation is thrown to the error
+ * boundary. It demands a lazy task.
  *
  * Put a `<Suspense>` between this component and the one that calls `usePlan`.
  *
@@ -52,7 +57,7 @@ export function useResult(given: Run | null | undefined, name: string): unknown 
   if (run && !wasCutShort(run)) {
     if (settlement) throw settlement.error;
     if (isHydrated(run) && !ledgerOf(run).hasDispatched) warnIfOwnerNeverMounts();
-    throw untilSettled(run, name);
+    throw followerOf(run)?.waitFor(name, () => untilSettled(run, name)) ?? untilSettled(run, name);
   }
   if (!run) warnIfOwnerNeverMounts();
   // The next run comes with a render of its own.

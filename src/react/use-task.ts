@@ -3,6 +3,7 @@ import type { TaskSnapshot } from "../store/task-snapshot.js";
 import { createTaskStore } from "../store/task-store.js";
 import { checkName, checkRun } from "./checks.js";
 import type { NameIn, ValueAt } from "./names.js";
+import { hideTask } from "./outdated.js";
 import { useRunStore } from "./use-run-store.js";
 
 /**
@@ -22,5 +23,5 @@ export function useTask<
 ): TaskSnapshot<ValueAt<Types["results"], Name>> | undefined {
   checkRun("useTask", run);
   checkName("useTask", name);
-  return useRunStore(run, createTaskStore, undefined, name) as never;
+  return useRunStore(run, createTaskStore, undefined, name, hideTask) as never;
 }

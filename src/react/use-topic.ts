@@ -2,6 +2,7 @@ import type { AnyRunTypes, Run, RunTypes } from "../index.js";
 import { createTopicStore } from "../store/topic-store.js";
 import { checkName, checkRun } from "./checks.js";
 import type { NameIn, ValueAt } from "./names.js";
+import { hideValue } from "./outdated.js";
 import { useRunStore } from "./use-run-store.js";
 
 /**
@@ -19,5 +20,5 @@ export function useTopic<
 ): ValueAt<Types["topics"] & Types["results"], Name> | undefined {
   checkRun("useTopic", run);
   checkName("useTopic", topic);
-  return useRunStore(run, createTopicStore, undefined, topic) as never;
+  return useRunStore(run, createTopicStore, undefined, topic, hideValue) as never;
 }

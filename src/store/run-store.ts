@@ -6,7 +6,7 @@ import { type PlainError, toPlain, toPlainError } from "./plain-error.js";
 import { reuseIfEqual } from "./reuse-if-equal.js";
 import { ABSENT, selectErrors, selectNames, selectRecord, selectResults } from "./selectors.js";
 import type { Store } from "./store.js";
-import { snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
+import { hideExtras, snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
 
 /** A run at one moment, as frozen plain data. Only the results in it are the run's own values. */
 export interface RunSnapshot<Results extends object = Record<string, unknown>> {
@@ -38,19 +38,6 @@ function memoise<Copy>(convert: (value: unknown) => Copy): (value: unknown) => C
     if (!copies.has(value)) copies.set(value, convert(value));
     return copies.get(value) as Copy;
   };
-}
-
-/**
- * An entry is copied, compared and serialized as its report and its outcome, along with what a
- * refresh adds to them. Its other members can only be read.
- */
-function hideExtras(task: TaskSnapshot): TaskSnapshot {
-  const hide = (key: keyof TaskSnapshot): unknown =>
-    Object.defineProperty(task, key, { enumerable: false });
-  if (Object.is(task.latest, task.result)) hide("latest");
-  if (!task.isRefreshing) hide("isRefreshing");
-  if (task.state !== "done" || !task.lastError) hide("lastError");
-  return task;
 }
 
 function createSnapshotReader(run: Run): () => RunSnapshot {

@@ -29,3 +29,16 @@ export function snapshotOf(task: TaskRow): TaskSnapshot {
     previous: task.reruns?.previous?.value,
   } as TaskSnapshot;
 }
+
+/**
+ * An entry is copied, compared and serialized as its report and its outcome, along with what a
+ * refresh adds to them. Its other members can only be read.
+ */
+export function hideExtras(task: TaskSnapshot): TaskSnapshot {
+  const hide = (key: keyof TaskSnapshot): unknown =>
+    Object.defineProperty(task, key, { enumerable: false });
+  if (Object.is(task.latest, task.result)) hide("latest");
+  if (!task.isRefreshing) hide("isRefreshing");
+  if (task.state !== "done" || !task.lastError) hide("lastError");
+  return task;
+}

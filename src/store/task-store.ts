@@ -3,7 +3,7 @@ import { latestErrorOf, ledgerOf, taskNamed } from "../internal.js";
 import { isReported } from "./changed-tasks.js";
 import { reuseIfEqual } from "./reuse-if-equal.js";
 import type { Store } from "./store.js";
-import { snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
+import { hideExtras, snapshotOf, type TaskSnapshot } from "./task-snapshot.js";
 import { watcherOf } from "./task-watcher.js";
 
 function snapshotOfForgotten(task: TaskHandle): TaskSnapshot {
@@ -23,6 +23,7 @@ function snapshotOfForgotten(task: TaskHandle): TaskSnapshot {
 export function createTaskStore(run: Run, name: string): Store<TaskSnapshot | undefined> {
   /** Asking for a handle makes the task's actor, so a store that is only read asks for none. */
   let handle: TaskHandle | undefined;
+  let fields: TaskSnapshot | undefined;
   let snapshot: TaskSnapshot | undefined;
   return {
     subscribe(listener) {
@@ -40,7 +41,10 @@ export function createTaskStore(run: Run, name: string): Store<TaskSnapshot | un
       const next = isReported(row)
         ? { ...snapshotOf(row), lastError: latestErrorOf(ledgerOf(run), row) }
         : handle && snapshotOfForgotten(handle);
-      if (next) snapshot = reuseIfEqual(snapshot, next);
+      if (next && reuseIfEqual(fields, next) === next) {
+        fields = next;
+        snapshot = hideExtras({ ...next });
+      }
       return snapshot;
     },
   };

@@ -5,6 +5,7 @@ import { ErrorBoundary } from "react-error-boundary";
 
 export { useActorRef, useMachine, useSelector } from "@xstate/react";
 export { createPlan, runOf } from "planchart";
+export { dehydrate, indexedDbStore, openRun, readRun } from "planchart/persist";
 export * from "planchart/react";
 export { createVirtualClock } from "planchart/testing";
 export * as React from "react";

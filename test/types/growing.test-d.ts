@@ -1,4 +1,12 @@
-import { createPlan, type TaskHandle } from "planchart";
+import {
+  type Body,
+  type BodyContext,
+  createPlan,
+  type Run,
+  type RunTypes,
+  type TaskDefinition,
+  type TaskHandle,
+} from "planchart";
 import { expectTypeOf, test } from "vitest";
 import { fromPromise } from "xstate";
 
@@ -60,4 +68,45 @@ test("an open run is waited on and closed", () => {
   expectTypeOf(run.close()).toBeVoid();
   // @ts-expect-error no limit
   run.room();
+});
+
+test("a factory typed `TaskDefinition` goes with `types.added`", () => {
+  const upload = (file: string): TaskDefinition => ({ retry: 1, run: async () => file.length });
+  const queue = createPlan({ open: true, load: upload, types: {} as { added: number } }).start();
+  expectTypeOf(queue.add("a", upload("a"))).toEqualTypeOf<TaskHandle<number>>();
+  expectTypeOf(queue.add(upload("a"))).toEqualTypeOf<TaskHandle<number>>();
+  // @ts-expect-error another result
+  queue.add("b", () => "text");
+  // @ts-expect-error another result
+  queue.add({ run: async () => "text" });
+});
+
+test("a body may say what type its `resumeFrom` has", () => {
+  type Resuming = BodyContext & { resumeFrom: number | undefined };
+  const send = async ({ resumeFrom = 0 }: Resuming) => resumeFrom + 1;
+  const upload = (): TaskDefinition => ({ run: send });
+  const queue = createPlan({ open: true, load: upload, types: {} as { added: number } })
+    .task("first", send)
+    .task("second", { retry: 1, run: send })
+    .start();
+  expectTypeOf(queue.task("second").result()).toEqualTypeOf<Promise<number>>();
+  expectTypeOf(queue.add("a", { run: send })).toEqualTypeOf<TaskHandle<number>>();
+  run.add(({ resumeFrom }) => expectTypeOf(resumeFrom).toBeUnknown());
+  // @ts-expect-error the rest of the context is still checked
+  run.add((context: Resuming & { input: number }) => context.input);
+});
+
+test("a body of the type `Body` can be called", () => {
+  const call = (body: Body, context: BodyContext) => typeof body === "function" && body(context);
+  expectTypeOf(call).returns.toBeUnknown();
+});
+
+test("a run with `types.added` is still a `Run`, and takes a generic body", () => {
+  const queue = createPlan({ open: true, types: {} as { added: { kind: "a" | "b" } } }).start();
+  const add = <Value extends { kind: "a" }>(body: () => Value) => queue.add(body);
+  expectTypeOf(add).toBeFunction();
+  expectTypeOf(queue.add(() => ({ kind: "a" }))).toEqualTypeOf<TaskHandle<{ kind: "a" }>>();
+  const nameAll = <Types extends RunTypes>(given: Run<Types>) => given.report().tasks;
+  nameAll(queue);
+  queue satisfies Run;
 });

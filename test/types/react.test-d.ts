@@ -8,8 +8,10 @@ import {
   type SavedRun,
 } from "planchart";
 import type { OpenedRun } from "planchart/persist";
+import { indexedDbStore } from "planchart/persist";
 import {
   type TaskSnapshot,
+  useOpenRun,
   usePlan,
   useProgress,
   useResult,
@@ -140,4 +142,17 @@ test("a store's snapshot has the plan's results, and plain errors", () => {
   if (tasks.a.state === "failed") expectTypeOf(tasks.a.error.message).toBeString();
   // @ts-expect-error it is frozen
   results.b = "";
+});
+
+test("useOpenRun has the plan's types, and its status narrows `run`", () => {
+  const queue = createPlan({ open: true, types: {} as { input: number; added: string } });
+  const store = indexedDbStore("runs");
+  const { run, status } = useOpenRun(queue, { store, key: "k", input: 1 });
+  if (status === "running") expectTypeOf(run.stored()).toEqualTypeOf<Promise<void>>();
+  if (status === "waiting") expectTypeOf(run).toBeUndefined();
+  expectTypeOf(useTask(run, "file")?.latest).toEqualTypeOf<string | undefined>();
+  // @ts-expect-error another input
+  useOpenRun(queue, { store, key: "k", input: "1" });
+  // @ts-expect-error a signal would cancel the run
+  useOpenRun(queue, { store, key: "k", signal: AbortSignal.abort() });
 });

@@ -131,8 +131,14 @@ export class InputReads implements InputPort {
    * all.
    */
   update(input: unknown): string[] | undefined {
-    const changed = changedFields(this.#version.copy, input);
+    const readers = this.readersOfChange(input);
     this.#version = versionOfInput(input);
+    return readers;
+  }
+
+  /** What `update` would give for this input. */
+  readersOfChange(input: unknown): string[] | undefined {
+    const changed = changedFields(this.#version.copy, input);
     if (!this.#isLive && changed.length > 0) return undefined;
     const ids = new Set(changed.flatMap((field) => [...(this.#byField.get(field) ?? [])]));
     return rowsAt(

@@ -7,7 +7,7 @@ import type { SavedRun } from "../../../machines/plan/saving/format.js";
 import type { FinalStatus, Report, RunStatus } from "../../../machines/plan/state/report-types.js";
 import type { Subscription } from "../listeners.js";
 import type { PlanChange, RunChange, TaskChange } from "./changes.js";
-import type { AddTask } from "./task-definition.js";
+import type { AddTask, AddUntypedTask } from "./task-definition.js";
 import type { TaskHandle } from "./task-handle.js";
 
 /** The types of a run. */
@@ -105,7 +105,10 @@ export interface Run<Types extends RunTypes = AnyRunTypes, Resource extends stri
     listener: (value: ValueAt<Types["topics"] & Types["results"], Name>) => void,
   ): Subscription;
   /** Adds a task, and returns its handle. A bad one is refused by a throw, and harms nothing. */
-  add: AddTask<Types["input"], Resource, Types["added"]>;
+  add: AddTask<Types["input"], Resource, Types["added"]> &
+    (unknown extends Types["added"]
+      ? unknown
+      : AddUntypedTask<Types["input"], Resource, Types["added"]>);
   /** Takes no more tasks or events from outside, so that an open or live run can end. */
   close(): void;
   /** Resolves when all added tasks have settled, or the run has ended. */

@@ -32,7 +32,10 @@ export interface BodyContext<
   readonly signal: AbortSignal;
   /** Counts from 1. */
   readonly attempt: number;
-  /** What an earlier call of this body last gave to `checkpoint`, or `undefined`. */
+  /**
+   * What an earlier call of this body last gave to `checkpoint`, or `undefined`. To give it a type,
+   * annotate the context: `BodyContext & { resumeFrom: number | undefined }`.
+   */
   readonly resumeFrom: unknown;
   /**
    * Commits a copy of a value, with the body's places in buffered streams. The task's next call goes
@@ -78,8 +81,19 @@ export type Body<Types extends BodyTypes = AnyBodyTypes, Result = unknown> = Bod
   Result | PromiseLike<Result>
 >;
 
+/**
+ * A body that says what type its `resumeFrom` has. The compiler leaves the type parameters of
+ * overloads unchecked, and takes no parameter's type from overloads that differ in them. So this
+ * admits any such annotation, and has no effect on a body that has none.
+ */
+interface ResumingBody<Context, Returned> {
+  <Checkpoint>(context: Context & { resumeFrom: Checkpoint }): Returned;
+  <Checkpoint, _Other>(context: Context & { resumeFrom: Checkpoint }): Returned;
+}
+
 export type BodyReturning<Types extends BodyTypes, Returned, Resource extends string = string> =
   | ((context: BodyContext<Types, Resource>) => Returned)
+  | ResumingBody<BodyContext<Types, Resource>, Returned>
   | { readonly machine: UnknownActorLogic }
   | UnknownActorLogic;
 
@@ -252,6 +266,21 @@ export interface AddTask<Input = unknown, Resource extends string = string, Adde
     definition: Given & KnownFields<Given>,
     options?: AddOptions,
   ): TaskHandle<ResultOfDefinition<Given>>;
+}
+
+/** A definition that does not say what its result is, as one of the type `TaskDefinition`. */
+type Untyped<Given> = unknown extends ResultOfDefinition<Given> ? KnownFields<Given> : never;
+
+/** With `types.added`, a run's `add` also takes such a definition, and trusts that its result is of that type. */
+export interface AddUntypedTask<Input, Resource extends string, Added> {
+  <Given extends TaskDefinition<Input, string, Resource>>(
+    definition: Given & Untyped<Given>,
+  ): TaskHandle<Added>;
+  <Given extends TaskDefinition<Input, string, Resource>>(
+    name: string,
+    definition: Given & Untyped<Given>,
+    options?: AddOptions,
+  ): TaskHandle<Added>;
 }
 
 export interface AddOptions {
