@@ -94,7 +94,7 @@ export {
   suggest,
 } from "../machines/plan/state/wording.js";
 export { piecesOf } from "../machines/plan/undo/pieces.js";
-export { undoErrorOf, undoErrorsOf, undoRowOf } from "../machines/plan/undo/report.js";
+export { undoErrorOf, undoErrorsOf, undoRowOf, undoStateOf } from "../machines/plan/undo/report.js";
 export { needsDeadlockCheck } from "../machines/plan/waits/record.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";

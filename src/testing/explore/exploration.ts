@@ -42,7 +42,8 @@ export interface Exploration<Input = unknown, Results = Record<string, unknown>>
   readonly findings: readonly Finding<Input, Results>[];
   /**
    * Calls the invariant in every state. It fails by returning false or by throwing. If it never does
-   * but the exploration is not complete, this throws `limit`.
+   * but the exploration is not complete, this throws `limit`. So it does if the invariant reads so much
+   * of merged states that it tells more than ten times `limit` of them apart.
    */
   check(
     invariant: (report: Report<Results>) => unknown,

@@ -2,15 +2,16 @@ import type { Plan } from "../../index.js";
 import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../../internal.js";
 import { ANYTHING, checkOptions, type Expectations } from "../arguments.js";
 import { coverEdges } from "../graph/edge-cover.js";
-import { shortestPathTo } from "../graph/graph-node.js";
 import { Model } from "../model/model.js";
 import { describeEvent } from "../model/model-event.js";
 import { modelMachineOf } from "../model/model-machine.js";
 import type { InputOf, ResultsOf } from "../plan-types.js";
 import { Replay } from "../replay/replay.js";
+import { findViolation } from "./check.js";
 import type { Exploration, Path } from "./exploration.js";
-import { findDeadlocks, findNeverRun, findViolation, incomplete } from "./findings.js";
+import { findDeadlocks, findNeverRun, incomplete } from "./findings.js";
 import { buildModelGraph, type ModelEdge } from "./model-graph.js";
+import { unmerge } from "./unmerge.js";
 
 export interface ExploreOptions<Input = unknown> {
   /** The input for replays. The model runs none of the plan's code, and so never reads it. */
@@ -19,7 +20,10 @@ export interface ExploreOptions<Input = unknown> {
   failures?: boolean | undefined;
   /** Whether the run may be cancelled at any point. Default: true. */
   cancellation?: boolean | undefined;
-  /** The most states to explore. Default: 50,000. */
+  /**
+   * The most states to explore. If there are more, those are merged that differ only in the attempts of
+   * settled tasks and in how undos ended. `check` still tells them apart. Default: 50,000.
+   */
   limit?: number | undefined;
   /** The topics that bodies `stream` to their end, from `in` or `after`. Any other read is taken to be a `get`. */
   streams?: readonly string[] | undefined;
@@ -63,7 +67,10 @@ export function explorePlan<Given extends Plan>(
   } = options;
   const model = new Model(modelMachineOf("explorePlan", plan), streams);
   const modelOptions = { failures, cancellation, bodies, streams: model.streams };
-  const graph = buildModelGraph(model, modelOptions, limit);
+  const merged = buildModelGraph(model, modelOptions, limit);
+  // States stay apart for as long as they fit, since that gives more paths to replay.
+  const graph =
+    (merged.complete && merged.changes.size > 0 && unmerge(model, merged, limit)) || merged;
 
   function pathOf(edges: ModelEdge[]): Path {
     const steps = edges.map(({ event }) => ({ ...event, description: describeEvent(event) }));
@@ -94,10 +101,10 @@ export function explorePlan<Given extends Plan>(
       ...(graph.complete ? findNeverRun(model, modelOptions, limit) : [incomplete(graph)]),
     ],
     check(invariant) {
-      const found = findViolation(graph, invariant);
+      const found = findViolation({ model, graph, limit }, invariant);
       if (!found) return undefined;
-      const { node, ...details } = found;
-      return { ...pathOf(shortestPathTo(node)), ...details };
+      const { edges, ...details } = found;
+      return { ...pathOf(edges), ...details };
     },
   };
   return exploration as never;

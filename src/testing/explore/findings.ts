@@ -1,17 +1,6 @@
-import { PlanError, type Report } from "../../index.js";
-import {
-  Fields,
-  FUNCTION,
-  handled,
-  isThenable,
-  joinSome,
-  quote,
-  reportOf,
-  type TaskSpec,
-} from "../../internal.js";
-import { type GraphNode, shortestPathTo } from "../graph/graph-node.js";
+import { joinSome, quote, type TaskSpec } from "../../internal.js";
+import { shortestPathTo } from "../graph/graph-node.js";
 import type { Model } from "../model/model.js";
-import type { ModelEvent } from "../model/model-event.js";
 import type { ModelOptions } from "../model/possible-events.js";
 import type { Finding, Path } from "./exploration.js";
 import { buildModelGraph, type ModelEdge, type ModelGraph } from "./model-graph.js";
@@ -36,7 +25,7 @@ function describeGrowth({ nodes }: ModelGraph): string {
   return ` Most of them come from ${joinSome(names)}${width}.`;
 }
 
-const beyondLimit = (graph: ModelGraph): string =>
+export const beyondLimit = (graph: ModelGraph): string =>
   `Only ${graph.nodes.length} states were explored, and there are more.${describeGrowth(graph)} To see them all, raise \`limit\`, or explore a smaller plan. To sample the orders of a plan of any size, use \`fuzzPlan\`.`;
 
 export const incomplete = (graph: ModelGraph): Finding => ({
@@ -73,28 +62,4 @@ export function findNeverRun(model: Model, modelOptions: ModelOptions, limit: nu
     task: name,
     description: `Task ${quote(name)} runs in no ${orders}.`,
   }));
-}
-
-export function findViolation(
-  graph: ModelGraph,
-  invariant: (report: Report) => unknown,
-): { node: GraphNode<ModelEvent>; report: Report; error?: unknown } | undefined {
-  new Fields("check").required("invariant", invariant, FUNCTION);
-  for (const [node, state] of graph.states()) {
-    const { context, value } = state.snapshot;
-    const report = reportOf(context.ledger, value);
-    let answer: unknown;
-    try {
-      answer = invariant(report);
-    } catch (error) {
-      return { node, report, error };
-    }
-    if (answer === false) return { node, report };
-    if (isThenable(answer)) {
-      handled(Promise.resolve(answer));
-      throw new PlanError("invalid-plan", "check: the invariant must not be async.");
-    }
-  }
-  if (!graph.complete) throw new PlanError("limit", `check cannot pass. ${beyondLimit(graph)}`);
-  return undefined;
 }

@@ -21,7 +21,7 @@ export interface StateGraph<State, Event> {
   states(): Iterable<[GraphNode<Event>, State]>;
 }
 
-type EdgeListener<State, Event> = (edge: Edge<Event>, state: State) => void;
+type EdgeListener<State, Event> = (edge: Edge<Event>, state: State, before: State) => void;
 
 function walk<State, Event>(
   system: TransitionSystem<State, Event>,
@@ -57,7 +57,7 @@ function walk<State, Event>(
       cache.offer(to, state);
     }
     from.edges.push(edge);
-    onEdge?.(edge, state);
+    onEdge?.(edge, state, current);
     return to;
   }
 
@@ -73,7 +73,8 @@ function walk<State, Event>(
 
 /**
  * Has `@xstate/graph` walk a system breadth first, for at most `limit` states. `onEdge` gets each
- * edge with the very state that its event led to, where `states` may give only an equal one.
+ * edge with the very state that its event led to, where `states` may give only an equal one,
+ * and the state that it led from.
  */
 export function buildGraph<State, Event>(
   system: TransitionSystem<State, Event>,
@@ -81,18 +82,20 @@ export function buildGraph<State, Event>(
   onEdge?: EdgeListener<State, Event>,
 ): StateGraph<State, Event> {
   const { nodes, complete } = walk(system, limit, onEdge);
-  const { initial, next } = system;
-  return {
-    nodes,
-    complete,
-    *states() {
-      const cache = new StateCache(initial, next);
-      for (const node of nodes) {
-        const state = cache.take(node);
-        yield [node, state];
-        for (const edge of node.edges)
-          if (edge.to.via === edge && cache.hasRoom) cache.offer(edge.to, next(state, edge.event));
-      }
-    },
-  };
+  return { nodes, complete, states: () => statesOf(nodes, system.initial, system.next) };
+}
+
+/** Each node of a graph with its state, which is computed again. */
+export function* statesOf<State, Event>(
+  nodes: readonly GraphNode<Event>[],
+  initial: State,
+  next: (state: State, event: Event) => State,
+): Generator<[GraphNode<Event>, State]> {
+  const cache = new StateCache(initial, next);
+  for (const node of nodes) {
+    const state = cache.take(node);
+    yield [node, state];
+    for (const edge of node.edges)
+      if (edge.to.via === edge && cache.hasRoom) cache.offer(edge.to, next(state, edge.event));
+  }
 }

@@ -17,16 +17,8 @@ import {
 import { type AttemptActivity, NO_ACTIVITY, readsOf, without } from "./attempt-activity.js";
 import { isDecision, isOfUndo, type ModelEvent } from "./model-event.js";
 import { undoesItself } from "./model-machine.js";
-import { PlanDriver, type PlanSnapshot } from "./plan-driver.js";
-
-/** A state of the model: the plan machine's own, and what the bodies have done. */
-export interface ModelState {
-  readonly snapshot: PlanSnapshot;
-  readonly activity: ReadonlyMap<number, AttemptActivity>;
-  readonly now: number;
-  /** The deadlocks that the event that led here caused. */
-  readonly deadlocks: readonly PlanError[];
-}
+import type { ModelState } from "./model-state.js";
+import { PlanDriver } from "./plan-driver.js";
 
 /** The time between events in a plan with rates: units that are spent apart must return apart. */
 const TICK = 2 ** -20;

@@ -16,8 +16,8 @@ import {
   without,
 } from "./attempt-activity.js";
 import { computedKeysOf, keyChoices } from "./key-choices.js";
-import type { ModelState } from "./model.js";
 import type { ModelEvent, TaskEventKind } from "./model-event.js";
+import type { ModelState } from "./model-state.js";
 
 /** What the model lets happen. */
 export interface ModelOptions {

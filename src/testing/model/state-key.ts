@@ -1,6 +1,7 @@
 import {
   describeError,
   heapItems,
+  isUndo,
   itemsOf,
   type Ledger,
   type PendingOutcome,
@@ -11,13 +12,10 @@ import {
   STATE_OF,
   type TaskRow,
 } from "../../internal.js";
-import type { ModelState } from "./model.js";
+import { attemptsOf, hasMergedAttempts, hasMergedUndo } from "./merged-fields.js";
+import type { ModelState } from "./model-state.js";
 
 const GROUP = 32;
-
-/** Endless retries must come back to a state that has been seen, but not to the first attempt's. */
-const attemptsOf = ({ links, attempts }: TaskRow): number =>
-  links.spec.retry.times === Infinity ? Math.min(attempts, 2) : attempts;
 
 /** Whether work is there to be undone, and for a running task also whether it is if this call throws. */
 function workKey(row: TaskRow): number {
@@ -48,8 +46,12 @@ const readersKey = (rows: Row[]): string =>
 /**
  * Makes keys that are equal for states with the same future and the same report, but for values and
  * times. The order of reads multiplies the states, and matters only to a plan that can deadlock.
+ * With `merges`, the reports may also differ in the fields of `merged-fields.ts`.
  */
-export function createStateKey(withReadOrder: boolean): (state: ModelState) => string {
+export function createStateKey(
+  withReadOrder: boolean,
+  merges = false,
+): (state: ModelState) => string {
   // A key is made of numbers that stand for longer texts, since one is kept for every state.
   const numbers = new Map<string, number>();
   function numberOf(text: string): number {
@@ -74,6 +76,15 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     return ending.state === "cancelled" ? ending.reason.code : ending.state;
   }
 
+  /** In a merged state, a row that calls an undo leaves it to its task to say how that ended. */
+  function outcomeKey(row: TaskRow, outcome: PendingOutcome): string {
+    if (!merges) return endingKey(outcome);
+    if (isUndo(row)) return "ended";
+    if (hasMergedUndo(row)) return `${endingKey(outcome)} undone`;
+    const undos = piecesOf(row).map(({ undo }) => undo && undo.state + errorKey(undo.error?.value));
+    return `${endingKey(outcome)} ${undos.filter(Boolean)}`;
+  }
+
   function rowKey(row: Row): string {
     if (row.kind === "topic") {
       const { count, heldOpen, failure, unmappedFailure } = row;
@@ -81,9 +92,10 @@ export function createStateKey(withReadOrder: boolean): (state: ModelState) => s
     }
     const { outcome, phase, priority, pendingOutcome, limits } = row;
     const { overtaken = 0, alwaysLacked } = limits ?? {};
+    const attempts = merges && hasMergedAttempts(row) ? "some" : attemptsOf(row);
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
-    const counts = `${attemptsOf(row)} ${row.links.spec.quorum && row.unmet.spareNeeds} ${workKey(row)} ${row.links.spec.undoes}`;
-    if (outcome) return `${endingKey(outcome.value)} ${counts}`;
+    const counts = `${attempts} ${row.links.spec.quorum && row.unmet.spareNeeds} ${workKey(row)} ${row.links.spec.undoes}`;
+    if (outcome) return `${outcomeKey(row, outcome.value)} ${counts}`;
     const lacked = alwaysLacked?.value.map((use) =>
       row.links.uses.findIndex((it) => it.resource === use.resource),
     );

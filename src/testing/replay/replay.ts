@@ -6,7 +6,6 @@ import {
   openReadsOf,
   prepareRun,
   quote,
-  reportOf,
   rowAt,
   rowNamed,
   type TaskSpec,
@@ -21,11 +20,11 @@ import {
   injectedTimeout,
   isAboutToDecide,
   type Model,
-  type ModelState,
   rowOf,
 } from "../model/model.js";
 import { isDecision, isOfUndo, type PathStep } from "../model/model-event.js";
 import { undoesItself } from "../model/model-machine.js";
+import { type ModelState, reportOfState } from "../model/model-state.js";
 import { quiet } from "../quiet.js";
 import { BodyProxy } from "./body-proxy.js";
 import { differences, ReplayError } from "./replay-error.js";
@@ -222,8 +221,7 @@ export class Replay {
   }
 
   #compare(): void {
-    const { context, value } = this.#state.snapshot;
-    const wrong = differences(reportOf(context.ledger, value), this.#run.report());
+    const wrong = differences(reportOfState(this.#state), this.#run.report());
     if (wrong) throw this.#error(`the run is not where the model says: ${wrong}`);
   }
 
