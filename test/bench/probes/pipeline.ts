@@ -3,7 +3,7 @@
 //   "often" and "once" print the most kB of heap in use, by how often the last stage checkpoints.
 import { Readable, Transform, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { loadCore, medianOf } from "../measure.js";
+import { loadCore, offerRounds } from "../measure.js";
 
 const [kind, rowsText, folder] = process.argv.slice(2);
 const { createPlan } = await loadCore(folder);
@@ -70,7 +70,7 @@ async function costPerRow(rows) {
 
 if (kind === "time" || kind === "node") {
   for (let round = 0; round < 5; round++) await costPerRow(2000);
-  console.log(await medianOf(7, () => costPerRow(Number(rowsText))));
+  await offerRounds(7, () => costPerRow(Number(rowsText)));
 } else {
   await costPerRow(Number(rowsText));
   console.log(mostHeap / 1024);

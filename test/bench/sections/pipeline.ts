@@ -1,14 +1,19 @@
-import { inOwnProcess, judge } from "../measure.js";
+import { inOwnProcess, judge, sideBySide } from "../measure.js";
 import { releasedPackage } from "../released.js";
 
 const ROWS = 20_000;
 
-export default function pipeline() {
-  const [own, node] = ["time", "node"].map((kind) => inOwnProcess("pipeline", kind, ROWS));
-  const released = inOwnProcess("pipeline", "time", ROWS, releasedPackage());
+export default async function pipeline() {
+  const args = ["time", ROWS];
+  const {
+    first: own,
+    second: released,
+    ratio,
+  } = await sideBySide("pipeline", [args, [...args, releasedPackage()]], 5);
+  const node = inOwnProcess("pipeline", "node", ROWS);
   const figures = `planchart ${own.toFixed(1)}, 0.2.0 ${released.toFixed(1)}, stream.pipeline ${node.toFixed(2)}`;
   console.log(`µs per row through three stages: ${figures}`);
-  judge("against 0.2.0", own / released, 0.2);
+  judge("against 0.2.0", ratio, 0.2);
   for (const [kind, label] of [
     ["often", "every 50 rows"],
     ["once", "once"],
