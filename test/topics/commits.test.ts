@@ -195,6 +195,27 @@ describe("events are taken back only with the checkpoint that produced them", ()
   );
 });
 
+test("what a nested reader has missed is in the report of its outer task", async () => {
+  const { start, clock, finish } = createHarness();
+  const inner = createPlan({ topics: { rows: { buffer: 20 } } })
+    .task("source", {
+      out: { row: "rows" },
+      run: ({ publish }) => void [1, 2, 3].map((row) => publish("row", row)),
+    })
+    .task("reader", {
+      in: "rows",
+      async run({ stream, signal }) {
+        for await (const _ of stream("rows")) await clock.sleep(10, signal);
+      },
+    });
+  const run = start(createPlan().task("outer", inner));
+  await clock.advance(25);
+  run.task("outer").pause();
+  await clock.advance(1);
+  run.task("outer").resume();
+  expect((await finish(run)).tasks.outer.missed).toEqual({ rows: 2 });
+});
+
 test("a checkpoint is a copy, so a list that changes later skips no row", async () => {
   const sent = [];
   await createPlan()

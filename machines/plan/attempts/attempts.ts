@@ -40,7 +40,8 @@ export function watchDeadline(step: Step, task: TaskRow): void {
 }
 
 export function missDeadline(step: Step, task: TaskRow): void {
-  const message = `Task ${quote(task.name)} missed its deadline of ${task.links.spec.deadline} ms.`;
+  const { name, refreshes = name, deadline } = task.links.spec;
+  const message = `Task ${quote(refreshes)} missed its deadline of ${deadline} ms.`;
   const error = new PlanError("timeout", message);
   if (isRunningUnaborted(task)) abort(step, task, { state: "failed", error }, error);
   else if (task.startedAt !== undefined) forceOutcome(step, task, { state: "failed", error });

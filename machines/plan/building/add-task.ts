@@ -10,7 +10,7 @@ import { inheritorsOf, raisePriority } from "../dependencies/priority.js";
 import { advance } from "../dependencies/readiness.js";
 import { hasStopped } from "../ending/record.js";
 import { enqueue } from "../limits/queue.js";
-import { recordAdder } from "../reruns/hooks.js";
+import { recordAdder, refreshRowsIn } from "../reruns/hooks.js";
 import {
   adderOf,
   assignId,
@@ -27,6 +27,7 @@ import {
   blocksAfter,
   isDormant,
   isFinished,
+  isHidden,
   type Origin,
   type Row,
   type TaskRow,
@@ -125,12 +126,15 @@ export function addTask(step: Step, spec: TaskSpec, origin: Origin): void {
   if (hasStopped(ledger) || (ledger.ending?.closed && origin.by === undefined))
     throw closedError(spec.name);
   if (rowNamed(ledger, spec.name)) throw duplicateError(spec.name);
-  checkSize(plan, taskCount(ledger) + 1);
+  checkSize(plan, taskCount(ledger) - refreshRowsIn(ledger).length + 1);
 
   const id = assignId(ledger, spec.name);
   const own = { id, kind: "task" } as const;
-  const find = (name: string): typeof own | Row | undefined =>
-    name === spec.name ? own : rowNamed(ledger, name);
+  const find = (name: string): typeof own | Row | undefined => {
+    const row = name === spec.name ? undefined : rowNamed(ledger, name);
+    if (row?.kind === "task" && isHidden(row)) return undefined;
+    return name === spec.name ? own : row;
+  };
   const names = (kind?: Row["kind"]): string[] =>
     itemsOf(ledger.rows).flatMap((row) => (!kind || row.kind === kind ? [row.name] : []));
   if (![...spec.out.values()].includes(spec.name)) openTopicsFor(ledger, spec);

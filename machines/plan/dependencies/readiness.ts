@@ -1,6 +1,6 @@
 import { bindUses, lacksKeys, setKeys } from "../limits/keys.js";
 import { dequeue, enqueue } from "../limits/queue.js";
-import { reusableResult } from "../reruns/hooks.js";
+import { loseNeed, refreshRowOf, reusableResult } from "../reruns/hooks.js";
 import { setPhase } from "../state/counts.js";
 import { backoffLeft, isDormant, type Row, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
@@ -26,7 +26,7 @@ function ask(step: Step, task: TaskRow): void {
 }
 
 export function makeReady(step: Step, task: TaskRow): void {
-  if (task.paused || holdForUndos(step.ledger, task)) {
+  if (task.paused || holdForUndos(step.ledger, task) || refreshRowOf(step.ledger, task)) {
     makePending(step, task);
     return;
   }
@@ -63,6 +63,7 @@ export function advance(step: Step, task: TaskRow): void {
 }
 
 export function cancelForNeed(step: Step, task: TaskRow, need: TaskRow): void {
+  loseNeed(task, need);
   if (need.phase === "failed")
     cancel(step, task, "dependency-failed", `${quote(need.name)} failed`);
   else cancel(step, task, "dependency-cancelled", `${quote(need.name)} was cancelled`);

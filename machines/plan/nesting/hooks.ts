@@ -7,6 +7,7 @@ import type { TaskRow } from "../state/rows.js";
 import { isUndo } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { adoptMissed } from "../topics/hooks.js";
 import {
   addPiece,
   expectUndos,
@@ -68,6 +69,8 @@ export function closeNested(step: Step, task: TaskRow, ending?: Ending): void {
   const nested = task.nesting?.state?.value;
   if (!nested) return;
   editNesting(task).state = undefined;
+  const inner = ending?.state === "done" && versionOf(nested)?.ledger;
+  if (inner) adoptMissed(task, inner);
   const left = leftOf(task.links, nested, ending);
   if (!left) return;
   const given = versionOf(nested)?.input.value as BodyInputs | undefined;

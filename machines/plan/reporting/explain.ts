@@ -119,6 +119,7 @@ function causesOf(ledger: Ledger, task: TaskRow, given: Circumstances): Cause[] 
       return [
         ...own(!!task.paused, "pause", "its `resume` (it is paused)"),
         ...(undosBefore(ledger, task) ? undoCauses(ledger, task) : []),
+        ...own(!!refreshRowOf(ledger, task), "task", "the call of its refresh to end"),
         ...own(isDormant(task), "demand", "something to demand it (it is lazy)"),
         ...[...new Set([...unmetNeeds(ledger, task), ...unmetAfter(ledger, task)])].map(rowCause),
       ];

@@ -99,7 +99,7 @@ function outlineResources(ledger: Ledger, run: object | undefined): ResourceOutl
   for (const resource of itemsOf(ledger.resources)) {
     const { name, limit, per, used, key } = resource;
     const { keyed, pool } = ledger.constants.plan.resources.get(name) as ResourceSpec;
-    const holders = holdersOf(ledger, resource).map((holder) => holder.name);
+    const holders = holdersOf(ledger, resource).map((it) => it.links.spec.refreshes ?? it.name);
     const whole = outlines.get(name);
     if (pool) {
       const { held, ...shared } = pool.outline(run);

@@ -1,4 +1,5 @@
 import type { TaskState } from "../../task/task-state.js";
+import { refreshRowsIn } from "../reruns/hooks.js";
 import type { Ledger } from "../state/ledger.js";
 import { taskAt } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
@@ -15,8 +16,7 @@ export interface RunProgress extends Record<TaskState, number> {
 export function progressOf(ledger: Ledger, hasEnded: boolean): RunProgress {
   const { waiting, ready, running, done, failed, cancelled } = ledger;
   const counts = { waiting, ready, running, done, failed, cancelled };
-  for (const id of ledger.reruns ? itemsOf(ledger.reruns.refreshRows) : [])
-    counts[STATE_OF[(taskAt(ledger, id.value) as TaskRow).phase]]--;
+  for (const id of refreshRowsIn(ledger)) counts[STATE_OF[(taskAt(ledger, id) as TaskRow).phase]]--;
   let total = 0;
   for (const state of Object.keys(counts) as TaskState[]) {
     counts[state] -= ledger.undo?.counts[state] ?? 0;

@@ -9,6 +9,7 @@ import { isSameInOrder } from "../state/same-data.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append } from "../state/structures/list.js";
+import { itemsOf } from "../state/structures/table.js";
 import { outdateWork } from "../undo/hooks.js";
 import type { LastRun } from "./record.js";
 import { editReruns, rerunCountOf } from "./record.js";
@@ -117,8 +118,17 @@ export function isDropped({ outcome, pendingOutcome }: TaskRow): boolean {
   return ended?.state === "cancelled" && ended.reason.message.endsWith(NOT_ADDED_AGAIN);
 }
 
+export const refreshRowsIn = ({ reruns }: Ledger): number[] =>
+  reruns ? itemsOf(reruns.refreshRows).map(({ value }) => value) : [];
+
 export const refreshRowOf = (ledger: Ledger, { reruns }: TaskRow): TaskRow | undefined =>
   taskAt(ledger, reruns?.refresh?.row ?? Infinity);
+
+/** A task whose need is gone for good, as after a skip, has no result to show either. */
+export function loseNeed(task: TaskRow, need: TaskRow): void {
+  if (task.reruns?.showsPrevious && need.phase === "cancelled" && !latestOf(need))
+    editReruns(task).showsPrevious = false;
+}
 
 /** Its result, or the one that a refresh is replacing. */
 export function latestOf({ outcome, reruns }: TaskRow): Box | undefined {

@@ -12,7 +12,7 @@ import { assignId, rowNamed, rowsAt } from "../state/ledger.js";
 import { TaskLinks } from "../state/links.js";
 import { PlanError } from "../state/plan-error.js";
 import type { TaskRow } from "../state/rows.js";
-import { isDormant, ownPriorityOf, STATE_OF } from "../state/rows.js";
+import { blocksAfter, isDormant, ownPriorityOf, STATE_OF } from "../state/rows.js";
 import { isSameInOrder } from "../state/same-data.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
@@ -22,7 +22,7 @@ import { quote } from "../state/wording.js";
 import { countRerun, refreshRowOf } from "./hooks.js";
 import type { Refresh } from "./record.js";
 import { editReruns, editRunReruns } from "./record.js";
-import { checkCanRerun, rerun } from "./rerun.js";
+import { checkCanRerun, rerun, rerunAsked } from "./rerun.js";
 import { retryTask } from "./retry.js";
 
 const NEVER_ASKED: Refresh = { asked: 0, begun: 0, ended: 0 };
@@ -114,10 +114,19 @@ function endRefresh(step: Step, task: TaskRow, row: TaskRow): void {
     present?.state === "done" &&
     !isSameInOrder(outcome.result, present.result);
   if (isNews && !isStopping(ledger)) noteSetGoing(task, replaceResult(step, task, outcome.result));
+  // A task that was rerun meanwhile has waited for this call to end.
+  else advance(step, task);
 }
 
 function noteSetGoing(task: TaskRow, tasks: readonly TaskRow[]): void {
   change(task, { setGoing: new Box(tasks.map(({ id }) => id)) });
+}
+
+/** A task that was resolved from outside may be done before its dependencies, and must wait for them. */
+function hasDependencies(ledger: Ledger, { links }: TaskRow): boolean {
+  const done = rowsAt<TaskRow>(ledger, links.needs).filter(({ phase }) => phase === "done");
+  const isAfterMet = !rowsAt(ledger, links.after).some(blocksAfter);
+  return isAfterMet && done.length >= (links.spec.quorum ?? links.needs.length);
 }
 
 /** Takes in a refresh that has ended, and begins the next. No settled task may be left to propagate. */
@@ -133,8 +142,10 @@ export function advanceRefresh(step: Step, task: TaskRow): void {
     outcome.state === "failed" ||
     (outcome.state === "cancelled" && outcome.reason.code === "dependency-failed");
   const isWanted = asked > begun && !isStopping(step.ledger) && !task.links.spec.isPlaceholder;
-  if (isWanted && outcome.state === "done") addRefreshRow(step, task);
-  else if (isWanted && hasFailed) noteSetGoing(task, retryTask(step, task, true));
+  if (isWanted && outcome.state === "done") {
+    if (hasDependencies(step.ledger, task)) addRefreshRow(step, task);
+    else noteSetGoing(task, rerunAsked(step, [task], "asked", true));
+  } else if (isWanted && hasFailed) noteSetGoing(task, retryTask(step, task, true));
   else {
     change(task, { ended: asked });
     forgetIfFree(step, task);

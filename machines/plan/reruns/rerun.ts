@@ -58,7 +58,9 @@ function recordLastRun(
   const readsTopics = spec.in.size > 0 || !!task.reruns?.hasReadAfter;
   if (cause === "input" || cause === "outdated" || (cause === "dependency" && readsTopics))
     markInputsChanged(task);
-  const isReusable = cause === "dependency" && !readsTopics && !spec.cleanup;
+  // The next call stands in for a refresh that this rerun cuts short.
+  const isStale = !!refreshRowOf(ledger, task);
+  const isReusable = cause === "dependency" && !readsTopics && !spec.cleanup && !isStale;
   const hasRun = task.phase === "done" || (task.attempts > 0 && !task.reruns?.lastRun);
   if (hasRun) {
     const events = isReusable && task.phase === "done" ? published.get(task.id) : undefined;

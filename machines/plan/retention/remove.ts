@@ -1,4 +1,5 @@
 import { withdrawFailure } from "../ending/hooks.js";
+import { refreshRowOf } from "../reruns/hooks.js";
 import { rowsAt } from "../state/ledger.js";
 import { PlanError } from "../state/plan-error.js";
 import type { TaskRow } from "../state/rows.js";
@@ -9,7 +10,8 @@ import { dropNamed, forgetTask } from "./hooks.js";
 
 function obstacleToRemoval({ ledger, plan }: Step, task: TaskRow): string | undefined {
   if (!task.origin) return "the plan declares it, and only an added task can be";
-  if (!task.outcome || task.reruns?.refresh?.row !== undefined) return "it has not settled";
+  if (!task.outcome) return "it has not settled";
+  if (refreshRowOf(ledger, task)) return "its refresh has not ended";
   // A live run may rerun any task that it has.
   const user = rowsAt<TaskRow>(ledger, namersOf(task)).find((it) => plan.live || !it.outcome);
   if (user) return `${quote(user.name)} needs it`;

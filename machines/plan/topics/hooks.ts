@@ -1,10 +1,10 @@
 import type { Ledger } from "../state/ledger.js";
-import { taskAt, topicAt } from "../state/ledger.js";
+import { allTasks, taskAt, topicAt } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { append } from "../state/structures/list.js";
 import { markEarlyAnswer } from "./answers.js";
-import { rewind } from "./commit.js";
+import { countMissed, rewind } from "./commit.js";
 import { editRowTopics } from "./record.js";
 
 /** Enters a task among the publishers of its topics. */
@@ -26,6 +26,14 @@ export function startTopics(step: Step, task: TaskRow): void {
   markEarlyAnswer(step, task);
   if (task.topics?.cursors) rewind(ledger, task);
   for (const id of task.links.writes) topicAt(ledger, id).latestPublisher = task.id;
+}
+
+/** What the readers of a nested run have missed, its task has missed. */
+export function adoptMissed(task: TaskRow, nested: Ledger): void {
+  for (const { topics } of allTasks(nested)) {
+    for (const [name, count] of Object.entries(topics?.missed?.value ?? {}))
+      countMissed(task, name, count);
+  }
 }
 
 /** A task that starts from nothing has no checkpoint, has read nothing, and has missed nothing. */

@@ -82,7 +82,8 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
         : taskAt(run.ledger, run.ledger.limits?.offerTakenBy ?? NO_ROW);
     // What watches the run's actor may have ended the attempt already.
     if (!task || STATE_OF[task.phase] !== "running") return undefined;
-    const holder = { run, task: task.id, name: task.name, label: this.#labelOf(task.id), amounts };
+    const { name, refreshes = name } = task.links.spec;
+    const holder = { run, task: task.id, name: refreshes, label: this.#labelOf(task.id), amounts };
     this.holders.set(task.id, holder);
     this.#uncalled.add(holder);
     if (typeof task.links.spec.run !== "function") this.#actorHolders.add(task.id);

@@ -287,8 +287,11 @@ export class Attempt implements AttemptPort {
   }
 
   #timeOut(): void {
-    const { name, timeout } = this.task.spec;
-    const reason = new PlanError("timeout", `Task ${quote(name)} timed out after ${timeout} ms.`);
+    const { name, refreshes, timeout } = this.task.spec;
+    const reason = new PlanError(
+      "timeout",
+      `Task ${quote(refreshes ?? name)} timed out after ${timeout} ms.`,
+    );
     const failure = this.#askRetry(reason);
     this.task.run.send({ type: "body.timedOut", task: name, reason, ...failure });
   }

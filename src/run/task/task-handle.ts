@@ -8,13 +8,14 @@ import { reportTask } from "../../../machines/plan/reporting/report.js";
 import { isRefreshing, latestErrorOf, refreshRowOf } from "../../../machines/plan/reruns/hooks.js";
 import { hasFailedOrWasCancelled } from "../../../machines/plan/reruns/retry.js";
 import { checkPriority, endedError } from "../../../machines/plan/state/command-checks.js";
-import { taskAt } from "../../../machines/plan/state/ledger.js";
+import { rowsAt, taskAt } from "../../../machines/plan/state/ledger.js";
 import { TaskLinks } from "../../../machines/plan/state/links.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isDormant, isSettled, STATE_OF } from "../../../machines/plan/state/rows.js";
 import type { TaskSpec } from "../../../machines/plan/state/spec.js";
 import { Box } from "../../../machines/plan/state/structures/box.js";
+import { oldestFirst } from "../../../machines/plan/state/structures/list.js";
 import { quote } from "../../../machines/plan/state/wording.js";
 import { undoRowOf } from "../../../machines/plan/undo/report.js";
 import type { Outcome, TaskState } from "../../../machines/task/task-state.js";
@@ -34,12 +35,14 @@ function whenRefreshed(run: RunPort, id: number, ticket: number): () => boolean 
   let left: number[] | undefined;
   return () => {
     const refresh = taskAt(run.ledger, id)?.reruns?.refresh;
-    if (!left && refresh && refresh.ended < ticket) return false;
+    if (!left && refresh && refresh.asked >= ticket && refresh.ended < ticket) return false;
     left ??= [...(refresh?.setGoing?.value ?? [])];
     for (let last = left.at(-1); last !== undefined; last = left.at(-1)) {
       const row = taskAt(run.ledger, last);
       if (row && !row.outcome && !isDormant(row)) return false;
       left.pop();
+      const added = rowsAt<TaskRow>(run.ledger, oldestFirst(row?.reruns?.added));
+      for (const it of added) if (isRefreshing(it)) left.push(it.id);
     }
     return true;
   };
@@ -116,9 +119,11 @@ export function createTaskHandle(task: TaskPort): TaskHandle {
     refresh() {
       const ticket = (task.row?.reruns?.refresh?.asked ?? 0) + 1;
       runAgain({ type: "task.refresh", name }, "refreshed");
-      const row = currentRow();
-      if (isDormant(row)) return Promise.resolve();
-      return run.until(`refresh ${task.id} ${ticket}`, whenRefreshed(run, task.id, ticket));
+      const wait = (): Promise<void> =>
+        run.until(`refresh ${task.id} ${ticket}`, whenRefreshed(run, task.id, ticket));
+      // A plan that is in a transition takes the command only after that.
+      const isTaken = (task.row?.reruns?.refresh?.asked ?? 0) >= ticket;
+      return isTaken ? wait() : Promise.resolve().then(wait);
     },
     remove() {
       if (task.lastRow) return;
