@@ -97,6 +97,14 @@ describe("a task that a deploy puts before a done one", () => {
 });
 
 describe("a rollback", () => {
+  test("opens a run that had ended, although `keep` has forgotten the new task", async () => {
+    const { open, finish } = setUpReplicas();
+    const plan = createPlan({ keep: 0 }).task("a", () => 1);
+    for (const deployed of [plan, plan.task("check", () => 1), plan]) {
+      expect((await finish(await open(deployed))).status).toBe("done");
+    }
+  });
+
   const v1 = withApproval().task("ship", { after: "approved", run: () => "van" });
   const v2 = v1.task("survey", { needs: "ship", run: () => "sent" });
 

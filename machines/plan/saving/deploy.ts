@@ -46,11 +46,18 @@ export function findGates(matches: readonly Match[]): Map<string, Gate[]> {
   return gates;
 }
 
-/** The declared tasks of a save that the plan lacks, and that never started. A rollback drops them. */
-export function unstartedMissing({ tasks }: StoredRun, { declared }: PlanSpecs): string[] {
+/**
+ * The declared tasks of a save that the plan lacks, and that never started. A rollback drops them.
+ * Of a task that `keep` has forgotten nothing is known, and in a run that has ended nothing is left.
+ */
+export function unstartedMissing(
+  { tasks }: StoredRun,
+  { declared }: PlanSpecs,
+  hasEnded: boolean,
+): string[] {
   const names = new Set(declared.map(({ name }) => name));
   const hasStarted = (task: StoredTask): boolean =>
-    !["todo", "cancelled"].includes(task.state) ||
+    !["todo", "cancelled", ...(hasEnded ? ["forgotten"] : [])].includes(task.state) ||
     task.startedAt !== undefined ||
     !!(task.calls ?? task.checkpoint) ||
     hasStoredWork(task);

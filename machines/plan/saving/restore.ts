@@ -115,7 +115,7 @@ export function readNested(
   else if (known.leftOut) warnOfFallback(spec.name, "it held a value that could not be stored.");
   else if (resumes || facts.isOver || known.undoing) {
     try {
-      const missing = unstartedMissing(known, plan);
+      const missing = unstartedMissing(known, plan, isEnded(plan.plan, known));
       const state = read(asResumed(withoutTasks(known, missing)), false);
       if (missing.length > 0)
         console.warn(
@@ -235,7 +235,7 @@ export function restoreLedger(
       stored = mapStored(stored, (task, run) => (run.stopped ? withoutFailedUndos(task) : task));
     if (renamed) stored = rename(stored, followChains(renamed, constants));
     const { onMissing, isForReading } = given as TrustedSave;
-    const missing = onMissing ? unstartedMissing(stored, constants) : [];
+    const missing = onMissing ? unstartedMissing(stored, constants, hasEnded) : [];
     stored = withoutTasks(stored, missing);
     if (cancelled && !resumes) stored = { ...stored, stopped: true, outcome: { cause: {} } };
     const options = { resumes, hasEnded, isForReading };
