@@ -1,5 +1,6 @@
 import { type ReactElement, useMemo } from "react";
 import type { Run } from "../../index.js";
+import { hostOfRun } from "../../internal.js";
 import { formatDuration } from "../../observe/format.js";
 import { undosOf } from "../../observe/undos.js";
 import { GroupButton } from "../group-button.js";
@@ -92,6 +93,7 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
   const { name, state, report, handle } = task;
   const { result, error } = handle.actor.getSnapshot().context;
   const group = summariseGroup(task, model.groups.progress.get(name));
+  const takesCommands = !hostOfRun(run)?.isReadOnly;
   const [calls, undoCalls] = useMemo(
     () => [task.handle.calls, undosOf(run, task.name).flatMap((undo) => undo.calls)],
     [run, task],
@@ -99,8 +101,8 @@ export function TaskDetails({ run, task, model, open }: TaskDetailsProps): React
   return (
     <>
       {/* First, so that they do not move under the pointer as the text changes. */}
-      <PriorityInput task={task} />
-      <Commands task={task} status={model.status} />
+      {takesCommands && <PriorityInput task={task} />}
+      {takesCommands && <Commands task={task} status={model.status} />}
       {group && (
         <div className="pc-value">
           <span className="pc-heading">{group.kind}</span>
