@@ -17,7 +17,13 @@ export {
   reportTask,
 } from "../machines/plan/reporting/report.js";
 export { findAffected } from "../machines/plan/reruns/affected.js";
-export { isDropped, isRefreshing, latestErrorOf, latestOf } from "../machines/plan/reruns/hooks.js";
+export {
+  isDropped,
+  isRefreshing,
+  latestErrorOf,
+  latestOf,
+  refreshRowOf,
+} from "../machines/plan/reruns/hooks.js";
 export { describeMissing, followChains } from "../machines/plan/saving/deploy.js";
 export type { Entry } from "../machines/plan/saving/entries.js";
 export { checksumOf, type StoredRun, withoutPause } from "../machines/plan/saving/format.js";
@@ -51,6 +57,7 @@ export {
 } from "../machines/plan/state/ledger.js";
 export {
   backoffLeft,
+  hasProduced,
   isDormant,
   isHidden,
   isRunningUnaborted,
@@ -93,8 +100,10 @@ export {
   quoteMessage,
   suggest,
 } from "../machines/plan/state/wording.js";
+export { cursorOf, resumesAt } from "../machines/plan/topics/cursors.js";
 export { piecesOf } from "../machines/plan/undo/pieces.js";
 export { undoErrorOf, undoErrorsOf, undoRowOf, undoStateOf } from "../machines/plan/undo/report.js";
+export { areSameValues } from "../machines/plan/undo/same-values.js";
 export { needsDeadlockCheck } from "../machines/plan/waits/record.js";
 export { openReadsOf } from "../machines/plan/waits/wait-graph.js";
 export type { Answer, TaskOrder } from "../machines/task/task-event.js";

@@ -6,7 +6,7 @@ export type { FuzzIo } from "./fuzz/io.js";
 export type { FuzzScenario } from "./fuzz/scenario.js";
 export type { FuzzStep } from "./fuzz/step-log.js";
 export type { PathStep } from "./model/model-event.js";
-export type { ReplayedStep, ReplayOptions } from "./replay/replay.js";
 export { ReplayError } from "./replay/replay-error.js";
+export type { ReplayedStep, ReplayOptions } from "./replay/replay-options.js";
 export { type ScheduledTask, type Simulation, simulate } from "./simulate.js";
 export { createVirtualClock, type VirtualClock } from "./virtual-clock.js";

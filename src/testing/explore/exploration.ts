@@ -1,6 +1,6 @@
 import type { Report } from "../../index.js";
 import type { PathStep } from "../model/model-event.js";
-import type { ReplayOptions } from "../replay/replay.js";
+import type { ReplayOptions } from "../replay/replay-options.js";
 
 /** One order of events. */
 export interface Path<Input = unknown, Results = Record<string, unknown>> {

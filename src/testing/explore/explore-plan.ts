@@ -1,5 +1,13 @@
 import type { Plan } from "../../index.js";
-import { BOOLEAN, FUNCTION, isName, NOT_NEGATIVE, POSITIVE_COUNT, RECORD } from "../../internal.js";
+import {
+  BOOLEAN,
+  COUNT,
+  FUNCTION,
+  isName,
+  NOT_NEGATIVE,
+  POSITIVE_COUNT,
+  RECORD,
+} from "../../internal.js";
 import { ANYTHING, checkOptions, type Expectations } from "../arguments.js";
 import { coverEdges } from "../graph/edge-cover.js";
 import { Model } from "../model/model.js";
@@ -32,6 +40,11 @@ export interface ExploreOptions<Input = unknown> {
    * then is done. With `"any"`, it does any of that in any order. Default: `"declared"`.
    */
   bodies?: "declared" | "any" | undefined;
+  /**
+   * The most `retry`, `rerun` and `refresh` commands in one path. With any, the plan is explored as a
+   * live one, and a task that runs again is done with an equal result or with another. Default: 0.
+   */
+  commands?: number | undefined;
 }
 
 const EXPLORE_OPTIONS: Expectations = {
@@ -39,6 +52,7 @@ const EXPLORE_OPTIONS: Expectations = {
   failures: BOOLEAN,
   cancellation: BOOLEAN,
   limit: POSITIVE_COUNT,
+  commands: COUNT,
   streams: ["a list of topics", (it) => Array.isArray(it) && it.every(isName)],
   bodies: ['"declared" or "any"', (it) => it === "declared" || it === "any"],
 };
@@ -64,8 +78,9 @@ export function explorePlan<Given extends Plan>(
     bodies = "declared",
     limit = 50_000,
     streams = [],
+    commands = 0,
   } = options;
-  const model = new Model(modelMachineOf("explorePlan", plan), streams);
+  const model = new Model(modelMachineOf("explorePlan", plan, commands > 0), streams, commands);
   const modelOptions = { failures, cancellation, bodies, streams: model.streams };
   const merged = buildModelGraph(model, modelOptions, limit);
   // States stay apart for as long as they fit, since that gives more paths to replay.

@@ -38,7 +38,11 @@ function withoutPools(owner: string, { resources }: PlanSpec): PlanSpec["resourc
 const withoutBuffers = ({ topics }: PlanSpec): PlanSpec["topics"] =>
   new Map([...topics].map(([name, it]) => [name, it.buffer ? { ...it, buffer: Infinity } : it]));
 
+const nestedBodies = new WeakSet<object>();
 const nestedUndos = new WeakSet<object>();
+
+/** Whether its body is a function that stands for a nested plan. */
+export const isNestedPlan = ({ run }: TaskSpec): boolean => nestedBodies.has(run);
 
 /** Whether it is a nested plan that runs its own undos when it is aborted. */
 export const undoesItself = ({ undo }: TaskSpec): boolean => !!undo && nestedUndos.has(undo);
@@ -50,16 +54,19 @@ function asOneBody(spec: TaskSpec): TaskSpec {
     undoNested(spec.run as ActorBody, result);
   nestedUndos.add(undoInside);
   const undo = spec.undo ?? (isUndoable(spec) ? undoInside : undefined);
-  return { ...spec, run: (context: BodyContext) => callBody(spec, context), undo };
+  const run = (context: BodyContext): Promise<unknown> => callBody(spec, context);
+  nestedBodies.add(run);
+  return { ...spec, run, undo };
 }
 
 /**
  * The plan's machine as the model runs it: alone, and with none of the plan's code. A backoff has
  * the same length each time, and one that a function gives is taken to be above 0.
  */
-export function modelMachineOf(owner: string, given: Plan): PlanMachine {
+export function modelMachineOf(owner: string, given: Plan, makesLive = false): PlanMachine {
   const { plan, declared } = specsOf(checkPlan(owner, given));
   const alone = { ...plan, resources: withoutPools(owner, plan), topics: withoutBuffers(plan) };
+  alone.live ||= makesLive;
   // The path says when an aborted body that has an undo ends, so no real run may give up on it first.
   if (declared.some(isUndoable)) alone.grace ||= Number.MIN_VALUE;
   return mapTasks({ plan: alone, declared }, (real) => {

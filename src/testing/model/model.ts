@@ -5,6 +5,7 @@ import {
   type Ledger,
   nextRefill,
   quote,
+  refreshRowOf,
   requireRow,
   rowNamed,
   type TaskOrder,
@@ -15,9 +16,10 @@ import {
   undoRowOf,
 } from "../../internal.js";
 import { type AttemptActivity, NO_ACTIVITY, readsOf, without } from "./attempt-activity.js";
-import { isDecision, isOfUndo, type ModelEvent } from "./model-event.js";
+import { commandsAfter } from "./commands.js";
+import { isCommand, isDecision, type ModelEvent, roleOf } from "./model-event.js";
 import { undoesItself } from "./model-machine.js";
-import type { ModelState } from "./model-state.js";
+import type { CommandState, ModelState } from "./model-state.js";
 import { PlanDriver } from "./plan-driver.js";
 
 /** The time between events in a plan with rates: units that are spent apart must return apart. */
@@ -27,10 +29,12 @@ const TICK = 2 ** -20;
 export const isDeadlock = (error: unknown): error is PlanError =>
   (error as PlanError | undefined)?.code === "deadlock";
 
-/** The row that a task's event is about: its own, or that of its undo. */
+/** The row that a task's event is about: its own, or that of its undo or its refresh. */
 export function rowOf(ledger: Ledger, event: ModelEvent): TaskRow {
   const task = taskNamed(ledger, event.task as string) as TaskRow;
-  return isOfUndo(event) ? (undoRowOf(ledger, task) as TaskRow) : task;
+  const role = roleOf(event);
+  if (role === "task") return task;
+  return (role === "undo" ? undoRowOf : refreshRowOf)(ledger, task) as TaskRow;
 }
 
 export const abortedEnding = (spec: TaskSpec): Ending => ({
@@ -60,9 +64,11 @@ export class Model {
   readonly #errors = new Map<string, Error>();
   #activity = new Map<number, AttemptActivity>();
   #deadlocks: PlanError[] = [];
+  #commands: CommandState | undefined;
 
-  /** `streams` are the topics that bodies read to their end. */
-  constructor(machine: PlanMachine, streams: readonly string[]) {
+  /** `streams` are the topics that bodies read to their end, and a path has at most `commands`. */
+  constructor(machine: PlanMachine, streams: readonly string[], commands = 0) {
+    if (commands > 0) this.#commands = { left: commands, results: new Map() };
     this.#driver = new PlanDriver(machine, (task, order) => this.#onOrder(task, order));
     const { ledger } = this.#driver;
     // A task has one value, so streaming it is no different from getting it.
@@ -77,8 +83,10 @@ export class Model {
     this.#driver.now = state.now + (isDecision(event) ? 0 : this.#tick);
     this.#activity = new Map(state.activity);
     this.#deadlocks = [];
-    if (event.task !== undefined) this.#applyToTask(rowOf(this.#driver.ledger, event), event);
-    else this.#driver.send(externalEvent(this.#driver.ledger, event));
+    this.#commands = state.commands && commandsAfter(state.commands, event);
+    if (event.task === undefined || isCommand(event))
+      this.#driver.send(externalEvent(this.#driver.ledger, event));
+    else this.#applyToTask(rowOf(this.#driver.ledger, event), event);
     return this.#settle();
   }
 
@@ -103,10 +111,10 @@ export class Model {
       for (const topic of event.topics)
         send({ type: "body.publish", task, topic, value: `<an event of ${task}>` });
     } else if (event.kind === "done") {
-      send({
-        type: "bodies.ended",
-        endings: [{ task, state: "done", result: `<the result of ${task}>` }],
-      });
+      const owner = links.spec.refreshes ?? task;
+      const number = this.#commands?.results.get(owner) ?? 1;
+      const result = `<${number > 1 ? `result ${number}` : "the result"} of ${owner}>`;
+      send({ type: "bodies.ended", endings: [{ task, state: "done", result }] });
     } else if (event.kind === "failed" || event.kind === "gave-up") {
       const error = activity.thrown ? activity.thrown.error : this.#error(injectedFailure, task);
       const worked = links.spec.undoOnError && { mayHaveWorked: true as const };
@@ -191,18 +199,22 @@ export class Model {
       const tasks = allTasks(driver.ledger);
       if (tasks.some(({ phase }) => phase === "deciding")) break;
       const hasSent = driver.dispatch() || this.#continueStream() || driver.check();
-      if (!hasSent && !this.#endAborted(tasks) && !driver.close()) break;
+      if (hasSent || this.#endAborted(tasks)) continue;
+      if (this.#commands?.left || !driver.close()) break;
     }
     const { snapshot, now } = driver;
-    return { snapshot, now, activity: this.#activity, deadlocks: this.#deadlocks };
+    const commands = this.#commands;
+    return { snapshot, now, commands, activity: this.#activity, deadlocks: this.#deadlocks };
   }
 }
 
 export const isAboutToDecide = ({ snapshot }: ModelState): boolean =>
   allTasks(snapshot.context.ledger).some(({ phase }) => phase === "deciding");
 
-/** The plan's event for a model event that belongs to no task. */
+/** The plan's event for a model event that comes from outside the bodies. */
 export function externalEvent(ledger: Ledger, event: ModelEvent, value?: unknown): PlanEvent {
+  if (isCommand(event)) return { type: `task.${event.kind}`, name: event.task };
+  if (event.kind === "run-closed") return { type: "close" };
   if (event.kind === "fed") return { type: "publish", topic: event.topic, value };
   if (event.kind === "closed") return { type: "closeTopic", topic: event.topic };
   if (event.kind === "cancelled") return { type: "cancel" };

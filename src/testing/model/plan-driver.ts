@@ -63,7 +63,7 @@ export class PlanDriver {
     return this.#sendIf(needsDeadlockCheck(this.ledger), { type: "check" });
   }
 
-  /** Nothing is added or rerun here, so an open or a live plan is closed once its topics are. */
+  /** Nothing is added here, so an open or a live plan is closed once its topics are. */
   close(): boolean {
     const { ledger } = this;
     return this.#sendIf(isAccepting(ledger) && !allTopics(ledger).some((it) => it.heldOpen), {

@@ -15,6 +15,7 @@ import {
   readsOf,
   without,
 } from "./attempt-activity.js";
+import { possibleCommands, withChangedResults } from "./commands.js";
 import { computedKeysOf, keyChoices } from "./key-choices.js";
 import type { ModelEvent, TaskEventKind } from "./model-event.js";
 import type { ModelState } from "./model-state.js";
@@ -106,17 +107,18 @@ function decisions(ledger: Ledger, { name: task, links: { spec } }: TaskRow): Mo
   return spec.when ? [...yes, { kind: "skipped", task }] : yes;
 }
 
-/** An undo has a row of its own, but its events go by the name of its task. */
+/** An undo or a refresh has a row of its own, but its events go by the name of its task. */
 function underOwnName({ links }: TaskRow, events: ModelEvent[]): ModelEvent[] {
-  const task = links.spec.undoes;
-  return task === undefined
-    ? events
-    : events.map((it) => ({ ...it, task, undo: true }) as ModelEvent);
+  const { undoes, refreshes } = links.spec;
+  if (undoes === undefined && refreshes === undefined) return events;
+  const own =
+    undoes === undefined ? { task: refreshes, refresh: true } : { task: undoes, undo: true };
+  return events.map((it) => ({ ...it, ...own }) as ModelEvent);
 }
 
 /** All that can happen next. */
 export function possibleEvents(
-  { snapshot, activity }: ModelState,
+  { snapshot, activity, commands }: ModelState,
   modelOptions: ModelOptions,
 ): ModelEvent[] {
   if (snapshot.status !== "active") return [];
@@ -136,7 +138,12 @@ export function possibleEvents(
   }
   if (ledger.limits?.refills && tasks.some((row) => maySpendRate(ledger, row)))
     events.push({ kind: "refilled" });
+  if (commands?.left) {
+    // The run stays open for commands until nothing else is left to happen.
+    if (events.length === 0) events.push({ kind: "run-closed" });
+    events.push(...possibleCommands(ledger));
+  }
   const canCancel = snapshot.value === "running" || ledger.ending?.letsBodiesFinish;
   if (modelOptions.cancellation && canCancel) events.push({ kind: "cancelled" });
-  return events;
+  return commands ? withChangedResults(events, commands) : events;
 }

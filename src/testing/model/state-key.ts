@@ -14,6 +14,7 @@ import {
 } from "../../internal.js";
 import { attemptsOf, hasMergedAttempts, hasMergedUndo } from "./merged-fields.js";
 import type { ModelState } from "./model-state.js";
+import { rerunKeyOfRow, rerunKeyOfRun } from "./rerun-key.js";
 
 const GROUP = 32;
 
@@ -94,7 +95,7 @@ export function createStateKey(
     const { overtaken = 0, alwaysLacked } = limits ?? {};
     const attempts = merges && hasMergedAttempts(row) ? "some" : attemptsOf(row);
     // Even when it has settled, a quorum's spare needs decide whether their failures are handled.
-    const counts = `${attempts} ${row.links.spec.quorum && row.unmet.spareNeeds} ${workKey(row)} ${row.links.spec.undoes}`;
+    const counts = `${attempts} ${row.links.spec.quorum && row.unmet.spareNeeds} ${workKey(row)} ${row.links.spec.undoes ?? row.links.spec.refreshes}`;
     if (outcome) return `${outcomeKey(row, outcome.value)} ${counts}`;
     const lacked = alwaysLacked?.value.map((use) =>
       row.links.uses.findIndex((it) => it.resource === use.resource),
@@ -107,12 +108,17 @@ export function createStateKey(
 
   // A transition leaves most rows as they are.
   const rowNumbers = new WeakMap<Row, number>();
-  function numberOfRow(row: Row): number {
-    if (!rowNumbers.has(row)) rowNumbers.set(row, numberOf(`${row.id} ${rowKey(row)}`));
+  function numberOfRow(row: Row, mayRunAgain: boolean): number {
+    if (!rowNumbers.has(row))
+      rowNumbers.set(
+        row,
+        numberOf(`${row.id} ${rowKey(row)}${mayRunAgain ? rerunKeyOfRow(row) : ""}`),
+      );
     return rowNumbers.get(row) as number;
   }
 
-  return ({ snapshot, activity }) => {
+  return (state) => {
+    const { snapshot, activity, commands } = state;
     const { ledger } = snapshot.context;
     const rows = itemsOf(ledger.rows);
     let run = `${snapshot.value} ${runOutcomeOf(ledger)?.status}`;
@@ -120,13 +126,15 @@ export function createStateKey(
       run += `|${!!ledger.ending?.letsBodiesFinish} ${ledger.undo?.stage}`;
       if (ledger.limits?.refills) run += `|${refillsKey(ledger)}`;
       if (ledger.retention) run += `|${itemsOf(ledger.retention.remembered).map((it) => it.value)}`;
+      if (commands) run += `|${rerunKeyOfRun(state)}`;
       if (withReadOrder) run += `|${readersKey(rows)}`;
     }
     const parts = rows.map((row) => {
       const attempt = activity.get(row.id);
-      if (!attempt) return numberOfRow(row);
+      const number = numberOfRow(row, !!commands);
+      if (!attempt) return number;
       const thrown = errorKey(attempt.thrown?.error);
-      return numberOf(numberOfRow(row) + JSON.stringify({ ...attempt, thrown }));
+      return numberOf(number + JSON.stringify({ ...attempt, thrown }));
     });
     return shorten([numberOf(run), ...parts]);
   };

@@ -3,6 +3,7 @@ import { declaredTopic, defer, quote, type TaskSpec } from "../../internal.js";
 import { callBody } from "../call-body.js";
 import { withFields } from "../with-fields.js";
 import { ReadProxy } from "./read-proxy.js";
+import type { StreamPlaces } from "./stream-places.js";
 
 type BodyEnding = { ok: true; value: unknown } | { ok: false; error: unknown };
 
@@ -12,6 +13,7 @@ interface ReplayPort {
   onChange(): void;
   onStream(topic: string): void;
   isBuffered(topic: string): boolean;
+  readonly places: StreamPlaces;
 }
 
 /** A name by which a body can mean a topic. */
@@ -69,6 +71,11 @@ export class BodyProxy {
     return [...this.#readProxies].find(([, proxy]) => proxy.isEarly)?.[0];
   }
 
+  /** What the real body has returned, if it has. */
+  get result(): unknown {
+    return this.ending?.ok ? this.ending.value : undefined;
+  }
+
   /** The topics that the body has published to, unknown to the run. */
   get heldTopics(): string[] {
     return [...this.#held.keys()];
@@ -107,10 +114,10 @@ export class BodyProxy {
     this.#held.delete(topic);
   }
 
-  /** Gives the run the real body's result, along with the events that are still held. */
-  succeed(): void {
+  /** Gives the run a result, along with the events that are still held. */
+  succeed(value: unknown): void {
     // First, so that the run takes in the ending before it starts what the events make ready.
-    this.end(this.ending as BodyEnding);
+    this.end({ ok: true, value });
     for (const topic of this.heldTopics) this.release(topic);
   }
 
@@ -142,8 +149,9 @@ export class BodyProxy {
         replay.onStream(topic);
         const proxy = this.#readProxies.get(topic) ?? this.#createReadProxy(topic);
         if (!this.#readProxies.has(topic)) proxy.passThrough();
-        return proxy.stream();
+        return replay.places.fromPlace(topic, proxy.stream());
       },
+      checkpoint: replay.places.following(context.checkpoint),
       publish: (name, value) => {
         const topic = declaredTopic(spec, "publish", name);
         const room = replay.isBuffered(topic) ? Promise.resolve() : undefined;

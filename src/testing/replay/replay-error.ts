@@ -1,5 +1,5 @@
 import type { Report, TaskReport } from "../../index.js";
-import { quote } from "../../internal.js";
+import { type Ledger, openReadsOf, quote, rowAt, taskNamed } from "../../internal.js";
 import type { PathStep } from "../model/model-event.js";
 
 /** A replay could not follow its path. */
@@ -34,4 +34,11 @@ export function differences(expected: Report, actual: Report): string {
   if (actual.status !== expected.status)
     wrong.unshift(`it is ${actual.status}, and not ${expected.status}`);
   return wrong.join("; ");
+}
+
+/** The topic or the task that a task is waiting to read. */
+export function blockedOn(ledger: Ledger, task: string): string | undefined {
+  const row = taskNamed(ledger, task);
+  const [read] = row ? openReadsOf(ledger, row) : [];
+  return read && rowAt(ledger, read.source)?.name;
 }

@@ -1,20 +1,18 @@
-import type { BodyContext, Report, Run, RunOptions } from "../../index.js";
+import type { BodyContext, Report, Run } from "../../index.js";
 import {
   describeError,
   isAccepting,
   type Ledger,
-  openReadsOf,
   prepareRun,
   quote,
-  rowAt,
   rowNamed,
+  type TaskRow,
   type TaskSpec,
   taskNamed,
 } from "../../internal.js";
 import { ConditionWaiter } from "../condition-waiter.js";
 import { readsOf, without } from "../model/attempt-activity.js";
 import {
-  abortedEnding,
   externalEvent,
   injectedFailure,
   injectedTimeout,
@@ -22,52 +20,40 @@ import {
   type Model,
   rowOf,
 } from "../model/model.js";
-import { isDecision, isOfUndo, type PathStep } from "../model/model-event.js";
-import { undoesItself } from "../model/model-machine.js";
+import { isCommand, isDecision, type PathStep, type Role, roleOf } from "../model/model-event.js";
 import { type ModelState, reportOfState } from "../model/model-state.js";
 import { quiet } from "../quiet.js";
+import { AbortedBodies } from "./aborted-bodies.js";
 import { BodyProxy } from "./body-proxy.js";
-import { differences, ReplayError } from "./replay-error.js";
+import { PathResults, withRealResults, withRealValues } from "./path-results.js";
+import { blockedOn, differences, ReplayError } from "./replay-error.js";
+import type { ReplayOptions } from "./replay-options.js";
+import { Script } from "./script.js";
+import { StreamPlaces } from "./stream-places.js";
 import { withStubBodies } from "./stub-bodies.js";
-
-/** A step that has just been taken on a real run. */
-export type ReplayedStep<Results = Record<string, unknown>> = PathStep & {
-  index: number;
-  run: Run;
-  report: Report<Results>;
-};
-
-export interface ReplayOptions<Input = unknown, Results = Record<string, unknown>> {
-  /** The run's input. Default: the one given to `explorePlan`. */
-  input?: Input | undefined;
-  /** Called, and awaited, once the run has started and before the first step. */
-  onStart?: ((run: Run) => unknown) | undefined;
-  /** Called, and awaited, after each step. What it throws ends the replay. */
-  onStep?: ((step: ReplayedStep<Results>) => unknown) | undefined;
-  /** The value that each external topic is fed. Default: `undefined`. */
-  events?: Readonly<Record<string, unknown>> | undefined;
-  /** How long to wait for a real body to reach its step, or to end once aborted, in real ms. Default: 2000. */
-  timeout?: number | undefined;
-  /** An XState inspection observer or function. */
-  inspect?: RunOptions["inspect"];
-}
 
 const DEFAULT_TIMEOUT = 2000;
 
-const attemptKey = (task: string, isUndo: boolean): string => `${isUndo} ${task}`;
+const attemptKey = (task: string, role: Role): string => `${role} ${task}`;
 
 /** One replay of one path. */
 export class Replay {
-  /** The latest attempt of each task and of each undo, by `attemptKey`. */
+  /** The latest attempt of each task, undo and refresh, by `attemptKey`. */
   readonly #attempts = new Map<string, BodyProxy>();
   /** What bodies have done otherwise than the path. That is no fault while the states stay the same. */
   readonly #deviations = new Set<string>();
   readonly #waiter = new ConditionWaiter();
+  readonly #places = new Map<string, StreamPlaces>();
+  readonly #results = new PathResults();
+  readonly #script: Script;
+  readonly #aborted: AbortedBodies;
+  readonly #hasCommands: boolean;
   readonly #run: Run;
   #state: ModelState;
   /** How many steps have been taken. */
   #taken = 0;
-  #lastStep: PathStep | undefined;
+  /** The index of the latest step that was no decision. */
+  #performed = -1;
 
   constructor(
     private readonly model: Model,
@@ -75,20 +61,25 @@ export class Replay {
     private readonly options: ReplayOptions,
   ) {
     this.#state = model.initial;
+    this.#script = new Script(steps);
+    this.#hasCommands = steps.some(isCommand);
     const { constants } = model.initial.snapshot.context.ledger;
     const machine = withStubBodies(constants, {
       run: (spec, context) => this.#startAttempt(spec, context),
-      when: (task) =>
-        steps.some(
-          (step) => step.task === task && /wanted|keyed/.test(step.kind) && !isOfUndo(step),
-        ),
-      key: (task, resource) => this.#keyOf(task, resource),
-      retries: () => this.#lastStep?.kind !== "gave-up",
+      when: (task) => /wanted|keyed/.test(this.#decision(task)?.kind ?? ""),
+      key: (task, resource) => {
+        const step = this.#decision(task);
+        return step?.kind === "keyed" ? (step.keys[resource] as string) : "";
+      },
+      retries: () => steps[this.#performed]?.kind !== "gave-up",
     });
     // The path says when a timeout or a backoff ends, so no timer of the run ever fires.
     const clock = { now: () => this.#state.now, setTimeout: () => 0, clearTimeout(): void {} };
     const { input, inspect } = options;
     this.#run = prepareRun(machine, constants.plan.id, { input, inspect, clock }).start();
+    this.#aborted = new AbortedBodies(this.#run, this.#waiter, this.#timeout, (problem, cause) =>
+      this.#error(problem, cause),
+    );
   }
 
   async play(): Promise<Report> {
@@ -105,9 +96,9 @@ export class Replay {
           await this.#take(step);
           await this.#settleAndCompare();
         }
-        await options.onStep?.({ ...step, index, run, report: run.report() });
+        await options.onStep?.({ ...step, index, run, report: withRealResults(run.report()) });
       }
-      return run.report();
+      return withRealResults(run.report());
     } finally {
       run.actor.stop();
       await run.done;
@@ -124,18 +115,23 @@ export class Replay {
   }
 
   /** A task's key function is asked for its body, and again for its undo. */
-  #keyOf(task: string, resource: string): string {
-    const isUndo = !!taskNamed(this.#ledger, task)?.outcome;
-    const step = this.steps.find(
-      (it) => it.kind === "keyed" && it.task === task && isOfUndo(it) === isUndo,
-    );
-    return step?.kind === "keyed" ? (step.keys[resource] as string) : "";
+  #decision(task: string): PathStep | undefined {
+    const role = taskNamed(this.#ledger, task)?.outcome ? "undo" : "task";
+    return this.#script.decision(task, role, this.#performed + 1);
   }
 
-  /** The real body is left out of an attempt that is to fail, unless its events are needed. */
-  #startAttempt(spec: TaskSpec, context: BodyContext): Promise<unknown> {
+  #startAttempt(spec: TaskSpec, given: BodyContext): Promise<unknown> {
     const { streams } = this.model;
+    const row = taskNamed(this.#ledger, spec.name) as TaskRow;
+    const ownRole = row.phase === "done" ? "refresh" : "task";
+    const role = spec.undoes === undefined ? ownRole : "undo";
+    const key = attemptKey(spec.name, role);
+    const places = this.#places.get(key) ?? new StreamPlaces();
+    this.#places.set(key, places);
+    if (role === "task") places.begin(this.#ledger, row, [...spec.in.values(), ...spec.after]);
+    const context = this.#hasCommands ? withRealValues(given) : given;
     const attempt = new BodyProxy(spec, context, readsOf(spec, streams), {
+      places,
       isBuffered: (topic) => !!this.#ledger.constants.plan.topics.get(topic)?.buffer,
       onChange: () => this.#waiter.notify(),
       onStream: (topic) => {
@@ -144,34 +140,28 @@ export class Replay {
         this.#noteDeviation(spec.name, `streams ${quote(topic)}: ${advice}`);
       },
     });
-    const key = attemptKey(spec.name, spec.undoes !== undefined);
     this.#attempts.set(key, attempt);
-    const next = this.steps
-      .slice(this.#taken)
-      .filter((step) => step.task !== undefined && attemptKey(step.task, isOfUndo(step)) === key)
-      .find(({ kind }) => !/reads|wanted|keyed|retried/.test(kind));
-    if (next?.kind !== "failed" && next?.kind !== "gave-up") attempt.call();
+    if (this.#script.callsBody(spec, role, this.#taken)) attempt.call();
     return attempt.outcome;
   }
 
   async #take(step: PathStep): Promise<void> {
     const perform = await this.#prepare(step);
     this.#state = this.model.next(this.#state, step);
-    this.#taken++;
-    this.#lastStep = step;
+    this.#performed = this.#taken++;
     perform();
   }
 
   /** Waits until a step can be taken on the run, and gives what takes it. */
   async #prepare(step: PathStep): Promise<() => void> {
     const { actor } = this.#run;
-    if (step.task === undefined) {
+    if (step.task === undefined || isCommand(step)) {
       const events = new Map(Object.entries(this.options.events ?? {}));
       const value = "topic" in step ? events.get(step.topic) : undefined;
       return () => actor.send(externalEvent(this.#ledger, step, value));
     }
     const task = rowOf(this.#ledger, step).name;
-    const attempt = this.#attempts.get(attemptKey(step.task, isOfUndo(step))) as BodyProxy;
+    const attempt = this.#attempts.get(attemptKey(step.task, roleOf(step))) as BodyProxy;
     switch (step.kind) {
       case "reads":
         return () => {
@@ -190,7 +180,7 @@ export class Replay {
         await this.#waitFor(step, attempt, () => false);
         for (const topic of without(attempt.heldTopics, attempt.spec.resultTo))
           this.#noteDeviation(task, `published to ${quote(topic)}, which the path leaves out`);
-        return () => attempt.succeed();
+        return () => attempt.succeed(this.#results.resultAt(step, attempt.result));
       case "retried":
         return () => actor.send({ type: "backoff.over", task });
       case "missed-deadline":
@@ -203,7 +193,7 @@ export class Replay {
       default: {
         const { error } = attempt.thrown ?? { error: injectedFailure(task) };
         attempt.abort(error);
-        await this.#waitForAborted([attempt]);
+        await this.#aborted.waitFor([attempt]);
         return () => attempt.end({ ok: false, error });
       }
     }
@@ -225,24 +215,12 @@ export class Replay {
     if (wrong) throw this.#error(`the run is not where the model says: ${wrong}`);
   }
 
-  /** Aborted bodies have their grace, so that they do not overlap with what comes after them. */
-  #waitForAborted(attempts: BodyProxy[]): Promise<void> {
-    const ms = Math.min(this.#timeout, this.#ledger.constants.plan.grace);
-    return this.#waiter.until(() => attempts.every((it) => !it.isRunning), ms);
-  }
-
   async #endAborted(): Promise<boolean> {
     const aborted = [...this.#attempts.values()].filter((it) => it.isAborted && !it.hasReported);
-    await this.#waitForAborted(aborted);
-    const endings = aborted
-      .map(({ spec }) => spec)
-      .filter(undoesItself)
-      .map(abortedEnding);
-    if (endings.length > 0 && this.#run.actor.getSnapshot().status === "active")
-      this.#run.actor.send({ type: "bodies.ended", endings });
-    // What an aborted body has returned is for its undo.
-    for (const attempt of aborted)
-      attempt.end(attempt.ending?.ok ? attempt.ending : { ok: true, value: undefined });
+    // To the model an aborted body returns nothing, so its result must not make two calls differ.
+    const isOnlyResult = ({ spec }: BodyProxy): boolean =>
+      !this.#hasCommands || (this.#run.status !== "running" && !this.#results.has(spec.name));
+    await this.#aborted.end(aborted, isOnlyResult);
     return aborted.length > 0;
   }
 
@@ -265,16 +243,9 @@ export class Replay {
     if (isReady() || ending?.ok) return;
     if (ending)
       throw this.#error(`${but} threw ${quote(describeError(ending.error))}`, ending.error);
-    const topic = attempt.earlyRead ?? this.#blockedOn(attempt.spec.name);
+    const topic = attempt.earlyRead ?? blockedOn(this.#ledger, attempt.spec.name);
     if (topic !== undefined) throw this.#error(`${but} is waiting to read ${quote(topic)}`);
     throw this.#error(`${but} has not got that far in ${this.#timeout} ms`);
-  }
-
-  #blockedOn(task: string): string | undefined {
-    const ledger = this.#ledger;
-    const row = taskNamed(ledger, task);
-    const [read] = row ? openReadsOf(ledger, row) : [];
-    return read && rowAt(ledger, read.source)?.name;
   }
 
   #noteDeviation(task: string, deviation: string): void {
