@@ -40,7 +40,7 @@ describe.skipIf(!findProgram("postgres") || !findProgram("redis"))(
 
         await status("A1").toBe("waiting");
         await tasks("done").toBe(2);
-        await page.locator('.pc-task[data-state="done"]').first().click();
+        await page.locator('.pc-task[data-state="done"]').first().press("Enter");
         await page.locator(".pc-panel").getByText("is done").first().waitFor();
         expect(await page.locator(".pc-commands").count(), "The run was only read.").toBe(0);
         await press("Approve");
