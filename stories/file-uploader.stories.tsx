@@ -1,10 +1,10 @@
 import type { Meta } from "@storybook/react-vite";
 import { openDB } from "idb";
 import { type BodyContext, createPlan, type RunOf } from "planchart";
-import { indexedDbStore, type OpenedRun, openRun } from "planchart/persist";
-import { useTask, useTaskNames } from "planchart/react";
+import { indexedDbStore, type OpenedRun } from "planchart/persist";
+import { useOpenRun, useTask, useTaskNames } from "planchart/react";
 import { RunView } from "planchart/view";
-import { type DragEvent, type ReactElement, useEffect, useState } from "react";
+import { type DragEvent, type ReactElement, useMemo, useState } from "react";
 import { Outage, request } from "./server/client.js";
 import "./file-uploader.css";
 
@@ -21,18 +21,19 @@ let files: ReturnType<typeof openFiles> | undefined;
 const fileDatabase = () => (files ??= openFiles());
 
 /** Sends a file in parts, and goes on from the last part that the server confirmed. */
-async function send({ name, resumeFrom, checkpoint, progress, signal }: BodyContext) {
+async function send(context: BodyContext & { resumeFrom: number | undefined }) {
+  const { name, resumeFrom, checkpoint, progress, signal } = context;
   const file: File | undefined = await (await fileDatabase()).get("files", name);
   if (!file) throw new Error("The browser no longer has this file.");
-  let offset = (resumeFrom as number | undefined) ?? 0;
+  let offset = resumeFrom ?? 0;
   while (true) {
-    progress(offset / (file.size || 1));
     const query = new URLSearchParams({ id: name, offset: String(offset) });
     const body = file.slice(offset, offset + PART_BYTES);
     const receipt = await request<Receipt>(`uploads?${query}`, { method: "PUT", body, signal });
     if (receipt.received >= file.size) return receipt;
     offset = receipt.received;
     checkpoint(offset);
+    progress(offset / file.size);
   }
 }
 
@@ -52,52 +53,33 @@ type Uploads = OpenedRun<RunOf<typeof plan>>;
 const nameFor = (file: File): string => `${crypto.randomUUID().slice(0, 8)} ${file.name}`;
 const fileNameIn = (name: string): string => name.slice(name.indexOf(" ") + 1);
 
-/** Takes the list over from the last page that had it. A list that was cleared makes way for a new one. */
-async function openUploads(onWait: () => void): Promise<Uploads> {
-  const run = await openRun(plan, { store, key: KEY, onWait });
-  if (run.status === "running" || run.status === "paused") {
-    if (run.progress().total === 0) await (await fileDatabase()).clear("files");
-    return run;
-  }
-  await run.done;
-  // Another tab may have got there first.
-  await store.remove(KEY).catch((error) => error.code === "locked" || Promise.reject(error));
-  return openUploads(onWait);
+const NOTICES: Record<string, string> = {
+  opening: "Opening…",
+  waiting: "Waiting: another tab has the uploads",
+};
+
+/** A failed file is not finished, since it waits for its Retry. */
+async function clearFinished(run: Uploads, names: readonly string[]): Promise<void> {
+  const finished = names.filter((name) => ["done", "cancelled"].includes(run.task(name).state));
+  for (const name of finished) run.task(name).remove();
+  // Until the store knows, a reload would bring back rows that need their files.
+  await run.stored();
+  for (const name of finished) await (await fileDatabase()).delete("files", name);
 }
 
-function useUploads(): { run?: Uploads; notice: string } {
-  const [state, setState] = useState<{ run?: Uploads; notice: string }>({ notice: "Opening…" });
-  useEffect(() => {
-    let isMounted = true;
-    let run: Uploads | undefined;
-    const onWait = (): void => setState({ notice: "Waiting: another tab has the uploads" });
-    async function keepOpen(): Promise<void> {
-      while (isMounted) {
-        run = await openUploads(onWait);
-        if (!isMounted) return run.release();
-        setState({ run, notice: "This tab has the uploads" });
-        await run.done;
-        if (isMounted) setState({ notice: "Opening…" });
-      }
-    }
-    // A microtask later, StrictMode's trial mount is over, and so it opens nothing.
-    queueMicrotask(() => keepOpen().catch((error) => setState({ notice: String(error) })));
-    return () => {
-      isMounted = false;
-      void run?.release();
-    };
-  }, []);
-  return state;
+/** It cancels the files and not the run, which would end the list for good. */
+function cancelAll(run: Uploads, names: readonly string[]): void {
+  for (const name of names) run.task(name).cancel();
 }
 
 function Row({ run, name }: { run: Uploads; name: string }): ReactElement | undefined {
   const task = useTask(run, name);
+  const handle = useMemo(() => run.task(name), [run, name]);
   if (!task) return undefined;
   const { state, paused, progress, endedAt } = task;
-  const handle = run.task(name);
   const [label, act] =
     endedAt !== undefined
-      ? ["Retry", handle.rerun]
+      ? ["Retry", handle.retry]
       : paused
         ? ["Resume", handle.resume]
         : ["Pause", handle.pause];
@@ -130,7 +112,8 @@ const samples = (): File[] =>
   ["alps", "city", "dune"].map((name) => new File([name.repeat(2_000_000)], `${name}.txt`));
 
 function Uploader(): ReactElement {
-  const { run, notice } = useUploads();
+  const { run, status, error } = useOpenRun(plan, { store, key: KEY, create: true });
+  const notice = run ? "This tab has the uploads" : (NOTICES[status] ?? String(error));
   const names = useTaskNames(run);
   const [refusal, setRefusal] = useState<string>();
 
@@ -168,9 +151,6 @@ function Uploader(): ReactElement {
           <button type="button" onClick={() => void open(location.href, "_blank", "noopener")}>
             Open another tab
           </button>
-          <button type="button" disabled={names.length === 0} onClick={() => run?.cancel()}>
-            Clear the list
-          </button>
           <Outage />
           <output>{notice}</output>
         </div>
@@ -190,6 +170,12 @@ function Uploader(): ReactElement {
             </label>
             <button type="button" className="primary" onClick={() => add(samples())}>
               Add samples
+            </button>
+            <button type="button" onClick={() => clearFinished(run, names)}>
+              Clear finished
+            </button>
+            <button type="button" onClick={() => cancelAll(run, names)}>
+              Cancel all
             </button>
           </div>
         )}
@@ -211,7 +197,7 @@ export default {
   title: "File uploader",
   component: Uploader,
   parameters: {
-    hint: "Add files, and pause, cancel or retry one. Reload the page midway, and each goes on from its last part. A second tab waits until the first is closed. The server keeps only each file's hash.",
+    hint: "Add files, and pause, cancel or retry one. Reload the page midway, and each goes on from its last part. A second tab waits until the first is closed or follows a link. The server keeps only each file's hash.",
   },
 } satisfies Meta;
 

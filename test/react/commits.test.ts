@@ -115,6 +115,12 @@ describeEachReact("a new input", ({ inPage, problems }) => {
       const { body, end, last, log } = createBodies();
       const plan = createPlan({ live: true }).task("a", body);
       const Result = ({ run }) => useResult(run, "a");
+      // The hook's wait for React to render an update again ends only when the test says so.
+      const waits = new Set();
+      const { setTimeout, clearTimeout } = window;
+      window.setTimeout = (call, ms) =>
+        ms === 500 ? waits.add(call) && call : setTimeout(call, ms);
+      window.clearTimeout = (timer) => waits.delete(timer) || clearTimeout(timer);
       let show;
       function Page() {
         const [input, setInput] = React.useState(1);
@@ -128,6 +134,8 @@ describeEachReact("a new input", ({ inPage, problems }) => {
       React.startTransition(() => show(2));
       await until(() => last("a").input === 2);
       show(1);
+      await harness.settle();
+      for (const call of waits) call();
       await until(() => last("a").input === 1);
       await end("a", "one");
       const back = text();
@@ -135,9 +143,9 @@ describeEachReact("a new input", ({ inPage, problems }) => {
       await until(() => last("a").input === 3);
       await end("a", "three");
       await until(() => text() === "three");
-      return [back, log()];
+      return [back, log(), waits.size];
     });
-    expect(seen).toEqual(["first: one", ["a(1)", "a(2) aborted", "a(1)", "a(3)"]]);
+    expect(seen).toEqual(["first: one", ["a(1)", "a(2) aborted", "a(1)", "a(3)"], 0]);
   });
 
   test("may be a date written inline, another order of keys, or an object edited in place", async () => {

@@ -53,7 +53,7 @@ beforeAll(writeSnippets);
 
 test("the pages have no snippet but those that are tested here", () => {
   expect(snippets.map(({ file }) => file)).toEqual([
-    ...["profile.ts", "ProfilePage.tsx", "LiveName.tsx", "Name.tsx", "Downloads.tsx"],
+    ...["profile.ts", "ProfilePage.tsx", "LiveName.tsx", "Downloads.tsx"],
     ...["Orders.tsx", "render.tsx", "MachineProfile.tsx"],
     ...["Profile.vue", "Profile.svelte", "profile-card.ts", "index.html"],
     ...["limited.ts", "use-user.ts"],
@@ -172,24 +172,13 @@ describeInBrowser("the snippets", ({ open, problems }) => {
       expect(problems.splice(0)).toEqual([expect.stringContaining("500")]);
     });
 
-    test("the name follows its id", async () => {
-      const { page, answer, asked, dropped, shows, urls } = await show("Name.tsx");
-      await asked("/users/42");
-      await page.evaluate("show({ id: '7' })");
-      await dropped("/users/42");
-      await answer("/users/7", { name: "Grace" });
-      await shows("h1", "Grace");
-      await asked("/users/7/orders");
-      expect(urls()).toEqual(["/users/42", "/users/7", "/users/7/orders"]);
-    });
-
-    test("the live name keeps the previous one while it loads the next", async () => {
+    test("the live name shows nothing of the last id while it loads the next", async () => {
       const { page, answer, asked, shows } = await show("LiveName.tsx");
       await answer("/users/42", { name: "Ada" });
       await shows("h1[aria-busy=false]", "Ada");
       await page.evaluate("show({ id: '7' })");
       await asked("/users/7");
-      await shows("h1[aria-busy=true]", "Ada");
+      await shows("h1[aria-busy=true]", "Loading");
       await answer("/users/7", { name: "Grace" });
       await shows("h1[aria-busy=false]", "Grace");
     });

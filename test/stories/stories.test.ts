@@ -4,9 +4,7 @@ import { describeInBrowser } from "../support/browser.js";
 import { PATIENCE, screenOf, stopTime } from "./screen.js";
 import { checkoutMachine } from "./scripts/checkout-machine.js";
 import { counterexample } from "./scripts/counterexample.js";
-import { dashboard } from "./scripts/dashboard.js";
 import { doubleCharge } from "./scripts/double-charge.js";
-import { fileUploader } from "./scripts/file-uploader.js";
 import { inspector } from "./scripts/inspector.js";
 import { largeGraph } from "./scripts/large-graph.js";
 import { nestedPlans } from "./scripts/nested-plans.js";
@@ -18,8 +16,9 @@ import { serveStorybook } from "./storybook.js";
 /** The tests of each story, by its name. They are all run from here, so as to share one build. */
 const SCRIPTS = {
   "Page load": pageLoad,
-  Dashboard: dashboard,
-  "File uploader": fileUploader,
+  // These two are clicked through on each React, in `applications.test.ts`.
+  Dashboard: undefined,
+  "File uploader": undefined,
   "Retry and cancel": retryAndCancel,
   "Checkout machine": checkoutMachine,
   "Resume after reload": resumeAfterReload,
@@ -62,6 +61,6 @@ describeInBrowser("Storybook", ({ open, problems }) => {
       expect(await page.locator(".source pre:visible").textContent()).toBe(source);
     });
 
-    SCRIPTS[name](openStory, problems);
+    SCRIPTS[name]?.(openStory, problems);
   });
 });

@@ -17,7 +17,7 @@ async function openDashboard(openStory) {
     const [, path] = request.url().split("/api/");
     if (path) requests.push(path);
   });
-  const widgets = cards.getByRole("listitem");
+  const widgets = cards.getByLabel("Widgets").getByRole("listitem");
   const read = () =>
     widgets.evaluateAll((all) =>
       all.map((widget) => {
@@ -30,7 +30,13 @@ async function openDashboard(openStory) {
     /** The requests since this was last called. */
     requested: () => requests.splice(0),
     reads: (texts) => eventually(read).toEqual(texts),
-    press: (name, label) => cards.getByLabel(name).getByRole("button", { name: label }).click(),
+    /** Waits for what a widget shows, with its note. */
+    has: (name, expected) =>
+      eventually(() =>
+        cards.getByLabel(name, { exact: true }).locator("p:visible").allTextContents(),
+      ).toEqual([expect.stringMatching(expected)]),
+    press: (name, label) =>
+      cards.getByLabel(name, { exact: true }).getByRole("button", { name: label }).click(),
     outage: (isOn) => cards.getByLabel("Server outage").setChecked(isOn),
     /** Keeps requests from the server until the function that this gives is called. */
     async hold(pattern) {
@@ -60,7 +66,11 @@ async function signIn(openStory) {
 export function dashboard(openStory, problems) {
   /** The browser logs each 503, and React each error that a boundary catches. */
   const dropOutageLogs = () =>
-    expect(problems.splice(0).filter((it) => !/503|The server is down/.test(it))).toEqual([]);
+    expect(
+      problems
+        .splice(0)
+        .filter((it) => !/503|The server is down|was cancelled|The above error/.test(it)),
+    ).toEqual([]);
 
   test("signs in, and then loads six widgets, two at a time", async () => {
     const { button, hold, reads, requested, shows } = await openDashboard(openStory);
@@ -98,17 +108,95 @@ export function dashboard(openStory, problems) {
     expect(aborted.sort()).toEqual(cutShort);
   });
 
-  test("a widget fails alone, and its Retry makes one request", async () => {
-    const { outage, press, reads, requested } = await signIn(openStory);
+  test("a refresh that fails leaves the figure, and the next makes one request", async () => {
+    const { has, outage, press, reads, requested } = await signIn(openStory);
     await outage(true);
     await press("orders", "Refresh");
-    await reads(BAKERY.with(1, DOWN));
+    await has("orders", "Not up to date");
+    await reads(BAKERY);
     await outage(false);
     expect(requested()).toEqual(["bakery/orders"]);
-    await press("orders", "Retry");
-    await reads(BAKERY);
+    await press("orders", "Refresh");
+    await has("orders", "check 2");
     expect(requested()).toEqual(["bakery/orders"]);
     dropOutageLogs();
+  });
+
+  test("a Retry makes one request, or those of the needs that failed", async () => {
+    const { choose, has, outage, press, reads, requested } = await signIn(openStory);
+    await outage(true);
+    await choose("florist");
+    await reads([DOWN, DOWN, DOWN, ...SHARED]);
+    await outage(false);
+    requested();
+    await press("invoices", "Retry");
+    await reads([DOWN, DOWN, "8 invoices", ...SHARED]);
+    expect(requested()).toEqual(["florist/invoices"]);
+    await press("report", "Retry");
+    await has("report", "€3,905 from 12 orders");
+    await reads(FLORIST);
+    expect(requested().sort()).toEqual(["florist/balance", "florist/orders"]);
+    dropOutageLogs();
+  });
+
+  test("polls a slow server while a comment is typed, with no fallback and no lost key", async () => {
+    const { page, cards, has } = await signIn(openStory);
+    const aborted = [];
+    page.on("requestfailed", (request) => aborted.push(request.url()));
+    await has("report", "check 1");
+    await page.evaluate(() => {
+      window.fallbacks = 0;
+      const count = () => (window.fallbacks += document.querySelectorAll(".skeleton").length);
+      new MutationObserver(count).observe(document.body, { subtree: true, childList: true });
+    });
+    await cards.getByLabel("Poll the orders").check();
+    await cards.getByLabel("Comment").focus();
+    let typed = "";
+    await eventually(async () => {
+      await page.keyboard.type("ab");
+      typed += "ab";
+      return Number(/check (\d+)/.exec(await cards.getByLabel("report").textContent())?.[1]);
+    }).toBeGreaterThan(3);
+    expect(await cards.getByLabel("Comment").inputValue()).toBe(typed);
+    expect([await page.evaluate("fallbacks"), aborted]).toEqual([0, []]);
+  });
+
+  test("an order refreshes two widgets, which keep their figures meanwhile", async () => {
+    const { button, cards, has, hold, reads, requested } = await signIn(openStory);
+    const release = await hold("**/api/bakery/balance");
+    await button("Take an order").click();
+    await reads(BAKERY.with(1, "38 orders"));
+    expect(await cards.getByLabel("balance").getAttribute("aria-busy")).toBe("true");
+    expect(await button("Take an order").isDisabled()).toBe(true);
+    release();
+    await has("report", "€12,500 from 38 orders");
+    await eventually(() => button("Take an order").isDisabled()).toBe(false);
+    expect(requested()).toEqual(["bakery/orders", "bakery/balance", "bakery/orders"]);
+  });
+
+  test("a search is answered while an older one is not, whose late answer is not shown", async () => {
+    const { page, cards, hold, requested } = await signIn(openStory);
+    const found = () => cards.locator("[data-found]").textContent();
+    const release = await hold("**/api/products?query=r");
+    await Promise.all([page.waitForRequest(/query=r$/), cards.getByRole("searchbox").fill("r")]);
+    await cards.getByRole("searchbox").fill("ro");
+    await eventually(found).toBe("rose");
+    release();
+    await (await page.waitForResponse(/query=r$/)).finished();
+    expect(await found()).toBe("rose");
+    expect(requested()).toEqual(["products?query=r", "products?query=ro"]);
+  });
+
+  test("asks for nothing while it is offline, and then catches up", async () => {
+    const { page, choose, reads, requested, says, shows } = await signIn(openStory);
+    await page.context().setOffline(true);
+    await says("Offline");
+    await choose("florist");
+    await shows({ balance: "ready", orders: "ready", invoices: "ready" });
+    expect(requested()).toEqual([]);
+    await page.context().setOffline(false);
+    await reads(FLORIST);
+    expect(requested()).toEqual(pathsOf("florist"));
   });
 
   test("an account switch clears the errors of the old account", async () => {

@@ -11,6 +11,15 @@ const CONTENT = randomBytes(4 * PART - 1);
 
 const sha256 = (content) => createHash("sha256").update(content).digest("hex");
 
+/** Runs in a page: counts the files that the story keeps. */
+const countFiles = () =>
+  new Promise((resolve) => {
+    indexedDB.open("planchart-files").onsuccess = ({ target: { result: database } }) => {
+      const request = database.transaction("files").objectStore("files").count();
+      request.onsuccess = () => resolve(request.result);
+    };
+  });
+
 function uploaderOf(page) {
   const screen = screenOf(page);
   const { cards } = screen;
@@ -141,7 +150,7 @@ export function fileUploader(openStory, problems) {
 
     await press("Retry", 1);
     await hashes(CONTENT, CONTENT, "short");
-    await sent(0, 0, 1, 1, 0, 1, 2, 3, 0, 1, 2, 3);
+    await sent(0, 0, 1, 1, 0, 1, 2, 3, 1, 2, 3);
   });
 
   test("a file that failed is retried from its checkpoint, also after a reload", async () => {
@@ -165,16 +174,47 @@ export function fileUploader(openStory, problems) {
     expect(problems.splice(0)).toEqual([expect.stringContaining("503")]);
   });
 
+  test("Cancel all and Retry outlast a reload, and a paused file keeps its progress", async () => {
+    const { page, add, cards, hashes, press, sent, states, stopHolding, stored } =
+      await openUploader(openStory, 2);
+    const progress = () =>
+      cards
+        .locator("progress")
+        .first()
+        .evaluate(({ value }) => value);
+    await add({ a: CONTENT, b: CONTENT });
+    await sent(0, 0, 1, 1, 2, 2);
+    await press("Pause");
+    await stored("paused");
+    await page.reload();
+    await states("paused", "running");
+    expect(await progress()).toBeCloseTo(0.5);
+    await sent(0, 0, 1, 1, 2, 2, 2);
+    await press("Cancel all");
+    await states("cancelled", "cancelled");
+    await stored("cancelled");
+    await page.reload();
+    await states("cancelled", "cancelled");
+    await press("Retry");
+    await sent(0, 0, 1, 1, 2, 2, 2, 2);
+    await stopHolding();
+    await page.reload();
+    await hashes(CONTENT);
+    await states("done", "cancelled");
+    await sent(0, 0, 1, 1, 2, 2, 2, 2, 2, 3);
+  });
+
   test("takes a dropped file after the list is cleared, and the old ones stay gone", async () => {
-    const { page, button, cards, hashes, press, states, stopHolding, stored } = await openUploader(
+    const { page, cards, hashes, press, says, states, stopHolding, stored } = await openUploader(
       openStory,
       0,
     );
     await press("Add samples");
     await states("running", "running", "ready");
-    await press("Clear the list");
+    await press("Cancel all");
+    await states("cancelled", "cancelled", "cancelled");
+    await press("Clear finished");
     await states();
-    await button("Add samples").waitFor();
     await stopHolding();
     const dataTransfer = await page.evaluateHandle(() => {
       const transfer = new DataTransfer();
@@ -186,5 +226,11 @@ export function fileUploader(openStory, problems) {
     await page.reload();
     await hashes("dropped");
     await states("done");
+    await press("Clear finished");
+    await states();
+    await eventually(() => page.evaluate(countFiles)).toBe(0);
+    await page.reload();
+    await says(HERE);
+    await states();
   });
 }
