@@ -41,7 +41,7 @@ async function switchAccount(harness, { hook, strict, inTransition }) {
   return { commits: [...commits], runs: runs.size, log: log() };
 }
 
-describeEachReact("a new input", ({ inPage, problems }) => {
+describeEachReact("a new input", ({ inPage, inNewPage, problems }) => {
   test.each(["useTask", "latest", "useResult", "useTopic", "useProgress", "results"])(
     "is in no commit with an old value from %s",
     async (hook) => {
@@ -110,7 +110,7 @@ describeEachReact("a new input", ({ inPage, problems }) => {
   });
 
   test("reaches a useResult that a transition mounts, and is taken back if React drops it", async () => {
-    const seen = await inPage(async (harness) => {
+    const seen = await inNewPage(async (harness) => {
       const { createBodies, createPlan, h, mount, React, until, usePlan, useResult } = harness;
       const { body, end, last, log } = createBodies();
       const plan = createPlan({ live: true }).task("a", body);

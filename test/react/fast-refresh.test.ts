@@ -36,14 +36,14 @@ async function editPlan(harness, { way, strict, before, after }) {
 
 describeEachReact(
   "Fast Refresh",
-  ({ inPage }) => {
+  ({ inNewPage }) => {
     describe.each(["useMachine", "invoke", "usePlan"])("with %s", (way) => {
       test.each([
         { edit: "added", after: ["a", "b", "c"], strict: false },
         { edit: "added", after: ["a", "b", "c"], strict: true },
         { edit: "renamed", after: ["a", "c"], strict: true },
       ])("a task is $edit, and the run starts afresh (StrictMode: $strict)", async (edit) => {
-        expect(await inPage(editPlan, { way, before: ["a", "b"], ...edit })).toEqual({
+        expect(await inNewPage(editPlan, { way, before: ["a", "b"], ...edit })).toEqual({
           shown: edit.after.map((name) => `${name}:running`).join(" "),
           atWork: ["a", ...edit.after].map((name) => `${name}(1)`),
           left: ["a(1)"],
@@ -52,7 +52,7 @@ describeEachReact(
     });
 
     test("an edit of the component alone leaves the run of usePlan as it is", async () => {
-      const seen = await inPage(async (harness) => {
+      const seen = await inNewPage(async (harness) => {
         const { createBodies, createPlan, h, mount, refreshTo, settle, usePlan } = harness;
         const { body, end, log } = createBodies();
         const plan = createPlan().task("a", body).task("b", body);
@@ -71,7 +71,7 @@ describeEachReact(
     });
 
     test("useResult may ask for a task that the edit brings", async () => {
-      const seen = await inPage(async (harness) => {
+      const seen = await inNewPage(async (harness) => {
         const { createPlan, h, mount, React, refreshTo, until, usePlan, useResult } = harness;
         const Result = ({ run, name }) => useResult(run, name);
         function loadModule(name) {

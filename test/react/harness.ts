@@ -5,7 +5,7 @@ import { ErrorBoundary } from "react-error-boundary";
 
 export { useActorRef, useMachine, useSelector } from "@xstate/react";
 export { createPlan, runOf } from "planchart";
-export { dehydrate, indexedDbStore, openRun, readRun } from "planchart/persist";
+export { dehydrate, indexedDbStore, openRun } from "planchart/persist";
 export * from "planchart/react";
 export { createVirtualClock } from "planchart/testing";
 export * as React from "react";
@@ -36,9 +36,18 @@ export async function until(isMet) {
   while (!isMet());
 }
 
+const mounted = [];
+
+export function unmountAll() {
+  for (const root of mounted.splice(0)) root.unmount();
+  document.body.replaceChildren();
+  return settle();
+}
+
 export async function mount(element, { strict = false } = {}) {
   const container = document.body.appendChild(document.createElement("div"));
   const root = createRoot(container);
+  mounted.push(root);
   const render = (next) => {
     root.render(h(strict ? StrictMode : Fragment, null, next));
     return settle();

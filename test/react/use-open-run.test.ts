@@ -2,11 +2,11 @@ import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { describeEachReact } from "./versions.js";
 
-describeEachReact("useOpenRun", ({ inPage }) => {
+describeEachReact("useOpenRun", ({ inNewPage }) => {
   test.each([false, true])(
     "releases on unmount, and the next mount goes on (StrictMode: %s)",
     async (strict) => {
-      const seen = await inPage(
+      const seen = await inNewPage(
         async ({ createBodies, createPlan, mountHook, ...harness }, strict) => {
           const { indexedDbStore, until, useOpenRun } = harness;
           const { body, end, last, log } = createBodies();
@@ -35,7 +35,7 @@ describeEachReact("useOpenRun", ({ inPage }) => {
   );
 
   test("waits for another owner, takes over, and stops waiting on unmount", async () => {
-    const seen = await inPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
+    const seen = await inNewPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
       const { openRun, until, useOpenRun } = harness;
       const plan = createPlan({ open: true });
       const options = { store: indexedDbStore("runs"), key: "k" };
@@ -56,7 +56,7 @@ describeEachReact("useOpenRun", ({ inPage }) => {
   });
 
   test("shows no run of an old key, and frees that key", async () => {
-    const seen = await inPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
+    const seen = await inNewPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
       const { openRun, until, useOpenRun } = harness;
       const plan = createPlan({ open: true });
       const store = indexedDbStore("runs");
@@ -73,7 +73,7 @@ describeEachReact("useOpenRun", ({ inPage }) => {
   });
 
   test("opens the run again after it has lost its key, but not after a release by hand", async () => {
-    const seen = await inPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
+    const seen = await inNewPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
       const { until, useOpenRun } = harness;
       const plan = createPlan({ open: true });
       const store = indexedDbStore("runs");
@@ -94,7 +94,7 @@ describeEachReact("useOpenRun", ({ inPage }) => {
   });
 
   test("gives what kept the run from opening as `error`", async () => {
-    const seen = await inPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
+    const seen = await inNewPage(async ({ createPlan, indexedDbStore, mountHook, ...harness }) => {
       const { until, useOpenRun } = harness;
       const errors = [];
       for (const options of [{ store: indexedDbStore("runs"), create: false }, { store: "runs" }]) {

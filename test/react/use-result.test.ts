@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { describeEachReact } from "./versions.js";
 
-describeEachReact("useResult", ({ inPage, major, problems }) => {
+describeEachReact("useResult", ({ inPage, inNewPage, major, problems }) => {
   /** React logs each error that a boundary catches. */
   const expectCaught = (text) => expect(problems.splice(0).join()).toMatch(text);
 
@@ -117,7 +117,7 @@ describeEachReact("useResult", ({ inPage, major, problems }) => {
   });
 
   test("says what to do when it keeps the run's owner from mounting", async () => {
-    await inPage(async ({ createPlan, h, mount, React, usePlan, useResult, Widget }) => {
+    await inNewPage(async ({ createPlan, h, mount, React, usePlan, useResult, Widget }) => {
       const waits = new Set();
       window.setTimeout = (call, ms) => ms >= 1000 && waits.add(call) && call;
       window.clearTimeout = (call) => waits.delete(call);

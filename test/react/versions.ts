@@ -1,4 +1,4 @@
-import { afterAll, beforeAll } from "vitest";
+import { afterAll, afterEach, beforeAll } from "vitest";
 import { describeInBrowser, serveScript } from "../support/browser.js";
 
 /** Each supported React, with the esbuild `alias` that selects it. */
@@ -8,24 +8,30 @@ export const VERSIONS = [
 ];
 
 /**
- * A suite for each React. `inPage(script, value)` calls the script in a new page, with all that
- * `harness.ts` exports and the value, and returns what it returns.
+ * A suite for each React. `inPage(script, value)` calls the script with all that `harness.ts` exports
+ * and the value, and returns what it returns. The suite's tests share that page, and what each has
+ * mounted is removed after it. A test that changes the page's globals or its storage uses `inNewPage`.
  */
 export function describeEachReact(name, define, entry = "test/react/harness.ts") {
   for (const { major, alias } of VERSIONS) {
-    describeInBrowser(`${name}, on React ${major}`, ({ open, problems }) => {
+    describeInBrowser(`${name}, on React ${major}`, ({ open, openForSuite, problems }) => {
       let server;
+      let shared;
       beforeAll(async () => {
         server = await serveScript(entry, { alias });
       });
+      afterEach(async () => (await shared)?.evaluate(({ unmountAll }) => unmountAll()));
       afterAll(() => server?.close());
 
+      const harnessOf = (page) => page.evaluateHandle('import("/main.js")');
       async function inPage(script, value?) {
-        const page = await open(server.url);
-        const harness = await page.evaluateHandle('import("/main.js")');
-        return harness.evaluate(script, value);
+        shared ??= openForSuite(server.url).then(harnessOf);
+        return (await shared).evaluate(script, value);
       }
-      define({ inPage, major, problems });
+      async function inNewPage(script, value?) {
+        return (await open(server.url).then(harnessOf)).evaluate(script, value);
+      }
+      define({ inPage, inNewPage, major, problems });
     });
   }
 }
