@@ -153,6 +153,30 @@ describe("a refresh", () => {
     expect([run.progress().total, run.task("list").isRefreshing]).toEqual([2, false]);
   });
 
+  test.each(Object.entries(launchers))(
+    "keeps `latest` for its input in %s",
+    async (_, launcher) => {
+      const { plan, clock, server, takes } = await setUp();
+      const title = takes(1, ({ input, results }) => `${input.user}: ${results.count}`);
+      const [launch, longer] = [
+        launcher(clock),
+        plan.task("title", { needs: "count", run: title }),
+      ];
+      server.answer = () => ["a"];
+      const first = await launch(longer, { input: { user: "ada" } });
+      await clock.runAll();
+      server.answer = () => ["a", "b"];
+      void first.task("list").refresh();
+      await clock.advance(15);
+      const run = await launch(longer);
+      const latest = () =>
+        Object.values(createRunStore(run).getSnapshot().tasks).map((it) => it.latest);
+      expect(latest()).toEqual([["a", "b"], 1, "ada: 1"]);
+      run.update({ user: "bo" });
+      expect(latest().at(-1)).toBeUndefined();
+    },
+  );
+
   test.each([
     ["has an `undo`", { run() {}, undo() {} }],
     ["has event topics", { out: { row: "rows" }, run() {} }],

@@ -121,3 +121,18 @@ describe("settled()", () => {
     expect(await settlesAt(start(plan), clock)).toBe(110);
   });
 });
+
+test("a run settles while the pool that it waits for is held by a nested plan at rest", async () => {
+  const { start, clock, takes } = createHarness();
+  const resources = { db: createPool({ limit: 1 }) };
+  const inner = createPlan()
+    .task("a", takes(10))
+    .task("b", { needs: "a", run: takes(10) });
+  const holder = start(createPlan({ resources }).task("outer", { uses: { db: 1 }, run: inner }));
+  await clock.advance(1);
+  const waiter = start(createPlan({ resources }).task("c", { uses: { db: 1 }, run() {} }));
+  const settled = waiter.settled().then(({ tasks }) => [tasks.c.state, clock.now()]);
+  runOf(holder.task("outer").nested).task("b").pause();
+  await clock.runAll();
+  expect(await Promise.race([settled, "it waits"])).toEqual(["ready", 10]);
+});

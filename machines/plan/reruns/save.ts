@@ -1,10 +1,11 @@
 import type { StoredTask } from "../saving/format.js";
+import { packValue, unpackValue } from "../saving/format.js";
 import type { Ledger } from "../state/ledger.js";
 import { adderOf } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { Box } from "../state/structures/box.js";
 import { listOf } from "../state/structures/list.js";
-import { recordAdder } from "./hooks.js";
+import { latestOf, recordAdder } from "./hooks.js";
 import { editReruns } from "./record.js";
 
 export function storeReruns(task: TaskRow, isSettled: boolean): Partial<StoredTask> {
@@ -18,15 +19,21 @@ export function storeReruns(task: TaskRow, isSettled: boolean): Partial<StoredTa
   if (isShared) stored.shared = true;
   const refresh = task.reruns?.refresh;
   if (refresh && refresh.asked > refresh.ended && task.phase === "done") stored.refreshing = true;
+  const latest = task.phase !== "done" && latestOf(task);
+  if (latest) stored.latest = packValue(latest.value);
   return stored;
 }
 
 export function restoreReruns(
   task: TaskRow,
-  { inputsVersion, shared, inputReads, refreshing }: StoredTask,
+  { inputsVersion, shared, inputReads, refreshing, latest }: StoredTask,
 ): void {
   if (inputsVersion) editReruns(task).inputsVersion = inputsVersion;
   if (refreshing) editReruns(task).refresh = { asked: 1, begun: 0, ended: 0 };
+  if (latest) {
+    const previous = new Box(unpackValue(latest));
+    Object.assign(editReruns(task), { previous, showsPrevious: true });
+  }
   if (shared) editReruns(task).isShared = true;
   if (inputReads) editReruns(task).savedInputReads = new Box(inputReads);
 }

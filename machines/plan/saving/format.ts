@@ -162,6 +162,8 @@ export interface StoredTask extends SavedTask, StoredCounts {
   shared?: true;
   /** Set for a done task whose refresh had not ended. */
   refreshing?: true;
+  /** The result that a refresh is replacing, for a task that is not done. */
+  latest?: SavedValue;
   /** The tasks that a deploy has put before it since it was done. */
   gates?: { name: string; isNeeded: boolean }[];
   /** What its body was waiting to read, if that is an external topic or it has a deadline. */

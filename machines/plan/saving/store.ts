@@ -92,7 +92,7 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
     !!(stored.outcome ?? task.checkpoint) ||
     task.links.writes.length === 0 ||
     !!(nested ?? task.topics?.cursors);
-  const hasRead = hasProduced(task) || task.unmet.passedWhen;
+  const hasRead = hasProduced(task) || task.unmet.passedWhen || task.reruns?.showsPrevious;
   const inputReads =
     hasRead && (isKnown || task.startedAt === undefined)
       ? options.inputReadsOf?.(task.id)

@@ -6,7 +6,11 @@ import { describePath, type PathSegment } from "./path.js";
 
 const OUTCOMES: Record<string, string> = { done: "result", failed: "error" };
 
-const TASK_VALUES: Record<PropertyKey, string> = { checkpoint: "checkpoint", work: "result" };
+const TASK_VALUES: Record<PropertyKey, string> = {
+  checkpoint: "checkpoint",
+  work: "result",
+  latest: "result",
+};
 
 /** Whose value the path leads into, and the part of the path that is inside that value. */
 function ownerOf(path: PathSegment[]): [owner: string, inside: PathSegment[]] {

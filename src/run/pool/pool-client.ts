@@ -22,7 +22,16 @@ import type { PoolState } from "./pool-state.js";
 export interface PoolHost
   extends Pick<
     RunPort,
-    "ledger" | "clock" | "send" | "journal" | "isActive" | "isAttached" | "taskOf"
+    | "ledger"
+    | "clock"
+    | "send"
+    | "journal"
+    | "isActive"
+    | "isAttached"
+    | "taskOf"
+    | "resting"
+    | "hostOf"
+    | "runOf"
   > {
   readonly actor: AnyActorRef;
   readonly context: PlanContext;
@@ -143,8 +152,6 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   /** Units that blocked bodies hold, in any run, come back only when something comes from outside. */
   mayGrant(): boolean {
-    const isResting = ({ run, task }: Holder): boolean =>
-      taskAt((run as PoolHost).ledger, task)?.phase === "blocked";
     const mayFit = ([bucket, amount]: [Bucket, number]): boolean => {
       const kept = [...bucket.holders]
         .filter(isResting)
@@ -166,11 +173,8 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   /** A run that waits for a pool may come to rest when a holder in this one begins to wait. */
   #tellWaiters(): void {
-    const { ledger } = this.run;
-    if (ledger.blocked + this.#resting.size === 0) return;
-    const resting = [...this.holders.values()].filter(
-      ({ task }) => taskAt(ledger, task)?.phase === "blocked",
-    );
+    if (this.run.ledger.blocked + this.#resting.size + (this.run.resting?.size ?? 0) === 0) return;
+    const resting = [...this.holders.values()].filter(isResting);
     for (const holder of resting.filter((it) => !this.#resting.has(it))) {
       for (const bucket of holder.amounts.keys())
         for (const { requester } of bucket.wantedBy) (requester as PoolClient).run.wake();
@@ -249,6 +253,16 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
       });
     }
   }
+}
+
+/** Whether a holder's body is blocked on a read, or is a plan that has nothing to do. */
+function isResting(holder: Holder): boolean {
+  const run = holder.run as PoolHost;
+  const row = taskAt(run.ledger, holder.task);
+  const nested = row && run.resting && run.taskOf(row).nested;
+  return (
+    row?.phase === "blocked" || (!!nested && !!run.resting?.has(run.hostOf(run.runOf(nested))))
+  );
 }
 
 function giveBack(bucket: Bucket, amount: number): void {

@@ -59,7 +59,7 @@ export class InputReads implements InputPort {
     this.#isLive = ledger.constants.plan.live;
     this.#version = this.#isLive ? versionOfInput(input) : { input, copy: input };
     for (const task of this.#isLive ? allTasks(ledger) : []) {
-      if (!hasProduced(task) && !task.unmet.passedWhen) continue;
+      if (!hasProduced(task) && !task.unmet.passedWhen && !task.reruns?.showsPrevious) continue;
       const saved = task.reruns?.savedInputReads?.value;
       const fields: Field[] = saved ? [...saved] : [ANY_VALUE];
       if (fields.length > 0) fields.push(KEYS);
