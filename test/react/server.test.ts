@@ -67,6 +67,17 @@ describe.each(VERSIONS)("server rendering, on React $major", ({ major, alias }) 
     expect(error).toMatchObject({ code: "invalid-plan", message: `\`${hook}\` takes ${problem}.` });
   });
 
+  test("useOpenRun opens nothing, and refuses a signal, which would cancel its run", async () => {
+    const opened = [];
+    const options = { store: { open: (key) => opened.push(key) }, key: "k" };
+    const show = (given) => render(() => app.hooks.useOpenRun(app.plan, given).status);
+    expect(show(options)).toBe("opening");
+    await setImmediate();
+    expect(opened).toEqual([]);
+    expect(() => show({ ...options, signal: AbortSignal.abort() })).toThrow("takes no `signal`");
+    expect(() => show()).toThrow("`useOpenRun` takes an object of options, but got undefined.");
+  });
+
   const input = { account: "a" };
   const textsOf = (html) =>
     html.replace(/<template.*?<\/template>/gs, "").match(/(?<=>)[^<]+(?=<)/g);
