@@ -13,10 +13,15 @@ import type { ModelState } from "./model-state.js";
 
 // Once tasks can run again, the future also depends on what they were given and have returned.
 
+/** A second call counts only while the piece may yet lose one that throws. */
 const workOf = (row: TaskRow): unknown[] =>
   piecesOf(row).map((it) => [
     [it.given.results, it.result?.value, !!it.isFinal, !!it.isOutdated, [...(it.keys ?? [])]],
-    [it.since, it.until, Math.min(it.calls, STATE_OF[row.phase] === "running" ? 2 : 1)],
+    [
+      it.since,
+      it.until,
+      Math.min(it.calls, STATE_OF[row.phase] === "running" && it.until === Infinity ? 2 : 1),
+    ],
   ]);
 
 function taskParts(row: TaskRow): unknown[] {
@@ -42,6 +47,8 @@ export const rerunKeyOfRow = (row: Row): string =>
           row.first,
           itemsOf(row.events).map(({ value }) => value.by),
           oldestFirst(row.failedPublishers),
+          // A rerun changes their order, which decides the chain that a deadlock names.
+          oldestFirst(row.publishers),
         ],
   );
 
@@ -59,6 +66,7 @@ const quorumOrders = (ledger: Ledger): number[][] =>
 export const rerunKeyOfRun = ({ snapshot, commands }: ModelState): string =>
   JSON.stringify([
     commands?.left,
+    snapshot.context.ledger.undo?.replacements,
     [...(commands?.results ?? [])].sort(),
     quorumOrders(snapshot.context.ledger),
   ]);

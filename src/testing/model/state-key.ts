@@ -42,7 +42,7 @@ const readersKey = (rows: Row[]): string =>
   `${rows
     .filter((row): row is TaskRow => row.kind === "task" && row.phase === "blocked")
     .sort((a, b) => (a.topics?.lastRead ?? 0) - (b.topics?.lastRead ?? 0))
-    .map(({ id }) => id)}`;
+    .map(({ name }) => JSON.stringify(name))}`;
 
 /**
  * Makes keys that are equal for states with the same future and the same report, but for values and
@@ -106,13 +106,15 @@ export function createStateKey(
     return `${phase} ${counts} ${priority} ${overtaken} ${lacked} ${keys} ${pendingOutcome && endingKey(pendingOutcome.value)} ${held}`;
   }
 
-  // A transition leaves most rows as they are.
+  // A transition leaves most rows as they are. They go by name, since each refresh uses up an id.
   const rowNumbers = new WeakMap<Row, number>();
   function numberOfRow(row: Row, mayRunAgain: boolean): number {
     if (!rowNumbers.has(row))
       rowNumbers.set(
         row,
-        numberOf(`${row.id} ${rowKey(row)}${mayRunAgain ? rerunKeyOfRow(row) : ""}`),
+        numberOf(
+          `${JSON.stringify(row.name)} ${rowKey(row)}${mayRunAgain ? rerunKeyOfRow(row) : ""}`,
+        ),
       );
     return rowNumbers.get(row) as number;
   }
