@@ -2,25 +2,10 @@ import type { Outcome, TaskState } from "../../task/task-state.js";
 import { isStopping, runOutcomeOf } from "../ending/record.js";
 import type { Ending } from "../state/attempt-records.js";
 import type { Ledger } from "../state/ledger.js";
-import {
-  allTasks,
-  awaitedTasks,
-  isAccepting,
-  rowNamed,
-  rowsAt,
-  taskAt,
-  taskNamed,
-} from "../state/ledger.js";
+import { allTasks, awaitedTasks, isAccepting, rowsAt, taskAt, taskNamed } from "../state/ledger.js";
 import { resultsFor } from "../state/results.js";
 import type { TaskRow } from "../state/rows.js";
-import {
-  isHidden,
-  isRunningUnaborted,
-  isUndo,
-  namedBy,
-  namersOf,
-  STATE_OF,
-} from "../state/rows.js";
+import { isRunningUnaborted, isUndo, namersOf, STATE_OF } from "../state/rows.js";
 import { isUndoable } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
@@ -39,8 +24,10 @@ import {
   setPieces,
 } from "./pieces.js";
 import type { Piece } from "./record.js";
-import { editTaskUndo, editUndo } from "./record.js";
+import { editUndo } from "./record.js";
 import { areSameValues } from "./same-values.js";
+
+export { keepReaders, mattersToUndos, passOnReliance } from "./reliance.js";
 
 // The record of work. Each function here is what one step of the common path does to it.
 
@@ -196,57 +183,6 @@ export function replaceWork(ledger: Ledger, task: TaskRow): void {
     task,
     piecesOf(task).map((it) => (it.until === Infinity ? { ...it, until } : it)),
   );
-}
-
-/** The tasks that have ever read a task's result without naming it. */
-export function readersOfResult(ledger: Ledger, task: TaskRow): string[] {
-  const ids = oldestFirst(task.reruns?.resultReaders).map((reader) => reader.task);
-  const names = rowsAt(ledger, ids).map(({ name }) => name);
-  return [...new Set([...(task.undo?.readBy?.value ?? []), ...names])];
-}
-
-/** Keeps who relied on a task's result, before a rerun makes that result stale. */
-export function keepReaders(ledger: Ledger, task: TaskRow): void {
-  if (ledger.undo && task.reruns?.resultReaders)
-    editTaskUndo(task).readBy = new Box(readersOfResult(ledger, task));
-}
-
-/** A task that may have to be undone is never forgotten, nor is one that names such a task. */
-export function mattersToUndos(ledger: Ledger, task: TaskRow): boolean {
-  if (!ledger.undo) return false;
-  const { spec } = task.links;
-  const follows = (name: string): boolean => !!taskNamed(ledger, name)?.undo?.followsUndo;
-  const names = [...spec.needs, ...spec.after, ...spec.in.values()];
-  const matters =
-    isUndoable(spec) || piecesOf(task).length > 0 || isUndo(task) || names.some(follows);
-  if (matters) editTaskUndo(task).followsUndo = true;
-  return matters;
-}
-
-/** Whatever relied on a task that `keep` forgets has relied on all that this task did. */
-export function passOnReliance(ledger: Ledger, task: TaskRow): void {
-  if (!ledger.undo || isHidden(task)) return;
-  const readers = readersOfResult(ledger, task);
-  const added = rowsAt<TaskRow>(ledger, oldestFirst(task.reruns?.added));
-  const isReadByIt = (it: TaskRow): boolean => readersOfResult(ledger, it).includes(task.name);
-  const sources = [...rowsAt(ledger, namedBy(task)), ...added.filter(isReadByIt)].map(
-    ({ name }) => name,
-  );
-  const adder = task.origin?.by;
-  if (adder !== undefined && !readers.includes(adder)) sources.push(adder);
-  sources.push(...(task.undo?.reliedOn?.value ?? []));
-  if (sources.length === 0) return;
-  const dependents = [
-    ...rowsAt<TaskRow>(ledger, [task, ...rowsAt(ledger, task.links.writes)].flatMap(namersOf)),
-    ...readers.flatMap((name) => taskNamed(ledger, name) ?? []),
-    ...added.filter((it) => !isReadByIt(it)),
-  ];
-  for (const dependent of dependents) {
-    const names = new Set([...(dependent.undo?.reliedOn?.value ?? []), ...sources]);
-    const isThere = (name: string): boolean =>
-      name !== task.name && name !== dependent.name && !!rowNamed(ledger, name);
-    editTaskUndo(dependent).reliedOn = new Box([...names].filter(isThere));
-  }
 }
 
 /** Whether a nested run has left anything to undo. */

@@ -21,10 +21,11 @@ import { isSameData } from "../state/same-data.js";
 import { isUndoable, nestedPlanOf } from "../state/spec.js";
 import { Box } from "../state/structures/box.js";
 import { setKey } from "../state/structures/record.js";
-import { expectUndos, markDue, readersOfResult } from "./hooks.js";
+import { expectUndos, markDue } from "./hooks.js";
 import { isCutShort, piecesOf, setPieces } from "./pieces.js";
 import type { Piece } from "./record.js";
 import { editTaskUndo, editUndo } from "./record.js";
+import { readersOfResult } from "./reliance.js";
 
 function storePieceUndo(
   ledger: Ledger,

@@ -2,9 +2,9 @@ import type { Ledger } from "../state/ledger.js";
 import { rowNamed, userTasks } from "../state/ledger.js";
 import type { Row, TaskRow } from "../state/rows.js";
 import { itemsOf } from "../state/structures/table.js";
-import { readersOfResult } from "./hooks.js";
 import { isToUndo, isUnderWay, piecesOf } from "./pieces.js";
 import type { Piece } from "./record.js";
+import { readersOfResult } from "./reliance.js";
 
 /**
  * A row in the graph of what depends on what. A topic stands between its publishers and readers.
