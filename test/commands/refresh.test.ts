@@ -93,6 +93,33 @@ describe("a refresh", () => {
     ]);
   });
 
+  test("waits for the dependents of the one before, so that fast polls let them finish", async () => {
+    const { run, clock, server, refresh, takes, log } = await setUp();
+    run.add("chart", { needs: "list", run: takes(35) });
+    await clock.runAll();
+    server.answer = () => [clock.now()];
+    for (let poll = 0; poll < 18; poll++) {
+      void refresh();
+      await clock.advance(5);
+    }
+    const calls = log.filter((it) => it.startsWith("chart")).slice(2);
+    expect(calls).toEqual(["chart+65", "chart-100", "chart+110", "chart-145"]);
+    await clock.advance(15);
+    void refresh();
+    expect(run.explain("list").text).toContain('Its refresh waits for task "chart" (running).');
+  });
+
+  test("does not wait for a dependent that has never had a result", async () => {
+    const { run, clock, server, refresh, takes, log } = await setUp();
+    run.add("socket", { needs: "list", run: takes(10_000) });
+    server.answer = () => [clock.now()];
+    for (const _ of [1, 2]) {
+      void refresh();
+      await clock.advance(50);
+    }
+    expect(log.filter((it) => it.startsWith("list+"))).toEqual(["list+20", "list+70"]);
+  });
+
   test("waits for its pool, and says so", async () => {
     const api = createPool({ limit: 1 });
     const given = { fields: { uses: { api: 1 } }, options: { resources: { api } } };

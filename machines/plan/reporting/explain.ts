@@ -1,7 +1,7 @@
 import type { Outcome, TaskState } from "../../task/task-state.js";
 import { entryBefore } from "../limits/queue.js";
 import { freeOf, holdersOf, lacks } from "../limits/resources.js";
-import { refreshRowOf } from "../reruns/hooks.js";
+import { refreshHeldBy, refreshRowOf } from "../reruns/hooks.js";
 import { allTasks, type Ledger, resourceAt, rowAt, taskAt, topicAt } from "../state/ledger.js";
 import type { PoolUse, Use } from "../state/links.js";
 import { backoffLeft, isDormant, type Row, STATE_OF, type TaskRow } from "../state/rows.js";
@@ -169,6 +169,11 @@ function withUndo(
   const name = `undo ${task.name}`;
   const atWork = row ?? refreshRowOf(ledger, task);
   let undo = atWork && explain(ledger, atWork, given);
+  const holder = refreshHeldBy(ledger, task);
+  if (holder) {
+    const { phrase, ...cause } = rowCause(holder);
+    undo = { state: "done", waitingFor: [cause], text: `Its refresh waits for ${phrase}.` };
+  }
   if (state === "done") undo = explainOutcome(name, { state, result: undefined });
   if (state === "failed") undo = explainOutcome(name, { state, error: error?.value });
   return undo ? { ...own, waitingFor: undo.waitingFor, text: `${own.text} ${undo.text}` } : own;

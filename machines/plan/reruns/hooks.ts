@@ -2,13 +2,14 @@ import { lastErrorOf } from "../calls/hooks.js";
 import { redefine } from "../limits/uses.js";
 import { dropReadTasks, keepReadTask } from "../retention/hooks.js";
 import type { Ledger } from "../state/ledger.js";
-import { adderOf, taskAt } from "../state/ledger.js";
+import { adderOf, rowsAt, taskAt } from "../state/ledger.js";
 import { resultsFor } from "../state/results.js";
 import type { Row, TaskRow } from "../state/rows.js";
+import { isDormant } from "../state/rows.js";
 import { isSameInOrder } from "../state/same-data.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
-import { append } from "../state/structures/list.js";
+import { append, oldestFirst } from "../state/structures/list.js";
 import { itemsOf } from "../state/structures/table.js";
 import { outdateWork } from "../undo/hooks.js";
 import type { LastRun } from "./record.js";
@@ -98,6 +99,10 @@ export function endRerun(step: Step, task: TaskRow): void {
   if (!task.reruns) return;
   const reruns = editReruns(task);
   if (reruns.refresh && !task.settlement?.isRestored) step.refreshed.push(task);
+  if (reruns.heldRefreshes) {
+    step.refreshed.push(...rowsAt<TaskRow>(step.ledger, oldestFirst(reruns.heldRefreshes)));
+    reruns.heldRefreshes = undefined;
+  }
   const outcome = task.outcome?.value;
   const isDoneOrSkipped =
     outcome?.state === "done" ||
@@ -143,6 +148,18 @@ export const isRefreshing = ({ outcome, reruns }: TaskRow): boolean =>
   outcome
     ? reruns?.refresh?.row !== undefined && outcome.value.state === "done"
     : !!reruns?.showsPrevious;
+
+/**
+ * A dependent that a task's next refresh waits for, because the last one set it going. Without that
+ * wait, polls that come faster than the dependent works would never let it finish.
+ */
+export function refreshHeldBy(ledger: Ledger, { reruns }: TaskRow): TaskRow | undefined {
+  const { asked = 0, begun = 0, setGoing } = reruns?.refresh ?? {};
+  if (asked === begun) return undefined;
+  return rowsAt<TaskRow>(ledger, [...(setGoing?.value ?? [])].reverse()).find(
+    (it) => !it.outcome && isRefreshing(it) && !isDormant(it),
+  );
+}
 
 /** The error of a task's latest failed call, which may be one of a refresh that is to be retried. */
 export function latestErrorOf(ledger: Ledger, task: TaskRow): unknown {

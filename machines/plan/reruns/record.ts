@@ -42,6 +42,8 @@ export interface TaskReruns {
   /** Set while a refresh is replacing that result, which is then still of the present input. */
   readonly showsPrevious?: boolean;
   readonly refresh?: Refresh;
+  /** The tasks whose next refreshes wait for it to settle. */
+  readonly heldRefreshes?: List<number>;
   readonly lastRun?: Box<LastRun> | undefined;
   /** Set from when it settles with its previous result, until that has been propagated. */
   readonly isReused?: boolean;

@@ -17,9 +17,10 @@ import { isSameInOrder } from "../state/same-data.js";
 import type { TaskSpec } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
+import { append, oldestFirst } from "../state/structures/list.js";
 import { deleteItem, setItem } from "../state/structures/table.js";
 import { quote } from "../state/wording.js";
-import { countRerun, refreshRowOf } from "./hooks.js";
+import { countRerun, refreshHeldBy, refreshRowOf } from "./hooks.js";
 import type { Refresh } from "./record.js";
 import { editReruns, editRunReruns } from "./record.js";
 import { checkCanRerun, rerun, rerunAsked } from "./rerun.js";
@@ -48,7 +49,7 @@ function obstacleToRefresh(ledger: Ledger, { links, reruns }: TaskRow): string |
   return reruns?.added ? "adds tasks" : undefined;
 }
 
-/** Asks for a refresh. It begins once the task, and any refresh that is at work, have settled. */
+/** Asks for a refresh. It begins once the task, and the last refresh with its dependents, have settled. */
 export function refreshTask(step: Step, task: TaskRow): void {
   checkNotStopping(step.ledger, "refresh");
   checkCanRerun(step, task, "refreshed");
@@ -136,7 +137,14 @@ export function advanceRefresh(step: Step, task: TaskRow): void {
   // A task that has just got another result comes here again, once that has been propagated.
   if ((row && !row.outcome) || !task.outcome || step.settled.length > 0) return;
   const { asked, begun } = task.reruns?.refresh ?? NEVER_ASKED;
-  change(task, { ended: begun, begun: asked });
+  const holder = refreshHeldBy(step.ledger, task);
+  change(task, { ended: begun, begun: holder ? begun : asked });
+  if (holder) {
+    const held = holder.reruns?.heldRefreshes;
+    if (!oldestFirst(held).includes(task.id))
+      editReruns(holder).heldRefreshes = append(held, task.id);
+    return;
+  }
   const outcome = task.outcome.value;
   const hasFailed =
     outcome.state === "failed" ||
