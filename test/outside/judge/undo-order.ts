@@ -15,6 +15,15 @@ const hasRunAgain = (world: World, source: Call, dependent: Call) =>
       world.calls.some((it) => !it.isUndo && it.began > source.ended && it.task === source.task),
   );
 
+/** An undo that a deploy had removed has failed in its turn. A retry may call it after a rollback. */
+function wasRestored({ scenario }: World, { task }: Call): boolean {
+  const deploys = scenario.commands.flatMap((it) => ("deploy" in it && it.deploy) || []);
+  const dropped = deploys.findIndex((it) => it.change === "dropUndo" && it.task === task.name);
+  const isRolledBack =
+    dropped >= 0 && deploys.slice(dropped).some((it) => it.change === "rollBack");
+  return isRolledBack && task.parents.some(({ retry }) => retry);
+}
+
 /** Work is undone after the work that relied on it, and after the newer work of its own task. */
 export function checkUndoOrder(world: World): void {
   const charged = world.calls.filter(({ hasCharged }) => hasCharged);
@@ -25,7 +34,7 @@ export function checkUndoOrder(world: World): void {
       .filter((it) => (it.key === work.key || !world.hasReruns) && it.began > since.began);
   for (const later of charged) {
     const [undo] = undosOf(later, later);
-    if (!undo) continue;
+    if (!undo || wasRestored(world, later)) continue;
     const isUndoneTooSoon = (earlier: Call) => {
       // After a rerun several pieces of work may have one key, and the oldest is undone last.
       const other = undosOf(earlier, later).at(world.hasReruns ? -1 : 0);
