@@ -32,6 +32,36 @@ describe.skipIf(noRedis)("a live run on workers", () => {
     expect((await run.settled()).results).toEqual({ a: 3, b: 30 });
   });
 
+  test("refreshes a task with a call of its own, also after a takeover", async () => {
+    const env = testQueue(redis);
+    let calls = 0;
+    const plan = createPlan({ live: true })
+      .task("a", () => ++calls)
+      .task("b", { needs: "a", run: ({ results }) => results.a * 10 });
+    const first = env.start(plan, { executor: { runId: "r" } });
+    await first.settled();
+    await first.task("a").refresh();
+    expect(first.report().results).toEqual({ a: 2, b: 20 });
+    const run = plan.start({ resume: first.save(), executor: env.executor({ runId: "r" }) });
+    await run.task("a").refresh();
+    expect(run.report().results).toEqual({ a: 3, b: 30 });
+  });
+
+  test("ends a refresh for good when the executor is closed, and keeps the result", async () => {
+    const env = testQueue(redis);
+    const plan = createPlan({ live: true }).task("a", { retry: Infinity, run: () => 1 });
+    const executor = env.executor();
+    env.worker(plan);
+    const run = plan.start({ executor });
+    await run.settled();
+    await executor.close();
+    await run.task("a").refresh();
+    expect([run.report().results, run.task("a").lastError]).toEqual([
+      { a: 1 },
+      error("closed", /executor was closed/),
+    ]);
+  });
+
   test("reruns on an update only what read a changed field, also if it reads late", async () => {
     const calls = [];
     const [began, go] = [gate(), gate()];

@@ -1,5 +1,5 @@
 import { PlanError, type Run, type Work } from "../../index.js";
-import { ledgerOf, quote, type TaskSpec, taskNamed } from "../../internal.js";
+import { ledgerOf, quote, refreshRowOf, type TaskSpec, taskNamed } from "../../internal.js";
 import { stringify } from "../../persist/codec.js";
 import type { JobAdded, JobOptions, LogLine } from "../messages.js";
 import { digestPlan } from "../plan-digest.js";
@@ -127,8 +127,11 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
 
   /** The task is settled from outside, because a retry could only meet the same error. */
   #reject(name: string, error: PlanError): void {
-    if (taskNamed(ledgerOf(this.run), name))
-      this.run.actor.send({ type: "task.reject", name, error });
+    const ledger = ledgerOf(this.run);
+    const task = taskNamed(ledger, name);
+    if (!task) return;
+    const row = refreshRowOf(ledger, task) ?? task;
+    this.run.actor.send({ type: "task.reject", name: row.name, error });
   }
 
   #optionsFor({ context, undo }: Work, spec: TaskSpec): JobOptions {
@@ -159,9 +162,10 @@ export class RemoteRun implements JobPort, RunStorageListener, QueueWatcher {
     return serialize(value, `${what} task ${quote(task)}`, this.queueClient.settings.maxPayload);
   }
 
-  /** A task that is rerun must get no earlier job's result, from this coordinator or the next. */
+  /** A task that is rerun or refreshed must get no earlier job's result, from any coordinator. */
   #noticeRerun(name: string): void {
-    const reruns = taskNamed(ledgerOf(this.run), name)?.reruns?.count;
+    const { count = 0, refresh } = taskNamed(ledgerOf(this.run), name)?.reruns ?? {};
+    const reruns = count + (refresh?.begun ?? 0);
     if (!reruns || this.#reruns.get(name) === reruns) return;
     this.#reruns.set(name, reruns);
     if (!this.#beforeOpen) this.#logRerun(name);

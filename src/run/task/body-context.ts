@@ -3,7 +3,6 @@ import { copyData } from "../../../machines/plan/state/copy-data.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
-import { taskNameOf } from "../../../machines/plan/state/spec.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { defer } from "../deferred.js";
 import { declaredTopic } from "../topics/declared-topics.js";
@@ -43,7 +42,7 @@ export function createBodyContext(
   const { name } = spec;
   let unnamed = 0;
   return {
-    name: taskNameOf(spec),
+    name: spec.refreshes ?? name,
     input: run.input,
     results,
     get signal(): AbortSignal {
