@@ -21,7 +21,7 @@ import { resetDeadline } from "../topics/answers.js";
 import { dropCommit } from "../topics/hooks.js";
 import type { Published } from "../topics/retract.js";
 import { retract } from "../topics/retract.js";
-import { keepReaders } from "../undo/reliance.js";
+import { keepReaders } from "../undo/hooks.js";
 import type { RerunCause } from "./affected.js";
 import { findAffected } from "./affected.js";
 import { isDropped, markInputsChanged, NOT_ADDED_AGAIN, refreshRowOf } from "./hooks.js";

@@ -10,7 +10,7 @@ import { append, oldestFirst } from "../state/structures/list.js";
 import { setNamed } from "../state/structures/name-index.js";
 import { createTable, deleteItem, getItem, setItem } from "../state/structures/table.js";
 import { forgetPublisher } from "../topics/hooks.js";
-import { mattersToUndos, passOnReliance } from "../undo/reliance.js";
+import { mattersToUndos, passOnReliance } from "../undo/hooks.js";
 import { editRetention, editRowRetention } from "./record.js";
 
 // What a plan with `keep` forgets. A row is referenced by each unsettled task that names it, and a
