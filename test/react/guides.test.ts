@@ -73,10 +73,16 @@ describe.each(VERSIONS)("the guides, on React $major", ({ alias }) => {
 
       for (const _ of [1, 2, 3]) await poll();
       await answer("ada/orders", "2 orders");
-      await answer("ada/orders", "", 500);
-      await shows("p", "€5", "2 orders (not up to date)", "rising", "");
+      await asked("forecast");
+      await shows("p", "€5", "2 orders", "rising", "");
+      expect(requested(), "The next poll lets the forecast finish.").toEqual([
+        "ada/orders",
+        "forecast",
+      ]);
       await answer("forecast", "steady");
-      expect(requested()).toEqual(["ada/orders", "ada/orders", "forecast"]);
+      await answer("ada/orders", "", 500);
+      await shows("p", "€5", "2 orders (not up to date)", "steady", "");
+      expect(requested()).toEqual(["ada/orders"]);
 
       await click("Order");
       await answer("ada/orders");
