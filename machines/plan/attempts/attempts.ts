@@ -18,7 +18,7 @@ import {
   STATE_OF,
   type TaskRow,
 } from "../state/rows.js";
-import { nestedPlanOf } from "../state/spec.js";
+import { nestedPlanOf, shownNameOf } from "../state/spec.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { isError } from "../state/value-kinds.js";
@@ -40,8 +40,8 @@ export function watchDeadline(step: Step, task: TaskRow): void {
 }
 
 export function missDeadline(step: Step, task: TaskRow): void {
-  const { name, refreshes = name, deadline } = task.links.spec;
-  const message = `Task ${quote(refreshes)} missed its deadline of ${deadline} ms.`;
+  const { spec } = task.links;
+  const message = `Task ${quote(shownNameOf(spec))} missed its deadline of ${spec.deadline} ms.`;
   const error = new PlanError("timeout", message);
   if (isRunningUnaborted(task)) abort(step, task, { state: "failed", error }, error);
   else if (task.startedAt !== undefined) forceOutcome(step, task, { state: "failed", error });

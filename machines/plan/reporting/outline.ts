@@ -3,7 +3,7 @@ import { allTopics, type Ledger, userTasks } from "../state/ledger.js";
 import type { TaskRow } from "../state/rows.js";
 import { ownPriorityOf } from "../state/rows.js";
 import type { KeyOutline, ResourceSpec } from "../state/spec.js";
-import { isUndoable, nestedPlanOf } from "../state/spec.js";
+import { isUndoable, nestedPlanOf, shownNameOf } from "../state/spec.js";
 import { itemsOf } from "../state/structures/table.js";
 
 export interface TaskOutline {
@@ -99,7 +99,7 @@ function outlineResources(ledger: Ledger, run: object | undefined): ResourceOutl
   for (const resource of itemsOf(ledger.resources)) {
     const { name, limit, per, used, key } = resource;
     const { keyed, pool } = ledger.constants.plan.resources.get(name) as ResourceSpec;
-    const holders = holdersOf(ledger, resource).map((it) => it.links.spec.refreshes ?? it.name);
+    const holders = holdersOf(ledger, resource).map((it) => shownNameOf(it.links.spec));
     const whole = outlines.get(name);
     if (pool) {
       const { held, ...shared } = pool.outline(run);

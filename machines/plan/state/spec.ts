@@ -123,8 +123,11 @@ export interface NestedPlan extends PlanSpecs {
   readonly hasUndo: boolean;
 }
 
+/** The name of a row in errors and outlines. An undo has one of its own, and a refresh its task's. */
+export const shownNameOf = (spec: TaskSpec): string => spec.refreshes ?? spec.name;
+
 /** The name that users know a row by: that of the task which it undoes or refreshes, or its own. */
-export const taskNameOf = (spec: TaskSpec): string => spec.undoes ?? spec.refreshes ?? spec.name;
+export const taskNameOf = (spec: TaskSpec): string => spec.undoes ?? shownNameOf(spec);
 
 export const nestedPlanOf = ({ run }: TaskSpec): NestedPlan | undefined =>
   typeof run === "function" ? undefined : (run as { nested?: NestedPlan }).nested;

@@ -1,12 +1,10 @@
-import { isPlainObject } from "../state/value-kinds.js";
+import { isPlainObject, tagOf } from "../state/value-kinds.js";
 
 type Fields = Record<string | symbol, unknown>;
 
-const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
-
 /** What a value holds, if a save can make a copy of it. */
 function partsOf(value: unknown): Fields | undefined {
-  const kind = kindOf(value);
+  const kind = tagOf(value);
   if (isPlainObject(value) || Array.isArray(value)) return value as Fields;
   if (kind === "Date") return { time: (value as Date).getTime() };
   if (kind === "URL" || kind === "RegExp") return { text: String(value) };
@@ -25,7 +23,7 @@ export function areSameValues(a: unknown, b: unknown): boolean {
   for (const [left, right] of pairs) {
     if (Object.is(left, right) || seen.get(left)?.has(right)) continue;
     const [one, other] = [partsOf(left), partsOf(right)];
-    if (!one || !other || kindOf(left) !== kindOf(right)) return false;
+    if (!one || !other || tagOf(left) !== tagOf(right)) return false;
     seen.set(left, (seen.get(left) ?? new Set()).add(right));
     for (const key of new Set([...Reflect.ownKeys(one), ...Reflect.ownKeys(other)]))
       pairs.push([one[key], other[key]]);

@@ -6,6 +6,7 @@ import { taskAt } from "../../../machines/plan/state/ledger.js";
 import type { PoolUse } from "../../../machines/plan/state/links.js";
 import type { RunStatus } from "../../../machines/plan/state/report-types.js";
 import { STATE_OF } from "../../../machines/plan/state/rows.js";
+import { shownNameOf } from "../../../machines/plan/state/spec.js";
 import type { Effect } from "../../../machines/plan/state/step.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { parentOf } from "../../../machines/xstate/actor-fields.js";
@@ -91,8 +92,8 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
         : taskAt(run.ledger, run.ledger.limits?.offerTakenBy ?? NO_ROW);
     // What watches the run's actor may have ended the attempt already.
     if (!task || STATE_OF[task.phase] !== "running") return undefined;
-    const { name, refreshes = name } = task.links.spec;
-    const holder = { run, task: task.id, name: refreshes, label: this.#labelOf(task.id), amounts };
+    const name = shownNameOf(task.links.spec);
+    const holder = { run, task: task.id, name, label: this.#labelOf(task.id), amounts };
     this.holders.set(task.id, holder);
     this.#uncalled.add(holder);
     if (typeof task.links.spec.run !== "function") this.#actorHolders.add(task.id);

@@ -6,7 +6,7 @@ import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import { resultsFor } from "../../../machines/plan/state/results.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { isUndo } from "../../../machines/plan/state/rows.js";
-import { nestedPlanOf, taskNameOf } from "../../../machines/plan/state/spec.js";
+import { nestedPlanOf, shownNameOf, taskNameOf } from "../../../machines/plan/state/spec.js";
 import { looksLikePromise } from "../../../machines/plan/state/structures/record.js";
 import { isError, isThenable } from "../../../machines/plan/state/value-kinds.js";
 import { quote } from "../../../machines/plan/state/wording.js";
@@ -287,10 +287,10 @@ export class Attempt implements AttemptPort {
   }
 
   #timeOut(): void {
-    const { name, refreshes, timeout } = this.task.spec;
+    const { name, timeout } = this.task.spec;
     const reason = new PlanError(
       "timeout",
-      `Task ${quote(refreshes ?? name)} timed out after ${timeout} ms.`,
+      `Task ${quote(shownNameOf(this.task.spec))} timed out after ${timeout} ms.`,
     );
     const failure = this.#askRetry(reason);
     this.task.run.send({ type: "body.timedOut", task: name, reason, ...failure });

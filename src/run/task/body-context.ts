@@ -3,6 +3,7 @@ import { copyData } from "../../../machines/plan/state/copy-data.js";
 import { rowNamed, taskAt } from "../../../machines/plan/state/ledger.js";
 import { PlanError } from "../../../machines/plan/state/plan-error.js";
 import type { TaskRow } from "../../../machines/plan/state/rows.js";
+import { shownNameOf } from "../../../machines/plan/state/spec.js";
 import { describeValue, quote } from "../../../machines/plan/state/wording.js";
 import { defer } from "../deferred.js";
 import { declaredTopic } from "../topics/declared-topics.js";
@@ -42,7 +43,7 @@ export function createBodyContext(
   const { name } = spec;
   let unnamed = 0;
   return {
-    name: spec.refreshes ?? name,
+    name: shownNameOf(spec),
     input: run.input,
     results,
     get signal(): AbortSignal {
