@@ -38,7 +38,8 @@ export function beginCall(task: TaskRow, startedAt: number): void {
 /** The same calls, with the last one ended if it is at work. */
 export function withEnd(calls: readonly TaskCall[], end: Partial<TaskCall>): readonly TaskCall[] {
   const last = calls.at(-1);
-  return !last || last.outcome ? calls : [...calls.slice(0, -1), { ...last, ...end }];
+  if (!last || last.outcome) return calls;
+  return [...calls.slice(0, -1), { attempt: last.attempt, startedAt: last.startedAt, ...end }];
 }
 
 /** Ends the call that is at work, if one is. Its task must still be running. */
