@@ -1,7 +1,7 @@
 // Explores eight free tasks with failures and cancellation: explore.ts planchart|bare
 import { getAdjacencyMap } from "@xstate/graph";
 import { assign, createMachine } from "xstate";
-import { loadBuilt, median } from "../measure.js";
+import { loadBuilt, offerRounds } from "../measure.js";
 
 const { createPlan } = await loadBuilt("src/index.js");
 const { explorePlan } = await loadBuilt("src/testing/index.js");
@@ -43,10 +43,11 @@ const countStates = {
   bare: () => Object.keys(getAdjacencyMap(bare, { events })).length,
 }[process.argv[2]];
 
-let states = 0;
-const times = [1, 2, 3].map(() => {
+const STATES = 12_866;
+
+await offerRounds(3, () => {
   const began = performance.now();
-  states = countStates();
+  const states = countStates();
+  if (states !== STATES) throw new Error(`${states} states in place of ${STATES}`);
   return performance.now() - began;
 });
-console.log(JSON.stringify({ states, ms: median(times) }));
