@@ -5,7 +5,7 @@ import { TaskLinks } from "../state/links.js";
 import type { TaskRow } from "../state/rows.js";
 import type { ResourceSpec } from "../state/spec.js";
 import { Box } from "../state/structures/box.js";
-import { getNamed, setNamed } from "../state/structures/name-index.js";
+import { getNamed, withNamed } from "../state/structures/name-index.js";
 import { deleteItem, setItem } from "../state/structures/table.js";
 import { editLimits, editRowLimits, newResourceRow } from "./record.js";
 
@@ -19,7 +19,7 @@ export function keyedResource(ledger: Ledger, name: string, key: string): number
     id = ledger.constants.resourceIds.size + limits.keysMade++;
     const spec = ledger.constants.plan.resources.get(name) as ResourceSpec;
     setItem(ledger.resources, id, { ...newResourceRow(name, spec), key });
-    setNamed(limits.keyIds, indexName(name, key), id);
+    limits.keyIds = withNamed(limits.keyIds, indexName(name, key), id);
   }
   return id;
 }
@@ -29,7 +29,8 @@ export function dropIfIdle(ledger: Ledger, id: number): void {
   const { name, key, used, refCount, needsRecheck } = resourceAt(ledger, id);
   if (key === undefined || used > 0 || refCount > 0 || needsRecheck) return;
   deleteItem(ledger.resources, id);
-  setNamed(editLimits(ledger).keyIds, indexName(name, key));
+  const limits = editLimits(ledger);
+  limits.keyIds = withNamed(limits.keyIds, indexName(name, key));
 }
 
 export function setKeys(task: TaskRow, keys: ReadonlyMap<string, string>): void {

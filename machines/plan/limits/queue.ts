@@ -9,7 +9,7 @@ import {
   merge,
   withoutTop,
 } from "../state/structures/heap.js";
-import { getNamed, setNamed } from "../state/structures/name-index.js";
+import { getNamed, withNamed } from "../state/structures/name-index.js";
 import { itemsOf } from "../state/structures/table.js";
 import type { Lane } from "./record.js";
 import { editLimits, QueueEntry } from "./record.js";
@@ -95,8 +95,9 @@ export function awaitPools(step: Step, task: TaskRow, lane: Lane): boolean {
   const { lane: name, poolUses: uses = [] } = task.links;
   const earlier = poolLaneOf(ledger, name);
   const merged = merge(earlier, lane, entryBefore) as Lane;
-  setNamed(editLimits(ledger).poolLanes, name, merged);
-  if (!earlier) editLimits(ledger).poolLaneCount++;
+  const limits = editLimits(ledger);
+  limits.poolLanes = withNamed(limits.poolLanes, name, merged);
+  if (!earlier) limits.poolLaneCount++;
   if (merged.top === earlier?.top) return false;
   step.effects.push({ kind: "request", lane: name, task: task.id, priority: task.priority, uses });
   return true;
@@ -107,8 +108,9 @@ export function stopAwaitingPools(step: Step, name: string): void {
   const { ledger } = step;
   const lane = poolLaneOf(ledger, name);
   if (!lane) return;
-  setNamed(editLimits(ledger).poolLanes, name);
-  editLimits(ledger).poolLaneCount--;
+  const limits = editLimits(ledger);
+  limits.poolLanes = withNamed(limits.poolLanes, name);
+  limits.poolLaneCount--;
   ledger.queue = withLane(ledger.queue, lane);
   step.effects.push({ kind: "request", lane: name, task: undefined, priority: 0, uses: [] });
 }

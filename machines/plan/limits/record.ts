@@ -3,7 +3,7 @@ import type { ResourceSpec } from "../state/spec.js";
 import type { Box } from "../state/structures/box.js";
 import type { Heap } from "../state/structures/heap.js";
 import type { List } from "../state/structures/list.js";
-import type { NameIndex } from "../state/structures/name-index.js";
+import { EMPTY_INDEX, type NameIndex } from "../state/structures/name-index.js";
 import type { Table } from "../state/structures/table.js";
 import { createTable } from "../state/structures/table.js";
 import type { Writable } from "../state/structures/writable.js";
@@ -101,9 +101,9 @@ export function editRowLimits(task: { limits?: RowLimits }): Writable<RowLimits>
 
 export function editLimits(ledger: { limits?: RunLimits }): Writable<RunLimits> {
   ledger.limits ??= {
-    keyIds: createTable(),
+    keyIds: EMPTY_INDEX,
     keysMade: 0,
-    poolLanes: createTable(),
+    poolLanes: EMPTY_INDEX,
     poolLaneCount: 0,
     staleEntries: 0,
     newRateUsesAt: 0,

@@ -7,8 +7,8 @@ import { namedBy } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { append, oldestFirst } from "../state/structures/list.js";
-import { setNamed } from "../state/structures/name-index.js";
-import { createTable, deleteItem, getItem, setItem } from "../state/structures/table.js";
+import { EMPTY_INDEX, withNamed } from "../state/structures/name-index.js";
+import { deleteItem, getItem, setItem } from "../state/structures/table.js";
 import { forgetPublisher } from "../topics/hooks.js";
 import { mattersToUndos, passOnReliance } from "../undo/hooks.js";
 import { editRetention, editRowRetention } from "./record.js";
@@ -73,8 +73,7 @@ export function forgetTask(step: Step, task: TaskRow): void {
   forgetPublisher(ledger, task);
   if (ledger.constants.awaited.has(task.name)) {
     const retention = editRetention(ledger);
-    retention.arrived ??= createTable();
-    setNamed(retention.arrived, task.name, true);
+    retention.arrived = withNamed(retention.arrived ?? EMPTY_INDEX, task.name, true);
   }
   const row = isDraft(task) ? (current(task as never) as TaskRow) : task;
   step.effects.push({ kind: "forget", task: task.id, row });

@@ -14,7 +14,7 @@ import { isHidden } from "./rows.js";
 import type { PlanSpec, TaskSpec } from "./spec.js";
 import type { Box } from "./structures/box.js";
 import type { Heap } from "./structures/heap.js";
-import { getNamed, type NameIndex, setNamed } from "./structures/name-index.js";
+import { EMPTY_INDEX, getNamed, type NameIndex, withNamed } from "./structures/name-index.js";
 import {
   createTable,
   deleteItem,
@@ -144,21 +144,21 @@ export function taskCount({ unsettled, done, failed, cancelled, retention }: Led
 
 /** Gives the next id to a row that is added. */
 export function assignId(ledger: Ledger, name: string): number {
-  ledger.added ??= { ids: createTable(), lastNumber: 0 };
-  setNamed(ledger.added.ids, name, ledger.nextId);
+  ledger.added ??= { ids: EMPTY_INDEX, lastNumber: 0 };
+  ledger.added.ids = withNamed(ledger.added.ids, name, ledger.nextId);
   return ledger.nextId++;
 }
 
 /** Notes that a name of the form `task-7` has had this number. */
 export function noteNumber(ledger: Ledger, number: number): void {
   if (number <= (ledger.added?.lastNumber ?? 0)) return;
-  ledger.added ??= { ids: createTable(), lastNumber: 0 };
+  ledger.added ??= { ids: EMPTY_INDEX, lastNumber: 0 };
   ledger.added.lastNumber = number;
 }
 
 export function deleteRow(ledger: Ledger, { id, name }: Row): void {
   deleteItem(ledger.rows, id);
-  if (ledger.added) setNamed(ledger.added.ids, name);
+  if (ledger.added) ledger.added.ids = withNamed(ledger.added.ids, name);
 }
 
 export const rowAt = (ledger: Ledger, id: number): Row | undefined => getItem(ledger.rows, id);

@@ -1,25 +1,26 @@
-import { Box } from "./box.js";
 import { hash } from "./hash.js";
 import type { Table } from "./table.js";
-import { deleteItem, getItem, setItem } from "./table.js";
+import { EMPTY_TABLE, getItem, withRange } from "./table.js";
 
 type Bucket<T> = readonly (readonly [name: string, value: T])[];
 
 /**
- * Values by name, as a hash table in pages, since immer would copy a whole `Map` for each change.
+ * Values by name, as an immutable hash table in pages. immer would copy a whole `Map` for each change,
+ * and would draft four pages of an ordinary table for each look-up.
  */
-export type NameIndex<T = number> = Table<Box<Bucket<T>>>;
+export type NameIndex<T = number> = Table<Bucket<T>>;
+
+export const EMPTY_INDEX: NameIndex<never> = EMPTY_TABLE;
 
 const BUCKETS = 32 ** 4;
 
 export const getNamed = <T>(index: NameIndex<T>, name: string): T | undefined =>
-  getItem(index, hash(name) % BUCKETS)?.value.find((entry) => entry[0] === name)?.[1];
+  getItem(index, hash(name) % BUCKETS)?.find((entry) => entry[0] === name)?.[1];
 
-/** Sets a name's value, or with no value drops the name. */
-export function setNamed<T>(index: NameIndex<T>, name: string, value?: T): void {
+/** A copy of an index in which a name has this value, or with no value is dropped. */
+export function withNamed<T>(index: NameIndex<T>, name: string, value?: T): NameIndex<T> {
   const key = hash(name) % BUCKETS;
-  const bucket = (getItem(index, key)?.value ?? []).filter((entry) => entry[0] !== name);
+  const bucket = (getItem(index, key) ?? []).filter((entry) => entry[0] !== name);
   if (value !== undefined) bucket.push([name, value]);
-  if (bucket.length > 0) setItem(index, key, new Box(bucket));
-  else deleteItem(index, key);
+  return withRange(index, key, key + 1, () => (bucket.length > 0 ? bucket : undefined));
 }
