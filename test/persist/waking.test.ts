@@ -135,6 +135,7 @@ describe("an answer that is stored before its deadline", () => {
     await (await harness.open(plan)).release();
     await harness.clock.advance(10_000);
     const run = await harness.open(plan);
+    await harness.clock.advance(0);
     expect(run.wakeAt).toBe(22_000);
     await harness.clock.advance(499);
     expect(calls).toEqual([]);
@@ -183,6 +184,7 @@ describe("an answer that is stored before its deadline", () => {
     await first.release();
     await clock.advance(10_000);
     const second = await open(plan);
+    await clock.advance(0);
     expect(second.wakeAt).toBe(10_110);
     expect((await finish(second)).status).toBe("done");
   });

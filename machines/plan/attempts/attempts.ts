@@ -23,7 +23,12 @@ import type { Step } from "../state/step.js";
 import { Box } from "../state/structures/box.js";
 import { isError } from "../state/value-kinds.js";
 import { quote } from "../state/wording.js";
-import { deadlineOf, forgetAnswer } from "../topics/answers.js";
+import {
+  deadlineOf,
+  extendDeadline,
+  forgetAnswer,
+  isDeadlineSuspended,
+} from "../topics/answers.js";
 import { startTopics } from "../topics/hooks.js";
 import { dropReads } from "../topics/reads.js";
 import { beginWork, endLateWork, endWork } from "../undo/hooks.js";
@@ -32,14 +37,15 @@ import { beginWork, endLateWork, endWork } from "../undo/hooks.js";
  * Has a task that has started fail at its deadline. A wall clock that was set back adds no time.
  */
 export function watchDeadline(step: Step, task: TaskRow): void {
-  const { deadline } = task.links.spec;
-  if (deadline === Infinity || task.startedAt === undefined || isSettled(task)) return;
-  const delay = Math.min(deadline, deadlineOf(task) - step.now);
+  const at = deadlineOf(task);
+  if (at === Infinity || isSettled(task)) return;
+  const delay = Math.min(task.links.spec.deadline, at - step.now);
   if (delay > 0) step.effects.push({ kind: "deadline", task: task.id, delay });
   else missDeadline(step, task);
 }
 
 export function missDeadline(step: Step, task: TaskRow): void {
+  if (isDeadlineSuspended(task)) return;
   const { spec } = task.links;
   const message = `Task ${quote(shownNameOf(spec))} missed its deadline of ${spec.deadline} ms.`;
   const error = new PlanError("timeout", message);
@@ -49,13 +55,15 @@ export function missDeadline(step: Step, task: TaskRow): void {
 
 export function startAttempt(step: Step, task: TaskRow): void {
   const { ledger } = step;
+  const wasSuspended = isDeadlineSuspended(task);
+  if (wasSuspended) extendDeadline(task, step.now);
   if (!keepsProgress(task)) task.progress = 0;
   setPhase(ledger, task, "working");
   makeEager(task);
   task.attempts++;
   task.lastCall++;
-  if (task.startedAt === undefined) {
-    task.startedAt = step.now;
+  if (task.startedAt === undefined || wasSuspended) {
+    task.startedAt ??= step.now;
     watchDeadline(step, task);
   }
   ledger.hasStartedTask = true;

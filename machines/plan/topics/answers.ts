@@ -1,15 +1,29 @@
 import { rowsAt } from "../state/ledger.js";
-import type { Row, TaskRow } from "../state/rows.js";
+import { type Row, STATE_OF, type TaskRow } from "../state/rows.js";
 import type { Step } from "../state/step.js";
 import { listOf, oldestFirst } from "../state/structures/list.js";
 import { editRowTopics, editTopics } from "./record.js";
 
-// An answer that came in time must count, however late the run is opened. So a task with a deadline
-// keeps when its wait was answered, and after a restart has the time that it had left then.
+// An answer that came in time must count, however late its task is called again after a restart. So
+// a task with a deadline keeps when its wait was answered, and then has the time that it had left.
+
+const endOfTime = ({ startedAt = Infinity, links, topics }: TaskRow): number =>
+  startedAt + links.spec.deadline + (topics?.extension ?? 0);
+
+/** Whether a task's deadline stands still, since it has its answer and waits for its next call. */
+export const isDeadlineSuspended = (task: TaskRow): boolean =>
+  STATE_OF[task.phase] !== "running" && (task.topics?.answeredAt ?? Infinity) < endOfTime(task);
 
 /** When a task that has started misses its deadline. */
-export const deadlineOf = ({ startedAt = Infinity, links, topics }: TaskRow): number =>
-  startedAt + links.spec.deadline + (topics?.extension ?? 0);
+export const deadlineOf = (task: TaskRow): number =>
+  isDeadlineSuspended(task) ? Infinity : endOfTime(task);
+
+/** Adds the time for which a deadline has stood still. */
+export function extendDeadline(task: TaskRow, now: number): void {
+  const topics = editRowTopics(task);
+  topics.extension = (topics.extension ?? 0) + Math.max(0, now - (topics.answeredAt as number));
+  topics.answeredAt = now;
+}
 
 export function markAnswered(task: TaskRow, now: number): void {
   if (task.links.spec.deadline < Infinity) editRowTopics(task).answeredAt = now;

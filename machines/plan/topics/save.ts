@@ -74,16 +74,12 @@ export function storeWaits(ledger: Ledger, task: TaskRow): Partial<StoredTask> {
 
 /** It comes last, so that nothing which the save already had counts as an answer. */
 export function restoreWaits(
-  { ledger, now }: Step,
+  { ledger }: Step,
   task: TaskRow,
   { waitsOn, answeredAt, extension = 0 }: StoredTask,
 ): void {
-  if (answeredAt !== undefined) {
-    Object.assign(editRowTopics(task), {
-      answeredAt: now,
-      extension: extension + Math.max(0, now - answeredAt),
-    });
-  } else if (extension > 0) editRowTopics(task).extension = extension;
+  if (answeredAt !== undefined) editRowTopics(task).answeredAt = answeredAt;
+  if (extension > 0) editRowTopics(task).extension = extension;
   if (!waitsOn) return;
   editRowTopics(task).savedWaits = new Box(waitsOn);
   editTopics(ledger).restoredWaiters = append(ledger.topics?.restoredWaiters, task.id);

@@ -148,6 +148,7 @@ export class TaskHost implements TaskPort, TaskEffects {
 
   watchDeadline(delay: number): void {
     const miss = (): void => this.run.send({ type: "deadline.over", task: this.spec.name });
+    this.#deadline?.stop();
     this.#deadline = new Timer(this.run.clock, delay, miss);
   }
 
