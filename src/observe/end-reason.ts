@@ -1,5 +1,6 @@
-import { PlanError, type TaskHandle } from "../index.js";
-import { summariseError } from "./summarise.js";
+import { PlanError, type Run, type TaskHandle } from "../index.js";
+import { hasMethods } from "../internal.js";
+import { summarise, summariseError } from "./summarise.js";
 
 export interface Failure {
   /** The task that failed in each nested plan, from the outermost. It is empty for any other body. */
@@ -27,3 +28,22 @@ export function endReasonOf({ actor }: TaskHandle): string | undefined {
   const { value, context } = actor.getSnapshot();
   return value === "failed" ? summariseError(context.error) : context.reason?.message;
 }
+
+/** What was thrown and its causes. Those that a message repeats are left out. */
+export function summariseWithCauses(thrown: unknown): string {
+  let text = summariseError(thrown);
+  for (let at = causeOf(summarise(thrown)); at !== undefined; at = causeOf(at)) {
+    const { message } = Object(at);
+    const cause = summariseError(at);
+    if (!text.includes(typeof message === "string" ? message : cause))
+      text += `, caused by ${cause}`;
+  }
+  return text;
+}
+
+const causeOf = (summary: unknown): unknown =>
+  typeof Object(summary).message === "string" ? Object(summary).cause : undefined;
+
+/** Whether it is a stored run that was handed on as it stood, and so was not really cancelled. */
+export const wasReleased = (run: object): boolean =>
+  hasMethods(run, "release") && (run as Run).actor.getSnapshot().status === "stopped";

@@ -1,6 +1,7 @@
 import type { RunStatus, Subscription } from "../index.js";
 import { callSafely, isFinalState } from "../internal.js";
 import { isRun, type ObservedRun, throwInvalidArgument } from "./checks.js";
+import { wasReleased } from "./end-reason.js";
 import { LEVELS, type LogLevel, type LogOptions, parseLogOptions } from "./log-options.js";
 import { createRefreshLog } from "./refresh-log.js";
 import { summarise } from "./summarise.js";
@@ -32,10 +33,15 @@ export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription
   const startedAt = run.now();
   const formatTaskChange = createTaskChangeFormatter(run);
 
-  function write(at: number, level: LogLevel, message: string): void {
+  function print(at: number, level: LogLevel, message: string): void {
     if (LEVELS.indexOf(level) > LEVELS.indexOf(minLevel)) return;
     const time = formatDuration(Math.max(0, at - startedAt));
     callSafely(log, `+${time} ${level} ${quoteName(id)} ${message}`);
+  }
+
+  /** A release ends the tasks only in this process, so their cancellations are left out. */
+  function write(at: number, level: LogLevel, message: string): void {
+    if (!wasReleased(run)) print(at, level, message);
   }
 
   const undos = new UndoLog(run, startedAt, write);
@@ -47,6 +53,7 @@ export function logRun(run: ObservedRun, options: LogOptions = {}): Subscription
       undos.catchUp();
       if (isFinalState(status)) undos.logOtherFailures(at);
       write(at, LEVEL_OF[status], `run ${status}`);
+      if (isFinalState(status) && wasReleased(run)) print(at, "info", "run released");
     }),
     run.on("change", ({ tasks }) => {
       undos.catchUp(tasks);

@@ -1,10 +1,9 @@
 import type { TaskActor, TaskChange, TaskHandle } from "../index.js";
 import { isFinalState } from "../internal.js";
 import type { ObservedRun } from "./checks.js";
-import { unwrapFailure } from "./end-reason.js";
+import { summariseWithCauses, unwrapFailure } from "./end-reason.js";
 import { pluralize } from "./format.js";
 import type { LogLevel } from "./log-options.js";
-import { summariseError } from "./summarise.js";
 import { printableJson, quoteName } from "./text.js";
 import { waitCauseOf } from "./wait-cause.js";
 
@@ -29,7 +28,7 @@ export const findTask = (run: ObservedRun, name: string): TaskHandle | undefined
 export function formatFailure(thrown: unknown): string {
   const { path, error } = unwrapFailure(thrown);
   const nested = path.map((name) => `: task ${quoteName(name)} failed`).join("");
-  return `${nested}: ${printableJson(summariseError(error))}`;
+  return `${nested}: ${printableJson(summariseWithCauses(error))}`;
 }
 
 function formatMissedEvents(task: TaskHandle | undefined): LogEntry[] {

@@ -1,4 +1,5 @@
 import { quote } from "../internal.js";
+import { wasReleased } from "../observe/end-reason.js";
 import { formatCount, pluralize } from "../observe/format.js";
 import { printable } from "../observe/text.js";
 import { firstOf } from "./choose-tasks.js";
@@ -37,11 +38,13 @@ const drawRest = (count: number, what: string): Line[] =>
 /** The lines of a summary that say what went wrong. They are never cut to the terminal's width. */
 export function drawProblems({ run, groups, lateReaders }: TaskTracker, failed: number): Line[] {
   const failures = firstOf(MAX_LISTED, groups.failed).filter(({ undoes }) => undoes === undefined);
+  // The next owner of a released run goes on with its undos.
+  const undoErrors = wasReleased(run) ? {} : (run.report().undoErrors ?? {});
   return [
     ...failures.flatMap(drawFailure),
     ...drawRest(failed - failures.length, "failed"),
     // Each of these is work that somebody must undo by hand, so none is left out.
-    ...Object.entries(run.report().undoErrors ?? {}).flatMap(drawUndoFailure),
+    ...Object.entries(undoErrors).flatMap(drawUndoFailure),
     ...firstOf(MAX_LISTED, lateReaders).flatMap(drawMissedEvents),
     ...drawRest(lateReaders.size - MAX_LISTED, "missed events"),
   ];

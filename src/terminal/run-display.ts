@@ -1,6 +1,7 @@
 import { type RunProgress, type RunStatus, runOf } from "../index.js";
 import { isFinalState } from "../internal.js";
 import { demandedProgress, isUndemanded } from "../observe/demand.js";
+import { wasReleased } from "../observe/end-reason.js";
 import { formatCount, formatDuration, formatPercent, formatTimeLeft } from "../observe/format.js";
 import { TimeLeftEstimator } from "../observe/time-left.js";
 import { failedUndosOf } from "../observe/undos.js";
@@ -20,6 +21,8 @@ const OUTCOMES: Partial<Record<RunStatus, Span>> = {
   failed: ["failed", "red"],
   cancelled: ["was cancelled", "yellow"],
 };
+
+const RELEASED: Span = ["was released"];
 
 const barWidthIn = (columns: number): number => Math.min(MAX_BAR_WIDTH, Math.floor(columns / 6));
 
@@ -64,6 +67,7 @@ export class RunDisplay {
 
   /** The tasks as they ended, if they fit in `size`. */
   drawLastTasks({ columns, rows }: Size): Line[] {
+    if (wasReleased(this.#run)) return [];
     const tasks = allTasksIn(rows - 1, this.#tracker) ?? [];
     return this.#drawRows(this.#withNested(tasks, 0), columns);
   }
@@ -73,14 +77,15 @@ export class RunDisplay {
     const { status } = run;
     const { startedAt, endedAt = run.now() } = this.#tracker;
     const progress = demandedProgress(run);
-    const [outcome, color] = OUTCOMES[status] ?? [`is still ${status}`];
+    const isReleased = wasReleased(run);
+    const [outcome, color] = isReleased ? RELEASED : (OUTCOMES[status] ?? [`is still ${status}`]);
     const name = formatName(run.outline({ tasks: false }).id);
     const took = formatDuration(Math.max(0, endedAt - startedAt));
     return [
       [
         [`Run "${name}" ${outcome} after ${took}`, color],
         [": "],
-        ...joinParts(this.#counts(progress)),
+        ...joinParts(this.#counts(isReleased ? { ...progress, cancelled: 0 } : progress)),
       ],
       ...drawProblems(this.#tracker, progress.failed),
     ];

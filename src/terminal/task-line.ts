@@ -1,10 +1,9 @@
 import type { TaskHandle } from "../index.js";
 import { backoffLeft, quote, taskNamed } from "../internal.js";
 import { failedRefreshOf, lastFailedCall } from "../observe/calls.js";
-import { unwrapFailure } from "../observe/end-reason.js";
+import { summariseWithCauses, unwrapFailure } from "../observe/end-reason.js";
 import { findLedger } from "../observe/find-ledger.js";
 import { formatDuration, formatPercent } from "../observe/format.js";
-import { summariseError } from "../observe/summarise.js";
 import { printable, truncate } from "../observe/text.js";
 import { drawBar, fitName, type Line, type Span } from "./line.js";
 import type { Group, ShownRun, TrackedTask } from "./task-tracker.js";
@@ -40,7 +39,7 @@ export const formatName = (name: string): string => printable(truncate(name, MAX
 /** The lines of what a task threw, after the tasks of nested plans that it came from. */
 export function formatError(thrown: unknown): string[] {
   const { path, error } = unwrapFailure(thrown);
-  const [first, ...rest] = summariseError(error)
+  const [first, ...rest] = summariseWithCauses(error)
     .replace(/\r?\n$/, "")
     .split(/\r?\n/)
     .map(printable);
