@@ -1,19 +1,29 @@
 import { PlanError, type Report, type RunOf } from "planchart";
-import { type OpenedRun, openRun } from "planchart/persist";
-import type { Command, Status } from "./order.js";
+import { type OpenedRun, openRun, type RecordStore } from "planchart/persist";
+import type { Command, Decision, Status } from "./order.js";
+import type { OrderTable } from "./order-table.js";
 import type { OrderPlan } from "./plan.js";
-import type { Service } from "./service.js";
 
 type OrderRun = OpenedRun<RunOf<OrderPlan>>;
 
-function act(run: OrderRun, command: Command): void {
-  if (command.type === "cancel") void run.cancel("The order was cancelled.");
-  if (command.type !== "answer") return;
+export interface Service {
+  readonly plan: OrderPlan;
+  /** The tasks that this release has renamed or dropped. */
+  readonly renamed?: Record<string, string | null> | undefined;
+  readonly store: RecordStore;
+  readonly orders: OrderTable;
+  /** Has BullMQ deliver a command to some replica, now or at the given time. */
+  send(command: Command, at?: number): Promise<void>;
+  log(line: string): void;
+}
+
+function apply(run: OrderRun, decision: Decision): void {
+  if (decision === "cancelled") return void run.cancel("The order was cancelled.");
   try {
-    run.publish("approved", command.approved);
+    run.publish("approved", decision === "approved");
     run.closeTopic("approved");
   } catch (error) {
-    // The order has an answer already, or is past its deadline.
+    // The run has the answer already, or is past its deadline.
     if (!(error instanceof PlanError && error.code === "closed")) throw error;
   }
 }
@@ -24,7 +34,7 @@ function statusOf({ status, undoErrors = {} }: Report): Status {
   return Object.keys(undoErrors).length > 0 ? "refund failed" : "refunded";
 }
 
-/** Carries out commands. If `handle` rejects or its process dies, BullMQ delivers the command again. */
+/** If `handle` rejects or its process dies, BullMQ delivers the command again. */
 export class CommandHandler {
   readonly #open = new Set<OrderRun>();
   #isStopping = false;
@@ -50,7 +60,7 @@ export class CommandHandler {
     let report: Report;
     try {
       if (this.#isStopping) throw new Error("The replica is stopping.");
-      act(run, command);
+      if (row.decision) apply(run, row.decision);
       report = await run.settled();
     } finally {
       this.#open.delete(run);
@@ -58,8 +68,8 @@ export class CommandHandler {
     }
     if (report.released) throw new Error("The run was released before it had settled.");
 
-    if (run.wakeAt !== undefined) await send({ type: "advance", id: command.id }, run.wakeAt);
     await orders.advance(command.id, statusOf(report));
+    if (run.wakeAt !== undefined) await send({ type: "advance", id: command.id }, run.wakeAt);
   }
 
   /** Hands the open runs over as they stand. It cancels nothing, and so refunds nothing. */

@@ -1,5 +1,5 @@
 import type { Pool } from "pg";
-import { type Order, type OrderRow, STATUSES, type Status } from "./order.js";
+import { type Decision, type Order, type OrderRow, STATUSES, type Status } from "./order.js";
 
 const LISTED = 200;
 
@@ -7,6 +7,7 @@ const LISTED = 200;
 export const MIGRATION = `create table if not exists orders (
   id text primary key,
   "order" json not null,
+  decision text,
   status text not null default 'placed',
   placed_at timestamptz not null default now()
 )`;
@@ -24,13 +25,21 @@ export class OrderTable {
   }
 
   async get(id: string): Promise<OrderRow | undefined> {
-    const select = `select "order", status from orders where id = $1`;
+    const select = `select "order", decision, status from orders where id = $1`;
     return (await this.pool.query<OrderRow>(select, [id])).rows[0];
   }
 
   async latest(): Promise<OrderRow[]> {
-    const select = `select "order", status from orders order by placed_at desc, id limit $1`;
+    const select = `select "order", decision, status from orders order by placed_at desc, id limit $1`;
     return (await this.pool.query<OrderRow>(select, [LISTED])).rows;
+  }
+
+  /** Keeps the first decision on an order that has not ended, and tells whether that is this one. */
+  async decide(id: string, decision: Decision): Promise<boolean> {
+    const update = `update orders set decision = $2
+      where id = $1 and decision is null and status in ('placed', 'waiting')`;
+    await this.pool.query(update, [id, decision]);
+    return (await this.get(id))?.decision === decision;
   }
 
   /** A slow replica's write may come after a later one, and is then ignored. */

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener } from "node:http";
 import { json } from "node:stream/consumers";
-import { isOrderId, parseCommand, parseOrder } from "./order.js";
-import type { Service } from "./service.js";
+import type { Service } from "./command-handler.js";
+import { isOrderId, parseDecision, parseOrder } from "./parse.js";
 
 const LARGEST_BODY = 4096;
 
@@ -18,11 +18,23 @@ async function readBody(request: IncomingMessage): Promise<Record<string, unknow
   return Object(await json(request).catch(() => undefined));
 }
 
-async function place({ orders, send }: Service, request: IncomingMessage): Promise<Reply> {
-  const order = parseOrder(await readBody(request));
+async function place({ orders, send }: Service, body: Record<string, unknown>): Promise<Reply> {
+  const order = parseOrder(body);
   if (!order) return [400, "An order is JSON with an `id`, an `item` and a `card`."];
   if (!(await orders.add(order))) return [409, "Another order has that id."];
   await send({ type: "advance", id: order.id });
+  return [202, "Accepted."];
+}
+
+async function decide(
+  { orders, send }: Service,
+  id: string,
+  body: Record<string, unknown>,
+): Promise<Reply> {
+  const decision = parseDecision(body);
+  if (!decision) return [400, "A command is JSON whose `type` is answer, cancel or retry-refund."];
+  if (!(await orders.decide(id, decision))) return [409, "The order has been decided otherwise."];
+  await send({ type: "advance", id });
   return [202, "Accepted."];
 }
 
@@ -30,15 +42,15 @@ async function answer(service: Service, request: IncomingMessage): Promise<Reply
   const { orders, store, send } = service;
   const route = `${request.method} ${request.url}`;
   if (route === "GET /orders") return [200, await orders.latest()];
-  if (route === "POST /orders") return place(service, request);
+  if (route === "POST /orders") return place(service, await readBody(request));
 
   const [, method, id, part] = /^(\w+) \/orders\/(.*)\/(\w+)$/.exec(route) ?? [];
   if (!isOrderId(id) || !(await orders.get(id))) return [404, "Not found."];
   if (method === "GET" && part === "records") return [200, await store.read?.(id)];
   if (method !== "POST" || part !== "commands") return [404, "Not found."];
-  const command = parseCommand(id, await readBody(request));
-  if (!command) return [400, "A command is JSON whose `type` is answer, cancel or retry-refund."];
-  await send(command);
+  const body = await readBody(request);
+  if (body.type !== "retry-refund") return decide(service, id, body);
+  await send({ type: "retry-refund", id });
   return [202, "Accepted."];
 }
 

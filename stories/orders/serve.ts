@@ -29,4 +29,4 @@ const stopped = new Promise((resolve) => {
 process.send?.(replica.url.href);
 await stopped;
 await replica.close();
-if (process.connected) process.disconnect();
+process.exit();

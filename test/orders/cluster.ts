@@ -41,6 +41,17 @@ export async function startCluster(troubleFor) {
     return exit;
   }
 
+  /** Posts to the next replica, and gives the status of its reply. */
+  async function request(path, body) {
+    const response = await fetch(new URL(path, replicas[turn++ % replicas.length].url), {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify(body),
+    });
+    await response.text();
+    return response.status;
+  }
+
   onTestFinished(async () => {
     await Promise.all([pool.end(), ...replicas.map((_, slot) => stop(slot, "SIGKILL"))]);
     await Promise.all([shop.close(), redis.close(), postgres.close(), programs.remove()]);
@@ -89,19 +100,10 @@ export async function startCluster(troubleFor) {
         },
       };
     },
+    request,
     /** Sends a request to each replica in turn until one accepts it, as a client would. */
     async post(path, body) {
-      const request = {
-        method: "POST",
-        headers: { "content-type": "application/json" },
-        body: JSON.stringify(body),
-      };
-      const send = async () => {
-        const response = await fetch(new URL(path, replicas[turn++ % 2].url), request);
-        await response.text();
-        return response.status;
-      };
-      await until(send).toBe(202);
+      await until(() => request(path, body)).toBe(202);
     },
     /** The orders' statuses, in the order of `ids`. */
     async statuses(ids) {

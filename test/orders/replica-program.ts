@@ -44,7 +44,7 @@ const replica = await startReplica({
   script: "",
   log: console.log,
 });
-process.once("SIGTERM", () => replica.close());
+process.once("SIGTERM", () => replica.close().then(() => process.exit()));
 process.once("disconnect", () => process.exit(1));
 process.channel.unref();
 process.send(replica.url.href);

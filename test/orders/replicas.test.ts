@@ -2,7 +2,7 @@ import { readRun } from "planchart/persist";
 import { postgresStore } from "planchart/persist/postgres";
 import { expect, onTestFailed, test } from "vitest";
 import { createOrderPlan } from "../../stories/orders/plan.js";
-import { CONCURRENCY } from "../../stories/orders/replica.js";
+import { CONCURRENCY } from "../../stories/orders/worker.js";
 import { findProgram } from "../support/programs.js";
 import { startCluster, until } from "./cluster.js";
 

@@ -5,7 +5,7 @@ import type { OrderRow } from "../order.js";
 import { request, runFrom } from "./api.js";
 import { usePolled } from "./use-polled.js";
 
-export function OrderDetails({ order, status }: OrderRow): ReactNode {
+export function OrderDetails({ order, decision, status }: OrderRow): ReactNode {
   const { data: records } = usePolled<string[]>(`/orders/${order.id}/records`);
   const [run, setRun] = useState<Run>();
   const [error, setError] = useState<unknown>();
@@ -29,7 +29,7 @@ export function OrderDetails({ order, status }: OrderRow): ReactNode {
         <h2>
           {order.id}: {order.item}
         </h2>
-        {(status === "placed" || status === "waiting") && (
+        {!decision && (status === "placed" || status === "waiting") && (
           <>
             {button("Approve", { type: "answer", approved: true })}
             {button("Reject", { type: "answer", approved: false })}
