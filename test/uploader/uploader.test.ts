@@ -1,21 +1,33 @@
-import { spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { compilePrograms } from "../support/compile-programs.js";
 import { startInTerminal } from "../terminal/pseudo-terminal.js";
 
 const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 const MAIN = "stories/uploader/main.ts";
 
+// The tests that run at once share the processor, so each may last as long as all of them.
+vi.setConfig({ testTimeout: 600_000 });
+
 let program: string;
 beforeAll(async () => {
   const programs = await compilePrograms([MAIN]);
   program = programs.pathOf(MAIN);
   return programs.remove;
+});
+
+// The program waits so that a person can watch it, so most tests run at once. `onTestFinished`
+// cannot tell those apart, which leaves the clean-up to the end.
+const children: ChildProcess[] = [];
+const folders: string[] = [];
+afterAll(() => {
+  for (const child of children) child.kill("SIGKILL");
+  for (const folder of folders) fs.rmSync(folder, { recursive: true });
 });
 
 interface Options {
@@ -39,7 +51,7 @@ function start(args: string[], { env, preload = "", fromSource }: Options = {}) 
     ["--import", `data:text/javascript,${encodeURIComponent(preload)}`, ...main, ...args],
     { cwd: PROJECT, env: { ...process.env, NODE_NO_WARNINGS: "1", ...env } },
   );
-  onTestFinished(() => void child.kill("SIGKILL"));
+  children.push(child);
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {
     child[name].setEncoding("utf8").on("data", (text: string) => {
@@ -59,7 +71,7 @@ const upload = (args: string[], options?: Options): Promise<Ending> => start(arg
 
 function folderOf(names: string[]): string {
   const folder = fs.mkdtempSync(join(tmpdir(), "uploader-"));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true }));
+  folders.push(folder);
   for (const name of names) {
     fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
     fs.writeFileSync(join(folder, name), name);
@@ -100,7 +112,7 @@ const before = (line: string, code: string): string => `
   const { log } = console;
   console.log = (text) => { if (text === ${JSON.stringify(line)}) { ${code} } log(text); };`;
 
-describe("a run", () => {
+describe.concurrent("a run", () => {
   test("uploads every file, retries the refused, and ends with a summary", async () => {
     const names = [...numbered(14), "deep/er/file"].sort();
     const { code, stdout, stderr } = await upload([folderOf(names)]);
@@ -141,7 +153,7 @@ describe("a run", () => {
   });
 });
 
-describe("the folder", () => {
+describe.concurrent("the folder", () => {
   test("is the project's own by default, without what is generated", async () => {
     const { stdout } = await upload([], { env: { INIT_CWD: folderOf([]) }, fromSource: true });
     const names = namesAt("uploaded", stdout);
@@ -176,7 +188,7 @@ describe("the folder", () => {
   });
 });
 
-describe("names", () => {
+describe.concurrent("names", () => {
   test("stay as they are, whatever they mean to a plan or a URL", async () => {
     const names = [
       "manifest",
@@ -210,7 +222,7 @@ describe("names", () => {
   });
 });
 
-describe("a bad file fails alone", () => {
+describe.concurrent("a bad file fails alone", () => {
   test.each([
     ["vanishes before its hash", "hashing   b", "fs.rmSync(path)", "it does not exist"],
     ["vanishes after its hash", "hashed    b", "fs.rmSync(path)", "it does not exist"],
@@ -241,7 +253,7 @@ describe("a bad file fails alone", () => {
   });
 });
 
-describe("stopping", () => {
+describe.concurrent("stopping", () => {
   test.each([
     ["SIGINT", 130],
     ["SIGTERM", 143],
