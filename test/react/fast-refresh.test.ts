@@ -3,9 +3,10 @@ import { describeEachReact } from "./versions.js";
 
 /** Mounts a page whose plan has the first names, ends "a", and edits the plan to have the second. */
 async function editPlan(harness, { way, strict, before, after }) {
-  const { createBodies, createPlan, h, mount, refreshTo, runOf, settle, setup } = harness;
+  const { createBodies, createModule, createPlan, h, mount, runOf, settle, setup } = harness;
   const { useMachine, usePlan, useTask, useTaskNames } = harness;
   const { body, end, log } = createBodies();
+  const refreshTo = createModule();
   const Task = ({ run, name }) => `${name}:${useTask(run, name)?.state} `;
 
   function loadModule(names) {
@@ -36,14 +37,14 @@ async function editPlan(harness, { way, strict, before, after }) {
 
 describeEachReact(
   "Fast Refresh",
-  ({ inNewPage }) => {
+  ({ inPage }) => {
     describe.each(["useMachine", "invoke", "usePlan"])("with %s", (way) => {
       test.each([
         { edit: "added", after: ["a", "b", "c"], strict: false },
         { edit: "added", after: ["a", "b", "c"], strict: true },
         { edit: "renamed", after: ["a", "c"], strict: true },
       ])("a task is $edit, and the run starts afresh (StrictMode: $strict)", async (edit) => {
-        expect(await inNewPage(editPlan, { way, before: ["a", "b"], ...edit })).toEqual({
+        expect(await inPage(editPlan, { way, before: ["a", "b"], ...edit })).toEqual({
           shown: edit.after.map((name) => `${name}:running`).join(" "),
           atWork: ["a", ...edit.after].map((name) => `${name}(1)`),
           left: ["a(1)"],
@@ -52,9 +53,10 @@ describeEachReact(
     });
 
     test("an edit of the component alone leaves the run of usePlan as it is", async () => {
-      const seen = await inNewPage(async (harness) => {
-        const { createBodies, createPlan, h, mount, refreshTo, settle, usePlan } = harness;
+      const seen = await inPage(async (harness) => {
+        const { createBodies, createModule, createPlan, h, mount, settle, usePlan } = harness;
         const { body, end, log } = createBodies();
+        const refreshTo = createModule();
         const plan = createPlan().task("a", body).task("b", body);
         const loadModule = (label) =>
           refreshTo(function Page() {
@@ -71,8 +73,9 @@ describeEachReact(
     });
 
     test("useResult may ask for a task that the edit brings", async () => {
-      const seen = await inNewPage(async (harness) => {
-        const { createPlan, h, mount, React, refreshTo, until, usePlan, useResult } = harness;
+      const seen = await inPage(async (harness) => {
+        const { createModule, createPlan, h, mount, React, until, usePlan, useResult } = harness;
+        const refreshTo = createModule();
         const Result = ({ run, name }) => useResult(run, name);
         function loadModule(name) {
           const plan = createPlan().task(name, () => `from ${name}`);

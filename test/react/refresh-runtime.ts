@@ -3,9 +3,17 @@ import runtime from "react-refresh/runtime";
 // Before `react-dom` loads, as a development server does it.
 runtime.injectIntoGlobalHook(window);
 
-/** Registers a version of a module's component, as the code that a development server adds does. */
-export function refreshTo(component) {
-  runtime.register(component, "Page.tsx Page");
-  runtime.performReactRefresh();
-  return component;
+let modules = 0;
+
+/**
+ * Stands for a new module. The function that it gives registers a version of the module's
+ * component, as the code that a development server adds does.
+ */
+export function createModule() {
+  const id = `Page${++modules}.tsx Page`;
+  return (component) => {
+    runtime.register(component, id);
+    runtime.performReactRefresh();
+    return component;
+  };
 }

@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { setImmediate } from "node:timers/promises";
 import { compileFunction } from "node:vm";
 import { build } from "esbuild";
-import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { describeInBrowser, serveScript } from "../support/browser.js";
 import { thrownBy } from "../support/harness.js";
 import { VERSIONS } from "./versions.js";
@@ -133,10 +133,14 @@ describe.each(VERSIONS)("server rendering, on React $major", ({ major, alias }) 
   });
 
   describeInBrowser("hydration", ({ open, problems }) => {
+    let server;
+    beforeAll(async () => {
+      server = await serveScript(ENTRY, { alias });
+      return server.close;
+    });
+
     async function hydrate(props, { isLate = false } = {}) {
       const { html } = await stream(app.Shop, props);
-      const server = await serveScript(ENTRY, { alias });
-      onTestFinished(server.close);
       const page = await open(server.url);
       const client = await page.evaluateHandle('import("/main.js")');
       await client.evaluate(
@@ -207,8 +211,6 @@ describe.each(VERSIONS)("server rendering, on React $major", ({ major, alias }) 
     });
 
     test("matches the server's page, and then runs the plan once", async () => {
-      const server = await serveScript(ENTRY, { alias });
-      onTestFinished(server.close);
       const page = await open(server.url);
       const client = await page.evaluateHandle('import("/main.js")');
       await client.evaluate(({ createElement, hydrateRoot, Page }, html) => {

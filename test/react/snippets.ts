@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { compile } from "svelte/compiler";
 import { compileScript, parse } from "vue/compiler-sfc";
+import { NO_PROFILER } from "../support/browser.js";
 
 export const FOLDER = ".cache/front-end-docs";
 
@@ -57,6 +58,7 @@ export async function bundle(contents, { alias = {}, platform = "browser" } = {}
     jsx: "automatic",
     // The snippets are an application, to which this package's `sideEffects: false` does not apply.
     ignoreAnnotations: true,
+    banner: NO_PROFILER,
     conditions: ["development", "module"],
     plugins: [components(platform === "node" ? "server" : "client")],
     define: {

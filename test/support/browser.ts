@@ -7,6 +7,15 @@ import { shared } from "./shared.js";
 
 export { serve };
 
+/**
+ * An esbuild `banner`. With these two, React's development build copies the props of each render
+ * and takes a stack for each element, which only the browser's developer tools would show.
+ */
+export const NO_PROFILER = { js: "console.timeStamp = console.createTask = undefined;" };
+
+/** Playwright's server tests a pattern itself, while it would pass each request on to a function. */
+const OTHER_HOSTS = /^(?!https?:\/\/127\.0\.0\.1(:\d+)?\/)/;
+
 /** Bundles a script in development mode, and serves a page that runs it, with an element `#root`. */
 export async function serveScript(entry, options = {}) {
   const { outputFiles } = await build({
@@ -16,6 +25,7 @@ export async function serveScript(entry, options = {}) {
     format: "esm",
     conditions: ["development", "module"],
     define: { "process.env.NODE_ENV": '"development"' },
+    banner: NO_PROFILER,
     ...options,
   });
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><title>Test</title>
@@ -46,7 +56,7 @@ export function describeInBrowser(name, define) {
         if (/error|warning/.test(message.type())) problems.push(message.text());
       });
       await context.route(
-        ({ hostname }) => hostname !== "127.0.0.1",
+        OTHER_HOSTS,
         (route) => problems.push(`a request for ${route.request().url()}`) && route.abort(),
       );
       const page = await context.newPage();
