@@ -6,16 +6,19 @@ import { createUploadApi } from "./uploads.js";
 
 type Handler = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
-/** Answers the stories' requests under `/api/`, and leaves all others to `next`. */
-export function createApi(): Handler {
-  const dashboard = createDashboardApi();
-  const uploads = createUploadApi();
+/**
+ * Answers the stories' requests under `/api/`, and leaves all others to `next`. It calls `wait`
+ * to be as slow as a distant server.
+ */
+export function createApi(wait: (ms: number) => Promise<void> = sleep): Handler {
+  const dashboard = createDashboardApi(wait);
+  const uploads = createUploadApi(wait);
 
   async function answer(request: IncomingMessage): Promise<unknown> {
     const url = new URL(request.url as string, "http://127.0.0.1");
     // The stories' "Server outage" box sets this cookie, so that an outage is one browser's alone.
     if (/(^|; )outage=on/.test(request.headers.cookie ?? "")) {
-      await sleep(200);
+      await wait(200);
       throw new HttpError(503, "The server is down.");
     }
     return (url.pathname === "/api/uploads" ? uploads : dashboard)(request, url);

@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import { setTimeout as sleep } from "node:timers/promises";
 import { HttpError } from "./http-error.js";
 
 /** What each widget shows, by its path. */
@@ -22,13 +21,15 @@ const ORDER_PRICE = 20;
 const PRODUCTS = ["bagel", "baguette", "rose", "rye bread", "tulip"];
 
 /** Slow enough for the eye to follow the skeletons. */
-const LATENCY_MS = 450;
+export const LATENCY_MS = 450;
 
-export function createDashboardApi(): (request: IncomingMessage, url: URL) => Promise<unknown> {
+export function createDashboardApi(
+  wait: (ms: number) => Promise<void>,
+): (request: IncomingMessage, url: URL) => Promise<unknown> {
   /** By token: the accounts of the orders that a session has taken, and how often it has asked for them. */
   const sessions = new Map<string | undefined, { taken: string[]; checks: number }>();
   return async ({ method, headers }, { pathname, searchParams }) => {
-    await sleep(LATENCY_MS);
+    await wait(LATENCY_MS);
     if (method === "POST" && pathname === "/api/session") {
       const token = randomUUID();
       sessions.set(`Bearer ${token}`, { taken: [], checks: 0 });

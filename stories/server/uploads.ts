@@ -1,6 +1,5 @@
 import { createHash, type Hash } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import { setTimeout as sleep } from "node:timers/promises";
 import { HttpError } from "./http-error.js";
 
 const MAX_PART_BYTES = 1 << 20;
@@ -23,7 +22,9 @@ async function readPart(request: IncomingMessage): Promise<Buffer> {
  * Takes files in parts, as `PUT /api/uploads?id=…&offset=…`, and keeps only their hashes. A part at
  * offset 0 begins afresh. Any other counts only if it is the next one, so it may be sent twice.
  */
-export function createUploadApi(): (request: IncomingMessage, url: URL) => Promise<unknown> {
+export function createUploadApi(
+  wait: (ms: number) => Promise<void>,
+): (request: IncomingMessage, url: URL) => Promise<unknown> {
   const uploads = new Map<string, { received: number; hash: Hash }>();
   return async (request, { searchParams }) => {
     const id = searchParams.get("id");
@@ -41,7 +42,7 @@ export function createUploadApi(): (request: IncomingMessage, url: URL) => Promi
       upload.received += part.length;
     }
     const answer = { received: upload.received, sha256: upload.hash.copy().digest("hex") };
-    await sleep(LATENCY_MS);
+    await wait(LATENCY_MS);
     return answer;
   };
 }

@@ -1,13 +1,15 @@
 import { build } from "esbuild";
+import { beforeAll } from "vitest";
 import { createApi } from "../../stories/server/api.js";
-import { serve } from "../support/browser.js";
+import { describeInBrowser, NO_PROFILER, serve } from "../support/browser.js";
+import { useTab } from "./tab.js";
 
 const HEAD = '<!doctype html><html lang="en"><meta charset="utf-8"><link rel="icon" href="data:,">';
 const BODY =
   '<link rel="stylesheet" href="/main.css"><main id="root" class="page"></main><script src="/main.js"></script>';
 
 /** Serves one story on its own, in StrictMode and with its API. `/elsewhere` is a page without it. */
-export async function serveApplication(story, alias) {
+async function serveApplication(story, alias) {
   const contents = `import { StrictMode } from "react";
     import { createRoot } from "react-dom/client";
     import "./parts/page.css";
@@ -21,8 +23,7 @@ export async function serveApplication(story, alias) {
     write: false,
     jsx: "automatic",
     ignoreAnnotations: true,
-    // With `timeStamp`, React's development build copies the props of each render for the profiler.
-    banner: { js: "console.timeStamp = undefined;" },
+    banner: NO_PROFILER,
     define: { "process.env.NODE_ENV": '"development"' },
   });
   const fileOf = (extension) => outputFiles.find(({ path }) => path.endsWith(extension)).text;
@@ -31,11 +32,26 @@ export async function serveApplication(story, alias) {
     "/main.js": ["text/javascript", fileOf(".js")],
     "/main.css": ["text/css", fileOf(".css")],
   };
-  const api = createApi();
+  // A test holds the requests that it needs to be slow.
+  const api = createApi(async () => {});
   return serve((request, response) =>
     api(request, response, () => {
       const [type, body] = files[request.url] ?? ["text/html", HEAD];
       response.writeHead(200, { "content-type": type }).end(body);
     }),
   );
+}
+
+/** Runs a story's script on the React that `alias` selects. The function that it gives tells the story's address. */
+export function describeApplication(story, alias, script) {
+  let server;
+  beforeAll(async () => {
+    server = await serveApplication(story, alias);
+    return server.close;
+  });
+  describeInBrowser(story, ({ openForSuite, problems }) => {
+    const show = useTab(openForSuite);
+    script(() => show(server.url), problems);
+  });
+  return () => server.url;
 }

@@ -13,6 +13,28 @@ export async function stopTime(context) {
   await context.addInitScript("Object.assign(window, realFrames)");
 }
 
+/** Keeps the page from drawing while `act` runs, as a browser does with a tab in the background. */
+export async function withoutFrames(page, act) {
+  const drawAgain = await page.evaluateHandle(() => {
+    const { requestAnimationFrame: request, cancelAnimationFrame: cancel } = window;
+    const held = new Map();
+    window.requestAnimationFrame = (draw) => {
+      const id = request(() => {});
+      held.set(id, draw);
+      return id;
+    };
+    window.cancelAnimationFrame = (id) => held.delete(id) || cancel(id);
+    return async () => {
+      const time = await new Promise((resolve) => request(resolve));
+      window.requestAnimationFrame = request;
+      for (const draw of held.values()) draw(time);
+      window.cancelAnimationFrame = cancel;
+    };
+  });
+  await act();
+  await drawAgain.evaluate((call) => call());
+}
+
 /** What a user sees of a story and does to it. */
 export function screenOf(page) {
   const cards = page.locator(".card");
@@ -26,7 +48,7 @@ export function screenOf(page) {
     page,
     cards,
     view,
-    pass: (ms) => page.clock.runFor(ms),
+    pass: (ms) => withoutFrames(page, () => page.clock.runFor(ms)),
     button: (name) => cards.getByRole("button", { name, exact: true }),
     choose: (name) => cards.getByRole("radio", { name }).check(),
     node: (name) => nodes.and(view.getByTitle(name, { exact: true })),

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { describeInBrowser } from "../support/browser.js";
-import { PATIENCE, screenOf, stopTime } from "./screen.js";
+import { stopTime } from "./screen.js";
 import { checkoutMachine } from "./scripts/checkout-machine.js";
 import { counterexample } from "./scripts/counterexample.js";
 import { doubleCharge } from "./scripts/double-charge.js";
@@ -12,11 +12,12 @@ import { pageLoad } from "./scripts/page-load.js";
 import { resumeAfterReload } from "./scripts/resume-after-reload.js";
 import { retryAndCancel } from "./scripts/retry-and-cancel.js";
 import { serveStorybook } from "./storybook.js";
+import { useTab } from "./tab.js";
 
 /** The tests of each story, by its name. They are all run from here, so as to share one build. */
 const SCRIPTS = {
   "Page load": pageLoad,
-  // These two are clicked through on each React, in `applications.test.ts`.
+  // These two are clicked through on each React, in files of their own.
   Dashboard: undefined,
   "File uploader": undefined,
   "Retry and cancel": retryAndCancel,
@@ -29,12 +30,13 @@ const SCRIPTS = {
   "Double charge": doubleCharge,
 };
 
-describeInBrowser("Storybook", ({ open, problems }) => {
+describeInBrowser("Storybook", ({ openForSuite, problems }) => {
   let storybook;
   beforeAll(async () => {
     storybook = await serveStorybook();
   });
   afterAll(() => storybook?.close());
+  const show = useTab(openForSuite, stopTime);
 
   test("every story has tests", () => {
     expect(storybook.entries.map(({ name }) => name)).toEqual(Object.keys(SCRIPTS));
@@ -43,13 +45,10 @@ describeInBrowser("Storybook", ({ open, problems }) => {
   describe.each(Object.keys(SCRIPTS))("%s", (name) => {
     const entry = () => storybook.entries.find((it) => it.name === name);
 
-    async function openStory({ inRealTime = false } = {}) {
-      const page = await open("about:blank", { viewport: { width: 1280, height: 1100 } });
-      page.context().setDefaultTimeout(PATIENCE);
-      if (!inRealTime) await stopTime(page.context());
-      await page.goto(`${storybook.url}/iframe.html?id=${entry().id}`);
-      await page.locator(".planchart-view").waitFor();
-      return screenOf(page);
+    async function openStory() {
+      const screen = await show(`${storybook.url}/iframe.html?id=${entry().id}`);
+      await screen.view.waitFor();
+      return screen;
     }
 
     test("says what to try, and shows its source", async () => {

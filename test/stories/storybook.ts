@@ -6,6 +6,8 @@ import { promisify } from "node:util";
 import { createApi } from "../../stories/server/api.js";
 import { serve } from "../support/browser.js";
 
+const EMPTY_PAGE = '<!doctype html><link rel="icon" href="data:,">';
+
 const TYPES = {
   ".html": "text/html",
   ".js": "text/javascript",
@@ -29,6 +31,7 @@ export async function serveStorybook() {
   );
 
   async function serveFile(request, response) {
+    if (request.url === "/elsewhere") return response.end(EMPTY_PAGE);
     const file = join(folder, new URL(request.url, server.url).pathname);
     const body = await readFile(file).catch(() => undefined);
     const type = TYPES[extname(file)] ?? "application/octet-stream";

@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
+import { LATENCY_MS } from "../../../stories/server/dashboard.js";
 import { eventually } from "../screen.js";
 
 const SHARED = ["4 messages", "€1 = $1.09", "8:00 to 18:00"];
@@ -10,7 +12,7 @@ const DOWN = "The server is down.";
 const pathsOf = (account) => OF_ACCOUNT.map((name) => `${account}/${name}`);
 
 async function openDashboard(openStory) {
-  const screen = await openStory({ inRealTime: true });
+  const screen = await openStory();
   const { page, cards } = screen;
   const requests = [];
   page.on("request", (request) => {
@@ -149,6 +151,9 @@ export function dashboard(openStory, problems) {
       const count = () => (window.fallbacks += document.querySelectorAll(".skeleton").length);
       new MutationObserver(count).observe(document.body, { subtree: true, childList: true });
     });
+    await page.route("**/api/bakery/orders", (route) =>
+      sleep(LATENCY_MS).then(() => route.fallback()),
+    );
     await cards.getByLabel("Poll the orders").check();
     await cards.getByLabel("Comment").focus();
     let typed = "";

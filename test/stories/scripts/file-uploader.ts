@@ -58,23 +58,28 @@ function uploaderOf(page) {
 
 /** Opens the story, and logs the parts that any of its tabs send. Those from `heldFrom` on are held. */
 async function openUploader(openStory, heldFrom = Infinity) {
-  const { page } = await openStory({ inRealTime: true });
+  const { page } = await openStory();
   const parts = [];
   const held = [];
-  await page.context().route("**/api/uploads?*", (route) => {
+  const routes = await page.context().route("**/api/uploads?*", (route) => {
     const part = Number(new URL(route.request().url()).searchParams.get("offset")) / PART;
     parts.push(part);
     return part < heldFrom ? route.fallback() : held.push(route);
   });
+  onTestFinished(() => page.isClosed() || routes.dispose());
   const uploader = uploaderOf(page);
   await uploader.says(HERE);
   return {
     ...uploader,
     sent: (...expected) => eventually(() => parts).toEqual(expected),
-    /** Holds no later part. Those that were held never reach the server, unless `toSend`. */
-    async stopHolding({ toSend = false } = {}) {
+    /** Holds no later part. Those that were held never reach the server. */
+    stopHolding() {
       heldFrom = Infinity;
-      if (toSend) await Promise.all(held.map((route) => route.fallback()));
+    },
+    /** Sends the parts that were held, and holds those from `next` on. */
+    async sendHeld(next = Infinity) {
+      heldFrom = next;
+      await Promise.all(held.splice(0).map((route) => route.fallback()));
     },
   };
 }
@@ -86,11 +91,11 @@ export function fileUploader(openStory, problems) {
       empty: "",
       "<img src=x onerror=alert(1)> é&.txt": "text",
     };
-    const { add, cards, hashes, sent, states, stopHolding } = await openUploader(openStory, 0);
+    const { add, cards, hashes, sendHeld, sent, states } = await openUploader(openStory, 0);
     await add(files);
     await states("running", "running", "ready");
     await sent(0, 0);
-    await stopHolding({ toSend: true });
+    await sendHeld();
     await hashes(...Object.values(files));
     expect(await cards.locator("b").allTextContents()).toEqual(Object.keys(files));
     await add({ empty: "another of that name" });
@@ -102,7 +107,7 @@ export function fileUploader(openStory, problems) {
     await add({ "photo.bin": CONTENT });
     await sent(0, 1, 2);
     await stored(String(2 * PART));
-    await stopHolding();
+    stopHolding();
     await page.reload();
     await hashes(CONTENT);
     await sent(0, 1, 2, 2, 3);
@@ -113,7 +118,7 @@ export function fileUploader(openStory, problems) {
     await add({ "photo.bin": CONTENT });
     await sent(0, 1, 2);
     await stored(String(2 * PART));
-    await stopHolding();
+    stopHolding();
     const [tab] = await Promise.all([
       page.context().waitForEvent("page"),
       press("Open another tab"),
@@ -129,11 +134,11 @@ export function fileUploader(openStory, problems) {
   });
 
   test("a paused file gives up its place, stays paused over a reload, and goes on", async () => {
-    const { page, add, hashes, press, sent, states, stopHolding, stored } = await openUploader(
-      openStory,
-      1,
-    );
+    const { page, add, hashes, press, sendHeld, sent, states, stopHolding, stored } =
+      await openUploader(openStory, 0);
     await add({ a: CONTENT, b: CONTENT, c: "short" });
+    await sent(0, 0);
+    await sendHeld(1);
     await sent(0, 0, 1, 1);
     await states("running", "running", "ready");
     await press("Cancel", 1);
@@ -141,7 +146,7 @@ export function fileUploader(openStory, problems) {
     await press("Pause");
     await states("paused", "cancelled", "done");
     await stored("paused");
-    await stopHolding();
+    stopHolding();
     await page.reload();
     await states("paused", "cancelled", "done");
     await press("Resume");
@@ -160,7 +165,7 @@ export function fileUploader(openStory, problems) {
     await sent(0, 1, 2);
     await press("Pause");
     await states("paused");
-    await stopHolding();
+    stopHolding();
     await cards.getByLabel("Server outage").check();
     await press("Resume");
     await cards.getByText("The server is down.").waitFor();
@@ -175,14 +180,18 @@ export function fileUploader(openStory, problems) {
   });
 
   test("Cancel all and Retry outlast a reload, and a paused file keeps its progress", async () => {
-    const { page, add, cards, hashes, press, sent, states, stopHolding, stored } =
-      await openUploader(openStory, 2);
+    const { page, add, cards, hashes, press, sendHeld, sent, states, stopHolding, stored } =
+      await openUploader(openStory, 0);
     const progress = () =>
       cards
         .locator("progress")
         .first()
         .evaluate(({ value }) => value);
     await add({ a: CONTENT, b: CONTENT });
+    await sent(0, 0);
+    await sendHeld(1);
+    await sent(0, 0, 1, 1);
+    await sendHeld(2);
     await sent(0, 0, 1, 1, 2, 2);
     await press("Pause");
     await stored("paused");
@@ -197,7 +206,7 @@ export function fileUploader(openStory, problems) {
     await states("cancelled", "cancelled");
     await press("Retry");
     await sent(0, 0, 1, 1, 2, 2, 2, 2);
-    await stopHolding();
+    stopHolding();
     await page.reload();
     await hashes(CONTENT);
     await states("done", "cancelled");
@@ -215,7 +224,7 @@ export function fileUploader(openStory, problems) {
     await states("cancelled", "cancelled", "cancelled");
     await press("Clear finished");
     await states();
-    await stopHolding();
+    stopHolding();
     const dataTransfer = await page.evaluateHandle(() => {
       const transfer = new DataTransfer();
       transfer.items.add(new File(["dropped"], "note.txt"));

@@ -6,7 +6,8 @@ export function inspector(openStory) {
   test("opens the page in its `url` control on a click, and sends it the run", async () => {
     const receiver = await serveScript("test/stories/receiver.ts");
     onTestFinished(receiver.close);
-    const { page, cards, button, says } = await openStory({ inRealTime: true });
+    const { page, cards, button, pass, says } = await openStory();
+    await pass(4000);
     await says("Warmest: 24 °C");
     // What the control sends. Storybook refuses an arg with a colon in the page's address.
     await page.evaluate(
@@ -27,9 +28,10 @@ export function inspector(openStory) {
     ]);
     await popup.waitForURL(receiver.url);
     const received = () => popup.evaluate(() => globalThis.received ?? []);
-    await eventually(async () =>
-      (await received()).some((it) => it.snapshot?.output?.status === "done"),
-    ).toBe(true);
+    await eventually(async () => {
+      await pass(1000);
+      return (await received()).some((it) => it.snapshot?.output?.status === "done");
+    }).toBe(true);
 
     const events = await received();
     const [plan, ...others] = events.filter(({ type }) => type === "@xstate.actor");

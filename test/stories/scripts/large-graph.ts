@@ -1,14 +1,12 @@
 import { test } from "vitest";
-import { eventually } from "../screen.js";
+import { eventually, withoutFrames } from "../screen.js";
 
 const LONGEST_BUILD = 1000;
 /** 500 tasks on 16 cores, and 20 layers in which cores may stand idle. */
 const MOST_WAVES = 32 + 20;
 
 export function largeGraph(openStory) {
-  test("pauses, cancels one chain from the view, and builds the rest", {
-    timeout: 300_000,
-  }, async () => {
+  test("pauses, cancels one chain from the view, and builds the rest", async () => {
     const { page, view, button, says } = await openStory();
     await says("0 of 500 built, 16 running");
     await button("Pause").click();
@@ -23,7 +21,9 @@ export function largeGraph(openStory) {
 
     await button("Resume").click();
     // Each jump ends all that run, and spares the page the progress in between.
-    for (let wave = 0; wave < MOST_WAVES; wave++) await page.clock.fastForward(LONGEST_BUILD);
+    await withoutFrames(page, async () => {
+      for (let wave = 0; wave < MOST_WAVES; wave++) await page.clock.fastForward(LONGEST_BUILD);
+    });
     await says("498 of 500 built, 0 running");
     await eventually(() => view.getByLabel("Tasks by state").textContent()).toMatch(
       /498 done.*2 cancelled/,

@@ -1,24 +1,12 @@
-import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { VERSIONS } from "../react/versions.js";
-import { describeInBrowser } from "../support/browser.js";
 import { launchChromiumWithPageCache } from "../support/chromium.js";
 import { findProgram } from "../support/programs.js";
-import { serveApplication } from "./application.js";
-import { eventually, PATIENCE, screenOf } from "./screen.js";
-import { dashboard } from "./scripts/dashboard.js";
+import { describeApplication } from "./application.js";
+import { eventually } from "./screen.js";
 import { fileUploader } from "./scripts/file-uploader.js";
 
-const SCRIPTS = { dashboard, "file-uploader": fileUploader };
 const [HERE, WAITING] = ["This tab has the uploads", "Waiting: another tab has the uploads"];
-
-function useApplication(story, alias) {
-  let server;
-  beforeAll(async () => {
-    server = await serveApplication(story, alias);
-    return server.close;
-  });
-  return () => server.url;
-}
 
 /** Playwright loses track of a page that comes back from the cache, so this asks Chromium directly. */
 async function openTab(context, url) {
@@ -40,20 +28,9 @@ async function openTab(context, url) {
 }
 
 describe.each(VERSIONS)("on React $major", ({ alias }) => {
-  for (const [story, script] of Object.entries(SCRIPTS)) {
-    describeInBrowser(story, ({ open, problems }) => {
-      const url = useApplication(story, alias);
-      script(async () => {
-        const page = await open(url(), { viewport: { width: 1280, height: 1100 } });
-        page.context().setDefaultTimeout(PATIENCE);
-        return screenOf(page);
-      }, problems);
-    });
-  }
+  const url = describeApplication("file-uploader", alias, fileUploader);
 
   describe.runIf(findProgram("fullChromium"))("with the back/forward cache", () => {
-    const url = useApplication("file-uploader", alias);
-
     test("a second tab takes over when the first follows a link, and the first waits once it is back", async () => {
       const browser = await launchChromiumWithPageCache();
       onTestFinished(() => browser.close());
