@@ -1,4 +1,5 @@
 import {
+  defaultRangeExtractor,
   elementScroll,
   observeElementOffset,
   observeElementRect,
@@ -18,11 +19,16 @@ import type { Selection } from "./selection.js";
 /** Rows that are drawn beyond each edge of the list, so that scrolling shows no gap. */
 const OVERSCAN = 8;
 
-interface VirtualRows {
+interface RowWindow {
   /** The rows to draw: those in sight, and the active one, which the list's ARIA names. */
   indexes: number[];
   /** The first row in sight, and the one after the last. */
   inSight: [number, number];
+}
+
+interface VirtualRows extends RowWindow {
+  /** What is drawn once the list has scrolled to this row, if no row is active. */
+  windowAt(first: number): RowWindow;
   /** How many rows are wholly in sight. It is 0 until the list has been measured. */
   pageSize: number;
   /** The row of the selected task, or -1. */
@@ -60,7 +66,8 @@ export function useVirtualRows(
 
   const indexes = virtualizer.getVirtualItems().map(({ index }) => index);
   if (active >= 0 && !indexes.includes(active)) indexes.push(active);
-  const pageSize = Math.floor((virtualizer.scrollRect?.height ?? 0) / rowHeight);
+  const fittingRows = (virtualizer.scrollRect?.height ?? 0) / rowHeight;
+  const pageSize = Math.floor(fittingRows);
   const moves = new Map([
     ["ArrowDown", 1],
     ["ArrowUp", -1],
@@ -72,6 +79,13 @@ export function useVirtualRows(
   return {
     indexes: indexes.sort((a, b) => a - b),
     inSight: [virtualizer.range?.startIndex ?? 0, (virtualizer.range?.endIndex ?? -1) + 1],
+    windowAt(first) {
+      const count = rows.length;
+      const top = Math.max(0, Math.min(first, count - fittingRows));
+      const [start, end] = [Math.floor(top), Math.min(count, Math.ceil(top + fittingRows))];
+      const range = { startIndex: start, endIndex: end - 1, overscan: OVERSCAN, count };
+      return { indexes: end > start ? defaultRangeExtractor(range) : [], inSight: [start, end] };
+    },
     pageSize,
     active,
     onKeyDown(event) {

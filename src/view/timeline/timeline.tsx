@@ -58,17 +58,16 @@ export function Timeline(props: TimelineProps): ReactElement {
   const onPath = useMemo(() => new Set(critical.tasks), [critical]);
   const nameWidth = useMemo(() => nameColumnWidth(tasks), [tasks]);
   const hasReads = useMemo(() => tasks.some(({ blocked }) => blocked.length > 0), [tasks]);
-  const { indexes, inSight, pageSize, active, onKeyDown } = useVirtualRows(
-    list,
-    rows,
-    ROW_HEIGHT,
-    props,
-  );
+  const virtualRows = useVirtualRows(list, rows, ROW_HEIGHT, props);
+  const { pageSize, active, onKeyDown } = virtualRows;
 
   // A selected task is followed in place of the running ones.
   const firstRow = useMemo(() => firstRowToFollow(rows, pageSize), [rows, pageSize]);
   const followed = active < 0 ? firstRow : undefined;
   const follow = useFollow(list, followed === undefined ? undefined : followed * ROW_HEIGHT);
+  // To wait for the `scroll` event would draw one set of rows out of sight, and another a frame later.
+  const { indexes, inSight } =
+    follow.isFollowing && followed !== undefined ? virtualRows.windowAt(followed) : virtualRows;
   // A new selection is shown even where the user has scrolled.
   useEffect(() => {
     if (!list.current || active < 0) return;
