@@ -105,7 +105,8 @@ describeView("RunView's graph", (view) => {
         .first()
         .evaluate(({ children: [line, head] }) => ({
           dashes: getComputedStyle(line).strokeDasharray,
-          head: head.getAttribute("d"),
+          // The first move only says where the head is.
+          head: head.getAttribute("d").replace(/^M[-\d. ]+/, ""),
         }));
     const looks = await Promise.all(["in", "needs", "after"].map(look));
     expect(looks.map(({ dashes }) => dashes)).toEqual(["5px, 5px", "none", "none"]);

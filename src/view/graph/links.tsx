@@ -4,13 +4,14 @@ import type { LinkKind } from "../model/graph-structure.js";
 import type { Layout } from "./layout.js";
 import type { PlacedLink } from "./route-links.js";
 
+/** Each is relative to its link's tip, since a transform on every head would double the time to paint. */
 const HEADS: Record<LinkKind, string> = {
-  needs: "M0-3.2L6 0L0 3.2z",
-  after: "M-2-4L6 0L-2 4z",
-  in: "M1.5-3.5L6 0L1.5 3.5",
-  out: "M0 0a2.7 2.7 0 1 0 5.4 0a2.7 2.7 0 1 0-5.4 0",
-  error: "M-2-3.5l7 7m0-7l-7 7",
-  adds: "M-1 0h7M2.5-3.5v7",
+  needs: "m0-3.2l6 3.2l-6 3.2z",
+  after: "m-2-4l8 4l-8 4z",
+  in: "m1.5-3.5l4.5 3.5l-4.5 3.5",
+  out: "m0 0a2.7 2.7 0 1 0 5.4 0a2.7 2.7 0 1 0-5.4 0",
+  error: "m-2-3.5l7 7m0-7l-7 7",
+  adds: "m-1 0h7m-3.5-3.5v7",
 };
 
 interface LineProps {
@@ -25,8 +26,8 @@ export const Line = memo(function Line({ link: { kind, path, tip }, downward, ma
       <path className="pc-link-line" d={path} />
       <path
         className="pc-link-head"
-        d={HEADS[kind]}
-        transform={`translate(${tip.x} ${tip.y}) rotate(${downward ? 90 : 0})`}
+        d={`M${tip.x} ${tip.y}${HEADS[kind]}`}
+        transform={downward ? `rotate(90 ${tip.x} ${tip.y})` : undefined}
       />
     </g>
   );
