@@ -1,4 +1,4 @@
-import { type RefObject, useEffect, useRef, useState } from "react";
+import { type RefObject, useLayoutEffect, useRef, useState } from "react";
 import type { GraphStructure } from "../model/graph-structure.js";
 import { createTextMeasurer } from "./card-size.js";
 import { type Layout, layOut } from "./layout.js";
@@ -14,7 +14,8 @@ export function useLayout(
 ): Layout | undefined {
   const [layout, setLayout] = useState<Layout>();
   const idleUntil = useRef(0);
-  useEffect(() => {
+  // After a passive effect, the browser would paint the graph once before it has its viewport.
+  useLayoutEffect(() => {
     if (isNarrow === undefined || !pane.current) return;
     const measure = createTextMeasurer(pane.current);
     const place = (): void => {
