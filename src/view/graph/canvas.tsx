@@ -1,4 +1,4 @@
-import { MiniMap, ReactFlow, ViewportPortal } from "@xyflow/react";
+import { MiniMap, ReactFlow } from "@xyflow/react";
 import {
   type FocusEvent,
   type KeyboardEvent,
@@ -11,11 +11,10 @@ import {
 import { createPortal } from "react-dom";
 import { cssVariable } from "../css-variable.js";
 import { Icon } from "../icon.js";
-import { largestFontSize } from "./card-size.js";
+import { Drawing, type DrawingNode } from "./drawing.js";
 import type { Size } from "./geometry.js";
 import type { Layout } from "./layout.js";
-import { Links } from "./links.js";
-import { type GraphNode, MinimapNode, NODE_ID_PREFIX, NODE_TYPES } from "./nodes.js";
+import { MinimapCards } from "./minimap-cards.js";
 import { useViewport } from "./use-viewport.js";
 import { centreOn, strokeScaleFor, ZOOM, zoomBy } from "./viewport.js";
 
@@ -43,6 +42,8 @@ function onError(code: string, message: string): void {
   if (code !== NO_SIZE) console.warn(`planchart: React Flow: ${message}`);
 }
 
+const NODE_TYPES = { drawing: Drawing };
+
 const ZOOM_STEP = 1.4;
 
 const MIN_MINIMAP_SIDE = 44;
@@ -53,7 +54,6 @@ const MAX_ANIMATED_NODES = 100;
 interface CanvasProps {
   layout: Layout;
   pane: Size;
-  critical: readonly string[];
   /** The cards of the work in progress. */
   active: readonly string[];
   selected: string | undefined;
@@ -62,19 +62,23 @@ interface CanvasProps {
   onKeyDown(event: KeyboardEvent): void;
 }
 
-function nodesOf({ boxes, ems }: Layout): GraphNode[] {
-  return [...boxes].map(([name, { x, y, width, height }], index) => ({
-    id: NODE_ID_PREFIX + name,
-    type: "card",
-    data: { name, index },
-    position: { x: x - width / 2, y: y - height / 2 },
+function nodeOf(layout: Layout, strokeScale: number): DrawingNode {
+  const { width, height } = layout;
+  return {
+    id: "drawing",
+    type: "drawing",
+    data: { layout, strokeScale },
+    position: { x: 0, y: 0 },
     width,
     height,
-    // With these, React Flow does not render every card again once it has measured them.
+    // With these, React Flow does not render the node again once it has measured it.
     measured: { width, height },
     handles: [],
-    style: cssVariable("--pc-largest-font", `${largestFontSize(ems.get(name) || 1, width)}px`),
-  }));
+    // React Flow's first render ignores `READ_ONLY`, and its second would restyle every card and link.
+    selectable: false,
+    draggable: false,
+    focusable: false,
+  };
 }
 
 /** The minimap has about the graph's shape, and leaves most of the pane free. */
@@ -88,8 +92,7 @@ function minimapSize(graph: Size, pane: Size): Size {
 
 /** The pane that pans and zooms. It keeps the work in sight until the user moves it. */
 export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
-  const { layout, pane, critical, active, selected, minimapSlot, onKeyDown } = props;
-  const nodes = useMemo(() => nodesOf(layout), [layout]);
+  const { layout, pane, active, selected, minimapSlot, onKeyDown } = props;
   const { viewport, whole, fits, position, setPosition, show } = useViewport(
     layout,
     pane,
@@ -97,6 +100,8 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
     selected,
   );
   const { zoom } = viewport;
+  const strokeScale = strokeScaleFor(zoom);
+  const nodes = useMemo(() => [nodeOf(layout, strokeScale)], [layout, strokeScale]);
   const minZoom = Math.min(ZOOM.min, whole.zoom);
   const zoomed = (factor: number) => zoomBy(factor, viewport, pane, minZoom);
   const tools = [
@@ -107,8 +112,8 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
   ] as const;
 
   function onFocus({ target }: FocusEvent<HTMLElement>): void {
-    const node = nodes[Number(target.dataset.index)];
-    if (node && target.matches(":focus-visible")) show(node.data.name);
+    const name = [...layout.boxes.keys()][Number(target.dataset.index)];
+    if (name !== undefined && target.matches(":focus-visible")) show(name);
   }
 
   /** The browser scrolls to a card that its search finds, and React Flow scrolls back. */
@@ -127,7 +132,7 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         data-far={zoom < ZOOM.legible}
         data-brief={zoom < ZOOM.detailed}
         data-compact={layout.compact}
-        data-large={nodes.length > MAX_ANIMATED_NODES}
+        data-large={layout.boxes.size > MAX_ANIMATED_NODES}
         data-following={position === "follow" && !fits}
         style={zoom < ZOOM.legible ? cssVariable("--pc-zoom", zoom.toPrecision(1)) : {}}
         nodes={nodes}
@@ -141,9 +146,6 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
         onFocusCapture={onFocus}
         onScrollCapture={onScroll}
       >
-        <ViewportPortal>
-          <Links {...{ layout, critical, selected }} strokeScale={strokeScaleFor(zoom)} />
-        </ViewportPortal>
         {!fits &&
           zoom > whole.zoom &&
           minimapSlot &&
@@ -153,7 +155,7 @@ export const Canvas = memo(function Canvas(props: CanvasProps): ReactElement {
               ariaLabel="Minimap"
               style={minimapSize(layout, pane)}
               offsetScale={3}
-              nodeComponent={MinimapNode}
+              nodeComponent={MinimapCards}
               onClick={(_, point) => setPosition(centreOn(point, zoom, pane))}
             />,
             minimapSlot,

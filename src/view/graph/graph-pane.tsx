@@ -12,7 +12,7 @@ import { buildGraphModel, type GraphModel } from "../model/graph-model.js";
 import type { RunModel } from "../model/run-model.js";
 import type { OpenGroup, Selection } from "../selection.js";
 import { useSize } from "../use-size.js";
-import { CardContext, CardStore } from "./card-store.js";
+import { CardContext } from "./card-context.js";
 import { neighbour } from "./geometry.js";
 import type { Layout } from "./layout.js";
 import { Legend } from "./legend.js";
@@ -75,8 +75,6 @@ export function GraphPane(props: Selection & OpenGroup & { model: RunModel }): R
     () => ({ tasks, topics, groups, critical, selected, select, open, tabStop }),
     [tasks, topics, groups, critical, selected, select, open, tabStop],
   );
-  const [cardStore] = useState(() => new CardStore(cards));
-  useLayoutEffect(() => cardStore.update(cards), [cardStore, cards]);
   const [minimapSlot, setMinimapSlot] = useState<Element | null>(null);
   const notes = [...omissions, ...useMemo(() => describeAmbiguousLinks(layout), [layout])];
 
@@ -103,8 +101,8 @@ export function GraphPane(props: Selection & OpenGroup & { model: RunModel }): R
       </div>
       <div className="pc-graph" ref={ref}>
         {Canvas && names.length > 0 && layout && pane && (
-          <CardContext.Provider value={cardStore}>
-            <Canvas {...{ layout, pane, critical, active, selected, minimapSlot, onKeyDown }} />
+          <CardContext.Provider value={cards}>
+            <Canvas {...{ layout, pane, active, selected, minimapSlot, onKeyDown }} />
           </CardContext.Provider>
         )}
         {tasks.size + structure.topics.length === 0 && (

@@ -1,13 +1,12 @@
 /** The rules that React Flow needs in order to work, in place of its style sheet. */
 const REACT_FLOW = `
 .react-flow { color-scheme: inherit; background: none; }
-.react-flow__container, .react-flow__renderer, .react-flow__viewport-portal { position: absolute; inset: 0; }
+.react-flow__container, .react-flow__renderer { position: absolute; inset: 0; }
 .react-flow__renderer { z-index: 4; }
 .react-flow__pane { z-index: 1; cursor: grab; touch-action: none; }
 .react-flow__pane.dragging { cursor: grabbing; }
 .react-flow__viewport { z-index: 2; transform-origin: 0 0; pointer-events: none; }
-.react-flow__viewport-portal { z-index: -1; }
-.react-flow__node { position: absolute; display: flex; flex-direction: column; transform-origin: 0 0; user-select: none; }
+.react-flow__node { position: absolute; user-select: none; }
 .react-flow__attribution { position: absolute; right: 0; bottom: 0; z-index: 5; margin: 0; padding: 2px 8px; border-top-left-radius: 6px; background: var(--pc-canvas); font-size: 10px; }
 .react-flow__attribution a { color: var(--pc-muted); text-decoration: none; }
 .react-flow__minimap { position: absolute; right: 8px; bottom: 22px; z-index: 5; overflow: hidden; margin: 0; border-radius: 6px; background: var(--pc-surface); box-shadow: 0 0 0 1px var(--pc-border), 0 2px 8px rgb(0 0 0 / 0.15); cursor: move; touch-action: none; }
@@ -31,6 +30,7 @@ export const GRAPH: string = `${REACT_FLOW}
 .pc-tools { position: absolute; bottom: calc(100% + 8px); right: 12px; display: flex; gap: 4px; }
 .pc-legend { flex: 1; }
 
+.pc-card { position: absolute; display: flex; flex-direction: column; }
 .pc-node { position: relative; display: grid; grid-template-columns: auto minmax(0, 1fr); align-content: center; align-items: center; gap: 0 8px; flex: 1; min-height: 0; padding: 0 8px 0 10px; border: 1px solid color-mix(in srgb, var(--pc-state-color) 45%, var(--pc-surface)); border-radius: 9px; background: var(--pc-surface); pointer-events: all; }
 .pc-node > .pc-icon { grid-row: span 2; width: 18px; height: 18px; color: var(--pc-state-color); }
 .pc-node .pc-name { font-size: 13.5px; font-weight: 600; line-height: 1.3; }
@@ -77,7 +77,7 @@ export const GRAPH: string = `${REACT_FLOW}
 [data-far=true] .pc-node[aria-pressed=true] { outline-width: 8px; }
 [data-far=true] :is(.pc-node > span, .pc-group > :not(.pc-bar)) { display: none; }
 [data-far=true] .pc-group > .pc-bar { height: 100%; }
-[data-far=true] .react-flow__node:has(:hover, :focus-visible, [aria-pressed=true]) { z-index: 1 !important; }
+[data-far=true] .pc-card:has(:hover, :focus-visible, [aria-pressed=true]) { z-index: 1; }
 [data-far=true] .pc-node:is(:hover, :focus-visible, [aria-pressed=true]) > .pc-name { position: absolute; bottom: 100%; left: 50%; display: block; max-width: 300px; padding: 2px 7px; border-radius: 5px; background: var(--pc-text); color: var(--pc-surface); font-size: 12px; pointer-events: none; transform: translateX(-50%) scale(calc(1 / var(--pc-zoom))) translateY(-4px); transform-origin: bottom; }
 
 .pc-links { position: absolute; width: 1px; height: 1px; overflow: visible; }

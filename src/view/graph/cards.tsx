@@ -1,7 +1,7 @@
-import type { MiniMapNodeProps, Node, NodeProps } from "@xyflow/react";
-import type { ReactElement } from "react";
+import { type CSSProperties, memo, type ReactElement } from "react";
 import type { RunProgress, TopicOutline } from "../../index.js";
 import { formatCount, formatPercent, pluralize } from "../../observe/format.js";
+import { cssVariable } from "../css-variable.js";
 import { GroupButton } from "../group-button.js";
 import { Icon } from "../icon.js";
 import { formatName } from "../model/format.js";
@@ -9,15 +9,16 @@ import { summariseGroup } from "../model/group-text.js";
 import { iconOf, isRetrying, type TaskModel } from "../model/task-model.js";
 import { attemptText, missedCount, stateText, taskLabel } from "../model/task-text.js";
 import type { OpenGroup, Selection } from "../selection.js";
-import { useCard } from "./card-store.js";
-
-export type GraphNode = Node<{ name: string; index: number }>;
-
-/** A name may be empty, or mean something to a plain record, so it is never an id by itself. */
-export const NODE_ID_PREFIX = "node ";
+import { useCardContent } from "./card-context.js";
+import { largestFontSize } from "./card-size.js";
+import type { Box } from "./geometry.js";
+import type { Layout } from "./layout.js";
 
 interface CardProps extends Pick<Selection, "select"> {
   index: number;
+  box: Box;
+  /** The width of its name. */
+  ems: number;
   isSelected: boolean;
   isTabStop: boolean;
 }
@@ -29,6 +30,14 @@ interface TaskCardProps extends CardProps, OpenGroup {
   added: RunProgress | undefined;
 }
 
+const styleOf = ({ box: { x, y, width, height }, ems }: CardProps): CSSProperties => ({
+  left: x - width / 2,
+  top: y - height / 2,
+  width,
+  height,
+  ...cssVariable("--pc-largest-font", `${largestFontSize(ems, width)}px`),
+});
+
 const buttonProps = (name: string, { index, isSelected, isTabStop, select }: CardProps) => ({
   "data-index": index,
   "aria-pressed": isSelected,
@@ -37,12 +46,13 @@ const buttonProps = (name: string, { index, isSelected, isTabStop, select }: Car
   onClick: () => select(name),
 });
 
-function TaskCard({ task, added, open, isCritical, ...card }: TaskCardProps): ReactElement {
+const TaskCard = memo(function TaskCard(props: TaskCardProps): ReactElement {
+  const { task, added, open, isCritical, ...card } = props;
   const { name, state, report } = task;
   const missed = missedCount(task);
   const group = summariseGroup(task, added);
   return (
-    <>
+    <div className="pc-card" style={styleOf(card)}>
       <button
         type="button"
         className="pc-node pc-task"
@@ -89,51 +99,52 @@ function TaskCard({ task, added, open, isCritical, ...card }: TaskCardProps): Re
           tabIndex={card.isTabStop ? 0 : -1}
         />
       )}
-    </>
+    </div>
   );
-}
+});
 
 function TopicCard({ topic, ...card }: CardProps & { topic: TopicOutline }): ReactElement {
   const { name, events, closed } = topic;
   const label = `${formatName(name)}, ${closed ? "closed, " : ""}${pluralize(events, "event")}, topic`;
   return (
-    <button
-      type="button"
-      className="pc-node pc-topic"
-      data-closed={closed}
-      aria-label={label}
-      {...buttonProps(name, card)}
-    >
-      <Icon name="topic" />
-      <span className="pc-name">{formatName(name)}</span>{" "}
-      <span className="pc-note">
-        {closed ? `closed · ${formatCount(events)}` : pluralize(events, "event")}
-      </span>
-    </button>
+    <div className="pc-card" style={styleOf(card)}>
+      <button
+        type="button"
+        className="pc-node pc-topic"
+        data-closed={closed}
+        aria-label={label}
+        {...buttonProps(name, card)}
+      >
+        <Icon name="topic" />
+        <span className="pc-name">{formatName(name)}</span>{" "}
+        <span className="pc-note">
+          {closed ? `closed · ${formatCount(events)}` : pluralize(events, "event")}
+        </span>
+      </button>
+    </div>
   );
 }
 
-function Card({ data: { name, index } }: NodeProps<GraphNode>): ReactElement | null {
-  const state = useCard(name, (whole) => whole);
-  // A forgotten task keeps its place until the next layout.
-  if (!state) return null;
-  const { task, topic, added, open, isCritical, ...card } = state;
-  if (task) return <TaskCard {...{ task, added, open, isCritical, index }} {...card} />;
-  return topic ? <TopicCard {...{ topic, index }} {...card} /> : null;
-}
-
-export const NODE_TYPES = { card: Card };
-
-/** It has the colour of its card, which is that of the task's undo if it has one. */
-export function MinimapNode({ id, x, y, width, height }: MiniMapNodeProps): ReactElement {
-  const name = id.slice(NODE_ID_PREFIX.length);
-  return (
-    <rect
-      className="pc-minimap-node"
-      data-state={useCard(name, (card) => card?.task?.state)}
-      data-undo={useCard(name, (card) => card?.task?.report.undo)}
-      rx={8}
-      {...{ x, y, width, height }}
-    />
-  );
+export function Cards({ layout }: { layout: Layout }): ReactElement {
+  const { tasks, topics, groups, critical, selected, tabStop, select, open } = useCardContent();
+  const onPath = new Set(critical);
+  const cards = [...layout.boxes].map(([name, box], index) => {
+    const card = {
+      index,
+      box,
+      select,
+      ems: layout.ems.get(name) || 1,
+      isSelected: name === selected,
+      isTabStop: name === tabStop,
+    };
+    const task = tasks.get(name);
+    if (task) {
+      const [added, isCritical] = [groups.get(name), onPath.has(name)];
+      return <TaskCard key={name} {...{ task, added, open, isCritical }} {...card} />;
+    }
+    const topic = topics.get(name);
+    // A forgotten task keeps its place until the next layout.
+    return topic && <TopicCard key={name} topic={topic} {...card} />;
+  });
+  return <>{cards}</>;
 }
