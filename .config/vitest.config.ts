@@ -40,6 +40,8 @@ export default defineConfig(({ mode }) => ({
     setupFiles: ["test/support/silence.ts"],
     // Vitest would use one of two cores, and many tests wait for a browser or another process.
     maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Concurrent tests mostly wait, for a lock to run out or for the next poll.
+    maxConcurrency: 10,
     // No test measures time. This only ends one that hangs.
     testTimeout: 120_000,
     hookTimeout: 300_000,

@@ -1,9 +1,11 @@
 import { stringify } from "planchart/persist";
 import { describe, expect, test } from "vitest";
+import { trackCurrentTest } from "../support/concurrent.js";
 import { plans } from "./plans.js";
 import { compileChildProcess, noRedis, sharedRedis, testQueue, until } from "./test-queue.js";
 
 describe.skipIf(noRedis)("bodies that block their thread", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
   compileChildProcess();
 
@@ -23,7 +25,7 @@ describe.skipIf(noRedis)("bodies that block their thread", () => {
     return { report, events, calls: calls() };
   }
 
-  test.each([
+  test.concurrent.each([
     ["at once", undefined],
     ["after an await", "before"],
   ])("are called once each, although together they outlast the lock: %s", async (_, waits) => {
@@ -35,7 +37,7 @@ describe.skipIf(noRedis)("bodies that block their thread", () => {
     expect([report.status, calls.length]).toEqual(["done", 20]);
   });
 
-  test.each([
+  test.concurrent.each([
     ["returns at once", {}],
     ["goes on after an await", { waits: "after" }],
     ["heeds its signal", { waits: "after", takesSignal: true }],

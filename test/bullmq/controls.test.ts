@@ -1,6 +1,7 @@
 import { Worker } from "bullmq";
 import { createPlan } from "planchart";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { currentTest, trackCurrentTest } from "../support/concurrent.js";
 import { collect } from "../support/harness.js";
 import {
   aborted,
@@ -16,6 +17,7 @@ import {
 } from "./test-queue.js";
 
 describe.skipIf(noRedis)("with BullMQ's own controls", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
 
   /** A run of two tasks whose jobs are in the queue, with no worker yet. */
@@ -33,11 +35,11 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
   /** Takes the first job as a worker of some other program would. */
   async function takeJob({ shared }) {
     const worker = new Worker(shared.queue, null, { connection: redis.client });
-    onTestFinished(() => worker.close(true));
+    currentTest().onTestFinished(() => worker.close(true));
     return worker.getNextJob("other");
   }
 
-  test.each([
+  test.concurrent.each([
     ["removed", ({ jobs }) => jobs[0].remove()],
     ["drained", ({ controls }) => controls.drain()],
     ["cleaned", ({ controls }) => controls.clean(0, 0, "prioritized")],
@@ -54,13 +56,13 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect([(await run.done).results, body.mock.calls.length]).toEqual([{ t0: 1, t1: 1 }, 2]);
   });
 
-  test("a job that is removed again and again fails its task by name", async () => {
+  test.concurrent("a job that is removed again and again fails its task by name", async () => {
     const { run, controls } = await queuedRun();
     await until(() => controls.drain().then(() => run.status === "failed"));
     expect(run.report().errors.t0).toEqual(error("closed", /"t0" .* was removed 4 times/));
   });
 
-  test.each([
+  test.concurrent.each([
     ["fails", (job) => job.moveToFailed(new Error("no"), "other"), /"t0" .* failed in BullMQ: no/],
     ["completes", (job) => job.moveToCompleted(1, "other", false), /"t0" .* completed in BullMQ/],
   ])("a job that another program %s fails its task by name", async (_, move, words) => {
@@ -69,7 +71,7 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect((await run.done).errors.t0).toEqual(error("closed", words));
   });
 
-  test("a delayed job is explained, and runs once it is promoted", async () => {
+  test.concurrent("a delayed job is explained, and runs once it is promoted", async () => {
     const { env, run, plan } = await queuedRun();
     const job = await takeJob(env);
     await job.moveToDelayed(Date.now() + 3_600_000, "other");
@@ -79,13 +81,16 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect((await run.done).status).toBe("done");
   });
 
-  test.each([":jobs", ":log"])("a run that loses its %s key fails by name", async (suffix) => {
-    const { env, run } = await queuedRun();
-    await redis.client.del((await env.runKeys()).find((key) => key.endsWith(suffix)));
-    expect((await run.done).errors.t0).toEqual(error("closed", /has lost data/));
-  });
+  test.concurrent.each([":jobs", ":log"])(
+    "a run that loses its %s key fails by name",
+    async (suffix) => {
+      const { env, run } = await queuedRun();
+      await redis.client.del((await env.runKeys()).find((key) => key.endsWith(suffix)));
+      expect((await run.done).errors.t0).toEqual(error("closed", /has lost data/));
+    },
+  );
 
-  test("a flush fails the run by name, and the next run works", async () => {
+  test.concurrent("a flush fails the run by name, and the next run works", async () => {
     const own = await ownRedis();
     const { env, run, plan } = await queuedRun(own);
     await Promise.all([own.client.flushall(), own.client.script("FLUSH")]);
@@ -93,7 +98,7 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect((await env.start(plan).done).status).toBe("done");
   });
 
-  test("a body that is at work as the queue is obliterated gives its result", async () => {
+  test.concurrent("a body that is at work as the queue is obliterated gives its result", async () => {
     const env = testQueue(redis);
     const end = gate();
     const body = vi.fn(() => end.promise);
@@ -107,7 +112,7 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect(body).toHaveBeenCalledOnce();
   });
 
-  test("an active job that is moved back goes to another worker, and its first call aborts", async () => {
+  test.concurrent("an active job that is moved back goes to another worker, and its first call aborts", async () => {
     const env = testQueue(redis);
     const reason = gate();
     const first = vi.fn(async ({ signal }) => reason.resolve(await aborted(signal)) ?? "cut short");
@@ -120,7 +125,7 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect(await reason.promise).toEqual(error("cancelled", /gone to another worker/));
   });
 
-  test("a paused queue is explained, and starts nothing until it is resumed", async () => {
+  test.concurrent("a paused queue is explained, and starts nothing until it is resumed", async () => {
     const { env, run, plan, controls, body } = await queuedRun();
     await controls.pause();
     await env.worker(plan).ready;
@@ -130,20 +135,7 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     expect((await run.done).status).toBe("done");
   });
 
-  test("under a global rate limit the worker sleeps, whatever the wall clock does", async () => {
-    const { env, run, plan, controls, body, key } = await queuedRun();
-    await controls.setGlobalRateLimit(1, 3_600_000);
-    env.worker(plan, { concurrency: 4 });
-    // A worker that spins would never let this process get here.
-    await untilExplained(run, "t1", "the global rate limit");
-    expect(body).toHaveBeenCalledOnce();
-    const now = vi.spyOn(Date, "now").mockReturnValue(Date.now() - 3_600_000);
-    onTestFinished(() => now.mockRestore());
-    await redis.client.del(key("limiter"));
-    expect((await run.done).status).toBe("done");
-  });
-
-  test("a global concurrency is kept and explained, and a body that reads does not count", async () => {
+  test.concurrent("a global concurrency is kept and explained, and a body that reads does not count", async () => {
     const env = testQueue(redis);
     await (await env.controls()).setGlobalConcurrency(1);
     const go = gate();
@@ -174,5 +166,19 @@ describe.skipIf(noRedis)("with BullMQ's own controls", () => {
     go.resolve();
     expect([(await run.done).results, peak]).toMatchObject([many(3, [1]), 1]);
     await until(async () => (await env.jobKeys()).length === 0);
+  });
+
+  // It runs alone, because it sets the clock of the whole process back.
+  test("under a global rate limit the worker sleeps, whatever the wall clock does", async () => {
+    const { env, run, plan, controls, body, key } = await queuedRun();
+    await controls.setGlobalRateLimit(1, 3_600_000);
+    env.worker(plan, { concurrency: 4 });
+    // A worker that spins would never let this process get here.
+    await untilExplained(run, "t1", "the global rate limit");
+    expect(body).toHaveBeenCalledOnce();
+    const now = vi.spyOn(Date, "now").mockReturnValue(Date.now() - 3_600_000);
+    onTestFinished(() => now.mockRestore());
+    await redis.client.del(key("limiter"));
+    expect((await run.done).status).toBe("done");
   });
 });

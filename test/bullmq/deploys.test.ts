@@ -1,5 +1,6 @@
 import { createPlan } from "planchart";
 import { describe, expect, test } from "vitest";
+import { trackCurrentTest } from "../support/concurrent.js";
 import {
   error,
   gate,
@@ -11,6 +12,7 @@ import {
 } from "./test-queue.js";
 
 describe.skipIf(noRedis)("with old and new workers on one queue", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
   const old = createPlan({ id: "shop" }).task("kept", () => 1);
 
@@ -20,7 +22,7 @@ describe.skipIf(noRedis)("with old and new workers on one queue", () => {
     return workers;
   }
 
-  test.each([
+  test.concurrent.each([
     ["lack the task", old],
     ["link it otherwise", old.task("added", { after: "kept", run: () => "old" })],
     ["serve another plan", createPlan({ id: "bank" })],
@@ -34,7 +36,7 @@ describe.skipIf(noRedis)("with old and new workers on one queue", () => {
     }
   });
 
-  test("a burst of new tasks all reach the one worker whose `load` knows them", async () => {
+  test.concurrent("a burst of new tasks all reach the one worker whose `load` knows them", async () => {
     const env = testQueue(redis);
     const body = ({ name }) => name;
     const plan = createPlan({ open: true, load: () => body });
@@ -62,20 +64,20 @@ describe.skipIf(noRedis)("with old and new workers on one queue", () => {
     return { env, plan, run, worker, end };
   }
 
-  test("a job that waits for a busy worker says so, and holds up no other", async () => {
+  test.concurrent("a job that waits for a busy worker says so, and holds up no other", async () => {
     const { run, end } = await busyNewWorker();
     expect(await run.task("kept").result()).toBe(1);
     end.resolve();
     expect((await run.done).results.added).toBe("new");
   });
 
-  test("it goes to a new worker that comes later", async () => {
+  test.concurrent("it goes to a new worker that comes later", async () => {
     const { env, plan, run } = await busyNewWorker();
     env.worker(plan);
     expect(await run.task("added").result()).toBe("new");
   });
 
-  test("it fails by name when the last worker that has it leaves", async () => {
+  test.concurrent("it fails by name when the last worker that has it leaves", async () => {
     const { run, worker, end } = await busyNewWorker();
     const closed = worker.close({ wait: 60_000 });
     end.resolve();

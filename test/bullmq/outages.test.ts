@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { createPlan } from "planchart";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
+import { currentTest, trackCurrentTest } from "../support/concurrent.js";
 import { collect } from "../support/harness.js";
 import { plans } from "./plans.js";
 import { gate, noRedis, ownRedis, testQueue, until, untilExplained } from "./test-queue.js";
@@ -21,34 +22,14 @@ async function startFlakyProxy(target, nth) {
     });
   }).listen(0, target.host);
   await once(server, "listening");
-  onTestFinished(() => void server.close());
+  currentTest().onTestFinished(() => void server.close());
   return Object.assign(proxy, { connection: { ...target, port: server.address().port } });
 }
 
 describe.skipIf(noRedis)("when Redis", () => {
-  test("is not there, remote tasks and a worker's `ready` fail with its address", async () => {
-    const redis = await ownRedis();
-    await redis.kill();
-    const env = testQueue(redis);
-    const options = {
-      connectTimeout: 300,
-      connection: { ...redis.connection, password: "secret" },
-    };
-    const plan = createPlan().task("a", { retry: Infinity, run: () => 1 });
-    const onError = vi.fn();
-    const run = env.start(plan, { executor: options });
-    const worker = env.worker(plan, { ...options, onError });
-    const address = `Redis at 127.0.0.1:${redis.connection.port}`;
-    run.flush();
-    expect(run.explain("a").text).toBe(`"a" waits for the connection to ${address}.`);
-    const refusal = `connect ECONNREFUSED 127.0.0.1:${redis.connection.port}`;
-    const message = `${address} (${refusal}) could not be reached within 300 ms.`;
-    expect((await run.done).errors.a).toMatchObject({ code: "closed", message });
-    await expect(worker.ready).rejects.toMatchObject({ code: "closed", message });
-    expect(onError).toHaveBeenCalledOnce();
-  });
+  trackCurrentTest();
 
-  test("restarts from its append-only file, the run says so, and loses nothing", async () => {
+  test.concurrent("restarts from its append-only file, the run says so, and loses nothing", async () => {
     const redis = await ownRedis({ durable: true });
     const end = gate();
     const record = vi.fn(() => end.promise);
@@ -69,7 +50,7 @@ describe.skipIf(noRedis)("when Redis", () => {
     expect([numbers, record.mock.calls.length]).toEqual([[1, 2, 3], 1]);
   });
 
-  test("has let a lock run out, the worker that still has the body does not call it again", async () => {
+  test.concurrent("has let a lock run out, the worker that still has the body does not call it again", async () => {
     const redis = await ownRedis();
     const env = testQueue(redis);
     const end = gate();
@@ -85,7 +66,7 @@ describe.skipIf(noRedis)("when Redis", () => {
     await until(async () => (await env.jobKeys()).length === 0);
   });
 
-  test("restarts empty, the run fails and says why", async () => {
+  test.concurrent("restarts empty, the run fails and says why", async () => {
     const redis = await ownRedis();
     const env = testQueue(redis);
     const run = createPlan({ tasks: { a: () => 1 } }).start({ executor: env.executor() });
@@ -95,7 +76,7 @@ describe.skipIf(noRedis)("when Redis", () => {
     expect((await run.done).errors.a.message).toMatch(/lost its jobs: Redis at .* has lost data/);
   });
 
-  test("refuses writes, the run says so, and goes on afterwards", async () => {
+  test.concurrent("refuses writes, the run says so, and goes on afterwards", async () => {
     const redis = await ownRedis();
     const env = testQueue(redis);
     await redis.client.config("SET", "maxmemory", "1");
@@ -107,7 +88,7 @@ describe.skipIf(noRedis)("when Redis", () => {
     expect((await run.done).results).toEqual({ a: 1 });
   });
 
-  test("drops connections before it replies, nothing is lost or delivered twice", async () => {
+  test.concurrent("drops connections before it replies, nothing is lost or delivered twice", async () => {
     const redis = await ownRedis();
     const proxy = await startFlakyProxy(redis.connection, 23);
     const numbers = Array.from({ length: 60 }, (_, at) => at);
@@ -141,5 +122,28 @@ describe.skipIf(noRedis)("when Redis", () => {
     expect([(await run.done).results.list, calls]).toEqual([numbers, 2]);
     proxy.isArmed = false;
     expect(proxy.cuts).toBeGreaterThan(10);
+  });
+
+  // It runs alone, because no other server may take its port, or delay its refusal.
+  test("is not there, remote tasks and a worker's `ready` fail with its address", async () => {
+    const redis = await ownRedis();
+    await redis.kill();
+    const env = testQueue(redis);
+    const options = {
+      connectTimeout: 300,
+      connection: { ...redis.connection, password: "secret" },
+    };
+    const plan = createPlan().task("a", { retry: Infinity, run: () => 1 });
+    const onError = vi.fn();
+    const run = env.start(plan, { executor: options });
+    const worker = env.worker(plan, { ...options, onError });
+    const address = `Redis at 127.0.0.1:${redis.connection.port}`;
+    run.flush();
+    expect(run.explain("a").text).toBe(`"a" waits for the connection to ${address}.`);
+    const refusal = `connect ECONNREFUSED 127.0.0.1:${redis.connection.port}`;
+    const message = `${address} (${refusal}) could not be reached within 300 ms.`;
+    expect((await run.done).errors.a).toMatchObject({ code: "closed", message });
+    await expect(worker.ready).rejects.toMatchObject({ code: "closed", message });
+    expect(onError).toHaveBeenCalledOnce();
   });
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createPlan } from "planchart";
 import { describe, expect, test, vi } from "vitest";
+import { trackCurrentTest } from "../support/concurrent.js";
 import {
   error,
   gate,
@@ -15,6 +16,7 @@ import {
 const plan = createPlan().task("a", { retry: Infinity, run: () => 1 });
 
 describe.skipIf(noRedis)("an error that no retry can mend", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
   let users = 0;
 
@@ -36,7 +38,7 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     expect(onError).toHaveBeenCalledOnce();
   }
 
-  test.each([
+  test.concurrent.each([
     ["no BullMQ keys", () => user("~planchart:*", "+@all"), /NOPERM/],
     ["no keys of planchart", () => user("~bull:*", "+@all"), /NOPERM/],
     ["no scripts", () => user("~*", "+@all", "-@scripting"), /NOPERM/],
@@ -48,13 +50,13 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     await expectRefusal(testQueue(redis), { connection: await connection() }, words);
   });
 
-  test("fails at once for a missing password", async () => {
+  test.concurrent("fails at once for a missing password", async () => {
     const own = await ownRedis();
     await own.client.config("SET", "requirepass", "secret");
     await expectRefusal(testQueue(own), {}, /NOAUTH/);
   });
 
-  test("fails at once on a node of a Cluster", async () => {
+  test.concurrent("fails at once on a node of a Cluster", async () => {
     // The port of the Cluster's bus would be 10,000 above the server's, which may not exist.
     const spare = await ownRedis();
     await spare.kill();
@@ -63,7 +65,7 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     await expectRefusal(testQueue(node), {}, /Redis Cluster is not supported/);
   });
 
-  test("fails at once for a key of the wrong type, and both sides recover when it is gone", async () => {
+  test.concurrent("fails at once for a key of the wrong type, and both sides recover when it is gone", async () => {
     const env = testQueue(redis);
     const key = `bull:${env.shared.queue}:prioritized`;
     await redis.client.set(key, "text");
@@ -75,7 +77,7 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     expect(await plan.run({ executor })).toEqual({ a: 1 });
   });
 
-  test("that meets only the worker reaches the run through the job", async () => {
+  test.concurrent("that meets only the worker reaches the run through the job", async () => {
     const env = testQueue(redis);
     const keys = ["~bull:*", "~planchart:*:workers", "~planchart:*:inbox:*"];
     const worker = { connection: await user(...keys, "+@all"), onError() {} };
@@ -83,7 +85,7 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     expect((await run.done).errors.a).toEqual(error("closed", /"a" .* failed in BullMQ.*NOPERM/));
   });
 
-  test("fails a run that is under way, when its rights are taken", async () => {
+  test.concurrent("fails a run that is under way, when its rights are taken", async () => {
     const env = testQueue(redis);
     const connection = await user("~*", "+@all");
     const run = plan.start({ executor: env.executor({ connection }) });
@@ -92,6 +94,17 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     expect((await run.done).errors.a).toEqual(error("closed", /NOPERM/));
   });
 
+  test.concurrent("is not what a replica gives: the run waits for it to be a master", async () => {
+    const [master, replica] = [await ownRedis(), await ownRedis()];
+    await replica.client.replicaof(master.connection.host, master.connection.port);
+    const env = testQueue(replica);
+    const run = env.start(plan, { worker: { onError() {} } });
+    await untilExplained(run, "a", "READONLY");
+    await replica.client.replicaof("NO", "ONE");
+    expect((await run.done).results).toEqual({ a: 1 });
+  });
+
+  // It runs alone, because the server has one log of refusals.
   test("does not arise for a user with just the rights that the docs give", async () => {
     const docs = readFileSync("docs/workers.md", "utf8");
     const rules = /^ACL SETUSER \S+ on >\S+([^`]*)/m.exec(docs)[1].trim().split(/\s+/);
@@ -118,15 +131,5 @@ describe.skipIf(noRedis)("an error that no retry can mend", () => {
     expect((await run.done).results).toMatchObject({ reader: 1, removed: 2 });
     await until(async () => (await env.runKeys()).length === 0);
     expect(await redis.client.acl("LOG")).toEqual([]);
-  });
-
-  test("is not what a replica gives: the run waits for it to be a master", async () => {
-    const [master, replica] = [await ownRedis(), await ownRedis()];
-    await replica.client.replicaof(master.connection.host, master.connection.port);
-    const env = testQueue(replica);
-    const run = env.start(plan, { worker: { onError() {} } });
-    await untilExplained(run, "a", "READONLY");
-    await replica.client.replicaof("NO", "ONE");
-    expect((await run.done).results).toEqual({ a: 1 });
   });
 });

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { parse, stringify } from "planchart/persist";
 import { describe, expect, test } from "vitest";
 import { settings, TIMEOUT } from "../random/settings.js";
+import { trackCurrentTest } from "../support/concurrent.js";
 import { plans } from "./plans.js";
 import {
   compileChildProcess,
@@ -44,10 +45,13 @@ const withoutTimes = ({ status, results, errors, tasks }) => ({
 const count = (received, text) => received.filter((it) => it === text).length;
 
 describe.skipIf(noRedis)("with processes of their own", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
   compileChildProcess();
 
-  test("random plans give the same report on two workers", { timeout: TIMEOUT }, async () => {
+  test.concurrent("random plans give the same report on two workers", {
+    timeout: TIMEOUT,
+  }, async () => {
     const env = testQueue(redis);
     const workers = [env.process(), env.process()];
     const executor = env.executor();
@@ -64,7 +68,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     await fc.assert(fc.asyncProperty(scripts, isAlike), settings(30));
   });
 
-  test("a diamond's top runs once, and every process ends once it has closed", async () => {
+  test.concurrent("a diamond's top runs once, and every process ends once it has closed", async () => {
     const env = testQueue(redis);
     const all = [env.process(), env.process(), env.process()];
     const [coordinator, ...workers] = all;
@@ -79,7 +83,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect(workers.reduce((sum, { received }) => sum + count(received, "a"), 0)).toBe(1);
   });
 
-  test("a process ends once it has closed, also with Redis gone", async () => {
+  test.concurrent("a process ends once it has closed, also with Redis gone", async () => {
     const own = await ownRedis();
     const env = testQueue(own);
     const [worker, coordinator] = [env.process(), env.process()];
@@ -91,7 +95,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect([await worker.exit, await coordinator.exit].flat()).toEqual([0, null, 0, null]);
   });
 
-  test.each([
+  test.concurrent.each([
     [
       "is made up for, as the same attempt",
       3,
@@ -115,7 +119,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect(await run.done).toMatchObject(expected);
   });
 
-  test("a checkpoint survives a killed worker, and each event arrives once", async () => {
+  test.concurrent("a checkpoint survives a killed worker, and each event arrives once", async () => {
     const env = testQueue(redis);
     const worker = env.process();
     worker.send("work", "steps", SHORT_LOCK, { hangsAt: "step 3" });
@@ -131,7 +135,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect(ticks).toEqual(["tick 1", "tick 2", "tick 3", "tick 4"]);
   });
 
-  test.each([
+  test.concurrent.each([
     ["no save", undefined],
     ["an early save", "saved"],
     ["a late save", "unsaved"],
@@ -162,7 +166,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     await until(async () => (await env.runKeys()).length === 0);
   });
 
-  test("a run that has ended is not taken over, even if its process exited at once", async () => {
+  test.concurrent("a run that has ended is not taken over, even if its process exited at once", async () => {
     const env = testQueue(redis);
     const calls = [];
     const plan = plans.pair((text) => calls.push(text));
@@ -174,7 +178,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect(calls).toEqual(["first", "second", "first", "second"]);
   });
 
-  test("a resumed coordinator finds a job that is still queued", async () => {
+  test.concurrent("a resumed coordinator finds a job that is still queued", async () => {
     const env = testQueue(redis);
     const coordinator = env.process();
     coordinator.send("coordinate", "pair", { runId: "r" });
@@ -189,7 +193,7 @@ describe.skipIf(noRedis)("with processes of their own", () => {
     expect([(await run.done).status, calls]).toEqual(["done", ["first", "second"]]);
   });
 
-  test("the keys of a coordinator that never returns expire, and its jobs are dropped", async () => {
+  test.concurrent("the keys of a coordinator that never returns expire, and its jobs are dropped", async () => {
     const env = testQueue(redis);
     const coordinator = env.process();
     coordinator.send("coordinate", "pair", { runId: "r", expiry: 600_000 });

@@ -2,9 +2,10 @@ import { fork } from "node:child_process";
 import { once } from "node:events";
 import { Queue } from "bullmq";
 import { createExecutor, createWorker } from "planchart/bullmq";
-import { afterAll, beforeAll, expect, onTestFinished, vi } from "vitest";
+import { afterAll, beforeAll, expect, vi } from "vitest";
 import { defer } from "../../src/run/deferred.js";
 import { compilePrograms } from "../support/compile-programs.js";
+import { currentTest } from "../support/concurrent.js";
 import { findProgram } from "../support/programs.js";
 import { startRedis } from "../support/redis.js";
 
@@ -54,18 +55,18 @@ export function testQueue(redis, queue = `q${++queues}`) {
     shared,
     worker(plan, options = {}) {
       const worker = createWorker(plan, { ...shared, lockDuration: 60_000, ...options });
-      onTestFinished(() => worker.close({ wait: 0 }));
+      currentTest().onTestFinished(() => worker.close({ wait: 0 }));
       return worker;
     },
     executor(options = {}) {
       const executor = createExecutor({ ...shared, ...options });
-      onTestFinished(() => executor.close());
+      currentTest().onTestFinished(() => executor.close());
       return executor;
     },
     /** BullMQ's own handle on the queue, as a dashboard has it. */
     async controls() {
       const controls = new Queue(queue, { connection: redis.client });
-      onTestFinished(() => controls.close());
+      currentTest().onTestFinished(() => controls.close());
       return controls.waitUntilReady().then(() => controls);
     },
     /** Starts a run with one worker in this process. */
@@ -80,7 +81,7 @@ export function testQueue(redis, queue = `q${++queues}`) {
       const exit = once(child, "exit");
       const kill = () => child.kill("SIGKILL") && exit;
       child.on("message", (message) => received.push(message));
-      onTestFinished(kill);
+      currentTest().onTestFinished(kill);
       const send = (action, plan, options = {}, more = {}) =>
         child.send({ action, plan, options: { ...shared, ...options }, ...more });
       return { received, exit, kill, send };
@@ -102,6 +103,6 @@ export function sharedRedis() {
 
 export async function ownRedis(options) {
   const redis = await startRedis(options);
-  onTestFinished(() => redis.close());
+  currentTest().onTestFinished(() => redis.close());
   return redis;
 }

@@ -3,9 +3,9 @@ import { SCENARIOS } from "./scenarios.js";
 import { startWorkerd } from "./workerd.js";
 
 // The earlier date has no `MessageChannel`.
-describe.each(["2025-01-01", "2026-12-01"])(
-  "on workerd, with the compatibility date %s",
-  (date) => {
+describe.concurrent.each(["2025-01-01", "2026-12-01"])("on workerd", (date) => {
+  // One test's requests could keep a queue going that another test expects to go on by itself.
+  describe(`with the compatibility date ${date}`, { concurrent: false }, () => {
     let workerd;
     beforeAll(async () => {
       workerd = await startWorkerd("test/hosts/workerd-worker.ts", date);
@@ -81,5 +81,5 @@ describe.each(["2025-01-01", "2026-12-01"])(
       await ask("abandon", job);
       expect([await answer, await ask("enqueue", job, "c")]).toEqual(["a", "c"]);
     });
-  },
-);
+  });
+});
