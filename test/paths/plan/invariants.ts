@@ -1,5 +1,5 @@
-import { expect } from "vitest";
 import { stateOf } from "../coverage.js";
+import { expect } from "../expect.js";
 import { concurrencyOf, freeOf, slotsInUse, useOf } from "./capacity.js";
 import { deadlineOf, retriesUsed } from "./expectations.js";
 import { pieceToUndo } from "./pieces.js";

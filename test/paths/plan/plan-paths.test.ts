@@ -10,12 +10,12 @@ import { scenarios } from "./scenarios/index.js";
 
 const coverage = createCoverage();
 
-/** Does a scenario's share of work once, for whichever test asks first. */
+/** Does the work once for each argument, for whichever caller asks first. */
 function once(work) {
   const results = new Map();
-  return (scenario) => {
-    if (!results.has(scenario)) results.set(scenario, work(scenario));
-    return results.get(scenario);
+  return (argument) => {
+    if (!results.has(argument)) results.set(argument, work(argument));
+    return results.get(argument);
   };
 }
 
@@ -27,7 +27,10 @@ const replayAll = once(async (scenario) => {
   const answers = [];
   const observers = { inspect: coverage.inspect, onAnswer: (answer) => answers.push(answer) };
   const checked = new Set();
-  for (const path of coverEdges(nodes)) await replay(scenario, model, path, checked, observers);
+  // Many paths begin alike, and the model is pure, so it takes each of those steps once.
+  const stepsFrom = once((state) => once((event) => model.next(state, event)));
+  const memoized = { initial: model.initial, next: (state, event) => stepsFrom(state)(event) };
+  for (const path of coverEdges(nodes)) await replay(scenario, memoized, path, checked, observers);
   return answers;
 });
 

@@ -1,7 +1,8 @@
 // What a refresh must do, going by the documented rules and by what the bodies saw.
-import { expect } from "vitest";
+
 import { latestOf } from "../../../machines/plan/reruns/hooks.js";
 import { taskNamed } from "../../../machines/plan/state/ledger.js";
+import { expect } from "../expect.js";
 import { dependentsOf, hasStopped, noteRerun, noteRetry } from "./expectations.js";
 import { retryOf } from "./scenario.js";
 

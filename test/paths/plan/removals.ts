@@ -1,5 +1,5 @@
 // What `remove` must do, going by the documented rules.
-import { expect } from "vitest";
+import { expect } from "../expect.js";
 import { dependentsOf } from "./expectations.js";
 import { piecesOf } from "./pieces.js";
 

@@ -1,9 +1,9 @@
-import { expect } from "vitest";
 import { reportOf } from "../../../machines/plan/reporting/report.js";
 import { allTasks, taskNamed } from "../../../machines/plan/state/ledger.js";
 import { undoRowOf } from "../../../machines/plan/undo/report.js";
 import { quiet } from "../../../src/testing/quiet.js";
 import { stateOf } from "../coverage.js";
+import { expect } from "../expect.js";
 import { invariants } from "./invariants.js";
 import { startObservedRun } from "./observed-run.js";
 import { startOf } from "./scenario.js";

@@ -1,4 +1,4 @@
-import { expect } from "vitest";
+import { expect } from "../expect.js";
 import { piecesBegun, piecesOf } from "./pieces.js";
 import { LATE_RESULT, listOf } from "./scenario.js";
 

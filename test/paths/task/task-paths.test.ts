@@ -1,8 +1,8 @@
-import { isDeepStrictEqual } from "node:util";
 import { taskMachine } from "planchart/machines";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { createActor, transition } from "xstate";
 import { createCoverage, stateOf } from "../coverage.js";
+import { expect } from "../expect.js";
 import { getSimplePaths } from "../graph.js";
 import { after, events, initial, table } from "./expected.js";
 
@@ -36,14 +36,17 @@ function withStepsBack({ steps }) {
 
 const paths = simplePaths.flatMap(withStepsBack);
 
+const effects = [];
+const note = (name) => (_, params) => effects.push(params ? `${name} ${params.state}` : name);
+const actions = Object.entries(taskMachine.implementations.actions)
+  .filter(([, action]) => action.type !== "xstate.assign")
+  .map(([name]) => [name, note(name)]);
+// `provide` builds the whole chart anew, so the paths share one.
+const logic = taskMachine.provide({ actions: Object.fromEntries(actions) });
+
 /** A real actor of the chart, whose effects are written down instead of carried out. */
 function startTask(inspect) {
-  const effects = [];
-  const note = (name) => (_, params) => effects.push(params ? `${name} ${params.state}` : name);
-  const actions = Object.entries(taskMachine.implementations.actions)
-    .filter(([, action]) => action.type !== "xstate.assign")
-    .map(([name]) => [name, note(name)]);
-  const logic = taskMachine.provide({ actions: Object.fromEntries(actions) });
+  effects.length = 0;
   const actor = createActor(logic, { input, inspect }).start();
   const observe = () => {
     const snapshot = actor.getSnapshot();
@@ -59,21 +62,18 @@ const replayed = new Set();
 function replay(steps) {
   if (replayed.has(steps)) return;
   const { actor, observe } = startTask(coverage.inspect);
-  const history = [];
+  let history = "";
   let expected = initial;
   const send = (event) => {
     actor.send(event);
     expected = after(expected, event);
-    const observed = observe();
-    // `expect` alone would take most of the time.
-    if (!isDeepStrictEqual(observed, expected))
-      expect(observed, `${event.type} after [${history}]`).toEqual(expected);
+    expect(observe(), `${event.type} after [${history} ]`).toEqual(expected);
   };
 
   expect(observe()).toEqual(expected);
   for (const { event } of steps.slice(1)) {
     send(event);
-    history.push(event.type);
+    history += ` ${event.type}`;
   }
   expect(stateOf(steps.at(-1).state)).toBe(expected.state);
   // Every event that should leave the state alone. The states on the way each end a path of their own.
