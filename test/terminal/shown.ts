@@ -1,5 +1,5 @@
 import { showRun } from "planchart/terminal";
-import { afterEach, beforeEach, vi } from "vitest";
+import { afterEach, beforeEach, onTestFinished, vi } from "vitest";
 import { createHarness } from "../support/harness.js";
 import { createScreen } from "./screen.js";
 
@@ -34,6 +34,8 @@ export function show(define, { columns = 80, rows = 24, start = {}, ...options }
   const { stream, screen } = createTerminalStream(columns, rows);
   const run = harness.start(define(harness), start);
   const subscription = showRun(run, { stream, ...options });
+  // A run that is still shown keeps its listener on the process, which other test files share.
+  onTestFinished(() => subscription.unsubscribe());
   async function after(ms) {
     await harness.clock.advance(ms);
     vi.advanceTimersByTime(160);
