@@ -1,6 +1,8 @@
 import { Operation, OperationQueue } from "planchart/compat/operations";
 import { expect, test, vi } from "vitest";
-import { loggingOperations } from "./operations-support.js";
+import { expectNoneLeftRunning, loggingOperations } from "./operations-support.js";
+
+expectNoneLeftRunning();
 
 test("a queue takes a maximum, with or without a name", () => {
   expect(new OperationQueue(2)).toMatchObject({ maxConcurrentOperations: 2 });

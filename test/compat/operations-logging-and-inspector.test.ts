@@ -1,6 +1,9 @@
 import { Log, Logger, Operation, OperationQueue } from "planchart/compat/operations";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { loggingOperations } from "./operations-support.js";
+import { expectNoneLeftRunning, loggingOperations } from "./operations-support.js";
+
+expectNoneLeftRunning();
+
 import { createStateRecorder } from "./state-recorder.js";
 
 afterEach(() => {

@@ -1,7 +1,10 @@
 import { Operation } from "planchart/compat/operations";
 import { afterEach, expect } from "vitest";
 
-afterEach(() => expect(Operation.running.splice(0).map(({ name }) => name)).toEqual([]));
+/** Call it in each test file. A hook at the top of this module would reach only the first. */
+export function expectNoneLeftRunning() {
+  afterEach(() => expect(Operation.running.splice(0).map(({ name }) => name)).toEqual([]));
+}
 
 /** Makes operations that log their names as their work is called. */
 export function loggingOperations() {

@@ -1,6 +1,8 @@
 import operations, { Log, Logger, Operation, OperationQueue } from "planchart/compat/operations";
 import { describe, expect, test, vi } from "vitest";
-import { loggingOperations } from "./operations-support.js";
+import { expectNoneLeftRunning, loggingOperations } from "./operations-support.js";
+
+expectNoneLeftRunning();
 
 test("the default export has the constructors, and the logger under both names", () => {
   expect(operations).toEqual({ Operation, OperationQueue, Log, Logger });
