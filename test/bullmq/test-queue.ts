@@ -41,7 +41,7 @@ let programs;
 /** Call it in a suite whose tests start processes. */
 export function compileChildProcess() {
   beforeAll(async () => {
-    programs = await compilePrograms([CHILD]);
+    programs = await compilePrograms([CHILD], { withPackages: true });
     return programs.remove;
   });
 }

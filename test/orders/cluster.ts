@@ -17,7 +17,7 @@ export async function startCluster(troubleFor) {
   const [postgres, redis, programs] = await Promise.all([
     startPostgres(),
     startRedis(),
-    compilePrograms([PROGRAM]),
+    compilePrograms([PROGRAM], { withPackages: true }),
   ]);
   const pool = new pg.Pool(postgres.connection).on("error", () => {});
   await pool.query(MIGRATION);

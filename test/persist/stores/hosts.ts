@@ -12,11 +12,13 @@ import { temporaryFolder } from "../temporary-folder.js";
 
 export const until = (read) => expect.poll(read, { timeout: 30_000, interval: 20 });
 
+const PROGRAM = "test/persist/stores/owner-program.ts";
+
 function useProcesses() {
   let program;
   beforeAll(async () => {
-    const { pathOf, remove } = await compilePrograms(["test/persist/stores/owner-program.ts"]);
-    program = pathOf("owner-program.ts");
+    const { pathOf, remove } = await compilePrograms([PROGRAM], { withPackages: true });
+    program = pathOf(PROGRAM);
     return remove;
   });
   return (settings) => {
