@@ -16,12 +16,14 @@ const entryPoints = Object.entries<string[]>(paths).map(([name, [file]]) => ({
 const lowestXState = { find: /^xstate$/, replacement: "xstate-lowest" };
 
 const slowFiles = findSlowTests(fileURLToPath(root));
-const slow = { name: "slow", include: slowFiles, globalSetup: ["test/support/global-setup.ts"] };
-// Loading the source anew for each of these files would take a third of their time.
+const globalSetup = ["test/support/global-setup.ts"];
+const isolated = { name: "isolated", include: slowFiles.isolated, globalSetup };
+// The other files share their processes, since loading the source anew takes longer than most of them.
+const slow = { name: "slow", include: slowFiles.shared, globalSetup, isolate: false };
 const quick = {
   name: "quick",
   include: ["test/**/*.test.{ts,tsx}"],
-  exclude: slowFiles,
+  exclude: [...slowFiles.isolated, ...slowFiles.shared],
   isolate: false,
 };
 
@@ -33,7 +35,7 @@ export default defineConfig(({ mode }) => ({
     ...(mode === "quick" || mode === "lowest"
       ? quick
       : {
-          projects: [slow, quick].map((test) => ({ extends: true, test })),
+          projects: [isolated, slow, quick].map((test) => ({ extends: true, test })),
         }),
     // An alias reaches only into the packages that Vite loads itself.
     server: { deps: { inline: mode === "lowest" ? [/@xstate\//, /@statelyai\//] : [] } },
