@@ -1,6 +1,7 @@
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { describe, expect, test, vi } from "vitest";
+import { trackCurrentTest } from "../support/concurrent.js";
 import { taskOutcomes } from "../support/harness.js";
 import {
   aborted,
@@ -13,9 +14,10 @@ import {
 } from "./test-queue.js";
 
 describe.skipIf(noRedis)("an executor's runs", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
 
-  test("100 of them, also at once, keep apart and leave nothing in Redis", async () => {
+  test.concurrent("100 of them, also at once, keep apart and leave nothing in Redis", async () => {
     const env = testQueue(redis);
     const plan = createPlan()
       .task("a", ({ input }) => input)
@@ -33,7 +35,7 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     expect((await redis.client.keys(`bull:${env.shared.queue}:*`)).length).toBeLessThan(8);
   });
 
-  test("a runId serves one run at a time, and one that has ended leaves no results", async () => {
+  test.concurrent("a runId serves one run at a time, and one that has ended leaves no results", async () => {
     const env = testQueue(redis);
     let calls = 0;
     const plan = createPlan().task("a", () => ++calls);
@@ -47,7 +49,7 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     expect(await plan.run({ executor, restore })).toEqual({ a: 3 });
   });
 
-  test.each([
+  test.concurrent.each([
     ["input", (plan) => plan, "other"],
     ["task", (plan) => plan.task("c", { when: () => false, run: () => 0 }), undefined],
   ])("a run with another %s replaces an unfinished run of that runId", async (_, change, input) => {
@@ -73,7 +75,7 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     );
   });
 
-  test("a restore takes over: it replays a timeout and a lazy read, and redoes what is stale", async () => {
+  test.concurrent("a restore takes over: it replays a timeout and a lazy read, and redoes what is stale", async () => {
     const env = testQueue(redis);
     const clock = createVirtualClock();
     const end = gate();
@@ -107,7 +109,7 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     expect(calls.sort()).toEqual(["lazy", "reader", "slow", "slow", "stale", "stale"]);
   });
 
-  test("closing the executor fails unfinished tasks for good, and aborts their bodies", async () => {
+  test.concurrent("closing the executor fails unfinished tasks for good, and aborts their bodies", async () => {
     const env = testQueue(redis);
     const reason = gate();
     const body = vi.fn(async ({ signal }) => reason.resolve(await aborted(signal)));
@@ -126,7 +128,7 @@ describe.skipIf(noRedis)("an executor's runs", () => {
     expect(() => plan.start({ executor })).toThrow("The executor is closed");
   });
 
-  test("a worker that closes finishes what it can, and hands back the rest", async () => {
+  test.concurrent("a worker that closes finishes what it can, and hands back the rest", async () => {
     const env = testQueue(redis);
     const quick = gate();
     const calls = [];

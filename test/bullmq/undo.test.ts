@@ -1,15 +1,17 @@
 import { createPlan } from "planchart";
 import { createVirtualClock } from "planchart/testing";
 import { describe, expect, test, vi } from "vitest";
+import { trackCurrentTest } from "../support/concurrent.js";
 import { collect } from "../support/harness.js";
 import { aborted, error, gate, noRedis, sharedRedis, testQueue, until } from "./test-queue.js";
 
 const fail = () => Promise.reject(new Error("out of stock"));
 
 describe.skipIf(noRedis)("an undo", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
 
-  test("runs where its body did, in reverse order, with its context and its retries", async () => {
+  test.concurrent("runs where its body did, in reverse order, with its context and its retries", async () => {
     const env = testQueue(redis);
     const undone = [];
     const shop = (where) => {
@@ -41,7 +43,7 @@ describe.skipIf(noRedis)("an undo", () => {
     expect([tasks.charge.undo, tasks.ship.undo, undoErrors]).toEqual(["done", undefined, {}]);
   });
 
-  test("gets what the body returned after its abort", async () => {
+  test.concurrent("gets what the body returned after its abort", async () => {
     const began = gate();
     const undo = vi.fn();
     const body = async ({ signal }) => (await (began.resolve() ?? aborted(signal))) && "receipt";
@@ -53,7 +55,7 @@ describe.skipIf(noRedis)("an undo", () => {
     expect(undo.mock.calls).toMatchObject([[{ result: "receipt" }]]);
   });
 
-  test("is not called for a job that never left the queue", async () => {
+  test.concurrent("is not called for a job that never left the queue", async () => {
     const env = testQueue(redis);
     const undo = vi.fn();
     const plan = createPlan().task("a", { run: () => 1, undo });
@@ -65,7 +67,7 @@ describe.skipIf(noRedis)("an undo", () => {
     expect([(await run.done).tasks.a.undo, undo.mock.calls]).toEqual([undefined, []]);
   });
 
-  test("is called for a call that was lost, although the next call failed", async () => {
+  test.concurrent("is called for a call that was lost, although the next call failed", async () => {
     const env = testQueue(redis);
     const began = gate();
     const undo = vi.fn();
@@ -79,13 +81,13 @@ describe.skipIf(noRedis)("an undo", () => {
     expect(undo.mock.calls).toMatchObject([[{ result: undefined }]]);
   });
 
-  test("is called for a body whose result could not be sent", async () => {
+  test.concurrent("is called for a body whose result could not be sent", async () => {
     const plan = createPlan().task("a", { run: () => () => {}, undo() {} });
     const { errors, tasks } = await testQueue(redis).start(plan).done;
     expect([errors.a.code, tasks.a.undo]).toEqual(["invalid-save", "done"]);
   });
 
-  test("fails by name if no worker has it", async () => {
+  test.concurrent("fails by name if no worker has it", async () => {
     const env = testQueue(redis);
     const planOf = (more) =>
       createPlan()
@@ -96,7 +98,7 @@ describe.skipIf(noRedis)("an undo", () => {
     expect(undoErrors).toEqual({ a: error("invalid-plan", /"a" has no `undo` on its worker/) });
   });
 
-  test("fails for good when the executor is closed", async () => {
+  test.concurrent("fails for good when the executor is closed", async () => {
     const env = testQueue(redis);
     const plan = createPlan().task("a", { retry: Infinity, run: () => 1, undo() {} });
     const executor = env.executor();
@@ -106,7 +108,7 @@ describe.skipIf(noRedis)("an undo", () => {
     expect((await run.done).undoErrors).toEqual({ a: error("closed", /executor was closed/) });
   });
 
-  test("is called again for work that a run which took over has done again", async () => {
+  test.concurrent("is called again for work that a run which took over has done again", async () => {
     const env = testQueue(redis);
     const held = gate();
     const refunds = [];
@@ -128,7 +130,7 @@ describe.skipIf(noRedis)("an undo", () => {
     expect(refunds).toEqual([1, 2]);
   });
 
-  test("leaves no result for a run that takes over", async () => {
+  test.concurrent("leaves no result for a run that takes over", async () => {
     const env = testQueue(redis);
     const undoing = gate();
     let charges = 0;
@@ -146,9 +148,10 @@ describe.skipIf(noRedis)("an undo", () => {
 });
 
 describe.skipIf(noRedis)("a run that outlives its process", () => {
+  trackCurrentTest();
   const redis = sharedRedis();
 
-  test("has a `deadline` that also counts the time in the queue", async () => {
+  test.concurrent("has a `deadline` that also counts the time in the queue", async () => {
     const env = testQueue(redis);
     const clock = createVirtualClock();
     const plan = createPlan().task("a", { deadline: 1000, retry: 3, run: () => 1 });
@@ -158,7 +161,7 @@ describe.skipIf(noRedis)("a run that outlives its process", () => {
     expect([(await run.done).errors.a.code, await env.queued()]).toEqual(["timeout", 0]);
   });
 
-  test.each(["resume", "restore"])(
+  test.concurrent.each(["resume", "restore"])(
     "takes over its active job on %s, and repeats no event",
     async (option) => {
       const env = testQueue(redis);

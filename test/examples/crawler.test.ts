@@ -3,10 +3,13 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { PER_HOST } from "../../stories/crawler/hosts.js";
 import { BUSY_PATH, PAGES, startSite } from "../../stories/crawler/site.js";
 import { compilePrograms } from "../support/compile-programs.js";
+import { currentTest, trackCurrentTest } from "../support/concurrent.js";
+
+trackCurrentTest();
 
 let program;
 beforeAll(async () => {
@@ -18,13 +21,13 @@ beforeAll(async () => {
 async function prepare(siteCount, retryAfter) {
   const sites = await Promise.all(Array.from({ length: siteCount }, () => startSite(retryAfter)));
   const folder = mkdtempSync(join(tmpdir(), "crawler-"));
-  onTestFinished(async () => {
+  currentTest().onTestFinished(async () => {
     await Promise.all(sites.map((site) => site.close()));
     rmSync(folder, { recursive: true });
   });
   function crawl() {
     const child = spawn(process.execPath, [program, folder, ...sites.map(({ url }) => url.href)]);
-    onTestFinished(() => void child.kill("SIGKILL"));
+    currentTest().onTestFinished(() => void child.kill("SIGKILL"));
     let output = "";
     for (const stream of [child.stdout, child.stderr]) {
       stream.on("data", (text) => {
@@ -41,7 +44,7 @@ async function prepare(siteCount, retryAfter) {
 const EVERY_PATH = ["/", "/missing", ...Array.from({ length: PAGES }, (_, at) => `/${at}`)];
 const pathsOf = ({ requests }) => requests.map(({ path }) => path).sort();
 
-test("it asks each host for two pages at a time, and for each page once unless refused", async () => {
+test.concurrent("it asks each host for two pages at a time, and for each page once unless refused", async () => {
   const { sites, crawl } = await prepare(2, 1);
   const { code, output } = await crawl().ended;
   expect(code).toBe(0);
@@ -52,7 +55,7 @@ test("it asks each host for two pages at a time, and for each page once unless r
   }
 });
 
-test("after a kill it goes on where it was, and still heeds the Retry-After from before", async () => {
+test.concurrent("after a kill it goes on where it was, and still heeds the Retry-After from before", async () => {
   const { sites, crawl } = await prepare(1, 3);
   const [site] = sites;
   const first = crawl();
