@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { compile } from "svelte/compiler";
 import { compileScript, parse } from "vue/compiler-sfc";
-import { NO_PROFILER } from "../support/browser.js";
+import { NO_PROFILER } from "../support/bundle-script.js";
 
 export const FOLDER = ".cache/front-end-docs";
 

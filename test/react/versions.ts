@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll } from "vitest";
-import { describeInBrowser, serveScript } from "../support/browser.js";
+import { describeInBrowser, serveSharedScript } from "../support/browser.js";
 
 /** Each supported React, with the esbuild `alias` that selects it. */
 export const VERSIONS = [
@@ -18,7 +18,7 @@ export function describeEachReact(name, define, entry = "test/react/harness.ts")
       let server;
       let shared;
       beforeAll(async () => {
-        server = await serveScript(entry, { alias });
+        server = await serveSharedScript(entry, { alias });
       });
       afterEach(async () => (await shared)?.evaluate(({ unmountAll }) => unmountAll()));
       afterAll(() => server?.close());

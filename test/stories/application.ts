@@ -1,7 +1,8 @@
 import { build } from "esbuild";
 import { beforeAll } from "vitest";
 import { createApi } from "../../stories/server/api.js";
-import { describeInBrowser, NO_PROFILER, serve } from "../support/browser.js";
+import { describeInBrowser, serve } from "../support/browser.js";
+import { NO_PROFILER } from "../support/bundle-script.js";
 import { useTab } from "./tab.js";
 
 const HEAD = '<!doctype html><html lang="en"><meta charset="utf-8"><link rel="icon" href="data:,">';

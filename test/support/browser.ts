@@ -1,39 +1,30 @@
-import { build } from "esbuild";
 import { chromium } from "playwright-core";
 import { afterAll, afterEach, describe, expect } from "vitest";
+import { bundleScript } from "./bundle-script.js";
 import { findProgram } from "./programs.js";
 import { serve } from "./serve.js";
 import { shared } from "./shared.js";
 
 export { serve };
 
-/**
- * An esbuild `banner`. With these two, React's development build copies the props of each render
- * and takes a stack for each element, which only the browser's developer tools would show.
- */
-export const NO_PROFILER = { js: "console.timeStamp = console.createTask = undefined;" };
-
 /** Playwright's server tests a pattern itself, while it would pass each request on to a function. */
 const OTHER_HOSTS = /^(?!https?:\/\/127\.0\.0\.1(:\d+)?\/)/;
 
 /** Bundles a script in development mode, and serves a page that runs it, with an element `#root`. */
-export async function serveScript(entry, options = {}) {
-  const { outputFiles } = await build({
-    entryPoints: [entry],
-    bundle: true,
-    write: false,
-    format: "esm",
-    conditions: ["development", "module"],
-    define: { "process.env.NODE_ENV": '"development"' },
-    banner: NO_PROFILER,
-    ...options,
-  });
+export const serveScript = async (entry, options = {}) =>
+  servePage(await bundleScript(entry, options));
+
+/** As `serveScript`, but all test files share one bundle. The options must be plain data. */
+export const serveSharedScript = async (entry, options = {}) =>
+  servePage(await shared("script", entry, options));
+
+function servePage(script) {
   const html = `<!doctype html><html lang="en"><meta charset="utf-8"><title>Test</title>
     <link rel="icon" href="data:,"><main id="root"></main><script type="module" src="/main.js"></script>`;
   return serve((request, response) => {
     const isScript = request.url === "/main.js";
     response.setHeader("content-type", isScript ? "text/javascript" : "text/html");
-    response.end(isScript ? outputFiles[0].text : html);
+    response.end(isScript ? script : html);
   });
 }
 

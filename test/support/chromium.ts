@@ -21,6 +21,9 @@ export const launchChromiumWithPageCache = () =>
     ignoreDefaultArgs: ["--disable-back-forward-cache"],
   });
 
+/** With these, a tab that loads a script again uses the code that it has compiled already. */
+const REUSE_CODE = "--js-flags=--no-script-streaming --no-flush-bytecode";
+
 /** A Chromium to which other processes connect, on loopback. */
 export const launchChromiumServer = () =>
-  chromium.launchServer({ ...options(), host: "127.0.0.1" });
+  chromium.launchServer({ ...options(), args: [...FLAGS, REUSE_CODE], host: "127.0.0.1" });

@@ -21,6 +21,11 @@ const MAKERS = {
     return server.wsEndpoint();
   },
 
+  /** The bundle of a script for a page. */
+  async script(_, entry, options) {
+    return (await import("./bundle-script.js")).bundleScript(entry, options);
+  },
+
   /** A folder with the built package, in which its dependencies resolve. Tests only read it. */
   async build(onClose) {
     const folder = mkdtempSync(join(tmpdir(), "planchart-build-"));
@@ -43,15 +48,19 @@ const MAKERS = {
   },
 };
 
-/** Runs in Vitest's main process, and makes each thing when a test first asks for it. */
+/** Runs in Vitest's main process, and makes each thing when a test first asks for it with these parameters. */
 export async function serveShared() {
   const made = {};
   const cleanUps = [];
   const server = await serve((request, response) => {
-    const name = request.url.slice(1);
+    const key = decodeURIComponent(request.url.slice(1));
+    const [name, ...parameters] = key.split("\n");
     if (!Object.hasOwn(MAKERS, name)) return response.writeHead(404).end("There is no such thing.");
-    made[name] ??= MAKERS[name]((cleanUp) => cleanUps.push(cleanUp));
-    made[name].then(
+    made[key] ??= MAKERS[name](
+      (cleanUp) => cleanUps.push(cleanUp),
+      ...parameters.map((it) => JSON.parse(it)),
+    );
+    made[key].then(
       (text) => response.end(text),
       (error) => response.writeHead(500).end(`${error.message}\n${error.stdout ?? ""}`),
     );
@@ -61,8 +70,9 @@ export async function serveShared() {
   return () => Promise.all([server.close(), ...cleanUps.map((cleanUp) => cleanUp())]);
 }
 
-export async function shared(name: keyof typeof MAKERS) {
-  const response = await fetch(`${process.env.SHARED_BY_TESTS}/${name}`);
+export async function shared(name: keyof typeof MAKERS, ...parameters: unknown[]) {
+  const key = [name, ...parameters.map((it) => JSON.stringify(it))].join("\n");
+  const response = await fetch(`${process.env.SHARED_BY_TESTS}/${encodeURIComponent(key)}`);
   const text = await response.text();
   if (!response.ok) throw new Error(`The shared ${name} could not be made. ${text}`);
   return text;
