@@ -15,12 +15,14 @@ export type PlanCommand =
   /**
    * `tasks` are those that read a changed field. A run fills it in, and the bare chart reruns all.
    * `before` is a live run's copy of the input that it had, which may have been changed in place.
+   * `outdated` are the tasks whose work from before a rerun read what has changed.
    */
   | {
       type: "update";
       input: unknown;
       tasks?: readonly string[] | undefined;
       before?: Box | undefined;
+      outdated?: readonly number[] | undefined;
     }
   | { type: "pause" }
   | { type: "resume" }

@@ -28,7 +28,7 @@ import {
   requireTask,
 } from "./state/command-checks.js";
 import { setProgress } from "./state/counts.js";
-import { type Ledger, taskNamed } from "./state/ledger.js";
+import { type Ledger, rowsAt, taskNamed } from "./state/ledger.js";
 import { isHidden, isRunningUnaborted, STATE_OF, type TaskRow } from "./state/rows.js";
 import type { Effect, Step } from "./state/step.js";
 import { applyBatch, recordCheckpoint } from "./topics/batch.js";
@@ -37,7 +37,7 @@ import { rewind } from "./topics/commit.js";
 import { resolveDeadlocks } from "./topics/deadlocks.js";
 import { openStream, startRead, withdrawRead } from "./topics/reads.js";
 import { publish, publishFrom, releaseTopic } from "./topics/topics.js";
-import { addWork, keepInput } from "./undo/hooks.js";
+import { addWork, keepInput, outdateWork } from "./undo/hooks.js";
 
 type On<Type extends PlanEvent["type"]> = Extract<PlanEvent, { type: Type }>;
 
@@ -151,9 +151,10 @@ export const rules = {
     addTask(step, spec.value, origin),
   addAgain: (step: Step, { spec, origin }: On<"task.addedAgain">): void =>
     addAgain(step, spec.value, origin),
-  updateInput(step: Step, { input, tasks, before }: On<"update">): void {
+  updateInput(step: Step, { input, tasks, before, outdated = [] }: On<"update">): void {
     checkNotStopping(step.ledger, "update");
     if (before) keepInput(step, before.value);
+    for (const task of rowsAt<TaskRow>(step.ledger, outdated)) outdateWork(task);
     updateInput(step, input, tasks);
   },
   close: (step: Step): void => close(step),

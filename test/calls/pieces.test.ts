@@ -111,6 +111,48 @@ describe("pieces of work", () => {
     },
   );
 
+  /** The charge returns nothing, so only what it read tells its pieces apart. Its second call throws. */
+  async function chargeAgain(launcher, change, restarts) {
+    const { clock } = createShop();
+    const refunds = [];
+    let calls = 0;
+    const plan = createPlan({ live: true }).task("charge", {
+      retry: { times: 1, delay: 10 },
+      run(context) {
+        if (++calls === 2) throw new Error("The bank is down.");
+        void context.input.amount;
+      },
+      undo: ({ input }) => refunds.push(input.amount),
+    });
+    const launch = launcher(clock);
+    let run = await launch(plan, { input: { amount: 1, note: "" } });
+    await clock.runAll();
+    run.task("charge").rerun();
+    await clock.advance(1);
+    if (restarts) run = await launch(plan);
+    run.update({ ...run.input, ...change });
+    await clock.runAll();
+    expect(calls).toBe(3);
+    await run.cancel();
+    return refunds;
+  }
+
+  describe.each(Object.entries(launchers))(
+    "when a rerun has read nothing yet, on %s,",
+    (_, way) => {
+      test.each([false, true])(
+        "are two after a change of what the first read",
+        async (restarts) => {
+          expect(await chargeAgain(way, { amount: 2 }, restarts)).toEqual([2, 1]);
+        },
+      );
+
+      test("are one after a change of another field", async () => {
+        expect(await chargeAgain(way, { note: "gift" }, false)).toEqual([1]);
+      });
+    },
+  );
+
   test("are undone in the order of the work, whatever a rerun has made of the rows", async () => {
     const { start, clock, finish, step, work } = createShop();
     const publish = step({ run: ({ add }) => add("upload", step()).result() });

@@ -15,6 +15,20 @@ test("no seed has a finding", async () => {
   expect(replays).toEqual([]);
 });
 
+test("an update that overtakes the call of a rerun leaves no charge behind", async () => {
+  const { findings } = await judge({
+    plan: { tasks: [{ name: "t1", ms: 1, uses: "host", undo: {} }] },
+    commands: [
+      { wait: 2, do: "rerun", task: "t1" },
+      { wait: 0, do: "update", field: "a", value: 1 },
+      { wait: 3, do: "cancel" },
+    ],
+    live: true,
+    store: { ms: 1 },
+  });
+  expect(findings).toEqual([]);
+});
+
 test("a scenario that is replayed from its text goes the same way", async () => {
   for (const seed of seedsFrom(1, 25)) {
     const first = await judge(generate(seed));

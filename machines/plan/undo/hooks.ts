@@ -168,10 +168,14 @@ export function keepInput({ ledger, input }: Step, copy: unknown): void {
     if (piecesOf(task).some(hasInput)) setPieces(task, piecesOf(task).map(withCopy));
 }
 
-/** Notes that a value which the task's latest piece read has changed. */
+/** Notes that a value which the task's work read has changed. Its last piece may yet be dropped. */
 export function outdateWork(task: TaskRow): void {
-  const last = piecesOf(task).at(-1);
-  if (last && !last.isOutdated) changePiece(task, last, { isOutdated: true });
+  const pieces = piecesOf(task);
+  if (pieces.every(({ isOutdated }) => isOutdated)) return;
+  setPieces(
+    task,
+    pieces.map((it) => ({ ...it, isOutdated: true })),
+  );
 }
 
 /** What a task that starts over has done stays, and its next call begins a new piece. */
@@ -184,6 +188,10 @@ export function replaceWork(ledger: Ledger, task: TaskRow): void {
     piecesOf(task).map((it) => (it.until === Infinity ? { ...it, until } : it)),
   );
 }
+
+/** Whether a task that is not done has work from a run of it that is over. */
+export const hasEarlierWork = (task: TaskRow): boolean =>
+  task.phase !== "done" && piecesOf(task).some(({ until }) => until < Infinity || task.outcome);
 
 /** Whether a nested run has left anything to undo. */
 export const hasWorkLeft = (ledger: Ledger): boolean =>

@@ -105,7 +105,7 @@ function connectHosts(machine: PlanMachine, initial: InitialState): void {
         const { ledger } = snapshot.context;
         const before =
           ledger.undo && ledger.constants.plan.live ? new Box(host.inputReads.copy) : undefined;
-        return next(snapshot, { ...event, before, tasks: host.inputReads.update(event.input) });
+        return next(snapshot, { ...event, before, ...host.inputReads.update(event.input) });
       }
       if (event.type === "pool.offered" && !host?.limits?.pools?.isOffering(event)) {
         return next(snapshot, { ...event, declined: true });

@@ -6,6 +6,7 @@ import type { TaskRow } from "../../../machines/plan/state/rows.js";
 import { hasProduced } from "../../../machines/plan/state/rows.js";
 import { isSameData, isSameInOrder } from "../../../machines/plan/state/same-data.js";
 import { isPlainObject } from "../../../machines/plan/state/value-kinds.js";
+import { hasEarlierWork } from "../../../machines/plan/undo/hooks.js";
 import type { InputPort, RunPort } from "../task/task-port.js";
 
 /**
@@ -51,6 +52,8 @@ export function changedFields(before: unknown, after: unknown): Field[] {
 export class InputReads implements InputPort {
   readonly #byTask = new Map<number, Reads>();
   readonly #byField = new Map<Field, Set<number>>();
+  /** By task with work to undo, what it had read before its reruns. */
+  readonly #earlier = new Map<number, Set<Field>>();
   readonly #isLive: boolean;
   #version: Version;
 
@@ -59,6 +62,8 @@ export class InputReads implements InputPort {
     this.#isLive = ledger.constants.plan.live;
     this.#version = this.#isLive ? versionOfInput(input) : { input, copy: input };
     for (const task of this.#isLive ? allTasks(ledger) : []) {
+      // A save does not say what a task had read before a rerun.
+      if (hasEarlierWork(task)) this.#earlier.set(task.id, new Set([ANY_VALUE]));
       if (!hasProduced(task) && !task.unmet.passedWhen && !task.reruns?.showsPrevious) continue;
       const saved = task.reruns?.savedInputReads?.value;
       const fields: Field[] = saved ? [...saved] : [ANY_VALUE];
@@ -127,16 +132,20 @@ export class InputReads implements InputPort {
   }
 
   /**
-   * Takes in a new input, and gives the tasks that read what has changed. `undefined` stands for
-   * all.
+   * Takes in a new input. It gives the tasks that read what has changed, where `undefined` stands for
+   * all, and those whose earlier work did.
    */
-  update(input: unknown): string[] | undefined {
-    const readers = this.readersOfChange(input);
+  update(input: unknown): { tasks: string[] | undefined; outdated: number[] } {
+    const tasks = this.readersOfChange(input);
+    const changed = this.#earlier.size > 0 ? changedFields(this.#version.copy, input) : [];
+    const outdated = [...this.#earlier]
+      .filter(([, fields]) => changed.some((field) => fields.has(field)))
+      .map(([id]) => id);
     this.#version = versionOfInput(input);
-    return readers;
+    return { tasks, outdated };
   }
 
-  /** What `update` would give for this input. */
+  /** The tasks that `update` would give for this input. */
   readersOfChange(input: unknown): string[] | undefined {
     const changed = changedFields(this.#version.copy, input);
     if (!this.#isLive && changed.length > 0) return undefined;
@@ -162,6 +171,7 @@ export class InputReads implements InputPort {
       if (readers?.delete(id) && readers.size === 0) this.#byField.delete(field);
     }
     this.#byTask.delete(id);
+    this.#earlier.delete(id);
   }
 
   /**
@@ -174,7 +184,9 @@ export class InputReads implements InputPort {
     // So it does while a refresh has the task show a result that came from those fields.
     if (known && (task.phase === "done" || task.reruns?.showsPrevious)) known.reruns = reruns;
     if (known?.reruns !== reruns) {
+      const earlier = task.undo && [...(this.#earlier.get(id) ?? []), ...(known?.fields ?? [])];
       this.forget(id);
+      if (earlier?.length) this.#earlier.set(id, new Set(earlier));
       this.#byTask.set(id, { reruns, fields: new Set() });
     }
     return this.#byTask.get(id) as Reads;
