@@ -1,6 +1,5 @@
 import {
   defaultRangeExtractor,
-  elementScroll,
   observeElementOffset,
   observeElementRect,
   Virtualizer,
@@ -56,7 +55,8 @@ export function useVirtualRows(
     estimateSize: () => rowHeight,
     observeElementRect,
     observeElementOffset,
-    scrollToFn: elementScroll,
+    // It would scroll back to the top when strict mode mounts it again, and pass for the user.
+    scrollToFn: () => {},
     onChange: (_: unknown, isScrolling: boolean) => (isScrolling ? flushSync(render) : render()),
   };
   const [virtualizer] = useState(() => new Virtualizer<HTMLElement, HTMLElement>(options));
