@@ -30,5 +30,29 @@ async function play(plan, ms = 0, props = {}) {
   await clock.advance(ms);
 }
 
+/** Shows a run that is already this far, and so spares a large one its slow updates on the way. */
+async function showAt(plan, ms) {
+  const run = plan.start({ clock });
+  await clock.advance(ms);
+  show(run);
+}
+
+/** Waits for the graph or the table. A locator would look for them only every half second. */
+async function drawn() {
+  while (!document.querySelector(".pc-node, .pc-table, .pc-empty"))
+    await new Promise(requestAnimationFrame);
+}
+
 reset();
-Object.assign(window, { axe, createPlan, createPool, play, plans, reset, show, version });
+Object.assign(window, {
+  axe,
+  createPlan,
+  createPool,
+  drawn,
+  play,
+  plans,
+  reset,
+  show,
+  showAt,
+  version,
+});

@@ -39,23 +39,12 @@ export const runningTasks = (page) =>
 
 export const violations = (page) =>
   page.evaluate(async () => {
-    const { violations } = await axe.run(".planchart-view");
+    const { violations } = await axe.run(".planchart-view", { resultTypes: ["violations"] });
     return violations.flatMap(({ id, nodes }) => nodes.map((it) => `${id}: ${it.html}`));
   });
 
 /** With `timeStamp`, React's development build copies the props of each render for the browser's profiler. */
 const NO_PROFILING = { js: "console.timeStamp = undefined;" };
-
-/** The suites of one file share a bundle for each set of aliases. */
-const servers = new Map();
-afterAll(() => Promise.all([...servers.values()].map(async (server) => (await server).close())));
-
-function serverOf(alias) {
-  const key = JSON.stringify(alias ?? {});
-  if (!servers.has(key))
-    servers.set(key, serveScript("test/view/page.tsx", { alias, banner: NO_PROFILING }));
-  return servers.get(key);
-}
 
 /**
  * A browser suite, whose tests share one page of `page.tsx`. `view(script, { viewport, colorScheme })`
@@ -63,12 +52,14 @@ function serverOf(alias) {
  */
 export function describeView(name, define, alias = {}) {
   describeInBrowser(name, ({ openForSuite }) => {
+    let server;
     let page;
     beforeAll(async () => {
-      const server = await serverOf(alias);
+      server = await serveScript("test/view/page.tsx", { alias, banner: NO_PROFILING });
       page = await openForSuite(server.url, { viewport: DESKTOP, timezoneId: "UTC" });
       page.setDefaultTimeout(60_000);
     });
+    afterAll(() => server?.close());
     afterEach(() => page.evaluate(() => reset()));
     define(async (
       script,
@@ -81,6 +72,7 @@ export function describeView(name, define, alias = {}) {
         page.mouse.click(0, 0),
       ]);
       await page.evaluate(script);
+      await page.evaluate(() => drawn());
       return page;
     });
   });

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { VERSIONS } from "../react/versions.js";
-import { button, describeView, eventually, label, meters, node, textOf } from "./view-suite.js";
+import { button, eventually, label, meters, node, textOf } from "../view-suite.js";
 
 const MID_RUN = () => play(plans.release(clock), 4700);
 const QUEUE = () => {
@@ -8,94 +7,86 @@ const QUEUE = () => {
   return play(createPlan({ concurrency: 1, tasks }), 50);
 };
 
-for (const { major, alias } of VERSIONS) {
-  describeView(
-    `RunView, on React ${major}`,
-    (view) => {
-      test("follows state, progress, attempts and topics to the end", async () => {
-        const page = await view(MID_RUN);
-        expect(await page.evaluate(() => version)).toMatch(new RegExp(`^${major}\\.`));
-        await eventually(() => label(page, "test")).toBe("test, running · 20%, 2 of 3 attempts");
-        expect(await node(page, "test").innerText()).toBe("test\nrunning · 20%\n2 of 3");
-        expect(await label(page, "bundles")).toBe("bundles, 1 event, topic");
-        expect(await textOf(page, ".pc-counts li")()).toEqual([
-          "1 waiting",
-          "1 ready",
-          "4 running",
-          "4 done",
-          "0 failed",
-          "0 cancelled",
-        ]);
-        await page.evaluate(() => clock.runAll());
-        await eventually(() => page.getByRole("status").textContent()).toBe("done");
-        expect(await label(page, "bundles")).toBe("bundles, closed, 3 events, topic");
-      });
+export function testRunView(view, major) {
+  test("follows state, progress, attempts and topics to the end", async () => {
+    const page = await view(MID_RUN);
+    expect(await page.evaluate(() => version)).toMatch(new RegExp(`^${major}\\.`));
+    await eventually(() => label(page, "test")).toBe("test, running · 20%, 2 of 3 attempts");
+    expect(await node(page, "test").innerText()).toBe("test\nrunning · 20%\n2 of 3");
+    expect(await label(page, "bundles")).toBe("bundles, 1 event, topic");
+    expect(await textOf(page, ".pc-counts li")()).toEqual([
+      "1 waiting",
+      "1 ready",
+      "4 running",
+      "4 done",
+      "0 failed",
+      "0 cancelled",
+    ]);
+    await page.evaluate(() => clock.runAll());
+    await eventually(() => page.getByRole("status").textContent()).toBe("done");
+    expect(await label(page, "bundles")).toBe("bundles, closed, 3 events, topic");
+  });
 
-      test("works by keyboard alone", async () => {
-        const page = await view(QUEUE);
-        const press = async (...keys) => {
-          for (const key of keys) await page.keyboard.press(key);
-        };
-        const focused = () =>
-          page.evaluate(
-            () => document.activeElement.ariaLabel ?? document.activeElement.textContent,
-          );
-        await node(page, "first").waitFor();
-        await press("Tab", "End", "ArrowUp");
-        expect(await focused()).toBe("second, ready");
-        expect(await textOf(page, ".pc-details .pc-title")()).toEqual(["second"]);
+  test("works by keyboard alone", async () => {
+    const page = await view(QUEUE);
+    const press = async (...keys) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    const focused = () =>
+      page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
+    await node(page, "first").waitFor();
+    await press("Tab", "End", "ArrowUp");
+    expect(await focused()).toBe("second, ready");
+    expect(await textOf(page, ".pc-details .pc-title")()).toEqual(["second"]);
 
-        const stops = [];
-        while (stops.length < 10) stops.push(await press("Tab").then(focused));
-        expect(stops).toEqual([
-          expect.stringContaining("React Flow"),
-          "Zoom in",
-          "Zoom out",
-          "Fit the graph",
-          "Details",
-          "Clear the selection",
-          "Lower priority",
-          "Priority",
-          "Raise priority",
-          "Cancel task",
-        ]);
-        await press("Enter");
-        await eventually(() => label(page, "second")).toBe("second, cancelled");
-        expect(await focused()).toBe("Cancel task");
+    const stops = [];
+    while (stops.length < 10) stops.push(await press("Tab").then(focused));
+    expect(stops).toEqual([
+      expect.stringContaining("React Flow"),
+      "Zoom in",
+      "Zoom out",
+      "Fit the graph",
+      "Details",
+      "Clear the selection",
+      "Lower priority",
+      "Priority",
+      "Raise priority",
+      "Cancel task",
+    ]);
+    await press("Enter");
+    await eventually(() => label(page, "second")).toBe("second, cancelled");
+    expect(await focused()).toBe("Cancel task");
 
-        await press("Tab", "Tab", "ArrowDown");
-        expect(await focused()).toBe("Timeline of tasks");
-        expect(await node(page, "third").getAttribute("aria-pressed")).toBe("true");
-        await press("Escape");
-        expect(await page.locator(".pc-details").count()).toBe(0);
-      });
+    await press("Tab", "Tab", "ArrowDown");
+    expect(await focused()).toBe("Timeline of tasks");
+    expect(await node(page, "third").getAttribute("aria-pressed")).toBe("true");
+    await press("Escape");
+    expect(await page.locator(".pc-details").count()).toBe(0);
+  });
 
-      test("starts afresh with another run, and stops listening to the former", async () => {
-        const page = await view(() => {
-          const first = createPlan({ open: true }).task("a", work(100)).start({ clock });
-          window.listening = 0;
-          const on = (...given) => {
-            const { unsubscribe } = first.on(...given);
-            listening++;
-            return { unsubscribe: () => unsubscribe(listening--) };
-          };
-          show(Object.create(first, { on: { value: on } }));
-        });
-        await node(page, "a").click();
-        expect(await page.evaluate(() => listening)).toBe(2);
-        await page.evaluate(QUEUE);
-        await node(page, "first").waitFor();
-        expect(await page.locator(".pc-details").count()).toBe(0);
-        expect(await page.evaluate(() => listening)).toBe(0);
-        await page.evaluate(() => show(undefined));
-        expect(await page.locator("#root").innerText()).toBe("No run yet.");
-      });
-    },
-    alias,
-  );
+  test("starts afresh with another run, and stops listening to the former", async () => {
+    const page = await view(() => {
+      const first = createPlan({ open: true }).task("a", work(100)).start({ clock });
+      window.listening = 0;
+      const on = (...given) => {
+        const { unsubscribe } = first.on(...given);
+        listening++;
+        return { unsubscribe: () => unsubscribe(listening--) };
+      };
+      show(Object.create(first, { on: { value: on } }));
+    });
+    await node(page, "a").click();
+    expect(await page.evaluate(() => listening)).toBe(2);
+    await page.evaluate(QUEUE);
+    await node(page, "first").waitFor();
+    expect(await page.locator(".pc-details").count()).toBe(0);
+    expect(await page.evaluate(() => listening)).toBe(0);
+    await page.evaluate(() => show(undefined));
+    expect(await page.locator("#root").innerText()).toBe("No run yet.");
+  });
 }
 
-describeView("RunView's graph", (view) => {
+export function testGraph(view) {
   test("draws a lazy read dashed, and hard dependencies solid with their own heads", async () => {
     const page = await view(() => play(plans.pageLoad(clock), 600));
     await node(page, "render").waitFor();
@@ -155,9 +146,9 @@ describeView("RunView's graph", (view) => {
     await eventually(() => page.getByRole("status").textContent()).toBe("done");
     expect(await page.locator(".pc-graph").innerText()).toBe("No tasks to show.");
   });
-});
+}
 
-describeView("RunView's panel", (view) => {
+export function testPanel(view) {
   test("explains a wait, and keeps the explanation current", async () => {
     const page = await view(MID_RUN);
     await node(page, "typecheck").click();
@@ -242,9 +233,9 @@ describeView("RunView's panel", (view) => {
       "registry: 0 of 5 per 10 s",
     ]);
   });
-});
+}
 
-describeView("RunView's timeline", (view) => {
+export function testTimeline(view) {
   test("draws waiting, ready and running time to scale", async () => {
     const page = await view(() => play(plans.release(clock), 20_000));
     const row = page.getByRole("option", { name: /^build docs, 3 s; done/ });
@@ -281,4 +272,4 @@ describeView("RunView's timeline", (view) => {
     await page.evaluate(() => clock.advance(89_000));
     await eventually(textOf(page, ".pc-row-time")).toEqual(["1 min 30 s"]);
   });
-});
+}

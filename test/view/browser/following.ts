@@ -1,17 +1,5 @@
 import { expect, test } from "vitest";
-import {
-  button,
-  describeView,
-  eventually,
-  namesInSight,
-  node,
-  runningTasks,
-} from "./view-suite.js";
-
-const REACT_FLOWS = [
-  { version: "13", alias: {} },
-  { version: "12.12", alias: { "@xyflow/react": "xyflow-react-12" } },
-];
+import { button, eventually, namesInSight, node, runningTasks } from "../view-suite.js";
 
 /** Stages of eight tasks, each stage a second long. */
 const STAGES = () => {
@@ -19,8 +7,10 @@ const STAGES = () => {
     `task ${at}`,
     { needs: at < 8 ? [] : `task ${at - 8}`, run: work(1000) },
   ]);
-  return play(createPlan({ tasks: Object.fromEntries(tasks) }), 9500);
+  return showAt(createPlan({ tasks: Object.fromEntries(tasks) }), 9500);
 };
+/** A search of the whole page would compute the accessible name of every card. */
+const tool = (page, name) => button(page.locator(".pc-tools"), name);
 const cardsInSight = (page) => namesInSight(page, ".pc-graph", ".pc-node");
 const rowsInSight = (page) => namesInSight(page, ".pc-rows", ".pc-row");
 const showsRunning = async (page, read) =>
@@ -37,58 +27,52 @@ const smallestName = (page) => () =>
     return all.length > 0 ? Math.min(...all.map(sizeOf)) : 0;
   });
 
-for (const { version, alias } of REACT_FLOWS) {
-  describeView(
-    `a graph that does not fit, on React Flow ${version}`,
-    (view) => {
-      test("opens on the running tasks, follows them, and can be seen whole", async () => {
-        const page = await view(STAGES);
-        await showsRunning(page, cardsInSight(page));
-        expect(await smallestName(page)()).toBeGreaterThanOrEqual(10);
-        expect(await page.locator(".pc-minimap-node[data-state=running]").count()).toBe(8);
-        await page.evaluate(() => clock.advance(6000));
-        await showsRunning(page, cardsInSight(page));
+export function testViewport(view) {
+  test("opens on the running tasks, follows them, and can be seen whole", async () => {
+    const page = await view(STAGES);
+    await showsRunning(page, cardsInSight(page));
+    expect(await smallestName(page)()).toBeGreaterThanOrEqual(10);
+    expect(await page.locator(".pc-minimap-node[data-state=running]").count()).toBe(8);
+    await page.evaluate(() => clock.advance(6000));
+    await showsRunning(page, cardsInSight(page));
 
-        await button(page, "Fit the graph").click();
-        await eventually(cardsInSight(page)).toHaveLength(160);
-        await node(page, "task 3").hover();
-        expect(
-          (await node(page, "task 3").locator(".pc-name").boundingBox()).height,
-        ).toBeGreaterThan(14);
-        await button(page, "Follow the work").click();
-        await eventually(smallestName(page)).toBeGreaterThanOrEqual(10);
-        await showsRunning(page, cardsInSight(page));
-      });
+    await tool(page, "Fit the graph").click();
+    await eventually(cardsInSight(page)).toHaveLength(160);
+    await node(page, "task 3").hover();
+    expect((await node(page, "task 3").locator(".pc-name").boundingBox()).height).toBeGreaterThan(
+      14,
+    );
+    await tool(page, "Follow the work").click();
+    await eventually(smallestName(page)).toBeGreaterThanOrEqual(10);
+    await showsRunning(page, cardsInSight(page));
+  });
 
-      test("stays where a drag, the minimap or a selection puts it", async () => {
-        const page = await view(STAGES);
-        const isFollowing = () => button(page, "Follow the work").getAttribute("aria-pressed");
-        await showsRunning(page, cardsInSight(page));
-        const minimap = page.getByRole("img", { name: "Minimap" });
-        await minimap.click({ position: { x: 10, y: 22 } });
-        await eventually(cardsInSight(page)).toContain("task 3");
-        await page.evaluate(() => clock.advance(3000));
-        await page.locator("[title='task 99'][data-state=running]").waitFor();
-        expect(await cardsInSight(page)()).toContain("task 3");
+  test("stays where a drag, the minimap or a selection puts it", async () => {
+    const page = await view(STAGES);
+    const isFollowing = () => tool(page, "Follow the work").getAttribute("aria-pressed");
+    await showsRunning(page, cardsInSight(page));
+    const minimap = page.getByRole("img", { name: "Minimap" });
+    await minimap.click({ position: { x: 10, y: 22 } });
+    await eventually(cardsInSight(page)).toContain("task 3");
+    await page.evaluate(() => clock.advance(3000));
+    await page.locator("[title='task 99'][data-state=running]").waitFor();
+    expect(await cardsInSight(page)()).toContain("task 3");
 
-        await button(page, "Follow the work").click();
-        const { x, y } = await minimap.boundingBox();
-        await page.mouse.move(x + 100, y + 20);
-        await page.mouse.down();
-        await page.mouse.move(x + 60, y + 20, { steps: 2 });
-        await page.mouse.up();
-        await eventually(isFollowing).toBe("false");
+    await tool(page, "Follow the work").click();
+    const { x, y } = await minimap.boundingBox();
+    await page.mouse.move(x + 100, y + 20);
+    await page.mouse.down();
+    await page.mouse.move(x + 60, y + 20, { steps: 2 });
+    await page.mouse.up();
+    await eventually(isFollowing).toBe("false");
 
-        await button(page, "Follow the work").click();
-        await node(page, "task 99").click();
-        await eventually(isFollowing).toBe("false");
-      });
-    },
-    alias,
-  );
+    await tool(page, "Follow the work").click();
+    await node(page, "task 99").click();
+    await eventually(isFollowing).toBe("false");
+  });
 }
 
-describeView("RunView with more than fits", (view) => {
+export function testFollowing(view) {
   test.each([1280, 360])("every name of 60 can be read on a page %i wide", async (width) => {
     const page = await view(() => play(plans.warehouse(clock), 6500), {
       reducedMotion: "no-preference",
@@ -103,7 +87,7 @@ describeView("RunView with more than fits", (view) => {
   });
 
   test("the timeline follows the running tasks until the user scrolls, and again when asked", async () => {
-    const page = await view(() => play(plans.queue(clock), 5000));
+    const page = await view(() => showAt(plans.queue(clock), 5000));
     const follow = page.getByRole("checkbox", { name: "Follow" });
     await showsRunning(page, rowsInSight(page));
     await page.evaluate(() => clock.advance(10_000));
@@ -121,8 +105,28 @@ describeView("RunView with more than fits", (view) => {
     await showsRunning(page, rowsInSight(page));
   });
 
+  test("the timeline has the rows that it follows in the frame that scrolls to them", async () => {
+    const page = await view(() => showAt(plans.queue(clock, 100), 0));
+    await showsRunning(page, rowsInSight(page));
+    const isBlank = await page.getByRole("listbox").evaluate((list) => {
+      const { left, top } = list.getBoundingClientRect();
+      let wasBlank = false;
+      return new Promise((resolve) => {
+        const observer = new MutationObserver(() => {
+          wasBlank ||= !document.elementFromPoint(left + 20, top + 100).closest(".pc-row");
+          if (list.scrollTop < 1000) return;
+          observer.disconnect();
+          resolve(wasBlank);
+        });
+        observer.observe(list, { childList: true });
+        void clock.advance(8000);
+      });
+    });
+    expect(isBlank).toBe(false);
+  });
+
   test("the timeline's axis closes in on the rows in sight, unless told not to", async () => {
-    const page = await view(() => play(plans.queue(clock), 20_000));
+    const page = await view(() => showAt(plans.queue(clock), 20_000));
     const firstTick = () => page.locator(".pc-axis .pc-track > span").first().textContent();
     await eventually(firstTick).toMatch(/^1[789](\.\d)? s$/);
     await page.getByRole("checkbox", { name: "Zoom" }).uncheck();
@@ -146,4 +150,4 @@ describeView("RunView with more than fits", (view) => {
     const place = ({ style }) => [style.left, style.width];
     expect(await row.locator("[data-span=blocked]").evaluate(place)).toEqual(["25%", "50%"]);
   });
-});
+}

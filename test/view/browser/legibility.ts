@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { button, describeView, eventually, label, node, textOf } from "./view-suite.js";
+import { button, eventually, label, node, textOf } from "../view-suite.js";
 
 const cutNames = (page) =>
   page
@@ -17,7 +17,7 @@ const bars = (page) => () =>
     }),
   );
 
-describeView("RunView's legibility", (view) => {
+export function testLegibility(view) {
   test("a card is as wide as its name, up to a limit, with and without its details", async () => {
     const page = await view(() => {
       const tasks = {
@@ -75,4 +75,4 @@ describeView("RunView's legibility", (view) => {
     await eventually(textOf(page, ".pc-row-time")).toEqual(["0 ms", "0 ms", "0 ms", "50 ms"]);
     expect(await page.locator(".pc-still").count()).toBe(0);
   });
-});
+}

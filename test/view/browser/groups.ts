@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { button, describeView, eventually, label, node, textOf } from "./view-suite.js";
+import { button, eventually, label, node, textOf } from "../view-suite.js";
 
 const MID_RUN = () => play(plans.nested(clock), 2750);
 const cards = (page) => textOf(page, ".pc-node .pc-name");
@@ -7,7 +7,7 @@ const title = (page) => textOf(page, ".pc-header .pc-name");
 const opener = (page, name) =>
   page.locator(".pc-pane").getByRole("button", { name: new RegExp(`: open the .* of ${name}$`) });
 
-describeView("RunView's groups", (view) => {
+export function testGroups(view) {
   test("a nested plan and the tasks that a body added are each one card with counts", async () => {
     const page = await view(MID_RUN);
     await eventually(cards(page)).toEqual([
@@ -68,4 +68,4 @@ describeView("RunView's groups", (view) => {
     await eventually(textOf(page, ".pc-details .pc-title")).toEqual(["page 30"]);
     await eventually(() => node(page, "docs").getAttribute("aria-pressed")).toBe("true");
   });
-});
+}

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { describeView, eventually, label, node, textOf } from "./view-suite.js";
+import { eventually, label, node, textOf } from "../view-suite.js";
 
 const isReadable = async (page, name) => {
   const pane = await page.locator(".pc-graph").boundingBox();
@@ -8,9 +8,9 @@ const isReadable = async (page, name) => {
   return isInside && width > 100;
 };
 
-describeView("RunView with many tasks", (view) => {
+export function testLargeRuns(view) {
   test("shows all of 500, and brings the selected one into sight", async () => {
-    const page = await view(() => play(plans.layers(clock, 500), 100));
+    const page = await view(() => showAt(plans.layers(clock, 500), 100));
     await eventually(() => page.locator(".pc-task").count()).toBe(500);
     expect(await page.locator(".pc-links .pc-link").count()).toBe(950);
     expect(await page.getByRole("note").count()).toBe(0);
@@ -61,4 +61,4 @@ describeView("RunView with many tasks", (view) => {
     await eventually(() => isReadable(page, "step 1100")).toBe(true);
     expect(await page.locator(".pc-task").count()).toBe(500);
   });
-});
+}

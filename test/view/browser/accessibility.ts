@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { HOSTILE } from "./plans.js";
-import { button, describeView, eventually, node, textOf, violations } from "./view-suite.js";
+import { HOSTILE } from "../plans.js";
+import { button, eventually, node, textOf, violations } from "../view-suite.js";
 
 const everyState = () => {
   const plan = createPlan({ concurrency: 1, onFailure: "continue" })
@@ -14,7 +14,7 @@ const everyState = () => {
 };
 const STATES = ["waiting", "ready", "running", "done", "failed", "cancelled"];
 
-describeView("RunView for everyone", (view) => {
+export function testAccessibility(view) {
   test.each(["light", "dark"])("axe finds no fault in the %s theme", async (colorScheme) => {
     const page = await view(everyState, { colorScheme });
     await node(page, "running").getByText("50%").waitFor();
@@ -89,4 +89,4 @@ describeView("RunView for everyone", (view) => {
     expect(await page.locator("html, .pc-frame, .pc-table").evaluateAll(overflowing)).toBe(0);
     expect(await page.evaluate(() => window.hacked)).toBeUndefined();
   });
-});
+}

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { describeView, eventually, node, PHONE, textOf, violations } from "./view-suite.js";
+import { eventually, node, PHONE, textOf, violations } from "../view-suite.js";
 
 const FAILED_TRIP = () => play(plans.trip(clock), 10_000);
 
-describeView("RunView of a run that went wrong", (view) => {
+export function testDiagnosis(view) {
   test.each(["light", "dark"])(
     "has the first error and the failed undo without a click, in the %s theme",
     async (colorScheme) => {
@@ -110,4 +110,4 @@ describeView("RunView of a run that went wrong", (view) => {
     await eventually(() => page.locator(".pc-links [data-mark=selected]").count()).toBe(2);
     expect(await page.locator(".pc-links .pc-link").count()).toBe(182 - heldBack);
   });
-});
+}

@@ -1,14 +1,5 @@
 import { expect, test } from "vitest";
-import {
-  button,
-  describeView,
-  eventually,
-  label,
-  meters,
-  node,
-  textOf,
-  violations,
-} from "./view-suite.js";
+import { button, eventually, label, meters, node, textOf, violations } from "../view-suite.js";
 
 const CHAIN = () => {
   window.calls = 0;
@@ -21,7 +12,7 @@ const CHAIN = () => {
   return play(plan, 500);
 };
 
-describeView("RunView's commands", (view) => {
+export function testCommands(view) {
   test("pause and resume a task by keyboard, and the pause is drawn as no failure", async () => {
     const page = await view(CHAIN);
     await node(page, "fetch").click();
@@ -103,9 +94,9 @@ describeView("RunView's commands", (view) => {
     await eventually(() => label(page, "poll")).toBe("poll, done · refresh failed");
     expect(await textOf(page, ".pc-value > pre")()).toEqual(["Error: offline", "1"]);
   });
-});
+}
 
-describeView("RunView's details", (view) => {
+export function testDetails(view) {
   test("follow each undo as it waits, runs, and succeeds or fails", async () => {
     const page = await view(() => play(plans.trip(clock), 2600));
     await eventually(() => label(page, "hotel")).toBe("hotel, undoing");
@@ -188,4 +179,4 @@ describeView("RunView's details", (view) => {
       "",
     ]);
   });
-});
+}

@@ -1,36 +1,22 @@
 import { expect, test } from "vitest";
-import { VERSIONS } from "../react/versions.js";
-import {
-  button,
-  describeView,
-  eventually,
-  namesInSight,
-  runningTasks,
-  textOf,
-} from "./view-suite.js";
+import { button, eventually, namesInSight, runningTasks, textOf } from "../view-suite.js";
 
-const QUEUE = () => play(plans.queue(clock), 12_000);
+const QUEUE = () => showAt(plans.queue(clock), 12_000);
 const rowsInSight = (page) => namesInSight(page, ".pc-table tbody", "tr");
 const summary = (page) => () => page.locator(".pc-table-summary").textContent();
 
-for (const { major, alias } of VERSIONS) {
-  describeView(
-    `RunView's table, on React ${major}`,
-    (view) => {
-      test("is the default for a queue, has the running tasks on top, and draws few rows", async () => {
-        const page = await view(QUEUE);
-        const running = await runningTasks(page);
-        await eventually(async () => (await rowsInSight(page)()).slice(0, 8)).toEqual(running);
-        expect(await page.getByRole("row").count()).toBeLessThan(40);
-        await page.locator(".pc-table tbody").evaluate((it) => it.scrollTo(0, 28 * 200));
-        await eventually(rowsInSight(page)).toContain("photo-299.jpg");
-      });
-    },
-    alias,
-  );
+export function testTableRows(view) {
+  test("is the default for a queue, has the running tasks on top, and draws few rows", async () => {
+    const page = await view(() => play(plans.queue(clock), 12_000));
+    const running = await runningTasks(page);
+    await eventually(async () => (await rowsInSight(page)()).slice(0, 8)).toEqual(running);
+    expect(await page.getByRole("row").count()).toBeLessThan(40);
+    await page.locator(".pc-table tbody").evaluate((it) => it.scrollTo(0, 28 * 200));
+    await eventually(rowsInSight(page)).toContain("photo-299.jpg");
+  });
 }
 
-describeView("RunView's table", (view) => {
+export function testTable(view) {
   test("filters by state and by name, and says why a task failed or waits", async () => {
     const page = await view(QUEUE);
     await button(page, "failed").click();
@@ -101,4 +87,4 @@ describeView("RunView's table", (view) => {
     await page.evaluate(grow, 30);
     await eventually(() => page.locator(".pc-task").count()).toBe(60);
   });
-});
+}
