@@ -3,7 +3,7 @@ import { describeEachReact } from "./versions.js";
 
 /** Takes a page through a server's saves, as a router does, and tells what it showed and fetched. */
 async function visit(harness, { strict, inTransition }) {
-  const { createPlan, dehydrate, h, mount, React, until, usePlan, useResult } = harness;
+  const { createPlan, dehydrate, h, mount, React, settle, until, usePlan, useResult } = harness;
   let [version, now, isServer, isDown] = [1, 0, false, false];
   const calls = [];
   const logged = (body) => async (context) => {
@@ -49,6 +49,8 @@ async function visit(harness, { strict, inTransition }) {
     if (inTransition) React.startTransition(() => change(props));
     else change(props);
     await until(() => text() === expected);
+    // The text is there before the effects of its commit have run.
+    await settle();
     fetched.push(calls.splice(0).join());
   }
   version = 2;
