@@ -1,33 +1,27 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { compilePrograms } from "../support/compile-programs.js";
+import { currentTest, trackCurrentTest } from "../support/concurrent.js";
 import { startInTerminal } from "../terminal/pseudo-terminal.js";
 
 const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 const MAIN = "stories/uploader/main.ts";
 
-// The tests that run at once share the processor, so each may last as long as all of them.
+// The program waits so that a person can watch it, so most tests run at once. They share the
+// processor, and each may last as long as all of them.
 vi.setConfig({ testTimeout: 600_000 });
+trackCurrentTest();
 
 let program: string;
 beforeAll(async () => {
   const programs = await compilePrograms([MAIN]);
   program = programs.pathOf(MAIN);
   return programs.remove;
-});
-
-// The program waits so that a person can watch it, so most tests run at once. `onTestFinished`
-// cannot tell those apart, which leaves the clean-up to the end.
-const children: ChildProcess[] = [];
-const folders: string[] = [];
-afterAll(() => {
-  for (const child of children) child.kill("SIGKILL");
-  for (const folder of folders) fs.rmSync(folder, { recursive: true });
 });
 
 interface Options {
@@ -51,7 +45,7 @@ function start(args: string[], { env, preload = "", fromSource }: Options = {}) 
     ["--import", `data:text/javascript,${encodeURIComponent(preload)}`, ...main, ...args],
     { cwd: PROJECT, env: { ...process.env, NODE_NO_WARNINGS: "1", ...env } },
   );
-  children.push(child);
+  currentTest().onTestFinished(() => void child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {
     child[name].setEncoding("utf8").on("data", (text: string) => {
@@ -71,7 +65,7 @@ const upload = (args: string[], options?: Options): Promise<Ending> => start(arg
 
 function folderOf(names: string[]): string {
   const folder = fs.mkdtempSync(join(tmpdir(), "uploader-"));
-  folders.push(folder);
+  currentTest().onTestFinished(() => fs.rmSync(folder, { recursive: true }));
   for (const name of names) {
     fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
     fs.writeFileSync(join(folder, name), name);
