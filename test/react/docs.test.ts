@@ -3,6 +3,7 @@ import { build } from "esbuild";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { scriptTag } from "../../.scripts/script-tags.mjs";
 import { describeInBrowser, serve } from "../support/browser.js";
+import { useTab } from "../support/tab.js";
 import { compile } from "../types/compile.js";
 import { bundle, FOLDER, snippets, writeSnippets } from "./snippets.js";
 import { VERSIONS } from "./versions.js";
@@ -90,7 +91,9 @@ test.each([
   expect(printed).not.toContain("a body was called");
 });
 
-describeInBrowser("the snippets", ({ open, problems }) => {
+describeInBrowser("the snippets", ({ openForSuite, problems }) => {
+  const open = useTab(openForSuite);
+
   /** Opens a page whose server holds each request for a user until the test answers it. */
   async function visit(files) {
     const requests = [];

@@ -7,6 +7,7 @@ import { build } from "esbuild";
 import { beforeAll, describe, expect, test } from "vitest";
 import { describeInBrowser, serveScript } from "../support/browser.js";
 import { thrownBy } from "../support/harness.js";
+import { useTab } from "../support/tab.js";
 import { VERSIONS } from "./versions.js";
 
 const NO_RUN = "a run, undefined or null, but got";
@@ -132,7 +133,8 @@ describe.each(VERSIONS)("server rendering, on React $major", ({ major, alias }) 
     expect(thrownBy(() => render(() => app.Shop({ hydrate: {} }))).code).toBe("invalid-save");
   });
 
-  describeInBrowser("hydration", ({ open, problems }) => {
+  describeInBrowser("hydration", ({ openForSuite, problems }) => {
+    const open = useTab(openForSuite);
     let server;
     beforeAll(async () => {
       server = await serveScript(ENTRY, { alias });

@@ -1,5 +1,6 @@
 import { afterAll, afterEach, beforeAll } from "vitest";
 import { describeInBrowser, serveSharedScript } from "../support/browser.js";
+import { useTab } from "../support/tab.js";
 
 /** Each supported React, with the esbuild `alias` that selects it. */
 export const VERSIONS = [
@@ -14,7 +15,8 @@ export const VERSIONS = [
  */
 export function describeEachReact(name, define, entry = "test/react/harness.ts") {
   for (const { major, alias } of VERSIONS) {
-    describeInBrowser(`${name}, on React ${major}`, ({ open, openForSuite, problems }) => {
+    describeInBrowser(`${name}, on React ${major}`, ({ openForSuite, problems }) => {
+      const open = useTab(openForSuite);
       let server;
       let shared;
       beforeAll(async () => {

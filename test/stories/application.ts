@@ -3,7 +3,7 @@ import { beforeAll } from "vitest";
 import { createApi } from "../../stories/server/api.js";
 import { describeInBrowser, serve } from "../support/browser.js";
 import { NO_PROFILER } from "../support/bundle-script.js";
-import { useTab } from "./tab.js";
+import { useScreen } from "./screen.js";
 
 const HEAD = '<!doctype html><html lang="en"><meta charset="utf-8"><link rel="icon" href="data:,">';
 const BODY =
@@ -51,7 +51,7 @@ export function describeApplication(story, alias, script) {
     return server.close;
   });
   describeInBrowser(story, ({ openForSuite, problems }) => {
-    const show = useTab(openForSuite);
+    const show = useScreen(openForSuite);
     script(() => show(server.url), problems);
   });
   return () => server.url;

@@ -1,7 +1,8 @@
 import { expect } from "vitest";
+import { useTab } from "../support/tab.js";
 
 /** How long a loaded machine may take to show something. It only ends a wait that would hang. */
-export const PATIENCE = 60_000;
+const PATIENCE = 60_000;
 
 export const eventually = (read) => expect.poll(read, { timeout: PATIENCE });
 
@@ -57,4 +58,15 @@ export function screenOf(page) {
     /** Waits for the graph to show these tasks in these states. */
     shows: (expected) => eventually(states).toMatchObject(expected),
   };
+}
+
+/** Gives a function that loads a story in the suite's tab. `prepare` gets the tab's context. */
+export function useScreen(openForSuite, prepare?) {
+  // Without a graphics card, each frame of an animation is drawn by the processor.
+  const options = { viewport: { width: 1280, height: 1100 }, reducedMotion: "reduce" };
+  const open = useTab(openForSuite, options, (context) => {
+    context.setDefaultTimeout(PATIENCE);
+    return prepare?.(context);
+  });
+  return (url) => open(url).then(screenOf);
 }

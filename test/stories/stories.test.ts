@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { describeInBrowser } from "../support/browser.js";
-import { stopTime } from "./screen.js";
+import { stopTime, useScreen } from "./screen.js";
 import { checkoutMachine } from "./scripts/checkout-machine.js";
 import { counterexample } from "./scripts/counterexample.js";
 import { doubleCharge } from "./scripts/double-charge.js";
@@ -12,7 +12,6 @@ import { pageLoad } from "./scripts/page-load.js";
 import { resumeAfterReload } from "./scripts/resume-after-reload.js";
 import { retryAndCancel } from "./scripts/retry-and-cancel.js";
 import { serveStorybook } from "./storybook.js";
-import { useTab } from "./tab.js";
 
 /** The tests of each story, by its name. They are all run from here, so as to share one build. */
 const SCRIPTS = {
@@ -36,7 +35,7 @@ describeInBrowser("Storybook", ({ openForSuite, problems }) => {
     storybook = await serveStorybook();
   });
   afterAll(() => storybook?.close());
-  const show = useTab(openForSuite, stopTime);
+  const show = useScreen(openForSuite, stopTime);
 
   test("every story has tests", () => {
     expect(storybook.entries.map(({ name }) => name)).toEqual(Object.keys(SCRIPTS));

@@ -6,8 +6,6 @@ import { promisify } from "node:util";
 import { createApi } from "../../stories/server/api.js";
 import { serve } from "../support/browser.js";
 
-const EMPTY_PAGE = '<!doctype html><link rel="icon" href="data:,">';
-
 const TYPES = {
   ".html": "text/html",
   ".js": "text/javascript",
@@ -31,7 +29,6 @@ export async function serveStorybook() {
   );
 
   async function serveFile(request, response) {
-    if (request.url === "/elsewhere") return response.end(EMPTY_PAGE);
     const file = join(folder, new URL(request.url, server.url).pathname);
     const body = await readFile(file).catch(() => undefined);
     const type = TYPES[extname(file)] ?? "application/octet-stream";

@@ -1,16 +1,18 @@
 import { afterEach } from "vitest";
-import { PATIENCE, screenOf } from "./screen.js";
 
-// Without a graphics card, each frame of an animation is drawn by the processor.
-const OPTIONS = { viewport: { width: 1280, height: 1100 }, reducedMotion: "reduce" };
+const EMPTY_PAGE = { contentType: "text/html", body: '<link rel="icon" href="data:,">' };
 
-/** Leaves the story for an empty page of its server, and undoes all that a test did to the tab. */
+/** Goes to an empty page, and clears the tab's routes, request listeners, cookies and storage. */
 async function reset(page) {
   const context = page.context();
   const { origin } = new URL(page.url());
   await Promise.all(context.pages().map((it) => it !== page && it.close()));
   await context.setOffline(false);
-  await page.goto(`${origin}/elsewhere`);
+  // Leaving a page fails its requests, which is no fault of the page.
+  await page.evaluate("console.error = console.warn = () => {}; undefined");
+  // A page of the same origin keeps the tab's process.
+  await page.route(`${origin}/empty`, (route) => route.fulfill(EMPTY_PAGE));
+  await page.goto(`${origin}/empty`);
   page.removeAllListeners("request").removeAllListeners("requestfailed");
   await page.unrouteAll({ behavior: "ignoreErrors" });
   await page.evaluate("sessionStorage.clear()");
@@ -20,10 +22,10 @@ async function reset(page) {
 }
 
 /**
- * Gives a function that shows a story in a tab, which a suite's tests use in turn. A new tab would
- * start a process and compile React and the view again. `prepare` gets the tab's context.
+ * Gives a function like `open` of `describeInBrowser`, but a suite's tests use one tab in turn. A new
+ * tab would start a process and compile each script again. `prepare` gets the tab's context.
  */
-export function useTab(openForSuite, prepare?) {
+export function useTab(openForSuite, contextOptions?, prepare?) {
   let page;
   let isUsed = false;
 
@@ -37,12 +39,11 @@ export function useTab(openForSuite, prepare?) {
 
   return async (url) => {
     if (!page || page.isClosed()) {
-      page = await openForSuite("about:blank", OPTIONS);
-      page.context().setDefaultTimeout(PATIENCE);
+      page = await openForSuite("about:blank", contextOptions);
       await prepare?.(page.context());
     }
     isUsed = true;
     await page.goto(url);
-    return screenOf(page);
+    return page;
   };
 }
