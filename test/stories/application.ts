@@ -15,7 +15,12 @@ async function serveApplication(story, alias) {
     import { createRoot } from "react-dom/client";
     import "./parts/page.css";
     import story from "./${story}.stories.tsx";
-    createRoot(root).render(<StrictMode><story.component /></StrictMode>);`;
+    window.mount = () => {
+      const app = createRoot(root);
+      app.render(<StrictMode><story.component /></StrictMode>);
+      window.unmount = () => app.unmount();
+    };
+    mount();`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: "stories", loader: "tsx" },
     outfile: "main.js",
@@ -43,15 +48,18 @@ async function serveApplication(story, alias) {
   );
 }
 
-/** Runs a story's script on the React that `alias` selects. The function that it gives tells the story's address. */
-export function describeApplication(story, alias, script) {
+/**
+ * Runs a story's script on the React that `alias` selects. The function that it gives tells the
+ * story's address.
+ */
+export function describeApplication(story, alias, script, tabOptions?) {
   let server;
   beforeAll(async () => {
     server = await serveApplication(story, alias);
     return server.close;
   });
   describeInBrowser(story, ({ openForSuite, problems }) => {
-    const show = useScreen(openForSuite);
+    const show = useScreen(openForSuite, tabOptions);
     script(() => show(server.url), problems);
   });
   return () => server.url;

@@ -4,5 +4,6 @@ import { describeApplication } from "./application.js";
 import { dashboard } from "./scripts/dashboard.js";
 
 describe.each(VERSIONS)("on React $major", ({ alias }) => {
-  describeApplication("dashboard", alias, dashboard);
+  // The dashboard keeps nothing outside its components, so no test needs a new page.
+  describeApplication("dashboard", alias, dashboard, { remounts: true });
 });

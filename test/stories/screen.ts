@@ -60,13 +60,16 @@ export function screenOf(page) {
   };
 }
 
-/** Gives a function that loads a story in the suite's tab. `prepare` gets the tab's context. */
-export function useScreen(openForSuite, prepare?) {
-  // Without a graphics card, each frame of an animation is drawn by the processor.
-  const options = { viewport: { width: 1280, height: 1100 }, reducedMotion: "reduce" };
-  const open = useTab(openForSuite, options, (context) => {
-    context.setDefaultTimeout(PATIENCE);
-    return prepare?.(context);
+/** Gives a function that shows a story in the suite's tab. The options are those of `useTab`. */
+export function useScreen(openForSuite, { prepare, remounts } = {}) {
+  const open = useTab(openForSuite, {
+    // Without a graphics card, each frame of an animation is drawn by the processor.
+    contextOptions: { viewport: { width: 1280, height: 1100 }, reducedMotion: "reduce" },
+    prepare(context) {
+      context.setDefaultTimeout(PATIENCE);
+      return prepare?.(context);
+    },
+    remounts,
   });
   return (url) => open(url).then(screenOf);
 }

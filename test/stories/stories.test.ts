@@ -35,7 +35,7 @@ describeInBrowser("Storybook", ({ openForSuite, problems }) => {
     storybook = await serveStorybook();
   });
   afterAll(() => storybook?.close());
-  const show = useScreen(openForSuite, stopTime);
+  const show = useScreen(openForSuite, { prepare: stopTime });
 
   test("every story has tests", () => {
     expect(storybook.entries.map(({ name }) => name)).toEqual(Object.keys(SCRIPTS));

@@ -2,17 +2,22 @@ import { afterEach } from "vitest";
 
 const EMPTY_PAGE = { contentType: "text/html", body: '<link rel="icon" href="data:,">' };
 
-/** Goes to an empty page, and clears the tab's routes, request listeners, cookies and storage. */
-async function reset(page) {
+/** Goes to an empty page of the same origin, which keeps the tab's process. */
+async function leave(page) {
+  const empty = new URL("/empty", page.url()).href;
+  // Leaving a page fails its requests, which is no fault of the page.
+  await page.evaluate("console.error = console.warn = () => {}; undefined");
+  await page.route(empty, (route) => route.fulfill(EMPTY_PAGE));
+  await page.goto(empty);
+}
+
+/** Ends what the tab shows, and clears its routes, request listeners, cookies and storage. */
+async function reset(page, remounts) {
   const context = page.context();
   const { origin } = new URL(page.url());
   await Promise.all(context.pages().map((it) => it !== page && it.close()));
   await context.setOffline(false);
-  // Leaving a page fails its requests, which is no fault of the page.
-  await page.evaluate("console.error = console.warn = () => {}; undefined");
-  // A page of the same origin keeps the tab's process.
-  await page.route(`${origin}/empty`, (route) => route.fulfill(EMPTY_PAGE));
-  await page.goto(`${origin}/empty`);
+  await (remounts ? page.evaluate("unmount()") : leave(page));
   page.removeAllListeners("request").removeAllListeners("requestfailed");
   await page.unrouteAll({ behavior: "ignoreErrors" });
   await page.evaluate("sessionStorage.clear()");
@@ -23,9 +28,10 @@ async function reset(page) {
 
 /**
  * Gives a function like `open` of `describeInBrowser`, but a suite's tests use one tab in turn. A new
- * tab would start a process and compile each script again. `prepare` gets the tab's context.
+ * tab would start a process and compile each script again. `prepare` gets the tab's context. With
+ * `remounts`, the page is loaded once, and its `unmount()` and `mount()` are called between tests.
  */
-export function useTab(openForSuite, contextOptions?, prepare?) {
+export function useTab(openForSuite, { contextOptions, prepare, remounts = false } = {}) {
   let page;
   let isUsed = false;
 
@@ -34,7 +40,7 @@ export function useTab(openForSuite, contextOptions?, prepare?) {
     isUsed = false;
     // A test that failed may have left the tab in any state.
     if (page.isClosed() || task.result.state === "fail") await page.context().close();
-    else await reset(page);
+    else await reset(page, remounts);
   });
 
   return async (url) => {
@@ -43,7 +49,8 @@ export function useTab(openForSuite, contextOptions?, prepare?) {
       await prepare?.(page.context());
     }
     isUsed = true;
-    await page.goto(url);
+    const isLoaded = remounts && page.url() === new URL(url).href;
+    await (isLoaded ? page.evaluate("mount()") : page.goto(url));
     return page;
   };
 }
