@@ -136,5 +136,35 @@ describe.each(VERSIONS)("the guides, on React $major", ({ alias }) => {
       await click("Clear finished");
       await shows("b");
     });
+
+    test("keeps a whole pick through a route change, and says which file it could not keep", async () => {
+      const page = await open(url());
+      const { answer, click, shows } = await holdRequests(page, "/uploads/");
+      await page.evaluate(() => {
+        const { put } = IDBObjectStore.prototype;
+        IDBObjectStore.prototype.put = function (value, key) {
+          if (value.name === "large") throw new DOMException("No room.", "QuotaExceededError");
+          if (value.name === "c") setTimeout(() => show({ key: "another route" }));
+          return put.call(this, value, key);
+        };
+        show({});
+      });
+      const files = ["large", "a", "b", "c"].map((name) => ({
+        name,
+        mimeType: "text/plain",
+        buffer: Buffer.from(name),
+      }));
+      await page.locator("input").setInputFiles(files);
+      await shows("b", "failed", "running", "running", "running");
+      expect(await page.locator("i").textContent()).toContain("No room.");
+      await click("Remove");
+      await shows("b", "running", "running", "running");
+
+      await click("Cancel all");
+      await page.locator("input").setInputFiles({ ...files[1], name: "d" });
+      await answer("d?offset=0");
+      await shows("b", "cancelled", "cancelled", "cancelled", "done");
+      expect(await page.locator("input").inputValue()).toBe("");
+    });
   });
 });

@@ -43,9 +43,6 @@ export const violations = (page) =>
     return violations.flatMap(({ id, nodes }) => nodes.map((it) => `${id}: ${it.html}`));
   });
 
-/** With `timeStamp`, React's development build copies the props of each render for the browser's profiler. */
-const NO_PROFILING = { js: "console.timeStamp = undefined;" };
-
 /**
  * A browser suite, whose tests share one page of `page.tsx`. `view(script, { viewport, colorScheme })`
  * runs the script there, with that file's globals.
@@ -55,7 +52,7 @@ export function describeView(name, define, alias = {}) {
     let server;
     let page;
     beforeAll(async () => {
-      server = await serveScript("test/view/page.tsx", { alias, banner: NO_PROFILING });
+      server = await serveScript("test/view/page.tsx", { alias });
       page = await openForSuite(server.url, { viewport: DESKTOP, timezoneId: "UTC" });
       page.setDefaultTimeout(60_000);
     });
