@@ -1,9 +1,9 @@
 import type { Edge, GraphNode } from "./graph-node.js";
 
-const MAX_KEPT = 4096;
+const MAX_KEPT = 256;
 
 /**
- * Gives the states of nodes that are visited breadth first. It keeps those that are next to be
+ * Gives the states of nodes that are visited breadth first. It keeps a few that are soon to be
  * visited, and computes any other again along its shortest path. That is cheap, because a node
  * shares most of its path with the one before.
  */
