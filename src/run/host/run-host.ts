@@ -209,7 +209,7 @@ export class RunHost implements RunPort, EffectsHost, TurnsHost, TurnTaker {
 
   add(...given: Parameters<RunPort["add"]>): TaskPort {
     this.checkWritable();
-    const task = this.#adder.add(...given);
+    const task = this.#loop.measure(() => this.#adder.add(...given));
     this.requests?.watchTask(task);
     return task;
   }

@@ -50,6 +50,14 @@ export class TurnLoop {
     if (!this.#runner && this.#state !== "unstarted") void this.#run();
   }
 
+  /** Counts work between turns, such as a body's `add`, towards the slice. */
+  measure<Result>(work: () => Result): Result {
+    const began = steadyTimeOn(this.host.clock);
+    const result = work();
+    if (this.#state !== "turning") this.#busy += steadyTimeOn(this.host.clock) - began;
+    return result;
+  }
+
   countRetry(): void {
     this.#retries++;
   }
