@@ -15,13 +15,16 @@ export type PlanCommand =
   /**
    * `tasks` are those that read a changed field. A run fills it in, and the bare chart reruns all.
    * `before` is a live run's copy of the input that it had, which may have been changed in place.
-   * `outdated` are the tasks whose work from before a rerun read what has changed.
    */
   | {
       type: "update";
       input: unknown;
       tasks?: readonly string[] | undefined;
       before?: Box | undefined;
+      /**
+       * The tasks whose work from before a rerun read what has changed.
+       * @internal
+       */
       outdated?: readonly number[] | undefined;
     }
   | { type: "pause" }
