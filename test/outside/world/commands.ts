@@ -6,11 +6,14 @@ import type { Supervisor } from "./supervisor.js";
 import type { World } from "./world.js";
 
 function refresh(world: World, run: Run, task: TaskHandle) {
-  const before = task.state;
+  // A task that a deploy has given another need goes back to waiting for that.
+  const staysDone = [task.name, ...task.outline().needs].every(
+    (name) => !run.has(name) || run.task(name).state === "done",
+  );
   const asked = { run, name: task.name };
   void task.refresh().then(() => world.refreshes.delete(asked));
   world.refreshes.add(asked);
-  if (before === "done" && task.state !== "done") {
+  if (staysDone && task.state !== "done") {
     world.find("refresh-leaves-done", `${task.name} is ${task.state} after a refresh.`);
   }
 }
