@@ -15,6 +15,10 @@ test("no seed has a finding", async () => {
   expect(replays).toEqual([]);
 });
 
+test.each([124_507, 126_415, 131_045])("the rare case of seed %i has no finding", async (seed) => {
+  expect((await judge(generate(seed))).findings).toEqual([]);
+});
+
 test("an update that overtakes the call of a rerun leaves no charge behind", async () => {
   const { findings } = await judge({
     plan: { tasks: [{ name: "t1", ms: 1, uses: "host", undo: {} }] },

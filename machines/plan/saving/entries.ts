@@ -2,7 +2,7 @@ import { storeWindows } from "../limits/save.js";
 import type { NestedState } from "../nesting/record.js";
 import { nestedRunsOf } from "../nesting/save.js";
 import type { Ledger, RunVersion } from "../state/ledger.js";
-import { allTasks, taskAt } from "../state/ledger.js";
+import { allTasks, rowsAt, taskAt } from "../state/ledger.js";
 import type { Row, TaskRow, TopicRow } from "../state/rows.js";
 import { isUndo } from "../state/rows.js";
 import { isSameData } from "../state/same-data.js";
@@ -73,6 +73,8 @@ function* windowEntries(before: Ledger | undefined, after: Ledger): Generator<En
 export interface EntrySettings extends SaveSettings {
   /** The tasks that need format 3, as of `before`. It is brought up to date. */
   readonly format3?: Set<string>;
+  /** The tasks that have read further fields of the input since `before`, which no row shows. */
+  readonly newReaders?: ReadonlySet<number>;
 }
 
 /** A nested run has entries of its own, to which its task's entry refers by id. */
@@ -102,6 +104,7 @@ function* nestedEntries(
 function changedTasks(
   before: RunVersion | undefined,
   { ledger, input }: RunVersion,
+  { newReaders }: EntrySettings,
 ): Map<number, readonly [TaskRow | undefined, TaskRow | undefined]> {
   const changed = new Map<number, readonly [TaskRow | undefined, TaskRow | undefined]>();
   const include = ({ id }: TaskRow): unknown =>
@@ -112,6 +115,7 @@ function changedTasks(
     if (row.kind === "task" && !row.links.spec.refreshes)
       include(isUndo(row) ? undoneBy(ledger, row) : row);
   }
+  for (const task of rowsAt<TaskRow>(ledger, [...(newReaders ?? [])])) include(task);
   // A piece of work leaves out its input only while that is the run's.
   if (before && ledger.undo && before.input !== input) {
     for (const task of allTasks(ledger)) {
@@ -133,7 +137,7 @@ function* taskEntries(
 ): Generator<Entry> {
   const store = ({ ledger, input }: RunVersion, task: TaskRow): StoredTask =>
     storeTask(ledger, task, { ...settings, input: input.value, storeNested });
-  for (const [was, is] of changedTasks(before, after).values()) {
+  for (const [was, is] of changedTasks(before, after, settings).values()) {
     const { name, origin, links } = (is ?? was) as TaskRow;
     if (was?.nesting ?? is?.nesting) yield* nestedEntries(name, was, is, settings);
     const entry = is ? store(after, is) : origin ? undefined : forgottenTask(links.spec);
@@ -143,6 +147,7 @@ function* taskEntries(
     const isSame =
       was &&
       is &&
+      !settings.newReaders?.has(is.id) &&
       WRITTEN_FIELDS.every((field) => was[field] === is[field]) &&
       (was.nesting === is.nesting || !after.ledger.constants.plan.live) &&
       isSameData(entry, store(before as RunVersion, was));

@@ -87,16 +87,8 @@ export function storeTask(ledger: Ledger, task: TaskRow, options: SaveOptions): 
   const { nested, cutShort } = storeNesting(ledger, task, options);
   if (nested) stored.nested = nested;
   if (task.nesting && (cutShort || isWindingUp(task))) stored.nestedStops = true;
-  // An entry is not written for each event, and so may lack a field that an event came from.
-  const isKnown =
-    !!(stored.outcome ?? task.checkpoint) ||
-    task.links.writes.length === 0 ||
-    !!(nested ?? task.topics?.cursors);
   const hasRead = hasProduced(task) || task.unmet.passedWhen || task.reruns?.showsPrevious;
-  const inputReads =
-    hasRead && (isKnown || task.startedAt === undefined)
-      ? options.inputReadsOf?.(task.id)
-      : undefined;
+  const inputReads = hasRead ? options.inputReadsOf?.(task.id) : undefined;
   return Object.assign(
     stored,
     storeReads(task, stored.state === "done"),

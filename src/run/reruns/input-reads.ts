@@ -54,6 +54,7 @@ export class InputReads implements InputPort {
   readonly #byField = new Map<Field, Set<number>>();
   /** By task with work to undo, what it had read before its reruns. */
   readonly #earlier = new Map<number, Set<Field>>();
+  #newReaders = new Set<number>();
   readonly #isLive: boolean;
   #version: Version;
 
@@ -111,6 +112,7 @@ export class InputReads implements InputPort {
     const read = (field: Field): void => {
       if (this.#byTask.get(id) !== reads || reads.fields.has(field)) return;
       this.#record(id, reads, field);
+      if (owner.links.writes.length > 0) this.#newReaders.add(id);
       // The body began before an update, and only now reads what that changed.
       if (version !== this.#version && changedFields(copy, this.#version.copy).includes(field)) {
         this.run.send({ type: "update", input: this.run.input, tasks: [name] });
@@ -165,6 +167,16 @@ export class InputReads implements InputPort {
     return fields.length > 0 && named.length === 0 ? [""] : named;
   }
 
+  /**
+   * The publishers that have read further fields since the last call. A store must have those with
+   * the events that came from them.
+   */
+  takeNewReaders(): ReadonlySet<number> {
+    const readers = this.#newReaders;
+    this.#newReaders = new Set();
+    return readers;
+  }
+
   forget(id: number): void {
     for (const field of this.#byTask.get(id)?.fields ?? []) {
       const readers = this.#byField.get(field);
@@ -172,6 +184,7 @@ export class InputReads implements InputPort {
     }
     this.#byTask.delete(id);
     this.#earlier.delete(id);
+    this.#newReaders.delete(id);
   }
 
   /**

@@ -81,6 +81,7 @@ export class RunJournal extends StoreGate {
     return {
       entries: changedEntries(before, after, {
         inputReadsOf,
+        newReaders: inputReads.takeNewReaders(),
         format3: this.#format3,
         countsCrashes: this.#options.countsCrashes,
       }),
