@@ -15,9 +15,12 @@ test("no seed has a finding", async () => {
   expect(replays).toEqual([]);
 });
 
-test.each([124_507, 126_415, 131_045])("the rare case of seed %i has no finding", async (seed) => {
-  expect((await judge(generate(seed))).findings).toEqual([]);
-});
+test.each([124_507, 126_415, 131_045, 178_185])(
+  "the rare case of seed %i has no finding",
+  async (seed) => {
+    expect((await judge(generate(seed))).findings).toEqual([]);
+  },
+);
 
 test("an update that overtakes the call of a rerun leaves no charge behind", async () => {
   const { findings } = await judge({

@@ -62,7 +62,9 @@ export function workBody(process: Process, task: PlacedTask, added: TaskDefiniti
     call.hasSlot = true;
     checkSlots(world, call);
     if (charges && (!fails || task.losesReply)) world.charge(call.key, call);
-    if (task.killsProcess && world.scenario.store && killsAgain(world, task)) process.kill();
+    // A process dies once, though the bodies that were due in the same turn are still called here.
+    const mayKill = task.killsProcess && world.scenario.store && !process.hasCrashed;
+    if (mayKill && killsAgain(world, task)) process.kill();
     await process.sleep(task.ms, task.ignoresSignal ? undefined : call.signal);
     if (fails) throw new Error(failureOf(task.name));
     if (call.signal.aborted) {
