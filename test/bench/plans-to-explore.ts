@@ -4,6 +4,7 @@ import { orderOf } from "../testing/orders.js";
 const run = () => {};
 const retry = { times: 3, delay: 200 };
 const call = { timeout: 10_000, retry: { ...retry, if: run }, undoOnError: run, run, undo: run };
+const timed = { timeout: 60_000, run };
 const threeOf = (task) => ({ a: task, b: task, c: task });
 
 export const plans = {
@@ -27,10 +28,10 @@ export const plans = {
       .task("load", { in: "clean", retry, run }),
   "the dashboard guide": ({ createPlan }) =>
     createPlan({ live: true, grace: 0 })
-      .task("balance", run)
-      .task("orders", run)
-      .task("forecast", { needs: "orders", run })
-      .task("search", run),
+      .task("balance", timed)
+      .task("orders", timed)
+      .task("forecast", { ...timed, needs: "orders" })
+      .task("search", timed),
   "the server guide": ({ createPlan, createPool }) =>
     createPlan({
       resources: { db: createPool({ limit: 2 }), partner: createPool({ limit: 100, per: 1000 }) },
@@ -42,7 +43,7 @@ export const plans = {
     createPlan({
       open: true,
       concurrency: 3,
-      tasks: threeOf({ retry, run }),
+      tasks: threeOf({ retry: { times: 4, delay: 2000, if: run }, run }),
     }),
   "the crawler guide": ({ createPlan }) =>
     createPlan({
