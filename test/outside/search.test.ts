@@ -15,7 +15,7 @@ test("no seed has a finding", async () => {
   expect(replays).toEqual([]);
 });
 
-test.each([124_507, 126_415, 131_045, 178_185])(
+test.each([124_507, 126_415, 131_045, 178_185, 249_938])(
   "the rare case of seed %i has no finding",
   async (seed) => {
     expect((await judge(generate(seed))).findings).toEqual([]);

@@ -11,7 +11,7 @@ import type { Effect } from "../../../machines/plan/state/step.js";
 import { joinSome, quote } from "../../../machines/plan/state/wording.js";
 import { parentOf } from "../../../machines/xstate/actor-fields.js";
 import { hasRequestScopes } from "../async-context.js";
-import type { PoolsPort, RunPort } from "../task/task-port.js";
+import type { PoolsPort, RunPort, TaskPort } from "../task/task-port.js";
 import { NO_ROW } from "../task/task-port.js";
 import type { Bucket, Holder, PoolRequest, Requester } from "./bucket.js";
 import type { PoolUser } from "./deadlocks.js";
@@ -56,6 +56,9 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
   readonly #actorHolders = new Set<number>();
   #resting = new Set<Holder>();
   #offer: object | undefined;
+
+  /** The task of each holder that was called. A stop may forget its row, as it does a refresh's. */
+  readonly #tasks = new WeakMap<Holder, TaskPort>();
 
   constructor(readonly run: PoolHost) {
     for (const [name, { pool }] of run.ledger.constants.plan.resources) {
@@ -115,6 +118,8 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
 
   onCall(task: number): void {
     const holder = this.holders.get(task);
+    const row = holder && taskAt(this.run.ledger, task);
+    if (row) this.#tasks.set(holder, this.run.taskOf(row));
     if (!holder || !this.#uncalled.delete(holder)) return;
     for (const [bucket, amount] of holder.amounts) {
       const pool = bucket.pool as PoolState;
@@ -241,8 +246,7 @@ export class PoolClient implements PoolsPort, Requester, PoolUser {
       }
     };
     // A run that has stopped does not wait for its bodies, but the pool must.
-    const row = this.run.isAttached ? undefined : taskAt(this.run.ledger, task);
-    const bodies = row && this.run.taskOf(row).bodies;
+    const bodies = this.run.isAttached ? undefined : this.#tasks.get(holder)?.bodies;
     const { grace } = this.run.ledger.constants.plan;
     const [bucket] = holder.amounts.keys();
     if (!bodies || bodies.isEmpty || grace === 0) release();
